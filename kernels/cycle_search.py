@@ -1,0 +1,157 @@
+"""its-vds for continuous shipping: chains of stretch exchanges, guided by reduced costs."""
+
+import numpy as np
+
+from spinplan.kernels.iterated import Iterated, accepts, adapt_penalty, kicks_due, next_on_agenda, wake
+from spinplan.kernels.jit import helper, kernel, span
+from spinplan.kernels.problem import Problem, coupling
+from spinplan.kernels.ring import (
+    NEXT,
+    ORDER,
+    POSITION,
+    PREVIOUS,
+    Ring,
+    exchange,
+    keep_or_go_back,
+    recount,
+    ring_cost,
+    steps_from,
+    usage_change,
+)
+from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, is_lower, may_go_on, offer, uniform
+
+
+@kernel
+def search_cycle(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
+    """Search until a rule stops `walk` or it pauses. Needs five products or more."""
+    state = search.state
+    if walk.progress.evaluations == 0:
+        recount(problem, ring)
+    while may_go_on(walk):
+        if state.waiting:
+            if _chain_from(problem, ring, search, walk, next_on_agenda(search)) and problem.coupled:
+                _offer(problem, ring, search, walk)  # the descent may leave the limits again
+            continue
+        keep = accepts(search, walk, ring_cost(problem, ring, ring.penalty))
+        _offer(problem, ring, search, walk)
+        if keep and walk.progress.iterations % 16 == 0:
+            recount(problem, ring)
+        keep_or_go_back(ring, keep)
+        if problem.coupled:
+            adapt_penalty(problem, search, ring.penalty, ring.totals)
+        state.kept_cost = ring_cost(problem, ring, ring.penalty)
+        strict_cost = ring_cost(problem, ring, search.strict)
+        end_iteration(walk, strict_cost)
+        for _ in range(kicks_due(search, strict_cost)):
+            _kick(problem, ring, search, walk)
+
+
+@helper
+def _offer(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
+    if is_lower(ring_cost(problem, ring, search.strict), walk.progress.best_cost):
+        recount(problem, ring)
+        offer(walk, ring.links[ORDER], ring_cost(problem, ring, search.strict))
+
+
+@helper
+def _chain_from(problem: Problem, ring: Ring, search: Iterated, walk: Walk, start: int) -> bool:
+    """Look for a chain of exchanges that lowers the cost, and make it.
+
+    Each link gives `a` a new successor, whose old predecessor `b` takes another in turn, whose
+    old predecessor `c` closes the cycle. If that does not pay, the most promising link is made
+    all the same and `c` goes on. Changeovers that the chain has made are tabu to break. `gain`
+    is what the estimate still leaves to spend; a link that overdraws it cannot improve.
+    """
+    links, reduced, locked = ring.links, ring.reduced, ring.locked
+    cost = ring_cost(problem, ring, ring.penalty)
+    margin = ROUNDING * (abs(cost) + abs(ring.floor))
+    a, a2, depth, tried, improved = start, links[NEXT, start], 0, 1, False
+    while not improved and depth < search.tuning.chain_depth:
+        gain = cost - ring.estimate[0] + reduced[a, a2] - margin
+        best_open, best_b, best_c, best_saving = 0.0, a, a, 0.0
+        for first in span(0, ring.neighbours.shape[1]):
+            b2, after_first = ring.neighbours[a, first], gain - ring.neighbour_cost[a, first]
+            if after_first <= 0:
+                break
+            b = links[PREVIOUS, b2]
+            if b2 == a2 or locked[b]:
+                continue
+            after_first += reduced[b, b2]
+            b_steps = steps_from(ring, a, b)
+            for second in span(0, ring.neighbours.shape[1]):
+                c2, open_gain = ring.neighbours[b, second], after_first - ring.neighbour_cost[b, second]
+                if open_gain <= 0:
+                    break
+                c = links[PREVIOUS, c2]
+                if steps_from(ring, a, c) <= b_steps or locked[c]:
+                    continue
+                tried += 1
+                open_gain += reduced[c, c2]
+                saving = open_gain - reduced[c, a2]
+                if saving > best_saving and problem.coupled:
+                    saving = cost - margin - _cost_after(problem, ring, a, b, c)
+                if saving > best_saving:
+                    best_saving, best_b, best_c, improved = saving, b, c, True
+                elif open_gain > best_open and not improved:
+                    best_open, best_b, best_c = open_gain, b, c
+        if best_b == a or (not improved and depth + 1 == search.tuning.chain_depth):
+            break
+        exchange(problem, ring, a, best_b, best_c)
+        ring.chain[depth, 0], ring.chain[depth, 1], ring.chain[depth, 2] = a, best_b, best_c
+        locked[a] = locked[best_b] = 1
+        a, depth = best_c, depth + 1
+
+    walk.progress.evaluations += tried
+    for link in range(depth - 1, -1, -1):
+        a, b, c = ring.chain[link, 0], ring.chain[link, 1], ring.chain[link, 2]
+        locked[a] = locked[b] = 0
+        if improved:
+            for product in (a, b, c):
+                wake(search, product)
+        else:
+            exchange(problem, ring, a, c, b)
+    return improved
+
+
+@helper
+def _cost_after(problem: Problem, ring: Ring, a: int, b: int, c: int) -> float:
+    """The cost of a coupled problem after `exchange(a, b, c)`."""
+    a2, b2, c2 = ring.links[NEXT, a], ring.links[NEXT, b], ring.links[NEXT, c]
+    spent = cycle_h = total = 0.0
+    for m in span(0, len(ring.totals)):
+        total = ring.totals[m] + usage_change(problem, m, a, b, c, a2, b2, c2)
+        if m == 0:
+            spent = total
+        elif total > cycle_h:
+            cycle_h = total
+    return problem.constant + spent + coupling(problem, ring.penalty, spent, cycle_h, total)
+
+
+@helper
+def _kick(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
+    """A double bridge, A B C D to A D C B, which no single exchange undoes."""
+    n, links, progress, cuts = problem.size, ring.links, walk.progress, ring.scratch
+    origin = product = links[ORDER, below(progress, n)]
+    along_cycle = uniform(progress) < search.tuning.a
+    count = 0
+    while count < 3:
+        if along_cycle:
+            product = links[ORDER, (links[POSITION, origin] + 1 + below(progress, min(n - 1, int(search.tuning.b)))) % n]
+        else:
+            product = links[PREVIOUS, ring.neighbours[product, below(progress, ring.neighbours.shape[1])]]
+        steps, slot = steps_from(ring, origin, product), count
+        is_new = steps > 0
+        for k in range(count):
+            is_new &= cuts[k] != product
+        if not is_new:
+            along_cycle |= uniform(progress) < 0.1  # the neighbours may lead nowhere else
+            continue
+        while slot > 0 and steps_from(ring, origin, cuts[slot - 1]) > steps:
+            cuts[slot] = cuts[slot - 1]
+            slot -= 1
+        cuts[slot] = product
+        count += 1
+    exchange(problem, ring, origin, cuts[0], cuts[1])
+    exchange(problem, ring, origin, cuts[0], cuts[2])
+    for product in (origin, cuts[0], cuts[1], cuts[2]):
+        wake(search, product)

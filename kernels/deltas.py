@@ -1,0 +1,167 @@
+"""The change in cost that one move would make, in O(stages) whatever n and the block's length.
+
+Positions are not checked. A negative delta is a gain in profit.
+"""
+
+from typing import Any
+
+from spinplan.kernels.jit import helper, inline, kernel, span
+from spinplan.kernels.problem import Problem, coupling
+from spinplan.kernels.tour import BACK_DELAY, BACK_GAIN, CARRIED, ELAPSED, LINK, WEIGHT, Tour
+
+# What a move does to the changeovers: four products, whom each leads to now, and whom after
+# the move. An entry whose target stays the same is padding.
+Four = tuple[Any, Any, Any, Any]
+Rewiring = tuple[Four, Four, Four]
+
+
+@kernel
+def insert_delta(problem: Problem, tour: Tour, start: int, to: int) -> float:
+    """The product at position `start` moves, and ends up at position `to`."""
+    return block_change(problem, tour, start, 1, to)
+
+
+@kernel
+def block_delta(problem: Problem, tour: Tour, start: int, length: int, to: int) -> float:
+    """`length` products from position `start` move, and end up starting at position `to`."""
+    return block_change(problem, tour, start, length, to)
+
+
+@kernel
+def swap_delta(problem: Problem, tour: Tour, i: int, j: int) -> float:
+    """The products at positions `i` and `j` change places."""
+    return swap_change(problem, tour, i, j)
+
+
+@kernel
+def reverse_delta(problem: Problem, tour: Tour, start: int, length: int) -> float:
+    """`length` products from position `start` run in the opposite order."""
+    return reverse_change(problem, tour, start, length)
+
+
+@inline
+def cuts_of(start: int, length: int, to: int) -> tuple[int, int, int]:
+    """Moving a block exchanges two neighbouring stretches, [i, j) and [j, k)."""
+    if to > start:
+        return start, start + length, to + length
+    return to, start, start + length
+
+
+@inline
+def exchange_rewiring(tour: Tour, i: int, j: int, k: int) -> Rewiring:
+    ring = tour.ring
+    a, b, c, d, e, f = ring[i], ring[i + 1], ring[j], ring[j + 1], ring[k], ring[k + 1]
+    if k - i == len(tour.order):  # a rotation keeps every changeover
+        return (a, a, a, a), (b, b, b, b), (b, b, b, b)
+    return (a, c, e, a), (b, d, f, b), (d, f, b, b)
+
+
+@inline
+def swap_rewiring(tour: Tour, i: int, j: int) -> Rewiring:
+    """For i + 1 < j."""
+    ring = tour.ring
+    a, x, b, c, y, d = ring[i], ring[i + 1], ring[i + 2], ring[j], ring[j + 1], ring[j + 2]
+    if j - i == len(tour.order) - 1:  # first and last are neighbours across the closing changeover
+        return (y, x, c, c), (x, b, y, y), (b, y, x, y)
+    return (a, x, c, y), (x, b, y, d), (y, d, x, b)
+
+
+@helper
+def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
+    (a, b, c, d), (old_a, old_b, old_c, old_d), (new_a, new_b, new_c, new_d) = rewiring
+    usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
+    for m in span(0, len(tour.totals)):
+        total = tour.totals[m] + (
+            ((usage[a, new_a, m] - usage[a, old_a, m]) + (usage[b, new_b, m] - usage[b, old_b, m]))
+            + ((usage[c, new_c, m] - usage[c, old_c, m]) + (usage[d, new_d, m] - usage[d, old_d, m]))
+        )
+        if m == 0:
+            spent = total
+        elif total > cycle_h:
+            cycle_h = total
+    change: float = coupling(problem, tour.penalty, spent, cycle_h, total) - tour.sums.coupling
+    return change
+
+
+@inline
+def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
+    """Exchanging [i, j) and [j, k), without the coupling."""
+    ring, prefix = tour.ring, tour.prefix
+    a, b, c, d, e, f = ring[i], ring[i + 1], ring[j], ring[j + 1], ring[k], ring[k + 1]
+    change: float = problem.arc[e, b] - (prefix[LINK, i] + prefix[LINK, j] + prefix[LINK, k])
+    if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
+        change += problem.arc[c, d] + problem.arc[e, b]
+    else:
+        change += problem.arc[a, d] + problem.arc[c, f]
+    if problem.positional:
+        # The first stretch now runs with the second in stock, the second without the first.
+        first, second = prefix[WEIGHT, j] - prefix[WEIGHT, i], prefix[WEIGHT, k] - prefix[WEIGHT, j]
+        change += (
+            (prefix[ELAPSED, j - 1] - prefix[ELAPSED, i] + problem.delay[e, b]) * second
+            - (prefix[ELAPSED, k - 1] - prefix[ELAPSED, j]) * first
+            + ((problem.delay[a, d] + problem.delay[e, b]) * prefix[WEIGHT, i] + problem.delay[c, f] * prefix[CARRIED, k])
+        )
+    return change
+
+
+@helper
+def block_change(problem: Problem, tour: Tour, start: int, length: int, to: int) -> float:
+    if start == to:
+        return 0.0
+    i, j, k = cuts_of(start, length, to)
+    change = exchange_sum_change(problem, tour, i, j, k)
+    if problem.coupled:
+        change += _coupling_change(problem, tour, exchange_rewiring(tour, i, j, k))
+    return change
+
+
+@helper
+def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
+    i, j = (one, other) if one < other else (other, one)
+    if j - i <= 1:
+        return block_change(problem, tour, i, 1, j)
+    ring, prefix, arc = tour.ring, tour.prefix, problem.arc
+    a, x, b, c, y, d = ring[i], ring[i + 1], ring[i + 2], ring[j], ring[j + 1], ring[j + 2]
+    change: float = arc[y, b] + arc[c, x] - (prefix[LINK, i] + prefix[LINK, i + 1] + prefix[LINK, j])
+    if j - i == problem.size - 1:
+        change += arc[x, y]
+    else:
+        change += arc[a, y] + arc[x, d] - prefix[LINK, j + 1]
+    if problem.positional:
+        delay, heavier = problem.delay, problem.weight[y] - problem.weight[x]  # in stock between the two
+        change += (
+            (prefix[ELAPSED, j - 1] - prefix[ELAPSED, i + 1] + delay[y, b] + delay[c, x]) * heavier
+            + (delay[a, y] * prefix[WEIGHT, i] + delay[y, b] * prefix[WEIGHT, i + 1])
+            + (delay[c, x] * prefix[WEIGHT, j] + delay[x, d] * prefix[CARRIED, j + 1])
+        )
+    if problem.coupled:
+        change += _coupling_change(problem, tour, swap_rewiring(tour, i, j))
+    return change
+
+
+@helper
+def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> float:
+    if length <= 1:
+        return 0.0
+    i, j, ring, prefix = start, start + length, tour.ring, tour.prefix
+    a, b, c, d = ring[i], ring[i + 1], ring[j], ring[j + 1]
+    whole = length == problem.size  # then gaps i and j are one changeover
+    change: float = prefix[BACK_GAIN, j - 1] - prefix[BACK_GAIN, i] - prefix[LINK, i]
+    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - prefix[LINK, j]
+    if problem.positional:
+        # Inner gap g now runs with WEIGHT[i] + WEIGHT[j] - WEIGHT[g] in stock.
+        change += (
+            (prefix[BACK_DELAY, j - 1] - prefix[BACK_DELAY, i]) * (prefix[WEIGHT, i] + prefix[WEIGHT, j])
+            + (problem.delay[a, c] * prefix[WEIGHT, i] + problem.delay[b, d] * prefix[CARRIED, j])
+        )
+    if problem.coupled:
+        usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
+        for m in range(len(tour.totals)):
+            total = tour.totals[m] + tour.back_usage[j - 1, m] - tour.back_usage[i, m] - usage[a, b, m]
+            total += usage[b, c, m] if whole else usage[a, c, m] + usage[b, d, m] - usage[c, d, m]
+            if m == 0:
+                spent = total
+            elif total > cycle_h:
+                cycle_h = total
+        change += coupling(problem, tour.penalty, spent, cycle_h, total) - tour.sums.coupling
+    return change

@@ -1,0 +1,109 @@
+"""What both forms of its-vds share: the agenda, accepting an order, and the price of a limit.
+
+An iteration kicks the kept order, improves it around the kick until nothing on the agenda
+helps, and then keeps the outcome or goes back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.kernels.jit import helper, inline
+from spinplan.kernels.problem import Problem
+from spinplan.kernels.reference import by_reference
+from spinplan.kernels.types import Flags, Floats, Products, Record, new_record, record_type
+from spinplan.kernels.walk import Walk, is_lower, uniform
+
+TUNING = record_type(
+    chain_depth=np.int64,
+    temperature=np.float64,  # as a share of the typical worsening
+    patience=np.int64,  # iterations without a new best of the episode before a restart
+    restart_kicks=np.int64,
+    least_per_cost=np.float64,  # floors of the penalties
+    least_per_hour=np.float64,
+    a=np.float64, b=np.float64, c=np.float64, d=np.float64,
+)
+_STATE = record_type(
+    head=np.int64,
+    waiting=np.int64,
+    kept_cost=np.float64,
+    episode_cost=np.float64,
+    episode_stall=np.int64,
+    worsening=np.float64,
+    worsenings=np.int64,
+)
+
+
+@by_reference
+class Iterated(NamedTuple):
+    tuning: Record
+    state: Record
+    strict: Record  # the penalties by which the best order is judged
+    agenda: Products  # a ring of products to look at; the others have their don't-look bit set
+    on_agenda: Flags
+
+
+def make_iterated(order: Products, tuning: Record, strict: Record) -> Iterated:
+    """With every product on the agenda."""
+    state = new_record(_STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf)
+    return Iterated(tuning, state, strict, order.copy(), np.ones(len(order), np.bool_))
+
+
+@helper
+def wake(search: Iterated, product: int) -> None:
+    if not search.on_agenda[product]:
+        search.on_agenda[product] = True
+        slot = search.state.head + search.state.waiting
+        search.agenda[slot - len(search.agenda) * (slot >= len(search.agenda))] = product
+        search.state.waiting += 1
+
+
+@inline
+def next_on_agenda(search: Iterated) -> int:
+    state = search.state
+    product: int = search.agenda[state.head]
+    search.on_agenda[product] = False
+    state.head = state.head + 1 if state.head + 1 < len(search.agenda) else 0
+    state.waiting -= 1
+    return product
+
+
+@helper
+def accepts(search: Iterated, walk: Walk, cost: float) -> bool:
+    """Whether a local optimum replaces the kept order: Metropolis' rule at a temperature that scales itself."""
+    state = search.state
+    if not is_lower(state.kept_cost, cost):
+        return True
+    worse = cost - state.kept_cost
+    # A running geometric mean, so that the odd forbidden changeover does not swamp it.
+    state.worsenings = min(state.worsenings + 1, 200)
+    state.worsening += (np.log(worse) - state.worsening) / state.worsenings
+    return bool(worse < -search.tuning.temperature * np.exp(state.worsening) * np.log(1 - uniform(walk.progress)))
+
+
+@helper
+def kicks_due(search: Iterated, strict_cost: float) -> int:
+    """How many kicks come next: one, or many to restart an episode that has stalled."""
+    state = search.state
+    state.episode_stall += 1
+    if state.episode_cost == np.inf or is_lower(strict_cost, state.episode_cost):
+        state.episode_cost, state.episode_stall = strict_cost, 0
+    if state.episode_stall < search.tuning.patience:
+        return 1
+    state.kept_cost = state.episode_cost = np.inf
+    return int(search.tuning.restart_kicks)
+
+
+@helper
+def adapt_penalty(problem: Problem, search: Iterated, penalty: Record, totals: Floats) -> None:
+    """Raise the price of a limit while the kept order breaks it, and lower it while not.
+
+    The search so swings about the limit, where the best orders lie.
+    """
+    tuning, strict, too_long = search.tuning, search.strict, False
+    for m in range(1, len(totals)):
+        too_long |= totals[m] > problem.max_cycle
+    per_cost = penalty.per_cost * (tuning.c if totals[0] > problem.budget else tuning.d)
+    per_hour = penalty.per_hour * (tuning.c if too_long else tuning.d)
+    penalty.per_cost = max(min(per_cost, strict.per_cost), tuning.least_per_cost)
+    penalty.per_hour = max(min(per_hour, strict.per_hour), tuning.least_per_hour)

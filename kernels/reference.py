@@ -1,0 +1,83 @@
+"""Hand a NamedTuple of arrays from kernel to kernel as one pointer.
+
+Numba passes a tuple by value, every array as seven or more words. For the tuples here that is
+some 170 words a call, which costs more than scanning 200 moves and triples the compile time.
+With `@by_reference` the tuple is unpacked once, on the way in from Python. Compiled code can
+read its fields, but cannot build one or return one.
+"""
+
+from typing import Any, TypeVar
+
+from numba import typeof, types
+from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Class = TypeVar("Class", bound=type)
+
+
+class Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target.instance_class.__name__}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+def by_reference(cls: Class) -> Class:
+    def type_of(value: Any, _: object) -> Reference:
+        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], cls))
+
+    typeof_impl.register(cls)(type_of)
+    return cls
+
+
+@register_model(Reference)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = Reference
+
+    def generic_resolve(self, reference: Reference, name: str) -> Any:
+        target = reference.target
+        return target[target.fields.index(name)] if name in target.fields else None
+
+
+def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
+    # A tuple never changes, so LLVM may move this load out of loops.
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return impl_ret_borrowed(context, builder, reference.target[index], value)
+
+
+def _unpack(reference: Reference, value: Any, c: Any) -> Any:
+    unpacked = c.unbox(reference.target, value)
+
+    def release() -> None:
+        if unpacked.cleanup:
+            unpacked.cleanup()
+        if c.context.enable_nrt:
+            c.context.nrt.decref(c.builder, reference.target, unpacked.value)
+
+    pointer = cgutils.alloca_once_value(c.builder, unpacked.value)
+    return NativeValue(pointer, is_error=unpacked.is_error, cleanup=release)
+
+
+lower_getattr_generic(Reference)(_read_field)
+unbox(Reference)(_unpack)

@@ -1,0 +1,26 @@
+"""The array types of the kernels, and records: named numbers that a kernel can change in place."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+# Unsigned, so that Numba indexes with a product's number without testing it for a negative.
+Products = NDArray[np.uint32]
+Record = Any
+
+
+def record_type(**fields: type) -> np.dtype[Any]:
+    return np.dtype((np.record, list(fields.items())), align=True)
+
+
+def new_record(dtype: np.dtype[Any], **values: float) -> Record:
+    # Padded, so that the records of two threads never share a cache line.
+    padding = 64 // dtype.itemsize + 1
+    record = np.zeros(2 * padding + 1, dtype)[padding]
+    for name, value in values.items():
+        record[name] = value
+    return record

@@ -1,0 +1,55 @@
+"""The one exception for bad input, and helpers that word it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A plant, file or setting cannot be used. The message names the cause and the place."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it, cut short if it is long."""
+    text = f"{value:.12g}" if isinstance(value, float) else "null" if value is None else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def unknown(kind: str, word: object, known: Iterable[str]) -> str:
+    """Say that `word` is no known `kind`, and suggest the nearest one."""
+    choices = list(known)
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.5)
+    if nearest:
+        return f"unknown {kind} {shown(word)}; did you mean {by_lower[nearest[0]]!r}?"
+    listed = ", ".join(choices[:14]) + (", ..." if len(choices) > 14 else "")
+    return f"unknown {kind} {shown(word)}; known: {listed}"
+
+
+def check_keys(given: Iterable[str], required: Iterable[str], optional: Iterable[str] = ()) -> None:
+    """Refuse an unknown key first, since a misspelt key is also a missing one."""
+    keys, needed = list(given), list(required)
+    known = [*needed, *optional]
+    for key in keys:
+        if key not in known:
+            raise InputError(unknown("key", key, known))
+    for key in needed:
+        if key not in keys:
+            raise InputError(f"missing key {key!r}")
+
+
+def check_format(version: object, newest: int) -> None:
+    """Refuse a file whose format version this release cannot read."""
+    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
+        raise InputError(f"format: must be a whole number from 1, not {shown(version)}")
+    if version > newest:
+        raise InputError(f"format: {version:g} is newer than this spinplan reads ({newest}); upgrade spinplan")

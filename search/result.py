@@ -1,0 +1,126 @@
+"""What a search or an evaluation gives back."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinplan.plant.model import Plant
+from spinplan.plant.timetable import Run, timetable
+
+RESULT_FORMAT = 1
+TRACE = np.dtype(
+    [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
+)
+FIGURES = ("profit", "revenue", "raw_material_cost", "changeover_cost", "holding_cost", "cycle_time_h")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A schedule and how it was found. Figures are None where there is no schedule.
+
+    `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
+    `trace` is a structured array; its profits are NaN while the order breaks a limit.
+    """
+
+    plant: Plant = field(repr=False)
+    status: str
+    sequence: tuple[str, ...] | None = None
+    profit: float | None = None
+    revenue: float | None = None
+    raw_material_cost: float | None = None
+    changeover_cost: float | None = None
+    holding_cost: float | None = None
+    cycle_time_h: float | None = None
+    bound: float | None = None  # no feasible order earns more
+    violations: tuple[str, ...] = ()  # why there is no feasible schedule
+    algorithm: str
+    seed: int = 0
+    iterations: int = 0
+    evaluations: int = 0
+    seconds: float = 0.0
+    stopped_by: str = ""
+    trace: NDArray[Any] = field(default_factory=lambda: np.zeros(0, TRACE), repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def cost(self) -> float | None:
+        """The controllable cost: changeovers plus holding."""
+        if self.changeover_cost is None or self.holding_cost is None:
+            return None
+        return self.changeover_cost + self.holding_cost
+
+    @property
+    def gap(self) -> float | None:
+        """The most that a better order could save, as a share of `cost`."""
+        if not self.feasible or self.bound is None or self.profit is None or self.cost is None:
+            return None
+        return (self.bound - self.profit) / self.cost if self.cost > 0 else 0.0
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        """The timetable, stage by stage."""
+        return () if self.sequence is None else timetable(self.plant, self.plant.order_of(self.sequence))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        run_keys = ("algorithm", "seed", "iterations", "evaluations", "seconds", "stopped_by")
+        return {
+            "format": RESULT_FORMAT,
+            "plant": self.plant.name,
+            "currency": self.plant.currency,
+            "status": self.status,
+            "sequence": None if self.sequence is None else list(self.sequence),
+            **{key: getattr(self, key) for key in (*FIGURES, "bound", "gap")},
+            "violations": list(self.violations),
+            **{key: getattr(self, key) for key in run_keys},
+            "runs": [vars(run).copy() for run in self.runs],
+        }
+
+    def summary(self) -> list[tuple[str, str]]:
+        """The summary's lines, as label and text."""
+        lines = [("Plant", f"{self.plant.name} ({self.plant.describe()})"), ("Status", self._verdict())]
+        lines += [("Limit", violation) for violation in self.violations]
+        if self.sequence is not None:
+            lines.append(("Sequence", ", ".join(self.sequence)))
+        money = {
+            "Revenue": self.revenue,
+            "Raw material": self.raw_material_cost,
+            "Changeovers": self.changeover_cost,
+            "Holding": self.holding_cost,
+            "Profit": self.profit,
+            "Bound": self.bound if self.feasible else None,
+        }
+        shown = {label: f"{value + 0.0:,.2f}" for label, value in money.items() if value is not None}
+        width = max(map(len, shown.values()), default=0)
+        for label, text in shown.items():
+            gap = f" (gap {self.gap:.3%} of changeover and holding cost)" if label == "Bound" else ""
+            lines.append((label, f"{text:>{width}} {self.plant.currency}".rstrip() + gap))
+        if self.cycle_time_h is not None:
+            lines.append(("Cycle time", f"{self.cycle_time_h:>{width},.2f} h"))
+        if self.stopped_by:
+            effort = f", seed {self.seed}, {self.iterations:,} iterations" if self.iterations else ""
+            lines.append(("Search", f"{self.algorithm}{effort}, {self.seconds:.3f} s; stopped by {self.stopped_by}"))
+        return lines
+
+    def _verdict(self) -> str:
+        if self.status == "infeasible":
+            return "infeasible: this order breaks a limit" if self.sequence else "infeasible (proven)"
+        return {
+            "optimal": "optimal (proven)",
+            "feasible": "feasible (not proven optimal)",
+            "unknown": "unknown: no feasible order was found, but none is proven impossible",
+        }[self.status]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:<13}{text}" for label, text in self.summary())
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,40 @@
+"""When a search ends: at the first of the rules that are set."""
+
+import math
+from dataclasses import dataclass, replace
+from numbers import Real
+
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, shown
+
+PAPER_ITERATIONS = 99
+PAPER_STALL = 16
+
+
+@dataclass(frozen=True)
+class Stop:
+    max_iterations: int | None = None  # for each thread
+    max_stall: int | None = None  # iterations in a row without a new best
+    max_evaluations: int | None = None  # moves evaluated, over all threads
+    time_limit: float | None = None  # seconds
+    target_profit: float | None = None
+
+    def __post_init__(self) -> None:
+        for field, least in (("max_iterations", 0), ("max_stall", 1), ("max_evaluations", 0)):
+            if getattr(self, field) is not None:
+                checks.whole(field, getattr(self, field), least)
+        if checks.limit("time_limit", self.time_limit) == 0:
+            raise InputError("time_limit: must be above zero")
+        target = self.target_profit
+        if target is not None and (isinstance(target, bool) or not isinstance(target, Real) or not math.isfinite(target)):
+            raise InputError(f"target_profit: must be a finite number, not {shown(target)}")
+
+    def or_else(self, default: "Stop") -> "Stop":
+        """These rules, or `default` if none of them is sure to end a search; a target is not."""
+        budgets = (self.max_iterations, self.max_stall, self.max_evaluations, self.time_limit)
+        if any(budget is not None for budget in budgets):
+            return self
+        return replace(default, target_profit=self.target_profit)
+
+
+PAPER_STOP = Stop(PAPER_ITERATIONS, PAPER_STALL)

@@ -1,0 +1,67 @@
+"""`solve` and `evaluate`."""
+
+import os
+from collections.abc import Sequence
+
+from spinplan.plant.files import read
+from spinplan.plant.model import Plant
+from spinplan.search.result import Result
+from spinplan.search.run import assess, run
+from spinplan.search.settings import Settings
+
+
+def solve(
+    plant: Plant | str | os.PathLike[str],
+    algorithm: str = "auto",
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    start: str | Sequence[str] = "greedy",
+    tenure: int | str | None = None,
+    neighbourhoods: Sequence[str] | None = None,
+    aspiration: bool = True,
+    chain_depth: int | None = None,
+    max_iterations: int | None = None,
+    max_stall: int | None = None,
+    max_evaluations: int | None = None,
+    time_limit: float | None = None,
+    target_profit: float | None = None,
+) -> Result:
+    """Find the most profitable order of `plant`: a Plant, a path, or a bundled plant's name.
+
+    `algorithm` is "auto", "exact", "greedy", "its-vds", "ts", "ts-vds" or "ts-ff". `start` is
+    "greedy", "random" or a list of product names; the result is never worse than the start.
+    The search ends at the first stopping rule met. Giving any rule but `target_profit`
+    replaces the algorithm's own.
+
+    Bad settings raise `InputError`. Ctrl-C raises a KeyboardInterrupt whose `result` is the
+    best schedule so far.
+    """
+    settings = Settings.of(
+        algorithm=algorithm,
+        seed=seed,
+        threads=threads,
+        start=start,
+        tenure=tenure,
+        neighbourhoods=neighbourhoods,
+        aspiration=aspiration,
+        chain_depth=chain_depth,
+        max_iterations=max_iterations,
+        max_stall=max_stall,
+        max_evaluations=max_evaluations,
+        time_limit=time_limit,
+        target_profit=target_profit,
+    )
+    return run(_plant(plant), settings)
+
+
+def evaluate(plant: Plant | str | os.PathLike[str], sequence: Sequence[str]) -> Result:
+    """The figures and timetable of one order, given as product names.
+
+    An order that breaks a limit has the status "infeasible", and its `violations` say why.
+    """
+    return assess(_plant(plant), sequence)
+
+
+def _plant(source: Plant | str | os.PathLike[str]) -> Plant:
+    return source if isinstance(source, Plant) else read(source)
