@@ -13,6 +13,7 @@ from spinplan.plant.files import BUNDLED, read
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
 
 REALISTIC_HOLDING_RATE = 0.2
+_PAPER_PRODUCTS = 8
 _SPREAD = 0.2  # a perturbed figure is within this share of the paper's
 
 
@@ -79,7 +80,7 @@ GENERATORS: dict[str, Callable[[Generator, int, int], dict[str, Floats]]] = {
     "families": _families,
     "uniform": _uniform,
 }
-_DECIMALS = {"raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
+_DECIMALS = {"demand_t": 2, "raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
 
 
 def generate(
@@ -97,6 +98,8 @@ def generate(
     checks.limit("holding_rate", holding_rate)
     random = np.random.default_rng([checks.whole("seed", seed), products, stages])
     drawn = GENERATORS[kind](random, products, stages)
+    # More products share the same plant: the period stays about as long as the paper's.
+    drawn["demand_t"] *= min(_PAPER_PRODUCTS / products, 1.0)
     fields: dict[str, Any] = {name: values.round(_DECIMALS.get(name, 0)) for name, values in drawn.items()}
     if stages > 1:
         # Stages of like capacity, so that the order decides which one is the bottleneck.

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from spinplan.kernels.iterated import Iterated, accepts, adapt_penalty, kicks_due, next_on_agenda, wake
+from spinplan.kernels.iterated import (
+    Iterated,
+    accepts,
+    adapt_penalty,
+    kicks_due,
+    next_on_agenda,
+    rest_if_back,
+    wake,
+)
 from spinplan.kernels.jit import helper, kernel, span
 from spinplan.kernels.problem import Problem, coupling
 from spinplan.kernels.ring import (
@@ -20,6 +28,9 @@ from spinplan.kernels.ring import (
 )
 from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, is_lower, may_go_on, offer, uniform
 
+_KICK_REACH = 30  # positions
+_KICK_NEIGHBOURS = 6
+
 
 @kernel
 def search_cycle(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
@@ -29,8 +40,10 @@ def search_cycle(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> 
         recount(problem, ring)
     while may_go_on(walk):
         if state.waiting:
-            if _chain_from(problem, ring, search, walk, next_on_agenda(search)) and problem.coupled:
-                _offer(problem, ring, search, walk)  # the descent may leave the limits again
+            if _chain_from(problem, ring, search, walk, next_on_agenda(search)):
+                if problem.coupled:
+                    _offer(problem, ring, search, walk)  # the descent may leave the limits again
+                rest_if_back(search, ring_cost(problem, ring, ring.penalty))
             continue
         keep = accepts(search, walk, ring_cost(problem, ring, ring.penalty))
         _offer(problem, ring, search, walk)
@@ -129,16 +142,24 @@ def _cost_after(problem: Problem, ring: Ring, a: int, b: int, c: int) -> float:
 
 @helper
 def _kick(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
-    """A double bridge, A B C D to A D C B, which no single exchange undoes."""
+    """A double bridge, A B C D to A D C B, which no single exchange undoes.
+
+    Its cuts lie near one another, either along the cycle or by their changeovers.
+    """
     n, links, progress, cuts = problem.size, ring.links, walk.progress, ring.scratch
     origin = product = links[ORDER, below(progress, n)]
-    along_cycle = uniform(progress) < search.tuning.a
+    along_cycle = uniform(progress) < 0.5
     count = 0
     while count < 3:
         if along_cycle:
-            product = links[ORDER, (links[POSITION, origin] + 1 + below(progress, min(n - 1, int(search.tuning.b)))) % n]
+            product = links[
+                ORDER, (links[POSITION, origin] + 1 + below(progress, min(n - 1, _KICK_REACH))) % n
+            ]
         else:
-            product = links[PREVIOUS, ring.neighbours[product, below(progress, ring.neighbours.shape[1])]]
+            product = links[
+                PREVIOUS,
+                ring.neighbours[product, below(progress, min(ring.neighbours.shape[1], _KICK_NEIGHBOURS))],
+            ]
         steps, slot = steps_from(ring, origin, product), count
         is_new = steps > 0
         for k in range(count):

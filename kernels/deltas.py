@@ -99,7 +99,10 @@ def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) ->
         change += (
             (prefix[ELAPSED, j - 1] - prefix[ELAPSED, i] + problem.delay[e, b]) * second
             - (prefix[ELAPSED, k - 1] - prefix[ELAPSED, j]) * first
-            + ((problem.delay[a, d] + problem.delay[e, b]) * prefix[WEIGHT, i] + problem.delay[c, f] * prefix[CARRIED, k])
+            + (
+                (problem.delay[a, d] + problem.delay[e, b]) * prefix[WEIGHT, i]
+                + problem.delay[c, f] * prefix[CARRIED, k]
+            )
         )
     return change
 
@@ -150,10 +153,9 @@ def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> flo
     change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - prefix[LINK, j]
     if problem.positional:
         # Inner gap g now runs with WEIGHT[i] + WEIGHT[j] - WEIGHT[g] in stock.
-        change += (
-            (prefix[BACK_DELAY, j - 1] - prefix[BACK_DELAY, i]) * (prefix[WEIGHT, i] + prefix[WEIGHT, j])
-            + (problem.delay[a, c] * prefix[WEIGHT, i] + problem.delay[b, d] * prefix[CARRIED, j])
-        )
+        change += (prefix[BACK_DELAY, j - 1] - prefix[BACK_DELAY, i]) * (
+            prefix[WEIGHT, i] + prefix[WEIGHT, j]
+        ) + (problem.delay[a, c] * prefix[WEIGHT, i] + problem.delay[b, d] * prefix[CARRIED, j])
     if problem.coupled:
         usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
         for m in range(len(tour.totals)):

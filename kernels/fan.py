@@ -14,7 +14,15 @@ from spinplan.kernels.jit import helper, kernel
 from spinplan.kernels.moves import NO_MOVE
 from spinplan.kernels.problem import Problem
 from spinplan.kernels.reference import by_reference
-from spinplan.kernels.tabu import Memory, begin_step, chosen, clear_choice, consider_product, pop_links, push_link
+from spinplan.kernels.tabu import (
+    Memory,
+    begin_step,
+    chosen,
+    clear_choice,
+    consider_product,
+    pop_links,
+    push_link,
+)
 from spinplan.kernels.tour import Tour, refresh
 from spinplan.kernels.types import Floats, Integers
 from spinplan.kernels.walk import Walk, below, is_lower, may_go_on
@@ -33,7 +41,9 @@ _PARENT, _MOVER = 4, 5
 
 
 def make_beam(depth: int, width: int) -> Beam:
-    return Beam(np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, 6), np.int64), np.zeros(depth, np.int64))
+    return Beam(
+        np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, 6), np.int64), np.zeros(depth, np.int64)
+    )
 
 
 @kernel
@@ -51,7 +61,9 @@ def filter_and_fan(problem: Problem, tour: Tour, memory: Memory, beam: Beam, wal
             consider_product(problem, tour, memory, walk, position, 0, position == step.drawn)
             # Tabu moves rank behind every admissible one, and so count only if all are tabu.
             rank = tour.sums.cost + memory.choice.delta
-            _add_node(beam, memory, 0, 1e200 * (1 + rank) if memory.choice.tabu else rank, 0, tour.order[position])
+            _add_node(
+                beam, memory, 0, 1e200 * (1 + rank) if memory.choice.tabu else rank, 0, tour.order[position]
+            )
             step.next_position += 1
             continue
         step.next_position = 0

@@ -12,16 +12,17 @@ from spinplan.kernels.jit import helper, inline
 from spinplan.kernels.problem import Problem
 from spinplan.kernels.reference import by_reference
 from spinplan.kernels.types import Flags, Floats, Products, Record, new_record, record_type
-from spinplan.kernels.walk import Walk, is_lower, uniform
+from spinplan.kernels.walk import ROUNDING, Walk, is_lower, uniform
+
+_PENALTY_UP, _PENALTY_DOWN = 1.03, 0.94
 
 TUNING = record_type(
     chain_depth=np.int64,
     temperature=np.float64,  # as a share of the typical worsening
-    patience=np.int64,  # iterations without a new best of the episode before a restart
+    patience=np.int64,  # iterations without a new best of the episode before a restart, times Luby's term
     restart_kicks=np.int64,
     least_per_cost=np.float64,  # floors of the penalties
     least_per_hour=np.float64,
-    a=np.float64, b=np.float64, c=np.float64, d=np.float64,
 )
 _STATE = record_type(
     head=np.int64,
@@ -29,6 +30,8 @@ _STATE = record_type(
     kept_cost=np.float64,
     episode_cost=np.float64,
     episode_stall=np.int64,
+    luby_count=np.int64,
+    luby_term=np.int64,
     worsening=np.float64,
     worsenings=np.int64,
 )
@@ -45,7 +48,9 @@ class Iterated(NamedTuple):
 
 def make_iterated(order: Products, tuning: Record, strict: Record) -> Iterated:
     """With every product on the agenda."""
-    state = new_record(_STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf)
+    state = new_record(
+        _STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1
+    )
     return Iterated(tuning, state, strict, order.copy(), np.ones(len(order), np.bool_))
 
 
@@ -69,6 +74,14 @@ def next_on_agenda(search: Iterated) -> int:
 
 
 @helper
+def rest_if_back(search: Iterated, cost: float) -> None:
+    """Most descents only undo the kick. At the kept order's cost, there is no need to look further."""
+    if abs(cost - search.state.kept_cost) <= ROUNDING * abs(cost):
+        while search.state.waiting:
+            next_on_agenda(search)
+
+
+@helper
 def accepts(search: Iterated, walk: Walk, cost: float) -> bool:
     """Whether a local optimum replaces the kept order: Metropolis' rule at a temperature that scales itself."""
     state = search.state
@@ -78,7 +91,9 @@ def accepts(search: Iterated, walk: Walk, cost: float) -> bool:
     # A running geometric mean, so that the odd forbidden changeover does not swamp it.
     state.worsenings = min(state.worsenings + 1, 200)
     state.worsening += (np.log(worse) - state.worsening) / state.worsenings
-    return bool(worse < -search.tuning.temperature * np.exp(state.worsening) * np.log(1 - uniform(walk.progress)))
+    return bool(
+        worse < -search.tuning.temperature * np.exp(state.worsening) * np.log(1 - uniform(walk.progress))
+    )
 
 
 @helper
@@ -88,8 +103,13 @@ def kicks_due(search: Iterated, strict_cost: float) -> int:
     state.episode_stall += 1
     if state.episode_cost == np.inf or is_lower(strict_cost, state.episode_cost):
         state.episode_cost, state.episode_stall = strict_cost, 0
-    if state.episode_stall < search.tuning.patience:
+    if state.episode_stall < search.tuning.patience * state.luby_term:
         return 1
+    # Luby's sequence 1 1 2 1 1 2 4 ..., by Knuth's rule: no one patience suits every plant.
+    if state.luby_count & -state.luby_count == state.luby_term:
+        state.luby_count, state.luby_term = state.luby_count + 1, 1
+    else:
+        state.luby_term *= 2
     state.kept_cost = state.episode_cost = np.inf
     return int(search.tuning.restart_kicks)
 
@@ -103,7 +123,7 @@ def adapt_penalty(problem: Problem, search: Iterated, penalty: Record, totals: F
     tuning, strict, too_long = search.tuning, search.strict, False
     for m in range(1, len(totals)):
         too_long |= totals[m] > problem.max_cycle
-    per_cost = penalty.per_cost * (tuning.c if totals[0] > problem.budget else tuning.d)
-    per_hour = penalty.per_hour * (tuning.c if too_long else tuning.d)
+    per_cost = penalty.per_cost * (_PENALTY_UP if totals[0] > problem.budget else _PENALTY_DOWN)
+    per_hour = penalty.per_hour * (_PENALTY_UP if too_long else _PENALTY_DOWN)
     penalty.per_cost = max(min(per_cost, strict.per_cost), tuning.least_per_cost)
     penalty.per_hour = max(min(per_hour, strict.per_hour), tuning.least_per_hour)

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.kernels.deltas import block_change, cuts_of, exchange_sum_change, reverse_change, swap_change
-from spinplan.kernels.iterated import Iterated, accepts, adapt_penalty, kicks_due, next_on_agenda, wake
+from spinplan.kernels.iterated import (
+    Iterated,
+    accepts,
+    adapt_penalty,
+    kicks_due,
+    next_on_agenda,
+    rest_if_back,
+    wake,
+)
 from spinplan.kernels.jit import helper, inline, kernel
 from spinplan.kernels.moves import BLOCK, NO_MOVE, REVERSE, SWAP, Move, rearrange
 from spinplan.kernels.problem import Problem, coupling_of
@@ -16,6 +24,8 @@ from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, is_lower
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
 _SHORT = 3  # blocks up to this length are always tried
+_THIRD_CUTS = 2  # candidates of each orphaned neighbour
+_KICK_NEIGHBOURS = 12
 
 
 @by_reference
@@ -28,8 +38,14 @@ class Line(NamedTuple):
 
 
 def make_line(followers: Products, leaders: Products) -> Line:
-    n, count = followers.shape
-    return Line(followers, leaders, np.zeros(n, np.uint32), new_record(_BEST), np.zeros(2 * (count + _SHORT + 1), np.int64))
+    n = len(followers)
+    return Line(
+        followers,
+        leaders,
+        np.zeros(n, np.uint32),
+        new_record(_BEST),
+        np.zeros(2 * (_THIRD_CUTS + _SHORT + 1), np.int64),
+    )
 
 
 @kernel
@@ -53,7 +69,7 @@ def search_line(problem: Problem, tour: Tour, line: Line, search: Iterated, walk
             state.kept_cost += coupling_of(problem, tour.penalty, tour.totals) - tour.sums.coupling
         end_iteration(walk, strict_cost)
         for _ in range(kicks_due(search, strict_cost)):
-            _kick(problem, tour, search, walk)
+            _kick(problem, tour, line, search, walk)
         refresh(problem, tour)
 
 
@@ -67,26 +83,35 @@ def _strict_cost(problem: Problem, tour: Tour, search: Iterated) -> float:
 
 @helper
 def _improve(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: Walk, product: int) -> None:
-    """Make the best move that gives `product` a promising neighbour, a near one, or an end of the order."""
-    n, best, cost = problem.size, line.best, tour.sums.cost
-    best.delta, best.kind = -ROUNDING * abs(cost), NO_MOVE
-    here, count, tried = np.int64(tour.position[product]), line.followers.shape[1], 1
-    for k in range(2 * count + 4):
-        if k < count:
-            gap, other = here + 1, np.int64(tour.position[line.followers[product, k]])
-        elif k < 2 * count:
-            gap, other = np.int64(tour.position[line.leaders[product, k - count]]) + 1, here
-        else:
-            gap, other = ((here + 1, n), (problem.first_free, here), (here + 1, here + 2), (here + 1, here - 1))[k - 2 * count]
-        if gap != other and problem.first_free <= min(gap, other) and other <= n:
-            tried += _try_joining(problem, tour, line, gap, other, int(search.tuning.a))
+    """Make the best move that replaces the changeover after `product` by a promising one."""
+    n, best, count = problem.size, line.best, line.followers.shape[1]
+    best.delta, best.kind = -ROUNDING * abs(tour.sums.cost), NO_MOVE
+    gap, tried = np.int64(tour.position[product]) + 1, 1
+    following = tour.ring[gap + 1]
+    for side in range(2):
+        # The closing changeover is two gaps, the last and the first.
+        own = 0 if side and gap == n else gap
+        for k in range(count + 1):
+            if k == 0:  # an end of the order
+                one, other = (problem.first_free, own) if side else (own, n)
+            elif side:
+                one, other = np.int64(tour.position[line.leaders[following, k - 1]]) + 1, own
+            else:
+                one, other = own, np.int64(tour.position[line.followers[product, k - 1]])
+            if one == other and k > 0:  # those further down the list promise less than the present one
+                break
+            if one != other and min(one, other) >= problem.first_free:
+                tried += _try_joining(problem, tour, line, one, other)
     walk.progress.evaluations += tried
     if best.kind == NO_MOVE:
         return
     _wake_around(tour, search, (best.kind, best.start, best.length, best.to))
     rearrange(tour.order, (best.kind, best.start, best.length, best.to))
+    if best.kind == REVERSE:  # its other end now has the new changeover
+        wake(search, tour.order[best.start + best.length - 1])
     refresh(problem, tour)
     offer(walk, tour.order, _strict_cost(problem, tour, search))
+    rest_if_back(search, tour.sums.cost)
 
 
 @inline
@@ -96,7 +121,7 @@ def _note(best: Record, delta: float, kind: int, start: int, length: int, to: in
 
 
 @helper
-def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int, breadth: int) -> int:
+def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int) -> int:
     """Try the moves after which the product before `gap` leads to the one after gap `other`.
 
     An exchange of stretches needs a third cut: one that moves a short block, one at an end,
@@ -106,7 +131,7 @@ def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int,
     for k in range(_SHORT):
         cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
     count = 2 * _SHORT
-    for k in range(breadth):
+    for k in range(_THIRD_CUTS):
         cuts[count] = np.int64(tour.position[line.leaders[ring[gap + 1], k]]) + 1
         cuts[count + 1] = tour.position[line.followers[ring[other], k]]
         count += 2
@@ -140,23 +165,41 @@ def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int,
 
 @helper
 def _wake_around(tour: Tour, search: Iterated, move: Move) -> None:
-    """Wake the products whose changeovers `move` is about to change."""
+    """Wake the products whose next changeover `move` is about to change."""
     kind, start, length, to = move
     i, j, k = cuts_of(start, length, to)
     for gap in (i, i + 1, k - 1, k) if kind == SWAP else (i, j, k, k):
         wake(search, tour.order[gap - 1])
-        wake(search, tour.order[gap if gap < len(tour.order) else 0])
 
 
 @helper
-def _kick(problem: Problem, tour: Tour, search: Iterated, walk: Walk) -> None:
-    """A double bridge, B C D to D C B, within a window of any scale. The tour then needs a refresh."""
-    progress, free = walk.progress, problem.size - problem.first_free
-    window = min(int(4 * (search.tuning.b * free / 4) ** uniform(progress)), free)
-    window = max(window, 4)
-    start = problem.first_free + min(max(below(progress, free) - window // 2, 0), free - window)
-    longest = max(window // 3, 1)
-    first, last = 1 + below(progress, longest), 1 + below(progress, longest)
-    for move in ((BLOCK, start, first, start + window - first), (BLOCK, start + window - first - last, last, start)):
-        _wake_around(tour, search, move)
-        rearrange(tour.order, move)
+def _kick(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: Walk) -> None:
+    """A double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
+    progress, free, cuts = walk.progress, problem.size - problem.first_free, line.cuts
+    # The cuts lie within a window of any scale, or next to products that could follow one another.
+    window = int(4 * (free / 4) ** uniform(progress)) + 1
+    lowest = problem.first_free + min(max(below(progress, free) - window // 2, 0), free - window)
+    related, count, product = uniform(progress) < 0.6, 0, tour.order[below(progress, problem.size)]
+    while count < 4:
+        cut = lowest + below(progress, window + 1)
+        if related:
+            product = line.followers[product, below(progress, min(line.followers.shape[1], _KICK_NEIGHBOURS))]
+            cut = np.int64(tour.position[product]) + below(progress, 2)
+        is_new = cut >= problem.first_free
+        for k in range(count):
+            is_new &= cuts[k] != cut
+        if not is_new:
+            related &= uniform(progress) < 0.9  # the followers may lead nowhere else
+            continue
+        slot, count = count, count + 1
+        while slot > 0 and cuts[slot - 1] > cut:
+            cuts[slot] = cuts[slot - 1]
+            slot -= 1
+        cuts[slot] = cut
+    flipped = below(progress, 3)
+    for part in range(3):  # reversed twice, a part keeps its direction
+        if part != flipped:
+            rearrange(tour.order, (REVERSE, cuts[part], cuts[part + 1] - cuts[part], 0))
+    rearrange(tour.order, (REVERSE, cuts[0], cuts[3] - cuts[0], 0))
+    for k in range(4):
+        wake(search, tour.order[cuts[0] + cuts[3] - cuts[k] - 1])

@@ -81,7 +81,12 @@ def swap_shares(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
 
     delay_ay, delay_yb = problem.delay[a], problem.delay_t[b]
     here, weight, weights = float(i), problem.weight[x], problem.weight
-    before, after, until, since = prefix[WEIGHT, i], prefix[CARRIED, i + 1], prefix[ELAPSED, i - 1], at[ELAPSED_NEXT, x]
+    before, after, until, since = (
+        prefix[WEIGHT, i],
+        prefix[CARRIED, i + 1],
+        prefix[ELAPSED, i - 1],
+        at[ELAPSED_NEXT, x],
+    )
     for y in span(lowest, n):
         # What lies between the two now runs with the one in stock in place of the other.
         from_later = at[ELAPSED_PREVIOUS, y] - since + delay_yb[y]

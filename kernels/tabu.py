@@ -86,7 +86,9 @@ def is_tabu(problem: Problem, tour: Tour, memory: Memory, move: Move, iteration:
     for k in range(4):
         if new[k] != old[k] and memory.tabu_until[products[k], new[k]] >= iteration:
             return True
-    return bool(problem.positional and first != tour.order[0] and memory.tabu_until[first, first] >= iteration)
+    return bool(
+        problem.positional and first != tour.order[0] and memory.tabu_until[first, first] >= iteration
+    )
 
 
 @inline

@@ -138,7 +138,11 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
     for k in range(n):
         z = tour.order[k]
         tour.predecessor[z], tour.successor[z] = tour.ring[k], tour.ring[k + 2]
-        at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = k, prefix[LINK, k], prefix[LINK, k] + prefix[LINK, k + 1]
+        at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = (
+            k,
+            prefix[LINK, k],
+            prefix[LINK, k] + prefix[LINK, k + 1],
+        )
         # What the ends of the order get here is never used.
         for row in range(4):
             at[STOCK_BEFORE_PREVIOUS + row, z] = prefix[WEIGHT, min(k - 1 + row, n)]

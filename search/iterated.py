@@ -1,6 +1,5 @@
 """its-vds: our own search. Here it gets its start, its candidate lists and its tuning."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +9,7 @@ from spinplan.kernels.assignment import nearest, patch
 from spinplan.kernels.cycle_search import search_cycle
 from spinplan.kernels.iterated import TUNING, make_iterated
 from spinplan.kernels.line_search import make_line, search_line
+from spinplan.kernels.problem import Problem
 from spinplan.kernels.ring import Ring, make_links
 from spinplan.kernels.tour import PENALTY, make_tour, refresh
 from spinplan.kernels.types import Floats, Products, Record, new_record
@@ -21,11 +21,14 @@ from spinplan.search.small import enumerate_orders
 from spinplan.search.stopping import Stop
 
 _FEWEST_PRODUCTS = 5  # for a kick to have room
-X = {}
+# Tuned on the benchmarks, and on generated plants and subsets of them as a check.
+_CYCLE_CANDIDATES = 12
+_LINE_CANDIDATES = 40
 
 
-def default_stop(n: int) -> Stop:
-    return Stop(max_stall=500 * n, max_evaluations=200_000_000)
+def default_stop(problem: Problem) -> Stop:
+    """About a second for 100 products, and a few for the largest plants."""
+    return Stop(max_stall=(150 if problem.positional else 500) * problem.size, max_evaluations=50_000_000)
 
 
 def run_iterated(job: Job, stop: Stop | None = None) -> None:
@@ -35,7 +38,7 @@ def run_iterated(job: Job, stop: Stop | None = None) -> None:
         return
     relaxation = relax(job, time_share=0.4)
     prepare = (_prepare_line if problem.positional else _prepare_cycle)(job, relaxation)
-    drive(job, stop or job.settings.stop.or_else(default_stop(problem.size)), prepare, stop_at_bound=True)
+    drive(job, stop or job.settings.stop.or_else(default_stop(problem)), prepare, stop_at_bound=True)
 
 
 def _offer_start(job: Job, order: Products) -> Products:
@@ -70,18 +73,20 @@ def _first_penalty(job: Job, relaxation: Relaxation) -> tuple[Record, dict[str, 
 
 
 def _prepare_cycle(job: Job, relaxation: Relaxation) -> Prepare:
-    problem, n, depth = job.problem, job.problem.size, X.get("depth", job.settings.chain_depth)
+    problem, n, depth = job.problem, job.problem.size, job.settings.chain_depth
     start = job.order
     if relaxation.successor is not None:
         patched = np.zeros(n, np.uint32)
         patch(relaxation.reduced, relaxation.successor.copy(), np.zeros(n, np.int64), patched)
         start = _offer_start(job, patched)
-    neighbours, neighbour_cost = _neighbours(relaxation.reduced, X.get("K", 8))
+    neighbours, neighbour_cost = _neighbours(relaxation.reduced, _CYCLE_CANDIDATES)
 
     def prepare(walk: Walk) -> Callable[[], None]:
         penalty, floors = _first_penalty(job, relaxation)
+        # A plain ATSP gains from frequent restarts; the penalties of limits need time to settle.
+        patience = 10 + n * n // (4 if problem.coupled else 100)
         tuning = new_record(
-            TUNING, chain_depth=depth, temperature=X.get("T", 0.1), patience=X.get("pat", 20) * n, restart_kicks=max(2, int(n * X.get("rk", 0.25))), a=X.get("a", 0.5), b=X.get("b", 30), c=X.get("c", 1.1), d=X.get("d", 0.97), **floors
+            TUNING, chain_depth=depth, temperature=0.07, patience=patience, restart_kicks=2 + n // 4, **floors
         )
         links, totals = make_links(start), np.zeros(len(problem.fixed_usage))
         ring = Ring(
@@ -111,11 +116,14 @@ def _prepare_line(job: Job, relaxation: Relaxation) -> Prepare:
     order = smith_order(job.plant, hours).astype(np.uint32)
     start = _offer_start(job, order)
     score = _pairing_cost(job, relaxation, order, hours)
-    followers, leaders = _neighbours(score, X.get("K", 6))[0], _neighbours(np.ascontiguousarray(score.T), X.get("K", 6))[0]
+    followers, _ = _neighbours(score, _LINE_CANDIDATES)
+    leaders, _ = _neighbours(np.ascontiguousarray(score.T), _LINE_CANDIDATES)
 
     def prepare(walk: Walk) -> Callable[[], None]:
         penalty, floors = _first_penalty(job, relaxation)
-        tuning = new_record(TUNING, temperature=X.get("T", 0.1), patience=X.get("pat", 5) * n, restart_kicks=max(2, int(n * X.get("rk", 0.25))), a=min(X.get("a", 3), followers.shape[1]), b=X.get("b", 1), c=X.get("c", 1.1), d=X.get("d", 0.97), **floors)
+        tuning = new_record(
+            TUNING, temperature=0.13, patience=10 + n * n // 10, restart_kicks=2 + n // 6, **floors
+        )
         tour = make_tour(problem, start)._replace(penalty=penalty)
         refresh(problem, tour)
         line, search = make_line(followers, leaders), make_iterated(start, tuning, job.strict)
@@ -133,10 +141,11 @@ def _pairing_cost(job: Job, relaxation: Relaxation, order: Products, hours: Floa
     weight = job.problem.weight
     stock, elapsed = np.empty_like(weight), np.empty_like(weight)
     stock[order], elapsed[order] = np.cumsum(weight[order]), np.cumsum(hours[order])
-    moved = np.abs(weight[:, None] * (elapsed - elapsed[:, None]) - hours[:, None] * (stock - stock[:, None]))
-    score = np.minimum(moved, moved.T)
-    score *= X.get("mv", 1.0)
+    score = np.abs(weight[:, None] * (elapsed - elapsed[:, None]) - hours[:, None] * (stock - stock[:, None]))
+    score = np.minimum(score, score.T)
+    # Where all products are alike Smith's order says nothing, and the mean stock is the best guess.
+    alike = score.max() <= 1e-9 * weight.sum() * hours.sum()
+    held = weight.sum() / 2 if alike else stock[:, None]
     score += relaxation.reduced
-    held = (stock + weight.sum() * X.get("hw", 1.0))[:, None] / (1 + X.get("hw", 1.0)) if moved.max() > 1e-9 * weight.sum() * hours.sum() else weight.sum() / 2
     score += job.plant.changeover_time_h[-1] * held
     return score

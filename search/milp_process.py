@@ -25,7 +25,9 @@ def findings_within(plant: Plant, seconds_left: Callable[[], float]) -> Iterator
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     inbox: queue.SimpleQueue[tuple[float, Order | None] | None] = queue.SimpleQueue()
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True, bufsize=0) as child:
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True, bufsize=0
+    ) as child:
 
         def converse() -> None:
             assert child.stdin and child.stdout

@@ -70,7 +70,10 @@ def _result(job: Job, first: int) -> Result:
     elif job.impossible or job.least_cost >= job.problem.ceiling:
         job.stopped_by = "proof"
         nearest = (f"{violation} (in the nearest order found)" for violation in broken)
-        figures = {"status": "infeasible", "violations": (job.impossible,) if job.impossible else tuple(nearest)}
+        figures = {
+            "status": "infeasible",
+            "violations": (job.impossible,) if job.impossible else tuple(nearest),
+        }
     else:
         figures = {
             "status": "unknown",
@@ -78,7 +81,9 @@ def _result(job: Job, first: int) -> Result:
             "bound": plant.margin - job.least_cost,
         }
     last = job.trace[-1][-1]
-    if last["iteration"] != job.iterations or (not broken and not last["best_profit"] >= plant.margin - job.cost - 1e-9 * job.cost):
+    if last["iteration"] != job.iterations or (
+        not broken and not last["best_profit"] >= plant.margin - job.cost - 1e-9 * job.cost
+    ):
         job.mark()
     return Result(
         plant=plant,

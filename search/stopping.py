@@ -26,7 +26,9 @@ class Stop:
         if checks.limit("time_limit", self.time_limit) == 0:
             raise InputError("time_limit: must be above zero")
         target = self.target_profit
-        if target is not None and (isinstance(target, bool) or not isinstance(target, Real) or not math.isfinite(target)):
+        if target is not None and (
+            isinstance(target, bool) or not isinstance(target, Real) or not math.isfinite(target)
+        ):
             raise InputError(f"target_profit: must be a finite number, not {shown(target)}")
 
     def or_else(self, default: "Stop") -> "Stop":

@@ -41,7 +41,9 @@ class Setting:
 def check_every_delta(plant):
     s = Setting(plant)
     for start, length in s.blocks():
-        assert kernels.reverse_delta(s.problem, s.tour, start, length) == s.change(twins.reversed_block(s.order, start, length))
+        assert kernels.reverse_delta(s.problem, s.tour, start, length) == s.change(
+            twins.reversed_block(s.order, start, length)
+        )
         for to in range(s.n - length + 1):
             expected = s.change(twins.moved_block(s.order, start, length, to))
             assert kernels.block_delta(s.problem, s.tour, start, length, to) == expected
@@ -123,7 +125,9 @@ def test_scans_find_the_best_move(plant):
         neighbours = {(start, to): twins.moved_block(s.order, start, length, to) for start, to in places}
         check_scan(s, kernels.best_block(s.problem, s.tour, length), neighbours)
     pairs = itertools.permutations(range(s.n), 2)
-    check_scan(s, kernels.best_swap(s.problem, s.tour), {pair: twins.swapped(s.order, *pair) for pair in pairs})
+    check_scan(
+        s, kernels.best_swap(s.problem, s.tour), {pair: twins.swapped(s.order, *pair) for pair in pairs}
+    )
 
 
 @pytest.mark.parametrize("order", [[0, 1], [0, 1, 1], [0, 1, 3], [-1, 0, 1], [0.0, 1.0, 2.0], [[0, 1, 2]]])
