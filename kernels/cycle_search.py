@@ -28,6 +28,9 @@ from spinplan.kernels.ring import (
 )
 from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, is_lower, may_go_on, offer, uniform
 
+# Candidates for each product, by turns of episodes. Few are quicker; many are needed where
+# products come in groups so alike that they fill one another's lists.
+BREADTHS = (10, 24, 6)
 _KICK_REACH = 30  # positions
 _KICK_NEIGHBOURS = 6
 
@@ -77,12 +80,13 @@ def _chain_from(problem: Problem, ring: Ring, search: Iterated, walk: Walk, star
     """
     links, reduced, locked = ring.links, ring.reduced, ring.locked
     cost = ring_cost(problem, ring, ring.penalty)
+    breadth = min(BREADTHS[search.state.episode % len(BREADTHS)], ring.neighbours.shape[1])
     margin = ROUNDING * (abs(cost) + abs(ring.floor))
     a, a2, depth, tried, improved = start, links[NEXT, start], 0, 1, False
     while not improved and depth < search.tuning.chain_depth:
         gain = cost - ring.estimate[0] + reduced[a, a2] - margin
         best_open, best_b, best_c, best_saving = 0.0, a, a, 0.0
-        for first in span(0, ring.neighbours.shape[1]):
+        for first in span(0, breadth):
             b2, after_first = ring.neighbours[a, first], gain - ring.neighbour_cost[a, first]
             if after_first <= 0:
                 break
@@ -91,7 +95,7 @@ def _chain_from(problem: Problem, ring: Ring, search: Iterated, walk: Walk, star
                 continue
             after_first += reduced[b, b2]
             b_steps = steps_from(ring, a, b)
-            for second in span(0, ring.neighbours.shape[1]):
+            for second in span(0, breadth):
                 c2, open_gain = ring.neighbours[b, second], after_first - ring.neighbour_cost[b, second]
                 if open_gain <= 0:
                     break

@@ -5,9 +5,11 @@ Positions are not checked. A negative delta is a gain in profit.
 
 from typing import Any
 
+import numpy as np
+
 from spinplan.kernels.jit import helper, inline, kernel, span
 from spinplan.kernels.problem import Problem, coupling
-from spinplan.kernels.tour import BACK_DELAY, BACK_GAIN, CARRIED, ELAPSED, LINK, WEIGHT, Tour
+from spinplan.kernels.tour import Tour
 
 # What a move does to the changeovers: four products, whom each leads to now, and whom after
 # the move. An entry whose target stays the same is padding.
@@ -49,8 +51,8 @@ def cuts_of(start: int, length: int, to: int) -> tuple[int, int, int]:
 
 @inline
 def exchange_rewiring(tour: Tour, i: int, j: int, k: int) -> Rewiring:
-    ring = tour.ring
-    a, b, c, d, e, f = ring[i], ring[i + 1], ring[j], ring[j + 1], ring[k], ring[k + 1]
+    one, two, three = tour.gaps[i], tour.gaps[j], tour.gaps[k]
+    a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
     if k - i == len(tour.order):  # a rotation keeps every changeover
         return (a, a, a, a), (b, b, b, b), (b, b, b, b)
     return (a, c, e, a), (b, d, f, b), (d, f, b, b)
@@ -59,8 +61,9 @@ def exchange_rewiring(tour: Tour, i: int, j: int, k: int) -> Rewiring:
 @inline
 def swap_rewiring(tour: Tour, i: int, j: int) -> Rewiring:
     """For i + 1 < j."""
-    ring = tour.ring
-    a, x, b, c, y, d = ring[i], ring[i + 1], ring[i + 2], ring[j], ring[j + 1], ring[j + 2]
+    gaps = tour.gaps
+    a, x, b = gaps[i].before, gaps[i].after, gaps[i + 1].after
+    c, y, d = gaps[j].before, gaps[j].after, gaps[j + 1].after
     if j - i == len(tour.order) - 1:  # first and last are neighbours across the closing changeover
         return (y, x, c, c), (x, b, y, y), (b, y, x, y)
     return (a, x, c, y), (x, b, y, d), (y, d, x, b)
@@ -86,23 +89,20 @@ def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
 @inline
 def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
     """Exchanging [i, j) and [j, k), without the coupling."""
-    ring, prefix = tour.ring, tour.prefix
-    a, b, c, d, e, f = ring[i], ring[i + 1], ring[j], ring[j + 1], ring[k], ring[k + 1]
-    change: float = problem.arc[e, b] - (prefix[LINK, i] + prefix[LINK, j] + prefix[LINK, k])
+    one, two, three = tour.gaps[np.uint64(i)], tour.gaps[np.uint64(j)], tour.gaps[np.uint64(k)]
+    a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
+    change: float = problem.arc[e, b] - (one.link + two.link + three.link)
     if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
         change += problem.arc[c, d] + problem.arc[e, b]
     else:
         change += problem.arc[a, d] + problem.arc[c, f]
     if problem.positional:
         # The first stretch now runs with the second in stock, the second without the first.
-        first, second = prefix[WEIGHT, j] - prefix[WEIGHT, i], prefix[WEIGHT, k] - prefix[WEIGHT, j]
+        delay, first, second = problem.delay, two.stock - one.stock, three.stock - two.stock
         change += (
-            (prefix[ELAPSED, j - 1] - prefix[ELAPSED, i] + problem.delay[e, b]) * second
-            - (prefix[ELAPSED, k - 1] - prefix[ELAPSED, j]) * first
-            + (
-                (problem.delay[a, d] + problem.delay[e, b]) * prefix[WEIGHT, i]
-                + problem.delay[c, f] * prefix[CARRIED, k]
-            )
+            (two.reached - one.elapsed + delay[e, b]) * second
+            - (three.reached - two.elapsed) * first
+            + ((delay[a, d] + delay[e, b]) * one.stock + delay[c, f] * three.carried)
         )
     return change
 
@@ -123,19 +123,20 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
     i, j = (one, other) if one < other else (other, one)
     if j - i <= 1:
         return block_change(problem, tour, i, 1, j)
-    ring, prefix, arc = tour.ring, tour.prefix, problem.arc
-    a, x, b, c, y, d = ring[i], ring[i + 1], ring[i + 2], ring[j], ring[j + 1], ring[j + 2]
-    change: float = arc[y, b] + arc[c, x] - (prefix[LINK, i] + prefix[LINK, i + 1] + prefix[LINK, j])
+    gaps, arc = tour.gaps, problem.arc
+    ax, xb, cy, yd = gaps[np.uint64(i)], gaps[np.uint64(i + 1)], gaps[np.uint64(j)], gaps[np.uint64(j + 1)]
+    a, x, b, c, y, d = ax.before, ax.after, xb.after, cy.before, cy.after, yd.after
+    change: float = arc[y, b] + arc[c, x] - (ax.link + xb.link + cy.link)
     if j - i == problem.size - 1:
         change += arc[x, y]
     else:
-        change += arc[a, y] + arc[x, d] - prefix[LINK, j + 1]
+        change += arc[a, y] + arc[x, d] - yd.link
     if problem.positional:
         delay, heavier = problem.delay, problem.weight[y] - problem.weight[x]  # in stock between the two
         change += (
-            (prefix[ELAPSED, j - 1] - prefix[ELAPSED, i + 1] + delay[y, b] + delay[c, x]) * heavier
-            + (delay[a, y] * prefix[WEIGHT, i] + delay[y, b] * prefix[WEIGHT, i + 1])
-            + (delay[c, x] * prefix[WEIGHT, j] + delay[x, d] * prefix[CARRIED, j + 1])
+            (cy.reached - xb.elapsed + delay[y, b] + delay[c, x]) * heavier
+            + (delay[a, y] * ax.stock + delay[y, b] * xb.stock)
+            + (delay[c, x] * cy.stock + delay[x, d] * yd.carried)
         )
     if problem.coupled:
         change += _coupling_change(problem, tour, swap_rewiring(tour, i, j))
@@ -146,20 +147,21 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
 def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> float:
     if length <= 1:
         return 0.0
-    i, j, ring, prefix = start, start + length, tour.ring, tour.prefix
-    a, b, c, d = ring[i], ring[i + 1], ring[j], ring[j + 1]
-    whole = length == problem.size  # then gaps i and j are one changeover
-    change: float = prefix[BACK_GAIN, j - 1] - prefix[BACK_GAIN, i] - prefix[LINK, i]
-    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - prefix[LINK, j]
+    i, inner = np.uint64(start), np.uint64(start + length - 1)
+    left, last, right = tour.gaps[i], tour.gaps[inner], tour.gaps[np.uint64(start + length)]
+    a, b, c, d = left.before, left.after, right.before, right.after
+    whole = length == problem.size  # then the left and the right gap are one changeover
+    change: float = last.back_gain - left.back_gain - left.link
+    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - right.link
     if problem.positional:
-        # Inner gap g now runs with WEIGHT[i] + WEIGHT[j] - WEIGHT[g] in stock.
-        change += (prefix[BACK_DELAY, j - 1] - prefix[BACK_DELAY, i]) * (
-            prefix[WEIGHT, i] + prefix[WEIGHT, j]
-        ) + (problem.delay[a, c] * prefix[WEIGHT, i] + problem.delay[b, d] * prefix[CARRIED, j])
+        # An inner gap now runs with the stock of the two outer gaps, less its own.
+        change += (last.back_delay - left.back_delay) * (left.stock + right.stock) + (
+            problem.delay[a, c] * left.stock + problem.delay[b, d] * right.carried
+        )
     if problem.coupled:
         usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
-        for m in range(len(tour.totals)):
-            total = tour.totals[m] + tour.back_usage[j - 1, m] - tour.back_usage[i, m] - usage[a, b, m]
+        for m in span(0, len(tour.totals)):
+            total = tour.totals[m] + tour.back_usage[inner, m] - tour.back_usage[i, m] - usage[a, b, m]
             total += usage[b, c, m] if whole else usage[a, c, m] + usage[b, d, m] - usage[c, d, m]
             if m == 0:
                 spent = total

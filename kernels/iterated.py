@@ -30,6 +30,7 @@ _STATE = record_type(
     kept_cost=np.float64,
     episode_cost=np.float64,
     episode_stall=np.int64,
+    episode=np.int64,
     luby_count=np.int64,
     luby_term=np.int64,
     worsening=np.float64,
@@ -110,6 +111,7 @@ def kicks_due(search: Iterated, strict_cost: float) -> int:
         state.luby_count, state.luby_term = state.luby_count + 1, 1
     else:
         state.luby_term *= 2
+    state.episode += 1
     state.kept_cost = state.episode_cost = np.inf
     return int(search.tuning.restart_kicks)
 

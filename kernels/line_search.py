@@ -87,7 +87,7 @@ def _improve(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: W
     n, best, count = problem.size, line.best, line.followers.shape[1]
     best.delta, best.kind = -ROUNDING * abs(tour.sums.cost), NO_MOVE
     gap, tried = np.int64(tour.position[product]) + 1, 1
-    following = tour.ring[gap + 1]
+    following = tour.gaps[gap].after
     for side in range(2):
         # The closing changeover is two gaps, the last and the first.
         own = 0 if side and gap == n else gap
@@ -127,13 +127,13 @@ def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int)
     An exchange of stretches needs a third cut: one that moves a short block, one at an end,
     or one that gives either orphaned neighbour a promising changeover. Returns how many it tried.
     """
-    n, ring, cuts, best = problem.size, tour.ring, line.cuts, line.best
+    n, gaps, cuts, best = problem.size, tour.gaps, line.cuts, line.best
     for k in range(_SHORT):
         cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
     count = 2 * _SHORT
     for k in range(_THIRD_CUTS):
-        cuts[count] = np.int64(tour.position[line.leaders[ring[gap + 1], k]]) + 1
-        cuts[count + 1] = tour.position[line.followers[ring[other], k]]
+        cuts[count] = np.int64(tour.position[line.leaders[gaps[gap].after, k]]) + 1
+        cuts[count + 1] = tour.position[line.followers[gaps[other].before, k]]
         count += 2
     cuts[count], cuts[count + 1] = problem.first_free, n
     tried = 0

@@ -8,15 +8,14 @@ Shares are wrong for the few moves that touch the ends of the order or the mover
 changeovers. `scans` takes those from the scalar deltas.
 """
 
-from spinplan.kernels.jit import helper, span
+import numpy as np
+
+from spinplan.kernels.jit import inline, span
 from spinplan.kernels.problem import Problem
 from spinplan.kernels.tour import (
-    CARRIED,
-    ELAPSED,
     ELAPSED_AT,
     ELAPSED_NEXT,
     ELAPSED_PREVIOUS,
-    LINK,
     LINK_BEFORE,
     LINKS,
     PLACE,
@@ -24,7 +23,6 @@ from spinplan.kernels.tour import (
     STOCK_AFTER_NEXT,
     STOCK_BEFORE,
     STOCK_BEFORE_PREVIOUS,
-    WEIGHT,
     Tour,
 )
 
@@ -32,14 +30,14 @@ from spinplan.kernels.tour import (
 OWN, OF_NEXT, OF_PREVIOUS = range(3)
 
 
-@helper
+@inline
 def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     """Putting the block after product z changes the cost by OWN[z] + OF_NEXT[successor of z]."""
-    stop, prefix, at = start + length, tour.prefix, tour.by_product
-    before, first, last, after = tour.ring[start], tour.ring[start + 1], tour.ring[stop], tour.ring[stop + 1]
+    left, right, at = tour.gaps[np.uint64(start)], tour.gaps[np.uint64(start + length)], tour.by_product
+    before, first, last, after = left.before, left.after, right.before, right.after
     own, of_next = tour.shares[OWN], tour.shares[OF_NEXT]
     arc_in, arc_out = problem.arc_t[first], problem.arc[last]
-    taken_out = problem.arc[before, after] - prefix[LINK, start] - prefix[LINK, stop]
+    taken_out = problem.arc[before, after] - left.link - right.link
     if not problem.positional:
         for z in span(0, problem.size):
             own[z] = arc_in[z] + taken_out
@@ -47,13 +45,11 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
         return
 
     delay_in, delay_out, bridge = problem.delay_t[first], problem.delay[last], problem.delay[before, after]
-    weight = prefix[WEIGHT, stop] - prefix[WEIGHT, start]
-    inner = prefix[ELAPSED, stop - 1] - prefix[ELAPSED, start]
+    weight = right.stock - left.stock
+    inner = right.reached - left.elapsed
     # What lies between the two places now runs with the block in stock, or without it.
-    back = taken_out + bridge * prefix[CARRIED, stop] - inner * prefix[WEIGHT, start]
-    back += prefix[ELAPSED, start - 1] * weight
-    on = taken_out + bridge * prefix[WEIGHT, start] - inner * prefix[WEIGHT, stop]
-    on += prefix[ELAPSED, stop] * weight
+    back = taken_out + bridge * right.carried - inner * left.stock + left.reached * weight
+    on = taken_out + bridge * left.stock - inner * right.stock + right.elapsed * weight
     here = float(start)
     for z in span(0, problem.size):
         early, elapsed, d_in, d_out = at[PLACE, z] < here, at[ELAPSED_AT, z], delay_in[z], delay_out[z]
@@ -64,11 +60,11 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
         )
 
 
-@helper
+@inline
 def swap_shares(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
     """Swapping position i with product y >= `lowest` changes the cost by the sum of three shares."""
-    n, prefix, at = problem.size, tour.prefix, tour.by_product
-    a, x, b = tour.ring[i], tour.ring[i + 1], tour.ring[i + 2]
+    n, at, left, right = problem.size, tour.by_product, tour.gaps[np.uint64(i)], tour.gaps[np.uint64(i + 1)]
+    a, x, b = left.before, left.after, right.after
     own, of_next, of_previous = tour.shares[OWN], tour.shares[OF_NEXT], tour.shares[OF_PREVIOUS]
     arc_ay, arc_yb, arc_cx, arc_xd = problem.arc[a], problem.arc_t[b], problem.arc_t[x], problem.arc[x]
     taken_out = -at[LINKS, x]
@@ -81,12 +77,7 @@ def swap_shares(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
 
     delay_ay, delay_yb = problem.delay[a], problem.delay_t[b]
     here, weight, weights = float(i), problem.weight[x], problem.weight
-    before, after, until, since = (
-        prefix[WEIGHT, i],
-        prefix[CARRIED, i + 1],
-        prefix[ELAPSED, i - 1],
-        at[ELAPSED_NEXT, x],
-    )
+    before, after, until, since = left.stock, right.carried, left.reached, right.elapsed
     for y in span(lowest, n):
         # What lies between the two now runs with the one in stock in place of the other.
         from_later = at[ELAPSED_PREVIOUS, y] - since + delay_yb[y]

@@ -41,11 +41,12 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
             else:
                 out[tour.order[k]] = np.inf
     else:
-        index_by_product(problem, tour)
+        if not tour.sums.indexed:
+            index_by_product(problem, tour)
         block_shares(problem, tour, start, length)
         for k in span(start, stop + 1):  # the block, and the product before it
-            own[tour.ring[k]] = np.inf
-        own[tour.ring[n]] = np.inf
+            own[tour.gaps[k].before] = np.inf
+        own[tour.gaps[0].before] = np.inf
         of_next, successor, count = tour.shares[OF_NEXT], tour.successor, 0
         for z in span(0, n):  # counting vectorises; looking for the least does not
             count += own[z] + of_next[successor[z]] < threshold
@@ -53,7 +54,7 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
             return False
         for z in span(0, n):
             out[z] = own[z] + of_next[successor[z]]
-    out[tour.ring[n]], out[n] = back, front
+    out[tour.gaps[0].before], out[n] = back, front
     return True
 
 
@@ -68,7 +69,8 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
         for y in span(lowest, n):
             out[y] = swap_change(problem, tour, i, np.int64(tour.position[y]))
     else:
-        index_by_product(problem, tour)
+        if not tour.sums.indexed:
+            index_by_product(problem, tour)
         swap_shares(problem, tour, i, lowest)
         for j in edges:
             own[tour.order[j]] = np.inf

@@ -149,16 +149,16 @@ def block_around(problem: Problem, tour: Tour, memory: Memory, position: int) ->
 
     It takes in no pinned product, and none that has moved in this step.
     """
-    n, ring, cost, total = problem.size, tour.ring, problem.changeover_cost, 0.0
+    n, gaps, cost, total = problem.size, tour.gaps, problem.changeover_cost, 0.0
     for g in range(n):
-        total += cost[ring[g], ring[g + 1]]
+        total += cost[gaps[g].before, gaps[g].after]
     start, stop = position, position + 1
-    while start > problem.first_free and n * cost[ring[start], ring[start + 1]] <= total:
-        if memory.moved[ring[start]]:
+    while start > problem.first_free and n * cost[gaps[start].before, gaps[start].after] <= total:
+        if memory.moved[gaps[start].before]:
             break
         start -= 1
-    while stop < n and n * cost[ring[stop], ring[stop + 1]] <= total:
-        if memory.moved[ring[stop + 1]]:
+    while stop < n and n * cost[gaps[stop].before, gaps[stop].after] <= total:
+        if memory.moved[gaps[stop].after]:
             break
         stop += 1
     return start, stop - start

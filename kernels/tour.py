@@ -1,11 +1,11 @@
 """An order with the prefix sums that make a move's delta O(stages)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from spinplan.kernels.jit import helper, inline, kernel
+from spinplan.kernels.jit import helper, inline, kernel, span
 from spinplan.kernels.problem import Problem, coupling, coupling_of
 from spinplan.kernels.reference import by_reference
 from spinplan.kernels.types import Floats, Products, Record, new_record, record_type
@@ -14,13 +14,18 @@ from spinplan.plant.errors import InputError
 PENALTY = record_type(fixed=np.float64, per_cost=np.float64, per_hour=np.float64)
 _SUMS = record_type(cost=np.float64, coupling=np.float64, indexed=np.bool_)
 
-# Rows of `Tour.prefix`. Gap g lies before position g; gaps 0 and n are the closing changeover.
-WEIGHT = 0  # holding weight of the positions before g
-CARRIED = 1  # the same, but 0 at gap n: nothing is held during the closing changeover
-ELAPSED = 2  # delays of the gaps up to g
-LINK = 3  # all that gap g costs: its arc, and its delay times CARRIED
-BACK_DELAY = 4  # delays of the gaps up to g, each taken backwards
-BACK_GAIN = 5  # over the gaps up to g: backward arc - backward delay x WEIGHT - LINK
+# Gap g lies before position g. Gaps 0 and n are both the closing changeover. One cache line each.
+_GAP = record_type(
+    before=np.uint32,  # the products on either side
+    after=np.uint32,
+    stock=np.float64,  # holding weight of the positions before it
+    carried=np.float64,  # the same, but 0 at gap n: nothing is held during the closing changeover
+    link=np.float64,  # all that it costs: its arc, and its delay times `carried`
+    reached=np.float64,  # the delays of the gaps before it
+    elapsed=np.float64,  # and with its own
+    back_delay=np.float64,  # the delays of the gaps up to it, each taken backwards
+    back_gain=np.float64,  # over those gaps: backward arc - backward delay x stock - link
+)
 
 # Rows of `Tour.by_product`: the prefix sums around each product, for the vectorised scans.
 PLACE, LINK_BEFORE, LINKS = range(3)
@@ -30,10 +35,9 @@ ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7, 10)
 
 @by_reference
 class Tour(NamedTuple):
-    order: Products  # (n,) a view into `ring`
-    ring: Products  # (n + 2,) last product, order, first product: gap g joins ring[g] to ring[g + 1]
+    order: Products  # (n,)
     position: Products  # (n,) by product
-    prefix: Floats  # (6, n + 1)
+    gaps: NDArray[Any]  # (n + 1,) the prefix sums
     totals: Floats  # (1 + M,) changeover cost and stage loads; kept for coupled problems only
     back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the gaps up to g run backwards
     sums: Record  # `cost`, penalties included, and the `coupling` within it
@@ -62,13 +66,10 @@ def make_tour(problem: Problem, order: ArrayLike) -> Tour:
     n, given = problem.size, np.asarray(order)
     if given.shape != (n,) or given.dtype.kind not in "iu" or (np.sort(given) != np.arange(n)).any():
         raise InputError(f"order: must hold each of the product numbers 0 to {n - 1} once")
-    ring = np.zeros(n + 2, np.uint32)
-    ring[1:-1] = given
     tour = Tour(
-        order=ring[1:-1],
-        ring=ring,
+        order=given.astype(np.uint32),
         position=np.zeros(n, np.uint32),
-        prefix=np.zeros((6, n + 1)),
+        gaps=np.zeros(n + 1, _GAP),
         totals=np.zeros(len(problem.fixed_usage)),
         back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
         sums=new_record(_SUMS),
@@ -86,44 +87,43 @@ def make_tour(problem: Problem, order: ArrayLike) -> Tour:
 @kernel
 def refresh(problem: Problem, tour: Tour) -> None:
     """Recompute everything from `tour.order`, so that rounding never builds up. O(n x stages)."""
-    n, ring, prefix = problem.size, tour.ring, tour.prefix
-    ring[0], ring[n + 1] = ring[n], ring[1]
-    tour.sums.indexed = False
-    closing = problem.arc[ring[0], ring[1]]
-    prefix[LINK, 0] = prefix[LINK, n] = closing
-    cost = problem.constant + closing
-    weight = elapsed = back_delay = back_gain = 0.0
-    for g in range(1, n):
-        a, b = ring[g], ring[g + 1]
-        tour.position[b] = g
-        link, back = problem.arc[a, b], problem.arc_t[a, b]
+    n, order, gaps = problem.size, tour.order, tour.gaps
+    first, last, a = gaps[0], gaps[n], order[0]
+    first.before, first.after = last.before, last.after = order[n - 1], a
+    first.link = last.link = problem.arc[order[n - 1], a]
+    cost, stock, elapsed, back_delay, back_gain = problem.constant + first.link, 0.0, 0.0, 0.0, 0.0
+    tour.position[a] = 0
+    for g in span(1, n):
+        gap, b = gaps[g], order[g]
+        gap.before, gap.after, gap.reached, tour.position[b] = a, b, elapsed, g
+        link, back = problem.arc[a, b], problem.arc[b, a]
         if problem.positional:
-            weight += problem.weight[a]
-            elapsed += problem.delay[a, b]
-            back_delay += problem.delay_t[a, b]
-            link += problem.delay[a, b] * weight
-            back -= problem.delay_t[a, b] * weight
+            delay, delay_back = problem.delay[a, b], problem.delay[b, a]
+            stock += problem.weight[a]
+            elapsed += delay
+            back_delay += delay_back
+            link += delay * stock
+            back -= delay_back * stock
         cost += link
         back_gain += back - link
-        prefix[WEIGHT, g] = prefix[CARRIED, g] = weight
-        prefix[ELAPSED, g], prefix[LINK, g] = elapsed, link
-        prefix[BACK_DELAY, g], prefix[BACK_GAIN, g] = back_delay, back_gain
-    tour.position[ring[1]] = 0
-    prefix[WEIGHT, n] = weight + problem.weight[ring[n]] if problem.positional else 0.0
+        gap.stock, gap.carried, gap.link, gap.elapsed = stock, stock, link, elapsed
+        gap.back_delay, gap.back_gain = back_delay, back_gain
+        a = b
+    last.stock, last.reached = stock + problem.weight[a] * problem.positional, elapsed
     if problem.coupled:
         _refresh_totals(problem, tour)
-    tour.sums.cost = cost + tour.sums.coupling
+    tour.sums.cost, tour.sums.indexed = cost + tour.sums.coupling, False
 
 
 @inline
 def _refresh_totals(problem: Problem, tour: Tour) -> None:
-    ring = tour.ring
-    for m in range(len(tour.totals)):
-        total, back = problem.fixed_usage[m] + problem.usage[ring[0], ring[1], m], 0.0
-        for g in range(1, problem.size):
-            forward = problem.usage[ring[g], ring[g + 1], m]
-            total += forward
-            back += problem.usage[ring[g + 1], ring[g], m] - forward
+    usage, closing = problem.usage, tour.gaps[0]
+    for m in span(0, len(tour.totals)):
+        total, back = problem.fixed_usage[m] + usage[closing.before, closing.after, m], 0.0
+        for g in span(1, problem.size):
+            a, b = tour.gaps[g].before, tour.gaps[g].after
+            total += usage[a, b, m]
+            back += usage[b, a, m] - usage[a, b, m]
             tour.back_usage[g, m] = back
         tour.totals[m] = total
     tour.sums.coupling = coupling_of(problem, tour.penalty, tour.totals)
@@ -131,23 +131,17 @@ def _refresh_totals(problem: Problem, tour: Tour) -> None:
 
 @helper
 def index_by_product(problem: Problem, tour: Tour) -> None:
-    if tour.sums.indexed:
-        return
+    """For callers that find `tour.sums.indexed` false."""
     tour.sums.indexed = True
-    n, prefix, at = problem.size, tour.prefix, tour.by_product
+    n, gaps, at = problem.size, tour.gaps, tour.by_product
     for k in range(n):
-        z = tour.order[k]
-        tour.predecessor[z], tour.successor[z] = tour.ring[k], tour.ring[k + 2]
-        at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = (
-            k,
-            prefix[LINK, k],
-            prefix[LINK, k] + prefix[LINK, k + 1],
-        )
-        # What the ends of the order get here is never used.
-        for row in range(4):
-            at[STOCK_BEFORE_PREVIOUS + row, z] = prefix[WEIGHT, min(k - 1 + row, n)]
-        for row in range(3):
-            at[ELAPSED_PREVIOUS + row, z] = prefix[ELAPSED, k - 1 + row]
+        behind, ahead = gaps[k], gaps[k + 1]
+        z = behind.after
+        tour.predecessor[z], tour.successor[z] = behind.before, ahead.after
+        at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = k, behind.link, behind.link + ahead.link
+        at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
+        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
+        at[STOCK_BEFORE_PREVIOUS, z], at[STOCK_AFTER_NEXT, z] = gaps[max(k - 1, 0)].stock, gaps[min(k + 2, n)].stock
 
 
 @kernel

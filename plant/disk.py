@@ -21,19 +21,19 @@ def read_bytes(path: Path) -> bytes:
     try:
         check_bytes(path.stat().st_size)
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+            data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     check_bytes(len(data))
     return data
 
 
-def _beside(path: Path) -> Path:
+def beside(path: Path) -> Path:
     return path.with_name(f".spinplan-{secrets.token_hex(6)}{path.suffix}")
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -42,22 +42,22 @@ def _writing(path: Path) -> Iterator[None]:
 
 def check_writable(path: Path) -> None:
     """Refuse now what `replacing` would refuse later."""
-    with _writing(path):
+    with writing(path):
         if path.is_dir():
             raise InputError(f"{path}: is a folder, not a file")
         if not path.parent.is_dir():
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot be written: the file is read-only")
-        probe = _beside(path.resolve())
+        probe = beside(path.resolve())
         probe.touch()
         probe.unlink()
 
 
 def make_folder(path: Path) -> None:
-    with _writing(path):
+    with writing(path):
         path.mkdir(parents=True, exist_ok=True)
-        probe = _beside(path / "probe")
+        probe = beside(path / "probe")
         probe.touch()
         probe.unlink()
 
@@ -67,8 +67,8 @@ def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once it is written in full."""
     check_writable(path)
     target = path.resolve()
-    scratch = _beside(target)
-    with _writing(path):
+    scratch = beside(target)
+    with writing(path):
         try:
             yield scratch
             if target.exists():

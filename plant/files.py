@@ -2,35 +2,100 @@
 
 import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from spinplan.plant import disk
+from spinplan.plant import checks, disk
 from spinplan.plant.encoding import decode
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.json_file import from_json, to_json
-from spinplan.plant.model import Plant
+from spinplan.plant.model import HOURS_PER_YEAR, Plant
+from spinplan.plant.tables.assemble import assemble
+from spinplan.plant.tables.csv_folder import read_folder, write_folder
+from spinplan.plant.tables.layout import Rows, instructions, tables_of
+from spinplan.plant.tables.sheet import Log
 from spinplan.plant.tsplib import from_tsplib
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parent / "bundled").glob("*.json"))}
+Source = str | os.PathLike[str]
 
 
-def find(source: str | os.PathLike[str]) -> Path:
-    """The path that `source` stands for. A file wins over a bundled plant of the same name."""
+class Reading(NamedTuple):
+    plant: Plant
+    files: list[Path]
+    notes: list[str]  # how tables were understood
+
+
+def find(source: Source) -> Path:
+    """The path that `source` stands for. A file wins over a bundled plant of the same name, a folder does not."""
     name = os.fspath(source)
-    if name in BUNDLED and not os.path.isfile(name):  # noqa: PTH113
+    if name in BUNDLED and not Path(name).is_file():
         return BUNDLED[name]
     if not os.path.exists(name):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        raise InputError(f"{name}: no such file, and no bundled plant ({', '.join(sorted(BUNDLED))})")
+        raise InputError(f"{name}: no such file or folder, and no bundled plant ({', '.join(sorted(BUNDLED))})")
     return Path(name)
 
 
-def read(source: str | os.PathLike[str]) -> Plant:
-    """The plant in a JSON or TSPLIB `.atsp` file, or the bundled plant of that name."""
-    path = find(source)
+def read(
+    source: Source,
+    *,
+    shipping: str | None = None,
+    holding_rate: float | None = None,
+    max_cycle_h: float | None = None,
+    first_product: str | None = None,
+) -> Plant:
+    """The plant in a .json, .xlsx or TSPLIB .atsp file or a folder of CSV files, or a bundled plant.
+
+    The keywords override the file. `holding_rate` is a share of each product's price per year.
+    """
+    return load(source, holding_rate, shipping=shipping, max_cycle_h=max_cycle_h, first_product=first_product).plant
+
+
+def load(source: Source, holding_rate: float | None = None, **overrides: Any) -> Reading:
+    """`read`, with the files that were read and how they were understood."""
+    path, log, holding_rate = find(source), Log(), checks.limit("holding_rate", holding_rate)
+    suffix, files = path.suffix.lower(), [path]
     with located(source):
-        text = decode(disk.read_bytes(path))
-        return from_tsplib(text, path.stem) if path.suffix.lower() == ".atsp" else from_json(text)
+        if path.is_dir():
+            plant, files = assemble(read_folder(path, log), path.resolve().name, holding_rate, log)
+        elif suffix in (".xlsx", ".xlsm"):
+            from spinplan.plant.tables.workbook import read_workbook  # openpyxl is slow to import
+
+            plant, files = assemble(read_workbook(path), path.stem, holding_rate, log)
+        elif suffix in (".csv", ".tsv"):
+            raise InputError("a plant is several tables: name the folder that holds them")
+        elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
+            raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
+        else:
+            text = decode(disk.read_bytes(path))
+            plant = from_tsplib(text, path.stem) if suffix == ".atsp" else from_json(text)
+        changes = {name: value for name, value in overrides.items() if value is not None}
+        if holding_rate is not None:
+            changes["holding_per_t_h"] = plant.price_per_t * holding_rate / HOURS_PER_YEAR
+        return Reading(plant.replace(**changes) if changes else plant, files, log.notes)
 
 
-def write(plant: Plant, path: str | os.PathLike[str]) -> None:
-    """Save `plant` as JSON."""
-    disk.write_text(Path(path), to_json(plant))
+def write(plant: Plant, path: Source) -> None:
+    """Save `plant` as .json, as .xlsx, or as a new folder of CSV files if `path` has no extension."""
+    if Path(path).suffix.lower() == ".json":
+        disk.write_text(Path(path), to_json(plant))
+    else:
+        _write_tables(tables_of(plant), Path(path), ".json, .xlsx")
+
+
+def write_template(path: Path) -> None:
+    """The paper's plant as tables to type over, with instructions."""
+    if path.is_file():
+        raise InputError(f"{path}: exists already, and may hold your data; name a new file")
+    example = read(BUNDLED["polyamide"]).replace(name="my plant")
+    _write_tables({"instructions": instructions(), **tables_of(example, holding_rate=0.2)}, path, ".xlsx")
+
+
+def _write_tables(tables: dict[str, Rows], path: Path, suffixes: str) -> None:
+    if path.suffix.lower() == ".xlsx":
+        from spinplan.plant.tables.workbook import write_workbook
+
+        write_workbook(tables, path)
+    elif path.suffix and not path.is_dir():
+        raise InputError(f"{path}: the name must end in {suffixes}, or have no extension for a folder of CSV files")
+    else:
+        write_folder(tables, path)

@@ -84,8 +84,8 @@ class Plant:
         }
         vars(self).update(
             {field: _read_only(values) for field, values in arrays.items()},
-            name=checks.text("name", name),
-            currency=checks.text("currency", currency),
+            name=checks.text("name", name).strip(),
+            currency=checks.text("currency", currency).strip(),
             shipping=shipping,
             stages=stages,
             products=products,

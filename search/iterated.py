@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from spinplan.kernels.assignment import nearest, patch
-from spinplan.kernels.cycle_search import search_cycle
+from spinplan.kernels.cycle_search import BREADTHS, search_cycle
 from spinplan.kernels.iterated import TUNING, make_iterated
 from spinplan.kernels.line_search import make_line, search_line
 from spinplan.kernels.problem import Problem
@@ -22,7 +22,6 @@ from spinplan.search.stopping import Stop
 
 _FEWEST_PRODUCTS = 5  # for a kick to have room
 # Tuned on the benchmarks, and on generated plants and subsets of them as a check.
-_CYCLE_CANDIDATES = 12
 _LINE_CANDIDATES = 40
 
 
@@ -79,7 +78,7 @@ def _prepare_cycle(job: Job, relaxation: Relaxation) -> Prepare:
         patched = np.zeros(n, np.uint32)
         patch(relaxation.reduced, relaxation.successor.copy(), np.zeros(n, np.int64), patched)
         start = _offer_start(job, patched)
-    neighbours, neighbour_cost = _neighbours(relaxation.reduced, _CYCLE_CANDIDATES)
+    neighbours, neighbour_cost = _neighbours(relaxation.reduced, max(BREADTHS))
 
     def prepare(walk: Walk) -> Callable[[], None]:
         penalty, floors = _first_penalty(job, relaxation)

@@ -1,0 +1,1 @@
+"""Plants kept as tables: an .xlsx workbook or a folder of CSV files."""

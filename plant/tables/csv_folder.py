@@ -1,0 +1,102 @@
+"""A folder of CSV files as sheets."""
+
+import csv
+import io
+import itertools
+import re
+import shutil
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from spinplan.plant import disk
+from spinplan.plant.encoding import decode
+from spinplan.plant.errors import InputError, located
+from spinplan.plant.tables.csv_text import csv_text, unguarded
+from spinplan.plant.tables.sheet import Cell, Log, Sheet, clean
+
+_DELIMITERS = "\t;,|"  # in order of preference: commas also stand in numbers and in prose
+
+
+def read_folder(folder: Path, log: Log) -> list[Sheet]:
+    try:
+        paths = sorted(
+            path
+            for path in folder.iterdir()
+            if path.suffix.lower() in (".csv", ".tsv", ".txt") and not path.name.startswith((".", "~$")) and path.is_file()
+        )
+        disk.check_bytes(sum(path.stat().st_size for path in paths), "the folder")
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if not paths:
+        raise InputError("the folder holds no .csv files")
+    contents = {}
+    for path in paths:
+        with located(path.name):
+            contents[path] = disk.read_bytes(path)
+    sheets = []
+    for path, data in contents.items():
+        try:
+            sheets.append(_parse(path, decode(data, contents.values())))
+        except (InputError, csv.Error) as error:
+            if path.suffix.lower() == ".txt":  # may be anything
+                log.notes.append(f"{path.name}: ignored: {error}")
+            else:
+                log.fault(path.name, str(error))
+    log.raise_faults()
+    return sheets
+
+
+def _rows(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _parse(path: Path, text: str) -> Sheet:
+    if declared := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own hint
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:1_000_000], candidate))
+    rows: list[list[Cell]] = []
+    reader = _rows(text, delimiter)
+    try:
+        for row in reader:
+            rows.append([_cell(cell) for cell in row])
+            if row and row[-1].count("\n") > 1 and row[-1].endswith("\n") and text.endswith(row[-1][-20:]):
+                raise InputError(f"row {len(rows)}: a quotation mark is never closed")
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: is not CSV: {error}") from None
+    return Sheet(path.stem, path.name, path, rows, delimiter)
+
+
+def _cell(text: str) -> Cell:
+    if text.startswith('="') and text.endswith('"') and len(text) > 2:  # how exports keep 007 from becoming 7
+        text = text[2:-1]
+    stripped = clean(text)
+    return stripped and unguarded(stripped)
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """How many cells stand in rows of one and the same width."""
+    try:
+        widths = Counter(len(row) for row in itertools.islice(_rows(text, delimiter), 60) if len(row) > 1)
+    except csv.Error:
+        return 0
+    return max((width * count for width, count in widths.items()), default=0)
+
+
+def write_folder(tables: Mapping[str, Sequence[Sequence[object]]], folder: Path) -> None:
+    """All files or none. Old files could mix with the new, so the folder must be new or empty."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: exists already; name a new or an empty folder")
+    scratch = disk.beside(folder.resolve())
+    try:
+        with disk.writing(folder):
+            scratch.mkdir()
+            for name, rows in tables.items():
+                # The mark tells Excel that the file is UTF-8.
+                (scratch / f"{name}.csv").write_text(csv_text(rows), encoding="utf-8-sig", newline="")
+            if folder.exists():
+                folder.resolve().rmdir()
+            scratch.rename(folder.resolve())
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)

@@ -1,0 +1,80 @@
+"""A grid of cells that knows where it came from, and the list of what is wrong with a plant's grids."""
+
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import timedelta
+from pathlib import Path
+
+from spinplan.plant.errors import InputError
+
+_MOST_FAULTS = 20
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that holds neither text nor a number."""
+
+    reason: str
+
+
+Cell = str | float | timedelta | Unusable | None  # text is stripped and never empty
+
+
+@dataclass(eq=False)
+class Sheet:
+    name: str  # of the worksheet, or of the file without its extension
+    place: str  # how messages name it
+    path: Path
+    rows: list[list[Cell]]
+    delimiter: str = ""  # empty for a worksheet
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row] if row < len(self.rows) else []
+        return cells[column] if column < len(cells) else None
+
+    def text(self, row: int, column: int) -> str:
+        return as_text(self.cell(row, column))
+
+    def at(self, row: int, column: int) -> str:
+        letters, column = "", column + 1
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{self.place}, cell {letters}{row + 1}"
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell if isinstance(cell, str) else ""
+
+
+def clean(text: str) -> str | None:
+    """Without stray spaces, visible or not, at its ends; None if nothing is left."""
+    if not text.isprintable():
+        text = " ".join(text.replace("\u200b", "").replace("\ufeff", "").replace("\x1a", "").splitlines())
+        text = text.replace("\t", " ")
+    return text.strip() or None
+
+
+def folded(text: str) -> str:
+    """What is left of a word when case, character width and spacing do not matter."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@dataclass
+class Log:
+    """What was wrong, and what was understood. Faults are gathered, to be mended in one go."""
+
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def fault(self, place: str, problem: str) -> None:
+        self.faults.append(f"{place}: {problem}")
+        if len(self.faults) > _MOST_FAULTS:
+            self.faults[-1] = "... and more"
+            self.raise_faults()
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
