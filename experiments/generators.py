@@ -10,7 +10,7 @@ from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.files import BUNDLED, read
-from spinplan.plant.model import HOURS_PER_YEAR, Plant
+from spinplan.plant.model import HOURS_PER_YEAR, SHIPPING_MODES, Plant
 
 REALISTIC_HOLDING_RATE = 0.2
 _PAPER_PRODUCTS = 8
@@ -92,11 +92,8 @@ def generate(
     holding_rate: float = REALISTIC_HOLDING_RATE,
 ) -> Plant:
     """A plant of one of the `GENERATORS`. `holding_rate` is the share of the price per year."""
-    if kind not in GENERATORS:
-        raise InputError(unknown("generator", kind, GENERATORS))
-    checks.check_size(checks.whole("products", products, 1), checks.whole("stages", stages, 1))
-    checks.limit("holding_rate", holding_rate)
-    random = np.random.default_rng([checks.whole("seed", seed), products, stages])
+    check_arguments(kind, products, stages, shipping, seed, holding_rate)
+    random = np.random.default_rng([seed, products, stages])
     drawn = GENERATORS[kind](random, products, stages)
     # More products share the same plant: the period stays about as long as the paper's.
     drawn["demand_t"] *= min(_PAPER_PRODUCTS / products, 1.0)
@@ -107,7 +104,7 @@ def generate(
         fields["max_rate_t_h"] = (fields["max_rate_t_h"] * hours / hours.mean()).round(5)
         fields["min_rate_t_h"] = (fields["max_rate_t_h"] * random.uniform(0.96, 0.99, (products, 1))).round(5)
     return Plant(
-        name=f"{kind}-n{products}-m{stages}-{shipping}-s{seed}",
+        name=name_of(kind, products, stages, shipping, seed, holding_rate),
         currency="CNY",
         shipping=shipping,
         stages=["spinning"] if stages == 1 else [f"stage {m + 1}" for m in range(stages)],
@@ -115,3 +112,28 @@ def generate(
         holding_per_t_h=fields["price_per_t"] * holding_rate / HOURS_PER_YEAR,
         **fields,
     )
+
+
+def check_arguments(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> None:
+    if checks.text("generator", kind) not in GENERATORS:
+        raise InputError(unknown("generator", kind, GENERATORS))
+    if shipping not in SHIPPING_MODES:
+        raise InputError(f"shipping: {unknown('mode', shipping, SHIPPING_MODES)}")
+    checks.check_size(checks.whole("products", products, 1), checks.whole("stages", stages, 1))
+    checks.whole("seed", seed)
+    checks.limit("holding_rate", holding_rate)
+
+
+def name_of(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> str:
+    rate = "" if holding_rate == REALISTIC_HOLDING_RATE else f"-h{holding_rate:g}"
+    return f"{kind}-n{products}-m{stages}-{shipping}{rate}-s{seed}"
+
+
+def vary(plant: Plant, seed: int) -> Plant:
+    """`plant` as another period might find it: holding costs and changeovers off by up to a tenth."""
+    random = np.random.default_rng(seed)
+    varied = {
+        field: getattr(plant, field) * random.uniform(0.9, 1.1, getattr(plant, field).shape)
+        for field in ("holding_per_t_h", "changeover_cost", "changeover_time_h")
+    }
+    return plant.replace(**varied)

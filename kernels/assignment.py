@@ -28,9 +28,7 @@ class Assignment(NamedTuple):
 
 def make_assignment(n: int) -> Assignment:
     floats, integers = np.zeros((3, n)), np.zeros((3, n), np.int64)
-    return Assignment(
-        floats[0], floats[1], integers[0], integers[1], floats[2], integers[2], np.zeros(n, np.uint32)
-    )
+    return Assignment(floats[0], floats[1], integers[0], integers[1], floats[2], integers[2], np.zeros(n, np.uint32))
 
 
 @kernel
@@ -73,9 +71,7 @@ def _augment(cost: Floats, state: Assignment, root: int) -> int:
             through = offset + cost[i, candidate] - price[candidate]
             if through < distance[candidate]:
                 distance[candidate], state.via[candidate] = through, i
-            if distance[candidate] < least or (
-                distance[candidate] == least and state.predecessor[candidate] < 0
-            ):
+            if distance[candidate] < least or (distance[candidate] == least and state.predecessor[candidate] < 0):
                 least, nearest = distance[candidate], k
         open_count -= 1
         columns[nearest], columns[open_count] = columns[open_count], columns[nearest]

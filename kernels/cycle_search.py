@@ -1,7 +1,5 @@
 """its-vds for continuous shipping: chains of stretch exchanges, guided by reduced costs."""
 
-import numpy as np
-
 from spinplan.kernels.iterated import (
     Iterated,
     accepts,
@@ -156,9 +154,7 @@ def _kick(problem: Problem, ring: Ring, search: Iterated, walk: Walk) -> None:
     count = 0
     while count < 3:
         if along_cycle:
-            product = links[
-                ORDER, (links[POSITION, origin] + 1 + below(progress, min(n - 1, _KICK_REACH))) % n
-            ]
+            product = links[ORDER, (links[POSITION, origin] + 1 + below(progress, min(n - 1, _KICK_REACH))) % n]
         else:
             product = links[
                 PREVIOUS,

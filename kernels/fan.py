@@ -41,9 +41,7 @@ _PARENT, _MOVER = 4, 5
 
 
 def make_beam(depth: int, width: int) -> Beam:
-    return Beam(
-        np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, 6), np.int64), np.zeros(depth, np.int64)
-    )
+    return Beam(np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, 6), np.int64), np.zeros(depth, np.int64))
 
 
 @kernel
@@ -61,9 +59,7 @@ def filter_and_fan(problem: Problem, tour: Tour, memory: Memory, beam: Beam, wal
             consider_product(problem, tour, memory, walk, position, 0, position == step.drawn)
             # Tabu moves rank behind every admissible one, and so count only if all are tabu.
             rank = tour.sums.cost + memory.choice.delta
-            _add_node(
-                beam, memory, 0, 1e200 * (1 + rank) if memory.choice.tabu else rank, 0, tour.order[position]
-            )
+            _add_node(beam, memory, 0, 1e200 * (1 + rank) if memory.choice.tabu else rank, 0, tour.order[position])
             step.next_position += 1
             continue
         step.next_position = 0

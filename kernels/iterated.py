@@ -49,9 +49,7 @@ class Iterated(NamedTuple):
 
 def make_iterated(order: Products, tuning: Record, strict: Record) -> Iterated:
     """With every product on the agenda."""
-    state = new_record(
-        _STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1
-    )
+    state = new_record(_STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1)
     return Iterated(tuning, state, strict, order.copy(), np.ones(len(order), np.bool_))
 
 
@@ -92,9 +90,7 @@ def accepts(search: Iterated, walk: Walk, cost: float) -> bool:
     # A running geometric mean, so that the odd forbidden changeover does not swamp it.
     state.worsenings = min(state.worsenings + 1, 200)
     state.worsening += (np.log(worse) - state.worsening) / state.worsenings
-    return bool(
-        worse < -search.tuning.temperature * np.exp(state.worsening) * np.log(1 - uniform(walk.progress))
-    )
+    return bool(worse < -search.tuning.temperature * np.exp(state.worsening) * np.log(1 - uniform(walk.progress)))
 
 
 @helper

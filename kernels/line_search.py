@@ -20,7 +20,7 @@ from spinplan.kernels.problem import Problem, coupling_of
 from spinplan.kernels.reference import by_reference
 from spinplan.kernels.tour import Tour, copy_into, refresh
 from spinplan.kernels.types import Integers, Products, Record, new_record, record_type
-from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, may_go_on, offer, uniform
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
 _SHORT = 3  # blocks up to this length are always tried

@@ -55,9 +55,7 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
         early, elapsed, d_in, d_out = at[PLACE, z] < here, at[ELAPSED_AT, z], delay_in[z], delay_out[z]
         moved_on, moved_back = on - (d_in + elapsed) * weight, (d_out - elapsed) * weight
         own[z] = arc_in[z] + (d_in + inner) * at[STOCK_AFTER, z] + (back if early else moved_on)
-        of_next[z] = (
-            arc_out[z] - at[LINK_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
-        )
+        of_next[z] = arc_out[z] - at[LINK_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
 
 
 @inline

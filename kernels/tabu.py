@@ -29,9 +29,7 @@ _RULES = record_type(
     chain_depth=np.int64,
 )
 _STEP = record_type(next_position=np.int64, drawn=np.int64, expiry=np.int64, links=np.int64)
-_CHOICE = record_type(
-    delta=np.float64, tabu=np.bool_, kind=np.int64, start=np.int64, length=np.int64, to=np.int64
-)
+_CHOICE = record_type(delta=np.float64, tabu=np.bool_, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
 _ATTRIBUTES = 5  # four changeovers and the first product
 
 
@@ -86,9 +84,7 @@ def is_tabu(problem: Problem, tour: Tour, memory: Memory, move: Move, iteration:
     for k in range(4):
         if new[k] != old[k] and memory.tabu_until[products[k], new[k]] >= iteration:
             return True
-    return bool(
-        problem.positional and first != tour.order[0] and memory.tabu_until[first, first] >= iteration
-    )
+    return bool(problem.positional and first != tour.order[0] and memory.tabu_until[first, first] >= iteration)
 
 
 @inline

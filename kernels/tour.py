@@ -140,8 +140,15 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
         tour.predecessor[z], tour.successor[z] = behind.before, ahead.after
         at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = k, behind.link, behind.link + ahead.link
         at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
-        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
-        at[STOCK_BEFORE_PREVIOUS, z], at[STOCK_AFTER_NEXT, z] = gaps[max(k - 1, 0)].stock, gaps[min(k + 2, n)].stock
+        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = (
+            behind.reached,
+            behind.elapsed,
+            ahead.elapsed,
+        )
+        at[STOCK_BEFORE_PREVIOUS, z], at[STOCK_AFTER_NEXT, z] = (
+            gaps[max(k - 1, 0)].stock,
+            gaps[min(k + 2, n)].stock,
+        )
 
 
 @kernel

@@ -56,9 +56,7 @@ def is_lower(cost: float, than: float) -> bool:
 def may_go_on(walk: Walk) -> bool:
     progress = walk.progress
     return bool(
-        progress.stopped == RUNNING
-        and progress.evaluations < progress.pause_at
-        and progress.traced < len(walk.trace)
+        progress.stopped == RUNNING and progress.evaluations < progress.pause_at and progress.traced < len(walk.trace)
     )
 
 

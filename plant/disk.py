@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -81,3 +81,9 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")
+
+
+def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
+    with writing(path):
+        if path.exists() and any(path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: is the input, and will not be overwritten; choose another name")

@@ -52,6 +52,4 @@ def check_format(version: object, newest: int) -> None:
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
         raise InputError(f"format: must be a whole number from 1, not {shown(version)}")
     if version > newest:
-        raise InputError(
-            f"format: {version:g} is newer than this spinplan reads ({newest}); upgrade spinplan"
-        )
+        raise InputError(f"format: {version:g} is newer than this spinplan reads ({newest}); upgrade spinplan")

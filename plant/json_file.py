@@ -120,9 +120,7 @@ def to_json(plant: Plant) -> str:
         fields = [*PRODUCT_FIELDS, "max_rate_t_h"]
         if (plant.min_rate_t_h[i] != plant.max_rate_t_h[i]).any():
             fields.append("min_rate_t_h")
-        products.append(
-            {"name": name} | {field: _plain(getattr(plant, field)[i].tolist()) for field in fields}
-        )
+        products.append({"name": name} | {field: _plain(getattr(plant, field)[i].tolist()) for field in fields})
     entries["products"] = _lines(products)
     entries["changeover_cost"] = _lines(_plain(plant.changeover_cost.tolist()))
     stages = (_lines(_plain(matrix.tolist())) for matrix in plant.changeover_time_h)

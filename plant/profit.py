@@ -51,6 +51,18 @@ def stage_loads(plant: Plant, order: Order) -> Floats:
     return loads
 
 
+def load_range(plant: Plant) -> tuple[Floats, Floats]:
+    """(M,) loads if every product were left by its quickest changeover, and by its slowest."""
+    runs, hours, others = (
+        plant.run_time_h.sum(axis=0),
+        plant.changeover_time_h,
+        ~np.eye(len(plant.products), dtype=bool),
+    )
+    slowest = hours.max(axis=2)
+    quickest = np.minimum(hours.min(axis=2, where=others, initial=np.inf), slowest)
+    return runs + quickest.sum(axis=1), runs + slowest.sum(axis=1)
+
+
 def last_stage_hours(plant: Plant, loads: Floats) -> Floats:
     """(n,) run times on the last stage, by product.
 

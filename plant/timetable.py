@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spinplan.plant.checks import Floats
 from spinplan.plant.model import Order, Plant
-from spinplan.plant.profit import changeover_hours, last_stage_hours, stage_loads
+from spinplan.plant.profit import changeover_hours, last_stage_hours, stage_loads, successors
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,18 @@ class Run:
     start_h: float
     end_h: float
     rate_t_h: float
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """One stage's change from one product to the next."""
+
+    origin: str
+    target: str
+    stage: str
+    start_h: float
+    end_h: float
+    cost: float  # a changeover is paid once, so this is zero after the first stage
 
 
 def timetable(plant: Plant, order: Order) -> tuple[Run, ...]:
@@ -37,7 +50,37 @@ def timetable(plant: Plant, order: Order) -> tuple[Run, ...]:
     return tuple(
         Run(plant.products[i], stage, start, start + length, rate)
         for m, stage in enumerate(plant.stages)
-        for i, start, length, rate in zip(
-            order, starts[m].tolist(), hours[m].tolist(), rates[m].tolist(), strict=True
-        )
+        for i, start, length, rate in zip(order, starts[m].tolist(), hours[m].tolist(), rates[m].tolist(), strict=True)
     )
+
+
+def changeovers(plant: Plant, order: Order) -> tuple[Changeover, ...]:
+    """The changeover after each run of the `timetable`, the closing one too; none for a lone product."""
+    if len(order) == 1:
+        return ()
+    after, hours = successors(order), changeover_hours(plant, order)
+    costs = np.zeros_like(hours)
+    costs[0] = plant.changeover_cost[order, after]
+    targets = [plant.products[i] for i in after] * len(plant.stages)
+    parts = zip(timetable(plant, order), targets, hours.ravel().tolist(), costs.ravel().tolist(), strict=True)
+    return tuple(
+        Changeover(run.product, target, run.stage, run.end_h, run.end_h + length, cost)
+        for run, target, length, cost in parts
+    )
+
+
+def stock_over_time(plant: Plant, order: Order) -> tuple[Floats, Floats]:
+    """Hours, and the tonnes of finished goods in stock then; between them the stock is linear.
+
+    With period-end shipping all leaves when the last run ends. With continuous shipping this is
+    one cycle of many: each product's stock runs out just as its next run starts.
+    """
+    runs, demand = timetable(plant, order)[-len(order) :], plant.demand_t[order]
+    hours = np.array([(run.start_h, run.end_h) for run in runs]).ravel()
+    made = np.repeat(np.r_[0.0, np.cumsum(demand)], 2)[1:-1]
+    cycle_h = stage_loads(plant, order).max()
+    if plant.shipping == "period-end" or cycle_h == 0:
+        return np.append(hours, hours[-1]), np.append(made, 0.0)
+    opening = (demand * (hours[::2] - hours[0])).sum() / cycle_h
+    hours, made = np.append(hours, hours[0] + cycle_h), np.append(made, made[-1])
+    return hours, opening + made - demand.sum() * (hours - hours[0]) / cycle_h

@@ -32,9 +32,7 @@ def from_tsplib(text: str, default_name: str) -> Plant:
 
     words = re.split(r"(?i)\bEOF\b|DISPLAY_DATA_SECTION|\x1a", parts[1], maxsplit=1)[0].split()
     if len(words) != n * n:
-        raise InputError(
-            f"EDGE_WEIGHT_SECTION: has {len(words):,} numbers, but DIMENSION {n} needs {n * n:,}"
-        )
+        raise InputError(f"EDGE_WEIGHT_SECTION: has {len(words):,} numbers, but DIMENSION {n} needs {n * n:,}")
     weights = np.empty(n * n)
     for k, word in enumerate(words):
         try:

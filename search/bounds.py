@@ -54,15 +54,11 @@ def relax(job: Job, time_share: float) -> Relaxation:
     floor += problem.constant
     cost -= state.row_price[:, None]
     cost -= state.column_price
-    job.least_cost = max(
-        job.least_cost, floor + (_least_waiting(job.plant, problem) if problem.positional else 0.0)
-    )
+    job.least_cost = max(job.least_cost, floor + (_least_waiting(job.plant, problem) if problem.positional else 0.0))
     return Relaxation(floor, cost, state.successor if state.successor.min() >= 0 else None, prices)
 
 
-def _best_prices(
-    job: Job, cost: Floats, state: Assignment, time_share: float
-) -> tuple[float, Floats, Assignment]:
+def _best_prices(job: Job, cost: Floats, state: Assignment, time_share: float) -> tuple[float, Floats, Assignment]:
     """Lagrangian relaxation: price the stages' hours and the budget, and improve the prices by subgradients.
 
     The cycle is at least any weighted mean of the stages' loads, so any hourly prices that add
@@ -114,9 +110,7 @@ def _ascent(problem: Problem, prices: Floats, totals: Floats) -> Floats:
     loads[-1] += pieces[(pieces[:, 1] - prices[-1] * pieces[:, 0]).argmax(), 0]
     priced = (hourly > 0) | (loads == loads.max())
     level = loads[priced].mean()
-    if problem.max_cycle < np.inf and (
-        level > problem.max_cycle or hourly.sum() > problem.cycle_rate * (1 + 1e-9)
-    ):
+    if problem.max_cycle < np.inf and (level > problem.max_cycle or hourly.sum() > problem.cycle_rate * (1 + 1e-9)):
         level = problem.max_cycle
     elif problem.cycle_rate == 0:
         level = max(loads.max(), 0.0) if problem.max_cycle == np.inf else problem.max_cycle

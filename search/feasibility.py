@@ -40,9 +40,7 @@ def find_obstacle(job: Job) -> str | None:
             return f"forbidden changeover: every changeover {way} {plant.products[cut_off[0]]!r} is forbidden"
     cost = least_sum(problem.changeover_cost)
     if cost > problem.ceiling * 0.75:
-        return (
-            "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
-        )
+        return "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
     if plant.changeover_budget is not None and cost > problem.budget:
         return (
             f"changeover_budget: changeovers cost at least {amount(cost)} of {amount(plant.changeover_budget)}, "

@@ -120,9 +120,7 @@ def _prepare_line(job: Job, relaxation: Relaxation) -> Prepare:
 
     def prepare(walk: Walk) -> Callable[[], None]:
         penalty, floors = _first_penalty(job, relaxation)
-        tuning = new_record(
-            TUNING, temperature=0.13, patience=10 + n * n // 10, restart_kicks=2 + n // 6, **floors
-        )
+        tuning = new_record(TUNING, temperature=0.13, patience=10 + n * n // 10, restart_kicks=2 + n // 6, **floors)
         tour = make_tour(problem, start)._replace(penalty=penalty)
         refresh(problem, tour)
         line, search = make_line(followers, leaders), make_iterated(start, tuning, job.strict)

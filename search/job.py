@@ -74,9 +74,7 @@ class Job:
     def mark(self) -> None:
         """Add the present state to the trace."""
         profit = self.plant.margin - self.cost if self.feasible else np.nan
-        self.trace.append(
-            np.array([(self.iterations, self.evaluations, self.seconds, profit, profit)], TRACE)
-        )
+        self.trace.append(np.array([(self.iterations, self.evaluations, self.seconds, profit, profit)], TRACE))
 
     @property
     def feasible(self) -> bool:

@@ -71,9 +71,7 @@ def _subtours(z: Floats) -> list[Order]:
     for sink in range(1, len(z)):
         if not covered[sink] and (flow := maximum_flow(capacity, 0, sink)).flow_value < 0.99 * _FLOW_UNIT:
             residual = (capacity - flow.flow) > 0
-            beyond = np.setdiff1d(
-                np.arange(len(z)), breadth_first_order(residual, 0, return_predecessors=False)
-            )
+            beyond = np.setdiff1d(np.arange(len(z)), breadth_first_order(residual, 0, return_predecessors=False))
             covered[beyond] = True
             found.append(beyond)
     return found

@@ -106,9 +106,7 @@ class Result:
             lines.append(("Cycle time", f"{self.cycle_time_h:>{width},.2f} h"))
         if self.stopped_by:
             effort = f", seed {self.seed}, {self.iterations:,} iterations" if self.iterations else ""
-            lines.append(
-                ("Search", f"{self.algorithm}{effort}, {self.seconds:.3f} s; stopped by {self.stopped_by}")
-            )
+            lines.append(("Search", f"{self.algorithm}{effort}, {self.seconds:.3f} s; stopped by {self.stopped_by}"))
         return lines
 
     def _verdict(self) -> str:

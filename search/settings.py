@@ -52,9 +52,7 @@ class Settings:
         if not isinstance(self.start, str):
             object.__setattr__(self, "start", checks.names("start", self.start))
         elif self.start not in STARTS:
-            raise InputError(
-                f"start: must be 'greedy', 'random' or a list of products, not {shown(self.start)}"
-            )
+            raise InputError(f"start: must be 'greedy', 'random' or a list of products, not {shown(self.start)}")
         given = self.neighbourhoods
         names = checks.names("neighbourhoods", given.split(",") if isinstance(given, str) else given)
         for name in names:
@@ -84,7 +82,6 @@ def tenure_range(tenure: object, n: int) -> tuple[int, int]:
     if ends[0].endswith("n") == ends[-1].endswith("n") and sizes[0] > sizes[-1]:
         raise InputError(f"tenure: the range {tenure!r} runs backwards")
     values = [
-        max(round(size * n), 1) if text.endswith("n") else int(size)
-        for text, size in zip(ends, sizes, strict=True)
+        max(round(size * n), 1) if text.endswith("n") else int(size) for text, size in zip(ends, sizes, strict=True)
     ]
     return min(values), max(values)

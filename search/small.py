@@ -23,9 +23,7 @@ def can_enumerate(problem: Problem) -> bool:
 
 def enumerate_orders(job: Job) -> None:
     problem, best = job.problem, job.order.copy()
-    cheapest_order(
-        problem, job.strict, job.order.copy(), _fixed(problem), np.zeros(problem.size, np.int64), best
-    )
+    cheapest_order(problem, job.strict, job.order.copy(), _fixed(problem), np.zeros(problem.size, np.int64), best)
     job.offer(best)
     job.least_cost, job.stopped_by = job.cost, "proof"
 

@@ -125,9 +125,7 @@ def test_scans_find_the_best_move(plant):
         neighbours = {(start, to): twins.moved_block(s.order, start, length, to) for start, to in places}
         check_scan(s, kernels.best_block(s.problem, s.tour, length), neighbours)
     pairs = itertools.permutations(range(s.n), 2)
-    check_scan(
-        s, kernels.best_swap(s.problem, s.tour), {pair: twins.swapped(s.order, *pair) for pair in pairs}
-    )
+    check_scan(s, kernels.best_swap(s.problem, s.tour), {pair: twins.swapped(s.order, *pair) for pair in pairs})
 
 
 @pytest.mark.parametrize("order", [[0, 1], [0, 1, 1], [0, 1, 3], [-1, 0, 1], [0.0, 1.0, 2.0], [[0, 1, 2]]])

@@ -109,9 +109,7 @@ def test_assignment_is_scipys_with_prices_that_bound_it_throughout(cost):
         row = assign(cost, state, row, 1)
         assert (cost - state.row_price[:, None] - state.column_price).min() >= 0
     assert sorted(state.successor) == list(range(n))
-    assert (
-        cost[np.arange(n), state.successor].sum() == best == state.row_price.sum() + state.column_price.sum()
-    )
+    assert cost[np.arange(n), state.successor].sum() == best == state.row_price.sum() + state.column_price.sum()
 
 
 @given(st.integers(0, 1000), st.integers(4, 12))
@@ -121,9 +119,7 @@ def test_patching_joins_two_cycles_at_the_cheapest_place(seed, n):
     patch(cost, np.array(successor), np.zeros(n, np.int64), order)
     joined = [twins.swapped(successor, i, j) for i, j in itertools.product(range(2), range(2, n))]
     assert sorted(order) == list(range(n))
-    assert sum(cost[pair] for pair in twins.changeovers(order.tolist())) == min(
-        cost[range(n), s].sum() for s in joined
-    )
+    assert sum(cost[pair] for pair in twins.changeovers(order.tolist())) == min(cost[range(n), s].sum() for s in joined)
 
 
 @given(matrices)

@@ -56,9 +56,7 @@ def test_chains_take_a_step_of_their_twin(kind, depth):
         moves = twin.first_moves()
         best = twin.admissible(twin.order, moves, {})[0]
         result = spinplan.solve(plant, "ts-vds", chain_depth=depth, neighbourhoods=kinds, max_iterations=1)
-        assert costs_along(result)[0] in [
-            pytest.approx(twin.chain(move)[0]) for move in moves if move[0] == best
-        ]
+        assert costs_along(result)[0] in [pytest.approx(twin.chain(move)[0]) for move in moves if move[0] == best]
 
 
 def test_without_tenure_the_search_goes_back_and_forth():
@@ -72,8 +70,7 @@ def test_without_tenure_the_search_goes_back_and_forth():
 def test_a_drawn_tenure_is_neither_of_its_ends():
     plant = holding_everything(2, 12)
     walks = [
-        tuple(costs_along(spinplan.solve(plant, "ts", tenure=t, max_iterations=60)))
-        for t in (3, 12, "3-12", "0.25n")
+        tuple(costs_along(spinplan.solve(plant, "ts", tenure=t, max_iterations=60))) for t in (3, 12, "3-12", "0.25n")
     ]
     assert len(set(walks[:3])) == 3
     assert walks[3] == walks[0]
@@ -130,10 +127,7 @@ def test_the_papers_rules_are_the_default(algorithm):
 def test_a_plant_without_moves_ends():
     assert spinplan.solve(random_plant(0, 1), "ts", max_evaluations=10**9).stopped_by == "having no move"
     flat = random_plant(0, 5).replace(changeover_cost=np.ones((5, 5)))
-    assert (
-        spinplan.solve(flat, "ts", neighbourhoods=["block"], max_evaluations=5000).stopped_by
-        == "evaluation limit"
-    )
+    assert spinplan.solve(flat, "ts", neighbourhoods=["block"], max_evaluations=5000).stopped_by == "evaluation limit"
 
 
 @given(plants(most=20))

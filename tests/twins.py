@@ -53,18 +53,14 @@ def greedy(plant):
     n = len(plant.products)
     order = [min(range(n), key=lambda i: plant.holding_per_t_h[i]) if plant.first is None else plant.first]
     while len(order) < n:
-        order.append(
-            min((j for j in range(n) if j not in order), key=lambda j: plant.changeover_cost[order[-1], j])
-        )
+        order.append(min((j for j in range(n) if j not in order), key=lambda j: plant.changeover_cost[order[-1], j]))
     return order
 
 
 class TabuSearch:
     """TS and TS/VDS as the manual describes them, for period-end plants without limits."""
 
-    def __init__(
-        self, plant, order, random_state, tenure, aspiration=True, depth=1, kinds=("insert", "swap", "block")
-    ):
+    def __init__(self, plant, order, random_state, tenure, aspiration=True, depth=1, kinds=("insert", "swap", "block")):
         self.plant, self.order, self.random_state = plant, list(order), random_state
         self.tenure, self.aspiration, self.depth, self.kinds = tenure, aspiration, depth, kinds
         self.tabu_until, self.iteration, self.best = {}, 0, self.cost(order)
@@ -131,9 +127,7 @@ class TabuSearch:
             if self.cost(order) < best[0] * (1 - 1e-12):
                 best = self.cost(order), order, tabu_until
             free = [k for k in beside if 0 <= k < len(order) and order[k] not in moved]
-            move = (
-                self.admissible(order, self.moves(order, free[0], moved, True), tabu_until) if free else None
-            )
+            move = self.admissible(order, self.moves(order, free[0], moved, True), tabu_until) if free else None
             if move is None:
                 break
         return best

@@ -8,10 +8,12 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import unknown
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
 from spinplan.plant.tables import products_table, settings_table
-from spinplan.plant.tables.changeover_tables import FIGURES, ChangeoverReader, is_list
+from spinplan.plant.tables.changeover_set import FIGURES, ChangeoverSet, TableFault
 from spinplan.plant.tables.columns import HEADER_WITHIN, find_header_row
 from spinplan.plant.tables.headers import Term, find_term
 from spinplan.plant.tables.labels import Labels
+from spinplan.plant.tables.list_table import is_list, read_list
+from spinplan.plant.tables.matrix_table import read_matrix
 from spinplan.plant.tables.numbers import Numbers
 from spinplan.plant.tables.products_table import Products
 from spinplan.plant.tables.sheet import Log, Sheet
@@ -28,7 +30,12 @@ _Role = tuple[str, str]  # which table, and the rest of its name
 def _role_by_name(text: str) -> _Role | None:
     role = find_term(text, _TABLES) or find_term(text, FIGURES)
     # "Timetable" is no match, but "Lead time" and "Cost centres" would be.
-    is_vague = role and role[0] in FIGURES and role[1].strip() and not any(word in text.lower() for word in ("changeover", "setup", "转换", "切换"))
+    is_vague = (
+        role
+        and role[0] in FIGURES
+        and role[1].strip()
+        and not any(word in text.lower() for word in ("changeover", "setup", "转换", "切换"))
+    )
     return None if is_vague else role
 
 
@@ -89,10 +96,15 @@ def assemble(sheets: list[Sheet], default_name: str, holding_rate: float | None,
     if "shipping" not in settings.texts:
         log.notes.append(f"shipping is not set; the default is {DEFAULT_SHIPPING}")
 
-    changeovers = ChangeoverReader(products, numbers, log)
+    changeovers = ChangeoverSet(products, numbers, log)
     for sheet, (table, rest_of_name) in roles.items():
-        if table == "list" or table in FIGURES:
-            changeovers.read(sheet, table if table in FIGURES else None, rest_of_name)
+        try:
+            if table == "list" or (table in FIGURES and is_list(sheet)):
+                read_list(sheet, table if table in FIGURES else None, rest_of_name, changeovers)
+            elif table in FIGURES:
+                read_matrix(sheet, table, rest_of_name, changeovers)
+        except TableFault as fault:
+            log.fault(*fault.args)
     cost, hours = changeovers.finish()
     log.raise_faults()
     plant = Plant(
@@ -111,7 +123,9 @@ def assemble(sheets: list[Sheet], default_name: str, holding_rate: float | None,
     return plant, [sheet.path for sheet in roles]
 
 
-def _holding(products: Products, override: float | None, settings: settings_table.TableSettings, sheet: Sheet, log: Log) -> Floats:
+def _holding(
+    products: Products, override: float | None, settings: settings_table.TableSettings, sheet: Sheet, log: Log
+) -> Floats:
     """A product's own holding cost, or else its price times the yearly rate."""
     own, rate = products.figures["holding_per_t_h"], settings.figures.get("holding_rate_per_year", override)
     blank = np.isnan(own)
@@ -120,11 +134,19 @@ def _holding(products: Products, override: float | None, settings: settings_tabl
             log.notes.append("holding_rate_per_year is not used: every product has a holding cost of its own")
         return np.where(blank, 0.0, own)  # an override is applied to the finished plant
     if rate is not None:
-        log.notes.append(f"holding cost of {blank.sum()} products: {rate:.2%} of the price per year ({HOURS_PER_YEAR:,} h)")
+        log.notes.append(
+            f"holding cost of {blank.sum()} products: {rate:.2%} of the price per year ({HOURS_PER_YEAR:,} h)"
+        )
         return np.where(blank, products.figures["price_per_t"] * rate / HOURS_PER_YEAR, own)
     if not products.holding_places:
-        log.fault(sheet.place, "no holding cost; add a column 'Holding (per t per h)', or the setting holding_rate_per_year")
+        log.fault(
+            sheet.place,
+            "no holding cost; add a column 'Holding (per t per h)', or the setting holding_rate_per_year",
+        )
     for i in np.flatnonzero(blank) if products.holding_places else ():
         if not any(fault.startswith(f"{products.holding_places[i]}:") for fault in log.faults):
-            log.fault(products.holding_places[i], f"product {products.names[i]!r}: the holding cost is blank, and holding_rate_per_year is not set")
+            log.fault(
+                products.holding_places[i],
+                f"product {products.names[i]!r}: the holding cost is blank, and holding_rate_per_year is not set",
+            )
     return own

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.labels import Labels
 from spinplan.plant.tables.numbers import Numbers
 from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.sheet import Log, Sheet, folded
+from spinplan.plant.tables.sheet import Cell, Log, Sheet, folded
 from spinplan.plant.tables.units import Kind, Unit
 
 FORBIDDEN = "x"
@@ -35,9 +36,15 @@ class Groups:
         self.products = [Group(name, (i,), True) for i, name in enumerate(products.names)]
         self.families = [Group(name, tuple(numbers), False) for name, numbers in members.items()]
         self._labels = Labels(products.names), Labels(list(members))
+        self._found: dict[tuple[str, bool], Group | None] = {}
         self.names = [*products.names, *members]
 
     def find(self, label: str, families_first: bool = False) -> Group | None:
+        if (label, families_first) not in self._found:
+            self._found[label, families_first] = self._search(label, families_first)
+        return self._found[label, families_first]
+
+    def _search(self, label: str, families_first: bool) -> Group | None:
         pools = list(zip(self._labels, (self.products, self.families), strict=True))
         for labels, groups in reversed(pools) if families_first else pools:
             if (number := labels.find(label)) is not None:
@@ -63,7 +70,31 @@ class Matrix:
         self.rank: NDArray[np.int8] = np.full((n, n), -1, np.int8)
         self.blanks: list[tuple[Sheet, int, int, Group, Group]] = []
 
-    def enter(self, sheet: Sheet, row: int, column: int, unit: Unit, pair: tuple[Group, Group], numbers: Numbers, log: Log) -> None:
+    def enter_plain(self, cells: list[Cell], unit: Unit, origin: Group, targets: dict[int, Group]) -> dict[int, Group]:
+        """Enter a row's plain numbers between products all at once, and return the other columns."""
+        if not origin.is_product or (self.rank[origin.members[0]] == 2).any():
+            return targets
+        plain, others = {}, {}
+        for column, target in targets.items():
+            cell = cells[column] if column < len(cells) else None
+            if isinstance(cell, float) and target.is_product and 0 <= (value := unit.convert(cell)) <= LARGEST:
+                plain[target.members[0]] = value
+            else:
+                others[column] = target
+        self.values[origin.members[0], list(plain)] = list(plain.values())
+        self.rank[origin.members[0], list(plain)] = 2
+        return others
+
+    def enter(
+        self,
+        sheet: Sheet,
+        row: int,
+        column: int,
+        unit: Unit,
+        pair: tuple[Group, Group],
+        numbers: Numbers,
+        log: Log,
+    ) -> None:
         origin, target = pair
         if len(origin.members) == 1 and origin.members == target.members:
             return  # the diagonal
@@ -88,7 +119,10 @@ class Matrix:
             self.values[block] = np.where(self.rank[block] > rank, self.values[block], value)
             self.rank[block] = np.maximum(self.rank[block], rank)
         if clash:
-            log.fault(sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r} contradicts an earlier entry")
+            log.fault(
+                sheet.at(row, column),
+                f"{self.what} from {origin.name!r} to {target.name!r} contradicts an earlier entry",
+            )
 
     def check_complete(self, names: list[str], forbidden: NDArray[np.bool_], log: Log) -> None:
         """A blank is never zero."""
@@ -99,7 +133,10 @@ class Matrix:
                 missing[block] = False
                 found = "is blank" if sheet.cell(row, column) is None else "is a dash"
                 advice = f"write a number, 0 if there is none, or {FORBIDDEN} to forbid the changeover"
-                log.fault(sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}")
+                log.fault(
+                    sheet.at(row, column),
+                    f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}",
+                )
         absent = np.argwhere(missing)
         if len(absent):
             pairs = ", ".join(f"{names[i]!r} to {names[j]!r}" for i, j in absent[:4])

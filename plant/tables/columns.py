@@ -42,7 +42,10 @@ class Columns:
         last = max((row for row, texts in filled.items() if len(texts) > 1), default=0)
         for row, texts in filled.items():
             # A lone word below the table may be a product whose figures were forgotten.
-            if len(texts) == 1 and (texts[0].startswith("#") or (row > last and (row - 1 not in filled or not filled[row - 1]) and " " in texts[0])):
+            if len(texts) == 1 and (
+                texts[0].startswith("#")
+                or (row > last and (row - 1 not in filled or not filled[row - 1]) and " " in texts[0])
+            ):
                 log.notes.append(f"{sheet.place}: row {row + 1} is taken for a note")
             elif texts and not (words(texts[0]) in TOTALS and row >= last and len(texts) < len(self.headers)):
                 check_width(sheet, row, self.header_row, log)
@@ -57,7 +60,12 @@ def check_width(sheet: Sheet, row: int, header_row: int, log: Log) -> None:
 
 
 def read_columns(
-    sheet: Sheet, header_row: int, terms: Mapping[str, Term], numbers: Numbers, log: Log, stages: Collection[str] = ()
+    sheet: Sheet,
+    header_row: int,
+    terms: Mapping[str, Term],
+    numbers: Numbers,
+    log: Log,
+    stages: Collection[str] = (),
 ) -> Columns:
     headers: dict[int, Header] = {}
     faulty: dict[int, str] = {}
@@ -71,7 +79,10 @@ def read_columns(
             header = None
             if any(looks_numeric(sheet.cell(row, column)) for row in range(header_row + 1, len(sheet.rows))):
                 faulty[column] = str(error)
-        twin = header and next((c for c, other in headers.items() if (other.key, words(other.stage)) == (header.key, words(header.stage))), None)
+        twin = header and next(
+            (c for c, other in headers.items() if (other.key, words(other.stage)) == (header.key, words(header.stage))),
+            None,
+        )
         if header and twin is not None and terms[header.key].kind:
             log.fault(sheet.at(header_row, column), f"{text!r} repeats the column {sheet.text(header_row, twin)!r}")  # type: ignore[arg-type]
         elif header and twin is None:
@@ -95,5 +106,5 @@ def read_columns(
 def describe(header: Header) -> str:
     unit = header.unit
     scale = "" if unit.factor == 1 else f" (x {float(unit.factor):.6g})"
-    written = f"in {unit.text.replace('_', '/')}{scale}" if unit.text else "no unit given"
+    written = f"unit {unit.text.replace('per_', 'per ').replace('_', '/')}{scale}" if unit.text else "no unit given"
     return f"{header.key}{f' of {header.stage!r}' if header.stage else ''}, {written}"

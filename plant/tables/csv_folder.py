@@ -23,7 +23,9 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
         paths = sorted(
             path
             for path in folder.iterdir()
-            if path.suffix.lower() in (".csv", ".tsv", ".txt") and not path.name.startswith((".", "~$")) and path.is_file()
+            if path.suffix.lower() in (".csv", ".tsv", ".txt")
+            and not path.name.startswith((".", "~$"))
+            and path.is_file()
         )
         disk.check_bytes(sum(path.stat().st_size for path in paths), "the folder")
     except OSError as error:

@@ -36,12 +36,16 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
         "Price (per t)": plant.price_per_t.tolist(),
         "Raw price (per t)": plant.raw_price_per_t.tolist(),
         "Raw usage (t/t)": plant.raw_usage.tolist(),
-        "Holding (per t per h)": plant.holding_per_t_h.tolist() if holding_rate is None else [None] * len(plant.products),
+        "Holding (per t per h)": plant.holding_per_t_h.tolist()
+        if holding_rate is None
+        else [None] * len(plant.products),
     }
     for m, stage in enumerate(plant.stages):
         fastest, slowest = plant.max_rate_t_h[:, m], plant.min_rate_t_h[:, m]
         columns[f"Max rate (t/h): {stage}"] = fastest.tolist()
-        columns[f"Min rate (t/h): {stage}"] = [low if low < high else None for low, high in zip(slowest.tolist(), fastest, strict=True)]
+        columns[f"Min rate (t/h): {stage}"] = [
+            low if low < high else None for low, high in zip(slowest.tolist(), fastest, strict=True)
+        ]
     tables: dict[str, Rows] = {
         "products": [list(columns), *map(list, zip(*columns.values(), strict=True))],
         "changeover_cost": _matrix(plant, "Changeover cost", plant.changeover_cost),
@@ -50,7 +54,9 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
         tables["changeover_time"] = _matrix(plant, "Changeover time (h)", plant.changeover_time_h[0])
     else:  # a stage's name may not do for a sheet or a file
         for m, stage in enumerate(plant.stages):
-            tables[f"changeover_time_{m + 1}"] = _matrix(plant, f"Changeover time (h): {stage}", plant.changeover_time_h[m])
+            tables[f"changeover_time_{m + 1}"] = _matrix(
+                plant, f"Changeover time (h): {stage}", plant.changeover_time_h[m]
+            )
     keys = ("name", "currency", "shipping", "max_cycle_h", "changeover_budget", "first_product")
     tables["settings"] = [
         ["Setting", "Value"],

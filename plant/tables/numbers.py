@@ -13,6 +13,7 @@ from spinplan.plant.tables.units import MONEY, TIME, Kind, Unit, currency_code, 
 _PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
 # With a point as the decimal mark. Grouping is by threes, or as in India.
 _POINTED = re.compile(r"[+\-]?(?:\d*|[1-9]\d{0,2}(?:,\d{2})*(?:[,'’ ]\d{3})+)(?:\.\d*)?(?:[eE][+\-]?\d+)?")
+_PLAIN = re.compile(r"\d+(?:\.(?:\d{1,2}|\d{4,}))?")  # the usual case, and never ambiguous
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NO_GROUPING = str.maketrans("", "", ",'’ ")
 
@@ -29,7 +30,13 @@ def _readings(digits: str) -> dict[str, float]:
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and (parts := _parts(cell)) is not None and not parts[0].isalpha() and bool(_readings(parts[1])) and len(parts[2]) < 3)
+    return isinstance(cell, float) or (
+        isinstance(cell, str)
+        and (parts := _parts(cell)) is not None
+        and not parts[0].isalpha()
+        and bool(_readings(parts[1]))
+        and len(parts[2]) < 3
+    )
 
 
 def _marks_shown(cells: Iterable[Cell]) -> set[str]:
@@ -37,7 +44,12 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
         # Not the Excel percentages that we spell out ourselves, nor names such as "1.5 dtex".
-        if (parts := _parts(text)) and looks_numeric(text) and "e" not in parts[1] and len(readings := _readings(parts[1])) == 1:
+        if (
+            (parts := _parts(text))
+            and looks_numeric(text)
+            and "e" not in parts[1]
+            and len(readings := _readings(parts[1])) == 1
+        ):
             marks |= set(readings)
     return marks
 
@@ -76,8 +88,10 @@ class Numbers:
         if isinstance(cell, float):
             return cell, ""
         if not isinstance(cell, str):
-            raise InputError("is blank" if cell is None else cell.reason if isinstance(cell, Unusable) else "holds a time of day")
-        if cell.isdecimal():
+            raise InputError(
+                "is blank" if cell is None else cell.reason if isinstance(cell, Unusable) else "holds a time of day"
+            )
+        if _PLAIN.fullmatch(cell):
             return float(cell), ""
         parts = _parts(cell)
         readings = _readings(parts[1]) if parts else {}
@@ -96,7 +110,12 @@ class Numbers:
 
     def _cell_unit(self, text: str, kind: Kind, header: Unit, cell: Cell) -> Unit:
         own = parse_unit(text, kind, self.currency)
-        if own is None and kind[0] == "money" and (money := parse_unit(text, MONEY, self.currency)) and money.factor == 1:
+        if (
+            own is None
+            and kind[0] == "money"
+            and (money := parse_unit(text, MONEY, self.currency))
+            and money.factor == 1
+        ):
             own = Unit(header.factor, money.currency)  # a mere currency sign
         if own is None:
             raise InputError(f"{shown(cell)} is not a number in a known unit")

@@ -25,7 +25,9 @@ TERMS = {
     "raw_price_per_t": Term("raw price|raw material price|原料价格", PRICE),
     "raw_usage": Term("raw usage|raw material usage|产品单耗|单耗", RATIO),
     "holding_per_t_h": Term("holding|holding cost|库存费用|存储费用", HOLDING),
-    "max_rate_t_h": Term("max rate|maximum rate|rate|production rate|生产速度|最大生产速度|生产速率", RATE, by_stage=True),
+    "max_rate_t_h": Term(
+        "max rate|maximum rate|rate|production rate|生产速度|最大生产速度|生产速率", RATE, by_stage=True
+    ),
     "min_rate_t_h": Term("min rate|minimum rate|最小生产速度|最低生产速度", RATE, by_stage=True),
 }
 _REQUIRED = {
@@ -58,16 +60,24 @@ def read_products(sheet: Sheet, numbers: Numbers, log: Log) -> Products:
     names = _names(columns, rows, log)
 
     def figures(column: int, blank: Floats | None = None) -> Floats:
-        header, values = columns.headers[column], np.full(len(rows), np.nan) if blank is None else blank.copy()
+        header, values = (
+            columns.headers[column],
+            np.full(len(rows), np.nan) if blank is None else blank.copy(),
+        )
         kind = TERMS[header.key].kind or MASS
         for i, row in enumerate(rows):
             try:
                 if blank is None or sheet.cell(row, column) is not None:
-                    values[i] = numbers.read(sheet, row, column, kind, header.unit, checks.SMALLEST_RATE * (kind == RATE))
+                    values[i] = numbers.read(
+                        sheet, row, column, kind, header.unit, checks.SMALLEST_RATE * (kind == RATE)
+                    )
                 if header.key == "min_rate_t_h" and blank is not None and values[i] > blank[i]:
                     raise InputError(f"{values[i]:g} t/h is above the highest rate, {blank[i]:g} t/h")
             except InputError as error:
-                log.fault(sheet.at(row, column), f"product {names[i]!r}, {sheet.text(columns.header_row, column)}: {error}")
+                log.fault(
+                    sheet.at(row, column),
+                    f"product {names[i]!r}, {sheet.text(columns.header_row, column)}: {error}",
+                )
         return values
 
     arrays = {key: figures(columns.of(key)[0]) for key in PRODUCT_FIELDS if key in _REQUIRED}
@@ -98,11 +108,19 @@ def _columns(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
     texts = [sheet.text(header_row, c) for c in range(len(sheet.rows[header_row])) if c not in columns.headers]
     for key, example in _REQUIRED.items():
         if not unit_faults and not columns.of(key) and not (key == "product" and columns.of("name")):
-            near = get_close_matches(words(example), map(words, texts), n=1) or get_close_matches(key, map(words, texts), n=1)
-            log.fault(f"{sheet.place}, row {header_row + 1}", f"no column {example!r}" + (f"; is {near[0]!r} meant?" if near else ""))
+            near = get_close_matches(words(example), map(words, texts), n=1) or get_close_matches(
+                key, map(words, texts), n=1
+            )
+            log.fault(
+                f"{sheet.place}, row {header_row + 1}",
+                f"no column {example!r}" + (f"; is {near[0]!r} meant?" if near else ""),
+            )
     rates = [columns.headers[column].stage for column in columns.of("max_rate_t_h")]
     if len(rates) > 1 and not all(rates):
-        log.fault(f"{sheet.place}, row {header_row + 1}", "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'")
+        log.fault(
+            f"{sheet.place}, row {header_row + 1}",
+            "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'",
+        )
     if len(log.faults) > earlier:
         log.raise_faults()
     return columns
@@ -114,7 +132,10 @@ def _names(columns: Columns, rows: list[int], log: Log) -> list[str]:
     for row in rows:
         name, cell = sheet.text(row, column), sheet.cell(row, column)
         if not name:
-            log.fault(sheet.at(row, column), f"the product's name {cell.reason if isinstance(cell, Unusable) else 'is blank'}")
+            log.fault(
+                sheet.at(row, column),
+                f"the product's name {cell.reason if isinstance(cell, Unusable) else 'is blank'}",
+            )
         elif name in seen:
             log.fault(sheet.at(row, column), f"duplicate product {name!r}, first in row {seen[name] + 1}")
         seen.setdefault(name, row)

@@ -10,7 +10,10 @@ from spinplan.plant.tables.sheet import Log, Sheet, Unusable
 from spinplan.plant.tables.units import MONEY, RATIO, TIME
 
 FORMAT = 1
-HEADERS = {"setting": Term("setting|settings|key|parameter|设置|参数|项目"), "value": Term("value|values|值|数值|取值")}
+HEADERS = {
+    "setting": Term("setting|settings|key|parameter|设置|参数|项目"),
+    "value": Term("value|values|值|数值|取值"),
+}
 # In the order in which they are read: the later need the earlier.
 _SETTINGS = {
     "format": Term("format"),
@@ -25,7 +28,12 @@ _SETTINGS = {
 }
 _CHOICES = {
     "decimal_mark": {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","},
-    "shipping": {"period-end": "period-end", "continuous": "continuous", "期末": "period-end", "连续": "continuous"},
+    "shipping": {
+        "period-end": "period-end",
+        "continuous": "continuous",
+        "期末": "period-end",
+        "连续": "continuous",
+    },
 }
 
 
@@ -75,13 +83,19 @@ def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
             log.fault(sheet.at(row, left), f"{term[0]} is set twice")
         else:
             cells[term[0]] = row, left, right
-            split = sheet.delimiter == "," and sheet.text(row, right)[-1:].isdigit() and sheet.text(row, right + 1)[:1].isdigit()
+            split = (
+                sheet.delimiter == ","
+                and sheet.text(row, right)[-1:].isdigit()
+                and sheet.text(row, right + 1)[:1].isdigit()
+            )
             if split and (header_row is None or sheet.cell(header_row, right + 1) is None):
                 log.fault(sheet.at(row, right), f"{term[0]}: a number with a comma needs quotes")
     return cells
 
 
-def _read_one(key: str, sheet: Sheet, row: int, name_column: int, column: int, numbers: Numbers, settings: TableSettings) -> None:
+def _read_one(
+    key: str, sheet: Sheet, row: int, name_column: int, column: int, numbers: Numbers, settings: TableSettings
+) -> None:
     text, kind = sheet.text(row, column), _SETTINGS[key].kind
     if key == "format":
         check_format(numbers.split(sheet, row, column)[0], FORMAT)

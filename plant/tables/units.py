@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from spinplan.plant.tables.sheet import folded
 
@@ -42,7 +44,16 @@ _SIZES: dict[str, tuple[str, Fraction]] = {
 }
 _CURRENCIES = {
     word: code
-    for code, words in (("CNY", "cny rmb yuan 元 人民币"), ("EUR", "eur euro €"), ("USD", "usd"), ("GBP", "gbp £"), ("JPY", "jpy"), ("CHF", "chf"), ("INR", "inr ₹"), ("", "$ ¥ money"))
+    for code, words in (
+        ("CNY", "cny rmb yuan 元 人民币"),
+        ("EUR", "eur euro €"),
+        ("USD", "usd"),
+        ("GBP", "gbp £"),
+        ("JPY", "jpy"),
+        ("CHF", "chf"),
+        ("INR", "inr ₹"),
+        ("", "$ ¥ money"),
+    )
     for word in words.split()
 }
 _MULTIPLES = {"万": 10_000, "千": 1000, "k": 1000, "1000": 1000, "10000": 10_000, "10k": 10_000}
@@ -55,10 +66,15 @@ class Unit:
     currency: str = ""
     text: str = ""  # as written; empty if none was
 
+    @cached_property
+    def _is_base(self) -> bool:
+        return self.factor == 1
+
     def convert(self, value: float) -> float:
-        if self.factor == 1 or not abs(value) < 1e300:
+        if self._is_base or not abs(value) < 1e300:
             return value
-        return float(Fraction(repr(value)) * self.factor)  # in decimal, so that 1.1 万元 is exactly 11000
+        # In decimal, so that 1.1 万元 is exactly 11000.
+        return float(Decimal(repr(value)) * self.factor.numerator / self.factor.denominator)
 
 
 def currency_code(text: str) -> str:

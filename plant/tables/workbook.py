@@ -32,8 +32,7 @@ def read_workbook(path: Path) -> list[Sheet]:
         raise InputError("is an old .xls workbook or has a password; save it as .xlsx without one")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile unpacks no more than the size that an entry declares.
-            disk.check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
+            _check_unpacked(archive)
             parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
             unsaved = any(_FORMULA_WITHOUT_VALUE.search(part) for part in parts)
         with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would not write back
@@ -47,8 +46,15 @@ def read_workbook(path: Path) -> list[Sheet]:
     return sheets
 
 
+def _check_unpacked(archive: zipfile.ZipFile) -> None:
+    # zipfile unpacks no more than the size that an entry declares.
+    disk.check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
+
+
 def _worksheets(data: bytes, data_only: bool) -> Iterator[Any]:
-    with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)) as book:
+    with closing(
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+    ) as book:
         for worksheet in book.worksheets:
             worksheet.reset_dimensions()  # some programs declare wrong ones
             yield worksheet
@@ -62,13 +68,15 @@ def _read_values(path: Path, data: bytes) -> list[Sheet]:
             cells += len(row)
             if cells > _MOST_CELLS or len(rows) >= _MOST_ROWS:
                 raise InputError(f"sheet {worksheet.title!r}: the workbook spans more than {_MOST_CELLS:,} cells")
-            rows.append([None if cell.value is None else _value(cell) for cell in row])
+            rows.append([_value(cell) for cell in row])
         sheets.append(Sheet(worksheet.title, f"sheet {worksheet.title!r}", path, rows))
     return sheets
 
 
 def _value(cell: Any) -> Cell:
     value = cell.value
+    if value is None:
+        return None
     if cell.data_type == "n":
         if not cell.has_style:
             return float(value)
@@ -106,12 +114,17 @@ def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path,
         for name, rows in tables.items():
             sheet = book.create_sheet(name)
             sheet.freeze_panes = "B2"
+            # Unless a sheet declares its extent, openpyxl reads it twice: once to find that.
+            extent = f"A1:{get_column_letter(max(map(len, rows)))}{len(rows)}"
+            sheet.calculate_dimension = extent.__str__
             for column in range(max(map(len, rows))):
                 widest = max((_width(row[column], rounded) for row in rows[:50] if column < len(row)), default=0)
                 sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(widest + 3, 9), 110)
             for number, row in enumerate(rows):
                 sheet.append([_written(sheet, value, number == 0, rounded) for value in row])
         book.save(scratch)
+        with zipfile.ZipFile(scratch) as archive:  # write nothing that we would refuse to read
+            _check_unpacked(archive)
 
 
 def _width(value: object, rounded: bool) -> int:

@@ -1,0 +1,62 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import spinplan
+from spinplan.cli import laboratory, plants, schedules
+from spinplan.plant.errors import InputError
+
+app = typer.Typer(
+    help="Sequence products on a continuous plant.\n\nExit status: 0 done, 2 bad input, 3 no feasible schedule.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    schedules.solve,
+    schedules.evaluate,
+    plants.check,
+    plants.template,
+    plants.convert,
+    plants.generate,
+    laboratory.experiments,
+    laboratory.tune,
+    laboratory.report,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"spinplan {spinplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # We call no BLAS worth a thread, and its idle threads would spin beside the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's code page lacks
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        try:
+            app(prog_name="spinplan")
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,1 @@
+"""One plot to a file. Each takes plain numbers and returns a Matplotlib figure."""

@@ -1,0 +1,174 @@
+"""Where runs are executed: in this process, on this machine's cores, or on a Dask cluster."""
+
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import loky
+
+from spinplan.experiments.fingerprints import code_digest
+from spinplan.experiments.study import Task
+from spinplan.experiments.worker import Outcome, execute, failure, warm_up
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError
+
+Finished = Iterator[tuple[Task, Outcome]]
+_CONNECT_S = 10
+
+
+class Pool:
+    """Executes runs in this process, one after another."""
+
+    workers = 1
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        """Each task with its outcome, in any order. Tasks are drawn only as there is room for them."""
+        for task in tasks:
+            yield task, execute(task, code_digest())
+
+    def compile(self, kinds: Iterable[tuple[str, str]]) -> None:
+        """Prepare for runs of these (algorithm, shipping)."""
+
+    def close(self) -> None:
+        pass
+
+
+class _Remote(Pool):
+    def _submit(self, task: Task) -> Any:
+        raise NotImplementedError
+
+    def _room(self) -> int:
+        return 3 * self.workers
+
+    def _futures(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
+        """Each task with its future, once that is done."""
+        done: queue.SimpleQueue[tuple[Task, Any]] = queue.SimpleQueue()
+        in_flight: dict[int, Any] = {}  # Dask cancels a future that nobody holds
+
+        def finished() -> tuple[Task, Any]:
+            task, future = done.get()
+            del in_flight[id(task)]
+            return task, future
+
+        for task in tasks:
+            in_flight[id(task)] = future = self._submit(task)
+            future.add_done_callback(lambda future, task=task: done.put((task, future)))
+            while len(in_flight) >= self._room():
+                yield finished()
+        while in_flight:
+            yield finished()
+
+
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class _Processes(_Remote):
+    """On loky, which can send a function from a script or a notebook, and can kill its workers."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._executor = self._start()
+
+    def _start(self) -> Any:
+        return loky.ProcessPoolExecutor(self.workers, initializer=_serve, initargs=(os.getpid(),))
+
+    def _submit(self, task: Task) -> Any:
+        try:
+            return self._executor.submit(execute, task, code_digest())
+        except loky.BrokenProcessPool:
+            self._executor = self._start()
+            return self._submit(task)
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        # A crash takes all runs in flight with it. Alone, only the guilty one crashes again.
+        suspects = []
+        for task, future in self._futures(tasks):
+            if future.exception():
+                suspects.append(task)
+            else:
+                yield task, future.result()
+        for task in suspects:
+            future = self._submit(task)
+            error = future.exception()
+            died = isinstance(error, loky.BrokenProcessPool) and "terminated" in str(error)
+            yield task, failure("the worker process died" if died else error) if error else future.result()
+
+    def compile(self, kinds: Iterable[tuple[str, str]]) -> None:
+        # Side by side: left to the runs, every worker would compile the same kernels at once.
+        for future in [self._executor.submit(warm_up, *kind) for kind in kinds]:
+            future.result()
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+class _Dask(_Remote):
+    """Dask gives the runs of a lost worker to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: in the project's folder, pip install '.[dask]'") from None
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
+        self._counted = 0.0
+
+    def _room(self) -> int:
+        if time.monotonic() - self._counted > 2:  # workers come and go
+            self._counted = time.monotonic()
+            with suppress(OSError):
+                self.workers = max(sum(self._client.nthreads().values()), 1)
+        return 8 * self.workers
+
+    def _submit(self, task: Task) -> Any:
+        # Wrapped, since Dask looks into tuples for tasks of its own.
+        return self._client.submit(_Call(task, code_digest()), pure=False)
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        for task, future in self._futures(tasks):
+            try:
+                outcome = future.result()
+            except Exception as error:
+                if self._client.status != "running" or future.cancelled():
+                    raise InputError("--scheduler: the connection is lost; run again to resume") from None
+                outcome = failure(error)
+            yield task, outcome
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Call:
+    def __init__(self, task: Task, code: str) -> None:
+        self.task, self.code, self.__name__ = task, code, "spinplan"
+
+    def __call__(self) -> Outcome:
+        return execute(self.task, self.code)
+
+
+@contextmanager
+def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
+    """All cores by default. No workers at all means this process, which suits a debugger."""
+    count = loky.cpu_count() if workers is None else checks.whole("workers", workers, 0, 1024)
+    pool = _Dask(scheduler) if scheduler else _Processes(count) if count else Pool()
+    try:
+        yield pool
+    finally:
+        pool.close()

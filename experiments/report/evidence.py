@@ -1,0 +1,104 @@
+"""From rows to measures an instance."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from spinplan.experiments.rows import FAILED, Row, SavedStudy
+from spinplan.experiments.statistics import Comparison, Estimate, compare, estimate, gain_percent
+from spinplan.plant.checks import Floats
+
+NO_ORDER_GAP = 100.0  # a run that finds no feasible order counts as costing twice the best known
+_ROUNDING = 0.0005  # rows keep four decimals
+_Key = TypeVar("_Key")
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], _Key]) -> dict[_Key, list[Row]]:
+    groups: dict[_Key, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)
+
+
+def by_size(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    return dict(sorted(grouped(rows, lambda row: row.products).items()))
+
+
+def by_label(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    return grouped(rows, lambda row: row.label)
+
+
+def by_instance(rows: Iterable[Row], measure: Callable[[Row], float | None]) -> dict[str, float]:
+    """The mean over seeds, for each instance where the measure is defined."""
+    means = {}
+    for instance, runs in grouped(rows, lambda row: row.instance).items():
+        values = [value for value in map(measure, runs) if value is not None and value == value]
+        if values:
+            means[instance] = sum(values) / len(values)
+    return means
+
+
+def mean_of(rows: Iterable[Row], measure: Callable[[Row], float | None]) -> float | None:
+    values = list(by_instance(rows, measure).values())
+    return sum(values) / len(values) if values else None
+
+
+def gain(row: Row) -> float | None:
+    return None if row.profit is None or row.start_profit is None else gain_percent(row.profit, row.start_profit)
+
+
+@dataclass
+class Yardstick:
+    """The best known cost of each plant: the least that any run in the folder found."""
+
+    best: dict[str, float]
+    proven: set[str]
+
+    @classmethod
+    def of(cls, studies: Iterable[SavedStudy]) -> "Yardstick":
+        yardstick = cls({}, set())
+        for row in (row for study in studies for row in study.rows):
+            if row.cost is not None:
+                yardstick.best[row.data] = min(row.cost, yardstick.best.get(row.data, np.inf))
+            if row.status == "optimal":
+                yardstick.proven.add(row.data)
+        return yardstick
+
+    def competing(self, study: SavedStudy) -> list[Row]:
+        """The rows to compare: no references, failures, or plants on which nothing feasible is known."""
+        return [row for row in study.rows if not row.reference and row.status != FAILED and row.data in self.best]
+
+    def gaps(self, row: Row, costs: Floats) -> Floats:
+        """In percent of the best known controllable cost."""
+        best = self.best[row.data]
+        excess = np.where(costs - best <= _ROUNDING + 1e-11 * best, 0.0, costs - best)
+        return np.where(np.isnan(costs), NO_ORDER_GAP, 100 * excess / best if best else NO_ORDER_GAP * np.sign(excess))
+
+    def gap(self, row: Row) -> float:
+        cost, best = row.cost, self.best[row.data]
+        if cost is not None and cost - best <= _ROUNDING + 1e-11 * best:
+            return 0.0
+        return 100 * (cost - best) / best if cost is not None and best else NO_ORDER_GAP
+
+    def mean_gap(self, rows: Iterable[Row]) -> Estimate:
+        return estimate(list(by_instance(rows, self.gap).values()))
+
+    def optimum_rate(self, rows: Iterable[Row]) -> float | None:
+        """The share of runs that reach the optimum, on the plants where one is proven."""
+        return mean_of(rows, lambda row: self.gap(row) == 0 if row.data in self.proven else None)
+
+    def compare(self, challenger: Iterable[Row], baseline: Iterable[Row]) -> Comparison | None:
+        """On the instances that both ran, if any."""
+        ours, theirs = by_instance(challenger, self.gap), by_instance(baseline, self.gap)
+        shared = [instance for instance in ours if instance in theirs]
+        return compare([ours[name] for name in shared], [theirs[name] for name in shared]) if shared else None
+
+
+def effort_ratio(challenger: Iterable[Row], baseline: Iterable[Row], measure: str) -> float | None:
+    """The geometric mean over instances."""
+    ours, theirs = (by_instance(rows, lambda row: getattr(row, measure)) for rows in (challenger, baseline))
+    ratios = [ours[name] / theirs[name] for name in ours if ours[name] and theirs.get(name)]
+    return float(np.exp(np.log(ratios).mean())) if ratios else None

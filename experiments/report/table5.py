@@ -1,0 +1,168 @@
+"""The paper's Table 5, computed anew and set beside the published one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.experiments.figures.schedule import plot_schedule
+from spinplan.experiments.fingerprints import plant_digest
+from spinplan.experiments.report.evidence import Yardstick, grouped, mean_of
+from spinplan.experiments.report.markup import Picture, Section, Table
+from spinplan.experiments.report.standings import cell
+from spinplan.experiments.rows import Row, SavedStudy
+from spinplan.experiments.statistics import gain_percent
+from spinplan.plant import disk
+from spinplan.plant.files import BUNDLED, read
+from spinplan.plant.profit import breakdown
+from spinplan.plant.tables.csv_text import csv_text
+from spinplan.search.result import Result
+
+_UNIT = 10_000  # CNY
+_CALIBRATED, _PAPERS_PLANT = "polyamide-calibrated", "polyamide"
+_HEADER = (
+    "problem",
+    "start",
+    "TS best",
+    "TS gain %",
+    "TS/VDS best",
+    "TS/VDS gain %",
+    "optimum",
+    "optimum gain %",
+)
+_COLUMNS = (
+    "problem",
+    "start",
+    "ts_best",
+    "ts_gain_percent",
+    "ts_vds_best",
+    "ts_vds_gain_percent",
+    "optimum",
+    "optimum_gain_percent",
+)
+
+
+class Line(NamedTuple):
+    problem: str
+    start: float | None
+    ts: float | None
+    ts_gain: float | None
+    vds: float | None
+    vds_gain: float | None
+    optimum: float | None = None
+    optimum_gain: float | None = None
+
+    def cells(self) -> list[str]:
+        return [self.problem, *(cell(value, ".2f") for value in self[1:])]  # type: ignore[arg-type]
+
+
+# Jin, Miao and Zhao, "Model and Algorithm of Optimal Production Scheduling for Polyamide Filament Plants", Table 5.
+PUBLISHED = (
+    Line("1", 2031.42, 2108.90, 3.81, 2125.45, 4.62),
+    Line("2", 2137.24, 2210.22, 3.41, 2305.21, 7.85),
+    Line("3", 1948.87, 2029.42, 4.13, 2084.34, 6.95),
+    Line("4", 1864.33, 1930.32, 3.53, 2003.54, 7.46),
+    Line("mean", None, None, 3.72, None, 6.72),
+)
+
+
+def _line(number: int, runs: list[Row]) -> Line:
+    start = next((row.start_profit for row in runs if row.start_profit is not None), None)
+    competing = [row for row in runs if not row.reference]
+    profits = [
+        mean_of((row for row in competing if row.algorithm == name), lambda row: row.profit)
+        for name in ("ts", "ts-vds")
+    ]
+    profits.append(next((row.profit for row in runs if row.status == "optimal"), None))
+    values: list[float | None] = []
+    for profit in profits:
+        values += [
+            profit and profit / _UNIT,
+            None if profit is None or start is None else gain_percent(profit, start),
+        ]
+    return Line(str(number), start and start / _UNIT, *values)
+
+
+def _lines(rows: list[Row]) -> list[Line]:
+    lines = [_line(number, runs) for number, runs in enumerate(grouped(rows, lambda row: row.instance).values(), 1)]
+    ts, vds, optimum = (
+        np.array([(line.ts_gain, line.vds_gain, line.optimum_gain) for line in lines], float).mean(axis=0).tolist()
+    )
+    return [*lines, Line("mean", None, None, ts, None, vds, None, optimum)]
+
+
+def report_table5(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
+    groups = {group or "computed": _lines(own) for group, own in grouped(study.rows, lambda row: row.group).items()}
+    seeds = len({row.seed for row in rows})
+    tables = [
+        Table(
+            f"table-{number}",
+            f"Computed: {group}. Profit in 10,000 CNY; each best is the mean over {seeds} seeds.",
+            _HEADER,
+            [line.cells() for line in lines],
+        )
+        for number, (group, lines) in enumerate(groups.items(), 1)
+    ]
+    caption = "As published by Jin, Miao and Zhao, on four data sets that are not published. Profit in 10,000 CNY."
+    tables.insert(1, Table("published", caption, _HEADER[:6], [line.cells()[:6] for line in PUBLISHED]))
+    answers = _answers(groups, rows, yardstick)
+
+    name = study.folder.name
+    flat = [[*line.cells(), group] for group, lines in {**groups, "as published": PUBLISHED}.items() for line in lines]
+    numbers = [[row[0], *(float(text) if text else None for text in row[1:-1]), row[-1]] for row in flat]
+    disk.write_text(study.folder.parent / f"{name}.csv", csv_text([(*_COLUMNS, "table"), *numbers]))
+    disk.write_text(
+        study.folder.parent / f"{name}.md",
+        "\n\n".join(["# Table 5", *(table.markdown() for table in tables)]) + "\n",
+    )
+    return Section(answers, [*tables, *_gantt(study)])
+
+
+def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstick) -> list[str]:
+    published, answers = PUBLISHED[-1], []
+    assert published.ts_gain and published.vds_gain
+    for group, lines in groups.items():
+        ts, vds, best = (
+            cell(value, ".2f") or "?" for value in (lines[-1].ts_gain, lines[-1].vds_gain, lines[-1].optimum_gain)
+        )
+        answers.append(
+            f"{group[0].upper()}{group[1:]}: on average TS gains {ts}% and TS/VDS {vds}%; the optimum allows {best}%."
+        )
+    rates = [
+        cell(yardstick.optimum_rate(row for row in rows if row.algorithm == name), ".0%") or "none"
+        for name in ("ts", "ts-vds")
+    ]
+    lead = max((lines[-1].vds_gain or 0.0) - (lines[-1].ts_gain or 0.0) for lines in groups.values())
+    published_lead = published.vds_gain - published.ts_gain
+    verdict = "is reproduced in size" if lead >= published_lead / 2 else "is not reproduced"
+    answers.append(
+        f"The paper's lead of TS/VDS over TS, {published_lead:.2f} points ({published.vds_gain}% against {published.ts_gain}%), "
+        f"{verdict}: ours is at most {lead + 0.0:.2f}. TS reaches the proven optimum in {rates[0]} of its runs, TS/VDS in {rates[1]}."
+    )
+    if start := next((row.start_profit for row in rows if row.instance == _CALIBRATED), None):
+        answers.append(
+            f"Problem 1 starts at {start / _UNIT:.2f}, and the paper's at {PUBLISHED[0].start}. That is a calibration and no "
+            "reproduction: the paper gives no holding cost, and this one was fitted to that figure."
+        )
+    return answers
+
+
+def _gantt(study: SavedStudy) -> list[Picture]:
+    best = next((row for row in study.rows if row.instance == _PAPERS_PLANT and row.sequence), None)
+    if best is None or best.data != plant_digest(plant := read(BUNDLED[_PAPERS_PLANT]))[: len(best.data)]:
+        return []
+    order = np.array(best.sequence.split(), np.intp)
+    result = Result(
+        plant=plant,
+        status=best.status,
+        algorithm=best.algorithm,
+        sequence=tuple(plant.products[i] for i in order),
+        profit=best.profit,
+        cycle_time_h=breakdown(plant, order).cycle_time_h,
+    )
+    return [
+        Picture(
+            "gantt",
+            "The best schedule for the paper's plant, at the realistic holding rate.",
+            plot_schedule(result),
+        )
+    ]

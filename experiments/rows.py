@@ -1,0 +1,139 @@
+"""A study's saved form: runs.csv, traces.csv.gz and manifest.json, format 1."""
+
+import csv
+import gzip
+import io
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, get_type_hints
+
+import numpy as np
+
+from spinplan.plant import disk
+from spinplan.plant.checks import Floats
+from spinplan.plant.encoding import decode
+from spinplan.plant.errors import InputError, check_format, located
+from spinplan.plant.json_file import parse_json
+from spinplan.plant.tables.csv_text import csv_cell, unguarded
+
+FORMAT = 1
+RUNS, TRACES, MANIFEST = "runs.csv", "traces.csv.gz", "manifest.json"
+FAILED = "failed"
+# A trace has a row for the start, for each new best and for the end.
+ITERATION, EVALUATIONS, SECONDS, COST = range(4)
+
+
+class Row(NamedTuple):
+    """One run. Figures are None where it found no feasible order."""
+
+    run: int
+    instance: str
+    data: str  # a digest of the plant, the same in every study
+    group: str
+    products: int
+    stages: int
+    shipping: str
+    label: str
+    algorithm: str
+    settings: str  # JSON
+    budget: str
+    reference: int
+    seed: int
+    status: str
+    profit: float | None = None
+    changeover_cost: float | None = None
+    holding_cost: float | None = None
+    start_profit: float | None = None  # of `greedy`, whatever the run started from
+    gap: float | None = None  # to the run's own bound, as a share of its cost
+    iterations: int | None = None
+    evaluations: int | None = None
+    seconds: float | None = None
+    sequence: str = ""  # product numbers from 0; of reference runs only
+    error: str = ""
+
+    @property
+    def cost(self) -> float | None:
+        if self.changeover_cost is None or self.holding_cost is None:
+            return None
+        return self.changeover_cost + self.holding_cost
+
+
+def save_rows(folder: Path, rows: Iterable[tuple[Row, str]], manifest: dict[str, Any]) -> None:
+    """Write rows and their traces as they come, so that none need be held."""
+    with (
+        disk.replacing(folder / RUNS) as runs_path,
+        disk.replacing(folder / TRACES) as traces_path,
+        runs_path.open("w", encoding="utf-8", newline="") as runs_file,
+        traces_path.open("wb") as packed,
+        gzip.GzipFile("", "wb", 6, packed, mtime=0) as traces_file,
+    ):
+        writer = csv.writer(runs_file, lineterminator="\n")
+        writer.writerow(Row._fields)
+        traces_file.write(b"run,iteration,evaluations,seconds,cost\n")
+        for row, trace in rows:
+            writer.writerow(map(csv_cell, row))
+            traces_file.write("".join(f"{row.run},{point}\n" for point in trace.split()).encode())
+    disk.write_text(folder / MANIFEST, json.dumps({"format": FORMAT, **manifest}, indent=2, ensure_ascii=False) + "\n")
+
+
+@dataclass
+class SavedStudy:
+    folder: Path
+    manifest: dict[str, Any]
+    rows: list[Row]
+
+    def traces(self) -> Iterator[tuple[Row, Floats]]:
+        """One at a time. A cost is NaN while no feasible order is known."""
+        by_number, number, points = {row.run: row for row in self.rows}, -1, list[list[float]]()
+        try:
+            with gzip.open(self.folder / TRACES, "rt") as lines:
+                for line in lines:
+                    if line[0].isdigit():
+                        run, *point = map(float, line.split(","))
+                        if run != number and number in by_number:
+                            yield by_number[number], np.array(points)
+                        points, number = points if run == number else [], int(run)
+                        points.append(point)
+        except (OSError, EOFError, ValueError) as error:
+            raise InputError(
+                f"{self.folder / TRACES}: cannot be read: {getattr(error, 'strerror', None) or error}"
+            ) from None
+        if number in by_number:
+            yield by_number[number], np.array(points)
+
+
+def load_study(folder: Path) -> SavedStudy:
+    with located(folder / MANIFEST):
+        manifest = parse_json(decode(disk.read_bytes(folder / MANIFEST)))
+        if not isinstance(manifest, dict) or not {"format", "title", "report"} <= set(manifest):
+            raise InputError("is not the manifest of a study")
+        check_format(manifest["format"], FORMAT)
+    with located(folder / RUNS):
+        return SavedStudy(folder, manifest, _parse_rows(decode(disk.read_bytes(folder / RUNS))))
+
+
+def _parse_rows(text: str) -> list[Row]:
+    reader, rows = csv.reader(io.StringIO(text, newline="")), []
+    header, kinds = next(reader, []), get_type_hints(Row)
+    if missing := [name for name in Row._fields if name not in header]:
+        raise InputError(f"has no column {missing[0]!r}; it must be comma-separated, as spinplan wrote it")
+    columns = [(header.index(name), kinds[name]) for name in Row._fields]
+    texts: dict[str, str] = {}  # shared, since most repeat
+
+    def value(cell: str, kind: Any) -> Any:
+        if kind is str:
+            return texts.get(cell) or texts.setdefault(cell, unguarded(cell))
+        if not cell and kind is not int:
+            return None
+        return float(cell) if kind == float | None else int(cell)
+
+    try:
+        for cells in reader:
+            if any(cells):
+                rows.append(Row(*(value(cells[column], kind) for column, kind in columns)))
+    except (ValueError, IndexError, csv.Error) as error:
+        cause = "the row is too short" if isinstance(error, IndexError) else error
+        raise InputError(f"line {reader.line_num}: {cause}") from None
+    return rows

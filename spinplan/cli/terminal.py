@@ -1,0 +1,101 @@
+"""What the terminal shows. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from spinplan.search.job import Job
+
+_QUIET_S = 0.5  # a shorter search shows no progress
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def print_table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> None:
+    """The first row is the header. Nothing is cut or wrapped, whatever the terminal's width."""
+    from rich.cells import cell_len
+
+    texts = [
+        ["" if value is None else f"{value + 0.0:,.2f}" if isinstance(value, float) else str(value) for value in row]
+        for row in rows
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    print()
+    for row in texts:
+        gaps = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
+        print(
+            "  ".join(
+                text + gap if k < text_columns else gap + text
+                for k, (text, gap) in enumerate(zip(row, gaps, strict=True))
+            ).rstrip()
+        )
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[["Job"], None] | None]:
+    """A watcher that keeps one line up to date, if there is a terminal to show it."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    live = Live(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+    due = _QUIET_S
+
+    def watch(job: "Job") -> None:
+        nonlocal due
+        if job.seconds >= due:
+            due = job.seconds + 0.1
+            best = f"best profit {job.plant.margin - job.cost:,.2f}" if job.feasible else "no feasible order yet"
+            live.start()
+            live.update(
+                Text(f"{job.seconds:.1f} s, {job.iterations:,} iterations, {best} (Ctrl-C stops and keeps it)"),
+                refresh=True,
+            )
+
+    try:
+        yield watch
+    finally:
+        live.stop()
+
+
+@contextmanager
+def study_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each study on a terminal, and otherwise a line for each quarter."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    bars, is_live = (
+        Progress(*columns, console=Console(stderr=True), refresh_per_second=4),
+        sys.stderr.isatty(),
+    )
+    tasks: dict[str, TaskID] = {}
+    quarters: dict[str, int] = {}
+
+    def show(study: str, done: int, total: int) -> None:
+        if is_live:
+            if study not in tasks:
+                bars.start()
+                tasks[study] = bars.add_task(study, total=total)
+            bars.update(tasks[study], completed=done)
+        elif quarters.get(study) != (quarter := 4 * done // max(total, 1)):
+            quarters[study] = quarter
+            note(f"{study}: {done:,} of {total:,}")
+
+    try:
+        yield show
+    finally:
+        if tasks:
+            bars.stop()

@@ -1,0 +1,1 @@
+"""Results as files that people use: workbook, CSV, JSON and charts."""

@@ -1,0 +1,63 @@
+"""Save a result in the form that a file's extension names."""
+
+import json
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+
+from spinplan.export.tables import calendar, cost_rows, savings, summary_rows, timetable_rows
+from spinplan.plant import disk
+from spinplan.plant.errors import InputError
+from spinplan.plant.tables.csv_text import csv_text
+from spinplan.search.result import FIGURES, Result
+
+EXTENSIONS = (".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
+
+
+def check_output(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before a search, what could not be saved after it."""
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(EXTENSIONS)}")
+    disk.check_not_input(path, inputs)
+    disk.check_writable(path)
+
+
+def json_text(result: Result, current: Result | None, start: datetime | None, escaped: bool = False) -> str:
+    data = result.to_dict()
+    if start is not None:
+        for run in data["runs"]:
+            run |= {end: calendar(start, run[f"{end}_h"]).isoformat() for end in ("start", "end")}
+    if current is not None:
+        given = current.to_dict()
+        data["current"] = {key: given[key] for key in ("status", "sequence", *FIGURES, "violations")}
+        data["saving"] = savings(result, current)
+    return json.dumps(data, indent=2, ensure_ascii=escaped, allow_nan=False) + "\n"
+
+
+def save_result(result: Result, path: Path, current: Result | None, start: datetime | None) -> bool:
+    """False if there is nothing to save: only JSON can say that there is no schedule."""
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        disk.write_text(path, json_text(result, current, start))
+    elif not result.feasible:
+        return False
+    elif suffix == ".csv":
+        # The mark tells Excel that the file is UTF-8.
+        disk.write_text(path, csv_text(timetable_rows(result, start)), encoding="utf-8-sig")
+    elif suffix == ".xlsx":
+        from spinplan.plant.tables.workbook import write_workbook
+
+        tables = {
+            "summary": summary_rows(result, current),
+            "timetable": timetable_rows(result, start),
+            "costs": cost_rows(result, current),
+        }
+        write_workbook(tables, path, rounded=True)
+    else:
+        from spinplan.experiments.figures.schedule import plot_schedule
+        from spinplan.experiments.figures.style import save
+
+        if start is not None:
+            calendar(start, 2 * result.runs[-1].end_h)  # Matplotlib's calendar ends where Python's does
+        save(plot_schedule(result, start), path)
+    return True
