@@ -5,7 +5,7 @@ import queue
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -16,6 +16,7 @@ from spinplan.experiments.study import Task
 from spinplan.experiments.worker import Outcome, execute, failure, warm_up
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
+from spinplan.search.settings import TABU_ALGORITHMS
 
 Finished = Iterator[tuple[Task, Outcome]]
 _CONNECT_S = 10
@@ -31,7 +32,7 @@ class Pool:
         for task in tasks:
             yield task, execute(task, code_digest())
 
-    def compile(self, kinds: Iterable[tuple[str, str]]) -> None:
+    def compile(self, kinds: Collection[tuple[str, str]]) -> None:
         """Prepare for runs of these (algorithm, shipping)."""
 
     def close(self) -> None:
@@ -107,9 +108,11 @@ class _Processes(_Remote):
             died = isinstance(error, loky.BrokenProcessPool) and "terminated" in str(error)
             yield task, failure("the worker process died" if died else error) if error else future.result()
 
-    def compile(self, kinds: Iterable[tuple[str, str]]) -> None:
+    def compile(self, kinds: Collection[tuple[str, str]]) -> None:
         # Side by side: left to the runs, every worker would compile the same kernels at once.
-        for future in [self._executor.submit(warm_up, *kind) for kind in kinds]:
+        # The tabu searches share most of their code, so they stay together.
+        halves = [[kind for kind in kinds if (kind[0] in TABU_ALGORITHMS) == is_tabu] for is_tabu in (True, False)]
+        for future in [self._executor.submit(warm_up, half) for half in halves]:
             future.result()
 
     def close(self) -> None:

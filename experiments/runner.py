@@ -83,12 +83,11 @@ def _row(number: int, task: Task) -> Row:
 
 
 def compile_for(studies: list[Study], pool: Pool) -> None:
-    kinds: dict[tuple[str, str], None] = {}
-    for study in studies:
-        for algorithm in (entrant.options["algorithm"] for entrant in study.entrants if entrant.function is None):
-            if algorithm == "its-vds":  # the only one with kernels for each shipping mode
-                kinds |= dict.fromkeys((algorithm, instance.shipping) for instance in study.instances)
-            else:
-                kinds["ts" if algorithm == "ts-vds" else algorithm, "period-end"] = None
-    # The tabu searches share most of their code, and take longest.
-    pool.compile(sorted(kinds, key=lambda kind: not kind[0].startswith("ts")))
+    kinds = {
+        (entrant.options["algorithm"], shipping)
+        for study in studies
+        for shipping in {instance.shipping for instance in study.instances}
+        for entrant in study.entrants
+        if entrant.function is None
+    }
+    pool.compile(sorted(kinds))

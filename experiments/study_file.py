@@ -187,5 +187,6 @@ def _check_together(study: Study) -> None:
             rule.get("max_iterations", 0) < PAPER_ITERATIONS or others & set(rule) for rule in rules
         ):
             raise InputError(
-                "report: 'stopping' needs a budget with traces = true and, as its only rule, max_iterations of 99 or more"
+                "report: 'stopping' needs a budget with traces = true "
+                "and, as its only rule, max_iterations of 99 or more"
             )

@@ -89,6 +89,7 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
     return outcome
 
 
-def warm_up(algorithm: str, shipping: str) -> None:
-    """Compile an algorithm's kernels, so that other workers find them on disk."""
-    run(generate("uniform", 6, 2, shipping), Settings.of(algorithm=algorithm, max_iterations=1))
+def warm_up(kinds: list[tuple[str, str]]) -> None:
+    """Compile the kernels of each (algorithm, shipping), so that other workers find them on disk."""
+    for algorithm, shipping in kinds:
+        run(generate("uniform", 6, 1, shipping), Settings.of(algorithm=algorithm, max_iterations=1))

@@ -10,7 +10,7 @@ import numpy as np
 
 from spinplan.kernels.jit import helper, kernel, span
 from spinplan.kernels.reference import by_reference
-from spinplan.kernels.types import Floats, Integers, Products
+from spinplan.kernels.types import Floats, Integers, Products, signed, unsigned
 
 
 @by_reference
@@ -65,7 +65,7 @@ def _augment(cost: Floats, state: Assignment, root: int) -> int:
         distance[j], columns[j] = np.inf, j
     open_count, i, reached, column = n, root, 0.0, 0
     while i >= 0:
-        offset, least, nearest = reached - state.row_price[i], np.inf, np.uint64(0)
+        offset, least, nearest = reached - state.row_price[i], np.inf, unsigned(0)
         for k in span(0, open_count):
             candidate = columns[k]
             through = offset + cost[i, candidate] - price[candidate]
@@ -75,7 +75,7 @@ def _augment(cost: Floats, state: Assignment, root: int) -> int:
                 least, nearest = distance[candidate], k
         open_count -= 1
         columns[nearest], columns[open_count] = columns[open_count], columns[nearest]
-        reached, column = least, np.int64(columns[open_count])
+        reached, column = least, signed(columns[open_count])
         i = state.predecessor[column]
 
     state.row_price[root] += reached

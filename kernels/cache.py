@@ -12,11 +12,14 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _SOURCES = Path(__file__).parent
 _KEEP_UNUSED_S = 14 * 24 * 3600
@@ -55,3 +58,25 @@ def _drop_unused(root: Path) -> None:
         with suppress(OSError):
             if time.time() - folder.stat().st_mtime > _KEEP_UNUSED_S:
                 shutil.rmtree(folder)
+
+
+class _LoadOnlyCache(FunctionCache):  # type: ignore[misc]
+    """Numba imports its whole compiler and SciPy before it loads a function: a third of a short run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # all that loaded code needs of that
+        with suppress(OSError):
+            return self._load_overload(signature, context)
+
+
+def keep_in(folder: Path, dispatcher: Any) -> None:
+    """Cache a jitted function in `folder`."""
+    # Numba reads the setting when a cache is made, so the user's own functions keep theirs.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+        # Private to Numba: should it change, we are only slower.
+        if isinstance(getattr(dispatcher, "_cache", None), FunctionCache) and hasattr(FunctionCache, "_load_overload"):
+            dispatcher._cache = _LoadOnlyCache(dispatcher.py_func)
+    finally:
+        numba.config.CACHE_DIR = usual

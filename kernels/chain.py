@@ -15,6 +15,7 @@ from spinplan.kernels.tabu import (
     push_link,
 )
 from spinplan.kernels.tour import Tour, refresh
+from spinplan.kernels.types import signed
 from spinplan.kernels.walk import NO_MOVES, Walk, below, end_iteration, is_lower, may_go_on, offer
 
 
@@ -29,7 +30,7 @@ def tabu_search(problem: Problem, tour: Tour, memory: Memory, walk: Walk) -> Non
             clear_choice(memory)
         if step.next_position < problem.size:
             position = step.next_position
-            lowest = np.int64(tour.order[position]) + 1  # each swap once
+            lowest = signed(tour.order[position]) + 1  # each swap once
             consider_product(problem, tour, memory, walk, position, lowest, position == step.drawn)
             step.next_position += 1
             continue

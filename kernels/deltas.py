@@ -5,11 +5,10 @@ Positions are not checked. A negative delta is a gain in profit.
 
 from typing import Any
 
-import numpy as np
-
 from spinplan.kernels.jit import helper, inline, kernel, span
 from spinplan.kernels.problem import Problem, coupling
 from spinplan.kernels.tour import Tour
+from spinplan.kernels.types import unsigned
 
 # What a move does to the changeovers: four products, whom each leads to now, and whom after
 # the move. An entry whose target stays the same is padding.
@@ -83,13 +82,13 @@ def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
         elif total > cycle_h:
             cycle_h = total
     change: float = coupling(problem, tour.penalty, spent, cycle_h, total) - tour.sums.coupling
-    return change
+    return float(change)
 
 
 @inline
 def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
     """Exchanging [i, j) and [j, k), without the coupling."""
-    one, two, three = tour.gaps[np.uint64(i)], tour.gaps[np.uint64(j)], tour.gaps[np.uint64(k)]
+    one, two, three = tour.gaps[unsigned(i)], tour.gaps[unsigned(j)], tour.gaps[unsigned(k)]
     a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
     change: float = problem.arc[e, b] - (one.link + two.link + three.link)
     if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
@@ -104,7 +103,7 @@ def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) ->
             - (three.reached - two.elapsed) * first
             + ((delay[a, d] + delay[e, b]) * one.stock + delay[c, f] * three.carried)
         )
-    return change
+    return float(change)
 
 
 @helper
@@ -115,7 +114,7 @@ def block_change(problem: Problem, tour: Tour, start: int, length: int, to: int)
     change = exchange_sum_change(problem, tour, i, j, k)
     if problem.coupled:
         change += _coupling_change(problem, tour, exchange_rewiring(tour, i, j, k))
-    return change
+    return float(change)
 
 
 @helper
@@ -124,7 +123,7 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
     if j - i <= 1:
         return block_change(problem, tour, i, 1, j)
     gaps, arc = tour.gaps, problem.arc
-    ax, xb, cy, yd = gaps[np.uint64(i)], gaps[np.uint64(i + 1)], gaps[np.uint64(j)], gaps[np.uint64(j + 1)]
+    ax, xb, cy, yd = gaps[unsigned(i)], gaps[unsigned(i + 1)], gaps[unsigned(j)], gaps[unsigned(j + 1)]
     a, x, b, c, y, d = ax.before, ax.after, xb.after, cy.before, cy.after, yd.after
     change: float = arc[y, b] + arc[c, x] - (ax.link + xb.link + cy.link)
     if j - i == problem.size - 1:
@@ -140,15 +139,15 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
         )
     if problem.coupled:
         change += _coupling_change(problem, tour, swap_rewiring(tour, i, j))
-    return change
+    return float(change)
 
 
 @helper
 def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> float:
     if length <= 1:
         return 0.0
-    i, inner = np.uint64(start), np.uint64(start + length - 1)
-    left, last, right = tour.gaps[i], tour.gaps[inner], tour.gaps[np.uint64(start + length)]
+    i, inner = unsigned(start), unsigned(start + length - 1)
+    left, last, right = tour.gaps[i], tour.gaps[inner], tour.gaps[unsigned(start + length)]
     a, b, c, d = left.before, left.after, right.before, right.after
     whole = length == problem.size  # then the left and the right gap are one changeover
     change: float = last.back_gain - left.back_gain - left.link
@@ -168,4 +167,4 @@ def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> flo
             elif total > cycle_h:
                 cycle_h = total
         change += coupling(problem, tour.penalty, spent, cycle_h, total) - tour.sums.coupling
-    return change
+    return float(change)

@@ -24,7 +24,7 @@ from spinplan.kernels.tabu import (
     push_link,
 )
 from spinplan.kernels.tour import Tour, refresh
-from spinplan.kernels.types import Floats, Integers
+from spinplan.kernels.types import Floats, Integers, signed
 from spinplan.kernels.walk import Walk, below, is_lower, may_go_on
 
 
@@ -82,7 +82,7 @@ def _fan_out(problem: Problem, tour: Tour, memory: Memory, beam: Beam, walk: Wal
                 mover = beam.node[0, k, _MOVER]
                 if beam.cost[0, k] < np.inf and not memory.moved[mover]:
                     clear_choice(memory)
-                    consider_product(problem, tour, memory, walk, np.int64(tour.position[mover]), 0, True)
+                    consider_product(problem, tour, memory, walk, signed(tour.position[mover]), 0, True)
                     if not memory.choice.tabu:
                         _add_node(beam, memory, level, tour.sums.cost + memory.choice.delta, parent, mover)
         if is_lower(beam.cost[level, 0], beam.cost[best_level, 0]):

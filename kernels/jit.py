@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from spinplan.kernels.cache import cache_folder
+from spinplan.kernels.cache import cache_folder, keep_in
+from spinplan.kernels.types import unsigned
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,12 +23,10 @@ _FOLDER = cache_folder()
 
 def kernel(function: Function) -> Function:
     """Compile for calls from Python or compiled code: cached on disk, and free of the GIL."""
-    # Numba reads the folder when it decorates, so the user's own functions keep theirs.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER)
-    try:
-        return cast(Function, numba.njit(cache=_FOLDER is not None, nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if _FOLDER and dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
+        keep_in(_FOLDER, dispatcher)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -44,7 +42,7 @@ def inline(function: Function) -> Function:
 @inline
 def span(start: int, stop: int) -> range:
     """An unsigned range. Numba tests a signed index for being negative, which prevents vectorising."""
-    return range(np.uint64(start), np.uint64(stop))
+    return range(unsigned(start), unsigned(stop))
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]

@@ -19,7 +19,7 @@ from spinplan.kernels.moves import BLOCK, NO_MOVE, REVERSE, SWAP, Move, rearrang
 from spinplan.kernels.problem import Problem, coupling_of
 from spinplan.kernels.reference import by_reference
 from spinplan.kernels.tour import Tour, copy_into, refresh
-from spinplan.kernels.types import Integers, Products, Record, new_record, record_type
+from spinplan.kernels.types import Integers, Products, Record, new_record, record_type, signed
 from spinplan.kernels.walk import ROUNDING, Walk, below, end_iteration, may_go_on, offer, uniform
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
@@ -86,7 +86,7 @@ def _improve(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: W
     """Make the best move that replaces the changeover after `product` by a promising one."""
     n, best, count = problem.size, line.best, line.followers.shape[1]
     best.delta, best.kind = -ROUNDING * abs(tour.sums.cost), NO_MOVE
-    gap, tried = np.int64(tour.position[product]) + 1, 1
+    gap, tried = signed(tour.position[product]) + 1, 1
     following = tour.gaps[gap].after
     for side in range(2):
         # The closing changeover is two gaps, the last and the first.
@@ -95,9 +95,9 @@ def _improve(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: W
             if k == 0:  # an end of the order
                 one, other = (problem.first_free, own) if side else (own, n)
             elif side:
-                one, other = np.int64(tour.position[line.leaders[following, k - 1]]) + 1, own
+                one, other = signed(tour.position[line.leaders[following, k - 1]]) + 1, own
             else:
-                one, other = own, np.int64(tour.position[line.followers[product, k - 1]])
+                one, other = own, signed(tour.position[line.followers[product, k - 1]])
             if one == other and k > 0:  # those further down the list promise less than the present one
                 break
             if one != other and min(one, other) >= problem.first_free:
@@ -132,7 +132,7 @@ def _try_joining(problem: Problem, tour: Tour, line: Line, gap: int, other: int)
         cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
     count = 2 * _SHORT
     for k in range(_THIRD_CUTS):
-        cuts[count] = np.int64(tour.position[line.leaders[gaps[gap].after, k]]) + 1
+        cuts[count] = signed(tour.position[line.leaders[gaps[gap].after, k]]) + 1
         cuts[count + 1] = tour.position[line.followers[gaps[other].before, k]]
         count += 2
     cuts[count], cuts[count + 1] = problem.first_free, n
@@ -184,7 +184,7 @@ def _kick(problem: Problem, tour: Tour, line: Line, search: Iterated, walk: Walk
         cut = lowest + below(progress, window + 1)
         if related:
             product = line.followers[product, below(progress, min(line.followers.shape[1], _KICK_NEIGHBOURS))]
-            cut = np.int64(tour.position[product]) + below(progress, 2)
+            cut = signed(tour.position[product]) + below(progress, 2)
         is_new = cut >= problem.first_free
         for k in range(count):
             is_new &= cuts[k] != cut

@@ -14,7 +14,7 @@ import numpy as np
 
 from spinplan.kernels.jit import inline
 from spinplan.kernels.reference import by_reference
-from spinplan.kernels.types import Floats, Products, Record
+from spinplan.kernels.types import Floats, Products, Record, signed
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import allowance
 
@@ -120,7 +120,7 @@ def slowdown_saving(problem: Problem, spare_h: float) -> float:
     """The grid finds the piece in a step or two, whatever n."""
     table = problem.slowdown
     point = min(spare_h * problem.slowdown_scale, float(len(problem.slowdown_piece) - 1))
-    piece = np.int64(problem.slowdown_piece[np.int64(point)])
+    piece = signed(problem.slowdown_piece[signed(point)])
     while spare_h >= table[piece + 1, 0]:
         piece += 1
     saving: float = table[piece, 1] + table[piece, 2] * (spare_h - table[piece, 0])

@@ -7,7 +7,7 @@ import numpy as np
 from spinplan.kernels.jit import helper, inline, span
 from spinplan.kernels.problem import Problem, coupling_of
 from spinplan.kernels.reference import by_reference
-from spinplan.kernels.types import Floats, Products, Record
+from spinplan.kernels.types import Floats, Products, Record, signed, unsigned
 
 ORDER, POSITION, NEXT, PREVIOUS = range(4)
 
@@ -47,7 +47,7 @@ def make_links(order: Products) -> Products:
 @inline
 def steps_from(ring: Ring, origin: int, product: int) -> int:
     """How far `product` lies after `origin`, round the cycle."""
-    steps: int = np.int64(ring.links[POSITION, product]) - np.int64(ring.links[POSITION, origin])  # type: ignore[assignment]
+    steps: int = signed(ring.links[POSITION, product]) - signed(ring.links[POSITION, origin])
     return steps + len(ring.scratch) if steps < 0 else steps
 
 
@@ -73,11 +73,11 @@ def exchange(problem: Problem, ring: Ring, a: int, b: int, c: int) -> None:
         product, count = b, n - first
     elif second > third:
         product, count = c, n - second
-    position = np.int64(links[POSITION, product])
+    position = signed(links[POSITION, product])
     for _ in range(count):
         product = links[NEXT, product]
-        position = position + 1 if position + 1 < n else np.int64(0)
-        links[POSITION, product], links[ORDER, np.uint64(position)] = position, product
+        position = position + 1 if position + 1 < n else signed(0)
+        links[POSITION, product], links[ORDER, unsigned(position)] = position, product
 
 
 @inline

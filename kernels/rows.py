@@ -8,8 +8,6 @@ Shares are wrong for the few moves that touch the ends of the order or the mover
 changeovers. `scans` takes those from the scalar deltas.
 """
 
-import numpy as np
-
 from spinplan.kernels.jit import inline, span
 from spinplan.kernels.problem import Problem
 from spinplan.kernels.tour import (
@@ -25,6 +23,7 @@ from spinplan.kernels.tour import (
     STOCK_BEFORE_PREVIOUS,
     Tour,
 )
+from spinplan.kernels.types import unsigned
 
 # Rows of `Tour.shares`: of the product that the move is named by, its successor, its predecessor.
 OWN, OF_NEXT, OF_PREVIOUS = range(3)
@@ -33,7 +32,7 @@ OWN, OF_NEXT, OF_PREVIOUS = range(3)
 @inline
 def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     """Putting the block after product z changes the cost by OWN[z] + OF_NEXT[successor of z]."""
-    left, right, at = tour.gaps[np.uint64(start)], tour.gaps[np.uint64(start + length)], tour.by_product
+    left, right, at = tour.gaps[unsigned(start)], tour.gaps[unsigned(start + length)], tour.by_product
     before, first, last, after = left.before, left.after, right.before, right.after
     own, of_next = tour.shares[OWN], tour.shares[OF_NEXT]
     arc_in, arc_out = problem.arc_t[first], problem.arc[last]
@@ -61,7 +60,7 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
 @inline
 def swap_shares(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
     """Swapping position i with product y >= `lowest` changes the cost by the sum of three shares."""
-    n, at, left, right = problem.size, tour.by_product, tour.gaps[np.uint64(i)], tour.gaps[np.uint64(i + 1)]
+    n, at, left, right = problem.size, tour.by_product, tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
     a, x, b = left.before, left.after, right.after
     own, of_next, of_previous = tour.shares[OWN], tour.shares[OF_NEXT], tour.shares[OF_PREVIOUS]
     arc_ay, arc_yb, arc_cx, arc_xd = problem.arc[a], problem.arc_t[b], problem.arc_t[x], problem.arc[x]

@@ -12,6 +12,7 @@ from spinplan.kernels.jit import helper, inline, kernel, span
 from spinplan.kernels.problem import Problem
 from spinplan.kernels.rows import OF_NEXT, OF_PREVIOUS, OWN, block_shares, swap_shares
 from spinplan.kernels.tour import Tour, index_by_product
+from spinplan.kernels.types import signed
 
 
 @inline
@@ -19,8 +20,8 @@ def place_after(tour: Tour, product: int, start: int, length: int) -> int:
     """Where a block starts once it follows `product`. Product n stands for the front."""
     if product == len(tour.order):
         return 0
-    gap = np.int64(tour.position[product]) + 1
-    return gap if gap <= start else gap - length  # type: ignore[return-value]
+    gap = signed(tour.position[product]) + 1
+    return gap if gap <= start else gap - length
 
 
 @helper
@@ -67,7 +68,7 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
     edges, found = (0, max(i - 1, 0), i, min(i + 1, n - 1), n - 1), False
     if problem.coupled:
         for y in span(lowest, n):
-            out[y] = swap_change(problem, tour, i, np.int64(tour.position[y]))
+            out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
     else:
         if not tour.sums.indexed:
             index_by_product(problem, tour)
@@ -113,9 +114,9 @@ def best_swap(problem: Problem, tour: Tour) -> tuple[float, int, int]:
     """(delta, i, j) of the best swap; otherwise as `best_block`."""
     best, best_i, best_j = np.inf, -1, -1
     for i in range(problem.first_free, problem.size):
-        lowest = np.int64(tour.order[i]) + 1  # each pair once
+        lowest = signed(tour.order[i]) + 1  # each pair once
         if swap_deltas(problem, tour, i, lowest, best):
             for y in range(lowest, problem.size):
                 if tour.deltas[y] < best:
-                    best, best_i, best_j = tour.deltas[y], i, np.int64(tour.position[y])
+                    best, best_i, best_j = tour.deltas[y], i, signed(tour.position[y])
     return best, best_i, best_j

@@ -16,7 +16,7 @@ from spinplan.kernels.problem import Problem
 from spinplan.kernels.reference import by_reference
 from spinplan.kernels.scans import block_deltas, place_after, swap_deltas
 from spinplan.kernels.tour import Tour
-from spinplan.kernels.types import Flags, Integers, Record, new_record, record_type
+from spinplan.kernels.types import Flags, Integers, Record, new_record, record_type, signed
 from spinplan.kernels.walk import Walk, below, is_lower
 
 _RULES = record_type(
@@ -179,7 +179,7 @@ def consider(
         delta = tour.deltas[z]
         if delta >= threshold or (kind == SWAP and memory.moved[z]):
             continue
-        to = place_after(tour, z, start, length) if kind == BLOCK else np.int64(tour.position[z])
+        to = place_after(tour, z, start, length) if kind == BLOCK else signed(tour.position[z])
         tabu = is_tabu(problem, tour, memory, (kind, start, length, to), progress.iterations + 1)
         if tabu and memory.rules.aspiration and is_lower(tour.sums.cost + delta, progress.best_cost):
             tabu = False

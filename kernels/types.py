@@ -1,5 +1,6 @@
 """The array types of the kernels, and records: named numbers that a kernel can change in place."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ Flags = NDArray[np.bool_]
 # Unsigned, so that Numba indexes with a product's number without testing it for a negative.
 Products = NDArray[np.uint32]
 Record = Any
+# Numba makes a float of a variable that is signed in one branch and unsigned in another.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def record_type(**fields: type) -> np.dtype[Any]:

@@ -9,10 +9,6 @@ from spinplan.plant.encoding import decode
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.json_file import from_json, to_json
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
-from spinplan.plant.tables.assemble import assemble
-from spinplan.plant.tables.csv_folder import read_folder, write_folder
-from spinplan.plant.tables.layout import Rows, instructions, tables_of
-from spinplan.plant.tables.sheet import Log
 from spinplan.plant.tsplib import from_tsplib
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parent / "bundled").glob("*.json"))}
@@ -52,15 +48,13 @@ def read(
 
 def load(source: Source, holding_rate: float | None = None, **overrides: Any) -> Reading:
     """`read`, with the files that were read and how they were understood."""
-    path, log, holding_rate = find(source), Log(), checks.limit("holding_rate", holding_rate)
-    suffix, files = path.suffix.lower(), [path]
+    path, holding_rate = find(source), checks.limit("holding_rate", holding_rate)
+    suffix, files, notes = path.suffix.lower(), [path], list[str]()
     with located(source):
-        if path.is_dir():
-            plant, files = assemble(read_folder(path, log), path.resolve().name, holding_rate, log)
-        elif suffix in (".xlsx", ".xlsm"):
-            from spinplan.plant.tables.workbook import read_workbook  # openpyxl is slow to import
+        if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+            from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
-            plant, files = assemble(read_workbook(path), path.stem, holding_rate, log)
+            plant, files, notes = read_tables(path, holding_rate)
         elif suffix in (".csv", ".tsv"):
             raise InputError("a plant is several tables: name the folder that holds them")
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
@@ -71,7 +65,7 @@ def load(source: Source, holding_rate: float | None = None, **overrides: Any) ->
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:
             changes["holding_per_t_h"] = plant.price_per_t * holding_rate / HOURS_PER_YEAR
-        return Reading(plant.replace(**changes) if changes else plant, files, log.notes)
+        return Reading(plant.replace(**changes) if changes else plant, files, notes)
 
 
 def write(plant: Plant, path: Source) -> None:
@@ -79,23 +73,6 @@ def write(plant: Plant, path: Source) -> None:
     if Path(path).suffix.lower() == ".json":
         disk.write_text(Path(path), to_json(plant))
     else:
-        _write_tables(tables_of(plant), Path(path), ".json, .xlsx")
+        from spinplan.plant.tables.storage import write_tables
 
-
-def write_template(path: Path) -> None:
-    """The paper's plant as tables to type over, with instructions."""
-    if path.is_file():
-        raise InputError(f"{path}: exists already, and may hold your data; name a new file")
-    example = read(BUNDLED["polyamide"]).replace(name="my plant")
-    _write_tables({"instructions": instructions(), **tables_of(example, holding_rate=0.2)}, path, ".xlsx")
-
-
-def _write_tables(tables: dict[str, Rows], path: Path, suffixes: str) -> None:
-    if path.suffix.lower() == ".xlsx":
-        from spinplan.plant.tables.workbook import write_workbook
-
-        write_workbook(tables, path)
-    elif path.suffix and not path.is_dir():
-        raise InputError(f"{path}: the name must end in {suffixes}, or have no extension for a folder of CSV files")
-    else:
-        write_folder(tables, path)
+        write_tables(plant, Path(path))

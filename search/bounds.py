@@ -1,5 +1,6 @@
 """Lower bounds on the cost, from the assignment problem and Smith's rule."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ def _best_prices(job: Job, cost: Floats, state: Assignment, time_share: float) -
         blend(problem.usage, prices, cost)
         floor = solve_assignment(job, cost, state, time_share) + _priced_constant(problem, prices)
         if floor > best[0]:
-            best = floor, prices, Assignment(*(array.copy() for array in state))
+            best = floor, prices, deepcopy(state)
         if job.seconds_left(time_share) <= 0 or step < 1e-3:
             break
         totals = problem.usage[np.arange(n), state.successor].sum(axis=0) + problem.fixed_usage
@@ -113,7 +114,7 @@ def _ascent(problem: Problem, prices: Floats, totals: Floats) -> Floats:
     if problem.max_cycle < np.inf and (level > problem.max_cycle or hourly.sum() > problem.cycle_rate * (1 + 1e-9)):
         level = problem.max_cycle
     elif problem.cycle_rate == 0:
-        level = max(loads.max(), 0.0) if problem.max_cycle == np.inf else problem.max_cycle
+        level = loads.max() if problem.max_cycle == np.inf else problem.max_cycle
     slope[1:] = np.where((hourly > 0) | (loads > level), loads - level, 0.0)
     return slope
 

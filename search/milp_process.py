@@ -10,7 +10,7 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 
 from spinplan.plant.model import Order, Plant
@@ -18,7 +18,9 @@ from spinplan.plant.model import Order, Plant
 _POLL_S = 0.02
 
 
-def findings_within(plant: Plant, seconds_left: Callable[[], float]) -> Iterator[tuple[float, Order | None]]:
+def findings_within(
+    plant: Plant, seconds_left: Callable[[], float]
+) -> Generator[tuple[float, Order | None], None, None]:
     """What `milp.findings` yields, until it ends or `seconds_left()` is used up. Close it when done."""
     # -P: a folder named spinplan in the working directory must not shadow the package.
     command = [sys.executable, "-P", "-m", __name__]

@@ -31,7 +31,7 @@ def plot_schedule(result: Result, start: datetime | None = None) -> Figure:
     switches = changeovers(plant, order)
 
     def x_of(hours: Floats) -> Floats:
-        return hours if start is None else dates.date2num(start) + hours / 24  # type: ignore[no-untyped-call, no-any-return]
+        return hours if start is None else dates.date2num(start) + hours / 24  # type: ignore[no-untyped-call]
 
     hours, tonnes = stock_over_time(plant, order)
     last_h = max(1e-3, hours[-1], *(switch.end_h for switch in switches))
@@ -74,7 +74,7 @@ def _draw_stages(
             bars = [(left, right - left) for left, right in spans.tolist() if right > left]
             # A short changeover keeps a hairline, or it would vanish.
             edge = {"edgecolor": RED, "linewidth": 0.5 if n <= 200 else 0} if items is switches else {"linewidth": 0}
-            chart.broken_barh(bars, (row - height / 2, height), facecolors=colours, **edge)  # type: ignore[arg-type]
+            chart.broken_barh(bars, (row - height / 2, height), facecolors=colours, **edge)
     chart.set_yticks(range(len(stages)), map(literal, stages))
     chart.set_ylim(len(stages) - 0.5, -0.5)
     chart.spines[["top", "right", "left"]].set_visible(False)

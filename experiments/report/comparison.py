@@ -46,7 +46,7 @@ def report_comparison(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
         if not is_few:
             section.answers.append(under + _ranking(overall.tests, baseline))
             continue
-        by_sizes = {}
+        by_sizes: dict[tuple[str, str], Comparison] = {}
         if len(sizes) > 1:
             table, by_sizes = standings(f"by-size{suffix}", f"{under}Size by size.", sizes, baseline, yardstick)
             section.exhibits.append(table)

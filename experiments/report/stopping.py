@@ -75,7 +75,8 @@ def report_stopping(study: SavedStudy, rows: list[Row], yardstick: Yardstick) ->
     answers = [
         f"Against running on to {longest:,} iterations, 99/16 costs {label} "
         + listed(f"{gap:.3f}% at n = {size}" for size, gap, _, _ in found)
-        + f". Running on takes {min(item[2] for item in found):.0f} to {max(item[2] for item in found):.0f} times the evaluations."
+        + f". Running on takes {min(item[2] for item in found):.0f} to "
+        + f"{max(item[2] for item in found):.0f} times the evaluations."
         + f" The stall limit, not the iteration limit, ends {np.mean([item[3] for item in found]):.0%} of its runs."
         for label, found in left_behind.items()
     ]

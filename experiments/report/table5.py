@@ -52,7 +52,7 @@ class Line(NamedTuple):
     optimum_gain: float | None = None
 
     def cells(self) -> list[str]:
-        return [self.problem, *(cell(value, ".2f") for value in self[1:])]  # type: ignore[arg-type]
+        return [self.problem, *(cell(value, ".2f") for value in self[1:])]
 
 
 # Jin, Miao and Zhao, "Model and Algorithm of Optimal Production Scheduling for Polyamide Filament Plants", Table 5.
@@ -135,13 +135,16 @@ def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstic
     published_lead = published.vds_gain - published.ts_gain
     verdict = "is reproduced in size" if lead >= published_lead / 2 else "is not reproduced"
     answers.append(
-        f"The paper's lead of TS/VDS over TS, {published_lead:.2f} points ({published.vds_gain}% against {published.ts_gain}%), "
-        f"{verdict}: ours is at most {lead + 0.0:.2f}. TS reaches the proven optimum in {rates[0]} of its runs, TS/VDS in {rates[1]}."
+        f"The paper's lead of TS/VDS over TS, {published_lead:.2f} points "
+        f"({published.vds_gain}% against {published.ts_gain}%), "
+        f"{verdict}: ours is at most {lead + 0.0:.2f}. "
+        f"TS reaches the proven optimum in {rates[0]} of its runs, TS/VDS in {rates[1]}."
     )
     if start := next((row.start_profit for row in rows if row.instance == _CALIBRATED), None):
         answers.append(
-            f"Problem 1 starts at {start / _UNIT:.2f}, and the paper's at {PUBLISHED[0].start}. That is a calibration and no "
-            "reproduction: the paper gives no holding cost, and this one was fitted to that figure."
+            f"Problem 1 starts at {start / _UNIT:.2f}, and the paper's at {PUBLISHED[0].start}. "
+            "That is a calibration and no reproduction: the paper gives no holding cost, "
+            "and this one was fitted to that figure."
         )
     return answers
 

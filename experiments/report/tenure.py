@@ -37,7 +37,8 @@ def report_tenure(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
             continue
         gaps = {label: mean_of(own, yardstick.gap) or 0.0 for label, own in by_label(runs).items()}
         rank = 1 + sum(gap < gaps[baseline] - 1e-9 for gap in gaps.values())
-        text = f"{under}Tenure {names[baseline]} ranks {rank} of {len(gaps)}, at {gaps[baseline]:.3f}% above the best known cost."
+        text = f"{under}Tenure {names[baseline]} ranks {rank} of {len(gaps)}"
+        text += f", at {gaps[baseline]:.3f}% above the best known cost."
         for verdict in ("better", "worse"):
             found = [names[label] for (_, label), test in tests.items() if test.verdict == verdict]
             text += f" Significantly {verdict}: {listed(found) if found else 'none'}."

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -51,6 +53,10 @@ def _common(
 def main() -> None:
     # We call no BLAS worth a thread, and its idle threads would spin beside the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing Numba makes a great many lasting objects. Going through them again and again, and
+    # once more on the way out, would take a quarter of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's code page lacks
     with warnings.catch_warnings():

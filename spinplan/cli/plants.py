@@ -62,7 +62,8 @@ def check(
     costs = data.changeover_cost[np.isfinite(data.changeover_cost) & ~np.eye(n, dtype=bool)]
     if len(costs):
         print(
-            f"\nA changeover costs {amount(costs.min())} to {amount(costs.max())} {money}; {n * (n - 1) - len(costs):,} are forbidden."
+            f"\nA changeover costs {amount(costs.min())} to {amount(costs.max())} {money}; "
+            f"{n * (n - 1) - len(costs):,} are forbidden."
         )
     limits = {name: getattr(data, name) for name in ("max_cycle_h", "changeover_budget", "first_product")}
     spelt = [
@@ -86,7 +87,8 @@ def _print_loads(plant: "Plant") -> None:
     print(f"\nBottleneck: {bottleneck}" + (f"; with some orders perhaps {' or '.join(others)}." if others else "."))
     if plant.max_cycle_h is not None and least.max() > allowance(plant.max_cycle_h):
         print(
-            f"Infeasible (proven): it needs at least {amount(least.max())} h of max_cycle_h, {amount(plant.max_cycle_h)} h."
+            f"Infeasible (proven): it needs at least {amount(least.max())} h "
+            f"of max_cycle_h, {amount(plant.max_cycle_h)} h."
         )
         raise typer.Exit(3)
 
@@ -95,9 +97,10 @@ def template(
     path: Annotated[Path, typer.Argument(help="A new .xlsx file, or a new folder for CSV files.")],
 ) -> None:
     """Write a filled example to type your own plant over."""
-    from spinplan.plant.files import write_template
+    from spinplan.plant.files import BUNDLED, read
+    from spinplan.plant.tables.storage import write_template
 
-    write_template(path)
+    write_template(read(BUNDLED["polyamide"]).replace(name="my plant"), 0.2, path)
     note(f"wrote {path}")
 
 

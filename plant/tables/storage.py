@@ -1,0 +1,43 @@
+"""A workbook or a folder: tell which, and read or write it. openpyxl is imported only for the first."""
+
+from pathlib import Path
+
+from spinplan.plant.errors import InputError
+from spinplan.plant.model import Plant
+from spinplan.plant.tables.assemble import assemble
+from spinplan.plant.tables.csv_folder import read_folder, write_folder
+from spinplan.plant.tables.layout import Rows, instructions, tables_of
+from spinplan.plant.tables.sheet import Log
+
+
+def read_tables(path: Path, holding_rate: float | None) -> tuple[Plant, list[Path], list[str]]:
+    """The plant, the files that it came from, and how they were understood."""
+    log = Log()
+    if path.is_dir():
+        sheets, name = read_folder(path, log), path.resolve().name
+    else:
+        from spinplan.plant.tables.workbook import read_workbook
+
+        sheets, name = read_workbook(path), path.stem
+    return *assemble(sheets, name, holding_rate, log), log.notes
+
+
+def write_tables(plant: Plant, path: Path) -> None:
+    _write(tables_of(plant), path, ".json or .xlsx")
+
+
+def write_template(example: Plant, holding_rate: float, path: Path) -> None:
+    if path.is_file():
+        raise InputError(f"{path}: exists already, and may hold your data; name a new file")
+    _write({"instructions": instructions(), **tables_of(example, holding_rate)}, path, ".xlsx")
+
+
+def _write(tables: dict[str, Rows], path: Path, suffixes: str) -> None:
+    if path.suffix.lower() == ".xlsx":
+        from spinplan.plant.tables.workbook import write_workbook
+
+        write_workbook(tables, path)
+    elif path.suffix and not path.is_dir():
+        raise InputError(f"{path}: the name must end in {suffixes}, or have no extension for a folder of CSV files")
+    else:
+        write_folder(tables, path)
