@@ -14,11 +14,11 @@ install: .venv/.base ## Create .venv, with the spinplan command in .venv/bin
 experiments: .venv/.base ## Run all studies into results/ (ARGS=--quick for a trial run)
 	$(BIN)/spinplan experiments $(ARGS)
 
-tune: .venv/.tune ## Tune the tabu searches into results/tuning/ (ARGS=plant.xlsx for your own)
+tune: .venv/.tune ## Tune the tabu searches into tuning/ (ARGS=plant.xlsx for your own)
 	$(BIN)/spinplan tune $(ARGS)
 
 test: .venv/.dev ## Run the tests
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -p no:benchmark --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy does not follow setuptools' package-dir, so it checks links laid out like the installed package.
 lint: .venv/.dev ## Run ruff on all code, and strict mypy on the source

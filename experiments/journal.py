@@ -1,6 +1,11 @@
 """Finished runs, appended one line each, so that a killed study loses only those in flight."""
 
+import gzip
 import json
+import shutil
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,12 +15,20 @@ JOURNAL = "journal.jsonl"
 
 
 class Journal:
-    """Holds only where each run's line is, whatever its size. Runs of other code or settings stay unused."""
+    """Holds only where each run's line is, whatever its size."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / JOURNAL
         self._offsets: dict[str, int] = {}
         self.succeeded: set[str] = set()
+        self._packed = folder / f"{JOURNAL}.gz"
+        if self._packed.exists() and not self.path.exists():
+            with (
+                disk.replacing(self.path) as scratch,
+                scratch.open("wb") as plain,
+                suppress(OSError, EOFError, zlib.error),gzip.open(self._packed) as packed
+            ):
+                shutil.copyfileobj(packed, plain)
         with disk.writing(self.path):
             self._file: BinaryIO = self.path.open("a+b")
         self._file.seek(0)
@@ -47,6 +60,15 @@ class Journal:
         self._file.seek(self._offsets[key])
         outcome: dict[str, Any] = json.loads(self._file.readline())[1]
         return outcome
+
+    def pack(self, keys: Iterable[str]) -> None:
+        """At the end of a study: keep these runs, compressed, and let those of old code or settings go."""
+        with disk.replacing(self._packed) as scratch, gzip.open(scratch, "wb", compresslevel=6) as packed:
+            for key in keys:
+                self._file.seek(self._offsets[key])
+                packed.write(self._file.readline())
+        self.close()
+        self.path.unlink()
 
     def close(self) -> None:
         self._file.close()

@@ -59,6 +59,7 @@ def run_study(study: Study, folder: Path, pool: Pool, progress: Progress | None 
             **environment(),
         }
         save_rows(folder, rows(), manifest)
+        journal.pack(task.key for task in study.tasks())
     return Tally(study.name, total, sum(known), failures)
 
 

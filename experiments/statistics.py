@@ -21,7 +21,9 @@ class Estimate:
     high: float
 
     def __format__(self, spec: str) -> str:
-        return f"{self.mean + 0.0:{spec}} [{self.low + 0.0:{spec}}, {self.high + 0.0:{spec}}]"
+        """A spec may end in a unit, as ".3f%" does: 0.060% [0.030, 0.093]."""
+        digits, unit = "z" + spec.removesuffix("%"), "%" * spec.endswith("%")
+        return f"{self.mean:{digits}}{unit} [{self.low:{digits}}, {self.high:{digits}}]"
 
 
 def estimate(values: ArrayLike) -> Estimate:

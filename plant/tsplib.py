@@ -16,6 +16,8 @@ _SUPPORTED = {
 
 
 def from_tsplib(text: str, default_name: str) -> Plant:
+    if not text.strip():
+        raise InputError("the file is empty")
     parts = re.split(r"(?i)EDGE_WEIGHT_SECTION[ \t]*:?", text, maxsplit=1)
     if len(parts) == 1:
         raise InputError("EDGE_WEIGHT_SECTION is missing")

@@ -34,8 +34,8 @@ def milp_profit(plant):
 def test_exact_and_milp_agree_with_plain_enumeration(plant):
     best, result = twins.best_profit(plant), spinplan.solve(plant, "exact")
     assert result.status == ("infeasible" if best is None else "optimal")
-    assert result.profit == pytest.approx(best, rel=1e-10)
-    assert milp_profit(plant) == pytest.approx(best, rel=1e-10)
+    assert result.profit == (best and pytest.approx(best, rel=1e-10))
+    assert milp_profit(plant) == (best and pytest.approx(best, rel=1e-10))
 
 
 @settings(max_examples=20)
@@ -45,8 +45,8 @@ def test_subsets_enumeration_and_milp_agree(plant):
     job.offer(start_order(job))
     enumerate_orders(job)
     best = plant.margin - job.cost if job.feasible else None
-    assert spinplan.solve(plant, "exact").profit == pytest.approx(best, rel=1e-10)
-    assert milp_profit(plant) == pytest.approx(best, rel=1e-10)
+    assert spinplan.solve(plant, "exact").profit == (best and pytest.approx(best, rel=1e-10))
+    assert milp_profit(plant) == (best and pytest.approx(best, rel=1e-10))
 
 
 @given(plants(most=9), st.sampled_from(ALGORITHMS))

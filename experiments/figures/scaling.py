@@ -22,7 +22,11 @@ def plot_scaling(curves: Mapping[str, Curves], style: Styles) -> Figure:
             quality.fill_between(list(points), *band, color=style[label]["color"], alpha=0.15, linewidth=0)
             time.plot(list(points), [1000 * max(value, 1e-6) for value in seconds], **style[label])
         quality.set(ylabel=f"{GAP_LABEL}\nmean, 95% interval", title=literal(budget))
-        time.set(ylabel="time a run (ms)", yscale="log", title=literal(budget))
+        time.set(ylabel="time a run (ms)", title=literal(budget))
+        if time.dataLim.y1 > 30 * time.dataLim.y0:
+            time.set_yscale("log")
+        else:
+            time.set_ylim(0, 1.1 * time.dataLim.y1)
         sizes = sorted({size for points in by_label.values() for size in points})
         for axes in (quality, time):
             axes.set(xscale="log", xlabel="products")

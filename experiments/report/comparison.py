@@ -56,7 +56,7 @@ def report_comparison(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
             section.answers.append(under + _duel(label, baseline, test, entrants) + _where(own))
         if not overall.tests:
             section.answers.append(
-                f"{under}{runs[0].label} ends {yardstick.mean_gap(runs):.3f}% above the best known cost."
+                f"{under}{runs[0].label} ends {yardstick.mean_gap(runs):.3f%} above the best known cost."
             )
     if is_few:
         section.exhibits += [
@@ -78,7 +78,7 @@ def _duel(label: str, baseline: str, test: Comparison, entrants: dict[str, list[
     efforts = [f"{ratio:.3g} times the {word}" for word, ratio in ratios.items() if ratio]
     return (
         f"{label} {_PHRASES[test.verdict]} {baseline} over {counted(test.wins + test.ties + test.losses, 'instance')}: "
-        f"it saves {test.advantage:.3f}% of the cost (W/T/L {score(test)}, p = {p_value(test)})"
+        f"it saves {test.advantage:.3f%} of the cost (W/T/L {score(test)}, p = {p_value(test)})"
         + (f", with {listed(efforts)}." if efforts else ".")
     )
 

@@ -44,7 +44,7 @@ def report_tenure(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
             text += f" Significantly {verdict}: {listed(found) if found else 'none'}."
         (_, label), best = max(tests.items(), key=lambda item: item[1].advantage.mean)
         section.answers.append(
-            f"{text} The best of the others, {names[label]}, saves {best.advantage:.3f}% (p = {p_value(best)})."
+            f"{text} The best of the others, {names[label]}, saves {best.advantage:.3f%} (p = {p_value(best)})."
         )
     section.exhibits.insert(
         0, Picture("tenure", "Mean gap by tenure and size.", plot_tenure(heat, list(names.values()), sizes))

@@ -1,12 +1,16 @@
 """Tables with a header row and one record to a row."""
 
-from collections.abc import Collection, Iterator, Mapping
+import math
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.headers import Header, Term, find_term, read_header, words
 from spinplan.plant.tables.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.sheet import Log, Sheet
+from spinplan.plant.tables.units import EXAMPLES, parse_unit
 
 HEADER_WITHIN = 60  # rows
 TOTALS = ("total", "totals", "grand total", "sum", "合计", "总计")
@@ -31,25 +35,47 @@ class Columns:
     def of(self, key: str) -> list[int]:
         return [column for column, header in self.headers.items() if header.key == key]
 
-    def records(self, log: Log) -> Iterator[int]:
-        """The rows that hold a record: no empty ones, repeated headers or notes below the table."""
+    def records(self, numbers: Numbers, log: Log) -> list[int]:
+        """The rows that hold a record: no empty ones, repeated headers, totals or notes."""
         sheet, head = self.sheet, self.sheet.rows[self.header_row]
         filled = {
-            row: [sheet.text(row, column) for column in self.headers if sheet.cell(row, column) is not None]
-            for row in range(self.header_row + 1, len(sheet.rows))
-            if sheet.rows[row] and sheet.rows[row] != head
+            row: texts
+            for row in range(self.header_row + 1 + _has_units_row(sheet, self.header_row), len(sheet.rows))
+            if sheet.rows[row] != head
+            and (texts := [sheet.text(row, column) for column in self.headers if sheet.cell(row, column) is not None])
         }
-        last = max((row for row, texts in filled.items() if len(texts) > 1), default=0)
+        last, records = max((row for row, texts in filled.items() if len(texts) > 1), default=0), list[int]()
         for row, texts in filled.items():
-            # A lone word below the table may be a product whose figures were forgotten.
-            if len(texts) == 1 and (
-                texts[0].startswith("#")
-                or (row > last and (row - 1 not in filled or not filled[row - 1]) and " " in texts[0])
-            ):
-                log.notes.append(f"{sheet.place}: row {row + 1} is taken for a note")
-            elif texts and not (words(texts[0]) in TOTALS and row >= last and len(texts) < len(self.headers)):
+            # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
+            is_apart = row > last and row - 1 not in records
+            is_note = len(texts) == 1 and (texts[0].startswith(("#", "```")) or (is_apart and " " in texts[0]))
+            names_total = row >= last and any(words(text) in TOTALS for text in texts)
+            if is_note or (names_total and (len(texts) < 3 or self._adds_up(row, records, numbers))):
+                log.notes.append(f"{sheet.place}: row {row + 1} is taken for a {'note' if is_note else 'total'}")
+            else:
                 check_width(sheet, row, self.header_row, log)
-                yield row
+                records.append(row)
+        return records
+
+    def _adds_up(self, row: int, above: list[int], numbers: Numbers) -> bool:
+        """Whether some figure in `row` is its column's sum. If none is, Total may be a product's name."""
+        for column in self.headers:
+            with suppress(InputError):
+                *parts, total = (numbers.split(self.sheet, r, column)[0] for r in (*above, row))
+                if len(parts) > 1 and total > max(parts) and math.isclose(sum(parts), total, rel_tol=1e-3):
+                    return True
+        return False
+
+
+def _has_units_row(sheet: Sheet, header_row: int) -> bool:
+    """A second header row, with no figure in it and no name: "", "t", "kg/h"."""
+    below = [sheet.cell(header_row + 1, column) for column, cell in enumerate(sheet.rows[header_row]) if cell]
+    texts = [cell for cell in below if cell is not None]
+    return (
+        0 < len(texts) < len(below)
+        and all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in texts)
+        and any(parse_unit(str(cell).strip("()[]"), kind) for cell in texts for kind in EXAMPLES)
+    )
 
 
 def check_width(sheet: Sheet, row: int, header_row: int, log: Log) -> None:
@@ -69,8 +95,12 @@ def read_columns(
 ) -> Columns:
     headers: dict[int, Header] = {}
     faulty: dict[int, str] = {}
+    has_units = _has_units_row(sheet, header_row)
     for column in range(len(sheet.rows[header_row])):
         text = sheet.text(header_row, column)
+        if has_units and (unit := sheet.text(header_row + 1, column).strip("()[]- ")):
+            name, colon, stage = text.partition(":")
+            text = f"{name} ({unit}){colon}{stage}"
         try:
             header = read_header(text, terms, numbers.currency, stages)
             if header:

@@ -71,7 +71,7 @@ def unit_and_stage(text: str, term: Term, currency: str, stages: Collection[str]
     unit, unknown = Unit(), []
     for part in filter(None, (part.strip(" _-,:*") for part in (*_BRACKETS.findall(head), _BRACKETS.sub(" ", head)))):
         leading, others = _leading_unit(part, term, currency)
-        if leading is None or unit.text:
+        if leading is None or (unit.text and (others or leading.factor != unit.factor)):
             unknown.append(part)
         else:
             unit = leading

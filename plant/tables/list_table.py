@@ -37,7 +37,7 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
         )
     except InputError as error:
         raise TableFault(sheet.place, str(error)) from None
-    rows, ends = list(columns.records(into.log)), (columns.of("from")[0], columns.of("to")[0])
+    rows, ends = columns.records(into.numbers, into.log), (columns.of("from")[0], columns.of("to")[0])
     labels = {sheet.text(row, column) for row in rows for column in ends}
     by_family = into.groups.are_families(list(labels))
     groups = {label: into.groups.find(label, by_family) for label in labels}

@@ -21,7 +21,7 @@ def read_matrix(sheet: Sheet, figure: str, rest_of_name: str, into: ChangeoverSe
     top, left = _find_corner(sheet, into.groups)
     header = _header(sheet, (top, left), figure, rest_of_name, into)
     matrix = into.matrix_for(sheet, header, sheet.at(top, left))
-    across = {(top, column): sheet.text(top, column) for column in range(left + 1, len(sheet.rows[top]))}
+    across = {(top, column): sheet.text(top, column) for column in range(len(sheet.rows[top])) if column != left}
     below = (row for row in range(top + 1, len(sheet.rows)) if sheet.rows[row] != sheet.rows[top])
     down = {(row, left): sheet.text(row, left) for row in below}
     by_family = into.groups.are_families([*across.values(), *down.values()])
@@ -38,7 +38,7 @@ def read_matrix(sheet: Sheet, figure: str, rest_of_name: str, into: ChangeoverSe
 def _find_corner(sheet: Sheet, groups: Groups) -> _Cell:
     """The row of the column labels and the column of the row labels."""
     labelled = [
-        [column for column in range(1, len(cells)) if groups.find(sheet.text(row, column))]
+        [column for column in range(len(cells)) if groups.find(sheet.text(row, column))]
         for row, cells in enumerate(sheet.rows[:HEADER_WITHIN])
     ]
     most = max((len({sheet.text(row, c) for c in columns}) for row, columns in enumerate(labelled)), default=0)
@@ -50,7 +50,9 @@ def _find_corner(sheet: Sheet, groups: Groups) -> _Cell:
     def labels_in(column: int) -> int:
         return len({groups.find(sheet.text(row, column)) for row in range(top + 1, len(sheet.rows))} - {None})
 
-    return top, max(range(labelled[top][0]), key=labels_in)
+    # Usually the first column. The corner is no label, unless a product has the corner's text for a name.
+    unlabelled = set(range(max(map(len, sheet.rows[top:])))) - set(labelled[top])
+    return top, max(sorted({0, *unlabelled}, key=lambda column: (column not in unlabelled, column))[:50], key=labels_in)
 
 
 def _header(sheet: Sheet, corner: _Cell, figure: str, rest_of_name: str, into: ChangeoverSet) -> Header:

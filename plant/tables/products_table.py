@@ -53,7 +53,7 @@ class Products:
 def read_products(sheet: Sheet, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, numbers, log)
-    rows = list(columns.records(log))
+    rows = columns.records(numbers, log)
     stages = [columns.headers[column].stage or UNNAMED_STAGE for column in columns.of("max_rate_t_h")]
     with located(sheet.place):
         checks.check_size(len(rows), len(stages))

@@ -78,7 +78,7 @@ def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
         term = find_term(name, _SETTINGS)
         if term is None:
             if sheet.cell(row, right) is not None and not name.startswith("#"):  # else a title or a note
-                log.fault(sheet.at(row, left), unknown("setting", name, _SETTINGS))
+                log.fault(sheet.at(row, left), unknown("setting", name, _SETTINGS) if name else "the name is blank")
         elif term[0] in cells:
             log.fault(sheet.at(row, left), f"{term[0]} is set twice")
         else:

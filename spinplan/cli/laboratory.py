@@ -58,7 +58,7 @@ def tune(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="results/tuning by default, or tuning for your own plants."),
+        typer.Option(metavar="DIR", help="tuning by default."),
     ] = None,
     trials: Annotated[int | None, typer.Option(metavar="N", help="Of the joint search; 200 by default, or 10.")] = None,
     effort: Annotated[
@@ -73,7 +73,7 @@ def tune(
     from spinplan.plant.files import read
 
     own = [(source, read(source)) for source in plants or ()]
-    folder = out or Path(("tuning" if own else "results/tuning") if not quick else "results-quick/tuning")
+    folder = out or Path("tuning")
 
     from spinplan.experiments import tuning
 
