@@ -26,7 +26,8 @@ class Journal:
             with (
                 disk.replacing(self.path) as scratch,
                 scratch.open("wb") as plain,
-                suppress(OSError, EOFError, zlib.error),gzip.open(self._packed) as packed
+                suppress(OSError, EOFError, zlib.error),
+                gzip.open(self._packed) as packed,
             ):
                 shutil.copyfileobj(packed, plain)
         with disk.writing(self.path):

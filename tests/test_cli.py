@@ -184,7 +184,10 @@ def test_check_shows_units_loads_and_the_bottleneck(cli):
     assert status == 0
     assert "万元/吨 (x 10000)" in output
     assert "3,656.06" in output
-    assert "Bottleneck: winding" in cli("check", CASES / "three-stages-period-end.json")[1]
+    assert (
+        "Bottleneck: spinning; with some orders perhaps melting or winding"
+        in cli("check", CASES / "three-stages-period-end.json")[1]
+    )
     assert cli("check", "polyamide", "--max-cycle", 2160)[0] == 3
 
 

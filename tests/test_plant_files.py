@@ -11,7 +11,8 @@ import spinplan
 
 TEXT = (CASES / "polyamide.json").read_text()
 GONE = object()
-ATSP = "NAME: three\nTYPE: ATSP\nDIMENSION : 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX \nEDGE_WEIGHT_SECTION\n99 1 5\n7 99\n2 4 9 99\nEOF\n"
+ATSP = "NAME: three\nTYPE: ATSP\nDIMENSION : 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX \nEDGE_WEIGHT_SECTION\n"
+ATSP += "99 1 5\n7 99\n2 4 9 99\nEOF\n"
 
 
 def edited(path, value):

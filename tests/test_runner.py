@@ -72,7 +72,8 @@ import os, pathlib
 from spinplan.experiments import read_study
 from spinplan.experiments.pools import Pool
 from spinplan.experiments.runner import run_study
-run_study(read_study("small.toml"), pathlib.Path("out"), Pool(), lambda _, done, __: done == 70 and os.kill(os.getpid(), {signal.SIGKILL:d}))
+die = lambda study, done, total: done == 70 and os.kill(os.getpid(), {signal.SIGKILL:d})
+run_study(read_study("small.toml"), pathlib.Path("out"), Pool(), die)
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGKILL
     journal = tmp_path / "out/journal.jsonl"

@@ -50,11 +50,8 @@ def test_a_ring_exchanges_as_a_list_does(plant):
     problem, order, n = make_problem(plant), some_order(plant), len(plant.products)
     links, totals = rings.make_links(np.array(order, np.uint32)), np.zeros(len(plant.stages) + 1)
     unused = dict.fromkeys(rings.Ring._fields)
-    ring = rings.Ring(
-        **unused
-        | dict(
-            links=links, totals=totals, estimate=np.zeros(1), floor=problem.constant, reduced=problem.arc, scratch=order
-        )
+    ring = rings.Ring(**unused)._replace(
+        links=links, totals=totals, estimate=np.zeros(1), floor=problem.constant, reduced=problem.arc, scratch=order
     )
     rings.recount(problem, ring)
     random, penalty = np.random.default_rng(0), strict_penalty(problem)

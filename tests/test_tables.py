@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from plants import CASES, ROOT, plants
 
@@ -78,7 +78,7 @@ odd_names = st.sampled_from(
 )
 
 
-@settings(max_examples=100)
+@settings(phases=[Phase.generate])  # shrinking three files takes minutes
 @given(plants(most=5), st.lists((names | odd_names).map(str.strip).filter(bool), min_size=10, max_size=10, unique=True))
 def test_every_form_gives_the_plant_back(plant, texts):
     products = texts[: len(plant.products)]
@@ -156,6 +156,14 @@ def test_a_number_with_nothing_to_go_by_asks_for_the_decimal_mark(tables, read):
     assert read(tables, delimiter=";") == PLAIN
 
 
+def test_round_thousands_among_decimal_commas_are_not_taken_for_decimals(tables, read):
+    tables = mapped(tables, lambda cell: "18,000" if cell == "18000" else cell.replace(".", ","))
+    with pytest.raises(InputError, match="'18,000' may mean 18 or 18000"):
+        read(tables, delimiter=";")
+    tables[PRODUCTS][1][5] = "0,720"
+    assert read(tables, delimiter=";").price_per_t[0] == 18
+
+
 @pytest.mark.parametrize(
     ("column", "header", "factor"),
     [
@@ -163,6 +171,7 @@ def test_a_number_with_nothing_to_go_by_asks_for_the_decimal_mark(tables, read):
         (1, "DEMAND [tonnes]", 1),
         (1, "demand_kg", 1000),
         (2, "Price (CNY/kg)", 1e-3),
+        (2, "Price per kg (CNY)", 1e-3),
         (2, "Price (10,000 CNY per t)", 1e-4),
         (3, "原料价格（万元/吨）", 1e-4),
         (4, "Raw usage (kg/t)", 1000),

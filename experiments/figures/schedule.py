@@ -37,8 +37,9 @@ def plot_schedule(result: Result, start: datetime | None = None) -> Figure:
     last_h = max(1e-3, hours[-1], *(switch.end_h for switch in switches))
     chart.set_xlim(*x_of(np.array([0.0, last_h])))
     _draw_stages(chart, result, switches, x_of)
-    first_stage = np.array([(run.start_h, run.end_h) for run in result.runs[: len(names)]])
-    _name_runs(chart, names, x_of(first_stage), width - 1.5)
+    spans = x_of(np.array([(run.start_h, run.end_h) for run in result.runs])).reshape(-1, len(names), 2)
+    if not _name_in_bars(chart, names, spans, width - 1.5):
+        _name_above(chart, names, spans[0].mean(axis=1), width - 1.5)
 
     stock.fill_between(x_of(hours), tonnes, color=SKY, alpha=0.35, linewidth=0)
     stock.plot(x_of(hours), tonnes, color=BLUE)
@@ -81,14 +82,19 @@ def _draw_stages(
     chart.tick_params(left=False)
 
 
-def _name_runs(chart: Axes, names: list[str], spans: Floats, width_in: float) -> None:
-    """Inside the first stage's bars if all names fit; otherwise upright above them, each with a pointer."""
+def _name_in_bars(chart: Axes, names: list[str], spans: Floats, width_in: float) -> bool:
+    """Name each run whose bar has room. True if all of the first stage have."""
     left, right = chart.get_xlim()
-    middles, room_in = spans.mean(axis=1), np.diff(spans).ravel() / (right - left) * width_in
-    if all(room >= _CHARACTER_IN * (_length(name) + 1) for name, room in zip(names, room_in, strict=True)):
-        for name, middle in zip(names, middles, strict=True):
-            chart.text(middle, 0, literal(name), ha="center", va="center", color=BLACK, size=9)
-        return
+    room_in = np.diff(spans)[..., 0] / (right - left) * width_in
+    fits = room_in >= _CHARACTER_IN * (np.array([_length(name) for name in names]) + 1)
+    for row, k in np.argwhere(fits):
+        chart.text(spans[row, k].mean(), row, literal(names[k]), ha="center", va="center", color=BLACK, size=9)
+    return bool(fits[0].all())
+
+
+def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float) -> None:
+    """Upright, each with a pointer to its run; of some hundreds, only every so many."""
+    left, right = chart.get_xlim()
     pitch = 0.125 / width_in * (right - left)
     shown = np.arange(0, len(names), int(np.ceil(len(names) * pitch / (right - left))))
     # Push labels apart, to the right and then back within the axes.

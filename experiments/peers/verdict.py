@@ -96,7 +96,8 @@ def _section(kind: str, instances: dict[str, Laps]) -> list[str]:
             min(ratios, key=ratios.__getitem__),
         )
         sentences.append(
-            f"Our median run reaches {what} {mean:,.1f} times sooner (geometric mean); least on {least}, {ratios[least]:,.1f} times."
+            f"Our median run reaches {what} {mean:,.1f} times sooner (geometric mean); "
+            f"least on {least}, {ratios[least]:,.1f} times."
         )
     return [f"## {kind}", markdown(" ".join(sentences)), Table(kind, caption, header, list(lines)).markdown()]
 

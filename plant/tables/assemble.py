@@ -97,7 +97,7 @@ def assemble(sheets: list[Sheet], default_name: str, holding_rate: float | None,
         log.notes.append(f"shipping is not set; the default is {DEFAULT_SHIPPING}")
 
     changeovers = ChangeoverSet(products, numbers, log)
-    for sheet, (table, rest_of_name) in roles.items():
+    for sheet, (table, rest_of_name) in roles.items() if len(products.names) > 1 else ():
         try:
             if table == "list" or (table in FIGURES and is_list(sheet)):
                 read_list(sheet, table if table in FIGURES else None, rest_of_name, changeovers)

@@ -78,12 +78,12 @@ def _cell(text: str) -> Cell:
 
 
 def _regularity(text: str, delimiter: str) -> int:
-    """How many cells stand in rows of one and the same width."""
+    """Grows with the rows that have one and the same width, and less so with that width."""
     try:
         widths = Counter(len(row) for row in itertools.islice(_rows(text, delimiter), 60) if len(row) > 1)
     except csv.Error:
         return 0
-    return max((width * count for width, count in widths.items()), default=0)
+    return max((width * count**2 for width, count in widths.items()), default=0)
 
 
 def write_folder(tables: Mapping[str, Sequence[Sequence[object]]], folder: Path) -> None:

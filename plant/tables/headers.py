@@ -68,8 +68,13 @@ def unit_and_stage(text: str, term: Term, currency: str, stages: Collection[str]
     if term.kind is None:
         return Unit(), ""
     head, stage = [*re.split("[:：]", text, maxsplit=1), ""][:2] if term.by_stage else (text, "")
+    # One unit may come in two parts, as in "Price per t (EUR)".
+    parts = [*_BRACKETS.findall(head), _BRACKETS.sub(" ", head)]
+    for whole in (parts, parts[::-1]):
+        if unit := parse_unit(" ".join(part.strip(" _-,:*") for part in whole).strip(), term.kind, currency):
+            return unit, stage.strip()
     unit, unknown = Unit(), []
-    for part in filter(None, (part.strip(" _-,:*") for part in (*_BRACKETS.findall(head), _BRACKETS.sub(" ", head)))):
+    for part in filter(None, (part.strip(" _-,:*") for part in parts)):
         leading, others = _leading_unit(part, term, currency)
         if leading is None or (unit.text and (others or leading.factor != unit.factor)):
             unknown.append(part)

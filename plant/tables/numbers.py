@@ -61,6 +61,7 @@ class Numbers:
         self.sheets = sheets
         self.decimal_mark = ""  # from the settings
         self.currency = ""
+        self._padded: dict[Sheet, bool] = {}
         self._marks: dict[Sheet, set[str]] = {}
 
     def note_currency(self, unit: Unit) -> None:
@@ -99,6 +100,9 @@ class Numbers:
             raise InputError(f"{shown(cell)} is not a number")
         if len(set(readings.values())) > 1:
             mark = self._decimal_mark(sheet, "." in parts[1])
+            # 18,000 for eighteen would be odd, unless the sheet pads its other decimals too.
+            if mark == "," and parts[1].endswith(",000") and not self.decimal_mark and not self._pads(sheet):
+                mark = None
             if mark is None:
                 low, high = sorted(readings.values())
                 raise InputError(
@@ -135,6 +139,12 @@ class Numbers:
             return next(iter(marks))
         # Semicolons are what programs write where the comma is the decimal mark.
         return "." if has_point and not marks and sheet.delimiter != ";" else None
+
+    def _pads(self, sheet: Sheet) -> bool:
+        if sheet not in self._padded:
+            texts = (cell for row in sheet.rows for cell in row if isinstance(cell, str))
+            self._padded[sheet] = any(re.fullmatch(r"(?:0|\d{4,}|.*\.\d{3}),\d\d0", text) for text in texts)
+        return self._padded[sheet]
 
     def _marks_of(self, sheet: Sheet) -> set[str]:
         if sheet not in self._marks:

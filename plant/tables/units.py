@@ -93,7 +93,7 @@ def parse_unit(text: str, kind: Kind, currency: str = "") -> Unit | None:
         multiple = words.pop(0) if len(words) > 1 and words[0] in _MULTIPLES else ""
         if words and words[0][:1] in "万千k" and words[0][1:] in _CURRENCIES:
             multiple, words[0] = words[0][0], words[0][1:]
-        if words and (words[0] in _CURRENCIES or words[0] == folded(currency)):
+        if words and (words[0] in _CURRENCIES or (words[0] == folded(currency) and words[0] not in _SIZES)):
             code = _CURRENCIES.get(words.pop(0), currency)
         elif multiple or not wanted:
             return None

@@ -138,7 +138,7 @@ def _written(sheet: Any, value: Any, bold: bool, rounded: bool) -> Any:
         cell = WriteOnlyCell(sheet, value)
         cell.data_type, cell.number_format = "s", "@"  # never a formula, an error or a number
         if bold:
-            cell.font = Font(bold=True)
+            cell.font = Font("Calibri", 11, bold=True)
     elif isinstance(value, datetime):
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "yyyy-mm-dd hh:mm"

@@ -1,0 +1,163 @@
+"""Measurements of the whole program, for docs/performance.md. Name some on the command line, or none for all.
+
+Run it on Linux, with nothing else running.
+"""
+
+import itertools
+import json
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import spinplan
+from spinplan.experiments import generate
+from spinplan.experiments.rows import load_study
+
+SHIPPING = ("period-end", "continuous")
+# A child's peak memory starts from its parent's, so a small process stands in between.
+WEIGH = (
+    "import resource as r, subprocess as s, sys; s.run(sys.argv[1:]); print(r.getrusage(-1).ru_maxrss, file=sys.stderr)"
+)
+
+
+def command(*arguments, **environment):
+    """Seconds, peak MB and output of one run of the command line."""
+    began = time.perf_counter()
+    line = [sys.executable, "-S", "-c", WEIGH, sys.executable, "-m", "spinplan", *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | environment)
+    return time.perf_counter() - began, int(done.stderr.split()[-1]) / 1024, done.stdout
+
+
+def equal_time(folder):
+    print("Cost above its-vds at 0.25 s, in percent: mean (least) over three generators and two seeds")
+    for n, shipping, stages in itertools.product((20, 100, 500), SHIPPING, (1, 3)):
+        plants = [generate(kind, n, stages, shipping, seed=7) for kind in ("perturbed", "families", "uniform")]
+        costs = {
+            name: np.array(
+                [spinplan.solve(plant, name, seed=seed, time_limit=0.25).cost for plant in plants for seed in (0, 1)]
+            )
+            for name in ("its-vds", "ts", "ts-vds")
+        }
+        gaps = {name: 100 * (costs[name] / costs["its-vds"] - 1) for name in ("ts", "ts-vds")}
+        print(
+            f"  {n:>4} {shipping:<11} {stages}",
+            *(f"{name} {gap.mean():z.3f} ({gap.min():z.3f})" for name, gap in gaps.items()),
+        )
+
+
+def threads(folder):
+    print("Evaluations a second, two threads over one: median (range) of seven pairs")
+    for algorithm, shipping in (("its-vds", "period-end"), ("its-vds", "continuous"), ("ts", "period-end")):
+        plant, ratios = generate("families", 100, 1, shipping), []
+        for _ in range(7):
+            one, two = (spinplan.solve(plant, algorithm, threads=count, time_limit=0.5) for count in (1, 2))
+            ratios.append(two.evaluations / two.seconds / (one.evaluations / one.seconds))
+        print(f"  {algorithm} {shipping}: {statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
+
+
+def size(folder):
+    print("Three stages, from JSON: search s under --time-limit 1, default search s, whole process s, peak MB, gap")
+    for shipping, n in itertools.product(SHIPPING, (100, 200, 500, 1000)):
+        spinplan.write(plant := generate("families", n, 3, shipping), folder / "p.json")
+        spinplan.solve(plant, max_iterations=1)
+        limited = json.loads(command("solve", folder / "p.json", "--time-limit", 1, "--json")[2])
+        seconds, memory, output = command("solve", folder / "p.json", "--json")
+        default = json.loads(output)
+        print(
+            f"  {shipping:<11} {n:>4}: {limited['seconds']:.3f} {default['seconds']:.1f} "
+            f"{seconds:.1f} {memory:.0f} {default['gap']:.1%}"
+        )
+
+
+def start_up(folder):
+    print("Whole process, s: median (least) of nine")
+    spinplan.solve("polyamide")
+    for arguments in (["--help"], ["solve", "polyamide"]):
+        times = [command(*arguments)[0] for _ in range(9)]
+        print(f"  {' '.join(arguments)}: {statistics.median(times):.2f} ({min(times):.2f})")
+    print("First run with an empty cache, s")
+    runs = [
+        ("polyamide", "auto"),
+        ("polyamide", "its-vds"),
+        ("polyamide-continuous", "its-vds"),
+        ("polyamide", "ts-vds"),
+        ("polyamide", "ts-ff"),
+    ]
+    for number, (plant, algorithm) in enumerate(runs):
+        seconds = command("solve", plant, "--algorithm", algorithm, NUMBA_CACHE_DIR=str(folder / str(number)))[0]
+        print(f"  {plant} {algorithm}: {seconds:.1f}")
+
+
+def interrupt(folder):
+    print("From Ctrl-C to the end of the process, s")
+    for n, algorithm in ((1000, "its-vds"), (1000, "ts"), (60, "exact")):
+        spinplan.write(plant := generate("families", n, 3), folder / "p.json")
+        spinplan.solve(plant, algorithm, time_limit=0.1)
+        line = [
+            sys.executable,
+            "-m",
+            "spinplan",
+            "solve",
+            folder / "p.json",
+            "--algorithm",
+            algorithm,
+            "--time-limit",
+            "99",
+        ]
+        with subprocess.Popen(
+            line, stdout=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        ) as process:
+            time.sleep(6)
+            process.send_signal(signal.SIGINT)
+            began, printed = time.perf_counter(), b"Sequence" in process.stdout.read()
+        print(f"  {algorithm}, {n} products: {time.perf_counter() - began:.2f}", "" if printed else "(nothing printed)")
+
+
+def exact(folder):
+    print("exact on period-end plants, s")
+    spinplan.solve("polyamide")
+    for n in (16, 18, 20):
+        print(f"  {n} products: {spinplan.solve(generate('families', n), 'exact').seconds:.2f}")
+
+
+def reading(folder):
+    print("Reading a 3-stage workbook: s (median of three), microseconds a cell")
+    for n in (50, 100, 200, 400):
+        spinplan.write(generate("uniform", n, 3), folder / "p.xlsx")
+        times = []
+        for _ in range(3):
+            began = time.perf_counter()
+            spinplan.read(folder / "p.xlsx")
+            times.append(time.perf_counter() - began)
+        print(f"  {n:>4} products: {statistics.median(times):.2f} {1e6 * statistics.median(times) / (4 * n * n):.1f}")
+
+
+def runner(folder):
+    print(
+        "Tiny traced runs on two workers: whole s, ms a run beyond the searches' own (wall, and of both cores), peak MB"
+    )
+    spinplan.solve("polyamide", "ts")
+    for runs in (10_000, 100_000):
+        study = f'seeds = {runs // 10}\n[[instances]]\ngenerator = "uniform"\nseeds = 10\n'
+        (folder / "tiny.toml").write_text(
+            study + '[[algorithms]]\nalgorithm = "ts"\n[budget]\nmax_iterations = 5\ntraces = true\n'
+        )
+        seconds, memory, _ = command("experiments", folder / "tiny.toml", "--out", folder / str(runs), "--workers", 2)
+        searching = sum(row.seconds for row in load_study(folder / str(runs) / "tiny").rows)
+        overhead = 1000 * (seconds - searching / 2) / runs
+        print(f"  {runs:,} runs: {seconds:.0f} {overhead:.2f} {2 * overhead:.2f} {memory:.0f}")
+
+
+if __name__ == "__main__":
+    for measure in (equal_time, threads, size, start_up, interrupt, exact, reading, runner):
+        if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            with tempfile.TemporaryDirectory() as scratch:
+                measure(Path(scratch))
+            sys.stdout.flush()
