@@ -175,3 +175,34 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_schedule(tmp_path):
         answer = json.load(process.stdout)
     os.close(screen)
     assert (process.returncode, answer["stopped_by"], len(answer["sequence"])) == (0, "Ctrl-C", 50)
+
+
+def degenerate(seed):
+    """Zeros, ties and figures of very different sizes."""
+    random = np.random.default_rng(seed)
+    limits = [limit for limit in ("budget", "cycle", "forbidden", "first") if random.random() < 0.35]
+    plant = random_plant(seed, int(random.integers(1, 9)), int(random.integers(1, 4)), random.choice(SHIPPING), limits)
+    for field in ("demand_t", "holding_per_t_h", "changeover_cost", "changeover_time_h"):
+        values = getattr(plant, field)
+        finite, choice = np.where(values < np.inf, values, 0), random.integers(8)
+        new = [finite * 0, finite * 0 + 1, finite * 1e-4, finite * 1e4, (finite > finite.mean()) * 1.0, *[finite] * 3][
+            choice
+        ]
+        plant = plant.replace(**{field: np.where(values < np.inf, new, np.inf)})
+    return plant.replace(changeover_budget=0) if random.random() < 0.05 else plant
+
+
+@given(st.integers(0, 2**32).map(degenerate))
+def test_degenerate_plants_get_true_answers(plant):
+    optimum = spinplan.solve(plant, "exact")
+    assert optimum.status in ("optimal", "infeasible")
+    for algorithm in (*SEARCHES, "greedy"):
+        result = spinplan.solve(plant, algorithm, max_iterations=200)
+        json.dumps(result.to_dict(), allow_nan=False)
+        if not optimum.feasible:
+            assert not result.feasible
+            continue
+        rounding = 1e-9 * (optimum.cost + plant.revenue)
+        assert result.status != "infeasible"
+        assert result.bound >= optimum.profit - rounding
+        assert not result.feasible or result.profit <= optimum.profit + rounding
