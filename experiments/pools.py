@@ -20,6 +20,7 @@ from spinplan.search.settings import TABU_ALGORITHMS
 
 Finished = Iterator[tuple[Task, Outcome]]
 _CONNECT_S = 10
+_BATCH_S = 0.03
 
 
 class Pool:
@@ -40,29 +41,65 @@ class Pool:
 
 
 class _Remote(Pool):
-    def _submit(self, task: Task) -> Any:
+    def __init__(self) -> None:
+        self._seconds: dict[tuple[str, str, int], float] = {}  # of the latest run of each kind
+
+    def _submit(self, batch: list[Task]) -> Any:
+        """The future of the batch's outcomes."""
         raise NotImplementedError
 
     def _room(self) -> int:
-        return 3 * self.workers
+        return 2 * self.workers
 
-    def _futures(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
-        """Each task with its future, once that is done."""
-        done: queue.SimpleQueue[tuple[Task, Any]] = queue.SimpleQueue()
+    def _batches(self, tasks: Iterable[Task]) -> Iterator[list[Task]]:
+        """Runs that are known to be very short travel together: sending one costs about a millisecond."""
+        batch, seconds = [], 0.0
+        for task in tasks:
+            expected = self._seconds.get(_kind(task), _BATCH_S)
+            if batch and seconds + expected > _BATCH_S:
+                yield batch
+                batch, seconds = [], 0.0
+            batch.append(task)
+            seconds += expected
+        if batch:
+            yield batch
+
+    def _outcomes(self, batch: list[Task], future: Any) -> Finished:
+        for task, outcome in zip(batch, future.result(), strict=True):
+            self._seconds[_kind(task)] = max(outcome.get("seconds", _BATCH_S), _BATCH_S / 50)
+            yield task, outcome
+
+    def _futures(self, tasks: Iterable[Task]) -> Iterator[tuple[list[Task], Any]]:
+        """Each batch with its future, once that is done."""
+        done: queue.SimpleQueue[tuple[list[Task], Any]] = queue.SimpleQueue()
         in_flight: dict[int, Any] = {}  # Dask cancels a future that nobody holds
 
-        def finished() -> tuple[Task, Any]:
-            task, future = done.get()
-            del in_flight[id(task)]
-            return task, future
+        def finished() -> tuple[list[Task], Any]:
+            batch, future = done.get()
+            del in_flight[id(batch)]
+            return batch, future
 
-        for task in tasks:
-            in_flight[id(task)] = future = self._submit(task)
-            future.add_done_callback(lambda future, task=task: done.put((task, future)))
+        for batch in self._batches(tasks):
+            in_flight[id(batch)] = future = self._submit(batch)
+            future.add_done_callback(lambda future, batch=batch: done.put((batch, future)))
             while len(in_flight) >= self._room():
                 yield finished()
         while in_flight:
             yield finished()
+
+
+def _kind(task: Task) -> tuple[str, str, int]:
+    return repr(task.entrant.options), repr(task.budget.rules), task.instance.products
+
+
+class _Call:
+    """A batch's work. An object, since Dask would look into lists and tuples for tasks of its own."""
+
+    def __init__(self, batch: list[Task]) -> None:
+        self.batch, self.code, self.__name__ = batch, code_digest(), "spinplan"
+
+    def __call__(self) -> list[Outcome]:
+        return [execute(task, self.code) for task in self.batch]
 
 
 def _serve(parent: int) -> None:
@@ -81,32 +118,33 @@ class _Processes(_Remote):
     """On loky, which can send a function from a script or a notebook, and can kill its workers."""
 
     def __init__(self, workers: int) -> None:
+        super().__init__()
         self.workers = workers
         self._executor = self._start()
 
     def _start(self) -> Any:
         return loky.ProcessPoolExecutor(self.workers, initializer=_serve, initargs=(os.getpid(),))
 
-    def _submit(self, task: Task) -> Any:
+    def _submit(self, batch: list[Task]) -> Any:
         try:
-            return self._executor.submit(execute, task, code_digest())
+            return self._executor.submit(_Call(batch))
         except loky.BrokenProcessPool:
             self._executor = self._start()
-            return self._submit(task)
+            return self._submit(batch)
 
     def run(self, tasks: Iterable[Task]) -> Finished:
         # A crash takes all runs in flight with it. Alone, only the guilty one crashes again.
         suspects = []
-        for task, future in self._futures(tasks):
+        for batch, future in self._futures(tasks):
             if future.exception():
-                suspects.append(task)
+                suspects += batch
             else:
-                yield task, future.result()
+                yield from self._outcomes(batch, future)
         for task in suspects:
-            future = self._submit(task)
+            future = self._submit([task])
             error = future.exception()
             died = isinstance(error, loky.BrokenProcessPool) and "terminated" in str(error)
-            yield task, failure("the worker process died" if died else error) if error else future.result()
+            yield task, failure("the worker process died" if died else error) if error else future.result()[0]
 
     def compile(self, kinds: Collection[tuple[str, str]]) -> None:
         # Side by side: left to the runs, every worker would compile the same kernels at once.
@@ -131,6 +169,7 @@ class _Dask(_Remote):
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
+        super().__init__()
         self._counted = 0.0
 
     def _room(self) -> int:
@@ -138,32 +177,23 @@ class _Dask(_Remote):
             self._counted = time.monotonic()
             with suppress(OSError):
                 self.workers = max(sum(self._client.nthreads().values()), 1)
-        return 8 * self.workers
+        return 4 * self.workers
 
-    def _submit(self, task: Task) -> Any:
-        # Wrapped, since Dask looks into tuples for tasks of its own.
-        return self._client.submit(_Call(task, code_digest()), pure=False)
+    def _submit(self, batch: list[Task]) -> Any:
+        return self._client.submit(_Call(batch), pure=False)
 
     def run(self, tasks: Iterable[Task]) -> Finished:
-        for task, future in self._futures(tasks):
+        for batch, future in self._futures(tasks):
             try:
-                outcome = future.result()
+                outcomes = list(self._outcomes(batch, future))
             except Exception as error:
                 if self._client.status != "running" or future.cancelled():
                     raise InputError("--scheduler: the connection is lost; run again to resume") from None
-                outcome = failure(error)
-            yield task, outcome
+                outcomes = [(task, failure(error)) for task in batch]
+            yield from outcomes
 
     def close(self) -> None:
         self._client.close()
-
-
-class _Call:
-    def __init__(self, task: Task, code: str) -> None:
-        self.task, self.code, self.__name__ = task, code, "spinplan"
-
-    def __call__(self) -> Outcome:
-        return execute(self.task, self.code)
 
 
 @contextmanager

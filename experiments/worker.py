@@ -79,9 +79,8 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
     if task.entrant.reference and result.sequence:
         outcome["sequence"] = " ".join(map(str, result.plant.order_of(result.sequence)))
     if task.budget.traces and len(result.trace):
-        best = np.nan_to_num(result.trace["best_profit"], nan=-np.inf)
-        is_kept = np.r_[True, best[1:] > best[:-1]]
-        is_kept[-1] = True
+        best, is_kept = np.fmax(result.trace["best_profit"], -np.inf), np.ones(len(result.trace), bool)
+        is_kept[1:-1] = best[1:-1] > best[:-2]
         outcome["trace"] = " ".join(
             f"{iteration},{evaluations},{seconds:.4g},{result.plant.margin - best_profit:.4f}"
             for iteration, evaluations, seconds, _, best_profit in result.trace[is_kept].tolist()

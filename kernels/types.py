@@ -1,6 +1,7 @@
 """The array types of the kernels, and records: named numbers that a kernel can change in place."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,13 @@ unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def record_type(**fields: type) -> np.dtype[Any]:
-    return np.dtype((np.record, list(fields.items())), align=True)
+    """Its fields are attributes in Python too. NumPy's own `record` is slow to find them."""
+
+    def attribute(name: str) -> property:
+        return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))
+
+    scalar = type("Record", (np.void,), {name: attribute(name) for name in fields})
+    return np.dtype((scalar, list(fields.items())), align=True)
 
 
 def new_record(dtype: np.dtype[Any], **values: float) -> Record:

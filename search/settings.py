@@ -53,6 +53,10 @@ class Settings:
             object.__setattr__(self, "start", checks.names("start", self.start))
         elif self.start not in STARTS:
             raise InputError(f"start: must be 'greedy', 'random' or a list of products, not {shown(self.start)}")
+        if self.neighbourhoods is not NEIGHBOURHOODS:
+            self._check_neighbourhoods()
+
+    def _check_neighbourhoods(self) -> None:
         given = self.neighbourhoods
         names = checks.names("neighbourhoods", given.split(",") if isinstance(given, str) else given)
         for name in names:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from spinplan.experiments.peers.race import best_known, race
+from spinplan.experiments.peers.race import Lap, best_known, race
 from spinplan.experiments.peers.verdict import write_verdict
 from spinplan.plant import disk
 from spinplan.plant.errors import InputError
@@ -22,7 +22,7 @@ def main(
 ) -> None:
     """Race the peers."""
     try:
-        instances, laps = {find(data / name): best for name, best in best_known(data).items()}, []
+        instances, laps = {find(data / name): best for name, best in best_known(data).items()}, list[Lap]()
         disk.make_folder(out)
         for number, (path, best) in enumerate(instances.items(), 1):
             print(f"{path.stem} ({number} of {len(instances)})", file=sys.stderr, flush=True)
