@@ -53,7 +53,7 @@ class _Remote(Pool):
 
     def _batches(self, tasks: Iterable[Task]) -> Iterator[list[Task]]:
         """Runs that are known to be very short travel together: sending one costs about a millisecond."""
-        batch, seconds = [], 0.0
+        batch, seconds = list[Task](), 0.0
         for task in tasks:
             expected = self._seconds.get(_kind(task), _BATCH_S)
             if batch and seconds + expected > _BATCH_S:
