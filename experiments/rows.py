@@ -54,6 +54,10 @@ class Row(NamedTuple):
     error: str = ""
 
     @property
+    def is_timed(self) -> bool:
+        return '"time_limit"' in self.settings
+
+    @property
     def cost(self) -> float | None:
         if self.changeover_cost is None or self.holding_cost is None:
             return None

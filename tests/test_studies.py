@@ -14,7 +14,7 @@ from spinplan.experiments import generate, read_study, run_studies
 from spinplan.experiments.pools import Pool
 from spinplan.experiments.report.evidence import Yardstick
 from spinplan.experiments.report.stopping import replay
-from spinplan.experiments.rows import Row, load_study
+from spinplan.experiments.rows import Row, SavedStudy, load_study
 from spinplan.experiments.runner import run_study
 from spinplan.experiments.study_file import BUILT_IN
 from spinplan.experiments.tuning import split
@@ -116,6 +116,16 @@ def test_seeds_are_averaged_first_and_no_order_counts_as_a_loss():
     rows = [row("a", 100.0), row("a", 100.0), row("a", 106.0), row("b", None)]
     assert yardstick.mean_gap(rows).mean == (2 + 100) / 2
     assert yardstick.optimum_rate(rows) == pytest.approx(2 / 3)
+
+
+def test_a_timed_run_sets_the_best_known_only_in_its_own_study(tmp_path):
+    def study(settings, cost):
+        return SavedStudy(
+            tmp_path, {}, [Row(0, "a", "a", "", 8, 1, "", "x", "x", settings, "", 0, 0, "", None, cost, 0.0)]
+        )
+
+    studies = [study("{}", 9.0), study("{}", 8.0), study('{"time_limit":1}', 7.0)]
+    assert [Yardstick.of(one, studies).best["a"] for one in studies] == [8, 8, 7]
 
 
 def test_one_long_trace_answers_for_shorter_rules(tmp_path):

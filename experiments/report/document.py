@@ -27,7 +27,8 @@ _KEY = f"""\
 ## How to read the tables
 
 - **gap**: controllable cost (changeovers plus holding) above the best known, in percent. The best known is the least
-  that any run in this folder found. A run with no feasible order counts as {NO_ORDER_GAP:.0f}%.
+  that any run in this folder found, other studies' runs under a time limit aside. A run with no feasible order
+  counts as {NO_ORDER_GAP:.0f}%.
 - **gain**: profit above the `greedy` start, in percent. The fixed margin makes it look small.
 - **optimum**: the share of runs that reach it, on the instances where it is proven.
 - Seeds are averaged first, so the instance is the unit. Brackets hold 95% bootstrap intervals.
@@ -52,8 +53,9 @@ def write_report(folder: Path) -> Path:
     check_report_folder(folder)
     found.sort(key=lambda path: BUILT_IN.index(path.name) if path.name in BUILT_IN else len(BUILT_IN))
     studies = [load_study(path) for path in found]
-    yardstick, answers, details = Yardstick.of(studies), [], []
+    answers, details = [], []
     for study in studies:
+        yardstick = Yardstick.of(study, studies)
         section, title = _section(study, yardstick), markdown(str(study.manifest["title"]))
         answers += [f"### {title}", "\n".join(f"- {markdown(answer)}" for answer in section.answers)]
         details += [f"## {title}", _provenance(study, yardstick), *_exhibits(study, section)]

@@ -52,15 +52,16 @@ def gain(row: Row) -> float | None:
 
 @dataclass
 class Yardstick:
-    """The best known cost of each plant: the least that any run in the folder found."""
+    """The best known cost of each plant: the least that the runs in the folder found."""
 
     best: dict[str, float]
     proven: set[str]
 
     @classmethod
-    def of(cls, studies: Iterable[SavedStudy]) -> "Yardstick":
+    def of(cls, study: SavedStudy, others: Iterable[SavedStudy]) -> "Yardstick":
+        """Other studies' runs under a time limit are left out: they would make this one's figures vary."""
         yardstick = cls({}, set())
-        for row in (row for study in studies for row in study.rows):
+        for row in (*study.rows, *(row for other in others for row in other.rows if not row.is_timed)):
             if row.cost is not None:
                 yardstick.best[row.data] = min(row.cost, yardstick.best.get(row.data, np.inf))
             if row.status == "optimal":

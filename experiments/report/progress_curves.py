@@ -20,7 +20,7 @@ class _Curves:
     """One budget's traces, reduced as they pass: against time under a time limit, else against evaluations."""
 
     def __init__(self, rows: list[Row]) -> None:
-        timed = '"time_limit"' in rows[0].settings
+        timed = rows[0].is_timed
         self.column, self.unit = (SECONDS, "time (s)") if timed else (EVALUATIONS, "evaluations")
         most = max((row.seconds if timed else row.evaluations) or 0 for row in rows) or 1
         self.efforts = np.geomspace(min(1e-3 if timed else 100, most / 10), most, _POINTS)

@@ -86,13 +86,13 @@ def start_up(folder):
     runs = [
         ("polyamide", "auto"),
         ("polyamide", "its-vds"),
-        ("polyamide-continuous", "its-vds"),
+        (Path(__file__).parents[1] / "cases/three-stages-continuous.json", "its-vds"),
         ("polyamide", "ts-vds"),
         ("polyamide", "ts-ff"),
     ]
     for number, (plant, algorithm) in enumerate(runs):
         seconds = command("solve", plant, "--algorithm", algorithm, NUMBA_CACHE_DIR=str(folder / str(number)))[0]
-        print(f"  {plant} {algorithm}: {seconds:.1f}")
+        print(f"  {Path(plant).stem} {algorithm}: {seconds:.1f}")
 
 
 def interrupt(folder):
