@@ -115,7 +115,7 @@ class Result:
         return {
             "optimal": "optimal (proven)",
             "feasible": "feasible (not proven optimal)",
-            "unknown": "unknown: no feasible order was found, but none is proven impossible",
+            "unknown": "unknown: no feasible order was found, but it is not proven that there is none",
         }[self.status]
 
     def __str__(self) -> str:
