@@ -26,7 +26,6 @@ PROGRESS = record_type(
     iterations=np.int64,
     evaluations=np.int64,
     stall=np.int64,
-    cost=np.float64,
     best_cost=np.float64,
     random=np.uint64,
     traced=np.int64,
@@ -75,7 +74,6 @@ def end_iteration(walk: Walk, cost: float) -> None:
     progress = walk.progress
     progress.iterations += 1
     progress.stall += 1
-    progress.cost = cost
     if progress.stall == 0 or progress.iterations <= FULL_TRACE_ITERATIONS:
         row = walk.trace[progress.traced]
         row[0], row[1], row[2], row[3] = progress.iterations, progress.evaluations, cost, progress.best_cost

@@ -62,7 +62,6 @@ class _Race:
             Walk(
                 new_record(
                     walks.PROGRESS,
-                    cost=job.cost,
                     best_cost=job.cost,
                     random=random_state(job.settings.seed, thread),
                     target_cost=job.target_cost,

@@ -65,19 +65,19 @@ def _result(job: Job, first: int) -> Result:
     if not job.problem.positional:
         order = rotated(order, first)  # a cycle may begin anywhere, so begin as the start did
     figures, broken = _assess(plant, order)
+    nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
     if not broken:
         figures |= _standing(job, figures["profit"])
     elif job.impossible or job.least_cost >= job.problem.ceiling:
         job.stopped_by = "proof"
-        nearest = (f"{violation} (in the nearest order found)" for violation in broken)
         figures = {
             "status": "infeasible",
-            "violations": (job.impossible,) if job.impossible else tuple(nearest),
+            "violations": (job.impossible,) if job.impossible else nearest,
         }
     else:
         figures = {
             "status": "unknown",
-            "violations": tuple(f"{violation} (in the nearest order found)" for violation in broken),
+            "violations": nearest,
             "bound": plant.margin - job.least_cost,
         }
     last = job.trace[-1][-1]

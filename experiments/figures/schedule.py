@@ -8,6 +8,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from rich.cells import cell_len
 
 from spinplan.experiments.figures.style import BLACK, BLUE, RED, SKY, literal
 from spinplan.plant.checks import Floats
@@ -26,7 +27,7 @@ def plot_schedule(result: Result, start: datetime | None = None) -> Figure:
     names = [name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…" for name in result.sequence]
     width = float(np.clip(0.16 * len(names), 10, 40))
     chart_height = 0.6 * len(plant.stages) + 0.3
-    figure = Figure((width, chart_height + 3.6 + _CHARACTER_IN * max(map(_length, names))), layout="constrained")
+    figure = Figure((width, chart_height + 3.6 + _CHARACTER_IN * max(map(cell_len, names))), layout="constrained")
     chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_height, 1.9))
     switches = changeovers(plant, order)
 
@@ -59,10 +60,6 @@ def plot_schedule(result: Result, start: datetime | None = None) -> Figure:
     return figure
 
 
-def _length(name: str) -> int:
-    return sum(1 + (ord(character) > 0x2E7F) for character in name)
-
-
 def _draw_stages(
     chart: Axes, result: Result, switches: tuple[Changeover, ...], x_of: Callable[[Floats], Floats]
 ) -> None:
@@ -86,7 +83,7 @@ def _name_in_bars(chart: Axes, names: list[str], spans: Floats, width_in: float)
     """Name each run whose bar has room. True if all of the first stage have."""
     left, right = chart.get_xlim()
     room_in = np.diff(spans)[..., 0] / (right - left) * width_in
-    fits = room_in >= _CHARACTER_IN * (np.array([_length(name) for name in names]) + 1)
+    fits = room_in >= _CHARACTER_IN * (np.array([cell_len(name) for name in names]) + 1)
     for row, k in np.argwhere(fits):
         chart.text(spans[row, k].mean(), row, literal(names[k]), ha="center", va="center", color=BLACK, size=9)
     return bool(fits[0].all())

@@ -1,5 +1,6 @@
 """From rows to measures an instance."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -72,17 +73,19 @@ class Yardstick:
         """The rows to compare: no references, failures, or plants on which nothing feasible is known."""
         return [row for row in study.rows if not row.reference and row.status != FAILED and row.data in self.best]
 
-    def gaps(self, row: Row, costs: Floats) -> Floats:
-        """In percent of the best known controllable cost."""
+    def _gap_at(self, row: Row, cost: float) -> float:
+        """In percent of the best known controllable cost. NaN stands for no feasible order."""
         best = self.best[row.data]
-        excess = np.where(costs - best <= _ROUNDING + 1e-11 * best, 0.0, costs - best)
-        return np.where(np.isnan(costs), NO_ORDER_GAP, 100 * excess / best if best else NO_ORDER_GAP * np.sign(excess))
+        if cost - best <= _ROUNDING + 1e-11 * best:
+            return 0.0
+        return 100 * (cost - best) / best if best and not math.isnan(cost) else NO_ORDER_GAP
 
     def gap(self, row: Row) -> float:
-        cost, best = row.cost, self.best[row.data]
-        if cost is not None and cost - best <= _ROUNDING + 1e-11 * best:
-            return 0.0
-        return 100 * (cost - best) / best if cost is not None and best else NO_ORDER_GAP
+        return self._gap_at(row, math.nan if row.cost is None else row.cost)
+
+    def gaps(self, row: Row, costs: Floats) -> Floats:
+        """Of other costs on the plant of `row`, such as its trace's."""
+        return np.array([self._gap_at(row, cost) for cost in costs.tolist()])
 
     def mean_gap(self, rows: Iterable[Row]) -> Estimate:
         return estimate(list(by_instance(rows, self.gap).values()))

@@ -14,6 +14,7 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from rich.cells import cell_len
 
 from spinplan.plant import disk
 from spinplan.plant.errors import InputError
@@ -130,7 +131,7 @@ def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path,
 def _width(value: object, rounded: bool) -> int:
     if isinstance(value, float):
         return len(f"{value:,.2f}" if rounded else f"{value:.9g}")
-    return sum(1 + (ord(character) > 0x2E7F) for character in str(value or ""))
+    return cell_len(str(value or ""))
 
 
 def _written(sheet: Any, value: Any, bold: bool, rounded: bool) -> Any:
