@@ -34,6 +34,8 @@ class Problem(NamedTuple):
     arc_t: Floats  # transposed, so that scans read along rows
     delay: Floats  # (n, n) hours from the end of i to the end of j on the last stage
     delay_t: Floats
+    least_arc: Floats  # (n,) into each product, from any other
+    least_delay: Floats
     weight: Floats  # (n,) holding cost per hour
     usage: Floats  # (n, n, 1 + M) changeover cost, then changeover hours by stage; empty unless coupled
     fixed_usage: Floats  # (1 + M,) zero, then hours of runs by stage
@@ -88,6 +90,8 @@ def make_problem(plant: Plant) -> Problem:
         np.ascontiguousarray(arc.T),
         delay,
         np.ascontiguousarray(delay.T),
+        _least_into(arc),
+        _least_into(delay) if positional else np.zeros(n),
         weight,
         usage,
         fixed_usage,
@@ -96,6 +100,11 @@ def make_problem(plant: Plant) -> Problem:
         cycle_rate,
         *_slowdown_table(plant, cycle_rate > 0 and stages > 1),
     )
+
+
+def _least_into(matrix: Floats) -> Floats:
+    least: Floats = matrix.min(axis=0, initial=matrix.max(), where=~np.eye(len(matrix), dtype=bool))
+    return least
 
 
 def _slowdown_table(plant: Plant, applies: bool) -> tuple[Floats, Products, float]:

@@ -1,11 +1,10 @@
 """All the moves of one block or product at once, without the coupling: the vectorised loops.
 
 Walking the order would jump about in the matrices. These loops run over the products by number
-instead, so every matrix row is read front to back. Each splits a delta into one share for each
-product next to the new place; `scans` adds the shares up.
+instead, so every matrix row is read front to back.
 
-Shares are wrong for the few moves that touch the ends of the order or the mover's own
-changeovers. `scans` takes those from the scalar deltas.
+Their figures are wrong for the few moves that touch the mover's own changeovers, or take a
+block to an end of the order. `scans` takes those from the scalar deltas.
 """
 
 from spinplan.kernels.jit import inline, span
@@ -14,19 +13,18 @@ from spinplan.kernels.tour import (
     ELAPSED_AT,
     ELAPSED_NEXT,
     ELAPSED_PREVIOUS,
+    LEAST_DELAY_NEXT,
     LINK_BEFORE,
-    LINKS,
     PLACE,
     STOCK_AFTER,
-    STOCK_AFTER_NEXT,
     STOCK_BEFORE,
-    STOCK_BEFORE_PREVIOUS,
+    VACATED,
     Tour,
 )
 from spinplan.kernels.types import unsigned
 
-# Rows of `Tour.shares`: of the product that the move is named by, its successor, its predecessor.
-OWN, OF_NEXT, OF_PREVIOUS = range(3)
+# Rows of `Tour.shares`: of the product that the move is named by, and of its successor.
+OWN, OF_NEXT = range(2)
 
 
 @inline
@@ -58,36 +56,38 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
 
 
 @inline
-def swap_shares(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
-    """Swapping position i with product y >= `lowest` changes the cost by the sum of three shares."""
+def swap_floors(problem: Problem, tour: Tour, i: int, lowest: int, threshold: float) -> int:
+    """Bound from below, in `tour.deltas`, swapping position i with each product y from `lowest` on.
+
+    The two changeovers that y gets lie along matrix rows, and are exact. The two that x gets do
+    not, and count as the least that they could cost. Gives the number of floors below `threshold`.
+    """
     n, at, left, right = problem.size, tour.by_product, tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
-    a, x, b = left.before, left.after, right.after
-    own, of_next, of_previous = tour.shares[OWN], tour.shares[OF_NEXT], tour.shares[OF_PREVIOUS]
-    arc_ay, arc_yb, arc_cx, arc_xd = problem.arc[a], problem.arc_t[b], problem.arc_t[x], problem.arc[x]
-    taken_out = -at[LINKS, x]
+    a, x, b, out, count = left.before, left.after, right.after, tour.deltas, 0
+    arc_ay, arc_yb = problem.arc[a], problem.arc_t[b]
+    vacated = problem.least_arc[x] - (left.link + right.link)
     if not problem.positional:
         for y in span(lowest, n):
-            own[y] = (arc_ay[y] + arc_yb[y]) + (taken_out - at[LINKS, y])
-        for z in span(0, n):
-            of_previous[z], of_next[z] = arc_cx[z], arc_xd[z]
-        return
+            floor = (arc_ay[y] + arc_yb[y]) + (vacated + at[VACATED, y])
+            out[y] = floor
+            count += floor < threshold
+        return count
 
-    delay_ay, delay_yb = problem.delay[a], problem.delay_t[b]
+    delay_ay, delay_yb, into_x = problem.delay[a], problem.delay_t[b], problem.least_delay[x]
     here, weight, weights = float(i), problem.weight[x], problem.weight
     before, after, until, since = left.stock, right.carried, left.reached, right.elapsed
     for y in span(lowest, n):
+        late, heavier = at[PLACE, y] > here, weights[y] - weight
         # What lies between the two now runs with the one in stock in place of the other.
         from_later = at[ELAPSED_PREVIOUS, y] - since + delay_yb[y]
         from_earlier = at[ELAPSED_NEXT, y] - until - delay_ay[y]
-        own[y] = (
-            (arc_ay[y] + arc_yb[y] + (taken_out - at[LINKS, y]))
+        stock = at[STOCK_BEFORE, y] + (heavier if late else 0.0)  # when x starts in its new place
+        floor = (
+            ((arc_ay[y] + arc_yb[y]) + (vacated + at[VACATED, y]))
             + (delay_ay[y] * before + delay_yb[y] * after)
-            + (from_later if at[PLACE, y] > here else from_earlier) * (weights[y] - weight)
+            + ((from_later if late else from_earlier) * heavier)
+            + (into_x * stock + at[LEAST_DELAY_NEXT, y] * (stock + weight))
         )
-    delay_cx, delay_xd = problem.delay_t[x], problem.delay[x]
-    for z in span(0, n):
-        late = at[PLACE, z] > here
-        stock_c, stock_c_late = at[STOCK_AFTER, z], at[STOCK_AFTER_NEXT, z] - weight
-        stock_d, stock_d_late = at[STOCK_BEFORE_PREVIOUS, z] + weight, at[STOCK_BEFORE, z]
-        of_previous[z] = arc_cx[z] + delay_cx[z] * (stock_c_late if late else stock_c)
-        of_next[z] = arc_xd[z] + delay_xd[z] * (stock_d_late if late else stock_d)
+        out[y] = floor
+        count += floor < threshold
+    return count

@@ -1,8 +1,8 @@
 """Whole neighbourhoods. A pinned first product is left where it is.
 
 `block_deltas` and `swap_deltas` write to `tour.deltas`, by product, with infinity where a move
-gives no other schedule. Most rows hold nothing below the caller's `threshold`; they then skip
-the writing and return False.
+gives no other schedule. Most rows hold nothing below the caller's `threshold`; they then return
+False, and `tour.deltas` is not to be read.
 """
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from spinplan.kernels.deltas import block_change, swap_change
 from spinplan.kernels.jit import helper, inline, kernel, span
 from spinplan.kernels.problem import Problem
-from spinplan.kernels.rows import OF_NEXT, OF_PREVIOUS, OWN, block_shares, swap_shares
+from spinplan.kernels.rows import OF_NEXT, OWN, block_shares, swap_floors
 from spinplan.kernels.tour import Tour, index_by_product
-from spinplan.kernels.types import signed
+from spinplan.kernels.types import signed, unsigned
 
 
 @inline
@@ -61,37 +61,38 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
 
 @helper
 def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: float) -> bool:
-    """deltas[y] for swapping position i with each product y from number `lowest` on."""
-    n, out, own = problem.size, tour.deltas, tour.shares[OWN]
+    """deltas[y] for swapping position i with each product y from number `lowest` on.
+
+    An entry that is not below `threshold` may be a lower bound only.
+    """
+    n, out, found = problem.size, tour.deltas, False
     if n == 2 and not problem.positional:
         return False
-    edges, found = (0, max(i - 1, 0), i, min(i + 1, n - 1), n - 1), False
+    left, right = tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
+    pinned = tour.order[0] if problem.first_free else left.after
     if problem.coupled:
         for y in span(lowest, n):
             out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
-    else:
-        if not tour.sums.indexed:
-            index_by_product(problem, tour)
-        swap_shares(problem, tour, i, lowest)
-        for j in edges:
-            own[tour.order[j]] = np.inf
-        of_next, of_previous, count = tour.shares[OF_NEXT], tour.shares[OF_PREVIOUS], 0
-        successor, predecessor = tour.successor, tour.predecessor
-        for y in span(lowest, n):
-            count += own[y] + of_next[successor[y]] + of_previous[predecessor[y]] < threshold
-        for j in edges:
-            if j != i and tour.order[j] >= lowest:
-                out[tour.order[j]] = swap_change(problem, tour, i, j)
-                found |= out[tour.order[j]] < threshold
-        if count == 0 and not found:
-            return False
-        for y in span(lowest, n):
-            if own[y] < np.inf:
-                out[y] = own[y] + of_next[successor[y]] + of_previous[predecessor[y]]
-    out[tour.order[i]] = np.inf
-    if problem.first_free:
-        out[tour.order[0]] = np.inf
-    return True
+        out[left.after] = out[pinned] = np.inf
+        return True
+
+    if not tour.sums.indexed:
+        index_by_product(problem, tour)
+    undecided = swap_floors(problem, tour, i, lowest, threshold)
+    for y in (left.after, pinned, left.before, right.after):  # no move at all, or one without a floor
+        if y >= lowest:
+            out[y], undecided = np.inf, undecided - (out[y] < threshold)
+    for y in span(lowest, n):
+        if undecided == 0:
+            break
+        if out[y] < threshold:
+            out[y], undecided = swap_change(problem, tour, i, signed(tour.position[y])), undecided - 1
+            found |= out[y] < threshold
+    for y in (left.before, right.after):
+        if y >= lowest and y != pinned:
+            out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
+            found |= out[y] < threshold
+    return found
 
 
 @kernel

@@ -28,9 +28,9 @@ _GAP = record_type(
 )
 
 # Rows of `Tour.by_product`: the prefix sums around each product, for the vectorised scans.
-PLACE, LINK_BEFORE, LINKS = range(3)
-STOCK_BEFORE_PREVIOUS, STOCK_BEFORE, STOCK_AFTER, STOCK_AFTER_NEXT = range(3, 7)
-ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7, 10)
+PLACE, LINK_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7)
+# The least arc into the successor, less the product's two links; the least delay into the successor.
+VACATED, LEAST_DELAY_NEXT = range(7, 9)
 
 
 @by_reference
@@ -43,10 +43,9 @@ class Tour(NamedTuple):
     sums: Record  # `cost`, penalties included, and the `coupling` within it
     penalty: Record  # the prices of breaking a limit
     # The scans' view of the order, brought up to date by `index_by_product`, and their workspace.
-    by_product: Floats  # (10, n)
+    by_product: Floats  # (9, n)
     successor: Products
-    predecessor: Products
-    shares: Floats  # (3, n)
+    shares: Floats  # (2, n)
     deltas: Floats  # (n + 1,)
 
 
@@ -74,10 +73,9 @@ def make_tour(problem: Problem, order: ArrayLike) -> Tour:
         back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
         sums=new_record(_SUMS),
         penalty=strict_penalty(problem),
-        by_product=np.zeros((10, n)),
+        by_product=np.zeros((9, n)),
         successor=np.zeros(n, np.uint32),
-        predecessor=np.zeros(n, np.uint32),
-        shares=np.zeros((3, n)),
+        shares=np.zeros((2, n)),
         deltas=np.zeros(n + 1),
     )
     refresh(problem, tour)
@@ -137,18 +135,11 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
     for k in range(n):
         behind, ahead = gaps[k], gaps[k + 1]
         z = behind.after
-        tour.predecessor[z], tour.successor[z] = behind.before, ahead.after
-        at[PLACE, z], at[LINK_BEFORE, z], at[LINKS, z] = k, behind.link, behind.link + ahead.link
+        tour.successor[z], at[PLACE, z], at[LINK_BEFORE, z] = ahead.after, k, behind.link
         at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
-        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = (
-            behind.reached,
-            behind.elapsed,
-            ahead.elapsed,
-        )
-        at[STOCK_BEFORE_PREVIOUS, z], at[STOCK_AFTER_NEXT, z] = (
-            gaps[max(k - 1, 0)].stock,
-            gaps[min(k + 2, n)].stock,
-        )
+        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
+        at[VACATED, z] = problem.least_arc[ahead.after] - (behind.link + ahead.link)
+        at[LEAST_DELAY_NEXT, z] = problem.least_delay[ahead.after] if k < n - 1 else 0.0
 
 
 @kernel

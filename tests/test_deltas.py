@@ -11,6 +11,7 @@ from hypothesis import given
 from plants import plants, random_plant, some_order
 
 from spinplan import InputError, kernels
+from spinplan.kernels.scans import swap_deltas
 from spinplan.kernels.tour import full_cost
 from spinplan.plant.profit import breakdown, stage_loads, violations
 
@@ -126,6 +127,22 @@ def test_scans_find_the_best_move(plant):
         check_scan(s, kernels.best_block(s.problem, s.tour, length), neighbours)
     pairs = itertools.permutations(range(s.n), 2)
     check_scan(s, kernels.best_swap(s.problem, s.tour), {pair: twins.swapped(s.order, *pair) for pair in pairs})
+
+
+@numba.njit
+def swaps_below(problem, tour, i, threshold):
+    return swap_deltas(problem, tour, i, 0, threshold)
+
+
+@given(plants(most=14, limits=("forbidden", "first")))
+def test_a_swap_is_never_ruled_out_by_a_threshold_that_it_meets(plant):
+    s = Setting(plant)
+    if s.n == 2 and plant.shipping == "continuous":  # the one swap gives the same cycle
+        return
+    for i, j in itertools.permutations(range(s.problem.first_free, s.n), 2):
+        change = s.change(twins.swapped(s.order, i, j))
+        assert swaps_below(s.problem, s.tour, i, change.expected + change.tolerance + 1e-9)
+        assert s.tour.deltas[s.order[j]] == change
 
 
 @pytest.mark.parametrize("order", [[0, 1], [0, 1, 1], [0, 1, 3], [-1, 0, 1], [0.0, 1.0, 2.0], [[0, 1, 2]]])

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pytest
 
-from spinplan import kernels
+from spinplan import kernels, solve
 from spinplan.experiments import generate
 from spinplan.kernels import rows, scans
 from spinplan.kernels.tour import full_cost
@@ -67,6 +67,7 @@ MEASURES = [
     "full evaluation",
     "loads alone",
     *(f"{move} {way}" for way in ("delta", "scan") for move in ("insert", "swap", "block")),
+    "swap good-order scan",  # its speed depends on how many swaps a lower bound rules out
 ]
 
 
@@ -75,8 +76,11 @@ MEASURES = [
 @pytest.mark.parametrize("plant", PLANTS)
 def test_time_a_move(per_move, plant, n, measure):
     stages, shipping = PLANTS[plant]
-    problem, random = kernels.make_problem(generate("uniform", n, stages, shipping)), np.random.default_rng(0)
-    tour, pairs = kernels.make_tour(problem, random.permutation(n)), random.integers(n - BLOCK, size=(50_000, 2))
+    made, random = generate("uniform", n, stages, shipping), np.random.default_rng(0)
+    problem, order = kernels.make_problem(made), random.permutation(n)
+    if "good-order" in measure:
+        order = [made.products.index(name) for name in solve(made, "its-vds", max_iterations=300).sequence]
+    tour, pairs = kernels.make_tour(problem, order), random.integers(n - BLOCK, size=(50_000, 2))
     key, length = (plant, n, measure), {"insert": 1, "block": BLOCK}.get(measure.split()[0], 0)
     repeats, before = max((100_000 if problem.coupled else 2_000_000) // n**2, 1), tour.order.copy()
     if measure == "full evaluation":
@@ -98,7 +102,7 @@ def test_time_a_move(per_move, plant, n, measure):
     ("function", "arguments", "instruction"),
     [
         (rows.block_shares, (3, 1), "mulpd"),
-        (rows.swap_shares, (3, 0), "mulpd"),
+        (rows.swap_floors, (3, 0, 0.0), "mulpd"),
         (scans.block_deltas, (3, 1, 0.0), r"cmp(?:lt|gt)pd"),
         (scans.swap_deltas, (3, 0, 0.0), r"cmp(?:lt|gt)pd"),
     ],
