@@ -2,8 +2,8 @@
 
 import csv
 import gzip
-import io
 import json
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +14,10 @@ import numpy as np
 from spinplan.plant import disk
 from spinplan.plant.checks import Floats
 from spinplan.plant.encoding import decode
-from spinplan.plant.errors import InputError, check_format, located
+from spinplan.plant.errors import InputError, check_format, located, shown
 from spinplan.plant.json_file import parse_json
-from spinplan.plant.tables.csv_text import csv_cell, unguarded
+from spinplan.plant.tables.csv_text import csv_cell, csv_reader, unguarded
+from spinplan.plant.tables.sheet import folded
 
 FORMAT = 1
 RUNS, TRACES, MANIFEST = "runs.csv", "traces.csv.gz", "manifest.json"
@@ -119,25 +120,31 @@ def load_study(folder: Path) -> SavedStudy:
 
 
 def _parse_rows(text: str) -> list[Row]:
-    reader, rows = csv.reader(io.StringIO(text, newline="")), []
-    header, kinds = next(reader, []), get_type_hints(Row)
-    if missing := [name for name in Row._fields if name not in header]:
-        raise InputError(f"has no column {missing[0]!r}; it must be comma-separated, as spinplan wrote it")
-    columns = [(header.index(name), kinds[name]) for name in Row._fields]
+    """Also after a spreadsheet has saved the file again. Row by row, since there may be very many."""
+    reader, kinds = csv_reader(text), get_type_hints(Row)
+    lines = (cells for cells in reader if any(map(str.strip, cells)))
+    decimal_mark = "," if reader.dialect.delimiter == ";" else "."
     texts: dict[str, str] = {}  # shared, since most repeat
 
-    def value(cell: str, kind: Any) -> Any:
+    def value(cell: str, name: str, kind: Any) -> Any:
         if kind is str:
             return texts.get(cell) or texts.setdefault(cell, unguarded(cell))
         if not cell and kind is not int:
             return None
-        return float(cell) if kind == float | None else int(cell)
+        try:
+            number = float(cell.replace(decimal_mark, "."))
+            if not math.isnan(number):
+                return number if kind == float | None else int(cell)
+        except ValueError:
+            pass
+        raise InputError(f"line {reader.line_num}, column {name}: {shown(cell)} is not a number as spinplan writes it")
 
     try:
-        for cells in reader:
-            if any(cells):
-                rows.append(Row(*(value(cells[column], kind) for column, kind in columns)))
-    except (ValueError, IndexError, csv.Error) as error:
+        header = [folded(name) for name in next(lines, [])]
+        if missing := [name for name in Row._fields if name not in header]:
+            raise InputError(f"has no column {missing[0]!r} in its first row")
+        columns = [(header.index(name), name, kinds[name]) for name in Row._fields]
+        return [Row(*(value(cells[column].strip(), name, kind) for column, name, kind in columns)) for cells in lines]
+    except (IndexError, csv.Error) as error:
         cause = "the row is too short" if isinstance(error, IndexError) else error
         raise InputError(f"line {reader.line_num}: {cause}") from None
-    return rows

@@ -133,7 +133,7 @@ def _plant_sources(value: object, folder: Path) -> Iterator[str]:
 def _entrants(table: dict[str, Any], folder: Path) -> Iterator[Entrant]:
     settings = [name for name in OPTIONS if name != "seed"]
     check_keys(table, (), (*settings, "label", "config", "reference", "max_products"))
-    label = checks.text("label", table.pop("label", ""))
+    label = checks.text("label", table.pop("label", "")).strip()
     reference = _flag(table, "reference")
     most = checks.whole("max_products", table.pop("max_products", checks.MAX_PRODUCTS), 1)
     saved = {}
@@ -154,7 +154,7 @@ def _entrants(table: dict[str, Any], folder: Path) -> Iterator[Entrant]:
 
 def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
     check_keys(table, (), (*STOP_OPTIONS, "label", "traces"))
-    label, traces = checks.text("label", table.pop("label", "")), _flag(table, "traces")
+    label, traces = checks.text("label", table.pop("label", "")).strip(), _flag(table, "traces")
     for words, rules in grid(table):
         Stop(**rules)
         spelt = " ".join(f"{name}={value}" for name, value in rules.items())

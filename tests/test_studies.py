@@ -128,6 +128,26 @@ def test_a_timed_run_sets_the_best_known_only_in_its_own_study(tmp_path):
     assert [Yardstick.of(one, studies).best["a"] for one in studies] == [8, 8, 7]
 
 
+@pytest.mark.parametrize(("separator", "decimal_mark"), [(";", ","), ("\t", "."), (",", ".")])
+def test_rows_saved_again_by_a_spreadsheet_are_the_same_rows(tmp_path, separator, decimal_mark):
+    original = ROOT / "results/table5"
+    shutil.copy(original / "manifest.json", tmp_path)
+    header, *rows = csv.reader((original / "runs.csv").read_text().splitlines())
+    rows = [[cell.replace(".", decimal_mark) if cell[:1].isdigit() else cell for cell in row] for row in rows]
+    with (tmp_path / "runs.csv").open("w", newline="", encoding="utf-8-sig") as file:
+        csv.writer(file, delimiter=separator).writerows([[f" {name.title()} " for name in header], ["  "], *rows])
+    assert load_study(tmp_path).rows == load_study(original).rows
+
+
+@pytest.mark.parametrize("cell", ["n/a", "NaN"])
+def test_a_spoilt_figure_in_saved_rows_is_named(tmp_path, cell):
+    shutil.copytree(ROOT / "results/table5", tmp_path, dirs_exist_ok=True)
+    path = tmp_path / "runs.csv"
+    path.write_text(path.read_text().replace(",77144,", f",{cell},", 1))
+    with pytest.raises(spinplan.InputError, match=f"runs.csv: line 2, column changeover_cost: '{cell}'"):
+        load_study(tmp_path)
+
+
 def test_one_long_trace_answers_for_shorter_rules(tmp_path):
     text = SMALL.replace("[6, 9]", "25").replace("= 20", "= 300").replace("[1, 7]", "7")
     run_study(study_of(tmp_path, text), tmp_path, Pool())

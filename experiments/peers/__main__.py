@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from spinplan.experiments.peers.race import Lap, best_known, race
+from spinplan.experiments.peers.best_known import best_known
+from spinplan.experiments.peers.race import Lap, race
 from spinplan.experiments.peers.verdict import write_verdict
 from spinplan.plant import disk
 from spinplan.plant.errors import InputError

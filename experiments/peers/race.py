@@ -1,7 +1,5 @@
 """Run every solver on every instance, one at a time and each in a process of its own."""
 
-import csv
-import io
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,9 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinplan.experiments.peers.solvers import PEERS, Answer, kind_of
-from spinplan.plant import disk
-from spinplan.plant.encoding import decode
-from spinplan.plant.errors import InputError, located
 from spinplan.plant.files import read
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
@@ -37,16 +32,6 @@ class Lap(NamedTuple):
     @property
     def arrived(self) -> bool:
         return self.profit is not None and self.profit >= self.target - TOLERANCE
-
-
-def best_known(folder: Path) -> dict[str, float]:
-    """From best-known.csv, with the columns file and profit."""
-    with located(folder / "best-known.csv"):
-        rows = csv.DictReader(io.StringIO(decode(disk.read_bytes(folder / "best-known.csv"))))
-        try:
-            return {row["file"]: float(row["profit"]) for row in rows}
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"line {rows.line_num}: needs a file and a profit, under those headers") from None
 
 
 def _ours(plant: Plant, target: float, seeds: int) -> list[Answer]:

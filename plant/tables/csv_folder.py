@@ -1,21 +1,15 @@
 """A folder of CSV files as sheets."""
 
 import csv
-import io
-import itertools
-import re
 import shutil
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from spinplan.plant import disk
 from spinplan.plant.encoding import decode
 from spinplan.plant.errors import InputError, located
-from spinplan.plant.tables.csv_text import csv_text, unguarded
+from spinplan.plant.tables.csv_text import csv_reader, csv_text, unguarded
 from spinplan.plant.tables.sheet import Cell, Log, Sheet, clean
-
-_DELIMITERS = "\t;,|"  # in order of preference: commas also stand in numbers and in prose
 
 
 def read_folder(folder: Path, log: Log) -> list[Sheet]:
@@ -39,7 +33,7 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
     sheets = []
     for path, data in contents.items():
         try:
-            sheets.append(_parse(path, decode(data, contents.values())))
+            sheets.append(parse_csv(path, decode(data, contents.values())))
         except (InputError, csv.Error) as error:
             if path.suffix.lower() == ".txt":  # may be anything
                 log.notes.append(f"{path.name}: ignored: {error}")
@@ -49,17 +43,9 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
     return sheets
 
 
-def _rows(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-
-
-def _parse(path: Path, text: str) -> Sheet:
-    if declared := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own hint
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:1_000_000], candidate))
+def parse_csv(path: Path, text: str) -> Sheet:
     rows: list[list[Cell]] = []
-    reader = _rows(text, delimiter)
+    reader = csv_reader(text)
     try:
         for row in reader:
             rows.append([_cell(cell) for cell in row])
@@ -67,7 +53,7 @@ def _parse(path: Path, text: str) -> Sheet:
                 raise InputError(f"row {len(rows)}: a quotation mark is never closed")
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: is not CSV: {error}") from None
-    return Sheet(path.stem, path.name, path, rows, delimiter)
+    return Sheet(path.stem, path.name, path, rows, reader.dialect.delimiter)
 
 
 def _cell(text: str) -> Cell:
@@ -75,15 +61,6 @@ def _cell(text: str) -> Cell:
         text = text[2:-1]
     stripped = clean(text)
     return stripped and unguarded(stripped)
-
-
-def _regularity(text: str, delimiter: str) -> int:
-    """Grows with the rows that have one and the same width, and less so with that width."""
-    try:
-        widths = Counter(len(row) for row in itertools.islice(_rows(text, delimiter), 60) if len(row) > 1)
-    except csv.Error:
-        return 0
-    return max((width * count**2 for width, count in widths.items()), default=0)
 
 
 def write_folder(tables: Mapping[str, Sequence[Sequence[object]]], folder: Path) -> None:

@@ -1,11 +1,33 @@
-"""Keeping text as text in a CSV file that a spreadsheet will open."""
+"""CSV text to and from a spreadsheet: finding its separator, and keeping text as text."""
 
 import csv
 import io
+import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable
 
+_DELIMITERS = "\t;,|"  # in order of preference: commas also stand in numbers and in prose
 _RUNS_AS_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def csv_reader(text: str) -> "csv._reader":  # type: ignore[name-defined]
+    if declared := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own hint
+        return _rows(text[declared.end() :], declared[1])
+    return _rows(text, max(_DELIMITERS, key=lambda candidate: _regularity(text[:1_000_000], candidate)))
+
+
+def _rows(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """Grows with the rows that have one and the same width, and less so with that width."""
+    try:
+        widths = Counter(len(row) for row in itertools.islice(_rows(text, delimiter), 60) if len(row) > 1)
+    except csv.Error:
+        return 0
+    return max((width * count**2 for width, count in widths.items()), default=0)
 
 
 def guarded(text: str) -> str:

@@ -57,8 +57,11 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
 class Numbers:
     """Reads the figures of one plant's sheets, and keeps them to one currency."""
 
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
+    def __init__(
+        self, sheets: Sequence[Sheet], remedy: str = "add the setting decimal_mark, as point or comma"
+    ) -> None:
         self.sheets = sheets
+        self.remedy = remedy  # for a number that can be read in two ways
         self.decimal_mark = ""  # from the settings
         self.currency = ""
         self._padded: dict[Sheet, bool] = {}
@@ -106,8 +109,7 @@ class Numbers:
             if mark is None:
                 low, high = sorted(readings.values())
                 raise InputError(
-                    f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; "
-                    "add the setting decimal_mark, as point or comma"
+                    f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; {self.remedy}"
                 )
             readings = {mark: readings[mark]}
         return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()
