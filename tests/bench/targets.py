@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -52,14 +54,24 @@ def equal_time(folder):
         )
 
 
+def pace(algorithm, shipping, count=1):
+    result = spinplan.solve(generate("families", 100, 1, shipping), algorithm, threads=count, time_limit=0.5)
+    return result.evaluations / result.seconds
+
+
 def threads(folder):
-    print("Evaluations a second, two threads over one: median (range) of seven pairs")
-    for algorithm, shipping in (("its-vds", "period-end"), ("its-vds", "continuous"), ("ts", "period-end")):
-        plant, ratios = generate("families", 100, 1, shipping), []
-        for _ in range(7):
-            one, two = (spinplan.solve(plant, algorithm, threads=count, time_limit=0.5) for count in (1, 2))
-            ratios.append(two.evaluations / two.seconds / (one.evaluations / one.seconds))
-        print(f"  {algorithm} {shipping}: {statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
+    """Two processes share nothing, and so show what the machine allows at that moment."""
+    print("Evaluations a second over those of one thread: median (range) of 15 rounds")
+    with ProcessPoolExecutor(2, get_context("spawn")) as processes:
+        for case in (("its-vds", "period-end"), ("its-vds", "continuous"), ("ts", "period-end")):
+            ratios = {"two threads": [], "two processes": []}
+            for _ in range(15):
+                one = pace(*case)
+                ratios["two threads"].append(pace(*case, 2) / one)
+                ratios["two processes"].append(sum(processes.map(pace, *zip(case, case, strict=True))) / one)
+            for way, found in ratios.items():
+                spread = f"{min(found):.2f} to {max(found):.2f}"
+                print(f"  {' '.join(case)}, {way}: {statistics.median(found):.2f} ({spread})")
 
 
 def size(folder):
