@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -201,6 +202,16 @@ def test_generate_is_seeded(cli, kind):
     assert first == again
     assert plant["changeover_cost"] != json.loads(other)["changeover_cost"]
     assert (len(plant["products"]), len(plant["stages"]), plant["shipping"]) == (13, 3, "continuous")
+
+
+def test_files_are_saved_though_the_reader_of_a_pipe_has_gone(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    line = [sys.executable, "-m", "spinplan", "evaluate", "polyamide", "--sequence", GREEDY]
+    subprocess.run([*line, "--out", tmp_path / "a.csv", "--out", tmp_path / "a.json"], stdout=writing, stderr=writing)
+    os.close(writing)
+    assert json.loads((tmp_path / "a.json").read_text())["sequence"] == GREEDY.split(",")
+    assert (tmp_path / "a.csv").exists()
 
 
 def test_help_imports_neither_numba_nor_numpy():

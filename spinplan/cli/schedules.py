@@ -1,5 +1,6 @@
 """`spinplan solve` and `spinplan evaluate`."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -141,18 +142,21 @@ def evaluate(
 def _deliver(
     result: "Result", current: "Result | None", out: list[Path], start: datetime | None, as_json: bool
 ) -> None:
-    """Print first: a file that fails to save must not cost the schedule."""
+    """Print first: a file that fails to save must not cost the schedule, nor a closed pipe the files."""
     from spinplan.export.files import json_text, save_result
 
-    if as_json:
-        print(json_text(result, current, start, escaped=True), end="", flush=True)
-        for violation in result.violations:
-            note(violation)
-    else:
-        _print_summary(result, current, start)
-    for path in out:
-        saved = save_result(result, path, current, start)
-        note(f"wrote {path}" if saved else f"{path} is not written: there is no feasible schedule")
+    try:
+        if as_json:
+            print(json_text(result, current, start, escaped=True), end="", flush=True)
+            for violation in result.violations:
+                note(violation)
+        else:
+            _print_summary(result, current, start)
+    finally:
+        for path in out:
+            saved = save_result(result, path, current, start)
+            with suppress(BrokenPipeError):
+                note(f"wrote {path}" if saved else f"{path} is not written: there is no feasible schedule")
     raise typer.Exit(0 if result.feasible else 3)
 
 
