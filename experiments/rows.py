@@ -124,6 +124,7 @@ def _parse_rows(text: str) -> list[Row]:
     reader, kinds = csv_reader(text), get_type_hints(Row)
     lines = (cells for cells in reader if any(map(str.strip, cells)))
     decimal_mark = "," if reader.dialect.delimiter == ";" else "."
+    floats = {name for name, kind in kinds.items() if kind == float | None}
     texts: dict[str, str] = {}  # shared, since most repeat
 
     def value(cell: str, name: str, kind: Any) -> Any:
@@ -134,7 +135,7 @@ def _parse_rows(text: str) -> list[Row]:
         try:
             number = float(cell.replace(decimal_mark, "."))
             if not math.isnan(number):
-                return number if kind == float | None else int(cell)
+                return number if name in floats else int(cell)
         except ValueError:
             pass
         raise InputError(f"line {reader.line_num}, column {name}: {shown(cell)} is not a number as spinplan writes it")

@@ -12,6 +12,7 @@ from spinplan.experiments.fingerprints import code_digest, digest, function_dige
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
+from spinplan.search.settings import STARTS
 
 REPORTS = ("comparison", "table5", "tenure", "stopping")
 
@@ -144,7 +145,7 @@ def _is_axis(name: str, values: object) -> bool:
         return False
     if name == "neighbourhoods":
         return any(isinstance(value, list) for value in values)
-    return name != "start" or any(isinstance(value, list) or value in ("greedy", "random") for value in values)
+    return name != "start" or any(isinstance(value, list) or value in STARTS for value in values)
 
 
 def _spelt(value: object) -> str:

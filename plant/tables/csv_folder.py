@@ -34,7 +34,7 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
     for path, data in contents.items():
         try:
             sheets.append(parse_csv(path, decode(data, contents.values())))
-        except (InputError, csv.Error) as error:
+        except InputError as error:
             if path.suffix.lower() == ".txt":  # may be anything
                 log.notes.append(f"{path.name}: ignored: {error}")
             else:

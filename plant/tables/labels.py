@@ -14,7 +14,6 @@ class Labels:
     """Finds a name as it is written; failing that loosely, if only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self.names = names
         self._indexes: list[tuple[Callable[[str], str], dict[str, int | None]]] = []
         for simplify in (str, folded, _as_code):
             index: dict[str, int | None] = {}
