@@ -1,58 +1,58 @@
-"""Making a move. The arguments are those of the move's delta, and are not checked."""
+"""One move at a time, on any model: what it would change in the cost, and making it.
 
-from spinplan.kernels.deltas import cuts_of
-from spinplan.kernels.jit import helper, inline, kernel
-from spinplan.kernels.problem import Problem
-from spinplan.kernels.tour import Tour, refresh
-from spinplan.kernels.types import Products
+Positions are not checked. A negative delta is a gain in profit.
+"""
 
-# Searches hold any move as (kind, start, length, to). An insert is a block of one.
-Move = tuple[int, int, int, int]
-NO_MOVE, BLOCK, SWAP, REVERSE = range(4)
+from spinplan.kernels.compiling.decorators import inline, kernel
+from spinplan.kernels.interface import AnyProblem, AnyTour, block_change, refresh, reverse_change, swap_change
+from spinplan.kernels.rearranging import BLOCK, REVERSE, SWAP, Move, rearrange
+
+
+@kernel
+def insert_delta(problem: AnyProblem, tour: AnyTour, start: int, to: int) -> float:
+    """The product at position `start` moves, and ends up at position `to`."""
+    return block_change(problem, tour, start, 1, to)
+
+
+@kernel
+def block_delta(problem: AnyProblem, tour: AnyTour, start: int, length: int, to: int) -> float:
+    """`length` products from position `start` move, and end up starting at position `to`."""
+    return block_change(problem, tour, start, length, to)
+
+
+@kernel
+def swap_delta(problem: AnyProblem, tour: AnyTour, i: int, j: int) -> float:
+    """The products at positions `i` and `j` change places."""
+    return swap_change(problem, tour, i, j)
+
+
+@kernel
+def reverse_delta(problem: AnyProblem, tour: AnyTour, start: int, length: int) -> float:
+    """`length` products from position `start` run in the opposite order."""
+    return reverse_change(problem, tour, start, length)
 
 
 @inline
-def reverse_stretch(order: Products, start: int, stop: int) -> None:
-    for k in range((stop - start) // 2):
-        order[start + k], order[stop - 1 - k] = order[stop - 1 - k], order[start + k]
-
-
-@helper
-def rearrange(order: Products, move: Move) -> None:
-    """Make `move` on a bare order."""
-    kind, start, length, to = move
-    if kind == SWAP:
-        order[start], order[to] = order[to], order[start]
-    elif kind == REVERSE:
-        reverse_stretch(order, start, start + length)
-    else:
-        i, j, k = cuts_of(start, length, to)
-        reverse_stretch(order, i, j)
-        reverse_stretch(order, j, k)
-        reverse_stretch(order, i, k)
-
-
-@inline
-def apply_move(problem: Problem, tour: Tour, move: Move) -> None:
+def apply_move(problem: AnyProblem, tour: AnyTour, move: Move) -> None:
     rearrange(tour.order, move)
     refresh(problem, tour)
 
 
 @kernel
-def apply_insert(problem: Problem, tour: Tour, start: int, to: int) -> None:
+def apply_insert(problem: AnyProblem, tour: AnyTour, start: int, to: int) -> None:
     apply_move(problem, tour, (BLOCK, start, 1, to))
 
 
 @kernel
-def apply_block(problem: Problem, tour: Tour, start: int, length: int, to: int) -> None:
+def apply_block(problem: AnyProblem, tour: AnyTour, start: int, length: int, to: int) -> None:
     apply_move(problem, tour, (BLOCK, start, length, to))
 
 
 @kernel
-def apply_swap(problem: Problem, tour: Tour, i: int, j: int) -> None:
+def apply_swap(problem: AnyProblem, tour: AnyTour, i: int, j: int) -> None:
     apply_move(problem, tour, (SWAP, i, 1, j))
 
 
 @kernel
-def apply_reverse(problem: Problem, tour: Tour, start: int, length: int) -> None:
+def apply_reverse(problem: AnyProblem, tour: AnyTour, start: int, length: int) -> None:
     apply_move(problem, tour, (REVERSE, start, length, start))

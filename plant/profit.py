@@ -1,6 +1,8 @@
 """What an order earns and which limits it breaks. Every reported figure comes from here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +14,17 @@ LIMIT_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Breakdown:
-    """Equation 1, term by term. A forbidden changeover makes `changeover_cost` infinite."""
+    """Equation 1, term by term. A forbidden changeover makes the changeover cost infinite."""
 
     revenue: float
     raw_material_cost: float
-    changeover_cost: float
-    holding_cost: float
+    costs: dict[str, float]  # by the keys of COST_TERMS
     cycle_time_h: float
 
     @property
     def cost(self) -> float:
         """The controllable cost: all that the order changes."""
-        return self.changeover_cost + self.holding_cost
+        return sum(self.costs.values())
 
     @property
     def profit(self) -> float:
@@ -78,7 +79,11 @@ def last_stage_hours(plant: Plant, loads: Floats) -> Floats:
     return hours
 
 
-def breakdown(plant: Plant, order: Order) -> Breakdown:
+def changeover_cost(plant: Plant, order: Order) -> float:
+    return float(plant.changeover_cost[order, successors(order)].sum())
+
+
+def holding_cost(plant: Plant, order: Order) -> float:
     loads = stage_loads(plant, order)
     hours = last_stage_hours(plant, loads)
     if plant.shipping == "continuous":
@@ -87,19 +92,30 @@ def breakdown(plant: Plant, order: Order) -> Breakdown:
         gaps = changeover_hours(plant, order)[-1]
         ends = np.cumsum(hours[order] + gaps) - gaps
         held_h = hours[order] / 2 + (ends[-1] - ends)
-    return Breakdown(
-        revenue=plant.revenue,
-        raw_material_cost=plant.raw_material_cost,
-        changeover_cost=float(plant.changeover_cost[order, successors(order)].sum()),
-        holding_cost=float((plant.holding_per_h[order] * held_h).sum()),
-        cycle_time_h=float(loads.max()),
-    )
+    return float((plant.holding_per_h[order] * held_h).sum())
+
+
+class CostTerm(NamedTuple):
+    label: str  # in summaries
+    of: Callable[[Plant, Order], float]
+
+
+# All that an order costs, by the key that results give it.
+COST_TERMS = {
+    "changeover_cost": CostTerm("Changeovers", changeover_cost),
+    "holding_cost": CostTerm("Holding", holding_cost),
+}
+
+
+def breakdown(plant: Plant, order: Order) -> Breakdown:
+    costs = {key: term.of(plant, order) for key, term in COST_TERMS.items()}
+    return Breakdown(plant.revenue, plant.raw_material_cost, costs, float(stage_loads(plant, order).max()))
 
 
 def violations(plant: Plant, order: Order, figures: Breakdown) -> tuple[str, ...]:
     """One sentence for each limit that `order` breaks, saying by how much."""
     found = []
-    cycle, cost = figures.cycle_time_h, figures.changeover_cost
+    cycle, cost = figures.cycle_time_h, figures.costs["changeover_cost"]
     if plant.max_cycle_h is not None and cycle > allowance(plant.max_cycle_h):
         stage = plant.stages[int(stage_loads(plant, order).argmax())]
         found.append(

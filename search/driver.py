@@ -1,48 +1,80 @@
 """Run a compiled search in short slices, on one thread or several.
 
-Each thread walks on its own, from its own seed. The best walk wins, so the result does not
+Each thread searches on its own, from its own seed. The best one wins, so the result does not
 depend on how the threads interleave.
 """
 
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels import walk as walks
-from spinplan.kernels.types import new_record
-from spinplan.kernels.walk import Walk
-from spinplan.search.job import Job
+from spinplan.kernels.arrays import new_record
+from spinplan.kernels.models import make_tour
+from spinplan.search import tracker as tracking
+from spinplan.search.bounds.relaxation import relax
+from spinplan.search.context import Context
 from spinplan.search.result import TRACE
 from spinplan.search.stopping import Stop
+from spinplan.search.tracker import Tracker
 
-# Builds a thread's own state, and returns the call that advances its walk.
-Prepare = Callable[[Walk], Callable[[], None]]
+# Builds a thread's own state, and returns the call that advances its search.
+Prepare = Callable[[Tracker], Callable[[], object]]
 
 _SLICE_S = 0.02
 _FIRST_SLICE = 20_000  # evaluations
 _UNLIMITED = 2**62
 _REASONS = {
-    walks.RUNNING: "time limit",
-    walks.TARGET: "target profit",
-    walks.BOUND: "proof",
-    walks.ITERATIONS: "iteration limit",
-    walks.STALL: "stall limit",
-    walks.EVALUATIONS: "evaluation limit",
-    walks.NO_MOVES: "having no move",
+    tracking.RUNNING: "time limit",
+    tracking.TARGET: "target profit",
+    tracking.BOUND: "proof",
+    tracking.ITERATIONS: "iteration limit",
+    tracking.STALL: "stall limit",
+    tracking.EVALUATIONS: "evaluation limit",
+    tracking.NO_MOVES: "having no move",
+    tracking.FINISHED: "finishing",
 }
 
 
-def drive(job: Job, stop: Stop, prepare: Prepare, stop_at_bound: bool = False) -> None:
-    """Search from `job.order`, and write the outcome to `job`, also after Ctrl-C."""
-    race = _Race(job, stop, prepare, stop_at_bound)
+def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> None:
+    """Run `loop(problem, tour, tracker, *arguments)` on every thread, from the best order so far.
+
+    The loop must return as soon as `may_go_on(tracker)` is false, and is then called again until a
+    stopping rule is met. If it returns earlier, it has finished. Each thread has its own copy of
+    the `arguments`, so an array among them can carry the loop's state from call to call.
+    """
+
+    def prepare(tracker: Tracker) -> Callable[[], object]:
+        tour = make_tour(context.problem, tracker.best_order)
+        return partial(loop, context.problem, tour, tracker, *map(_own_copy, arguments))
+
+    relax(context, time_share=0.1)  # for the result's gap only
+    race(context, context.stop, prepare)
+
+
+def _own_copy(value: Any) -> Any:
+    """Untouched pages of zeros take no memory, and a padded record shares no cache line. A plain copy loses both."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and not value.any():
+        return np.zeros(value.shape, value.dtype)
+    if isinstance(value, np.void):
+        return new_record(value.dtype, **{name: value[name] for name in value.dtype.names or ()})
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return type(value)(*map(_own_copy, value))
+    return deepcopy(value)
+
+
+def race(context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool = False) -> None:
+    """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C."""
+    threads = _Race(context, stop, prepare, stop_at_bound)
     try:
-        race.run()
+        threads.run()
     finally:
-        race.report()
+        threads.report()
 
 
 def random_state(seed: int, thread: int) -> int:
@@ -50,43 +82,43 @@ def random_state(seed: int, thread: int) -> int:
 
 
 class _Race:
-    def __init__(self, job: Job, stop: Stop, prepare: Prepare, stop_at_bound: bool) -> None:
-        self.job, self.prepare, threads = job, prepare, job.settings.threads
+    def __init__(self, context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool) -> None:
+        self.context, self.prepare, threads = context, prepare, context.settings.threads
         limits = {
             "max_iterations": stop.max_iterations,
             "max_stall": stop.max_stall,
             "max_evaluations": stop.max_evaluations and -(-stop.max_evaluations // threads),
         }
         rules = {name: _UNLIMITED if limit is None else limit for name, limit in limits.items()}
-        self.walks = [
-            Walk(
+        self.trackers = [
+            Tracker(
                 new_record(
-                    walks.PROGRESS,
-                    best_cost=job.cost,
-                    random=random_state(job.settings.seed, thread),
-                    target_cost=job.target_cost,
-                    bound_cost=job.optimal_cost if stop_at_bound else -np.inf,
+                    tracking.COUNTERS,
+                    best_cost=context.cost,
+                    random=random_state(context.settings.seed, thread),
+                    target_cost=context.target_cost,
+                    bound_cost=context.optimal_cost if stop_at_bound else -np.inf,
                     **rules,
                 ),
-                job.order.copy(),
+                context.order.copy(),
                 np.empty((512, 4)),
             )
             for thread in range(threads)
         ]
-        self.traces: list[list[NDArray[Any]]] = [[] for _ in self.walks]
-        # The fewest evaluations in which a walk has met the target. The others go on that far:
+        self.traces: list[list[NDArray[Any]]] = [[] for _ in self.trackers]
+        # The fewest evaluations in which a thread has met the target. The others go on that far:
         # the winner is the one that needed fewest, not the one that the system ran first.
         self.finish_line = _UNLIMITED
         self.guard = threading.Lock()
         self.cancelled = False
 
     def run(self) -> None:
-        if len(self.walks) == 1:
+        if len(self.trackers) == 1:
             self.advance(0)
             return
-        with ThreadPoolExecutor(len(self.walks) - 1) as pool:
+        with ThreadPoolExecutor(len(self.trackers) - 1) as pool:
             try:
-                others = [pool.submit(self.advance, thread) for thread in range(1, len(self.walks))]
+                others = [pool.submit(self.advance, thread) for thread in range(1, len(self.trackers))]
                 self.advance(0)
                 for other in others:
                     other.result()
@@ -94,53 +126,59 @@ class _Race:
                 self.cancelled = True
 
     def advance(self, thread: int) -> None:
-        job, walk = self.job, self.walks[thread]
-        progress, step, size = walk.progress, self.prepare(walk), _FIRST_SLICE
-        walks.apply_stopping_rules(progress)
-        while progress.stopped == walks.RUNNING and progress.evaluations <= self.finish_line:
-            if self.cancelled or job.seconds_left() <= 0:
+        context, tracker = self.context, self.trackers[thread]
+        counters, step, size = tracker.counters, self.prepare(tracker), _FIRST_SLICE
+        tracking.apply_stopping_rules(counters)
+        while counters.stopped == tracking.RUNNING and counters.evaluations <= self.finish_line:
+            if self.cancelled or context.seconds_left() <= 0:
                 return
-            began, before = job.seconds, int(progress.evaluations)
-            progress.pause_at = min(before + size, self.finish_line + 1)
+            began, before = context.seconds, int(counters.evaluations)
+            work = before + int(counters.iterations)
+            counters.pause_at = work + min(size, self.finish_line + 1 - before)
             step()
-            ended, done = job.seconds, int(progress.evaluations) - before
-            self.take_trace(thread, before, began, (ended - began) / max(done, 1))
-            wanted_s = min(_SLICE_S, job.seconds_left() / 2 + 1e-4)
+            if tracking.may_go_on(tracker):
+                counters.stopped = tracking.FINISHED
+            ended, done = context.seconds, int(counters.evaluations + counters.iterations) - work
+            self.take_trace(thread, work, began, (ended - began) / max(done, 1))
+            wanted_s = min(_SLICE_S, context.seconds_left() / 2 + 1e-4)
             size = max(min(4 * size, int(done * wanted_s / max(ended - began, 1e-6))), 100)
-            if thread == 0 and job.watcher:
+            if thread == 0:
                 self.report_best()
-                job.tick()
-        if progress.stopped in (walks.TARGET, walks.BOUND):
+                context.tick()
+        if counters.stopped in (tracking.TARGET, tracking.BOUND):
             with self.guard:
-                self.finish_line = min(self.finish_line, int(progress.evaluations))
+                self.finish_line = min(self.finish_line, int(counters.evaluations))
 
-    def take_trace(self, thread: int, evaluations: int, seconds: float, seconds_each: float) -> None:
-        """Compiled code has no clock, so times within a slice are interpolated by evaluations."""
-        walk = self.walks[thread]
-        if walk.progress.traced:
-            rows = walk.trace[: walk.progress.traced]
+    def take_trace(self, thread: int, work: int, seconds: float, seconds_each: float) -> None:
+        """Compiled code has no clock, so times within a slice are interpolated by the work done."""
+        tracker = self.trackers[thread]
+        if tracker.counters.traced:
+            rows = tracker.trace[: tracker.counters.traced]
             trace = np.empty(len(rows), TRACE)
             trace["iteration"], trace["evaluations"] = rows[:, 0], rows[:, 1]
-            trace["seconds"] = seconds + (rows[:, 1] - evaluations) * seconds_each
-            trace["profit"], trace["best_profit"] = self.job.profit_at(rows[:, 2:]).T
+            trace["seconds"] = seconds + (rows[:, 0] + rows[:, 1] - work) * seconds_each
+            trace["profit"], trace["best_profit"] = self.context.profit_at(rows[:, 2:]).T
             self.traces[thread].append(trace)
-            walk.progress.traced = 0
+            tracker.counters.traced = 0
 
     def report_best(self) -> None:
         """For the watcher only: `report` puts the order that goes with it."""
-        self.job.cost = min(float(walk.progress.best_cost) for walk in self.walks)
-        self.job.iterations = int(self.walks[0].progress.iterations)
+        self.context.cost = min(float(tracker.counters.best_cost) for tracker in self.trackers)
+        self.context.iterations = int(self.trackers[0].counters.iterations)
 
     def report(self) -> None:
         def rank(thread: int) -> tuple[bool, float]:
-            progress = self.walks[thread].progress
-            arrived = progress.stopped in (walks.TARGET, walks.BOUND)
-            return not arrived, progress.evaluations if arrived else progress.best_cost
+            counters = self.trackers[thread].counters
+            arrived = counters.stopped in (tracking.TARGET, tracking.BOUND)
+            return not arrived, counters.evaluations if arrived else counters.best_cost
 
-        job, winner = self.job, min(range(len(self.walks)), key=rank)
-        progress = self.walks[winner].progress
-        job.order = self.walks[winner].best_order
-        job.cost = job.cost_of(job.order)
-        job.iterations, job.stopped_by = int(progress.iterations), _REASONS[progress.stopped]
-        job.evaluations += sum(min(int(walk.progress.evaluations), self.finish_line) for walk in self.walks)
-        job.trace += self.traces[winner]
+        context, winner = self.context, min(range(len(self.trackers)), key=rank)
+        counters = self.trackers[winner].counters
+        # Scored afresh: a search may have offered an order at a cost that is not its own.
+        context.cost = context.cost_of(context.order)
+        context.offer(self.trackers[winner].best_order)
+        context.iterations, context.stopped_by = int(counters.iterations), _REASONS[counters.stopped]
+        context.evaluations += sum(
+            min(int(tracker.counters.evaluations), self.finish_line) for tracker in self.trackers
+        )
+        context.trace += self.traces[winner]

@@ -1,6 +1,7 @@
 """What a search or an evaluation gives back."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,13 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.model import Plant
+from spinplan.plant.profit import COST_TERMS, Breakdown
 from spinplan.plant.timetable import Run, timetable
 
 RESULT_FORMAT = 1
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
 )
-FIGURES = ("profit", "revenue", "raw_material_cost", "changeover_cost", "holding_cost", "cycle_time_h")
+FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "cycle_time_h")
+MONEY_LABELS = {
+    "revenue": "Revenue",
+    "raw_material_cost": "Raw material",
+    **{key: term.label for key, term in COST_TERMS.items()},
+    "profit": "Profit",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +42,7 @@ class Result:
     raw_material_cost: float | None = None
     changeover_cost: float | None = None
     holding_cost: float | None = None
+    other_figures: Mapping[str, float | None] = field(default_factory=dict)  # attributes too, by their keys
     cycle_time_h: float | None = None
     bound: float | None = None  # no feasible order earns more
     violations: tuple[str, ...] = ()  # why there is no feasible schedule
@@ -45,16 +54,21 @@ class Result:
     stopped_by: str = ""
     trace: NDArray[Any] = field(default_factory=lambda: np.zeros(0, TRACE), repr=False)
 
+    def __getattr__(self, name: str) -> Any:
+        """A cost term needs no field of its own."""
+        if name not in FIGURES:
+            raise AttributeError(f"a Result has no attribute {name!r}")
+        return self.other_figures.get(name)
+
     @property
     def feasible(self) -> bool:
         return self.status in ("optimal", "feasible")
 
     @property
     def cost(self) -> float | None:
-        """The controllable cost: changeovers plus holding."""
-        if self.changeover_cost is None or self.holding_cost is None:
-            return None
-        return self.changeover_cost + self.holding_cost
+        """The controllable cost: all that the order changes."""
+        costs = [getattr(self, key) for key in COST_TERMS]
+        return None if None in costs else sum(costs)
 
     @property
     def gap(self) -> float | None:
@@ -89,18 +103,12 @@ class Result:
         lines += [("Limit", violation) for violation in self.violations]
         if self.sequence is not None:
             lines.append(("Sequence", ", ".join(self.sequence)))
-        money = {
-            "Revenue": self.revenue,
-            "Raw material": self.raw_material_cost,
-            "Changeovers": self.changeover_cost,
-            "Holding": self.holding_cost,
-            "Profit": self.profit,
-            "Bound": self.bound if self.feasible else None,
-        }
+        money = {label: getattr(self, key) for key, label in MONEY_LABELS.items()}
+        money["Bound"] = self.bound if self.feasible else None
         shown = {label: f"{value + 0.0:,.2f}" for label, value in money.items() if value is not None}
         width = max(map(len, shown.values()), default=0)
         for label, text in shown.items():
-            gap = f" (gap {self.gap:.3%} of changeover and holding cost)" if label == "Bound" else ""
+            gap = f" (gap {self.gap:.3%} of the controllable cost)" if label == "Bound" else ""
             lines.append((label, f"{text:>{width}} {self.plant.currency}".rstrip() + gap))
         if self.cycle_time_h is not None:
             lines.append(("Cycle time", f"{self.cycle_time_h:>{width},.2f} h"))
@@ -122,5 +130,9 @@ class Result:
         return "\n".join(f"{label:<13}{text}" for label, text in self.summary())
 
 
-def finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+def figures_of(figures: Breakdown) -> dict[str, Any]:
+    """The arguments of a `Result` with these figures. One that is not finite becomes None."""
+    values = {key: figures.costs[key] if key in COST_TERMS else getattr(figures, key) for key in FIGURES}
+    values = {key: value if math.isfinite(value) else None for key, value in values.items()}
+    others = {key: values.pop(key) for key in FIGURES if key not in Result.__annotations__}
+    return values | {"other_figures": others}

@@ -1,115 +1,112 @@
 """From a plant and settings to a result."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from spinplan.plant.errors import located
+from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Order, Plant
 from spinplan.plant.profit import breakdown, violations
-from spinplan.search.bounds import relax
-from spinplan.search.exact import is_instant, run_exact
-from spinplan.search.feasibility import find_obstacle
-from spinplan.search.iterated import run_iterated
-from spinplan.search.job import Job, Watcher
-from spinplan.search.result import FIGURES, Result, finite
-from spinplan.search.settings import TABU_ALGORITHMS, Settings
-from spinplan.search.start import greedy_order, rotated, start_order
-from spinplan.search.tabu import run_tabu
+from spinplan.search.auto.declaration import choose_search
+from spinplan.search.bounds.feasibility import find_obstacle
+from spinplan.search.bounds.relaxation import relax
+from spinplan.search.context import Context, Watcher
+from spinplan.search.own_code import describe_fault
+from spinplan.search.result import Result, figures_of
+from spinplan.search.settings import Settings
+from spinplan.search.signals import Terminated
+from spinplan.search.start import rotated, start_order
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `result` holds the best schedule so far."""
+    """Ctrl-C or SIGTERM during a search. `result` holds the best schedule so far."""
 
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
 
 
-def _run_greedy(job: Job) -> None:
-    job.offer(greedy_order(job))
-    relax(job, time_share=0.5)
-
-
-_ALGORITHMS: dict[str, Callable[[Job], None]] = {
-    "greedy": _run_greedy,
-    "exact": run_exact,
-    "its-vds": run_iterated,
-    **dict.fromkeys(TABU_ALGORITHMS, run_tabu),
-}
-
-
 def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Result:
-    job = Job(plant, settings, watcher)
-    if settings.algorithm == "auto":
-        job.settings = replace(settings, algorithm="exact" if is_instant(job.problem) else "its-vds")
-    job.offer(start_order(job))
-    job.mark()
-    first = int(job.order[0])
+    context = Context(plant, settings, watcher)
+    context.offer(start_order(context))
+    context.mark()
+    first = int(context.order[0])
+    if settings.search.name == "auto":
+        context.hand_to(choose_search(context.problem))
     try:
-        if not job.feasible:
-            job.impossible = find_obstacle(job)
-        if not job.impossible:
-            _ALGORITHMS[job.settings.algorithm](job)
-    except KeyboardInterrupt:
-        job.stopped_by = "Ctrl-C"
-        raise Interrupted(_result(job, first)) from None
-    return _result(job, first)
+        if not context.feasible:
+            context.impossible = find_obstacle(context)
+        if not context.impossible:
+            _search(context)
+    except KeyboardInterrupt as interruption:
+        context.stopped_by = "SIGTERM" if isinstance(interruption, Terminated) else "Ctrl-C"
+        raise Interrupted(_result(context, first)) from None
+    return _result(context, first)
 
 
-def _result(job: Job, first: int) -> Result:
+def _search(context: Context) -> None:
+    search = context.search
+    try:
+        search.run(context, context.settings.values)
+    except Exception as error:
+        if search.origin is None:
+            raise
+        fault = describe_fault(error, [search.function.__code__.co_filename])
+        raise InputError(f"{search.origin.path}: the search {search.name!r} failed: {fault}") from error
+
+
+def _result(context: Context, first: int) -> Result:
     """The kernels only propose an order: its figures and its feasibility come from `plant`."""
-    plant, order = job.plant, job.order.astype(np.intp)
-    if not job.problem.positional:
+    plant, order = context.plant, context.order.astype(np.intp)
+    if not context.problem.positional:
         order = rotated(order, first)  # a cycle may begin anywhere, so begin as the start did
     figures, broken = _assess(plant, order)
     nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
     if not broken:
-        figures |= _standing(job, figures["profit"])
-    elif job.impossible or job.least_cost >= job.problem.ceiling:
-        job.stopped_by = "proof"
+        figures |= _standing(context, figures["profit"])
+    elif context.impossible or context.least_cost >= context.problem.ceiling:
+        context.stopped_by = "proof"
         figures = {
             "status": "infeasible",
-            "violations": (job.impossible,) if job.impossible else nearest,
+            "violations": (context.impossible,) if context.impossible else nearest,
         }
     else:
         figures = {
             "status": "unknown",
             "violations": nearest,
-            "bound": plant.margin - job.least_cost,
+            "bound": plant.margin - context.least_cost,
         }
-    last = job.trace[-1][-1]
-    if last["iteration"] != job.iterations or (
-        not broken and not last["best_profit"] >= plant.margin - job.cost - 1e-9 * job.cost
+    last = context.trace[-1][-1]
+    if last["iteration"] != context.iterations or (
+        not broken and not last["best_profit"] >= plant.margin - context.cost - 1e-9 * context.cost
     ):
-        job.mark()
+        context.mark()
     return Result(
         plant=plant,
-        algorithm=job.settings.algorithm,
-        seed=int(job.settings.seed),
-        iterations=job.iterations,
-        evaluations=job.evaluations,
-        stopped_by=job.stopped_by,
-        trace=np.concatenate(job.trace),
-        seconds=job.seconds,
+        algorithm=context.search.name,
+        seed=int(context.settings.seed),
+        iterations=context.iterations,
+        evaluations=context.evaluations,
+        stopped_by=context.stopped_by,
+        trace=np.concatenate(context.trace),
+        seconds=context.seconds,
         **figures,
     )
 
 
 def _assess(plant: Plant, order: Order) -> tuple[dict[str, Any], tuple[str, ...]]:
     figures = breakdown(plant, order)
-    values: dict[str, Any] = {name: finite(getattr(figures, name)) for name in FIGURES}
+    values = figures_of(figures)
     values["sequence"] = tuple(plant.products[i] for i in order.tolist())
     return values, violations(plant, order, figures)
 
 
-def _standing(job: Job, profit: float) -> dict[str, Any]:
-    """The status and the bound of the job's feasible order."""
-    if job.cost <= job.optimal_cost:
+def _standing(context: Context, profit: float) -> dict[str, Any]:
+    """The status and the bound of the context's feasible order."""
+    if context.cost <= context.optimal_cost:
         return {"status": "optimal", "bound": profit}
-    return {"status": "feasible", "bound": max(job.plant.margin - job.least_cost, profit)}
+    return {"status": "feasible", "bound": max(context.plant.margin - context.least_cost, profit)}
 
 
 def assess(plant: Plant, sequence: Sequence[str]) -> Result:
@@ -119,9 +116,9 @@ def assess(plant: Plant, sequence: Sequence[str]) -> Result:
     figures, broken = _assess(plant, order)
     if broken:
         return Result(plant=plant, status="infeasible", algorithm="given", violations=broken, **figures)
-    job = Job(plant, Settings())
-    job.offer(order)
-    relax(job, time_share=1.0)
+    context = Context(plant, Settings.of())
+    context.offer(order)
+    relax(context, time_share=1.0)
     # The status speaks of the limits alone; a gap of zero shows that the order is optimal.
-    figures |= _standing(job, figures["profit"]) | {"status": "feasible"}
-    return Result(plant=plant, algorithm="given", seconds=job.seconds, **figures)
+    figures |= _standing(context, figures["profit"]) | {"status": "feasible"}
+    return Result(plant=plant, algorithm="given", seconds=context.seconds, **figures)

@@ -1,91 +1,79 @@
 """How to search. Every setting is checked here, before anything runs."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown, unknown
+from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS, Search
+from spinplan.search.parameters import Parameter
+from spinplan.search.registry import built_in, find_search
 from spinplan.search.stopping import Stop
 
-ALGORITHMS = ("auto", "exact", "greedy", "its-vds", "ts", "ts-vds", "ts-ff")
-TABU_ALGORITHMS = ("ts", "ts-vds", "ts-ff")
-NEIGHBOURHOODS = ("insert", "swap", "block")
 STARTS = ("greedy", "random")
-PAPER_TENURE = 7
-DEFAULT_CHAIN_DEPTH = 6
-_MOST_TENURE = 10**9
+
+
+class UnusedSetting(UserWarning):
+    """A setting was given to a search that does not take it."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    algorithm: str = "auto"
+    search: Search
     seed: int = 0
     threads: int = 1
     start: str | Sequence[str] = "greedy"  # one of STARTS, or product names
-    tenure: int | str = PAPER_TENURE  # see `tenure_range`
-    neighbourhoods: Sequence[str] = NEIGHBOURHOODS
-    aspiration: bool = True
-    chain_depth: int = DEFAULT_CHAIN_DEPTH
     stop: Stop = field(default_factory=Stop)
+    values: Mapping[str, Any] = field(default_factory=dict)  # of those parameters of the search that were given
+    unused: tuple[str, ...] = ()  # parameters of other searches that were given
 
     @classmethod
     def of(cls, **options: Any) -> "Settings":
-        """From flat options, stopping rules among them. None stands for the default."""
-        for name in options:
-            if name not in OPTIONS:
-                raise InputError(unknown("setting", name, OPTIONS))
+        """From flat options: those of every search, and the parameters of this one. None stands for the default.
+
+        A parameter of another built-in search is checked, and listed in `unused`. Any other name is an error.
+        """
         given = {name: value for name, value in options.items() if value is not None}
+        search = find_search(given.pop("algorithm", "auto"))
         stop = Stop(**{name: given.pop(name) for name in STOP_OPTIONS if name in given})
-        return cls(stop=stop, **given)
+        common = {name: given.pop(name) for name in COMMON_OPTIONS if name in given}
+        values = {name: parameter_of(search, name).check(name, value) for name, value in given.items()}
+        unused = tuple(name for name in values if name not in search.parameters)
+        taken = {name: value for name, value in values.items() if name not in unused}
+        return cls(search, stop=stop, values=taken, unused=unused, **common)
 
     def __post_init__(self) -> None:
-        if self.algorithm not in ALGORITHMS:
-            raise InputError(unknown("algorithm", self.algorithm, ALGORITHMS))
         checks.whole("seed", self.seed)
         checks.whole("threads", self.threads, 1, 256)
-        checks.whole("chain_depth", self.chain_depth, 1, checks.MAX_PRODUCTS)
-        tenure_range(self.tenure, 1)
-        if not isinstance(self.aspiration, bool):
-            raise InputError(f"aspiration: must be true or false, not {shown(self.aspiration)}")
         if not isinstance(self.start, str):
             object.__setattr__(self, "start", checks.names("start", self.start))
         elif self.start not in STARTS:
             raise InputError(f"start: must be 'greedy', 'random' or a list of products, not {shown(self.start)}")
-        if self.neighbourhoods is not NEIGHBOURHOODS:
-            self._check_neighbourhoods()
 
-    def _check_neighbourhoods(self) -> None:
-        given = self.neighbourhoods
-        names = checks.names("neighbourhoods", given.split(",") if isinstance(given, str) else given)
-        for name in names:
-            if name not in NEIGHBOURHOODS:
-                raise InputError(unknown("neighbourhood", name, NEIGHBOURHOODS))
-        if not names:
-            raise InputError("neighbourhoods: there must be at least one")
-        object.__setattr__(self, "neighbourhoods", names)
+    @property
+    def remarks(self) -> list[str]:
+        """A sentence for each setting that has no effect."""
+        return [
+            f"{self.search.name} takes no {name}, so it is ignored; it is a parameter of "
+            + ", ".join(search.name for search in built_in().values() if name in search.parameters)
+            for name in self.unused
+        ]
 
-
-STOP_OPTIONS = tuple(rule.name for rule in fields(Stop))
-OPTIONS = (*(option.name for option in fields(Settings) if option.name != "stop"), *STOP_OPTIONS)
+    def warn(self) -> None:
+        for remark in self.remarks:
+            warnings.warn(remark, UnusedSetting, stacklevel=3)
 
 
-def tenure_range(tenure: object, n: int) -> tuple[int, int]:
-    """The least and the most tenure: fixed (7), a share of the n products ("0.5n"), or drawn ("5-10")."""
-    if not isinstance(tenure, str):
-        return (checks.whole("tenure", tenure, 0, _MOST_TENURE),) * 2
-    term = r"\s*([0-9]{1,9}|[0-9]{0,5}(?:\.[0-9]+)?n)\s*"
-    match = re.fullmatch(f"{term}(?:-{term})?", tenure)
-    if match is None:
-        raise InputError(
-            f"tenure: must be a whole number (7), a share of n (0.5n) or a range (5-10), not {shown(tenure)}"
-        )
-    ends = [text for text in match.groups() if text]
-    sizes = [float(text.removesuffix("n") or 1) for text in ends]
-    if ends[0].endswith("n") == ends[-1].endswith("n") and sizes[0] > sizes[-1]:
-        raise InputError(f"tenure: the range {tenure!r} runs backwards")
-    values = [
-        max(round(size * n), 1) if text.endswith("n") else int(size) for text, size in zip(ends, sizes, strict=True)
-    ]
-    return min(values), max(values)
+def known_parameters(search: Search) -> dict[str, Parameter]:
+    """Those of `search`, and those of the built-in searches."""
+    return {name: kind for owner in (*built_in().values(), search) for name, kind in owner.parameters.items()}
+
+
+def parameter_of(search: Search, name: str) -> Parameter:
+    known = known_parameters(search)
+    if name not in known:
+        takes = f"{search.name} takes {', '.join(search.parameters) or 'no parameters'}"
+        raise InputError(f"{unknown('setting', name, [*known, *COMMON_OPTIONS])} ({takes})")
+    return known[name]

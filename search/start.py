@@ -2,35 +2,25 @@
 
 import numpy as np
 
-from spinplan.kernels.greedy import follow_cheapest
-from spinplan.kernels.types import Products
+from spinplan.kernels.arrays import Products
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Order
-from spinplan.search.job import Job
+from spinplan.search.context import Context
+from spinplan.search.greedy.cycle import greedy_order
 
 
-def start_order(job: Job) -> Products:
-    plant, start = job.plant, job.settings.start
+def start_order(context: Context) -> Products:
+    plant, start = context.plant, context.settings.start
     if start == "greedy":
-        return greedy_order(job)
+        return greedy_order(context)
     if start == "random":
-        order = np.random.default_rng(job.settings.seed).permutation(len(plant.products))
+        order = np.random.default_rng(context.settings.seed).permutation(len(plant.products))
     else:
         with located("start"):
             order = plant.order_of(start)
-            if job.problem.first_free and order[0] != plant.first:
+            if context.problem.first_free and order[0] != plant.first:
                 raise InputError(f"must begin with the plant's first_product, {plant.first_product!r}")
     return rotated(order, plant.first).astype(np.uint32)
-
-
-def greedy_order(job: Job) -> Products:
-    """The product that is cheapest to hold, unless another is pinned, then the cheapest changeovers."""
-    plant = job.plant
-    first = int(plant.holding_per_t_h.argmin()) if plant.first is None else plant.first
-    order = np.arange(len(plant.products), dtype=np.uint32)
-    order[0], order[first] = first, 0
-    follow_cheapest(job.problem.changeover_cost, order)
-    return order
 
 
 def rotated(order: Order, first: int | None) -> Order:

@@ -13,6 +13,8 @@ PAPER_STALL = 16
 
 @dataclass(frozen=True)
 class Stop:
+    """Stopping rules. A search ends at the first that is met; None means no such rule."""
+
     max_iterations: int | None = None  # for each thread
     max_stall: int | None = None  # iterations in a row without a new best
     max_evaluations: int | None = None  # moves evaluated, over all threads
@@ -31,12 +33,20 @@ class Stop:
         ):
             raise InputError(f"target_profit: must be a finite number, not {shown(target)}")
 
-    def or_else(self, default: "Stop") -> "Stop":
-        """These rules, or `default` if none of them is sure to end a search; a target is not."""
+    @property
+    def is_sure_to_end(self) -> bool:
+        """A target alone is not."""
         budgets = (self.max_iterations, self.max_stall, self.max_evaluations, self.time_limit)
-        if any(budget is not None for budget in budgets):
+        return any(budget is not None for budget in budgets)
+
+    def or_else(self, default: "Stop | None") -> "Stop":
+        """These rules, or `default` if they may never end a search."""
+        if self.is_sure_to_end or default is None:
             return self
-        return replace(default, target_profit=self.target_profit)
+        return default if self.target_profit is None else replace(default, target_profit=self.target_profit)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} = {value:,}" for name, value in vars(self).items() if value is not None)
 
 
 PAPER_STOP = Stop(PAPER_ITERATIONS, PAPER_STALL)

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
-from spinplan.plant.files import read
+from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
+from spinplan.search.declaring import Search
 from spinplan.search.result import Result
 from spinplan.search.run import assess, run
 from spinplan.search.settings import Settings
@@ -12,25 +14,26 @@ from spinplan.search.settings import Settings
 
 def solve(
     plant: Plant | str | os.PathLike[str],
-    algorithm: str = "auto",
+    algorithm: str | Search = "auto",
     *,
     seed: int = 0,
     threads: int = 1,
     start: str | Sequence[str] = "greedy",
-    tenure: int | str | None = None,
-    neighbourhoods: Sequence[str] | None = None,
-    aspiration: bool = True,
-    chain_depth: int | None = None,
     max_iterations: int | None = None,
     max_stall: int | None = None,
     max_evaluations: int | None = None,
     time_limit: float | None = None,
     target_profit: float | None = None,
+    **parameters: Any,
 ) -> Result:
     """Find the most profitable order of `plant`: a Plant, a path, or a bundled plant's name.
 
-    `algorithm` is "auto", "exact", "greedy", "its-vds", "ts", "ts-vds" or "ts-ff". `start` is
-    "greedy", "random" or a list of product names; the result is never worse than the start.
+    `algorithm` is "auto", "exact", "greedy", "its-vds", "ts", "ts-vds" or "ts-ff". It may also be
+    a search of your own, or "FILE.py:NAME", which runs that file. `parameters` are the search's
+    own, such as `tenure`, `neighbourhoods`, `aspiration` and `chain_depth`; `spinplan searches`
+    lists them. One that belongs to another built-in search gives a warning.
+
+    `start` is "greedy", "random" or a list of product names; the result is never worse than the start.
     The search ends at the first stopping rule met. Giving any rule but `target_profit`
     replaces the algorithm's own.
 
@@ -42,16 +45,14 @@ def solve(
         seed=seed,
         threads=threads,
         start=start,
-        tenure=tenure,
-        neighbourhoods=neighbourhoods,
-        aspiration=aspiration,
-        chain_depth=chain_depth,
         max_iterations=max_iterations,
         max_stall=max_stall,
         max_evaluations=max_evaluations,
         time_limit=time_limit,
         target_profit=target_profit,
+        **parameters,
     )
+    settings.warn()
     return run(_plant(plant), settings)
 
 

@@ -1,12 +1,19 @@
 """The manual's examples run, and imports point down."""
 
+import importlib
+import json
+import os
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 
 import pytest
 from plants import ROOT
-from studies import rows_of
+from studies import rows_of, study_of
 
+EXTENDING = "docs/extending.md"
 LAYERS = ["plant", "kernels", "search", "experiments"]
 
 
@@ -23,14 +30,86 @@ def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
     assert (tmp_path / "gantt.png").stat().st_size > 10_000
 
 
-def test_the_example_of_a_search_of_ones_own(tmp_path, monkeypatch):
-    (study,), (script,) = blocks("docs/studies.md", "toml")[:1], blocks("docs/studies.md", "python")
-    (tmp_path / "mine.toml").write_text(study)
-    monkeypatch.chdir(tmp_path)
-    exec(script.replace('"my-results"', '"my-results", workers=0'), {"__name__": "__main__"})
-    rows = [row for row in rows_of(tmp_path / "my-results/mine/runs.csv") if row["algorithm"] == "descent"]
-    assert rows
-    assert all(row["status"] == "feasible" and int(row["evaluations"]) > 0 for row in rows)
+def test_the_study_of_the_manual_is_valid(tmp_path):
+    assert len(study_of(tmp_path, blocks("docs/studies.md", "toml")[0]).entrants) == 2
+
+
+def test_adding_a_search(cli, tmp_path):
+    search, script, _ = blocks(EXTENDING, "python")
+    (tmp_path / "mine.py").write_text(search)
+    (tmp_path / "mine.toml").write_text(blocks(EXTENDING, "toml")[0])
+    for line in blocks(EXTENDING, "sh")[0].splitlines():
+        status, output, _ = cli(*shlex.split(line)[1:], *["--workers", 0] * (" tune " in line))
+        assert (status, "threshold" in output) == (0, True), line
+    assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold", "its-vds"}
+    with pytest.warns(UserWarning, match="shuffle has no traces"):
+        exec(script, {"__name__": "__main__"})
+    rows = rows_of(tmp_path / "my-results/mine/runs.csv")
+    assert {row["label"] for row in rows} == {
+        "ts",
+        "threshold threshold=0.0001",
+        "threshold threshold=0.001",
+        "shuffle",
+    }
+    assert all(row["status"] == "feasible" for row in rows)
+
+
+CHECK_THE_NEW_TERM = """
+import spinplan, twins
+from plants import random_plant
+from spinplan.search.exact.milp import findings
+for shipping, stages, limits in [("period-end", 1, ()), ("continuous", 1, ()), ("continuous", 3, ["budget"])]:
+    plant = random_plant(1, 6, stages, shipping, limits)
+    best, result = twins.best_profit(plant), spinplan.solve(plant, "its-vds", max_iterations=50)
+    assert abs(result.profit - best) < 1e-6 and result.energy_cost > 0 and result.bound >= best - 1e-6
+    assert abs(result.trace["best_profit"][-1] - best) < 1e-6
+    assert abs(plant.margin - list(findings(plant))[-1].least_cost - best) < 1e-6
+"""
+
+
+def test_adding_a_move_and_a_cost_term(tmp_path):
+    def run(*arguments, **environment):
+        environment |= {"PYTHONPATH": str(ROOT / "tests/support"), "NUMBA_CACHE_DIR": str(tmp_path)}
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    package = tmp_path / "spinplan"
+    for folder in ("spinplan", *LAYERS):
+        shutil.copytree(ROOT / folder, package / folder.replace("spinplan", ""))
+    (package / "search/tabu/neighbourhoods/pair.py").write_text(blocks(EXTENDING, "python")[2])
+    for edit in blocks(EXTENDING, "diff")[0].split("--- ")[1:]:
+        name, old, new = edit.splitlines()
+        text = (package / name).read_text()
+        assert text.count(f"\n{old[1:]}\n") == 1
+        (package / name).write_text(text.replace(f"\n{old[1:]}\n", f"\n{old[1:]}\n{new[1:]}\n"))
+    command = shlex.split(blocks(EXTENDING, "sh")[1])
+    assert "Energy" in run("-m", *command)
+    alone = json.loads(run("-m", *command[:-1], "neighbourhoods=pair", "--json"))
+    assert alone["profit"] + alone["energy_cost"] > 38_081_293  # the greedy order's
+    run("-c", CHECK_THE_NEW_TERM, NUMBA_DISABLE_JIT="1")
+
+
+def test_the_example_search_uses_public_names_only():
+    imports = re.findall(
+        r"^from (spinplan\S*) import (\([^)]*\)|.*)", (ROOT / "examples/annealing.py").read_text(), re.M
+    )
+    assert {module for module, _ in imports} == {"spinplan.kernels", "spinplan.search"}
+    for module, names in imports:
+        assert set(re.findall(r"\w+", names)) <= set(importlib.import_module(module).__all__)
+
+
+def test_links_in_the_manual_and_the_report_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results/**/*.md")]:
+        for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if heading else []
+            assert not heading or heading in [
+                re.sub(r"[^\w\- ]", "", title).lower().replace(" ", "-") for title in titles
+            ], (page, heading)
 
 
 def test_the_python_examples(tmp_path, monkeypatch, capsys):

@@ -9,9 +9,9 @@ import typer
 from spinplan.experiments.peers.best_known import best_known
 from spinplan.experiments.peers.race import Lap, race
 from spinplan.experiments.peers.verdict import write_verdict
-from spinplan.plant import disk
+from spinplan.experiments.running.results_folder import locked
 from spinplan.plant.errors import InputError
-from spinplan.plant.files import find
+from spinplan.plant.files.any_form import find
 
 
 def main(
@@ -24,11 +24,11 @@ def main(
     """Race the peers."""
     try:
         instances, laps = {find(data / name): best for name, best in best_known(data).items()}, list[Lap]()
-        disk.make_folder(out)
-        for number, (path, best) in enumerate(instances.items(), 1):
-            print(f"{path.stem} ({number} of {len(instances)})", file=sys.stderr, flush=True)
-            laps += race(path, best, seeds)
-        write_verdict(laps, out)
+        with locked(out):
+            for number, (path, best) in enumerate(instances.items(), 1):
+                print(f"{path.stem} ({number} of {len(instances)})", file=sys.stderr, flush=True)
+                laps += race(path, best, seeds)
+            write_verdict(laps, out)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(2) from None

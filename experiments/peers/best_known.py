@@ -3,12 +3,12 @@
 import math
 from pathlib import Path
 
-from spinplan.plant import disk
-from spinplan.plant.encoding import decode
 from spinplan.plant.errors import InputError, located, shown
-from spinplan.plant.tables.csv_folder import parse_csv
-from spinplan.plant.tables.numbers import Numbers
-from spinplan.plant.tables.sheet import Sheet, as_text, folded
+from spinplan.plant.files import disk
+from spinplan.plant.files.encoding import decode
+from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.sheets.csv_folder import parse_csv
+from spinplan.plant.tables.sheets.sheet import Sheet, as_text, folded
 
 
 def best_known(folder: Path) -> dict[str, float]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinplan.experiments.peers.solvers import PEERS, Answer, kind_of
-from spinplan.plant.files import read
+from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
 

@@ -166,7 +166,7 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
 def milp(plant: Plant, seconds: float) -> Answer:
     """Our own MILP on HiGHS, without the search that `exact` runs first."""
     from spinplan.plant.profit import breakdown
-    from spinplan.search.milp import findings
+    from spinplan.search.exact.milp import findings
 
     found, spent = _timed(lambda: list(findings(plant, seconds)))
     if not found or found[-1].order is None:

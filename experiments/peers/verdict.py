@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spinplan.experiments.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
-from spinplan.experiments.figures.time_to_target import plot_time_to_target
-from spinplan.experiments.fingerprints import processor, versions
 from spinplan.experiments.peers.race import OURS, OURS_TO_LKH, TIME_LIMIT, TOLERANCE, Lap
 from spinplan.experiments.peers.solvers import PEERS
+from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
+from spinplan.experiments.report.figures.time_to_target import plot_time_to_target
 from spinplan.experiments.report.markup import Table, listed, markdown
-from spinplan.plant import disk
-from spinplan.plant.tables.csv_text import csv_text
+from spinplan.experiments.running.environment import processor
+from spinplan.experiments.running.fingerprints import versions
+from spinplan.plant.files import disk
+from spinplan.plant.files.csv_text import csv_text
 
 Laps = dict[str, list[Lap]]  # of one instance, by solver
 _STYLE = {

@@ -1,20 +1,23 @@
-"""README.md in a results folder: every study's answers first, then its tables and figures."""
+"""The report on a folder of studies: a front page of one screen, and a page for each study."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from urllib.parse import quote
 
-from spinplan.experiments.figures.style import save
+from spinplan.experiments.report.cautions import cautions
 from spinplan.experiments.report.comparison import report_comparison
 from spinplan.experiments.report.evidence import NO_ORDER_GAP, Yardstick
-from spinplan.experiments.report.markup import Section, Table, counted, markdown
+from spinplan.experiments.report.figures.style import GREY, save
+from spinplan.experiments.report.lead import PAPERS_SETTINGS, duels, lead_finding, lead_picture
+from spinplan.experiments.report.markup import Picture, Section, Table, counted, markdown
 from spinplan.experiments.report.stopping import report_stopping
-from spinplan.experiments.report.table5 import report_table5
+from spinplan.experiments.report.table5 import DrawSchedule, report_table5, schedule_pictures
 from spinplan.experiments.report.tenure import report_tenure
-from spinplan.experiments.rows import FAILED, MANIFEST, Row, SavedStudy, load_study
-from spinplan.experiments.study_file import BUILT_IN
-from spinplan.plant import disk
+from spinplan.experiments.running.saved_study import MANIFEST, RUNS, Row, SavedStudy, load_study
+from spinplan.experiments.studies.study_file import BUILT_IN
 from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.files import disk
 
 _REPORTS: dict[str, Callable[[SavedStudy, list[Row], Yardstick], Section]] = {
     "comparison": report_comparison,
@@ -22,82 +25,117 @@ _REPORTS: dict[str, Callable[[SavedStudy, list[Row], Yardstick], Section]] = {
     "tenure": report_tenure,
     "stopping": report_stopping,
 }
+_PAGE = "README.md"
 _MARK = "<!-- Written by `spinplan report` from the saved rows. Edits will be lost. -->"
+_TRIAL = "Trial run, on small plants and with two seeds: do not quote its figures."
 _KEY = f"""\
-## How to read the tables
+## How to read this page
 
-- **gap**: controllable cost (changeovers plus holding) above the best known, in percent. The best known is the least
-  that any run in this folder found, other studies' runs under a time limit aside. A run with no feasible order
-  counts as {NO_ORDER_GAP:.0f}%.
-- **gain**: profit above the `greedy` start, in percent. The fixed margin makes it look small.
-- **optimum**: the share of runs that reach it, on the instances where it is proven.
-- Seeds are averaged first, so the instance is the unit. Brackets hold 95% bootstrap intervals.
-- **W/T/L** counts instances won, tied and lost; **effect** is the rank-biserial correlation; **p** is Wilcoxon's
-  signed-rank test with Holm's correction within the table. A verdict needs p below 0.05.
-- Each table is also a `.tex` file (for `booktabs`), and each figure a `.pdf`, in its study's folder."""
-
-
-def check_report_folder(folder: Path) -> None:
-    disk.make_folder(folder)
-    readme = folder / "README.md"
-    if readme.is_file() and not disk.read_bytes(readme).startswith(_MARK[:34].encode()):
-        raise InputError(f"{readme}: is not a report of ours, and would be overwritten; choose another folder")
+- The **controllable cost** is all that the order of products changes. The **best known** cost of a plant is the least
+  that any run in this folder of results found, leaving out other studies' runs under a time limit.
+- The **gap** is the controllable cost above the best known, in percent. A run that found no feasible order counts as
+  {NO_ORDER_GAP:.0f}%. The **gain** is the profit above the greedy order's. It looks small because most of the profit
+  is fixed.
+- **optimum** is the share of runs that reach it, on the instances where it is proven.
+- An instance is one plant. Its seeds are averaged first, so each instance counts once. Gaps, gains and savings are then
+  arithmetic means over instances. Evaluations and times are geometric means, and a ratio is that of two such means.
+- The **saving** is the baseline's gap minus this algorithm's. Its 95% interval and **p** come from the same paired
+  t-test, and both are corrected for all tests in the table (Bonferroni). A difference is significant when p is below
+  0.05, which is exactly when the interval leaves out zero. **W/T/L** counts the instances won, tied and lost.
+- Shipping modes are never pooled. A generated data set is often used under both, so they are not independent evidence.
+- Each table is also a `.tex` file, which needs `booktabs`, and each figure is also a `.pdf`."""
 
 
-def write_report(folder: Path) -> Path:
-    """Draw everything anew from the studies saved under `folder`. No search is run."""
+def check_report_folder(folder: Path, studies: Iterable[str] = ()) -> None:
+    for page in (folder / _PAGE, *(folder / name / _PAGE for name in studies)):
+        if page.is_file() and not disk.read_bytes(page).startswith(_MARK[:34].encode()):
+            raise InputError(f"{page}: is not a report of ours, and would be overwritten; choose another folder")
+
+
+def studies_in(folder: Path) -> list[Path]:
     found = sorted(path.parent for path in folder.glob(f"*/{MANIFEST}"))
     if not found:
         advice = "name the folder above it" if (folder / MANIFEST).exists() else "run `spinplan experiments` first"
         raise InputError(f"{folder}: holds no studies; {advice}")
-    check_report_folder(folder)
-    found.sort(key=lambda path: BUILT_IN.index(path.name) if path.name in BUILT_IN else len(BUILT_IN))
-    studies = [load_study(path) for path in found]
-    answers, details = [], []
+    return sorted(found, key=lambda path: BUILT_IN.index(path.name) if path.name in BUILT_IN else len(BUILT_IN))
+
+
+def write_report(folder: Path, draw_schedule: DrawSchedule | None = None) -> Path:
+    """Draw everything anew from the studies saved under `folder`. No search is run."""
+    found = studies_in(folder)
+    check_report_folder(folder, [path.name for path in found])
+    studies, pages = [load_study(path) for path in found], []
     for study in studies:
         yardstick = Yardstick.of(study, studies)
-        section, title = _section(study, yardstick), markdown(str(study.manifest["title"]))
-        answers += [f"### {title}", "\n".join(f"- {markdown(answer)}" for answer in section.answers)]
-        details += [f"## {title}", _provenance(study, yardstick), *_exhibits(study, section)]
-    disk.write_text(
-        folder / "README.md", "\n\n".join([_MARK, "# Results", "## Answers", *answers, _KEY, *details]) + "\n"
+        if (kind := study.manifest["report"]) not in _REPORTS:
+            raise InputError(f"{study.folder / MANIFEST}: {unknown('report', kind, _REPORTS)}")
+        rows = yardstick.competing(study)
+        section = _REPORTS[kind](study, rows, yardstick) if rows else Section("No run found a feasible order.")
+        if kind == "table5" and draw_schedule:
+            section.exhibits += schedule_pictures(study, draw_schedule)
+        _write_page(study, section, yardstick)
+        pages.append((study, section))
+    _write_front_page(folder, pages)
+    return folder / _PAGE
+
+
+def _write_page(study: SavedStudy, section: Section, yardstick: Yardstick) -> None:
+    plants, title = {row.data for row in study.rows}, str(study.manifest["title"])
+    blocks = [_MARK, f"# {markdown(title)}", *[f"**{_TRIAL}**"] * study.is_trial]
+    blocks.append(
+        f"[{counted(len(study.rows), 'run')}]({RUNS}) on {counted(len(plants), 'instance')}, of which "
+        f"{len(plants & yardstick.proven)} have a proven optimum. The [manifest]({MANIFEST}) has the versions and the "
+        f"machine, and the [front page](../{_PAGE}) the other studies. "
+        "Terms are explained [below](#how-to-read-this-page)."
     )
-    return folder / "README.md"
-
-
-def _section(study: SavedStudy, yardstick: Yardstick) -> Section:
-    if (kind := study.manifest["report"]) not in _REPORTS:
-        raise InputError(f"{study.folder / MANIFEST}: {unknown('report', kind, _REPORTS)}")
-    rows = yardstick.competing(study)
-    section = _REPORTS[kind](study, rows, yardstick) if rows else Section(["No run found a feasible order."])
-    if failed := [row for row in study.rows if row.status == FAILED]:
-        section.answers.insert(
-            0,
-            f"Left out: {counted(len(failed), 'failed run')}. The first, of {failed[0].label}: {failed[0].error}",
-        )
-    if stuck := sum(row.status in ("unknown", "infeasible") for row in study.rows):
-        section.answers.append(f"No feasible order was found in {counted(stuck, 'run')}.")
-    return section
-
-
-def _provenance(study: SavedStudy, yardstick: Yardstick) -> str:
-    plants, link = {row.data for row in study.rows}, quote(study.folder.name)
-    return (
-        f"[{counted(len(study.rows), 'run')}]({link}/runs.csv) on {counted(len(plants), 'instance')}, "
-        f"{len(plants & yardstick.proven)} with a proven optimum; [versions and machine]({link}/{MANIFEST})."
-    )
-
-
-def _exhibits(study: SavedStudy, section: Section) -> list[str]:
-    blocks = []
+    blocks += [f"> **Caution.** {markdown(caution)}" for caution in cautions(study)]
+    blocks.append("\n".join(f"- {markdown(answer)}" for answer in section.answers or [section.finding]))
     for exhibit in section.exhibits:
         if isinstance(exhibit, Table):
-            disk.write_text(study.folder / f"{exhibit.name}.tex", exhibit.latex())
+            lead = f"{_TRIAL} {title}" if study.is_trial else title
+            lead += "." * (lead[-1:] not in ".?!")
+            disk.write_text(study.folder / f"{exhibit.name}.tex", exhibit.latex(study.folder.name, lead))
             blocks.append(exhibit.markdown())
         else:
-            for kind in ("png", "pdf"):
-                save(exhibit.figure, study.folder / f"{exhibit.name}.{kind}")
-            blocks.append(
-                f"{markdown(exhibit.caption)}\n\n![{exhibit.name}]({quote(study.folder.name)}/{exhibit.name}.png)"
-            )
-    return blocks
+            blocks.append(_saved(exhibit, study.folder, study.is_trial))
+    disk.write_text(study.folder / _PAGE, "\n\n".join([*blocks, _KEY]) + "\n")
+
+
+def _saved(picture: Picture, folder: Path, is_trial: bool) -> str:
+    """Save it in `folder`, and give its Markdown."""
+    if is_trial:
+        picture.figure.supxlabel("trial run", color=GREY, size=9)
+    for kind in ("png", "pdf"):
+        save(picture.figure, folder / f"{picture.name}.{kind}")
+    return f"![{picture.name}]({picture.name}.png)\n\n{markdown(picture.caption)}"
+
+
+def _write_front_page(folder: Path, pages: list[tuple[SavedStudy, Section]]) -> None:
+    trials = [study.is_trial for study, _ in pages]
+    blocks = [_MARK, "# Results" + " of a trial run" * all(trials), *[f"**{_TRIAL}**"] * all(trials)]
+    blocks += [section.front_table.markdown() for _, section in pages if section.front_table][:1]
+    by_name = {study.folder.name: duels(study, section) for study, section in pages}
+    lead = {**by_name.get("scaling", {}), **by_name.get("budgets", {})}
+    findings = []
+    for study, section in pages:
+        name, count = study.folder.name, len(found := cautions(study))
+        text = lead_finding(lead) if name == "scaling" and PAPERS_SETTINGS in by_name[name] else section.finding
+        text = "Trial run. " * (study.is_trial and not all(trials)) + text
+        caution = f" **Caution:** {markdown(found[0])}" if found else ""
+        caution += f" Its page has {counted(count - 1, 'more caution')}." * (count > 1)
+        findings.append(
+            f"- **[{markdown(str(study.manifest['title']))}]({quote(name)}/{_PAGE})** {markdown(text)}{caution}"
+        )
+    blocks.append("\n".join(findings))
+    if lead:
+        blocks.append(_saved(lead_picture(lead), folder, any(trials)))
+    else:
+        pictures = (
+            f"![{one.name}]({quote(study.folder.name)}/{one.name}.png)\n\n{markdown(one.caption)}"
+            for study, section in reversed(pages)
+            for one in section.exhibits
+            if isinstance(one, Picture)
+        )
+        blocks += itertools.islice(pictures, 1)
+    blocks.append("Costs are the part that the order changes. Savings are arithmetic means over plants.")
+    disk.write_text(folder / _PAGE, "\n\n".join(blocks) + "\n")

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
 
-from spinplan.experiments.rows import FAILED, Row, SavedStudy
-from spinplan.experiments.statistics import Comparison, Estimate, compare, estimate, gain_percent
+from spinplan.experiments.report.statistics import Comparison, compare, gain_percent, geometric_mean
+from spinplan.experiments.running.saved_study import FAILED, Row, SavedStudy
 from spinplan.plant.checks import Floats
 
 NO_ORDER_GAP = 100.0  # a run that finds no feasible order counts as costing twice the best known
@@ -26,6 +27,19 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], _Key]) -> dict[_Key, list[
 
 def by_size(rows: Iterable[Row]) -> dict[int, list[Row]]:
     return dict(sorted(grouped(rows, lambda row: row.products).items()))
+
+
+def by_shipping(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    """Modes are never pooled: their costs differ in kind, and studies use one data set under several."""
+    return grouped(rows, lambda row: row.shipping)
+
+
+def by_shipping_and_size(rows: Iterable[Row]) -> dict[tuple[str, int], list[Row]]:
+    return {(mode, size): part for mode, own in by_shipping(rows).items() for size, part in by_size(own).items()}
+
+
+def panel_title(shipping: str, size: int) -> str:
+    return f"{shipping}, {size} products"
 
 
 def by_label(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -87,8 +101,8 @@ class Yardstick:
         """Of other costs on the plant of `row`, such as its trace's."""
         return np.array([self._gap_at(row, cost) for cost in costs.tolist()])
 
-    def mean_gap(self, rows: Iterable[Row]) -> Estimate:
-        return estimate(list(by_instance(rows, self.gap).values()))
+    def mean_gap(self, rows: Iterable[Row]) -> float:
+        return mean_of(rows, self.gap) or 0.0
 
     def optimum_rate(self, rows: Iterable[Row]) -> float | None:
         """The share of runs that reach the optimum, on the plants where one is proven."""
@@ -101,8 +115,18 @@ class Yardstick:
         return compare([ours[name] for name in shared], [theirs[name] for name in shared]) if shared else None
 
 
-def effort_ratio(challenger: Iterable[Row], baseline: Iterable[Row], measure: str) -> float | None:
-    """The geometric mean over instances."""
-    ours, theirs = (by_instance(rows, lambda row: getattr(row, measure)) for rows in (challenger, baseline))
-    ratios = [ours[name] / theirs[name] for name in ours if ours[name] and theirs.get(name)]
-    return float(np.exp(np.log(ratios).mean())) if ratios else None
+def typical_effort(rows: Iterable[Row], measure: str) -> float | None:
+    """The geometric mean over instances, so that small plants count as much as large ones.
+
+    A run that made no evaluation, because its start was proven optimal, counts as one.
+    """
+    least = 1 if measure == "evaluations" else 1e-6
+    return geometric_mean([max(value, least) for value in by_instance(rows, attrgetter(measure)).values()])
+
+
+def effort_ratio(challenger: list[Row], baseline: list[Row], measure: str) -> float | None:
+    """Of their `typical_effort`. None unless they ran the same instances, since it would then not be the table's."""
+    if {row.instance for row in challenger} != {row.instance for row in baseline}:
+        return None
+    ours, theirs = (typical_effort(rows, measure) for rows in (challenger, baseline))
+    return ours / theirs if ours and theirs else None

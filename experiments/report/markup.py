@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
+from spinplan.experiments.report.statistics import Comparison
+
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -34,13 +36,19 @@ class Table:
     header: Sequence[str]
     rows: list[Sequence[str]]
     text_columns: int = 1  # the rest are set flush right
+    key: str = ""  # what the columns mean. A page says it once, but a LaTeX table must stand alone.
 
     def markdown(self) -> str:
         rule = ["---" if column < self.text_columns else "---:" for column in range(len(self.header))]
         lines = [map(markdown, self.header), rule, *(map(markdown, row) for row in self.rows)]
         return f"{markdown(self.caption)}\n\n" + "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
-    def latex(self) -> str:
+    def latex(self, study: str, lead: str = "") -> str:
+        """`study` goes into the label, and `lead` in front of the caption."""
+        label = re.sub(
+            r"[^A-Za-z0-9]+", lambda run: "-" if run[0].isascii() else run[0].encode().hex(), f"{study}-{self.name}"
+        )
+        caption = " ".join(filter(None, (lead, self.caption, self.key)))
         columns = "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
         head, *body = (" & ".join(map(latex, row)) + r" \\" for row in (self.header, *self.rows))
         table = [
@@ -55,8 +63,9 @@ class Table:
         return "\n".join(
             [
                 r"\begin{table}",
-                r"\centering\small",
-                rf"\caption{{{latex(self.caption)}}}",
+                r"\centering" + (r"\scriptsize\setlength{\tabcolsep}{2pt}" if len(self.header) > 6 else r"\small"),
+                rf"\caption{{{latex(caption)}}}",
+                rf"\label{{tab:{label}}}",
                 *table,
                 r"\end{table}",
                 "",
@@ -75,8 +84,11 @@ class Picture:
 class Section:
     """What one study has to say."""
 
-    answers: list[str] = field(default_factory=list)
+    finding: str = ""  # for the front page: a sentence or two in plain words
+    answers: list[str] = field(default_factory=list)  # for the study's own page
     exhibits: list[Table | Picture] = field(default_factory=list)
+    tests: dict[tuple[str, str, str], Comparison] = field(default_factory=dict)  # by budget, shipping and label
+    front_table: Table | None = None
 
 
 def listed(items: Iterable[object]) -> str:

@@ -1,12 +1,32 @@
 """A table of entrants, each tested against a baseline."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from spinplan.experiments.report.evidence import Yardstick, by_label, gain, mean_of
+from spinplan.experiments.report.evidence import Yardstick, by_label, gain, mean_of, typical_effort
 from spinplan.experiments.report.markup import Table
-from spinplan.experiments.rows import Row
-from spinplan.experiments.statistics import Comparison, holm
+from spinplan.experiments.report.statistics import LEVEL, Comparison, together
+from spinplan.experiments.running.saved_study import Row
+
+_HEADER = (
+    "plants",
+    "algorithm",
+    "gap %",
+    "gain %",
+    "optimum",
+    "evaluations",
+    "ms",
+    "saving %",
+    "W/T/L",
+    "p",
+    "verdict",
+)
+_KEY = (
+    "Gap is the controllable cost above the best known, gain the profit above the greedy order, and optimum the share "
+    "of runs that reach a proven optimum: all arithmetic means over instances. Evaluations and ms are geometric means. "
+    "Saving is the baseline's gap minus this one's: the arithmetic mean, with its 95% interval and the p of a paired "
+    "t-test, both corrected for all tests in the table (Bonferroni). W/T/L counts the instances won, tied and lost."
+)
 
 
 class Standings(NamedTuple):
@@ -14,52 +34,29 @@ class Standings(NamedTuple):
     tests: dict[tuple[str, str], Comparison]  # by part and label, corrected together
 
 
-def tests_against(
-    parts: Mapping[str, list[Row]], baseline: str, yardstick: Yardstick
-) -> dict[tuple[str, str], Comparison]:
-    tests = {}
-    for part, rows in parts.items():
-        entrants = by_label(rows)
-        for label, own in entrants.items():
-            if label != baseline and (test := yardstick.compare(own, entrants.get(baseline, []))):
-                tests[part, label] = test
-    return dict(zip(tests, holm(list(tests.values())), strict=True))
-
-
 def standings(
     name: str, caption: str, parts: Mapping[str, list[Row]], baseline: str, yardstick: Yardstick
 ) -> Standings:
-    """`parts` are the rows of each size, or all rows under one name."""
-    tests, lines = tests_against(parts, baseline, yardstick), []
-    for part, rows in parts.items():
-        for label, own in by_label(rows).items():
-            test = tests.get((part, label))
-            lines.append(
-                [
-                    part,
-                    label,
-                    f"{yardstick.mean_gap(own):.3f}",
-                    cell(mean_of(own, gain), ".2f"),
-                    cell(yardstick.optimum_rate(own), ".0%"),
-                    cell(mean_of(own, lambda row: row.evaluations), ",.0f"),
-                    cell(mean_of(own, lambda row: row.seconds and 1000 * row.seconds), ",.1f"),
-                    *((score(test), f"{test.effect:+.2f}", p_value(test), test.verdict) if test else ("",) * 4),
-                ]
-            )
-    header = [
-        "products",
-        "algorithm",
-        "gap %",
-        "gain %",
-        "optimum",
-        "evaluations",
-        "ms",
-        "W/T/L",
-        "effect",
-        "p",
-        "verdict",
-    ]
-    return Standings(Table(name, f"{caption} Tests are against {baseline}.", header, list(lines), 2), tests)
+    """`parts` are the rows of each kind of plant, by what the table calls it."""
+    entrants = {(part, label): own for part, rows in parts.items() for label, own in by_label(rows).items()}
+    alone = {
+        (part, label): test
+        for (part, label), own in entrants.items()
+        if label != baseline and (test := yardstick.compare(own, entrants.get((part, baseline), [])))
+    }
+    tests, lines = dict(zip(alone, together(list(alone.values())), strict=True)), list[Sequence[str]]()
+    for (part, label), own in entrants.items():
+        test, seconds = tests.get((part, label)), typical_effort(own, "seconds")
+        figures = (
+            cell(yardstick.mean_gap(own), ".3f"),
+            cell(mean_of(own, gain), ".2f"),
+            cell(yardstick.optimum_rate(own), ".0%"),
+            cell(typical_effort(own, "evaluations"), ",.0f"),
+            cell(seconds and 1000 * seconds, ",.2f"),
+        )
+        verdict = (f"{test.saving:.3f}", score(test), p_value(test), test.verdict) if test else ("",) * 4
+        lines.append([part, label, *figures, *verdict])
+    return Standings(Table(name, f"{caption} The baseline is {baseline}.", _HEADER, lines, 2, _KEY), tests)
 
 
 def cell(value: float | None, spec: str) -> str:
@@ -67,8 +64,16 @@ def cell(value: float | None, spec: str) -> str:
 
 
 def score(test: Comparison) -> str:
-    return f"{test.wins}/{test.ties}/{test.losses}"
+    return "/".join(map(str, test.score))
 
 
 def p_value(test: Comparison) -> str:
-    return f"{test.p:.3f}" if test.p >= 0.001 else f"{test.p:.0e}"
+    """Never rounded up to the level that it is below."""
+    if test.p < 0.001:
+        return "<0.001"
+    return f"{min(test.p, LEVEL - 0.001) if test.p < LEVEL else test.p:.3f}"
+
+
+def under(budget: str) -> str:
+    """The opening of a sentence or a caption."""
+    return f"Budget: {budget}. " * bool(budget)

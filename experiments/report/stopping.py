@@ -2,16 +2,18 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.experiments.figures.stopping import Rule, plot_stopping
 from spinplan.experiments.report.comparison import style_of
-from spinplan.experiments.report.evidence import Yardstick
+from spinplan.experiments.report.evidence import Yardstick, by_shipping, panel_title
+from spinplan.experiments.report.figures.stopping import Rule, plot_stopping
+from spinplan.experiments.report.figures.style import Styles
 from spinplan.experiments.report.markup import Picture, Section, Table, listed
-from spinplan.experiments.report.standings import cell
-from spinplan.experiments.rows import COST, EVALUATIONS, ITERATION, Row, SavedStudy
-from spinplan.experiments.statistics import estimate
+from spinplan.experiments.report.progress_curves import left_out
+from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION, Row, SavedStudy
 from spinplan.plant.checks import Floats
 from spinplan.search.stopping import PAPER_ITERATIONS, PAPER_STALL
 
@@ -41,61 +43,80 @@ def report_stopping(study: SavedStudy, rows: list[Row], yardstick: Yardstick) ->
     rules = list(dict.fromkeys(rules))
     paper, whole = rules.index(_PAPER), rules.index((longest, longest))
 
-    # By size, label and instance: for each seed and rule, iterations, evaluations and gap.
-    replays: dict[tuple[int, str], dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
+    # By shipping, size, label and instance: for each seed and rule, iterations, evaluations and gap.
+    replays: dict[tuple[str, int, str], dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
     wanted = {row.run for row in rows if json.loads(row.settings)["max_iterations"] == longest}
     for row, trace in study.traces():
         if row.run in wanted:
             ends = np.array([replay(trace, rule) for rule in rules])
             ends[:, 2] = yardstick.gaps(row, ends[:, 2])
-            replays[row.products, row.label][row.instance].append(ends)
+            replays[row.shipping, row.products, row.label][row.instance].append(ends)
     if not replays:
-        return Section(["No run has a trace."])
+        return Section("No run has a trace.")
 
-    points: dict[int, dict[str, dict[Rule, tuple[float, float]]]] = defaultdict(dict)
-    lines, left_behind = [], defaultdict(list)
-    for size, label in sorted(replays, key=lambda key: key[0]):
-        runs = replays[size, label].values()
+    points: dict[str, dict[str, dict[Rule, tuple[float, float]]]] = defaultdict(dict)
+    lines, losses, modes = list[Sequence[str]](), list[_Loss](), list(by_shipping(rows))
+    for mode, size, label in sorted(replays, key=lambda key: (modes.index(key[0]), key[1])):
+        runs, title = replays[mode, size, label].values(), panel_title(mode, size)
         means = np.array([np.mean(seeds, axis=0) for seeds in runs])
-        points[size][label] = {
-            rule: (max(effort, 1), gap) for rule, (_, effort, gap) in zip(rules, means.mean(axis=0), strict=True)
-        }
+        efforts, gaps = np.exp(np.log(np.maximum(means[:, :, 1], 1)).mean(axis=0)), means[:, :, 2].mean(axis=0)
+        points[title][label] = dict(zip(rules, zip(efforts.tolist(), gaps.tolist(), strict=True), strict=True))
         by_stall = np.mean([ends[paper, 0] < PAPER_ITERATIONS for seeds in runs for ends in seeds])
-        behind = estimate(means[:, paper, 2] - means[:, whole, 2])
-        ratio = points[size][label][rules[whole]][0] / points[size][label][_PAPER][0]
-        left_behind[label].append((size, behind.mean, ratio, by_stall))
-        figures = (
-            f"{means[:, paper, 0].mean():.0f}",
-            f"{by_stall:.0%}",
-            cell(means[:, paper, 2].mean(), ".3f"),
-            cell(means[:, whole, 2].mean(), ".3f"),
+        losses.append(loss := _Loss(mode, size, label, gaps[paper] - gaps[whole], efforts[whole] / efforts[paper]))
+        figures = (f"{gap:z.3f}" for gap in (gaps[paper], gaps[whole], loss.percent))
+        lines.append(
+            [title, label, f"{means[:, paper, 0].mean():.0f}", f"{by_stall:.0%}", *figures, f"{loss.ratio:.0f}"]
         )
-        lines.append([str(size), label, *figures, f"{behind:.3f}", f"{ratio:.0f}"])
 
-    answers = [
-        f"Against running on to {longest:,} iterations, 99/16 costs {label} "
-        + listed(f"{gap:.3f}% at n = {size}" for size, gap, _, _ in found)
-        + f". Running on takes {min(item[2] for item in found):.0f} to "
-        + f"{max(item[2] for item in found):.0f} times the evaluations."
-        + f" The stall limit, not the iteration limit, ends {np.mean([item[3] for item in found]):.0%} of its runs."
-        for label, found in left_behind.items()
-    ]
-    header = [
-        "products",
-        "algorithm",
-        "iterations",
-        "ended by stall",
-        "gap % at 99/16",
-        f"gap % at {longest:,}",
-        "left behind %",
-        "effort ratio",
-    ]
-    front = Picture(
-        "front",
-        "Each dot is a pair of iteration and stall limits.",
-        plot_stopping(points, _PAPER, style_of(rows)),
+    header = "plants", "algorithm", "iterations", "ended by stall", "gap % at 99/16", f"gap % at {longest:,}"
+    caption = (
+        f"The paper's rule, 99 iterations or 16 without a new best, against running on to {longest:,} iterations. "
+        "Iterations and gaps are arithmetic means over instances, and a gap is the controllable cost above the best "
+        "known. The last column is the geometric mean of how many times the evaluations running on takes."
     )
-    return Section(
-        answers,
-        [front, Table("left-behind", "The paper's rule against the whole trace.", header, list(lines), 2)],
+    table = Table("left-behind", caption, (*header, "left behind %", "effort ratio"), lines, 2)
+    return Section(_finding(losses, longest), _answers(losses), [_front(points, style_of(rows)), table])
+
+
+class _Loss(NamedTuple):
+    shipping: str
+    size: int
+    label: str
+    percent: float  # of the cost, left behind by the paper's rule
+    ratio: float  # of the evaluations
+
+
+def _finding(losses: list[_Loss], longest: int) -> str:
+    worst = max(losses, key=lambda loss: loss.percent)
+    if worst.percent < 0.0005:
+        return f"Running on to {longest:,} iterations finds nothing better than the paper's rule does."
+    return (
+        f"The paper's rule leaves up to {worst.percent:.2f}% of the cost behind ({worst.label}, {worst.size} products, "
+        f"{worst.shipping}). Saving that takes {worst.ratio:.0f} times the evaluations."
     )
+
+
+def _answers(losses: list[_Loss]) -> list[str]:
+    return [
+        f"Under {mode} shipping, the paper's rule costs {label} "
+        + listed(
+            f"{loss.percent:z.3f}% at n = {loss.size}"
+            for loss in losses
+            if (loss.shipping, loss.label) == (mode, label)
+        )
+        + "."
+        for mode, label in dict.fromkeys((loss.shipping, loss.label) for loss in losses)
+    ]
+
+
+def _front(points: dict[str, dict[str, dict[Rule, tuple[float, float]]]], style: Styles) -> Picture:
+    spreads = {title: max(by_rule[_PAPER][1] for by_rule in by_label.values()) for title, by_label in points.items()}
+    flat = [title for title, gap in spreads.items() if gap < 0.005]
+    flat *= len(flat) < len(points)  # if all are, that is the finding
+    shown = {title: drawn for title, drawn in points.items() if title not in flat}
+    caption = (
+        "Each dot is a pair of limits on iterations and stall: the arithmetic mean of its gap against the geometric "
+        "mean of its evaluations. A line joins the pairs that no other beats."
+    )
+    caption += left_out(flat, "the paper's rule is within 0.005% of the best known cost")
+    return Picture("front", caption, plot_stopping(shown, _PAPER, style))

@@ -1,21 +1,26 @@
 """The paper's Table 5, computed anew and set beside the published one."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from spinplan.experiments.figures.schedule import plot_schedule
-from spinplan.experiments.fingerprints import plant_digest
 from spinplan.experiments.report.evidence import Yardstick, grouped, mean_of
-from spinplan.experiments.report.markup import Picture, Section, Table
+from spinplan.experiments.report.markup import Picture, Section, Table, counted
 from spinplan.experiments.report.standings import cell
-from spinplan.experiments.rows import Row, SavedStudy
-from spinplan.experiments.statistics import gain_percent
-from spinplan.plant import disk
-from spinplan.plant.files import BUNDLED, read
+from spinplan.experiments.report.statistics import gain_percent
+from spinplan.experiments.running.fingerprints import plant_digest
+from spinplan.experiments.running.saved_study import Row, SavedStudy
+from spinplan.plant.files import disk
+from spinplan.plant.files.any_form import BUNDLED, read
+from spinplan.plant.files.csv_text import csv_text
 from spinplan.plant.profit import breakdown
-from spinplan.plant.tables.csv_text import csv_text
 from spinplan.search.result import Result
+
+# The Gantt chart belongs to the layer above, which hands it in.
+DrawSchedule = Callable[[Result], Figure]
 
 _UNIT = 10_000  # CNY
 _CALIBRATED, _PAPERS_PLANT = "polyamide-calibrated", "polyamide"
@@ -96,15 +101,17 @@ def report_table5(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
     tables = [
         Table(
             f"table-{number}",
-            f"Computed: {group}. Profit in 10,000 CNY; each best is the mean over {seeds} seeds.",
+            f"The paper's Table 5, computed anew: {group}. Profit is in 10,000 CNY, and each best is the arithmetic "
+            f"mean over {counted(seeds, 'seed')}. A gain is over the greedy start.",
             _HEADER,
             [line.cells() for line in lines],
         )
         for number, (group, lines) in enumerate(groups.items(), 1)
     ]
-    caption = "As published by Jin, Miao and Zhao, on four data sets that are not published. Profit in 10,000 CNY."
+    caption = "Table 5 as published by Jin, Miao and Zhao, on four unpublished data sets. Profit is in 10,000 CNY."
     tables.insert(1, Table("published", caption, _HEADER[:6], [line.cells()[:6] for line in PUBLISHED]))
-    answers = _answers(groups, rows, yardstick)
+    finding, answers = _answers(groups, rows, yardstick)
+    front = replace(tables[0], rows=[*tables[0].rows, ["mean as published", *PUBLISHED[-1].cells()[1:]]])
 
     name = study.folder.name
     flat = [[*line.cells(), group] for group, lines in {**groups, "as published": PUBLISHED}.items() for line in lines]
@@ -112,12 +119,12 @@ def report_table5(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
     disk.write_text(study.folder.parent / f"{name}.csv", csv_text([(*_COLUMNS, "table"), *numbers]))
     disk.write_text(
         study.folder.parent / f"{name}.md",
-        "\n\n".join(["# Table 5", *(table.markdown() for table in tables)]) + "\n",
+        "\n\n".join(["# Table 5" + " (trial run)" * study.is_trial, *(table.markdown() for table in tables)]) + "\n",
     )
-    return Section(answers, [*tables, *_gantt(study)])
+    return Section(finding, answers, list(tables), front_table=front)
 
 
-def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstick) -> list[str]:
+def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstick) -> tuple[str, list[str]]:
     published, answers = PUBLISHED[-1], []
     assert published.ts_gain and published.vds_gain
     for group, lines in groups.items():
@@ -134,22 +141,22 @@ def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstic
     lead = max((lines[-1].vds_gain or 0.0) - (lines[-1].ts_gain or 0.0) for lines in groups.values())
     published_lead = published.vds_gain - published.ts_gain
     verdict = "is reproduced in size" if lead >= published_lead / 2 else "is not reproduced"
-    answers.append(
-        f"The paper's lead of TS/VDS over TS, {published_lead:.2f} points "
-        f"({published.vds_gain}% against {published.ts_gain}%), "
-        f"{verdict}: ours is at most {lead + 0.0:.2f}. "
-        f"TS reaches the proven optimum in {rates[0]} of its runs, TS/VDS in {rates[1]}."
+    finding = (
+        f"The paper's lead of TS/VDS over TS, {published_lead:.2f} points of gain, {verdict}: "
+        f"ours is at most {lead:z.2f}. "
+        f"TS reaches the proven optimum in {rates[0]} of its runs, and TS/VDS in {rates[1]}."
     )
+    answers.insert(0, finding)
     if start := next((row.start_profit for row in rows if row.instance == _CALIBRATED), None):
         answers.append(
             f"Problem 1 starts at {start / _UNIT:.2f}, and the paper's at {PUBLISHED[0].start}. "
             "That is a calibration and no reproduction: the paper gives no holding cost, "
             "and this one was fitted to that figure."
         )
-    return answers
+    return finding, answers
 
 
-def _gantt(study: SavedStudy) -> list[Picture]:
+def schedule_pictures(study: SavedStudy, draw: DrawSchedule) -> list[Picture]:
     best = next((row for row in study.rows if row.instance == _PAPERS_PLANT and row.sequence), None)
     if best is None or best.data != plant_digest(plant := read(BUNDLED[_PAPERS_PLANT]))[: len(best.data)]:
         return []
@@ -166,6 +173,6 @@ def _gantt(study: SavedStudy) -> list[Picture]:
         Picture(
             "gantt",
             "The best schedule for the paper's plant, at the realistic holding rate.",
-            plot_schedule(result),
+            draw(result),
         )
     ]

@@ -4,12 +4,13 @@ import json
 
 import numpy as np
 
-from spinplan.experiments.figures.tenure import plot_tenure
-from spinplan.experiments.report.evidence import Yardstick, by_label, by_size, grouped, mean_of
-from spinplan.experiments.report.markup import Picture, Section, listed
-from spinplan.experiments.report.standings import p_value, standings
-from spinplan.experiments.rows import Row, SavedStudy
-from spinplan.search.settings import PAPER_TENURE
+from spinplan.experiments.report.evidence import Yardstick, by_label, by_shipping, by_size, grouped, mean_of
+from spinplan.experiments.report.figures.tenure import plot_tenure
+from spinplan.experiments.report.markup import Picture, Section, counted, listed
+from spinplan.experiments.report.standings import standings, under
+from spinplan.experiments.report.statistics import Comparison
+from spinplan.experiments.running.saved_study import Row, SavedStudy
+from spinplan.search.tabu.parameters import PAPER_TENURE
 
 
 def _tenure(row: Row) -> str:
@@ -23,30 +24,46 @@ def report_tenure(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
     names = tenures if len(set(tenures.values())) == len(tenures) else {label: label for label in tenures}
     section, sizes, heat = Section(), list(by_size(rows)), {}
     for number, (budget, runs) in enumerate(grouped(rows, lambda row: row.budget).items(), 1):
-        under, cells = (
-            f"Budget: {budget}. " * bool(budget),
-            grouped(runs, lambda row: (row.label, row.products)),
-        )
-        heat[budget] = np.array(
-            [[mean_of(cells.get((label, size), []), yardstick.gap) for size in sizes] for label in tenures],
-            float,
-        )
-        table, tests = standings(f"tenures-{number}", f"{under}All sizes together.", {"all": runs}, baseline, yardstick)
+        modes, caption = by_shipping(runs), f"{under(budget)}All sizes together, by shipping mode."
+        table, tests = standings(f"tenures-{number}", caption, modes, baseline, yardstick)
         section.exhibits.append(table)
-        if not tests:
-            continue
-        gaps = {label: mean_of(own, yardstick.gap) or 0.0 for label, own in by_label(runs).items()}
-        rank = 1 + sum(gap < gaps[baseline] - 1e-9 for gap in gaps.values())
-        text = f"{under}Tenure {names[baseline]} ranks {rank} of {len(gaps)}"
-        text += f", at {gaps[baseline]:.3f}% above the best known cost."
-        for verdict in ("better", "worse"):
-            found = [names[label] for (_, label), test in tests.items() if test.verdict == verdict]
-            text += f" Significantly {verdict}: {listed(found) if found else 'none'}."
-        (_, label), best = max(tests.items(), key=lambda item: item[1].advantage.mean)
-        section.answers.append(
-            f"{text} The best of the others, {names[label]}, saves {best.advantage:.3f%} (p = {p_value(best)})."
-        )
-    section.exhibits.insert(
-        0, Picture("tenure", "Mean gap by tenure and size.", plot_tenure(heat, list(names.values()), sizes))
+        section.tests |= {(budget, *key): test for key, test in tests.items()}
+        for mode, own in modes.items():
+            cells = grouped(own, lambda row: (row.label, row.products))
+            gaps = [[mean_of(cells.get((label, size), []), yardstick.gap) for size in sizes] for label in tenures]
+            heat[", ".join(filter(None, (budget, mode)))] = np.array(gaps, float)
+            if rivals := {names[label]: test for (part, label), test in tests.items() if part == mode}:
+                section.answers.append(f"{under(budget)}Under {mode} shipping, {_answer(names[baseline], rivals)}")
+    section.finding = _finding(names[baseline], [(names[key[2]], test) for key, test in section.tests.items()])
+    caption = (
+        "What each tenure costs beyond the best tenure for that size: the difference of their mean gaps, "
+        "in percent of the best known cost."
     )
+    section.exhibits.insert(0, Picture("tenure", caption, plot_tenure(heat, list(names.values()), sizes)))
     return section
+
+
+def _answer(baseline: str, rivals: dict[str, Comparison]) -> str:
+    rank = 1 + sum(test.saving.mean > 0 for test in rivals.values())
+    text = f"tenure {baseline} ranks {rank} of {len(rivals) + 1} by mean gap."
+    for verdict in ("better", "worse"):
+        found = [name for name, test in rivals.items() if test.verdict == verdict]
+        text += f" Significantly {verdict}: {listed(found) if found else 'none'}."
+    name, best = max(rivals.items(), key=lambda item: item[1].saving.mean)
+    return f"{text} The mean saving of the best of the others, {name}, is {best.saving:.3f%}."
+
+
+def _finding(baseline: str, rivals: list[tuple[str, Comparison]]) -> str:
+    if not rivals:
+        return f"Only tenure {baseline} was tried."
+    count = len({name for name, _ in rivals})
+    better, worse = (
+        list(dict.fromkeys(name for name, test in rivals if test.verdict == verdict)) for verdict in ("better", "worse")
+    )
+    text = f"None of {counted(count, 'other tenure')} is significantly better than {baseline}."
+    if better:
+        text = (
+            f"Of {counted(count, 'other tenure')}, these beat {baseline} significantly in some setting: "
+            f"{listed(better)}."
+        )
+    return text + (f" Significantly worse in some setting: {listed(worse)}." if worse else "")

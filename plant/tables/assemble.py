@@ -8,15 +8,15 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import unknown
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
 from spinplan.plant.tables import products_table, settings_table
-from spinplan.plant.tables.changeover_set import FIGURES, ChangeoverSet, TableFault
-from spinplan.plant.tables.columns import HEADER_WITHIN, find_header_row
-from spinplan.plant.tables.headers import Term, find_term
-from spinplan.plant.tables.labels import Labels
-from spinplan.plant.tables.list_table import is_list, read_list
-from spinplan.plant.tables.matrix_table import read_matrix
-from spinplan.plant.tables.numbers import Numbers
+from spinplan.plant.tables.changeovers.changeover_set import FIGURES, ChangeoverSet, TableFault
+from spinplan.plant.tables.changeovers.list_table import is_list, read_list
+from spinplan.plant.tables.changeovers.matrix_table import read_matrix
+from spinplan.plant.tables.parsing.columns import HEADER_WITHIN, find_header_row
+from spinplan.plant.tables.parsing.headers import Term, find_term
+from spinplan.plant.tables.parsing.labels import Labels
+from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.sheet import Log, Sheet
+from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 DEFAULT_SHIPPING = "period-end"
 _TABLES = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from spinplan.plant.checks import Floats
 from spinplan.plant.model import Plant
-from spinplan.plant.tables.changeovers import FORBIDDEN
+from spinplan.plant.tables.changeovers.entries import FORBIDDEN
 from spinplan.plant.tables.settings_table import FORMAT
 
 Rows = list[list[object]]

@@ -9,12 +9,12 @@ from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, located, unknown
 from spinplan.plant.model import PRODUCT_FIELDS
-from spinplan.plant.tables.columns import Columns, find_header_row, read_columns
-from spinplan.plant.tables.headers import Term, words
-from spinplan.plant.tables.labels import Labels
-from spinplan.plant.tables.numbers import Numbers
-from spinplan.plant.tables.sheet import Log, Sheet, Unusable
-from spinplan.plant.tables.units import HOLDING, MASS, PRICE, RATE, RATIO
+from spinplan.plant.tables.parsing.columns import Columns, find_header_row, read_columns
+from spinplan.plant.tables.parsing.headers import Term, words
+from spinplan.plant.tables.parsing.labels import Labels
+from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.units import HOLDING, MASS, PRICE, RATE, RATIO
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
 TERMS = {
     "product": Term("product|products|product code|product id|product no|code|item|sku|产品|产品编号|产品代码|编号"),

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from spinplan.plant.errors import InputError, check_format, unknown
-from spinplan.plant.tables.columns import find_header_row
-from spinplan.plant.tables.headers import Term, find_term, read_header, words
-from spinplan.plant.tables.numbers import Numbers, yearly_share
-from spinplan.plant.tables.sheet import Log, Sheet, Unusable
-from spinplan.plant.tables.units import MONEY, RATIO, TIME
+from spinplan.plant.tables.parsing.columns import find_header_row
+from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, words
+from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
+from spinplan.plant.tables.parsing.units import MONEY, RATIO, TIME
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
 FORMAT = 1
 HEADERS = {

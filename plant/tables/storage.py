@@ -5,9 +5,9 @@ from pathlib import Path
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import Plant
 from spinplan.plant.tables.assemble import assemble
-from spinplan.plant.tables.csv_folder import read_folder, write_folder
 from spinplan.plant.tables.layout import Rows, instructions, tables_of
-from spinplan.plant.tables.sheet import Log
+from spinplan.plant.tables.sheets.csv_folder import read_folder, write_folder
+from spinplan.plant.tables.sheets.sheet import Log
 
 
 def read_tables(path: Path, holding_rate: float | None) -> tuple[Plant, list[Path], list[str]]:
@@ -16,7 +16,7 @@ def read_tables(path: Path, holding_rate: float | None) -> tuple[Plant, list[Pat
     if path.is_dir():
         sheets, name = read_folder(path, log), path.resolve().name
     else:
-        from spinplan.plant.tables.workbook import read_workbook
+        from spinplan.plant.tables.sheets.workbook import read_workbook
 
         sheets, name = read_workbook(path), path.stem
     return *assemble(sheets, name, holding_rate, log), log.notes
@@ -34,7 +34,7 @@ def write_template(example: Plant, holding_rate: float, path: Path) -> None:
 
 def _write(tables: dict[str, Rows], path: Path, suffixes: str) -> None:
     if path.suffix.lower() == ".xlsx":
-        from spinplan.plant.tables.workbook import write_workbook
+        from spinplan.plant.tables.sheets.workbook import write_workbook
 
         write_workbook(tables, path)
     elif path.suffix and not path.is_dir():

@@ -11,11 +11,14 @@ from typing import Annotated
 import typer
 
 import spinplan
-from spinplan.cli import laboratory, plants, schedules
+from spinplan.cli import laboratory, plants, schedules, searches
 from spinplan.plant.errors import InputError
+from spinplan.search.signals import sigterm_as_ctrl_c
 
 app = typer.Typer(
-    help="Sequence products on a continuous plant.\n\nExit status: 0 done, 2 bad input, 3 no feasible schedule.",
+    help="Find the most profitable order in which to make products on a continuous plant.\n\n"
+    "Try `spinplan solve polyamide`, or `spinplan template my.xlsx` for a plant of your own.\n\n"
+    "The exit status is 0 when done, 2 for bad input, and 3 if there is no feasible schedule.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -24,6 +27,7 @@ app = typer.Typer(
 for command in (
     schedules.solve,
     schedules.evaluate,
+    searches.searches,
     plants.check,
     plants.template,
     plants.convert,
@@ -59,7 +63,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's code page lacks
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), sigterm_as_ctrl_c():
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:
             app(prog_name="spinplan")

@@ -10,13 +10,18 @@ import typer
 from spinplan.cli.terminal import note, study_progress
 
 if TYPE_CHECKING:
-    from spinplan.experiments.runner import Tally
+    from spinplan.experiments.running.runner import Tally
 
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes; all cores by default, and 0 for this one only.")
+    int | None,
+    typer.Option(
+        metavar="N", help="How many processes share the runs: one for each core by default. 0 runs them in this one."
+    ),
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
-Quick = Annotated[bool, typer.Option("--quick", help="A trial run: small plants and two seeds.")]
+Quick = Annotated[
+    bool, typer.Option("--quick", help="A trial run, with small plants and two seeds. It never replaces full results.")
+]
 
 
 def experiments(
@@ -24,85 +29,108 @@ def experiments(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="TOML files, or any of table5, scaling, tenure, stopping, ablation, budgets; all six by default.",
+            help="Study files (TOML), or built-in studies: table5, scaling, tenure, stopping, ablation, budgets. "
+            "Without any, all built-in studies run.",
         ),
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="results by default, or results-quick.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to write to: results by default, or results-quick with --quick."),
+    ] = None,
     quick: Quick = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Run studies and write their report. Run it again to resume."""
-    from spinplan.experiments import study_file
+    from spinplan.experiments.studies import study_file
 
     planned = [study_file.read_study(source) for source in studies or study_file.BUILT_IN]
     folder = out or Path("results" + "-quick" * quick)
 
-    from spinplan.experiments.laboratory import run_studies
+    from spinplan.experiments.running.laboratory import conduct
+    from spinplan.export.gantt import plot_schedule
 
     with _resumable() as progress:
-        tallies = run_studies(
-            map(study_file.quick, planned) if quick else planned,
-            folder,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
-    _conclude(tallies, folder)
+        planned = [study_file.quick(study) for study in planned] if quick else planned
+        written, tallies = conduct(planned, folder, workers, scheduler, progress, plot_schedule)
+    _conclude(tallies, folder, written, quick)
 
 
 def tune(
     plants: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PLANT]...", help="Your own plants; generated ones by default."),
+        typer.Argument(metavar="[PLANT]...", help="The plants to tune on. Without any, generated plants are used."),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="tuning by default."),
+        typer.Option(metavar="DIR", help="The folder to write to, tuning by default."),
     ] = None,
-    trials: Annotated[int | None, typer.Option(metavar="N", help="Of the joint search; 200 by default, or 10.")] = None,
+    algorithm: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Tune this search alone; FILE.py:NAME runs that file's code. By default ts, ts-vds and ts-ff compete.",
+        ),
+    ] = None,
+    trials: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many combinations of settings to try: 200 by default, or 10 with --quick."),
+    ] = None,
     effort: Annotated[
-        float, typer.Option(metavar="X", help="Allow X times the evaluations of the paper's TS/VDS.")
+        float,
+        typer.Option(metavar="X", help="Allow settings that evaluate up to X times as many moves as the defaults do."),
     ] = 1.0,
-    seed: Annotated[int, typer.Option(metavar="N", help="Of the split and the joint search.")] = 0,
+    seed: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="The seed that splits the plants into training and test, and picks the combinations."
+        ),
+    ] = 0,
     quick: Quick = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Tune tenure, stopping rules and the rest; write settings for `solve --config`."""
-    from spinplan.plant.files import read
+    """Find good settings for a search, and write them for `solve --config`."""
+    from spinplan.plant.files.any_form import read
 
     own = [(source, read(source)) for source in plants or ()]
     folder = out or Path("tuning")
 
-    from spinplan.experiments import tuning
+    from spinplan.experiments.tuning import procedure
 
     with _resumable() as progress:
         count = (10 if quick else 200) if trials is None else trials
-        best, tallies = tuning.tune(
+        written, best, tallies = procedure.tune(
             own,
             folder,
+            algorithm=algorithm,
             trials=count,
             effort=effort,
             seed=seed,
-            is_quick=quick,
+            is_trial=quick,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
         )
     print(
-        f"Settings: {folder / tuning.SETTINGS_FILE}",
+        f"Settings: {written / procedure.SETTINGS_FILE}",
         *(f"  {name} = {value}" for name, value in best.items()),
         sep="\n",
     )
-    _conclude(tallies, folder)
+    _conclude(tallies, folder, written, quick)
 
 
-def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out was.")]) -> None:
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `experiments` or `tune` has written.")],
+) -> None:
     """Redraw all tables and figures from the saved rows, without searching."""
-    from spinplan.experiments.report.document import write_report
+    from spinplan.experiments.report.document import studies_in, write_report
+    from spinplan.experiments.running.results_folder import locked
+    from spinplan.export.gantt import plot_schedule
 
-    print(f"Report: {write_report(folder)}")
+    studies_in(folder)
+    with locked(folder):
+        print(f"Report: {write_report(folder, plot_schedule)}")
 
 
 @contextmanager
@@ -115,11 +143,13 @@ def _resumable() -> Iterator[Callable[[str, int, int], None]]:
         raise typer.Exit(130) from None
 
 
-def _conclude(tallies: "list[Tally]", folder: Path) -> None:
+def _conclude(tallies: "list[Tally]", asked: Path, written: Path, is_trial: bool) -> None:
     for tally in tallies:
         print(f"{tally.study}: {tally.runs:,} runs, {tally.reused:,} reused, {len(tally.failures):,} failed")
         for failure in tally.failures[:5]:
             note(f"  failed: {failure}")
-    print(f"Report: {folder / 'README.md'}")
+    if written != asked:
+        note(f"{asked} holds full results, which are left as they are. The trial run went to {written}.")
+    print(f"{'Report of the trial run' if is_trial else 'Report'}: {written / 'README.md'}")
     if any(tally.failures for tally in tallies):
         raise typer.Exit(1)

@@ -3,14 +3,14 @@
 import csv
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from spinplan.plant.errors import InputError, located, shown
 
 if TYPE_CHECKING:
-    from spinplan.plant.files import Reading
+    from spinplan.plant.files.any_form import Reading
     from spinplan.plant.model import Plant
 
 PlantArgument = Annotated[
@@ -21,29 +21,36 @@ PlantArgument = Annotated[
         "polyamide-continuous, polyamide-calibrated.",
     ),
 ]
-Shipping = Annotated[str | None, typer.Option(metavar="MODE", help="What if: period-end or continuous.")]
+Shipping = Annotated[
+    str | None,
+    typer.Option(metavar="MODE", help="Ship in this way instead: period-end (all at once) or continuous (steadily)."),
+]
 HoldingRate = Annotated[
     str | None,
-    typer.Option(metavar="RATE", help="What if: holding cost a year, as a share of the price (0.2 or 20%)."),
+    typer.Option(
+        metavar="RATE", help="Use this holding cost instead: a share of the price per year, such as 0.2 or 20%."
+    ),
 ]
-MaxCycle = Annotated[float | None, typer.Option(metavar="HOURS", help="What if: the longest cycle allowed.")]
-First = Annotated[str | None, typer.Option(metavar="PRODUCT", help="What if: the product that must be first.")]
+MaxCycle = Annotated[float | None, typer.Option(metavar="HOURS", help="Allow no cycle that is longer than this.")]
+First = Annotated[str | None, typer.Option(metavar="PRODUCT", help="Make this product first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(
         "--out",
         metavar="FILE",
-        help="Save as .xlsx, .csv, .json, or a chart as .png, .svg or .pdf. Repeatable.",
+        help="Save the schedule as .xlsx, .csv or .json, or its chart as .png, .svg or .pdf. "
+        "May be given several times.",
     ),
 ]
 StartDate = Annotated[
-    str | None, typer.Option(metavar="DATE", help="When hour 0 is: 2027-01-04 or '2027-01-04 06:00'.")
+    str | None,
+    typer.Option(metavar="DATE", help="Show dates, with hour 0 at this time: 2027-01-04 or '2027-01-04 06:00'."),
 ]
 
 
 def holding_rate_of(text: str) -> float:
-    from spinplan.plant.tables.numbers import yearly_share
+    from spinplan.plant.tables.parsing.numbers import yearly_share
 
     with located("--holding-rate"):
         try:
@@ -56,7 +63,7 @@ def holding_rate_of(text: str) -> float:
 def load_plant(
     source: str, shipping: str | None, holding_rate: str | None, max_cycle: float | None, first: str | None
 ) -> "Reading":
-    from spinplan.plant.files import load
+    from spinplan.plant.files.any_form import load
 
     rate = None if holding_rate is None else holding_rate_of(holding_rate)
     return load(source, rate, shipping=shipping, max_cycle_h=max_cycle, first_product=first)
@@ -87,3 +94,32 @@ def date_of(text: str | None) -> datetime | None:
     if start.tzinfo:
         raise InputError("--start-date: give the plant's local time, without a time zone")
     return start
+
+
+def search_options(config: Path | None, flags: dict[str, Any], assignments: list[str]) -> dict[str, Any]:
+    """The options for `Settings.of`, from a settings file, the flags that were given, and --set."""
+    from spinplan.search.declaring import COMMON_OPTIONS
+    from spinplan.search.registry import find_search
+    from spinplan.search.settings import parameter_of
+    from spinplan.search.settings_file import read_config
+
+    given = {name: value for name, value in flags.items() if value is not None}
+    saved = read_config(config) if config else {}
+    search = given["algorithm"] = find_search((saved | given).get("algorithm", "auto"))
+    with located(config):
+        for name in saved.keys() - COMMON_OPTIONS:
+            parameter_of(search, name).check(name, saved[name])
+    with located("--set"):
+        for assignment in assignments:
+            name, equals, text = (part.strip() for part in assignment.partition("="))
+            name = name.replace("-", "_")
+            if not (name and equals):
+                raise InputError(f"must be NAME=VALUE, as in tenure=5, not {shown(assignment)}")
+            if name in COMMON_OPTIONS:
+                raise InputError(
+                    f"{name} is no parameter of a search, and has an option of its own: --{name.replace('_', '-')}"
+                )
+            if name in given:
+                raise InputError(f"{name} is given twice")
+            given[name] = parameter_of(search, name).parse(text)
+    return saved | given

@@ -97,7 +97,7 @@ def template(
     path: Annotated[Path, typer.Argument(help="A new .xlsx file, or a new folder for CSV files.")],
 ) -> None:
     """Write a filled example to type your own plant over."""
-    from spinplan.plant.files import BUNDLED, read
+    from spinplan.plant.files.any_form import BUNDLED, read
     from spinplan.plant.tables.storage import write_template
 
     write_template(read(BUNDLED["polyamide"]).replace(name="my plant"), 0.2, path)
@@ -113,32 +113,45 @@ def convert(
     first: common.First = None,
 ) -> None:
     """Save a plant in another form, without loss."""
-    from spinplan.plant import disk, files
+    from spinplan.plant.files import disk
+    from spinplan.plant.files.any_form import write
 
     reading = common.load_plant(plant, shipping, holding_rate, max_cycle, first)
     disk.check_not_input(out, reading.files)
-    files.write(reading.plant, out)
+    write(reading.plant, out)
     note(f"wrote {out}")
 
 
 def generate(
-    kind: Annotated[str, typer.Argument(help="perturbed (from the paper's plant), families or uniform.")],
+    kind: Annotated[
+        str,
+        typer.Argument(
+            help="perturbed (the paper's plant, varied), "
+            "families (groups with cheap changeovers) or uniform (no structure)."
+        ),
+    ],
     products: Annotated[int, typer.Option("--products", "-n", metavar="N", help="How many products.")] = 8,
     stages: Annotated[int, typer.Option(metavar="M", help="How many stages.")] = 1,
     shipping: Annotated[str, typer.Option(metavar="MODE", help="period-end or continuous.")] = "period-end",
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same plant.")] = 0,
-    holding_rate: Annotated[str, typer.Option(metavar="RATE", help="A year, as a share of the price.")] = "20%",
+    holding_rate: Annotated[
+        str, typer.Option(metavar="RATE", help="The holding cost, as a share of the price per year.")
+    ] = "20%",
     out: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="As for convert; without it, JSON is printed.")
+        Path | None,
+        typer.Option(
+            metavar="PATH", help="A .json or .xlsx file, or a new folder for CSV files. Without it, JSON is printed."
+        ),
     ] = None,
 ) -> None:
     """Make a random plant."""
-    from spinplan.experiments import generators
-    from spinplan.plant import files, json_file
+    from spinplan.experiments.studies import generators
+    from spinplan.plant.files import json_file
+    from spinplan.plant.files.any_form import write
 
     plant = generators.generate(kind, products, stages, shipping, seed, common.holding_rate_of(holding_rate))
     if out is None:
         print(json_file.to_json(plant), end="")
     else:
-        files.write(plant, out)
+        write(plant, out)
         note(f"wrote {out}")

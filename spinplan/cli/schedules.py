@@ -9,11 +9,11 @@ import typer
 
 from spinplan.cli import options as common
 from spinplan.cli.terminal import note, print_table, search_progress
+from spinplan.search.signals import finish_despite_sigterm
 
 if TYPE_CHECKING:
     from spinplan.search.result import Result
 
-_TABU_ONLY = ("tenure", "neighbourhoods", "aspiration")
 _MOST_RUNS_SHOWN = 40
 
 
@@ -21,49 +21,74 @@ def solve(
     plant: common.PlantArgument,
     algorithm: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="auto (default), exact, greedy, its-vds, ts, ts-vds or ts-ff."),
+        typer.Option(
+            metavar="NAME",
+            help="The search: auto (the default), exact, greedy, its-vds, ts, ts-vds or ts-ff. "
+            "For one of your own write FILE.py:NAME, which runs that file's code.",
+        ),
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Of the random choices; 0 by default.")] = None,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="Searches side by side; 1 by default.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Set a parameter of the search; `spinplan searches` lists them. May be given several times.",
+        ),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of the random choices, 0 by default.")] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Run N searches side by side and keep the best; 1 by default.")
+    ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="Stop after this long. Any such limit replaces the algorithm's own."),
+        typer.Option(
+            metavar="SECONDS",
+            help="Stop after this long. This limit, or any of the next three, replaces the search's default limits.",
+        ),
     ] = None,
     max_iterations: Annotated[int | None, typer.Option(metavar="N", help="Stop after N iterations.")] = None,
     max_stall: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after N iterations in a row with no new best.")
+        int | None, typer.Option(metavar="N", help="Stop after N iterations in a row that find no better order.")
     ] = None,
     max_evaluations: Annotated[int | None, typer.Option(metavar="N", help="Stop after evaluating N moves.")] = None,
-    target_profit: Annotated[float | None, typer.Option(metavar="X", help="Stop at this profit.")] = None,
+    target_profit: Annotated[
+        float | None, typer.Option(metavar="X", help="Stop as soon as the profit reaches X.")
+    ] = None,
     start: Annotated[
         str | None,
-        typer.Option(metavar="ORDER", help="greedy (default), random, or A,F,B,...; never made worse."),
+        typer.Option(
+            metavar="ORDER",
+            help="Where the search begins: greedy (the default), random, or an order such as A,F,B. "
+            "The result is never worse than this.",
+        ),
     ] = None,
-    tenure: Annotated[
-        str | None, typer.Option(metavar="N", help="Tabu tenure: 7 (default), 0.5n, or a range such as 5-10.")
-    ] = None,
+    tenure: Annotated[str | None, typer.Option(metavar="N", help="Short for --set tenure=N.")] = None,
     neighbourhoods: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Any of insert,swap,block; all by default.")
+        str | None, typer.Option(metavar="LIST", help="Short for --set neighbourhoods=LIST.")
     ] = None,
-    chain_depth: Annotated[int | None, typer.Option(metavar="N", help="Most moves in a chain; 6 by default.")] = None,
+    chain_depth: Annotated[int | None, typer.Option(metavar="N", help="Short for --set chain_depth=N.")] = None,
     aspiration: Annotated[
         bool | None,
         typer.Option(
-            "--aspiration/--no-aspiration",
-            help="Allow a tabu move that beats the best; on by default.",
-            show_default=False,
+            "--aspiration/--no-aspiration", help="Short for --set aspiration=true or false.", show_default=False
         ),
     ] = None,
     config: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Settings, as `spinplan tune` writes them; options override it."),
+        typer.Option(
+            metavar="FILE",
+            help="Read these settings from a file, such as `spinplan tune` writes. Options given here override it.",
+        ),
     ] = None,
     shipping: common.Shipping = None,
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
     compare: Annotated[
-        str | None, typer.Option(metavar="A,F,B,...", help="Show the saving against this order.")
+        str | None,
+        typer.Option(
+            metavar="A,F,B,...", help="Show what is saved against this order, such as the one that you run today."
+        ),
     ] = None,
     out: common.Outputs = None,
     start_date: common.StartDate = None,
@@ -71,8 +96,8 @@ def solve(
 ) -> None:
     """Find the most profitable order of products."""
     from spinplan.export.files import check_output
-    from spinplan.search.config import read_config
-    from spinplan.search.settings import STARTS, TABU_ALGORITHMS, Settings
+    from spinplan.search.run import Interrupted, assess, run
+    from spinplan.search.settings import STARTS, Settings
 
     given: dict[str, Any] = {
         "algorithm": algorithm,
@@ -88,23 +113,18 @@ def solve(
         "chain_depth": chain_depth,
         "aspiration": aspiration,
     }
-    chosen = (read_config(config) if config else {}) | {
-        name: value for name, value in given.items() if value is not None
-    }
-    algorithm, hour_zero = Settings.of(**chosen).algorithm, common.date_of(start_date)
+    chosen = common.search_options(config, given, assignments or [])
+    settings, hour_zero = Settings.of(**chosen), common.date_of(start_date)
     data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first)
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
     if start is not None:
         chosen["start"] = start if start in STARTS else common.sequence_of(start, data, "--start")
     present = None if compare is None else common.sequence_of(compare, data, "--compare")
-    if algorithm not in TABU_ALGORITHMS and (unused := [name for name in _TABU_ONLY if name in chosen]):
-        note(f"note: {algorithm} takes no {' or '.join(unused)}; --algorithm ts or ts-vds does")
-
-    from spinplan.search.run import Interrupted, assess, run
-
+    for remark in settings.remarks:
+        note(f"warning: {remark}")
     current = None if present is None else assess(data, present)
-    if current and current.feasible and algorithm in ("auto", "exact", "its-vds"):
+    if current and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
         chosen.setdefault("start", present)  # so that the saving is never negative
     try:
         with search_progress() as watcher:
@@ -116,7 +136,9 @@ def solve(
 
 def evaluate(
     plant: common.PlantArgument,
-    sequence: Annotated[str, typer.Option(metavar="A,F,B,...", help="Every product once.")],
+    sequence: Annotated[
+        str, typer.Option(metavar="A,F,B,...", help="The order to score. It names every product once.")
+    ],
     shipping: common.Shipping = None,
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,
@@ -145,6 +167,7 @@ def _deliver(
     """Print first: a file that fails to save must not cost the schedule, nor a closed pipe the files."""
     from spinplan.export.files import json_text, save_result
 
+    finish_despite_sigterm()
     try:
         if as_json:
             print(json_text(result, current, start, escaped=True), end="", flush=True)

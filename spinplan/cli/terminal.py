@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from spinplan.search.job import Job
+    from spinplan.search.context import Context
 
 _QUIET_S = 0.5  # a shorter search shows no progress
 
@@ -36,7 +36,7 @@ def print_table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> None
 
 
 @contextmanager
-def search_progress() -> Iterator[Callable[["Job"], None] | None]:
+def search_progress() -> Iterator[Callable[["Context"], None] | None]:
     """A watcher that keeps one line up to date, if there is a terminal to show it."""
     if not sys.stderr.isatty():
         yield None
@@ -48,14 +48,18 @@ def search_progress() -> Iterator[Callable[["Job"], None] | None]:
     live = Live(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
     due = _QUIET_S
 
-    def watch(job: "Job") -> None:
+    def watch(context: "Context") -> None:
         nonlocal due
-        if job.seconds >= due:
-            due = job.seconds + 0.1
-            best = f"best profit {job.plant.margin - job.cost:,.2f}" if job.feasible else "no feasible order yet"
+        if context.seconds >= due:
+            due = context.seconds + 0.1
+            best = (
+                f"best profit {context.plant.margin - context.cost:,.2f}"
+                if context.feasible
+                else "no feasible order yet"
+            )
             live.start()
             live.update(
-                Text(f"{job.seconds:.1f} s, {job.iterations:,} iterations, {best} (Ctrl-C stops and keeps it)"),
+                Text(f"{context.seconds:.1f} s, {context.iterations:,} iterations, {best} (Ctrl-C stops and keeps it)"),
                 refresh=True,
             )
 

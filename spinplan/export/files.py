@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 
 from spinplan.export.tables import calendar, cost_rows, savings, summary_rows, timetable_rows
-from spinplan.plant import disk
 from spinplan.plant.errors import InputError
-from spinplan.plant.tables.csv_text import csv_text
+from spinplan.plant.files import disk
+from spinplan.plant.files.csv_text import csv_text
 from spinplan.search.result import FIGURES, Result
 
 EXTENSIONS = (".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
@@ -45,7 +45,7 @@ def save_result(result: Result, path: Path, current: Result | None, start: datet
         # The mark tells Excel that the file is UTF-8.
         disk.write_text(path, csv_text(timetable_rows(result, start)), encoding="utf-8-sig")
     elif suffix == ".xlsx":
-        from spinplan.plant.tables.workbook import write_workbook
+        from spinplan.plant.tables.sheets.workbook import write_workbook
 
         tables = {
             "summary": summary_rows(result, current),
@@ -54,8 +54,8 @@ def save_result(result: Result, path: Path, current: Result | None, start: datet
         }
         write_workbook(tables, path, rounded=True)
     else:
-        from spinplan.experiments.figures.schedule import plot_schedule
-        from spinplan.experiments.figures.style import save
+        from spinplan.experiments.report.figures.style import save
+        from spinplan.export.gantt import plot_schedule
 
         if start is not None:
             calendar(start, 2 * result.runs[-1].end_h)  # Matplotlib's calendar ends where Python's does

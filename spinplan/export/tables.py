@@ -4,17 +4,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from spinplan.plant.errors import InputError
+from spinplan.plant.profit import COST_TERMS
 from spinplan.plant.timetable import changeovers
-from spinplan.search.result import Result
+from spinplan.search.result import MONEY_LABELS, Result
 
 Rows = list[list[Any]]
-_MONEY = {
-    "revenue": "Revenue",
-    "raw_material_cost": "Raw material",
-    "changeover_cost": "Changeovers",
-    "holding_cost": "Holding",
-    "profit": "Profit",
-}
 
 
 def calendar(start: datetime, hours: float) -> datetime:
@@ -87,7 +81,7 @@ def timetable_rows(result: Result, start: datetime | None) -> Rows:
 def savings(best: Result, current: Result) -> dict[str, float | None]:
     """What `best` gains over `current`, figure by figure: positive is better."""
     saved: dict[str, float | None] = {}
-    for key in ("changeover_cost", "holding_cost", "profit", "cycle_time_h"):
+    for key in (*COST_TERMS, "profit", "cycle_time_h"):
         ours, theirs = getattr(best, key), getattr(current, key)
         saved[key] = None if ours is None or theirs is None else ours - theirs if key == "profit" else theirs - ours
     return saved
@@ -95,7 +89,7 @@ def savings(best: Result, current: Result) -> dict[str, float | None]:
 
 def cost_rows(result: Result, current: Result | None) -> Rows:
     unit = f" ({result.plant.currency})" * bool(result.plant.currency)
-    labels = {key: label + unit for key, label in _MONEY.items()} | {"cycle_time_h": "Cycle time (h)"}
+    labels = {key: label + unit for key, label in MONEY_LABELS.items()} | {"cycle_time_h": "Cycle time (h)"}
     if current is None:
         return [["Figure", "Schedule"], *([label, getattr(result, key)] for key, label in labels.items())]
     saved = savings(result, current)

@@ -19,8 +19,8 @@ from pathlib import Path
 import numpy as np
 
 import spinplan
-from spinplan.experiments import generate
-from spinplan.experiments.rows import load_study
+from spinplan.experiments.running.saved_study import load_study
+from spinplan.experiments.studies.generators import generate
 
 SHIPPING = ("period-end", "continuous")
 # A child's peak memory starts from its parent's, so a small process stands in between.

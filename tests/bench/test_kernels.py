@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from spinplan import kernels, solve
-from spinplan.experiments import generate
-from spinplan.kernels import rows, scans
-from spinplan.kernels.tour import full_cost
+from spinplan.experiments.studies.generators import generate
+from spinplan.kernels.cycle import scans, vector_loops
+from spinplan.kernels.interface import full_cost
 
 PLANTS = {"period-end": (1, "period-end"), "continuous": (1, "continuous"), "3-stage continuous": (3, "continuous")}
 BLOCK = 5
@@ -101,8 +101,8 @@ def test_time_a_move(per_move, plant, n, measure):
 @pytest.mark.parametrize(
     ("function", "arguments", "instruction"),
     [
-        (rows.block_shares, (3, 1), "mulpd"),
-        (rows.swap_floors, (3, 0, 0.0), "mulpd"),
+        (vector_loops.block_shares, (3, 1), "mulpd"),
+        (vector_loops.swap_floors, (3, 0, 0.0), "mulpd"),
         (scans.block_deltas, (3, 1, 0.0), r"cmp(?:lt|gt)pd"),
         (scans.swap_deltas, (3, 0, 0.0), r"cmp(?:lt|gt)pd"),
     ],

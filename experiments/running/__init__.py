@@ -1,0 +1,1 @@
+"""Executing a study's runs, and saving them."""

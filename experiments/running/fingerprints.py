@@ -1,0 +1,73 @@
+"""What a run depends on, in short: a saved run is reused only if all of it is the same."""
+
+import hashlib
+import inspect
+import pickle
+import platform
+import secrets
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import fields
+from functools import cache, partial
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinplan.plant.model import Plant
+
+_ROOT = Path(__file__).parents[2]
+_LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
+
+
+def digest(*parts: str | bytes) -> str:
+    hashed = hashlib.blake2b(digest_size=10)
+    for part in parts:
+        data = part.encode() if isinstance(part, str) else part
+        hashed.update(len(data).to_bytes(8) + data)
+    return hashed.hexdigest()
+
+
+def _files_digest(paths: Iterable[Path]) -> str:
+    return digest(*(path.read_bytes() for path in sorted(paths)))
+
+
+def plant_digest(plant: Plant) -> str:
+    values = (getattr(plant, field.name) for field in fields(plant))
+    return digest(*(value.tobytes() if isinstance(value, np.ndarray) else repr(value) for value in values))
+
+
+@cache
+def code_digest() -> str:
+    """Of every file that can change a run's row, and of the libraries' versions. Reports cannot."""
+    layers = ("plant", "kernels", "search", "experiments/studies", "experiments/running")
+    files = [path for layer in layers for path in (_ROOT / layer).rglob("*.py")]
+    return digest(_files_digest([*files, *_ROOT.glob("plant/bundled/*.json")]), repr(versions()))
+
+
+def function_digest(function: Callable[..., Any]) -> str:
+    """Of a researcher's search: its bound values, and the Python files in its folder.
+
+    Where those cannot be had, as in a notebook, it is random, and no run is ever reused.
+    """
+    with suppress(Exception):
+        if isinstance(function, partial):
+            return digest(function_digest(function.func), pickle.dumps((function.args, function.keywords)))
+        source = Path(inspect.getfile(function))
+        used = inspect.getclosurevars(function)
+        values = {
+            name: value for name, value in {**used.globals, **used.nonlocals}.items() if not inspect.ismodule(value)
+        }
+        bound = [getattr(value, "__qualname__", None) or pickle.dumps(value) for value in values.values()]
+        return digest(
+            inspect.getsource(function),
+            _files_digest({source, *source.parent.glob("*.py")}),
+            pickle.dumps((function.__defaults__, function.__kwdefaults__, getattr(function, "__self__", None))),
+            *bound,
+        )
+    return secrets.token_hex(10)
+
+
+def versions(libraries: Iterable[str] = _LIBRARIES) -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: metadata.version(name) for name in libraries}

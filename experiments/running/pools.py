@@ -1,0 +1,209 @@
+"""Where runs are executed: in this process, on this machine's cores, or on a Dask cluster."""
+
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import loky
+
+from spinplan.experiments.running.fingerprints import code_digest
+from spinplan.experiments.running.worker import Outcome, execute, failure, warm_up
+from spinplan.experiments.studies.study import Task
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError
+from spinplan.search.own_code import OwnCode
+from spinplan.search.tabu.declaration import is_tabu_search
+
+Finished = Iterator[tuple[Task, Outcome]]
+_CONNECT_S = 10
+_BATCH_S = 0.03
+
+
+class Pool:
+    """Executes runs in this process, one after another."""
+
+    workers = 1
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        """Each task with its outcome, in any order. Tasks are drawn only as there is room for them."""
+        for task in tasks:
+            yield task, execute(task, code_digest())
+
+    def compile(self, kinds: Collection[tuple[str | OwnCode, str]]) -> None:
+        """Prepare for runs of these (algorithm, shipping)."""
+
+    def close(self) -> None:
+        pass
+
+
+class _Remote(Pool):
+    def __init__(self) -> None:
+        self._seconds: dict[tuple[str, str, int], float] = {}  # of the latest run of each kind
+
+    def _submit(self, batch: list[Task]) -> Any:
+        """The future of the batch's outcomes."""
+        raise NotImplementedError
+
+    def _room(self) -> int:
+        return 2 * self.workers
+
+    def _batches(self, tasks: Iterable[Task]) -> Iterator[list[Task]]:
+        """Runs that are known to be very short travel together: sending one costs about a millisecond."""
+        batch, seconds = list[Task](), 0.0
+        for task in tasks:
+            expected = self._seconds.get(_kind(task), _BATCH_S)
+            if batch and seconds + expected > _BATCH_S:
+                yield batch
+                batch, seconds = [], 0.0
+            batch.append(task)
+            seconds += expected
+        if batch:
+            yield batch
+
+    def _outcomes(self, batch: list[Task], future: Any) -> Finished:
+        for task, outcome in zip(batch, future.result(), strict=True):
+            self._seconds[_kind(task)] = max(outcome.get("seconds", _BATCH_S), _BATCH_S / 50)
+            yield task, outcome
+
+    def _futures(self, tasks: Iterable[Task]) -> Iterator[tuple[list[Task], Any]]:
+        """Each batch with its future, once that is done."""
+        done: queue.SimpleQueue[tuple[list[Task], Any]] = queue.SimpleQueue()
+        in_flight: dict[int, Any] = {}  # Dask cancels a future that nobody holds
+
+        def finished() -> tuple[list[Task], Any]:
+            batch, future = done.get()
+            del in_flight[id(batch)]
+            return batch, future
+
+        for batch in self._batches(tasks):
+            in_flight[id(batch)] = future = self._submit(batch)
+            future.add_done_callback(lambda future, batch=batch: done.put((batch, future)))
+            while len(in_flight) >= self._room():
+                yield finished()
+        while in_flight:
+            yield finished()
+
+
+def _kind(task: Task) -> tuple[str, str, int]:
+    return repr(task.entrant.options), repr(task.budget.rules), task.instance.products
+
+
+class _Call:
+    """A batch's work. An object, since Dask would look into lists and tuples for tasks of its own."""
+
+    def __init__(self, batch: list[Task]) -> None:
+        self.batch, self.code, self.__name__ = batch, code_digest(), "spinplan"
+
+    def __call__(self) -> list[Outcome]:
+        return [execute(task, self.code) for task in self.batch]
+
+
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C and SIGTERM to its parent, and does not outlive it."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class _Processes(_Remote):
+    """On loky, which can send a function from a script or a notebook, and can kill its workers."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__()
+        self.workers = workers
+        self._executor = self._start()
+
+    def _start(self) -> Any:
+        return loky.ProcessPoolExecutor(self.workers, initializer=_serve, initargs=(os.getpid(),))
+
+    def _submit(self, batch: list[Task]) -> Any:
+        try:
+            return self._executor.submit(_Call(batch))
+        except loky.BrokenProcessPool:
+            self._executor = self._start()
+            return self._submit(batch)
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        # A crash takes all runs in flight with it. Alone, only the guilty one crashes again.
+        suspects = []
+        for batch, future in self._futures(tasks):
+            if future.exception():
+                suspects += batch
+            else:
+                yield from self._outcomes(batch, future)
+        for task in suspects:
+            future = self._submit([task])
+            error = future.exception()
+            died = isinstance(error, loky.BrokenProcessPool) and "terminated" in str(error)
+            yield task, failure("the worker process died" if died else error) if error else future.result()[0]
+
+    def compile(self, kinds: Collection[tuple[str | OwnCode, str]]) -> None:
+        # Side by side: left to the runs, every worker would compile the same kernels at once.
+        # The tabu searches share most of their code, so they stay together.
+        halves = [[kind for kind in kinds if is_tabu_search(kind[0]) == is_tabu] for is_tabu in (True, False)]
+        for future in [self._executor.submit(warm_up, half) for half in halves]:
+            future.exception()  # whatever went wrong will do so again in a run, and be reported there
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+class _Dask(_Remote):
+    """Dask gives the runs of a lost worker to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: in the project's folder, pip install '.[dask]'") from None
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
+        super().__init__()
+        self._counted = 0.0
+
+    def _room(self) -> int:
+        if time.monotonic() - self._counted > 2:  # workers come and go
+            self._counted = time.monotonic()
+            with suppress(OSError):
+                self.workers = max(sum(self._client.nthreads().values()), 1)
+        return 4 * self.workers
+
+    def _submit(self, batch: list[Task]) -> Any:
+        return self._client.submit(_Call(batch), pure=False)
+
+    def run(self, tasks: Iterable[Task]) -> Finished:
+        for batch, future in self._futures(tasks):
+            try:
+                outcomes = list(self._outcomes(batch, future))
+            except Exception as error:
+                if self._client.status != "running" or future.cancelled():
+                    raise InputError("--scheduler: the connection is lost; run again to resume") from None
+                outcomes = [(task, failure(error)) for task in batch]
+            yield from outcomes
+
+    def close(self) -> None:
+        self._client.close()
+
+
+@contextmanager
+def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
+    """All cores by default. No workers at all means this process, which suits a debugger."""
+    count = loky.cpu_count() if workers is None else checks.whole("workers", workers, 0, 1024)
+    pool = _Dask(scheduler) if scheduler else _Processes(count) if count else Pool()
+    try:
+        yield pool
+    finally:
+        pool.close()

@@ -1,0 +1,139 @@
+"""Seeded plants to experiment on. The same arguments always give the same plant."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from spinplan.plant import checks
+from spinplan.plant.checks import Floats
+from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.files.any_form import BUNDLED, read
+from spinplan.plant.model import HOURS_PER_YEAR, SHIPPING_MODES, Plant
+
+REALISTIC_HOLDING_RATE = 0.2
+_PAPER_PRODUCTS = 8
+_SPREAD = 0.2  # a perturbed figure is within this share of the paper's
+
+
+def _perturbed(random: Generator, n: int, stages: int) -> dict[str, Floats]:
+    """The paper's products, repeated as often as needed, with every figure scaled at random."""
+    base = read(BUNDLED["polyamide"])
+    kind = np.arange(n) % len(base.products)
+
+    def varied(values: Floats, shape: tuple[int, ...]) -> Floats:
+        return values * random.uniform(1 - _SPREAD, 1 + _SPREAD, shape)
+
+    def between_kinds(matrix: Floats) -> Floats:
+        # Two variants of one product change over at the cheapest rate into that product.
+        off_diagonal = np.where(np.eye(len(matrix), dtype=bool), np.inf, matrix)
+        return np.where(off_diagonal == np.inf, off_diagonal.min(axis=0), matrix)[np.ix_(kind, kind)]
+
+    price_level = varied(np.ones(n), (n,))
+    return {
+        "demand_t": varied(base.demand_t[kind], (n,)),
+        "price_per_t": base.price_per_t[kind] * price_level,
+        "raw_price_per_t": base.raw_price_per_t[kind] * price_level,
+        "raw_usage": base.raw_usage[kind],
+        "max_rate_t_h": varied(base.max_rate_t_h[kind], (n, stages)),
+        "changeover_cost": varied(between_kinds(base.changeover_cost), (n, n)),
+        "changeover_time_h": varied(between_kinds(base.changeover_time_h[0]), (stages, n, n)),
+    }
+
+
+def _random_products(random: Generator, n: int, stages: int) -> dict[str, Floats]:
+    """Figures drawn evenly from about the ranges of the paper's plant."""
+    price = random.uniform(18_000, 45_000, n)
+    return {
+        "demand_t": random.uniform(100, 600, n),
+        "price_per_t": price,
+        "raw_price_per_t": price * random.uniform(0.4, 0.6, n),
+        "raw_usage": random.uniform(1.011, 1.018, n),
+        "max_rate_t_h": random.uniform(0.5, 0.72, (n, stages)),
+    }
+
+
+def _families(random: Generator, n: int, stages: int) -> dict[str, Floats]:
+    """About sqrt(n) families; a changeover within a family takes a fifth of the cost and time."""
+    count = max(round(n**0.5), 1)
+    family = random.permutation(n) % count
+    effort = random.uniform(0.6, 1.4, (count, count))
+    np.fill_diagonal(effort, 0.2)
+    effort = effort[np.ix_(family, family)]
+    return _random_products(random, n, stages) | {
+        "changeover_cost": 12_000 * effort * random.uniform(0.8, 1.2, (n, n)),
+        "changeover_time_h": 7 * effort * random.uniform(0.8, 1.2, (stages, n, n)),
+    }
+
+
+def _uniform(random: Generator, n: int, stages: int) -> dict[str, Floats]:
+    """Every changeover's cost and time drawn on their own."""
+    return _random_products(random, n, stages) | {
+        "changeover_cost": random.uniform(3_000, 18_000, (n, n)),
+        "changeover_time_h": random.uniform(1, 8, (stages, n, n)),
+    }
+
+
+GENERATORS: dict[str, Callable[[Generator, int, int], dict[str, Floats]]] = {
+    "perturbed": _perturbed,
+    "families": _families,
+    "uniform": _uniform,
+}
+_DECIMALS = {"demand_t": 2, "raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
+
+
+def generate(
+    kind: str,
+    products: int = 8,
+    stages: int = 1,
+    shipping: str = "period-end",
+    seed: int = 0,
+    holding_rate: float = REALISTIC_HOLDING_RATE,
+) -> Plant:
+    """A plant of one of the `GENERATORS`. `holding_rate` is the share of the price per year."""
+    check_arguments(kind, products, stages, shipping, seed, holding_rate)
+    random = np.random.default_rng([seed, products, stages])
+    drawn = GENERATORS[kind](random, products, stages)
+    # More products share the same plant: the period stays about as long as the paper's.
+    drawn["demand_t"] *= min(_PAPER_PRODUCTS / products, 1.0)
+    fields: dict[str, Any] = {name: values.round(_DECIMALS.get(name, 0)) for name, values in drawn.items()}
+    if stages > 1:
+        # Stages of like capacity, so that the order decides which one is the bottleneck.
+        hours = (fields["demand_t"][:, None] / fields["max_rate_t_h"]).sum(axis=0)
+        fields["max_rate_t_h"] = (fields["max_rate_t_h"] * hours / hours.mean()).round(5)
+        fields["min_rate_t_h"] = (fields["max_rate_t_h"] * random.uniform(0.96, 0.99, (products, 1))).round(5)
+    return Plant(
+        name=name_of(kind, products, stages, shipping, seed, holding_rate),
+        currency="CNY",
+        shipping=shipping,
+        stages=["spinning"] if stages == 1 else [f"stage {m + 1}" for m in range(stages)],
+        products=[f"P{i + 1}" for i in range(products)],
+        holding_per_t_h=fields["price_per_t"] * holding_rate / HOURS_PER_YEAR,
+        **fields,
+    )
+
+
+def check_arguments(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> None:
+    if checks.text("generator", kind) not in GENERATORS:
+        raise InputError(unknown("generator", kind, GENERATORS))
+    if shipping not in SHIPPING_MODES:
+        raise InputError(f"shipping: {unknown('mode', shipping, SHIPPING_MODES)}")
+    checks.check_size(checks.whole("products", products, 1), checks.whole("stages", stages, 1))
+    checks.whole("seed", seed)
+    checks.limit("holding_rate", holding_rate)
+
+
+def name_of(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> str:
+    rate = "" if holding_rate == REALISTIC_HOLDING_RATE else f"-h{holding_rate:g}"
+    return f"{kind}-n{products}-m{stages}-{shipping}{rate}-s{seed}"
+
+
+def vary(plant: Plant, seed: int) -> Plant:
+    """`plant` as another period might find it: holding costs and changeovers off by up to a tenth."""
+    random = np.random.default_rng(seed)
+    varied = {
+        field: getattr(plant, field) * random.uniform(0.9, 1.1, getattr(plant, field).shape)
+        for field in ("holding_per_t_h", "changeover_cost", "changeover_time_h")
+    }
+    return plant.replace(**varied)

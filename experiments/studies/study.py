@@ -1,0 +1,189 @@
+"""A study: every entrant on every instance, under every budget, with every seed."""
+
+import inspect
+import itertools
+import json
+import pickle
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from spinplan.experiments.running.fingerprints import code_digest, digest, function_digest, plant_digest
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, located
+from spinplan.plant.model import Plant
+from spinplan.search.declaring import Search
+from spinplan.search.own_code import OwnCode
+from spinplan.search.parameters import spelt
+from spinplan.search.registry import built_in, find_search
+from spinplan.search.settings import STARTS, Settings, UnusedSetting, known_parameters
+
+REPORTS = ("comparison", "table5", "tenure", "stopping")
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    group: str
+    products: int
+    stages: int
+    shipping: str
+    digest: str  # of the data
+    source: bytes | tuple[Any, ...]  # a pickled plant, or the arguments of `generate`
+
+    @classmethod
+    def of(cls, plant: Plant, name: str, group: str = "") -> "Instance":
+        shape = len(plant.products), len(plant.stages), plant.shipping
+        return cls(name, group, *shape, plant_digest(plant)[:10], pickle.dumps(plant))
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """An algorithm with one choice of settings."""
+
+    label: str
+    options: Mapping[str, Any]  # with "algorithm"
+    function: Callable[..., Any] | None = None  # a plain function from `with_search`, which returns an order
+    version: str = ""  # of `function` or `code`
+    code: OwnCode | Search | None = None  # a declared search that is not built in
+    reference: bool = False  # runs once an instance under its own rules, only to find the best known
+    max_products: int = checks.MAX_PRODUCTS
+
+    @classmethod
+    def of(cls, label: str, options: Mapping[str, Any], **more: Any) -> "Entrant":
+        """Of a declared search. `options["algorithm"]` is whatever `find_search` takes."""
+        search = find_search(options["algorithm"])
+        code: OwnCode | Search | None = None
+        version = ""
+        if search.origin:
+            code, version = search.origin, search.origin.version
+        elif search not in built_in().values():
+            code, version = search, digest(function_digest(search.function), repr((search.parameters, search.stop)))
+        return cls(label, {**options, "algorithm": search.name}, version=version, code=code, **more)
+
+
+@dataclass(frozen=True)
+class Budget:
+    label: str
+    rules: Mapping[str, Any]
+    traces: bool = False
+
+
+class Task(NamedTuple):
+    """One run. Its key changes with anything that could change its row."""
+
+    key: str
+    instance: Instance
+    entrant: Entrant
+    budget: Budget
+    seed: int
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {**self.entrant.options, **self.budget.rules}
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    title: str
+    instances: tuple[Instance, ...]
+    entrants: tuple[Entrant, ...]
+    budgets: tuple[Budget, ...] = (Budget("", {}),)
+    seeds: tuple[int, ...] = (0,)
+    report: str = "comparison"
+    is_trial: bool = False
+    notes: tuple[str, ...] = ()  # what the report must say about how it was set up
+
+    def __post_init__(self) -> None:
+        for kind, names in (
+            ("instance", [instance.name for instance in self.instances]),
+            ("algorithm", [entrant.label for entrant in self.entrants]),
+            ("budget", [budget.label for budget in self.budgets]),
+            ("seed", list(self.seeds)),
+        ):
+            seen: set[object] = set()
+            for name in names:
+                if name in seen:
+                    raise InputError(
+                        f"the {kind} {name!r} is listed twice" + "; give each its own label" * (kind != "seed")
+                    )
+                seen.add(name)
+
+    def with_search(self, label: str, function: Callable[..., Any] | Search, **settings: Any) -> "Study":
+        """This study with your own search entered. A list among `settings` is a grid.
+
+        `function` is a declared search, or a plain function. That is called as
+        `function(plant, seed, **settings, **budget)`, and returns the order, as product numbers
+        or names, or a tuple of the order and the evaluations that it made. It must keep to the
+        budget by itself, and has no trace.
+        """
+        entrants, notes = [], []
+        with located(f"search {checks.text('label', label)!r}"):
+            for suffix, options in grid(settings, function if isinstance(function, Search) else None):
+                try:
+                    json.dumps(options)
+                except TypeError:
+                    raise InputError("settings must be numbers, text, booleans or lists of them") from None
+                name = f"{label} {suffix}".strip()
+                if isinstance(function, Search):
+                    notes += Settings.of(algorithm=function, **options).remarks
+                    entrants.append(Entrant.of(name, {**options, "algorithm": function}))
+                else:
+                    self._check_signature(function, options)
+                    entrants.append(Entrant(name, {**options, "algorithm": label}, function, function_digest(function)))
+        if not isinstance(function, Search) and any(budget.traces for budget in self.budgets):
+            notes.append(
+                f"{label} has no traces, so the figures that need them leave it out: "
+                "it is a plain function, and only a declared search is traced"
+            )
+        return replace(self, entrants=(*self.entrants, *entrants)).with_notes(notes)
+
+    def _check_signature(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        for budget in self.budgets:
+            try:
+                inspect.signature(function).bind(None, 0, **options, **budget.rules)
+            except TypeError as error:
+                wanted = ", ".join(["plant", "seed", *options, *budget.rules])
+                raise InputError(f"must take ({wanted}): {error}") from None
+
+    def with_notes(self, notes: Iterable[str]) -> "Study":
+        """Each is a warning now, and a line of the report."""
+        new = [note for note in dict.fromkeys(notes) if note not in self.notes]
+        for note in new:
+            warnings.warn(f"study {self.name!r}: {note}", UnusedSetting, stacklevel=3)
+        return replace(self, notes=(*self.notes, *new))
+
+    def tasks(self) -> Iterator[Task]:
+        code, own_rules = code_digest(), Budget("", {})
+        for instance, entrant in itertools.product(self.instances, self.entrants):
+            if instance.products > entrant.max_products:
+                continue
+            for budget in (own_rules,) if entrant.reference else self.budgets:
+                options = json.dumps({**entrant.options, **budget.rules}, sort_keys=True)
+                stem = digest(code, instance.digest, options, entrant.version, str(budget.traces))
+                for seed in self.seeds[:1] if entrant.reference else self.seeds:
+                    yield Task(f"{stem}-{seed}", instance, entrant, budget, seed)
+
+
+def grid(settings: Mapping[str, Any], search: Search | None = None) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Every combination of the settings given as lists, each with words that tell it from the others."""
+    axes = {name: values for name, values in settings.items() if _is_axis(name, values, search)}
+    for name, values in axes.items():
+        if not values:
+            raise InputError(f"{name}: the list is empty")
+    for combination in itertools.product(*axes.values()):
+        chosen = dict(zip(axes, combination, strict=True))
+        words = [f"{name}={spelt(value, '+')}" for name, value in chosen.items() if len(axes[name]) > 1]
+        yield " ".join(words), {**settings, **chosen}
+
+
+def _is_axis(name: str, values: object, search: Search | None) -> bool:
+    """Some settings are lists themselves."""
+    if not isinstance(values, list):
+        return False
+    if name == "start":
+        return any(isinstance(value, list) or value in STARTS for value in values)
+    kind = known_parameters(search or find_search("auto")).get(name)
+    return kind is None or kind.is_grid(values)

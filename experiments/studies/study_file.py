@@ -1,0 +1,200 @@
+"""The study file: TOML, format 1. Every mistake is found here, before anything runs."""
+
+import glob
+import os
+import pickle
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spinplan.experiments.running.fingerprints import digest
+from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, check_arguments, name_of
+from spinplan.experiments.studies.study import REPORTS, Budget, Entrant, Instance, Study, grid
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, check_keys, located, shown, unknown
+from spinplan.plant.files.any_form import BUNDLED, read
+from spinplan.plant.files.toml_file import read_toml
+from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS
+from spinplan.search.registry import find_search
+from spinplan.search.settings import Settings, known_parameters
+from spinplan.search.settings_file import read_config
+from spinplan.search.stopping import PAPER_ITERATIONS, Stop
+from spinplan.search.tabu.declaration import is_tabu_search
+
+FORMAT = 1
+_FOLDER = Path(__file__).parent / "built_in"
+BUILT_IN = ("table5", "scaling", "tenure", "stopping", "ablation", "budgets")
+_MOST_SEEDS = 1_000_000
+_Item = TypeVar("_Item")
+
+
+def read_study(source: str | os.PathLike[str]) -> Study:
+    """The study in a TOML file, or the built-in study of that name. The files of own searches in it are run."""
+    path = _FOLDER / f"{source}.toml" if source in BUILT_IN and not Path(source).is_file() else Path(source)
+    with located(source):
+        if not path.exists():
+            raise InputError(f"no such file, and no built-in study ({', '.join(BUILT_IN)})")
+        data = read_toml(path, FORMAT)
+        check_keys(data, ("instances", "algorithms"), ("name", "title", "report", "seeds", "budget"))
+        name = checks.text("name", data.get("name", path.stem))
+        if not re.fullmatch(r"\w[\w\- .]{0,80}(?<![ .])", name):
+            raise InputError(f"name: {shown(name)} must do for a folder: letters, digits, spaces, - and _")
+        if (report := data.get("report", REPORTS[0])) not in REPORTS:
+            raise InputError(f"report: {unknown('report', report, REPORTS)}")
+        notes: list[str] = []
+        study = Study(
+            name=name,
+            title=checks.text("title", data.get("title", name)),
+            instances=_each(data, "instances", lambda table: _instances(table, path.parent)),
+            entrants=_each(data, "algorithms", lambda table: _entrants(table, path.parent, notes)),
+            budgets=_each(data, "budget", _budgets) if "budget" in data else (Budget("", {}),),
+            seeds=_seeds(data.get("seeds", 1)),
+            report=report,
+        )
+        _check_together(study)
+    return study.with_notes(notes)
+
+
+def quick(study: Study) -> Study:
+    """A trial run of `study`: two seeds, small plants, and few of each kind."""
+    sizes = sorted({instance.products for instance in study.instances})[:2]
+    kept: dict[tuple[str, int], list[Instance]] = {}
+    for instance in study.instances:
+        if instance.products in sizes:
+            kept.setdefault((instance.group, instance.products), []).append(instance)
+    instances = tuple(instance for kind in kept.values() for instance in kind[:: -(-len(kind) // 4)])
+    entrants = tuple(
+        replace(entrant, max_products=min(entrant.max_products, 16))
+        if entrant.options["algorithm"] == "exact" and entrant.reference
+        else entrant
+        for entrant in study.entrants
+    )
+    return replace(study, instances=instances, entrants=entrants, seeds=study.seeds[:2], is_trial=True)
+
+
+def _each(data: dict[str, Any], key: str, parse: Callable[[dict[str, Any]], Iterator[_Item]]) -> tuple[_Item, ...]:
+    tables = data[key] if isinstance(data[key], list) else [data[key]]
+    if not tables or not all(isinstance(table, dict) for table in tables):
+        raise InputError(f"{key}: must be one or more [[{key}]] tables")
+    items: list[_Item] = []
+    for number, table in enumerate(tables, 1):
+        with located(f"[[{key}]] number {number}"):
+            items += parse(dict(table))
+    return tuple(items)
+
+
+def _seeds(value: object) -> tuple[int, ...]:
+    """A count, or the seeds themselves."""
+    if isinstance(value, list) and value:
+        return tuple(checks.whole("seeds", seed) for seed in value)
+    return tuple(range(checks.whole("seeds", value, 1, _MOST_SEEDS)))
+
+
+def _flag(table: dict[str, Any], key: str) -> bool:
+    value = table.pop(key, False)
+    if not isinstance(value, bool):
+        raise InputError(f"{key}: must be true or false, not {shown(value)}")
+    return value
+
+
+def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
+    group = checks.text("group", table.pop("group", ""))
+    if "plant" in table:
+        check_keys(table, ("plant",), ("shipping", "holding_rate"))
+        for source in _plant_sources(table.pop("plant"), folder):
+            for _, overrides in grid(table):
+                words = [f"{key}={value}" for key, value in overrides.items()]
+                stem = source if source in BUNDLED else os.path.relpath(source, folder)
+                yield Instance.of(read(source, **overrides), " ".join([stem, *words]), group)
+        return
+    check_keys(table, (), ("plant", "generator", "products", "stages", "shipping", "holding_rate", "seeds"))
+    if "generator" not in table:
+        raise InputError("needs a 'plant' or a 'generator'")
+    seeds = _seeds(table.pop("seeds", 1))
+    defaults = {"products": 8, "stages": 1, "shipping": "period-end", "holding_rate": REALISTIC_HOLDING_RATE}
+    for _, given in grid(defaults | table):
+        for seed in seeds:
+            shape = given["products"], given["stages"], given["shipping"]
+            arguments = (given["generator"], *shape, seed, given["holding_rate"])
+            check_arguments(*arguments)
+            yield Instance(name_of(*arguments), group, *shape, digest(repr(arguments))[:10], arguments)
+
+
+def _plant_sources(value: object, folder: Path) -> Iterator[str]:
+    """Bundled names, and paths or patterns from the study file's folder."""
+    for name in checks.names("plant", value if isinstance(value, list) and value else [value]):
+        if name in BUNDLED and not (folder / name).is_file():
+            yield name
+        elif os.path.exists(folder / name):  # noqa: PTH110
+            yield str(folder / name)
+        elif matches := sorted(glob.glob(name, root_dir=folder)):  # noqa: PTH207 (Path.glob takes no absolute pattern)
+            yield from (str(folder / match) for match in matches)
+        else:
+            raise InputError(f"plant: no file matches {name!r} (paths count from the study file's folder)")
+
+
+def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator[Entrant]:
+    label = checks.text("label", table.pop("label", "")).strip()
+    reference = _flag(table, "reference")
+    most = checks.whole("max_products", table.pop("max_products", checks.MAX_PRODUCTS), 1)
+    saved = {}
+    if "config" in table:
+        path = folder / checks.text("config", table.pop("config"))
+        saved, label = read_config(path), label or path.stem
+        saved.pop("seed", None)
+    if "algorithm" not in saved | table:
+        near = get_close_matches("algorithm", table, n=1)
+        raise InputError("missing key 'algorithm'" + (f"; is {near[0]!r} meant?" if near else ""))
+    algorithms = table.pop("algorithm", saved.get("algorithm"))
+    for words, chosen in grid({"algorithm": algorithms}):
+        search = find_search(chosen["algorithm"], folder)
+        keys = {*COMMON_OPTIONS, *known_parameters(search), "label", "config", "reference", "max_products"} - {"seed"}
+        check_keys(table, (), sorted(keys))
+        for more_words, options in grid(table, search):
+            options = saved | {"algorithm": search} | options
+            notes += Settings.of(**options).remarks
+            parts = label, search.name * bool(words or not label), more_words
+            yield Entrant.of(" ".join(filter(None, parts)), options, reference=reference, max_products=most)
+
+
+def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
+    check_keys(table, (), (*STOP_OPTIONS, "label", "traces"))
+    label, traces = checks.text("label", table.pop("label", "")).strip(), _flag(table, "traces")
+    for words, rules in grid(table):
+        Stop(**rules)
+        spelt = " ".join(f"{name}={value}" for name, value in rules.items())
+        yield Budget(f"{label} {words}".strip() if label else spelt, rules, traces)
+
+
+def _check_together(study: Study) -> None:
+    competing = [entrant for entrant in study.entrants if not entrant.reference]
+    if not competing:
+        raise InputError("algorithms: all are references; at least one must compete")
+    for entrant in study.entrants:
+        start = entrant.options.get("start", "")
+        for instance in study.instances if isinstance(start, list) else ():
+            with located(f"algorithm {entrant.label!r}: start, for {instance.name}"):
+                if not isinstance(instance.source, bytes):
+                    raise InputError("a given order needs plants from files")
+                pickle.loads(instance.source).order_of(start)
+    algorithms = {entrant.options["algorithm"] for entrant in competing}
+    if study.report == "table5" and sorted(entrant.options["algorithm"] for entrant in competing) != [
+        "ts",
+        "ts-vds",
+    ]:
+        raise InputError("report: 'table5' needs exactly the algorithms ts and ts-vds")
+    if study.report == "tenure" and (len(algorithms) > 1 or not all(map(is_tabu_search, algorithms))):
+        raise InputError("report: 'tenure' needs one tabu search, with several tenures")
+    if study.report == "stopping":
+        rules = [{**entrant.options, **budget.rules} for entrant in competing for budget in study.budgets]
+        others = set(STOP_OPTIONS) - {"max_iterations"}
+        if not all(budget.traces for budget in study.budgets) or any(
+            rule.get("max_iterations", 0) < PAPER_ITERATIONS or others & set(rule) for rule in rules
+        ):
+            raise InputError(
+                "report: 'stopping' needs a budget with traces = true "
+                "and, as its only rule, max_iterations of 99 or more"
+            )

@@ -1,0 +1,1 @@
+"""Finding good settings for a search."""

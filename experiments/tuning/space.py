@@ -1,0 +1,64 @@
+"""The settings among which tuning chooses. They follow from the searches' declarations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spinplan.plant.errors import InputError
+from spinplan.search.declaring import Search
+from spinplan.search.registry import built_in, find_search
+from spinplan.search.settings import STARTS
+from spinplan.search.stopping import Stop
+from spinplan.search.tabu.declaration import ts, ts_ff, ts_vds
+
+_COUNTED_RULES = ("max_iterations", "max_stall")
+_EVALUATIONS = 1_000_000  # a run, for a search whose default stop is not a fixed count of iterations
+
+
+@dataclass(frozen=True)
+class Space:
+    searches: tuple[Search, ...]  # the first, with its defaults, is the baseline
+    effort: float
+
+    @classmethod
+    def of(cls, algorithm: str | None, effort: float) -> "Space":
+        """One search, or the paper's three."""
+        if algorithm is None:
+            return cls((ts_vds, ts, ts_ff), effort)
+        search = find_search(algorithm)
+        if search.stop is None:
+            tunable = ", ".join(name for name, other in built_in().items() if other.stop)
+            raise InputError(f"algorithm: {search.name} runs to its own end, so it cannot be tuned; {tunable} can")
+        return cls((search,), effort)
+
+    @property
+    def _counted(self) -> dict[str, int]:
+        """The baseline's default limits on iterations and stall, if those are all its rules."""
+        stop = self.searches[0].stop
+        rules = {name: value for name, value in vars(stop).items() if value} if isinstance(stop, Stop) else {}
+        return rules if set(rules) <= set(_COUNTED_RULES) else {}
+
+    @property
+    def baseline(self) -> dict[str, Any]:
+        return {"algorithm": self.searches[0]} | ({} if self._counted else {"max_evaluations": _EVALUATIONS})
+
+    def first_trial(self) -> dict[str, Any]:
+        """The answers that lead `suggest` to the defaults."""
+        answers: dict[str, Any] = {"algorithm": self.searches[0].name, "start": STARTS[0], **self._counted}
+        for name, kind in self.searches[0].parameters.items():
+            answers |= kind.as_suggested(name) if kind.is_tuned else {}
+        return answers
+
+    def suggest(self, trial: Any) -> dict[str, Any]:
+        by_name = {search.name: search for search in self.searches}
+        search = by_name[trial.suggest_categorical("algorithm", tuple(by_name))]
+        options: dict[str, Any] = {"algorithm": search}
+        options |= {name: kind.suggest(trial, name) for name, kind in search.parameters.items() if kind.is_tuned}
+        options["start"] = trial.suggest_categorical("start", STARTS)
+        for name, usual in self._counted.items():
+            most = round((4 if name == "max_iterations" else 12) * usual * self.effort)
+            options[name] = trial.suggest_int(name, max(usual // 10, 1), max(most, usual), log=True)
+        return options if self._counted else options | {"max_evaluations": max(round(self.effort * _EVALUATIONS), 1)}
+
+    def allows(self, effort_ratio: float) -> bool:
+        """A budget of evaluations is within the effort by construction."""
+        return effort_ratio <= self.effort or not self._counted

@@ -1,0 +1,1 @@
+"""How functions are compiled and cached. Nothing here knows of plants."""

@@ -1,0 +1,98 @@
+"""The decorators that all compiled code uses."""
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import overload, register_jitable
+
+from spinplan.kernels.arrays import unsigned
+from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime a kernel cannot allocate (it would not compile), and passing a tuple
+# of arrays costs no reference counting. No fastmath: results must not depend on the processor.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FOLDER = cache_folder()
+_IMPLEMENTATIONS: dict[Callable[..., Any], dict[type, Any]] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` for calls from Python or from compiled code.
+
+    It releases the GIL, so that threads run side by side. It cannot allocate: pass it the arrays that it needs.
+    """
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
+        dispatcher.wants_cache = True  # for the loader of a user's file, which knows when that has changed
+        if _FOLDER and is_ours(function):
+            keep_in(_FOLDER, dispatcher)
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Compile as part of the kernels that call it. From Python it runs as plain Python."""
+    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A helper so small that a call would cost more than its work."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def for_each_model(declaration: Function) -> Function:
+    """A call that every model answers in its own way. The type of its first argument, the problem, picks the way.
+
+    In compiled code that happens at compile time, and so costs nothing.
+    """
+    by_model: dict[type, Any] = {}
+
+    @functools.wraps(declaration)
+    def call(*arguments: Any) -> Any:
+        return by_model[type(arguments[0])](*arguments)
+
+    @overload(call, jit_options=_OPTIONS | {"forceinline": True}, strict=False)  # type: ignore[untyped-decorator]
+    def choose(*argument_types: Any) -> Any:
+        implementation = by_model[argument_types[0].target.instance_class]
+        return lambda *argument_types: implementation(*argument_types)
+
+    _IMPLEMENTATIONS[call] = by_model
+    return cast(Function, call)
+
+
+def implements(call: Callable[..., Any], model: type) -> Callable[[Function], Function]:
+    """Marks a kernel or helper as the way in which problems of the type `model` answer `call`."""
+
+    def register(function: Function) -> Function:
+        _IMPLEMENTATIONS[call][model] = function
+        return function
+
+    return register
+
+
+@inline
+def span(start: int, stop: int) -> range:
+    """An unsigned range. Numba tests a signed index for being negative, which prevents vectorising."""
+    return range(unsigned(start), unsigned(stop))
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says once why the program has gone quiet."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and hasattr(started.data["dispatcher"], "wants_cache"):
+            self.said = True
+            kept = "only needed once" if _FOLDER else "no cache folder is writable; set NUMBA_CACHE_DIR"
+            print(f"spinplan: compiling kernels ({kept}) ...", file=sys.stderr, flush=True)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

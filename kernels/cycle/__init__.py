@@ -1,0 +1,1 @@
+"""The model of one line that repeats a cycle: its arrays, cost, deltas and scans."""

@@ -1,0 +1,102 @@
+"""A cycle's cost from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
+
+import numpy as np
+
+from spinplan.kernels import interface
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type, signed
+from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.rewiring import Rewiring
+
+PENALTY = record_type(fixed=np.float64, per_cost=np.float64, per_hour=np.float64)
+
+
+@implements(interface.strict_penalty, Problem)
+def strict_penalty(problem: Problem) -> Record:
+    """Prices at which any feasible order beats any other, and a smaller excess a larger one."""
+    if not problem.coupled:
+        return new_record(PENALTY)
+    spent = min(max(problem.budget, 1e-6), problem.ceiling)
+    per_hour = problem.ceiling / max(float(problem.usage[:64, :, 1:].max()), 1e-6)
+    return new_record(
+        PENALTY, fixed=problem.ceiling, per_cost=problem.ceiling * problem.size / spent, per_hour=per_hour
+    )
+
+
+@implements(interface.full_cost, Problem)
+@kernel
+def full_cost(problem: Problem, penalty: Record, order: Products) -> float:
+    n = problem.size
+    cost: float = problem.constant + problem.arc[order[n - 1], order[0]]
+    weight = 0.0
+    for k in range(n - 1):
+        a, b = order[k], order[k + 1]
+        link = problem.arc[a, b]
+        if problem.positional:
+            weight += problem.weight[a]
+            link += problem.delay[a, b] * weight
+        cost += link
+    if problem.coupled:
+        cycle_h = load = 0.0
+        for m in range(1, len(problem.fixed_usage)):
+            load = usage_total(problem, order, m)
+            cycle_h = max(cycle_h, load)
+        cost += coupling(problem, penalty, usage_total(problem, order, 0), cycle_h, load)
+    return cost
+
+
+@inline
+def usage_total(problem: Problem, order: Products, m: int) -> float:
+    total: float = problem.fixed_usage[m] + problem.usage[order[-1], order[0], m]
+    for k in range(len(order) - 1):
+        total += problem.usage[order[k], order[k + 1], m]
+    return total
+
+
+@inline
+def slowdown_saving(problem: Problem, spare_h: float) -> float:
+    """The grid finds the piece in a step or two, whatever n."""
+    table = problem.slowdown
+    point = min(spare_h * problem.slowdown_scale, float(len(problem.slowdown_piece) - 1))
+    piece = signed(problem.slowdown_piece[signed(point)])
+    while spare_h >= table[piece + 1, 0]:
+        piece += 1
+    saving: float = table[piece, 1] + table[piece, 2] * (spare_h - table[piece, 0])
+    return saving
+
+
+@inline
+def coupling(problem: Problem, penalty: Record, spent: float, cycle_h: float, last_load_h: float) -> float:
+    """The coupled part of the cost, given the changeover cost, the cycle and the last stage's load."""
+    value = problem.cycle_rate * cycle_h - slowdown_saving(problem, cycle_h - last_load_h)
+    if spent > problem.budget:
+        value += penalty.fixed + penalty.per_cost * (spent - problem.budget)
+    if cycle_h > problem.max_cycle:
+        value += penalty.fixed + penalty.per_hour * (cycle_h - problem.max_cycle)
+    return value
+
+
+@inline
+def coupling_of(problem: Problem, penalty: Record, totals: Floats) -> float:
+    """`coupling`, from the totals of `usage`."""
+    cycle_h = 0.0
+    for m in range(1, len(totals)):
+        cycle_h = max(cycle_h, totals[m])
+    return coupling(problem, penalty, totals[0], cycle_h, totals[len(totals) - 1])
+
+
+@inline
+def coupling_after(problem: Problem, penalty: Record, totals: Floats, rewiring: Rewiring) -> float:
+    """`coupling_of`, once the changeovers are rewired."""
+    (a, b, c, d), (old_a, old_b, old_c, old_d), (new_a, new_b, new_c, new_d) = rewiring
+    usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
+    for m in span(0, len(totals)):
+        total = totals[m] + (
+            ((usage[a, new_a, m] - usage[a, old_a, m]) + (usage[b, new_b, m] - usage[b, old_b, m]))
+            + ((usage[c, new_c, m] - usage[c, old_c, m]) + (usage[d, new_d, m] - usage[d, old_d, m]))
+        )
+        if m == 0:
+            spent = total
+        elif total > cycle_h:
+            cycle_h = total
+    return coupling(problem, penalty, spent, cycle_h, total)

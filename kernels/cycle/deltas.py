@@ -1,0 +1,103 @@
+"""The change in cost that one move would make, in O(stages) whatever n and the block's length."""
+
+from spinplan.kernels import interface
+from spinplan.kernels.arrays import unsigned
+from spinplan.kernels.compiling.decorators import helper, implements, inline, span
+from spinplan.kernels.cycle.cost import coupling, coupling_after
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.cycle.tour import Tour
+from spinplan.kernels.rearranging import cuts_of
+from spinplan.kernels.rewiring import Rewiring, exchange_rewiring, swap_rewiring
+
+
+@helper
+def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
+    return float(coupling_after(problem, tour.penalty, tour.totals, rewiring) - tour.sums.coupling)
+
+
+@inline
+def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
+    """Exchanging [i, j) and [j, k), without the coupling."""
+    one, two, three = tour.gaps[unsigned(i)], tour.gaps[unsigned(j)], tour.gaps[unsigned(k)]
+    a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
+    change: float = problem.arc[e, b] - (one.link + two.link + three.link)
+    if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
+        change += problem.arc[c, d] + problem.arc[e, b]
+    else:
+        change += problem.arc[a, d] + problem.arc[c, f]
+    if problem.positional:
+        # The first stretch now runs with the second in stock, the second without the first.
+        delay, first, second = problem.delay, two.stock - one.stock, three.stock - two.stock
+        change += (
+            (two.reached - one.elapsed + delay[e, b]) * second
+            - (three.reached - two.elapsed) * first
+            + ((delay[a, d] + delay[e, b]) * one.stock + delay[c, f] * three.carried)
+        )
+    return float(change)
+
+
+@implements(interface.block_change, Problem)
+@helper
+def block_change(problem: Problem, tour: Tour, start: int, length: int, to: int) -> float:
+    if start == to:
+        return 0.0
+    i, j, k = cuts_of(start, length, to)
+    change = exchange_sum_change(problem, tour, i, j, k)
+    if problem.coupled:
+        change += _coupling_change(problem, tour, exchange_rewiring(tour, i, j, k))
+    return float(change)
+
+
+@implements(interface.swap_change, Problem)
+@helper
+def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
+    i, j = (one, other) if one < other else (other, one)
+    if j - i <= 1:
+        return block_change(problem, tour, i, 1, j)
+    gaps, arc = tour.gaps, problem.arc
+    ax, xb, cy, yd = gaps[unsigned(i)], gaps[unsigned(i + 1)], gaps[unsigned(j)], gaps[unsigned(j + 1)]
+    a, x, b, c, y, d = ax.before, ax.after, xb.after, cy.before, cy.after, yd.after
+    change: float = arc[y, b] + arc[c, x] - (ax.link + xb.link + cy.link)
+    if j - i == problem.size - 1:
+        change += arc[x, y]
+    else:
+        change += arc[a, y] + arc[x, d] - yd.link
+    if problem.positional:
+        delay, heavier = problem.delay, problem.weight[y] - problem.weight[x]  # in stock between the two
+        change += (
+            (cy.reached - xb.elapsed + delay[y, b] + delay[c, x]) * heavier
+            + (delay[a, y] * ax.stock + delay[y, b] * xb.stock)
+            + (delay[c, x] * cy.stock + delay[x, d] * yd.carried)
+        )
+    if problem.coupled:
+        change += _coupling_change(problem, tour, swap_rewiring(tour, i, j))
+    return float(change)
+
+
+@implements(interface.reverse_change, Problem)
+@helper
+def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> float:
+    if length <= 1:
+        return 0.0
+    i, inner = unsigned(start), unsigned(start + length - 1)
+    left, last, right = tour.gaps[i], tour.gaps[inner], tour.gaps[unsigned(start + length)]
+    a, b, c, d = left.before, left.after, right.before, right.after
+    whole = length == problem.size  # then the left and the right gap are one changeover
+    change: float = last.back_gain - left.back_gain - left.link
+    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - right.link
+    if problem.positional:
+        # An inner gap now runs with the stock of the two outer gaps, less its own.
+        change += (last.back_delay - left.back_delay) * (left.stock + right.stock) + (
+            problem.delay[a, c] * left.stock + problem.delay[b, d] * right.carried
+        )
+    if problem.coupled:
+        usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
+        for m in span(0, len(tour.totals)):
+            total = tour.totals[m] + tour.back_usage[inner, m] - tour.back_usage[i, m] - usage[a, b, m]
+            total += usage[b, c, m] if whole else usage[a, c, m] + usage[b, d, m] - usage[c, d, m]
+            if m == 0:
+                spent = total
+            elif total > cycle_h:
+                cycle_h = total
+        change += coupling(problem, tour.penalty, spent, cycle_h, total) - tour.sums.coupling
+    return float(change)

@@ -1,0 +1,46 @@
+"""What a cycle costs, in the form that all searches, bounds and the MILP work from. No Numba here.
+
+    cost = constant + sum of per_changeover[i, j] over the n changeovers
+                    + sum of per_waiting_hour[i] x (hours from the end of i's run to the end of the last run)
+                    + per_cycle_hour x cycle time
+                    - sum of per_slower_hour[i] x (spare hours spent on i's run on the last stage)
+
+This is the one place where they learn the costs of plant/profit.py. The tests hold the two equal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spinplan.plant.checks import Floats
+from spinplan.plant.model import Plant
+
+
+@dataclass
+class Terms:
+    """None but `constant` may be negative."""
+
+    constant: float
+    per_changeover: Floats  # (n, n) infinite where forbidden
+    per_waiting_hour: Floats  # (n,) period-end shipping only
+    per_cycle_hour: float
+    per_slower_hour: Floats  # (n,) continuous shipping only
+
+
+def terms_of(plant: Plant) -> Terms:
+    n = len(plant.products)
+    terms = Terms(0.0, plant.changeover_cost.copy(), np.zeros(n), 0.0, np.zeros(n))
+    _add_holding(plant, terms)
+    return terms
+
+
+def _add_holding(plant: Plant, terms: Terms) -> None:
+    weight = plant.holding_per_h
+    during_own_run = float((weight * plant.run_time_h[:, -1]).sum()) / 2
+    if plant.shipping == "period-end":
+        terms.constant += during_own_run
+        terms.per_waiting_hour += weight
+    else:
+        terms.constant -= during_own_run
+        terms.per_cycle_hour += float(weight.sum()) / 2
+        terms.per_slower_hour += weight / 2

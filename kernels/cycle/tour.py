@@ -1,0 +1,134 @@
+"""An order with the prefix sums that make a move's delta O(stages)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinplan.kernels import interface
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
+from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
+from spinplan.kernels.cycle.problem import Problem
+
+_SUMS = record_type(cost=np.float64, coupling=np.float64, indexed=np.bool_)
+
+# Gap g lies before position g. Gaps 0 and n are both the closing changeover. One cache line each.
+_GAP = record_type(
+    before=np.uint32,  # the products on either side
+    after=np.uint32,
+    stock=np.float64,  # holding weight of the positions before it
+    carried=np.float64,  # the same, but 0 at gap n: nothing is held during the closing changeover
+    link=np.float64,  # all that it costs: its arc, and its delay times `carried`
+    reached=np.float64,  # the delays of the gaps before it
+    elapsed=np.float64,  # and with its own
+    back_delay=np.float64,  # the delays of the gaps up to it, each taken backwards
+    back_gain=np.float64,  # over those gaps: backward arc - backward delay x stock - link
+)
+
+# Rows of `Tour.by_product`: the prefix sums around each product, for the vectorised scans.
+PLACE, LINK_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7)
+# The least arc into the successor, less the product's two links; the least delay into the successor.
+VACATED, LEAST_DELAY_NEXT = range(7, 9)
+
+
+@by_reference
+class Tour(NamedTuple):
+    order: Products  # (n,)
+    position: Products  # (n,) by product
+    gaps: NDArray[Any]  # (n + 1,) the prefix sums
+    totals: Floats  # (1 + M,) changeover cost and stage loads; kept for coupled problems only
+    back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the gaps up to g run backwards
+    sums: Record  # `cost`, penalties included, and the `coupling` within it
+    penalty: Record  # the prices of breaking a limit
+    # The scans' view of the order, brought up to date by `index_by_product`, and their workspace.
+    by_product: Floats  # (9, n)
+    successor: Products
+    shares: Floats  # (2, n)
+    deltas: Floats  # (n + 1,)
+
+
+@implements(interface.new_tour, Problem)
+def new_tour(problem: Problem, order: Products) -> Tour:
+    n = problem.size
+    return Tour(
+        order=order,
+        position=np.zeros(n, np.uint32),
+        gaps=np.zeros(n + 1, _GAP),
+        totals=np.zeros(len(problem.fixed_usage)),
+        back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
+        sums=new_record(_SUMS),
+        penalty=strict_penalty(problem),
+        by_product=np.zeros((9, n)),
+        successor=np.zeros(n, np.uint32),
+        shares=np.zeros((2, n)),
+        deltas=np.zeros(n + 1),
+    )
+
+
+@implements(interface.changeover_at, Problem)
+@inline
+def changeover_at(problem: Problem, tour: Tour, gap: int) -> float:
+    cost: float = problem.changeover_cost[tour.gaps[gap].before, tour.gaps[gap].after]
+    return cost
+
+
+@implements(interface.refresh, Problem)
+@kernel
+def refresh(problem: Problem, tour: Tour) -> None:
+    n, order, gaps = problem.size, tour.order, tour.gaps
+    first, last, a = gaps[0], gaps[n], order[0]
+    first.before, first.after = last.before, last.after = order[n - 1], a
+    first.link = last.link = problem.arc[order[n - 1], a]
+    cost, stock, elapsed, back_delay, back_gain = problem.constant + first.link, 0.0, 0.0, 0.0, 0.0
+    tour.position[a] = 0
+    for g in span(1, n):
+        gap, b = gaps[g], order[g]
+        gap.before, gap.after, gap.reached, tour.position[b] = a, b, elapsed, g
+        link, back = problem.arc[a, b], problem.arc[b, a]
+        if problem.positional:
+            delay, delay_back = problem.delay[a, b], problem.delay[b, a]
+            stock += problem.weight[a]
+            elapsed += delay
+            back_delay += delay_back
+            link += delay * stock
+            back -= delay_back * stock
+        cost += link
+        back_gain += back - link
+        gap.stock, gap.carried, gap.link, gap.elapsed = stock, stock, link, elapsed
+        gap.back_delay, gap.back_gain = back_delay, back_gain
+        a = b
+    last.stock, last.reached = stock + problem.weight[a] * problem.positional, elapsed
+    if problem.coupled:
+        _refresh_totals(problem, tour)
+    tour.sums.cost, tour.sums.indexed = cost + tour.sums.coupling, False
+
+
+@inline
+def _refresh_totals(problem: Problem, tour: Tour) -> None:
+    usage, closing = problem.usage, tour.gaps[0]
+    for m in span(0, len(tour.totals)):
+        total, back = problem.fixed_usage[m] + usage[closing.before, closing.after, m], 0.0
+        for g in span(1, problem.size):
+            a, b = tour.gaps[g].before, tour.gaps[g].after
+            total += usage[a, b, m]
+            back += usage[b, a, m] - usage[a, b, m]
+            tour.back_usage[g, m] = back
+        tour.totals[m] = total
+    tour.sums.coupling = coupling_of(problem, tour.penalty, tour.totals)
+
+
+@helper
+def index_by_product(problem: Problem, tour: Tour) -> None:
+    """For callers that find `tour.sums.indexed` false."""
+    tour.sums.indexed = True
+    n, gaps, at = problem.size, tour.gaps, tour.by_product
+    for k in range(n):
+        behind, ahead = gaps[k], gaps[k + 1]
+        z = behind.after
+        tour.successor[z], at[PLACE, z], at[LINK_BEFORE, z] = ahead.after, k, behind.link
+        at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
+        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
+        at[VACATED, z] = problem.least_arc[ahead.after] - (behind.link + ahead.link)
+        at[LEAST_DELAY_NEXT, z] = problem.least_delay[ahead.after] if k < n - 1 else 0.0

@@ -1,0 +1,93 @@
+"""All the moves of one block or product at once, without the coupling: the vectorised loops.
+
+Walking the order would jump about in the matrices. These loops run over the products by number
+instead, so every matrix row is read front to back.
+
+Their figures are wrong for the few moves that touch the mover's own changeovers, or take a
+block to an end of the order. `scans` takes those from the scalar deltas.
+"""
+
+from spinplan.kernels.arrays import unsigned
+from spinplan.kernels.compiling.decorators import inline, span
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.cycle.tour import (
+    ELAPSED_AT,
+    ELAPSED_NEXT,
+    ELAPSED_PREVIOUS,
+    LEAST_DELAY_NEXT,
+    LINK_BEFORE,
+    PLACE,
+    STOCK_AFTER,
+    STOCK_BEFORE,
+    VACATED,
+    Tour,
+)
+
+# Rows of `Tour.shares`: of the product that the move is named by, and of its successor.
+OWN, OF_NEXT = range(2)
+
+
+@inline
+def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
+    """Putting the block after product z changes the cost by OWN[z] + OF_NEXT[successor of z]."""
+    left, right, at = tour.gaps[unsigned(start)], tour.gaps[unsigned(start + length)], tour.by_product
+    before, first, last, after = left.before, left.after, right.before, right.after
+    own, of_next = tour.shares[OWN], tour.shares[OF_NEXT]
+    arc_in, arc_out = problem.arc_t[first], problem.arc[last]
+    taken_out = problem.arc[before, after] - left.link - right.link
+    if not problem.positional:
+        for z in span(0, problem.size):
+            own[z] = arc_in[z] + taken_out
+            of_next[z] = arc_out[z] - at[LINK_BEFORE, z]
+        return
+
+    delay_in, delay_out, bridge = problem.delay_t[first], problem.delay[last], problem.delay[before, after]
+    weight = right.stock - left.stock
+    inner = right.reached - left.elapsed
+    # What lies between the two places now runs with the block in stock, or without it.
+    back = taken_out + bridge * right.carried - inner * left.stock + left.reached * weight
+    on = taken_out + bridge * left.stock - inner * right.stock + right.elapsed * weight
+    here = float(start)
+    for z in span(0, problem.size):
+        early, elapsed, d_in, d_out = at[PLACE, z] < here, at[ELAPSED_AT, z], delay_in[z], delay_out[z]
+        moved_on, moved_back = on - (d_in + elapsed) * weight, (d_out - elapsed) * weight
+        own[z] = arc_in[z] + (d_in + inner) * at[STOCK_AFTER, z] + (back if early else moved_on)
+        of_next[z] = arc_out[z] - at[LINK_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
+
+
+@inline
+def swap_floors(problem: Problem, tour: Tour, i: int, lowest: int, threshold: float) -> int:
+    """Bound from below, in `tour.deltas`, swapping position i with each product y from `lowest` on.
+
+    The two changeovers that y gets lie along matrix rows, and are exact. The two that x gets do
+    not, and count as the least that they could cost. Gives the number of floors below `threshold`.
+    """
+    n, at, left, right = problem.size, tour.by_product, tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
+    a, x, b, out, count = left.before, left.after, right.after, tour.deltas, 0
+    arc_ay, arc_yb = problem.arc[a], problem.arc_t[b]
+    vacated = problem.least_arc[x] - (left.link + right.link)
+    if not problem.positional:
+        for y in span(lowest, n):
+            floor = (arc_ay[y] + arc_yb[y]) + (vacated + at[VACATED, y])
+            out[y] = floor
+            count += floor < threshold
+        return count
+
+    delay_ay, delay_yb, into_x = problem.delay[a], problem.delay_t[b], problem.least_delay[x]
+    here, weight, weights = float(i), problem.weight[x], problem.weight
+    before, after, until, since = left.stock, right.carried, left.reached, right.elapsed
+    for y in span(lowest, n):
+        late, heavier = at[PLACE, y] > here, weights[y] - weight
+        # What lies between the two now runs with the one in stock in place of the other.
+        from_later = at[ELAPSED_PREVIOUS, y] - since + delay_yb[y]
+        from_earlier = at[ELAPSED_NEXT, y] - until - delay_ay[y]
+        stock = at[STOCK_BEFORE, y] + (heavier if late else 0.0)  # when x starts in its new place
+        floor = (
+            ((arc_ay[y] + arc_yb[y]) + (vacated + at[VACATED, y]))
+            + (delay_ay[y] * before + delay_yb[y] * after)
+            + ((from_later if late else from_earlier) * heavier)
+            + (into_x * stock + at[LEAST_DELAY_NEXT, y] * (stock + weight))
+        )
+        out[y] = floor
+        count += floor < threshold
+    return count

@@ -1,0 +1,33 @@
+"""From a plant to the arrays of its model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spinplan.kernels.arrays import Products
+from spinplan.kernels.cycle import scans  # noqa: F401 (registers the model's calls)
+from spinplan.kernels.cycle.problem import cycle_problem
+from spinplan.kernels.interface import AnyProblem, AnyTour, new_tour, refresh
+from spinplan.plant.errors import InputError
+from spinplan.plant.model import Plant
+
+
+def make_problem(plant: Plant) -> AnyProblem:
+    """The arrays of `plant`. A plant is valid by construction, so they need no check."""
+    if not isinstance(plant, Plant):
+        raise TypeError(f"expected a Plant, not {type(plant).__name__}")
+    return cycle_problem(plant)
+
+
+def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
+    """A tour that starts as `order`: each of the product numbers 0 to n - 1 once."""
+    tour = new_tour(problem, checked_order(problem, order))
+    refresh(problem, tour)
+    return tour
+
+
+def checked_order(problem: AnyProblem, order: ArrayLike) -> Products:
+    """A copy that is safe to hand to a kernel."""
+    n, given = problem.size, np.asarray(order)
+    if given.shape != (n,) or given.dtype.kind not in "iu" or (np.sort(given) != np.arange(n)).any():
+        raise InputError(f"order: must hold each of the product numbers 0 to {n - 1} once")
+    return given.astype(np.uint32)

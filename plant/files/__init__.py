@@ -1,0 +1,1 @@
+"""Plants as single files, and what all readers and writers share."""

@@ -1,0 +1,1 @@
+"""Changeover tables, as matrices or as lists."""

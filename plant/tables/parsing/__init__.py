@@ -1,0 +1,1 @@
+"""What the cells of any table mean: numbers, units, headers and labels."""

@@ -1,0 +1,165 @@
+"""Numbers written as text, with either decimal mark."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+
+from spinplan.plant.checks import range_fault
+from spinplan.plant.errors import InputError, shown
+from spinplan.plant.tables.parsing.units import MONEY, TIME, Kind, Unit, currency_code, parse_unit
+from spinplan.plant.tables.sheets.sheet import Cell, Sheet, Unusable
+
+_PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
+# With a point as the decimal mark. Grouping is by threes, or as in India.
+_POINTED = re.compile(r"[+\-]?(?:\d*|[1-9]\d{0,2}(?:,\d{2})*(?:[,'’ ]\d{3})+)(?:\.\d*)?(?:[eE][+\-]?\d+)?")
+_PLAIN = re.compile(r"\d+(?:\.(?:\d{1,2}|\d{4,}))?")  # the usual case, and never ambiguous
+_SWAP_MARKS = str.maketrans(".,", ",.")
+_NO_GROUPING = str.maketrans("", "", ",'’ ")
+
+
+def _parts(text: str) -> tuple[str, str, str] | None:
+    match = _PARTS.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    return (match[1], match[2], match[3]) if match else None
+
+
+def _readings(digits: str) -> dict[str, float]:
+    """The value under each decimal mark that makes sense of `digits`."""
+    spellings = {".": digits, ",": digits.translate(_SWAP_MARKS)}
+    return {mark: float(text.translate(_NO_GROUPING)) for mark, text in spellings.items() if _POINTED.fullmatch(text)}
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return isinstance(cell, float) or (
+        isinstance(cell, str)
+        and (parts := _parts(cell)) is not None
+        and not parts[0].isalpha()
+        and bool(_readings(parts[1]))
+        and len(parts[2]) < 3
+    )
+
+
+def _marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    marks: set[str] = set()
+    for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
+        # Not the Excel percentages that we spell out ourselves, nor names such as "1.5 dtex".
+        if (
+            (parts := _parts(text))
+            and looks_numeric(text)
+            and "e" not in parts[1]
+            and len(readings := _readings(parts[1])) == 1
+        ):
+            marks |= set(readings)
+    return marks
+
+
+class Numbers:
+    """Reads the figures of one plant's sheets, and keeps them to one currency."""
+
+    def __init__(
+        self, sheets: Sequence[Sheet], remedy: str = "add the setting decimal_mark, as point or comma"
+    ) -> None:
+        self.sheets = sheets
+        self.remedy = remedy  # for a number that can be read in two ways
+        self.decimal_mark = ""  # from the settings
+        self.currency = ""
+        self._padded: dict[Sheet, bool] = {}
+        self._marks: dict[Sheet, set[str]] = {}
+
+    def note_currency(self, unit: Unit) -> None:
+        if unit.currency and self.currency and currency_code(self.currency) != currency_code(unit.currency):
+            raise InputError(f"is in {unit.currency}, but the plant is in {self.currency}; use one currency")
+        self.currency = self.currency or unit.currency
+
+    def read(self, sheet: Sheet, row: int, column: int, kind: Kind, unit: Unit, least: float = 0.0) -> float:
+        """The cell's figure in t, h and money. An InputError says what is wrong, but not where."""
+        cell = sheet.cell(row, column)
+        if isinstance(cell, float):
+            value = unit.convert(cell)
+        elif isinstance(cell, timedelta) and kind == TIME:
+            value = cell / timedelta(hours=1)
+        else:
+            value, own_unit = self.split(sheet, row, column)
+            value = (self._cell_unit(own_unit, kind, unit, cell) if own_unit else unit).convert(value)
+        if fault := range_fault(value, least):
+            raise InputError(fault)
+        return value
+
+    def split(self, sheet: Sheet, row: int, column: int) -> tuple[float, str]:
+        """The number in a cell, and what is written around it."""
+        cell = sheet.cell(row, column)
+        if isinstance(cell, float):
+            return cell, ""
+        if not isinstance(cell, str):
+            raise InputError(
+                "is blank" if cell is None else cell.reason if isinstance(cell, Unusable) else "holds a time of day"
+            )
+        if _PLAIN.fullmatch(cell):
+            return float(cell), ""
+        parts = _parts(cell)
+        readings = _readings(parts[1]) if parts else {}
+        if not parts or not readings:
+            raise InputError(f"{shown(cell)} is not a number")
+        if len(set(readings.values())) > 1:
+            mark = self._decimal_mark(sheet, "." in parts[1])
+            # 18,000 for eighteen would be odd, unless the sheet pads its other decimals too.
+            if mark == "," and parts[1].endswith(",000") and not self.decimal_mark and not self._pads(sheet):
+                mark = None
+            if mark is None:
+                low, high = sorted(readings.values())
+                raise InputError(
+                    f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; {self.remedy}"
+                )
+            readings = {mark: readings[mark]}
+        return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()
+
+    def _cell_unit(self, text: str, kind: Kind, header: Unit, cell: Cell) -> Unit:
+        own = parse_unit(text, kind, self.currency)
+        if (
+            own is None
+            and kind[0] == "money"
+            and (money := parse_unit(text, MONEY, self.currency))
+            and money.factor == 1
+        ):
+            own = Unit(header.factor, money.currency)  # a mere currency sign
+        if own is None:
+            raise InputError(f"{shown(cell)} is not a number in a known unit")
+        if header.text and own.factor != header.factor:
+            raise InputError(f"{shown(cell)} contradicts the header's unit, {header.text}")
+        self.note_currency(own)
+        return own
+
+    def _decimal_mark(self, sheet: Sheet, has_point: bool) -> str | None:
+        """For a number such as 1,011: as the settings say, or its sheet shows, or the sheets saved like it."""
+        if self.decimal_mark:
+            return self.decimal_mark
+        marks = self._marks_of(sheet)
+        if not marks:
+            marks = set().union(*(self._marks_of(other) for other in self.sheets if other.delimiter == sheet.delimiter))
+        if len(marks) == 1:
+            return next(iter(marks))
+        # Semicolons are what programs write where the comma is the decimal mark.
+        return "." if has_point and not marks and sheet.delimiter != ";" else None
+
+    def _pads(self, sheet: Sheet) -> bool:
+        if sheet not in self._padded:
+            texts = (cell for row in sheet.rows for cell in row if isinstance(cell, str))
+            self._padded[sheet] = any(re.fullmatch(r"(?:0|\d{4,}|.*\.\d{3}),\d\d0", text) for text in texts)
+        return self._padded[sheet]
+
+    def _marks_of(self, sheet: Sheet) -> set[str]:
+        if sheet not in self._marks:
+            self._marks[sheet] = _marks_shown(cell for row in sheet.rows for cell in row)
+        return self._marks[sheet]
+
+
+def yearly_share(value: float, sign: str) -> float:
+    """A holding rate, from 0.2 or 20%."""
+    if sign not in ("", "%"):
+        raise InputError(f"must be a share such as 0.2 or 20%, not one in {shown(sign)}")
+    if fault := range_fault(value):
+        raise InputError(fault)
+    if not sign and value > 2:
+        raise InputError(f"{value:g} would be {100 * value:g}% a year; write {value:g}% or {100 * value:g}%")
+    return value / 100 if sign else value

@@ -1,0 +1,1 @@
+"""Workbooks and CSV folders as grids of cells."""

@@ -1,0 +1,1 @@
+"""The default search, which picks one of the others."""

@@ -1,0 +1,19 @@
+"""auto: a proof where that is near instant, and otherwise the strongest search."""
+
+from typing import Any
+
+from spinplan.kernels.interface import AnyProblem
+from spinplan.search.context import Context
+from spinplan.search.declaring import Search, declare
+from spinplan.search.exact.declaration import exact, is_instant
+from spinplan.search.iterated.declaration import its_vds
+
+
+def choose_search(problem: AnyProblem) -> Search:
+    return exact if is_instant(problem) else its_vds
+
+
+@declare("auto", stop=None, **its_vds.parameters)
+def auto(context: Context, **values: Any) -> None:
+    """exact where that is near instant, and otherwise its-vds."""
+    choose_search(context.problem).run(context, values)

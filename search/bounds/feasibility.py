@@ -1,0 +1,49 @@
+"""Quick proofs that no order can meet a plant's limits."""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats
+from spinplan.plant.profit import amount
+from spinplan.search.bounds.assignment import make_assignment
+from spinplan.search.bounds.relaxation import solve_assignment, without_diagonal
+from spinplan.search.context import Context
+
+_TIME_SHARE = 0.1
+
+
+def find_obstacle(context: Context) -> str | None:
+    """The limit that no order can keep, and by how much, if a relaxation shows it."""
+    plant, problem = context.plant, context.problem
+
+    def least_sum(matrix: Floats) -> float:
+        if problem.size == 1:
+            return 0.0
+        return solve_assignment(context, without_diagonal(matrix), make_assignment(problem.size), _TIME_SHARE)
+
+    if plant.max_cycle_h is not None:
+        runs = problem.fixed_usage[1:]
+        needed, reason = runs, "for its runs alone"
+        if runs.max() <= problem.max_cycle:
+            needed = runs + [least_sum(hours) for hours in plant.changeover_time_h]
+            reason = "with the quickest changeovers"
+        if (hours := float(needed.max())) > problem.max_cycle:
+            # Whole hours read better, where they still show the excess.
+            at_least = np.floor(hours) if hours > plant.max_cycle_h + 100 else hours
+            return (
+                f"max_cycle_h: stage {plant.stages[needed.argmax()]!r} needs at least {amount(at_least)} h of "
+                f"{amount(plant.max_cycle_h)} h {reason}, {amount(at_least - plant.max_cycle_h)} h too many"
+            )
+
+    allowed = without_diagonal(plant.changeover_cost) < np.inf
+    for axis, way in ((1, "from"), (0, "to")):
+        if problem.size > 1 and (cut_off := np.flatnonzero(~allowed.any(axis=axis))).size:
+            return f"forbidden changeover: every changeover {way} {plant.products[cut_off[0]]!r} is forbidden"
+    cost = least_sum(problem.changeover_cost)
+    if cost > problem.ceiling * 0.75:
+        return "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
+    if plant.changeover_budget is not None and cost > problem.budget:
+        return (
+            f"changeover_budget: changeovers cost at least {amount(cost)} of {amount(plant.changeover_budget)}, "
+            f"{amount(cost - plant.changeover_budget)} too much"
+        )
+    return None

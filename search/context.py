@@ -1,0 +1,123 @@
+"""The context of one solve: the plant, the settings, the clock, and all that is known so far.
+
+Searches write to it as they go, so whatever ends them, a result can be made from it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spinplan.kernels.arrays import Products, Record
+from spinplan.kernels.compiling.clock import working_seconds
+from spinplan.kernels.interface import AnyProblem, full_cost, strict_penalty
+from spinplan.kernels.models import checked_order, make_problem
+from spinplan.plant.model import Plant
+from spinplan.search.declaring import Search
+from spinplan.search.result import TRACE
+from spinplan.search.settings import Settings
+from spinplan.search.signals import raise_if_terminated
+from spinplan.search.stopping import Stop
+
+# A cost within this share of a bound or a target meets it.
+_TOLERANCE = 1e-11
+
+Watcher = Callable[["Context"], None]
+
+
+@dataclass
+class Context:
+    plant: Plant
+    settings: Settings
+    watcher: Watcher | None = None  # called every few hundredths of a second
+    started: float = field(default_factory=working_seconds)
+    problem: AnyProblem = field(init=False)
+    strict: Record = field(init=False)  # the penalties by which the best order is judged
+    search: Search = field(init=False)  # the one that is running: `auto` hands over to another
+    stop: Stop = field(init=False)  # the user's rules, or else that search's own
+
+    order: Products = field(init=False)  # the best so far, feasible or not
+    cost: float = np.inf
+    least_cost: float = 0.0  # a proven lower bound
+    impossible: str | None = None  # the proof that no order is feasible
+    iterations: int = 0
+    evaluations: int = 0
+    stopped_by: str = "finishing"
+    trace: list[NDArray[Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.problem = make_problem(self.plant)
+        self.hand_to(self.settings.search)
+        self.strict = strict_penalty(self.problem)
+
+    def hand_to(self, search: Search) -> None:
+        self.search, self.stop = search, self.settings.stop.or_else(search.default_stop(self.problem))
+
+    @property
+    def seconds(self) -> float:
+        return working_seconds() - self.started
+
+    def seconds_left(self, share: float = 1.0) -> float:
+        """Until `share` of the time limit has passed."""
+        limit = self.stop.time_limit
+        return np.inf if limit is None else limit * share - self.seconds
+
+    def tick(self) -> None:
+        """Called every few hundredths of a second by whatever is at work."""
+        raise_if_terminated()
+        if self.watcher:
+            self.watcher(self)
+
+    def cost_of(self, order: NDArray[Any]) -> float:
+        return full_cost(self.problem, self.strict, np.ascontiguousarray(order, np.uint32))
+
+    def offer(self, order: ArrayLike) -> None:
+        """Keep `order`, given as product numbers, if it is the best so far."""
+        checked = checked_order(self.problem, order)
+        cost = self.cost_of(checked)
+        if cost < self.cost:
+            self.order, self.cost = checked, cost
+
+    def profit_at(self, cost: Any) -> Any:
+        """The profit of a kernel's cost, or of an array of them; NaN where a limit is broken."""
+        return np.where(cost < self.problem.ceiling, self.plant.margin - cost, np.nan)
+
+    def mark(self) -> None:
+        """Add the present state to the trace."""
+        profit = self.plant.margin - self.cost if self.feasible else np.nan
+        self.trace.append(np.array([(self.iterations, self.evaluations, self.seconds, profit, profit)], TRACE))
+
+    @property
+    def feasible(self) -> bool:
+        return self.cost < self.problem.ceiling
+
+    @property
+    def optimal_cost(self) -> float:
+        """An order that costs no more than this is optimal."""
+        return min(self.least_cost + _TOLERANCE * abs(self.least_cost), self._dearest_feasible)
+
+    @property
+    def target_cost(self) -> float:
+        target = self.stop.target_profit
+        if target is None:
+            return -np.inf
+        cost = self.plant.margin - target
+        return min(cost + _TOLERANCE * max(abs(cost), abs(target)), self._dearest_feasible)
+
+    @property
+    def _dearest_feasible(self) -> float:
+        return self.problem.ceiling * 0.75  # feasible orders cost under half of it
+
+    def settled(self) -> bool:
+        """Whether there is nothing left to search for; `stopped_by` then says why."""
+        if self.impossible or self.cost <= self.optimal_cost:
+            self.stopped_by = "proof"
+        elif self.cost <= self.target_cost:
+            self.stopped_by = "target profit"
+        elif self.seconds_left() <= 0:
+            self.stopped_by = "time limit"
+        else:
+            return False
+        return True

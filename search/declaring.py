@@ -1,0 +1,79 @@
+"""Declaring a search. Everything else that spinplan knows of a search follows from this."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from spinplan.kernels.interface import AnyProblem
+from spinplan.plant.errors import InputError, located, shown
+from spinplan.search.parameters import Parameter
+from spinplan.search.stopping import Stop
+
+if TYPE_CHECKING:
+    from spinplan.search.context import Context
+    from spinplan.search.own_code import OwnCode
+
+STOP_OPTIONS = tuple(rule.name for rule in fields(Stop))
+COMMON_OPTIONS = ("algorithm", "seed", "threads", "start", *STOP_OPTIONS)
+# Settings files and study files have keys of their own beside a search's parameters.
+_RESERVED = (*COMMON_OPTIONS, "plant", "format", "label", "config", "reference", "max_products", "function")
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """What `declare` makes of a function."""
+
+    name: str
+    function: Callable[..., None]
+    parameters: Mapping[str, Parameter]
+    stop: Stop | Callable[[AnyProblem], Stop] | None
+    origin: "OwnCode | None" = None  # the user's file that it was loaded from
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    def default_stop(self, problem: AnyProblem) -> Stop | None:
+        return self.stop(problem) if callable(self.stop) else self.stop
+
+    def run(self, context: "Context", given: Mapping[str, Any]) -> None:
+        """With the `given` values, and the defaults for the rest."""
+        context.hand_to(self)
+        self.function(
+            context, **{name: given.get(name, kind.check(name, kind.default)) for name, kind in self.parameters.items()}
+        )
+
+
+def declare(
+    name: str, /, *, stop: Stop | Callable[[AnyProblem], Stop] | None, **parameters: Parameter
+) -> Callable[[Callable[..., None]], Search]:
+    """Make a search of a function. It is called with a context, and with each of `parameters` as a keyword.
+
+    `stop` holds the rules that end the search when the user gives none, or is a function of the
+    problem that returns them. It is None only for a search that comes to an end by itself.
+    """
+
+    def make(function: Callable[..., None]) -> Search:
+        with located(f"search {shown(name)}"):
+            _check(name, function, stop, parameters)
+        return Search(name, function, parameters, stop)
+
+    return make
+
+
+def _check(name: str, function: Callable[..., None], stop: object, parameters: Mapping[str, object]) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w\-+]*", name):
+        raise InputError("the name may hold letters, digits, - and _")
+    if not (stop is None or callable(stop) or (isinstance(stop, Stop) and stop.is_sure_to_end)):
+        raise InputError("stop: must be a Stop with a limit on iterations, stall, evaluations or time")
+    for key, kind in parameters.items():
+        if key in _RESERVED:
+            raise InputError(f"a parameter cannot be named {key!r}, which is a setting of every search")
+        if not isinstance(kind, Parameter):
+            raise InputError(f"{key}: must be a Number, Whole, Flag or Choice, not {shown(kind)}")
+    try:
+        inspect.signature(function).bind(None, **parameters)
+    except TypeError as error:
+        raise InputError(f"its function must take ({', '.join(['context', *parameters])}): {error}") from None

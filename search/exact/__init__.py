@@ -1,0 +1,1 @@
+"""Proven optima: enumeration, dynamic programming and the MILP."""

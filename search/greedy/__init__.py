@@ -1,0 +1,1 @@
+"""The paper's greedy order, from which the other searches start."""

@@ -1,0 +1,37 @@
+"""its-vds: our own search. Its constants were tuned on the benchmarks, and checked on generated plants."""
+
+from spinplan.kernels.interface import AnyProblem
+from spinplan.search.bounds.relaxation import relax
+from spinplan.search.context import Context
+from spinplan.search.declaring import declare
+from spinplan.search.driver import race
+from spinplan.search.exact.enumeration import enumerate_orders
+from spinplan.search.iterated.preparation import prepare_continuous, prepare_period_end
+from spinplan.search.stopping import Stop
+from spinplan.search.tabu.parameters import CHAIN_DEPTH
+
+_FEWEST_PRODUCTS = 5  # for a kick to have room
+
+
+def _default_stop(problem: AnyProblem) -> Stop:
+    """150 n iterations without a new best (500 n under continuous shipping), or 50 million evaluations."""
+    return Stop(max_stall=(150 if problem.positional else 500) * problem.size, max_evaluations=50_000_000)
+
+
+@declare("its-vds", stop=_default_stop, chain_depth=CHAIN_DEPTH)
+def its_vds(context: Context, chain_depth: int) -> None:
+    """Our own search, and the strongest: it kicks a good order and improves it again, over and over."""
+    iterate(context, chain_depth, context.stop)
+
+
+def iterate(context: Context, chain_depth: int, stop: Stop) -> None:
+    problem = context.problem
+    if problem.size < _FEWEST_PRODUCTS:
+        enumerate_orders(context)
+        return
+    relaxation = relax(context, time_share=0.4)
+    if problem.positional:
+        prepare = prepare_period_end(context, relaxation)
+    else:
+        prepare = prepare_continuous(context, relaxation, chain_depth)
+    race(context, stop, prepare, stop_at_bound=True)

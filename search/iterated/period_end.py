@@ -1,0 +1,212 @@
+"""its-vds for period-end shipping: block moves, swaps and reversals that make a promising changeover."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.kernels.arrays import Integers, Products, Record, new_record, record_type, signed
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import helper, inline, kernel
+from spinplan.kernels.cycle.cost import coupling_of
+from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change, reverse_change, swap_change
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.cycle.tour import Tour, refresh
+from spinplan.kernels.rearranging import BLOCK, NO_MOVE, REVERSE, SWAP, Move, copy_into, cuts_of, rearrange
+from spinplan.search.iterated.episodes import (
+    Episodes,
+    accepts,
+    adapt_penalty,
+    kicks_due,
+    next_on_agenda,
+    rest_if_back,
+    wake,
+)
+from spinplan.search.tracker import ROUNDING, Tracker, below, end_iteration, may_go_on, offer, uniform
+
+_BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
+_SHORT = 3  # blocks up to this length are always tried
+_THIRD_CUTS = 2  # candidates of each orphaned neighbour
+_KICK_NEIGHBOURS = 12
+
+
+@by_reference
+class Candidates(NamedTuple):
+    followers: Products  # (n, k) each product's most promising successors
+    leaders: Products  # (n, k) and predecessors
+    kept_order: Products
+    best: Record  # the best move seen for the product in hand
+    cuts: Integers  # workspace
+
+
+def make_candidates(followers: Products, leaders: Products) -> Candidates:
+    n = len(followers)
+    return Candidates(
+        followers,
+        leaders,
+        np.zeros(n, np.uint32),
+        new_record(_BEST),
+        np.zeros(2 * (_THIRD_CUTS + _SHORT + 1), np.int64),
+    )
+
+
+@kernel
+def search_period_end(
+    problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker
+) -> None:
+    """Search until a rule stops `tracker` or it pauses. Needs five products or more."""
+    state = episodes.state
+    while may_go_on(tracker):
+        if state.waiting:
+            _improve(problem, tour, candidates, episodes, tracker, next_on_agenda(episodes))
+            continue
+        offer(tracker, tour.order, _strict_cost(problem, tour, episodes))
+        if accepts(episodes, tracker, tour.sums.cost):
+            copy_into(candidates.kept_order, tour.order)
+        else:
+            copy_into(tour.order, candidates.kept_order)
+            refresh(problem, tour)
+        strict_cost = _strict_cost(problem, tour, episodes)
+        state.kept_cost = tour.sums.cost
+        if problem.coupled:
+            adapt_penalty(problem, episodes, tour.penalty, tour.totals)
+            state.kept_cost += coupling_of(problem, tour.penalty, tour.totals) - tour.sums.coupling
+        end_iteration(tracker, strict_cost)
+        for _ in range(kicks_due(episodes, strict_cost)):
+            _kick(problem, tour, candidates, episodes, tracker)
+        refresh(problem, tour)
+
+
+@helper
+def _strict_cost(problem: Problem, tour: Tour, episodes: Episodes) -> float:
+    cost: float = tour.sums.cost
+    if problem.coupled:
+        cost += coupling_of(problem, episodes.strict, tour.totals) - tour.sums.coupling
+    return cost
+
+
+@helper
+def _improve(
+    problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker, product: int
+) -> None:
+    """Make the best move that replaces the changeover after `product` by a promising one."""
+    n, best, count = problem.size, candidates.best, candidates.followers.shape[1]
+    best.delta, best.kind = -ROUNDING * abs(tour.sums.cost), NO_MOVE
+    gap, tried = signed(tour.position[product]) + 1, 1
+    following = tour.gaps[gap].after
+    for side in range(2):
+        # The closing changeover is two gaps, the last and the first.
+        own = 0 if side and gap == n else gap
+        for k in range(count + 1):
+            if k == 0:  # an end of the order
+                one, other = (problem.first_free, own) if side else (own, n)
+            elif side:
+                one, other = signed(tour.position[candidates.leaders[following, k - 1]]) + 1, own
+            else:
+                one, other = own, signed(tour.position[candidates.followers[product, k - 1]])
+            if one == other and k > 0:  # those further down the list promise less than the present one
+                break
+            if one != other and min(one, other) >= problem.first_free:
+                tried += _try_joining(problem, tour, candidates, one, other)
+    tracker.counters.evaluations += tried
+    if best.kind == NO_MOVE:
+        return
+    _wake_around(tour, episodes, (best.kind, best.start, best.length, best.to))
+    rearrange(tour.order, (best.kind, best.start, best.length, best.to))
+    if best.kind == REVERSE:  # its other end now has the new changeover
+        wake(episodes, tour.order[best.start + best.length - 1])
+    refresh(problem, tour)
+    offer(tracker, tour.order, _strict_cost(problem, tour, episodes))
+    rest_if_back(episodes, tour.sums.cost)
+
+
+@inline
+def _note(best: Record, delta: float, kind: int, start: int, length: int, to: int) -> None:
+    if delta < best.delta:
+        best.delta, best.kind, best.start, best.length, best.to = delta, kind, start, length, to
+
+
+@helper
+def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, gap: int, other: int) -> int:
+    """Try the moves after which the product before `gap` leads to the one after gap `other`.
+
+    An exchange of stretches needs a third cut: one that moves a short block, one at an end,
+    or one that gives either orphaned neighbour a promising changeover. Returns how many it tried.
+    """
+    n, gaps, cuts, best = problem.size, tour.gaps, candidates.cuts, candidates.best
+    for k in range(_SHORT):
+        cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
+    count = 2 * _SHORT
+    for k in range(_THIRD_CUTS):
+        cuts[count] = signed(tour.position[candidates.leaders[gaps[gap].after, k]]) + 1
+        cuts[count + 1] = tour.position[candidates.followers[gaps[other].before, k]]
+        count += 2
+    cuts[count], cuts[count + 1] = problem.first_free, n
+    tried = 0
+    for k in range(count + 2):
+        cut = cuts[k]
+        if other < gap:
+            left, middle, right = other, cut, gap
+        elif cut < gap:
+            left, middle, right = cut, gap, other
+        else:
+            left, middle, right = gap, other, cut
+        if problem.first_free <= left < middle < right <= n:
+            tried += 1
+            delta = exchange_sum_change(problem, tour, left, middle, right)
+            if delta - tour.sums.coupling < best.delta:  # at best the penalties vanish
+                to = left + right - middle
+                if problem.coupled:
+                    delta = block_change(problem, tour, left, middle - left, to)
+                _note(best, delta, BLOCK, left, middle - left, to)
+    for shift in range(2):  # either the one product moves, or the other
+        i, j = gap - shift, other - shift
+        if problem.first_free <= min(i, j) and max(i, j) < n:
+            tried += 1 + (i < j)
+            _note(best, swap_change(problem, tour, i, j), SWAP, i, 1, j)
+            if i < j:
+                _note(best, reverse_change(problem, tour, i, j - i + 1), REVERSE, i, j - i + 1, i)
+    return tried
+
+
+@helper
+def _wake_around(tour: Tour, episodes: Episodes, move: Move) -> None:
+    """Wake the products whose next changeover `move` is about to change."""
+    kind, start, length, to = move
+    i, j, k = cuts_of(start, length, to)
+    for gap in (i, i + 1, k - 1, k) if kind == SWAP else (i, j, k, k):
+        wake(episodes, tour.order[gap - 1])
+
+
+@helper
+def _kick(problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker) -> None:
+    """A double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
+    free, cuts = problem.size - problem.first_free, candidates.cuts
+    # The cuts lie within a window of any scale, or next to products that could follow one another.
+    window = int(4 * (free / 4) ** uniform(tracker)) + 1
+    lowest = problem.first_free + min(max(below(tracker, free) - window // 2, 0), free - window)
+    related, count, product = uniform(tracker) < 0.6, 0, tour.order[below(tracker, problem.size)]
+    while count < 4:
+        cut = lowest + below(tracker, window + 1)
+        if related:
+            product = candidates.followers[
+                product, below(tracker, min(candidates.followers.shape[1], _KICK_NEIGHBOURS))
+            ]
+            cut = signed(tour.position[product]) + below(tracker, 2)
+        is_new = cut >= problem.first_free
+        for k in range(count):
+            is_new &= cuts[k] != cut
+        if not is_new:
+            related &= uniform(tracker) < 0.9  # the followers may lead nowhere else
+            continue
+        slot, count = count, count + 1
+        while slot > 0 and cuts[slot - 1] > cut:
+            cuts[slot] = cuts[slot - 1]
+            slot -= 1
+        cuts[slot] = cut
+    flipped = below(tracker, 3)
+    for part in range(3):  # reversed twice, a part keeps its direction
+        if part != flipped:
+            rearrange(tour.order, (REVERSE, cuts[part], cuts[part + 1] - cuts[part], 0))
+    rearrange(tour.order, (REVERSE, cuts[0], cuts[3] - cuts[0], 0))
+    for k in range(4):
+        wake(episodes, tour.order[cuts[0] + cuts[3] - cuts[k] - 1])

@@ -1,0 +1,134 @@
+"""What its-vds needs before its loop runs on a cycle: a start, candidate lists and first penalties."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats, Products, Record, new_record
+from spinplan.kernels.cycle.cost import PENALTY
+from spinplan.kernels.cycle.ring import Ring, make_links
+from spinplan.kernels.cycle.tour import refresh
+from spinplan.kernels.models import make_tour
+from spinplan.search.bounds.assignment import nearest, patch
+from spinplan.search.bounds.relaxation import Relaxation, smith_order
+from spinplan.search.context import Context
+from spinplan.search.driver import Prepare
+from spinplan.search.iterated.continuous import BREADTHS, search_continuous
+from spinplan.search.iterated.episodes import TUNING, make_episodes
+from spinplan.search.iterated.period_end import make_candidates, search_period_end
+from spinplan.search.tracker import Tracker
+
+_CANDIDATES = 40  # for each product, under period-end shipping
+
+
+def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> Prepare:
+    problem, n = context.problem, context.problem.size
+    start = context.order
+    if relaxation.successor is not None:
+        patched = np.zeros(n, np.uint32)
+        patch(relaxation.reduced, relaxation.successor.copy(), np.zeros(n, np.int64), patched)
+        start = offer_start(context, patched)
+    neighbours, neighbour_cost = best_neighbours(relaxation.reduced, max(BREADTHS))
+
+    def prepare(tracker: Tracker) -> Callable[[], None]:
+        penalty, floors = first_penalty(context, relaxation)
+        # A plain ATSP gains from frequent restarts; the penalties of limits need time to settle.
+        patience = 10 + n * n // (4 if problem.coupled else 100)
+        tuning = new_record(
+            TUNING, chain_depth=depth, temperature=0.07, patience=patience, restart_kicks=2 + n // 4, **floors
+        )
+        links, totals = make_links(start), np.zeros(len(problem.fixed_usage))
+        ring = Ring(
+            links=links,
+            totals=totals,
+            estimate=np.zeros(2),
+            kept_links=links.copy(),
+            kept_totals=totals.copy(),
+            kept_estimate=np.zeros(2),
+            penalty=penalty,
+            floor=relaxation.floor,
+            reduced=relaxation.reduced,
+            neighbours=neighbours,
+            neighbour_cost=neighbour_cost,
+            chain=np.zeros((depth, 3), np.uint32),
+            locked=np.zeros(n, np.uint32),
+            scratch=np.zeros(n, np.uint32),
+        )
+        return partial(search_continuous, problem, ring, make_episodes(start, tuning, context.strict), tracker)
+
+    return prepare
+
+
+def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
+    problem, n = context.problem, context.problem.size
+    hours = context.plant.run_time_h[:, -1] + context.plant.changeover_time_h[-1].mean()
+    order = smith_order(problem, context.plant.first, hours).astype(np.uint32)
+    start = offer_start(context, order)
+    score = _pairing_cost(context, relaxation, order, hours)
+    followers, _ = best_neighbours(score, _CANDIDATES)
+    leaders, _ = best_neighbours(np.ascontiguousarray(score.T), _CANDIDATES)
+
+    def prepare(tracker: Tracker) -> Callable[[], None]:
+        penalty, floors = first_penalty(context, relaxation)
+        tuning = new_record(TUNING, temperature=0.13, patience=10 + n * n // 10, restart_kicks=2 + n // 6, **floors)
+        tour = make_tour(problem, start)._replace(penalty=penalty)
+        refresh(problem, tour)
+        candidates, episodes = make_candidates(followers, leaders), make_episodes(start, tuning, context.strict)
+        return partial(search_period_end, problem, tour, candidates, episodes, tracker)
+
+    return prepare
+
+
+def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hours: Floats) -> Floats:
+    """Roughly what it costs to make j right after i.
+
+    That is the changeover, with the stock that Smith's order has there, and the holding lost
+    by bringing one of the two from its place in that order to the other's.
+    """
+    weight = context.problem.weight
+    stock, elapsed = np.empty_like(weight), np.empty_like(weight)
+    stock[order], elapsed[order] = np.cumsum(weight[order]), np.cumsum(hours[order])
+    score = np.abs(weight[:, None] * (elapsed - elapsed[:, None]) - hours[:, None] * (stock - stock[:, None]))
+    score = np.minimum(score, score.T)
+    # Where all products are alike Smith's order says nothing, and the mean stock is the best guess.
+    alike = score.max() <= 1e-9 * weight.sum() * hours.sum()
+    held = weight.sum() / 2 if alike else stock[:, None]
+    score += relaxation.reduced
+    score += context.plant.changeover_time_h[-1] * held
+    return score
+
+
+def offer_start(context: Context, order: Products) -> Products:
+    """The order to search from: ours, unless the given one is better or a random one was asked for."""
+    if context.settings.start == "random":
+        return context.order
+    better = context.cost_of(order) < context.cost or not context.feasible
+    start = order if better else context.order
+    context.offer(order)
+    context.mark()
+    return start
+
+
+def best_neighbours(score: Floats, count: int) -> tuple[Products, Floats]:
+    shape = (len(score), min(count, len(score) - 1))
+    neighbours, scores = np.zeros(shape, np.uint32), np.zeros(shape)
+    nearest(score, neighbours, scores)
+    return neighbours, scores
+
+
+def first_penalty(context: Context, relaxation: Relaxation) -> tuple[Record, dict[str, float]]:
+    """Penalties to begin with, and their floors: the relaxation's prices, or a little."""
+    problem, prices = context.problem, relaxation.prices
+    if not problem.coupled:
+        return new_record(PENALTY), {}
+    changeover_h = max(float(context.plant.changeover_time_h[:, :32].mean()), 1e-9)
+    hour = max(
+        float(problem.weight.sum()) / 2 + problem.cycle_rate,
+        relaxation.floor / problem.size / changeover_h * 1e-3,
+        1e-9,
+    )
+    per_cost = max(prices[0] - 1, 0.01)
+    per_hour = max(prices[1:].sum() - problem.cycle_rate, 0.01 * hour)
+    floors = {"least_per_cost": per_cost, "least_per_hour": per_hour}
+    return new_record(PENALTY, per_cost=2 * per_cost, per_hour=2 * per_hour), floors

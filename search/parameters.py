@@ -1,0 +1,157 @@
+"""The types of a search's parameters. Each knows its default, how to check a value, and how to tune it."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, shown, unknown
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A new type overrides `check` and `describe`, and to be tuned also `suggest`."""
+
+    default: Any
+    help: str = field(default="", kw_only=True)
+
+    def check(self, name: str, value: object) -> Any:
+        """The value as the search gets it. An InputError says what is wrong with it."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """The values that it takes, in words."""
+        raise NotImplementedError
+
+    def parse(self, text: str) -> object:
+        """What `text` on the command line stands for. `check` then judges it."""
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(text)
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+    def is_grid(self, values: list[Any]) -> bool:
+        """Whether a list in a study file gives several values to try, and not one that is a list."""
+        return True
+
+    @property
+    def is_tuned(self) -> bool:
+        return False
+
+    def suggest(self, trial: Any, name: str) -> Any:
+        """A value for an Optuna trial."""
+        raise NotImplementedError
+
+    def as_suggested(self, name: str) -> dict[str, Any]:
+        """The answers of a trial that lead `suggest` to the default."""
+        return {name: self.default}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Ranged(Parameter):
+    least: float = -math.inf
+    most: float = math.inf
+    tune: tuple[float, float] | None = None
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        self.check("default", self.default)
+        if self.tune is not None:
+            low, high = (self.check("tune", end) for end in self.tune)
+            if not low <= self.default <= high:
+                raise InputError(f"tune: the range from {low:g} to {high:g} must hold the default, {self.default:g}")
+            if self.log and low <= 0:
+                raise InputError("tune: with log=True the range must lie above zero")
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.tune is not None
+
+    def _limits(self) -> str:
+        return "".join(
+            f" {word} {end:,g}" for word, end in (("from", self.least), ("up to", self.most)) if abs(end) < math.inf
+        )
+
+
+class Number(_Ranged):
+    """A real number from `least` to `most`. `spinplan tune` tries the range `tune`, on a log scale if `log`."""
+
+    def check(self, name: str, value: object) -> float:
+        is_number = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308  # type: ignore[operator]
+        if not is_number or not self.least <= float(value) <= self.most:  # type: ignore[arg-type]
+            raise InputError(f"{name}: must be {self.describe()}, not {shown(value)}")
+        return float(value)  # type: ignore[arg-type]
+
+    def describe(self) -> str:
+        return f"a number{self._limits()}"
+
+    def suggest(self, trial: Any, name: str) -> float:
+        assert self.tune
+        value: float = trial.suggest_float(name, *self.tune, log=self.log)
+        # Four digits read better in a settings file.
+        return value if value == self.default else min(max(float(f"{value:.4g}"), self.tune[0]), self.tune[1])
+
+
+class Whole(_Ranged):
+    """A whole number; otherwise as `Number`."""
+
+    def check(self, name: str, value: object) -> int:
+        return checks.whole(name, value, int(max(self.least, 1 - 2**63)), int(min(self.most, 2**63 - 1)))
+
+    def describe(self) -> str:
+        return f"a whole number{self._limits()}"
+
+    def suggest(self, trial: Any, name: str) -> int:
+        assert self.tune
+        return int(trial.suggest_int(name, *self.tune, log=self.log))
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    """One of the words in `among`. `spinplan tune` tries them all, unless `tune` is False."""
+
+    among: Sequence[Any]
+    tune: bool = field(default=True, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self.check("default", self.default)
+
+    def check(self, name: str, value: object) -> Any:
+        if value not in list(self.among):
+            raise InputError(f"{name}: {unknown('value', value, map(str, self.among))}")
+        return value
+
+    def describe(self) -> str:
+        return " or ".join(map(spelt, self.among))
+
+    def parse(self, text: str) -> object:
+        return text if text in list(self.among) else super().parse(text)
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.tune
+
+    def suggest(self, trial: Any, name: str) -> Any:
+        return trial.suggest_categorical(name, tuple(self.among))
+
+
+@dataclass(frozen=True)
+class Flag(Choice):
+    """True or False."""
+
+    among: Sequence[Any] = field(default=(True, False), init=False)
+
+    def check(self, name: str, value: object) -> bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name}: must be true or false, not {shown(value)}")
+        return value
+
+
+def spelt(value: object, between: str = ",") -> str:
+    """A value as the command line and the reports write it."""
+    if isinstance(value, list | tuple):
+        return between.join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,66 @@
+"""The loop of TS and TS/VDS. Plain TS is the ejection chain of depth 1."""
+
+import numpy as np
+
+from spinplan.kernels.compiling.decorators import helper, inline, kernel
+from spinplan.kernels.interface import AnyProblem, AnyTour
+from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
+from spinplan.search.tabu.links import begin_step, end_step, pop_links, push_link
+from spinplan.search.tabu.memory import Memory, chosen, clear_choice
+from spinplan.search.tabu.scanning import consider_product
+from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
+
+
+@kernel
+def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory) -> None:
+    """Search until a rule stops `tracker` or it pauses, which it may do in the middle of a scan."""
+    step, movable = memory.step, problem.size - problem.first_free
+    while may_go_on(tracker):
+        if step.next_position == 0:
+            step.next_position = problem.first_free
+            step.drawn = problem.first_free + below(tracker, movable)
+            clear_choice(memory)
+        if step.next_position < problem.size:
+            position = step.next_position
+            consider_product(problem, tour, memory, tracker, position, True, position == step.drawn)
+            step.next_position += 1
+            continue
+        step.next_position = 0
+        if memory.choice.kind != NO_MOVE:
+            _eject(problem, tour, memory, tracker)
+        end_step(problem, tour, memory, tracker)
+
+
+@helper
+def _eject(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
+    """Make the chosen move, let each displaced product move in turn, and keep the best prefix."""
+    begin_step(memory, tracker)
+    best_cost, best_links = np.inf, 0
+    while True:
+        move = chosen(memory)
+        push_link(problem, tour, memory, move)
+        if best_links == 0 or is_lower(tour.sums.cost, best_cost):
+            best_cost, best_links = tour.sums.cost, memory.step.links
+        position = displaced(problem, tour, memory, move)
+        if position < 0 or memory.step.links == memory.rules.chain_depth:
+            break
+        clear_choice(memory)
+        consider_product(problem, tour, memory, tracker, position, False, True)
+        if memory.choice.tabu:
+            break
+    pop_links(problem, tour, memory, best_links)
+
+
+@inline
+def displaced(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) -> int:
+    """The position of the product that `move` has just pushed aside, or -1 if it may not move.
+
+    That is the one that stood in the mover's new place. A swap has moved that one already, so
+    there, and wherever else it has moved, the mover's other new neighbour takes its turn.
+    """
+    kind, start, length, to = move
+    ahead, behind = to - 1, to + length
+    for position in (ahead, behind) if kind == BLOCK and to > start else (behind, ahead):
+        if problem.first_free <= position < problem.size and not memory.moved[tour.order[position]]:
+            return position
+    return -1

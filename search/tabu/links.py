@@ -1,0 +1,80 @@
+"""The moves of one step, its *links*: made one by one, and taken back if a shorter chain was better."""
+
+from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
+from spinplan.kernels.rearranging import SWAP, Move, copy_into
+from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.scanning import make_move
+from spinplan.search.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
+
+
+@inline
+def begin_step(memory: Memory, tracker: Tracker) -> None:
+    """Draw the tenure of the moves about to be made."""
+    rules, tenure = memory.rules, memory.rules.least_tenure
+    if rules.most_tenure > tenure:
+        tenure += below(tracker, rules.most_tenure - tenure + 1)
+    memory.step.expiry = tracker.counters.iterations + 1 + tenure
+
+
+@helper
+def push_link(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) -> None:
+    """Make `move` and mark its undoing tabu, in a way that `pop_links` can take back."""
+    kind, start, length, to = move
+    old = memory.orders[memory.step.links]
+    memory.step.links += 1
+    copy_into(old, tour.order)
+    for k in range(start, start + length):
+        memory.moved[old[k]] = memory.step.links
+    if kind == SWAP:
+        memory.moved[old[to]] = memory.step.links
+    make_move(tour.order, move)
+    refresh(problem, tour)
+    before = old[problem.size - 1]
+    for product in old:
+        if tour.gaps[tour.position[product]].before != before:
+            _mark(memory, before, product)
+        before = product
+    if tour.order[0] != old[0]:
+        _mark(memory, old[0], old[0])
+
+
+@inline
+def _mark(memory: Memory, a: int, b: int) -> None:
+    mark = memory.marks[memory.step.marks]
+    mark[0], mark[1], mark[2], mark[3] = a, b, memory.tabu_until[a, b], memory.step.links
+    memory.tabu_until[a, b] = memory.step.expiry
+    memory.step.marks += 1
+
+
+@helper
+def pop_links(problem: AnyProblem, tour: AnyTour, memory: Memory, keep: int) -> None:
+    """Take back all but the first `keep` links."""
+    step = memory.step
+    if step.links <= keep:
+        return
+    while step.marks and memory.marks[step.marks - 1, 3] > keep:
+        step.marks -= 1
+        mark = memory.marks[step.marks]
+        memory.tabu_until[mark[0], mark[1]] = mark[2]
+    for product in span(0, problem.size):
+        memory.moved[product] *= memory.moved[product] <= keep
+    step.links = keep
+    copy_into(tour.order, memory.orders[keep])
+    refresh(problem, tour)
+
+
+@inline
+def end_step(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
+    """Keep the links that stand, and count the iteration."""
+    if memory.step.links == 0:
+        if problem.size < 3:
+            tracker.counters.stopped = NO_MOVES
+            return
+        # Blocks alone, and the one drawn is the whole order. Count it, or an evaluation limit would never be met.
+        count_evaluations(tracker, 1)
+    memory.step.links = memory.step.marks = 0
+    for product in span(0, problem.size):
+        memory.moved[product] = 0
+    offer(tracker, tour.order, tour.sums.cost)
+    end_iteration(tracker, tour.sums.cost)

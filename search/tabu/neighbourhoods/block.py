@@ -1,0 +1,38 @@
+"""A run of products with cheap changeovers between them moves as one."""
+
+from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
+from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.neighbourhoods.insert import weigh_places
+from spinplan.search.tracker import Tracker
+
+_INSERT = 0  # the number of that neighbourhood
+
+
+@helper
+def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+    if memory.step.with_block:
+        start, length = _block_around(problem, tour, memory, position)
+        if length > 1 or not memory.uses[_INSERT]:
+            weigh_places(problem, tour, memory, tracker, start, length)
+
+
+@inline
+def _block_around(problem: AnyProblem, tour: AnyTour, memory: Memory, position: int) -> tuple[int, int]:
+    """(start, length) of the longest run around `position` with no changeover dearer than the mean.
+
+    It takes in no pinned product, and none that has moved in this step.
+    """
+    n, total = problem.size, 0.0
+    for gap in range(n):
+        total += changeover_at(problem, tour, gap)
+    start, stop = position, position + 1
+    while start > problem.first_free and n * changeover_at(problem, tour, start) <= total:
+        if memory.moved[tour.order[start - 1]]:
+            break
+        start -= 1
+    while stop < n and n * changeover_at(problem, tour, stop) <= total:
+        if memory.moved[tour.order[stop]]:
+            break
+        stop += 1
+    return start, stop - start

@@ -1,0 +1,26 @@
+"""One product moves to another place."""
+
+from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas
+from spinplan.kernels.rearranging import BLOCK
+from spinplan.kernels.scans import place_after
+from spinplan.search.tabu.memory import Memory, to_beat, weigh
+from spinplan.search.tracker import Tracker, count_evaluations
+
+
+@inline
+def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+    weigh_places(problem, tour, memory, tracker, position, 1)
+
+
+@helper
+def weigh_places(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, start: int, length: int) -> None:
+    """Weigh every other place for the `length` products from position `start`."""
+    count_evaluations(tracker, problem.size - problem.first_free - length)
+    threshold = to_beat(memory)
+    if block_deltas(problem, tour, start, length, threshold):
+        for z in range(problem.size + 1):
+            if tour.deltas[z] < threshold:
+                move = BLOCK, start, length, place_after(tour, z, start, length)
+                weigh(problem, tour, memory, tracker, move, tour.deltas[z])
+                threshold = to_beat(memory)

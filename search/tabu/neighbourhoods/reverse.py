@@ -1,0 +1,30 @@
+"""A stretch of products runs in the opposite order. The paper has no such move, so it is off by default."""
+
+from spinplan.kernels.arrays import Products
+from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.interface import AnyProblem, AnyTour, reverse_change
+from spinplan.kernels.rearranging import copy_into, reverse_stretch
+from spinplan.search.tabu.memory import Memory, to_beat, weigh_trial
+from spinplan.search.tracker import Tracker, count_evaluations
+
+
+@helper
+def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+    """The stretches that begin at `position`, and outside a sweep also those that end there."""
+    for way in range(1 if memory.step.is_sweep else 2):
+        for length in range(2, problem.size + 1):
+            end = position + 1 - length if way else position + length - 1
+            if not problem.first_free <= end < problem.size or memory.moved[tour.order[end]]:
+                break
+            start = min(position, end)
+            delta = reverse_change(problem, tour, start, length)
+            count_evaluations(tracker, 1)
+            if delta < to_beat(memory):
+                copy_into(memory.trial, tour.order)
+                rearrange(memory.trial, start, length, start)
+                weigh_trial(problem, tour, memory, tracker, start, length, start, delta)
+
+
+@inline
+def rearrange(order: Products, start: int, length: int, to: int) -> None:
+    reverse_stretch(order, start, start + length)

@@ -1,0 +1,21 @@
+"""Two products change places."""
+
+from spinplan.kernels.arrays import signed
+from spinplan.kernels.compiling.decorators import helper
+from spinplan.kernels.interface import AnyProblem, AnyTour, swap_deltas
+from spinplan.kernels.rearranging import SWAP
+from spinplan.search.tabu.memory import Memory, to_beat, weigh
+from spinplan.search.tracker import Tracker, count_evaluations
+
+
+@helper
+def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+    product, threshold = signed(tour.order[position]), to_beat(memory)
+    lowest = product + 1 if memory.step.is_sweep else 0
+    count_evaluations(tracker, problem.size - lowest - (product >= lowest))
+    if swap_deltas(problem, tour, position, lowest, threshold):
+        for other in range(lowest, problem.size):
+            if tour.deltas[other] < threshold and not memory.moved[other]:
+                move = SWAP, position, signed(1), signed(tour.position[other])
+                weigh(problem, tour, memory, tracker, move, tour.deltas[other])
+                threshold = to_beat(memory)

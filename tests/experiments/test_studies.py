@@ -1,0 +1,174 @@
+"""Study files, reports and tuning."""
+
+import csv
+import shutil
+
+import pytest
+from plants import ROOT
+from studies import SMALL, rows_of, study_of
+
+import spinplan
+from spinplan.experiments.report.evidence import Yardstick
+from spinplan.experiments.report.stopping import replay
+from spinplan.experiments.running.laboratory import run_studies
+from spinplan.experiments.running.pools import Pool
+from spinplan.experiments.running.runner import run_study
+from spinplan.experiments.running.saved_study import Row, SavedStudy, load_study
+from spinplan.experiments.studies.generators import generate
+from spinplan.experiments.studies.study_file import BUILT_IN, read_study
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("tenure =", "tenur =", "[[algorithms]] number 1: unknown key 'tenur'; did you mean 'tenure'?"),
+        ("[1, 7]", "[1, -7]", "tenure: must be at least 0"),
+        ("[1, 7]", "[7, 7]", "is listed twice"),
+        ("[1, 7]", "[]", "tenure: the list is empty"),
+        ('"ts"', '"tabu"', "unknown algorithm 'tabu'"),
+        ('"uniform"', '"unifrom"', "[[instances]] number 1: unknown generator 'unifrom'; did you mean 'uniform'?"),
+        ("[6, 9]", '"six"', "products: must be a whole number"),
+        ("[[instances]]", '[[instances]]\nplant = "gone/*.json"\n[[instances]]', "no file matches 'gone/*.json'"),
+        ("max_iterations = 20", "time_limit = -1", "time_limit: must not be negative"),
+        ("seeds = 2\n[[i", "seeds = 0\n[[i", "seeds: must be at least 1"),
+        ("seeds = 2\n[[i", "format = 2\n[[i", "newer"),
+        ("seeds = 2\n[[i", 'name = "../up"\n[[i', "must do for a folder"),
+        ("seeds = 2\n[[i", 'report = "stopping"\n[[i', "max_iterations of 99 or more"),
+        ("[budget]", "[budget", "not valid TOML"),
+    ],
+)
+def test_a_mistake_is_named_before_anything_runs(cli, tmp_path, old, new, words):
+    (tmp_path / "bad.toml").write_text(SMALL.replace(old, new))
+    status, _, errors = cli("experiments", "table5", "bad.toml")
+    assert (status, errors.startswith("error: bad.toml: ")) == (2, True)
+    assert words in errors
+    assert not (tmp_path / "results").exists()
+
+
+def test_lists_make_a_grid_and_a_settings_file_is_a_base(tmp_path):
+    (tmp_path / "tuned.toml").write_text('algorithm = "ts-vds"\nneighbourhoods = ["insert", "swap"]\ntenure = 3')
+    extra = '[[algorithms]]\nconfig = "tuned.toml"\ntenure = "1n"\naspiration = [true, false]\n[budget]'
+    study = study_of(tmp_path, SMALL.replace("[budget]", extra))
+    assert [entrant.label for entrant in study.entrants] == [
+        "ts tenure=1",
+        "ts tenure=7",
+        "tuned aspiration=true",
+        "tuned aspiration=false",
+    ]
+    assert study.entrants[-1].options == {
+        "algorithm": "ts-vds",
+        "neighbourhoods": ["insert", "swap"],
+        "tenure": "1n",
+        "aspiration": False,
+    }
+    with pytest.raises(spinplan.InputError, match=r"must take \(plant, seed, max_iterations\)"):
+        study.with_search("mine", lambda plant, seed: None)
+
+
+def test_the_built_in_scaling_study_is_large_enough():
+    study = {name: read_study(name) for name in BUILT_IN}["scaling"]
+    sizes = [instance.products for instance in study.instances]
+    assert all(sizes.count(n) >= 10 for n in (8, 20, 50, 100, 200))
+    assert {instance.stages for instance in study.instances} == {1, 3}
+    assert len(study.seeds) >= 5
+
+
+def test_table_5_is_computed_and_redrawn_without_a_search(cli, tmp_path, monkeypatch):
+    assert cli("experiments", "table5", "--quick", "--workers", 0, "--out", "out")[0] == 0
+    rows = list(csv.DictReader((tmp_path / "out/table5.csv").read_text().splitlines()))
+    assert (rows[0]["start"], rows[0]["optimum"], rows[0]["optimum_gain_percent"]) == ("2031.42", "2152.09", "5.94")
+    assert (rows[-1]["table"], rows[-1]["ts_vds_gain_percent"]) == ("as published", "6.72")
+    drawn = {
+        path: path.read_bytes()
+        for path in (tmp_path / "out").rglob("*")
+        if path.suffix in (".png", ".pdf", ".tex", ".md")
+    }
+    assert {"gantt.png", "gantt.pdf", "published.tex", "table5.md", "README.md"} <= {path.name for path in drawn}
+    assert b"/Type3" not in drawn[tmp_path / "out/table5/gantt.pdf"]
+    for path in drawn:
+        path.unlink()
+    monkeypatch.setattr(
+        "spinplan.search.context.Context.__post_init__", lambda context: pytest.fail("a search was run")
+    )
+    assert cli("report", "out")[0] == 0
+    assert {path: path.read_bytes() for path in drawn} == drawn
+
+
+def test_the_sentences_follow_the_data(tmp_path):
+    text = '[[instances]]\ngenerator = "uniform"\nproducts = 12\nseeds = 8\n[[algorithms]]\nalgorithm = "ts"\n'
+    text += '[[algorithms]]\nalgorithm = "greedy"\n[[algorithms]]\nalgorithm = "ts"\nlabel = "=same_$"\n'
+    run_studies([study_of(tmp_path, text)], tmp_path / "out", workers=0)
+    report = (tmp_path / "out/small/README.md").read_text()
+    assert "greedy is worse than ts over 8 instances" in report
+    assert r"=same\_\$ shows no difference from ts" in report
+    assert rows_of(tmp_path / "out/small/runs.csv")[2]["label"] == "'=same_$"
+
+
+def test_a_readme_of_the_users_is_not_overwritten(cli, tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    assert cli("experiments", "table5", "--out", ".")[0] == 2
+    assert (tmp_path / "README.md").read_text() == "mine"
+
+
+def test_seeds_are_averaged_first_and_no_order_counts_as_a_loss():
+    def row(instance, cost):
+        return Row(0, instance, instance, "", 8, 1, "", "x", "x", "{}", "", 0, 0, "", cost=cost)
+
+    yardstick = Yardstick({"a": 100.0, "b": 100.0}, {"a"})
+    rows = [row("a", 100.0), row("a", 100.0), row("a", 106.0), row("b", None)]
+    assert yardstick.mean_gap(rows) == (2 + 100) / 2
+    assert yardstick.optimum_rate(rows) == pytest.approx(2 / 3)
+
+
+def test_a_timed_run_sets_the_best_known_only_in_its_own_study(tmp_path):
+    def study(settings, cost):
+        return SavedStudy(tmp_path, {}, [Row(0, "a", "a", "", 8, 1, "", "x", "x", settings, "", 0, 0, "", cost=cost)])
+
+    studies = [study("{}", 9.0), study("{}", 8.0), study('{"time_limit":1}', 7.0)]
+    assert [Yardstick.of(one, studies).best["a"] for one in studies] == [8, 8, 7]
+
+
+@pytest.mark.parametrize(("separator", "decimal_mark"), [(";", ","), ("\t", "."), (",", ".")])
+def test_rows_saved_again_by_a_spreadsheet_are_the_same_rows(tmp_path, separator, decimal_mark):
+    original = ROOT / "results/table5"
+    shutil.copy(original / "manifest.json", tmp_path)
+    header, *rows = csv.reader((original / "runs.csv").read_text().splitlines())
+    rows = [[cell.replace(".", decimal_mark) if cell[:1].isdigit() else cell for cell in row] for row in rows]
+    with (tmp_path / "runs.csv").open("w", newline="", encoding="utf-8-sig") as file:
+        csv.writer(file, delimiter=separator).writerows([[f" {name.title()} " for name in header], ["  "], *rows])
+    assert load_study(tmp_path).rows == load_study(original).rows
+
+
+@pytest.mark.parametrize("cell", ["n/a", "NaN"])
+def test_a_spoilt_figure_in_saved_rows_is_named(tmp_path, cell):
+    shutil.copytree(ROOT / "results/table5", tmp_path, dirs_exist_ok=True)
+    path = tmp_path / "runs.csv"
+    path.write_text(path.read_text().replace(",77144,", f",{cell},", 1))
+    with pytest.raises(spinplan.InputError, match=f"runs.csv: line 2, column changeover_cost: '{cell}'"):
+        load_study(tmp_path)
+
+
+def test_one_long_trace_answers_for_shorter_rules(tmp_path):
+    text = SMALL.replace("[6, 9]", "25").replace("= 20", "= 300").replace("[1, 7]", "7")
+    run_study(study_of(tmp_path, text), tmp_path, Pool())
+    traces = list(load_study(tmp_path).traces())
+    assert len(traces) == 4
+    for row, trace in traces:
+        for most, stall in ((5, 5), (99, 16), (300, 2), (200, 60)):
+            real = spinplan.solve(
+                generate("uniform", 25, seed=int(row.instance[-1])),
+                "ts",
+                seed=row.seed,
+                max_iterations=most,
+                max_stall=stall,
+            )
+            assert replay(trace, (most, stall)) == (
+                real.iterations,
+                pytest.approx(real.evaluations, rel=0.02),
+                pytest.approx(real.cost),
+            )
+
+
+def test_the_committed_results_open():
+    studies = [load_study(ROOT / "results" / name) for name in BUILT_IN]
+    assert all(len(study.rows) == study.manifest["runs"] for study in studies)

@@ -1,0 +1,150 @@
+"""Slow and obvious versions of the kernels, on lists and on the plain evaluation in `plant`."""
+
+import itertools
+import math
+
+import numpy as np
+
+from spinplan.plant.profit import allowance, breakdown, violations
+
+
+def moved_block(order, start, length, to):
+    rest = order[:start] + order[start + length :]
+    return rest[:to] + order[start : start + length] + rest[to:]
+
+
+def swapped(order, i, j):
+    result = list(order)
+    result[i], result[j] = order[j], order[i]
+    return result
+
+
+def reversed_block(order, start, length):
+    return order[:start] + order[start : start + length][::-1] + order[start + length :]
+
+
+def changeovers(order):
+    return list(zip(order, order[1:] + order[:1], strict=True))
+
+
+def cost(plant, problem, penalty, order):
+    """What the kernels minimise: the plain cost, and the penalties for what the order breaks."""
+    figures = breakdown(plant, np.array(order))
+    spent = sum(min(plant.changeover_cost[a, b], problem.ceiling) for a, b in changeovers(order))
+    total = spent + sum(value for key, value in figures.costs.items() if key != "changeover_cost")
+    if (excess := spent - allowance(plant.changeover_budget)) > 0:
+        total += penalty.fixed + penalty.per_cost * excess
+    if (excess := figures.cycle_time_h - allowance(plant.max_cycle_h)) > 0:
+        total += penalty.fixed + penalty.per_hour * excess
+    return total
+
+
+def best_profit(plant):
+    """By enumeration; None if no order is feasible."""
+    profits = []
+    for order in map(np.array, itertools.permutations(range(len(plant.products)))):
+        figures = breakdown(plant, order)
+        if not violations(plant, order, figures):
+            profits.append(figures.profit)
+    return max(profits, default=None)
+
+
+def greedy(plant):
+    n = len(plant.products)
+    order = [min(range(n), key=lambda i: plant.holding_per_t_h[i]) if plant.first is None else plant.first]
+    while len(order) < n:
+        order.append(min((j for j in range(n) if j not in order), key=lambda j: plant.changeover_cost[order[-1], j]))
+    return order
+
+
+class TabuSearch:
+    """TS and TS/VDS as the manual describes them, for period-end plants without limits."""
+
+    def __init__(self, plant, order, random_state, tenure, aspiration=True, depth=1, kinds=("insert", "swap", "block")):
+        self.plant, self.order, self.random_state = plant, list(order), random_state
+        self.tenure, self.aspiration, self.depth, self.kinds = tenure, aspiration, depth, kinds
+        self.tabu_until, self.iteration, self.best = {}, 0, self.cost(order)
+        self.aspirations = self.all_tabu = 0
+
+    def cost(self, order):
+        return breakdown(self.plant, np.array(order)).cost
+
+    def draw(self, count):
+        self.random_state = (self.random_state * 6364136223846793005 + 1442695040888963407) % 2**64
+        return int((self.random_state >> 11) / 2**53 * count)
+
+    @staticmethod
+    def attributes(order):
+        return {*changeovers(order), ("first", order[0])}
+
+    def block_around(self, order, position, moved):
+        costs = [self.plant.changeover_cost[pair] for pair in changeovers(order)]
+        start, stop, mean = position, position + 1, np.mean(costs)
+        while start > 0 and costs[start - 1] <= mean and order[start - 1] not in moved:
+            start -= 1
+        while stop < len(order) and costs[stop - 1] <= mean and order[stop] not in moved:
+            stop += 1
+        return start, stop - start
+
+    def moves(self, order, position, moved, with_block):
+        """(the new order, the products that move, the positions next in line) for each move."""
+        blocks = {(position, 1)} if "insert" in self.kinds else set()
+        if with_block and "block" in self.kinds:
+            blocks.add(self.block_around(order, position, moved))
+        for start, length in sorted(blocks, key=lambda block: block[1]):
+            for to in set(range(len(order) - length + 1)) - {start}:
+                beside = (to - 1, to + length) if to > start else (to + length, to - 1)
+                yield moved_block(order, start, length, to), order[start : start + length], beside
+        for way in (-1, 1) if "reverse" in self.kinds else ():
+            for end in itertools.takewhile(
+                lambda k: 0 <= k < len(order) and order[k] not in moved, itertools.count(position + way, way)
+            ):
+                start, stop = min(position, end), max(position, end) + 1
+                yield reversed_block(order, start, stop - start), order[start:stop], (stop, start - 1)
+        for to in range(len(order)) if "swap" in self.kinds else ():
+            if to != position and order[to] not in moved:
+                yield swapped(order, position, to), [order[position], order[to]], (to + 1, to - 1)
+
+    def admissible(self, order, moves, tabu_until):
+        def is_free(new):
+            made = self.attributes(new) - self.attributes(order)
+            return all(tabu_until.get(attribute, 0) < self.iteration for attribute in made)
+
+        def aspires(new):
+            return self.aspiration and self.cost(new) < self.best * (1 - 1e-12)
+
+        allowed = [move for move in moves if is_free(move[0]) or aspires(move[0])]
+        best = min(allowed, key=lambda move: self.cost(move[0]), default=None)
+        self.aspirations += best is not None and not is_free(best[0])
+        return best
+
+    def first_moves(self):
+        n, drawn = len(self.order), self.draw(len(self.order))
+        return [move for k in range(n) for move in self.moves(self.order, k, set(), k == drawn)]
+
+    def chain(self, move):
+        """The best prefix of the chain that begins with `move`, as (cost, order, tabu list)."""
+        order, tabu_until, moved, best = self.order, self.tabu_until, set(), (math.inf,)
+        for _ in range(self.depth):
+            new, movers, beside = move
+            ended = self.attributes(order) - self.attributes(new)
+            order, tabu_until = new, tabu_until | dict.fromkeys(ended, self.iteration + self.tenure)
+            moved |= set(movers)
+            if self.cost(order) < best[0] * (1 - 1e-12):
+                best = self.cost(order), order, tabu_until
+            free = [k for k in beside if 0 <= k < len(order) and order[k] not in moved]
+            move = self.admissible(order, self.moves(order, free[0], moved, True), tabu_until) if free else None
+            if move is None:
+                break
+        return best
+
+    def step(self):
+        self.iteration += 1
+        moves = self.first_moves()
+        move = self.admissible(self.order, moves, self.tabu_until)
+        if move is None:
+            self.all_tabu += 1
+            move = min(moves, key=lambda move: self.cost(move[0]))
+        cost, self.order, self.tabu_until = self.chain(move)
+        self.best = min(self.best, cost)
+        return cost
