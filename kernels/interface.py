@@ -4,25 +4,34 @@ A model has a *problem*, the arrays that never change, and a *tour*, an order wi
 deltas quick. Besides these calls, a search may read:
 
     problem.size        the length of an order
+    problem.movable     the numbers from here on are markers, which open a line; scans leave them in place
     problem.first_free  1 if position 0 may not move, and otherwise 0
     problem.positional  False if rotating an order changes nothing
     problem.ceiling     every feasible order costs less, and every other one at least this
-    tour.order, tour.position, tour.sums.cost, tour.penalty
+    problem.tie_break   a value for `tour.penalty.guide` that tells tied orders apart, by `tour.sums.guide`
+    tour.order, tour.position, tour.sums.cost
     tour.gaps[g].before, tour.gaps[g].after     the products on either side of position g's left edge
     tour.deltas         what the last scan found
 """
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from spinplan.kernels.arrays import Products, Record
+import numpy as np
+
+from spinplan.kernels.arrays import Products, Record, record_type
 from spinplan.kernels.compiling.decorators import for_each_model
 
 if TYPE_CHECKING:
     from spinplan.kernels.cycle.problem import Problem
     from spinplan.kernels.cycle.tour import Tour
+    from spinplan.kernels.orders.problem import BookProblem
+    from spinplan.kernels.orders.tour import BookTour
 
-AnyProblem: TypeAlias = "Problem"
-AnyTour: TypeAlias = "Tour"
+AnyProblem: TypeAlias = "Problem | BookProblem"
+AnyTour: TypeAlias = "Tour | BookTour"
+
+# The prices of breaking a limit. `guide` is the weight of a term that only breaks ties.
+PENALTY = record_type(fixed=np.float64, per_cost=np.float64, per_hour=np.float64, guide=np.float64)
 
 
 @for_each_model

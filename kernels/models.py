@@ -1,10 +1,12 @@
 """From a plant to the arrays of its model."""
 
+from importlib import import_module
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spinplan.kernels.arrays import Products
-from spinplan.kernels.cycle import scans  # noqa: F401 (registers the model's calls)
+from spinplan.kernels.cycle import scans  # noqa: F401
 from spinplan.kernels.cycle.problem import cycle_problem
 from spinplan.kernels.interface import AnyProblem, AnyTour, new_tour, refresh
 from spinplan.plant.errors import InputError
@@ -15,11 +17,21 @@ def make_problem(plant: Plant) -> AnyProblem:
     """The arrays of `plant`. A plant is valid by construction, so they need no check."""
     if not isinstance(plant, Plant):
         raise TypeError(f"expected a Plant, not {type(plant).__name__}")
+    # Importing a model's scans registers all its calls. Only those who have an order book wait for its code.
+    if plant.orders:
+        import_module("spinplan.kernels.orders.scans")
+        from spinplan.kernels.orders.problem import book_problem
+
+        return book_problem(plant)
     return cycle_problem(plant)
 
 
 def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
-    """A tour that starts as `order`: each of the product numbers 0 to n - 1 once."""
+    """A tour that starts as `order`: each of the product numbers 0 to n - 1 once.
+
+    In an order book of n orders, the number n + l is a marker that opens line l. A tour begins with a
+    marker. Without any, all orders go to the first line.
+    """
     tour = new_tour(problem, checked_order(problem, order))
     refresh(problem, tour)
     return tour
@@ -28,6 +40,10 @@ def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
 def checked_order(problem: AnyProblem, order: ArrayLike) -> Products:
     """A copy that is safe to hand to a kernel."""
     n, given = problem.size, np.asarray(order)
+    if problem.movable < n and given.shape == (problem.movable,):
+        given = np.r_[problem.movable, given, problem.movable + 1 : n]
     if given.shape != (n,) or given.dtype.kind not in "iu" or (np.sort(given) != np.arange(n)).any():
         raise InputError(f"order: must hold each of the product numbers 0 to {n - 1} once")
+    if problem.movable < n and given[0] < problem.movable:
+        raise InputError(f"order: must begin with the marker of a line, such as {problem.movable}")
     return given.astype(np.uint32)

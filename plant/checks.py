@@ -74,7 +74,7 @@ def range_fault(value: float, least: float = 0.0) -> str | None:
         return f"must be a finite number, not {value}"
     if value > LARGEST:
         return f"{value:g} is too large (at most {LARGEST:g})"
-    if value > 0:
+    if value > 0 or least < 0:
         return f"{value:g} is too small (at least {least:g})"
     return f"must {'be above zero' if least else 'not be negative'}, but is {value:g}"
 
@@ -87,12 +87,12 @@ def check_range(field: str, values: Floats, axes: Sequence[Axis], least: float =
         raise InputError(f"{field}: {place(axes, index)}: {fault}")
 
 
-def limit(field: str, value: object) -> float | None:
+def limit(field: str, value: object, least: float = 0.0) -> float | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{field}: must be a number, not {shown(value)}")
-    if fault := range_fault(float(value)):
+    if fault := range_fault(float(value), least):
         raise InputError(f"{field}: {fault}")
     return float(value)
 

@@ -53,3 +53,8 @@ def check_format(version: object, newest: int) -> None:
         raise InputError(f"format: must be a whole number from 1, not {shown(version)}")
     if version > newest:
         raise InputError(f"format: {version:g} is newer than this spinplan reads ({newest}); upgrade spinplan")
+
+
+def amount(value: float) -> str:
+    """Hours or money in a sentence: at most two decimals, unless that would read as zero."""
+    return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:,.2f}".rstrip("0").rstrip(".")

@@ -5,13 +5,15 @@ Searches write to it as they go, so whatever ends them, a result can be made fro
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spinplan.kernels.arrays import Products, Record
 from spinplan.kernels.compiling.clock import working_seconds
+from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem, full_cost, strict_penalty
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
@@ -20,6 +22,9 @@ from spinplan.search.result import TRACE
 from spinplan.search.settings import Settings
 from spinplan.search.signals import raise_if_terminated
 from spinplan.search.stopping import Stop
+
+if TYPE_CHECKING:
+    from spinplan.kernels.orders.problem import BookProblem
 
 # A cost within this share of a bound or a target meets it.
 _TOLERANCE = 1e-11
@@ -41,6 +46,7 @@ class Context:
     order: Products = field(init=False)  # the best so far, feasible or not
     cost: float = np.inf
     least_cost: float = 0.0  # a proven lower bound
+    is_proven: bool = False  # that `order` is optimal, where `least_cost` alone cannot show it
     impossible: str | None = None  # the proof that no order is feasible
     iterations: int = 0
     evaluations: int = 0
@@ -51,6 +57,20 @@ class Context:
         self.problem = make_problem(self.plant)
         self.hand_to(self.settings.search)
         self.strict = strict_penalty(self.problem)
+
+    @property
+    def cycle(self) -> Problem:
+        """The problem, for code that knows only this model."""
+        return cast(Problem, self.problem)
+
+    @property
+    def book(self) -> "BookProblem":
+        return cast("BookProblem", self.problem)
+
+    @cached_property
+    def margin(self) -> float:
+        """What the cost is taken from, to give the profit. Where the aim is time, that is minus the length."""
+        return self.plant.margin if self.plant.chosen_aim == "profit" else 0.0
 
     def hand_to(self, search: Search) -> None:
         self.search, self.stop = search, self.settings.stop.or_else(search.default_stop(self.problem))
@@ -81,12 +101,12 @@ class Context:
             self.order, self.cost = checked, cost
 
     def profit_at(self, cost: Any) -> Any:
-        """The profit of a kernel's cost, or of an array of them; NaN where a limit is broken."""
-        return np.where(cost < self.problem.ceiling, self.plant.margin - cost, np.nan)
+        """The profit of a kernel's cost, or of an array of them; NaN where a limit or a firm date is broken."""
+        return np.where(cost < self.dearest_on_time, self.margin - cost, np.nan)
 
     def mark(self) -> None:
         """Add the present state to the trace."""
-        profit = self.plant.margin - self.cost if self.feasible else np.nan
+        profit = float(self.profit_at(self.cost))
         self.trace.append(np.array([(self.iterations, self.evaluations, self.seconds, profit, profit)], TRACE))
 
     @property
@@ -100,11 +120,16 @@ class Context:
 
     @property
     def target_cost(self) -> float:
-        target = self.stop.target_profit
-        if target is None:
+        for_money = self.plant.chosen_aim == "profit"
+        if (target := self.stop.target_profit if for_money else self.stop.target_length_h) is None:
             return -np.inf
-        cost = self.plant.margin - target
-        return min(cost + _TOLERANCE * max(abs(cost), abs(target)), self._dearest_feasible)
+        cost = self.margin - target if for_money else target
+        return min(cost + _TOLERANCE * max(abs(cost), abs(target)), self._dearest_feasible, self.dearest_on_time)
+
+    @property
+    def dearest_on_time(self) -> float:
+        """A cost from here on holds a penalty, for a limit or for a firm date."""
+        return min(self.problem.ceiling, self.book.on_time_ceiling) if self.plant.orders else self.problem.ceiling
 
     @property
     def _dearest_feasible(self) -> float:
@@ -112,10 +137,10 @@ class Context:
 
     def settled(self) -> bool:
         """Whether there is nothing left to search for; `stopped_by` then says why."""
-        if self.impossible or self.cost <= self.optimal_cost:
+        if self.impossible or self.is_proven or self.cost <= self.optimal_cost:
             self.stopped_by = "proof"
         elif self.cost <= self.target_cost:
-            self.stopped_by = "target profit"
+            self.stopped_by = "target profit" if self.plant.chosen_aim == "profit" else "target length"
         elif self.seconds_left() <= 0:
             self.stopped_by = "time limit"
         else:

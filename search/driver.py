@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from spinplan.kernels.arrays import new_record
 from spinplan.kernels.models import make_tour
 from spinplan.search import tracker as tracking
-from spinplan.search.bounds.relaxation import relax
+from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.context import Context
 from spinplan.search.result import TRACE
 from spinplan.search.stopping import Stop
@@ -53,7 +53,7 @@ def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> Non
         tour = make_tour(context.problem, tracker.best_order)
         return partial(loop, context.problem, tour, tracker, *map(_own_copy, arguments))
 
-    relax(context, time_share=0.1)  # for the result's gap only
+    find_bound(context, time_share=0.1)  # for the result's gap only
     race(context, context.stop, prepare)
 
 
@@ -178,6 +178,8 @@ class _Race:
         context.cost = context.cost_of(context.order)
         context.offer(self.trackers[winner].best_order)
         context.iterations, context.stopped_by = int(counters.iterations), _REASONS[counters.stopped]
+        if counters.stopped == tracking.TARGET and context.plant.chosen_aim == "time":
+            context.stopped_by = "target length"
         context.evaluations += sum(
             min(int(tracker.counters.evaluations), self.finish_line) for tracker in self.trackers
         )

@@ -4,26 +4,28 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
+from spinplan.plant.parallel_lines import hours_late, is_firm, line_runs
 from spinplan.plant.profit import COST_TERMS, Breakdown
 from spinplan.plant.timetable import Run, timetable
+from spinplan.search.summary import summary_text
 
-RESULT_FORMAT = 1
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
 )
-FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "cycle_time_h")
-MONEY_LABELS = {
-    "revenue": "Revenue",
-    "raw_material_cost": "Raw material",
-    **{key: term.label for key, term in COST_TERMS.items()},
-    "profit": "Profit",
-}
+FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "cycle_time_h", "firm_late_h", "changeover_time_h")
+
+
+class LateOrder(NamedTuple):
+    order: str
+    late_h: float
+    firm: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,12 +33,14 @@ class Result:
     """A schedule and how it was found. Figures are None where there is no schedule.
 
     `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
-    `trace` is a structured array; its profits are NaN while the order breaks a limit.
+    `trace` is a structured array; its profits are NaN while the order breaks a limit or a firm date.
+    Where the aim is time, they are minus the length.
     """
 
     plant: Plant = field(repr=False)
     status: str
     sequence: tuple[str, ...] | None = None
+    lines: Mapping[str, tuple[str, ...]] | None = None  # for an order book: each line's orders
     profit: float | None = None
     revenue: float | None = None
     raw_material_cost: float | None = None
@@ -45,6 +49,8 @@ class Result:
     other_figures: Mapping[str, float | None] = field(default_factory=dict)  # attributes too, by their keys
     cycle_time_h: float | None = None
     bound: float | None = None  # no feasible order earns more
+    length_bound_h: float | None = None  # where the aim is time: no feasible order is shorter
+    single_cycle: "Result | None" = field(default=None, repr=False)  # with several cycles: what one would give
     violations: tuple[str, ...] = ()  # why there is no feasible schedule
     algorithm: str
     seed: int = 0
@@ -71,68 +77,102 @@ class Result:
         return None if None in costs else sum(costs)
 
     @property
+    def aim(self) -> str:
+        return self.plant.chosen_aim
+
+    @property
+    def cycles(self) -> int:
+        return self.plant.cycle_count
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.plant.warnings
+
+    @property
+    def length_h(self) -> float | None:
+        """Of the whole period."""
+        return None if self.cycle_time_h is None else self.cycles * self.cycle_time_h
+
+    @property
+    def objective(self) -> float | None:
+        """What the aim minimises: the controllable cost, or the length."""
+        return self.length_h if self.aim == "time" else self.cost
+
+    @property
     def gap(self) -> float | None:
-        """The most that a better order could save, as a share of `cost`."""
-        if not self.feasible or self.bound is None or self.profit is None or self.cost is None:
+        """The most that a better order could save, as a share of `objective`.
+
+        It is None while a firm order may be needlessly late.
+        """
+        if not self.feasible or self.bound is None or self.profit is None or self.objective is None:
             return None
-        return (self.bound - self.profit) / self.cost if self.cost > 0 else 0.0
+        if self.firm_late_h and self.status != "optimal":
+            return None
+        most = self.bound - self.profit if self.length_bound_h is None else self.objective - self.length_bound_h
+        return most / self.objective if self.objective > 0 else 0.0
+
+    @cached_property
+    def order(self) -> Permutation:
+        """The schedule as numbers. There must be one."""
+        return self.plant.order_of(self.lines or self.sequence)
+
+    @cached_property
+    def late_orders(self) -> tuple[LateOrder, ...]:
+        """The latest first."""
+        if self.lines is None:
+            return ()
+        plant = self.plant
+        late, firm = hours_late(plant, line_runs(plant, self.order)), is_firm(plant)
+        latest = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)].tolist()
+        return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
         """The timetable, stage by stage."""
-        return () if self.sequence is None else timetable(self.plant, self.plant.order_of(self.sequence))
+        return () if self.sequence is None else timetable(self.plant, self.order)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         run_keys = ("algorithm", "seed", "iterations", "evaluations", "seconds", "stopped_by")
         return {
-            "format": RESULT_FORMAT,
+            "format": 2 if self.plant.orders or self.cycles > 1 else 1,
             "plant": self.plant.name,
             "currency": self.plant.currency,
             "status": self.status,
             "sequence": None if self.sequence is None else list(self.sequence),
-            **{key: getattr(self, key) for key in (*FIGURES, "bound", "gap")},
+            "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
+            **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
+            "late_orders": [late._asdict() for late in self.late_orders],
+            "warnings": list(self.warnings),
             "violations": list(self.violations),
             **{key: getattr(self, key) for key in run_keys},
-            "runs": [vars(run).copy() for run in self.runs],
+            "runs": [{key: value for key, value in vars(run).items() if value is not None} for run in self.runs],
         }
 
-    def summary(self) -> list[tuple[str, str]]:
-        """The summary's lines, as label and text."""
-        lines = [("Plant", f"{self.plant.name} ({self.plant.describe()})"), ("Status", self._verdict())]
-        lines += [("Limit", violation) for violation in self.violations]
-        if self.sequence is not None:
-            lines.append(("Sequence", ", ".join(self.sequence)))
-        money = {label: getattr(self, key) for key, label in MONEY_LABELS.items()}
-        money["Bound"] = self.bound if self.feasible else None
-        shown = {label: f"{value + 0.0:,.2f}" for label, value in money.items() if value is not None}
-        width = max(map(len, shown.values()), default=0)
-        for label, text in shown.items():
-            gap = f" (gap {self.gap:.3%} of the controllable cost)" if label == "Bound" else ""
-            lines.append((label, f"{text:>{width}} {self.plant.currency}".rstrip() + gap))
-        if self.cycle_time_h is not None:
-            lines.append(("Cycle time", f"{self.cycle_time_h:>{width},.2f} h"))
-        if self.stopped_by:
-            effort = f", seed {self.seed}, {self.iterations:,} iterations" if self.iterations else ""
-            lines.append(("Search", f"{self.algorithm}{effort}, {self.seconds:.3f} s; stopped by {self.stopped_by}"))
-        return lines
-
-    def _verdict(self) -> str:
-        if self.status == "infeasible":
-            return "infeasible: this order breaks a limit" if self.sequence else "infeasible (proven)"
-        return {
-            "optimal": "optimal (proven)",
-            "feasible": "feasible (not proven optimal)",
-            "unknown": "unknown: no feasible order was found, but it is not proven that there is none",
-        }[self.status]
-
     def __str__(self) -> str:
-        return "\n".join(f"{label:<13}{text}" for label, text in self.summary())
+        return summary_text(self)
+
+
+def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
+    """The arguments of a `Result` that say what is made when."""
+    if not plant.orders:
+        return {"sequence": tuple(plant.products[i] for i in order.tolist())}
+    lines = plant.book.named(order)
+    return {"sequence": tuple(name for orders in lines.values() for name in orders), "lines": lines}
 
 
 def figures_of(figures: Breakdown) -> dict[str, Any]:
     """The arguments of a `Result` with these figures. One that is not finite becomes None."""
-    values = {key: figures.costs[key] if key in COST_TERMS else getattr(figures, key) for key in FIGURES}
+    values = {key: figures.costs.get(key, getattr(figures, key, 0.0)) for key in FIGURES}
+    values |= {"firm_late_h": figures.facts.firm_late_h, "changeover_time_h": figures.facts.changeover_h}
     values = {key: value if math.isfinite(value) else None for key, value in values.items()}
     others = {key: values.pop(key) for key in FIGURES if key not in Result.__annotations__}
     return values | {"other_figures": others}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM during a search. `result` holds the best schedule so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

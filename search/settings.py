@@ -1,11 +1,12 @@
 """How to search. Every setting is checked here, before anything runs."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from spinplan.plant import checks
+from spinplan.plant.book import LineSequences
 from spinplan.plant.errors import InputError, shown, unknown
 from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS, Search
 from spinplan.search.parameters import Parameter
@@ -24,7 +25,7 @@ class Settings:
     search: Search
     seed: int = 0
     threads: int = 1
-    start: str | Sequence[str] = "greedy"  # one of STARTS, or product names
+    start: str | LineSequences = "greedy"  # one of STARTS, or names
     stop: Stop = field(default_factory=Stop)
     values: Mapping[str, Any] = field(default_factory=dict)  # of those parameters of the search that were given
     unused: tuple[str, ...] = ()  # parameters of other searches that were given
@@ -47,6 +48,10 @@ class Settings:
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed)
         checks.whole("threads", self.threads, 1, 256)
+        if isinstance(self.start, Mapping) or (
+            isinstance(self.start, list | tuple) and self.start and isinstance(self.start[0], list | tuple)
+        ):
+            return  # each line's orders, which only the plant can check
         if not isinstance(self.start, str):
             object.__setattr__(self, "start", checks.names("start", self.start))
         elif self.start not in STARTS:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from spinplan.kernels.arrays import Products
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.errors import InputError, located
-from spinplan.plant.model import Order
+from spinplan.plant.model import Plant
 from spinplan.search.context import Context
-from spinplan.search.greedy.cycle import greedy_order
+from spinplan.search.greedy.cycle import greedy_cycle
 
 
 def start_order(context: Context) -> Products:
@@ -14,17 +15,36 @@ def start_order(context: Context) -> Products:
     if start == "greedy":
         return greedy_order(context)
     if start == "random":
-        order = np.random.default_rng(context.settings.seed).permutation(len(plant.products))
+        random = np.random.default_rng(context.settings.seed)
+        order = _random_schedule(plant, random) if plant.orders else random.permutation(len(plant.products))
     else:
         with located("start"):
             order = plant.order_of(start)
-            if context.problem.first_free and order[0] != plant.first:
+            if plant.shipping == "period-end" and plant.first not in (None, order[0]):
                 raise InputError(f"must begin with the plant's first_product, {plant.first_product!r}")
     return rotated(order, plant.first).astype(np.uint32)
 
 
-def rotated(order: Order, first: int | None) -> Order:
+def rotated(order: Permutation, first: int | None) -> Permutation:
     """The same cycle, beginning with `first`."""
     if first is None or order[0] == first:
         return order
     return np.roll(order, -int(np.flatnonzero(order == first)[0]))
+
+
+def greedy_order(context: Context) -> Products:
+    if not context.plant.orders:
+        return greedy_cycle(context)
+    from spinplan.search.greedy.order_book import dispatch
+
+    return dispatch(context)
+
+
+def _random_schedule(plant: Plant, random: np.random.Generator) -> Permutation:
+    """Each order on a line that may make it."""
+    book = plant.book
+    lines, orders = (
+        (random.random(book.may_run.shape) + book.may_run).argmax(axis=0),
+        random.permutation(len(book.names)),
+    )
+    return book.join(orders[lines[orders] == line] for line in range(len(book.lines)))

@@ -20,6 +20,7 @@ class Stop:
     max_evaluations: int | None = None  # moves evaluated, over all threads
     time_limit: float | None = None  # seconds
     target_profit: float | None = None
+    target_length_h: float | None = None  # where the aim is time
 
     def __post_init__(self) -> None:
         for field, least in (("max_iterations", 0), ("max_stall", 1), ("max_evaluations", 0)):
@@ -27,6 +28,7 @@ class Stop:
                 checks.whole(field, getattr(self, field), least)
         if checks.limit("time_limit", self.time_limit) == 0:
             raise InputError("time_limit: must be above zero")
+        checks.limit("target_length_h", self.target_length_h)
         target = self.target_profit
         if target is not None and (
             isinstance(target, bool) or not isinstance(target, Real) or not math.isfinite(target)
@@ -43,7 +45,8 @@ class Stop:
         """These rules, or `default` if they may never end a search."""
         if self.is_sure_to_end or default is None:
             return self
-        return default if self.target_profit is None else replace(default, target_profit=self.target_profit)
+        targets = {"target_profit": self.target_profit, "target_length_h": self.target_length_h}
+        return replace(default, **{name: value for name, value in targets.items() if value is not None})  # type: ignore[arg-type]
 
     def __str__(self) -> str:
         return ", ".join(f"{name} = {value:,}" for name, value in vars(self).items() if value is not None)

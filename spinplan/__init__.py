@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from spinplan.plant.errors import InputError
     from spinplan.plant.files.any_form import read, write
     from spinplan.plant.model import Plant
+    from spinplan.plant.orders import Line, Order
     from spinplan.search.result import Result
 
-__all__ = ["InputError", "Plant", "Result", "evaluate", "read", "solve", "write"]
+__all__ = ["InputError", "Line", "Order", "Plant", "Result", "evaluate", "read", "solve", "write"]
 __version__ = "0.1.0"
 
 export_lazily(
@@ -25,6 +26,7 @@ export_lazily(
         "plant.errors": "InputError",
         "plant.files.any_form": "read write",
         "plant.model": "Plant",
+        "plant.orders": "Line Order",
         "search.result": "Result",
     },
 )

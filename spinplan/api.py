@@ -1,9 +1,9 @@
 """`solve` and `evaluate`."""
 
 import os
-from collections.abc import Sequence
 from typing import Any
 
+from spinplan.plant.book import LineSequences
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
 from spinplan.search.declaring import Search
@@ -18,12 +18,13 @@ def solve(
     *,
     seed: int = 0,
     threads: int = 1,
-    start: str | Sequence[str] = "greedy",
+    start: str | LineSequences = "greedy",
     max_iterations: int | None = None,
     max_stall: int | None = None,
     max_evaluations: int | None = None,
     time_limit: float | None = None,
     target_profit: float | None = None,
+    target_length_h: float | None = None,
     **parameters: Any,
 ) -> Result:
     """Find the most profitable order of `plant`: a Plant, a path, or a bundled plant's name.
@@ -33,8 +34,8 @@ def solve(
     own, such as `tenure`, `neighbourhoods`, `aspiration` and `chain_depth`; `spinplan searches`
     lists them. One that belongs to another built-in search gives a warning.
 
-    `start` is "greedy", "random" or a list of product names; the result is never worse than the start.
-    The search ends at the first stopping rule met. Giving any rule but `target_profit`
+    `start` is "greedy", "random" or an order as `evaluate` takes it; the result is never worse than the start.
+    The search ends at the first stopping rule met. Giving any rule but a target
     replaces the algorithm's own.
 
     Bad settings raise `InputError`. Ctrl-C raises a KeyboardInterrupt whose `result` is the
@@ -50,14 +51,17 @@ def solve(
         max_evaluations=max_evaluations,
         time_limit=time_limit,
         target_profit=target_profit,
+        target_length_h=target_length_h,
         **parameters,
     )
     settings.warn()
     return run(_plant(plant), settings)
 
 
-def evaluate(plant: Plant | str | os.PathLike[str], sequence: Sequence[str]) -> Result:
+def evaluate(plant: Plant | str | os.PathLike[str], sequence: LineSequences) -> Result:
     """The figures and timetable of one order, given as product names.
+
+    For an order book, give each line's orders: a list for each line, or a dictionary as `Result.lines` is.
 
     An order that breaks a limit has the status "infeasible", and its `violations` say why.
     """

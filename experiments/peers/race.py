@@ -63,7 +63,7 @@ def score(plant: Plant, answer: Answer) -> float | None:
         return None
     order = plant.order_of(plant.products[i] for i in answer.order)
     figures = breakdown(plant, order)
-    return None if violations(plant, order, figures) else round(figures.profit, 4)
+    return None if violations(plant, figures) else round(figures.profit, 4)
 
 
 def race(path: Path, best: float, seeds: int) -> Iterator[Lap]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.checks import Floats
+from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
-from spinplan.plant.profit import allowance
 
 Wholes = NDArray[np.int64]
 _HOUR = 1000  # parts

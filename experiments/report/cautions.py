@@ -9,7 +9,7 @@ from spinplan.experiments.report.markup import counted
 from spinplan.experiments.running.saved_study import FAILED, Row, SavedStudy
 
 # The rules act at the end of an iteration, so every search goes a little beyond them.
-_LEEWAY, _LEEWAY_S = 1.1, 0.02
+_LEEWAY, _LEEWAY_BY_ITERATION, _LEEWAY_S = 1.1, 1.25, 0.02
 
 
 def cautions(study: SavedStudy) -> list[str]:
@@ -27,12 +27,13 @@ def cautions(study: SavedStudy) -> list[str]:
 
 
 def _overshoots(label: str, rules: dict[str, Any], rows: list[Row]) -> Iterator[str]:
+    leeway = _LEEWAY if rows[0].iterations is None else _LEEWAY_BY_ITERATION
     for rule, measure, slack in (("time_limit", "seconds", _LEEWAY_S), ("max_evaluations", "evaluations", 0)):
         if limit := rules.get(rule):
             spent = [getattr(row, measure) for row in rows]
             if None in spent:
                 yield f"{label} does not count its {measure}, so it is not known whether it kept to {rule} = {limit:,}."
-            elif over := [value for value in spent if value > limit * _LEEWAY + slack]:
+            elif over := [value for value in spent if value > limit * leeway + slack]:
                 yield (
                     f"{label} overshot its budget of {rule} = {limit:,} in {len(over):,} of "
                     f"{counted(len(rows), 'run')}, "

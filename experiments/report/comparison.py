@@ -55,7 +55,7 @@ def report_comparison(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
             section.answers.append(section.finding)
         elif is_few:
             section.answers += [under(budget) + _duel(*key, baseline, test, modes) for key, test in tests.items()]
-            details += _in_detail(suffix, budget, runs, baseline, yardstick, style)
+            details += _in_detail(section, suffix, budget, runs, baseline, yardstick, style)
         else:
             section.answers += [under(budget) + _ranking(tests, mode, baseline) for mode in modes]
     if is_few:
@@ -121,7 +121,7 @@ def _ranking(tests: Tests, mode: str, baseline: str) -> str:
 
 
 def _in_detail(
-    suffix: str, budget: str, runs: list[Row], baseline: str, yardstick: Yardstick, style: Styles
+    section: Section, suffix: str, budget: str, runs: list[Row], baseline: str, yardstick: Yardstick, style: Styles
 ) -> Iterator[Table | Picture]:
     """By size, and by the number of stages where that varies."""
     sizes = by_shipping_and_size(runs)
@@ -130,7 +130,7 @@ def _in_detail(
     paired: dict[str, dict[tuple[int, str], Comparison]] = defaultdict(dict)
     for (mode, size), label in itertools.product(sizes, style):
         if test := tests.get((panel_title(mode, size), label)):
-            paired[mode][size, label] = test
+            paired[mode][size, label] = section.tests_by_size[budget, mode, label, size] = test
     caption = f"{under(budget)}The cost saved against {baseline} on the same plant, by size. "
     caption += "A small point is an instance; a large one with its bar is the mean with its interval."
     yield Picture(f"gains{suffix}", caption + start_remark(runs), plot_gains(paired, baseline, style))

@@ -7,9 +7,11 @@ from urllib.parse import quote
 
 from spinplan.experiments.report.cautions import cautions
 from spinplan.experiments.report.comparison import report_comparison
+from spinplan.experiments.report.cycles import report_cycles
 from spinplan.experiments.report.evidence import NO_ORDER_GAP, Yardstick
-from spinplan.experiments.report.figures.style import GREY, save
-from spinplan.experiments.report.lead import PAPERS_SETTINGS, duels, lead_finding, lead_picture
+from spinplan.experiments.report.figures.effects import plot_effects
+from spinplan.experiments.report.figures.style import GREY, save, size_noun
+from spinplan.experiments.report.lead import PAPERS_SETTINGS, Lead
 from spinplan.experiments.report.markup import Picture, Section, Table, counted, markdown
 from spinplan.experiments.report.stopping import report_stopping
 from spinplan.experiments.report.table5 import DrawSchedule, report_table5, schedule_pictures
@@ -24,24 +26,29 @@ _REPORTS: dict[str, Callable[[SavedStudy, list[Row], Yardstick], Section]] = {
     "table5": report_table5,
     "tenure": report_tenure,
     "stopping": report_stopping,
+    "cycles": report_cycles,
 }
+_MOST_FINDINGS = 6
+_DETAILS = ("ablation", "budgets", "order-tenure")  # beyond that many, these get only a link
 _PAGE = "README.md"
 _MARK = "<!-- Written by `spinplan report` from the saved rows. Edits will be lost. -->"
 _TRIAL = "Trial run, on small plants and with two seeds: do not quote its figures."
 _KEY = f"""\
 ## How to read this page
 
-- The **controllable cost** is all that the order of products changes. The **best known** cost of a plant is the least
-  that any run in this folder of results found, leaving out other studies' runs under a time limit.
-- The **gap** is the controllable cost above the best known, in percent. A run that found no feasible order counts as
-  {NO_ORDER_GAP:.0f}%. The **gain** is the profit above the greedy order's. It looks small because most of the profit
-  is fixed.
-- **optimum** is the share of runs that reach it, on the instances where it is proven.
+- The **controllable cost** is all that the sequence changes; where the aim is time, the length takes its place.
+  The **best known** cost of a plant is the least that any run in this folder of results found, leaving out other
+  studies' runs under a time limit.
+- The **gap** is the controllable cost above the best known, in percent. A run counts as {NO_ORDER_GAP:.0f}% if
+  it found no feasible order, or left firm orders later than another run did. The **gain** is the profit above the
+  greedy order's. It looks small because most of the profit is fixed.
+- **optimum** is the share of runs that reach it, where it is proven on all the instances.
 - An instance is one plant. Its seeds are averaged first, so each instance counts once. Gaps, gains and savings are then
   arithmetic means over instances. Evaluations and times are geometric means, and a ratio is that of two such means.
 - The **saving** is the baseline's gap minus this algorithm's. Its 95% interval and **p** come from the same paired
-  t-test, and both are corrected for all tests in the table (Bonferroni). A difference is significant when p is below
-  0.05, which is exactly when the interval leaves out zero. **W/T/L** counts the instances won, tied and lost.
+  permutation test, and both are corrected for all tests in the table (Bonferroni). A difference is significant when
+  p is below 0.05, which is exactly when the interval leaves out zero. With too few instances there is no interval.
+  **W/T/L** counts the instances won, tied and lost.
 - Shipping modes are never pooled. A generated data set is often used under both, so they are not independent evidence.
 - Each table is also a `.tex` file, which needs `booktabs`, and each figure is also a `.pdf`."""
 
@@ -107,6 +114,7 @@ def _saved(picture: Picture, folder: Path, is_trial: bool) -> str:
         picture.figure.supxlabel("trial run", color=GREY, size=9)
     for kind in ("png", "pdf"):
         save(picture.figure, folder / f"{picture.name}.{kind}")
+        picture.figure.set_layout_engine("none")  # it is laid out now, which takes half the time
     return f"![{picture.name}]({picture.name}.png)\n\n{markdown(picture.caption)}"
 
 
@@ -114,21 +122,31 @@ def _write_front_page(folder: Path, pages: list[tuple[SavedStudy, Section]]) -> 
     trials = [study.is_trial for study, _ in pages]
     blocks = [_MARK, "# Results" + " of a trial run" * all(trials), *[f"**{_TRIAL}**"] * all(trials)]
     blocks += [section.front_table.markdown() for _, section in pages if section.front_table][:1]
-    by_name = {study.folder.name: duels(study, section) for study, section in pages}
-    lead = {**by_name.get("scaling", {}), **by_name.get("budgets", {})}
-    findings = []
+    # A study whose finding is the lead of TS/VDS, with the studies that it draws on.
+    leads = {"scaling": Lead(), "due-dates": Lead()}
+    for study, section in pages:
+        if (name := {"budgets": "scaling"}.get(study.folder.name, study.folder.name)) in leads:
+            leads[name].add(study, section)
+    findings, others = [], []
     for study, section in pages:
         name, count = study.folder.name, len(found := cautions(study))
-        text = lead_finding(lead) if name == "scaling" and PAPERS_SETTINGS in by_name[name] else section.finding
+        link = f"[{markdown(str(study.manifest['title']))}]({quote(name)}/{_PAGE})"
+        if name in _DETAILS and len(pages) > _MOST_FINDINGS and not found and study.is_trial == all(trials):
+            others.append(link)
+            continue
+        text = section.finding
+        if name in leads and PAPERS_SETTINGS in leads[name].overall:
+            text = leads[name].finding(size_noun(study.rows[0].shipping))
         text = "Trial run. " * (study.is_trial and not all(trials)) + text
         caution = f" **Caution:** {markdown(found[0])}" if found else ""
         caution += f" Its page has {counted(count - 1, 'more caution')}." * (count > 1)
-        findings.append(
-            f"- **[{markdown(str(study.manifest['title']))}]({quote(name)}/{_PAGE})** {markdown(text)}{caution}"
+        findings.append(f"- **{link}** {markdown(text)}{caution}")
+    blocks += ["\n".join(findings), *[f"More studies: {' '.join(others)}"] * bool(others)]
+    if savings := {mode: own for lead in leads.values() for mode, own in lead.savings().items()}:
+        caption = "What TS/VDS saves against TS, over all sizes. Where an interval crosses zero, it is not significant."
+        blocks.append(
+            _saved(Picture("lead", caption, plot_effects(savings, "TS", same_scale=False)), folder, any(trials))
         )
-    blocks.append("\n".join(findings))
-    if lead:
-        blocks.append(_saved(lead_picture(lead), folder, any(trials)))
     else:
         pictures = (
             f"![{one.name}]({quote(study.folder.name)}/{one.name}.png)\n\n{markdown(one.caption)}"

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from spinplan.experiments.report.figures.style import size_noun
 from spinplan.experiments.report.statistics import Comparison, compare, gain_percent, geometric_mean
 from spinplan.experiments.running.saved_study import FAILED, Row, SavedStudy
 from spinplan.plant.checks import Floats
@@ -39,7 +40,7 @@ def by_shipping_and_size(rows: Iterable[Row]) -> dict[tuple[str, int], list[Row]
 
 
 def panel_title(shipping: str, size: int) -> str:
-    return f"{shipping}, {size} products"
+    return f"{shipping}, {size} {size_noun(shipping)}"
 
 
 def by_label(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -71,17 +72,24 @@ class Yardstick:
 
     best: dict[str, float]
     proven: set[str]
+    least_late: dict[str, float]  # hours of firm orders: a run that is later has no order worth comparing
 
     @classmethod
     def of(cls, study: SavedStudy, others: Iterable[SavedStudy]) -> "Yardstick":
         """Other studies' runs under a time limit are left out: they would make this one's figures vary."""
-        yardstick = cls({}, set())
-        for row in (*study.rows, *(row for other in others for row in other.rows if not row.is_timed)):
-            if row.cost is not None:
+        yardstick = cls({}, set(), {})
+        rows = [*study.rows, *(row for other in others for row in other.rows if not row.is_timed)]
+        for row in (row for row in rows if row.cost is not None):
+            yardstick.least_late[row.data] = min(row.firm_late_h or 0.0, yardstick.least_late.get(row.data, np.inf))
+        for row in rows:
+            if row.cost is not None and not yardstick.is_too_late(row):
                 yardstick.best[row.data] = min(row.cost, yardstick.best.get(row.data, np.inf))
             if row.status == "optimal":
                 yardstick.proven.add(row.data)
         return yardstick
+
+    def is_too_late(self, row: Row) -> bool:
+        return (row.firm_late_h or 0.0) > self.least_late.get(row.data, 0.0) + _ROUNDING
 
     def competing(self, study: SavedStudy) -> list[Row]:
         """The rows to compare: no references, failures, or plants on which nothing feasible is known."""
@@ -95,7 +103,7 @@ class Yardstick:
         return 100 * (cost - best) / best if best and not math.isnan(cost) else NO_ORDER_GAP
 
     def gap(self, row: Row) -> float:
-        return self._gap_at(row, math.nan if row.cost is None else row.cost)
+        return self._gap_at(row, math.nan if row.cost is None or self.is_too_late(row) else row.cost)
 
     def gaps(self, row: Row, costs: Floats) -> Floats:
         """Of other costs on the plant of `row`, such as its trace's."""

@@ -1,53 +1,63 @@
-"""The paper's main claim, from two studies: does TS/VDS beat TS with the paper's settings, and at equal effort?"""
+"""The paper's main claim: does TS/VDS beat TS with the paper's settings, and at equal effort?"""
 
 import json
 from collections import defaultdict
+from dataclasses import dataclass, field
 
 from spinplan.experiments.report.comparison import savings_by_mode
-from spinplan.experiments.report.figures.effects import plot_effects
-from spinplan.experiments.report.markup import Picture, Section, listed
-from spinplan.experiments.report.statistics import LEVEL, Comparison, Estimate
+from spinplan.experiments.report.markup import Section, listed
+from spinplan.experiments.report.statistics import Comparison, Estimate
 from spinplan.experiments.running.saved_study import SavedStudy
 
 _CHALLENGER, _BASELINE = "ts-vds", "ts"
 PAPERS_SETTINGS = "the paper's settings"
-_EQUAL = {"max_evaluations": "equal evaluations", "time_limit": "equal time"}
-Tests = dict[str, Comparison]  # by shipping
+_KINDS = {(): PAPERS_SETTINGS, ("max_evaluations",): "equal evaluations", ("time_limit",): "equal time"}
 
 
-def duels(study: SavedStudy, section: Section) -> dict[str, Tests]:
-    """TS/VDS against TS, by the kind of budget. Empty if the study holds no such comparison."""
-    rows = [row for row in study.rows if not row.reference]
-    found: dict[str, Tests] = defaultdict(dict)
-    if rows and rows[0].label == _BASELINE:
-        rules = {row.budget: sorted(json.loads(row.settings)) for row in rows if row.label == _CHALLENGER}
+@dataclass
+class Lead:
+    """The comparisons of TS/VDS with TS, from one study or several."""
+
+    overall: dict[str, dict[str, Comparison]] = field(default_factory=dict)  # by kind of budget, and shipping
+    at_equal_effort: dict[int, list[Comparison]] = field(default_factory=dict)  # by size
+
+    def add(self, study: SavedStudy, section: Section) -> None:
+        rows = [row for row in study.rows if not row.reference]
+        if not rows or rows[0].label != _BASELINE:
+            return
+        rules = {row.budget: tuple(json.loads(row.settings)) for row in rows if row.label == _CHALLENGER}
+        kinds = {budget: _KINDS[names] for budget, names in rules.items() if names in _KINDS}
         for (budget, mode, label), test in section.tests.items():
-            if label == _CHALLENGER and (not rules[budget] or rules[budget][0] in _EQUAL) and len(rules[budget]) < 2:
-                found[_EQUAL[rules[budget][0]] if rules[budget] else PAPERS_SETTINGS][mode] = test
-    return found
+            if label == _CHALLENGER and budget in kinds:
+                self.overall.setdefault(kinds[budget], {})[mode] = test
+        for (budget, _, label, size), test in section.tests_by_size.items():
+            if label == _CHALLENGER and kinds.get(budget, PAPERS_SETTINGS) != PAPERS_SETTINGS:
+                self.at_equal_effort.setdefault(size, []).append(test)
 
+    def finding(self, noun: str) -> str:
+        """`noun` is what a size counts."""
+        text = f"With the paper's settings, TS/VDS saves {savings_by_mode(self.overall[PAPERS_SETTINGS])} against TS."
+        pooled = [test for kind, tests in self.overall.items() if kind != PAPERS_SETTINGS for test in tests.values()]
+        if not pooled:
+            return f"{text} That is not at equal effort, which the study 'budgets' tests."
+        sizes = sorted(self.at_equal_effort)
+        clear = [size for size in sizes if any(test.verdict == "better" for test in self.at_equal_effort[size])]
+        wins, losses = (sum(test.verdict == verdict for test in pooled) for verdict in ("better", "worse"))
+        text += f" At equal effort it is significantly worse in {losses} of {len(pooled)} tests." * bool(losses)
+        if not wins:
+            but = f", except on its own at {listed(clear)} {noun}" if clear else ""
+            return f"{text} At equal effort its lead is not significant{but}."
+        tests = "" if wins == len(pooled) else f" in {wins} of {len(pooled)} tests"
+        if not clear or not (unclear := [size for size in sizes if size not in clear]):
+            return f"{text} At equal effort its lead over all sizes together is significant{tests}."
+        return (
+            f"{text} At equal effort its lead is not significant at {listed(unclear)} {noun}. "
+            f"It shows at {listed(clear)}, which makes the mean over all sizes significant{tests}."
+        )
 
-def lead_finding(found: dict[str, Tests]) -> str:
-    text = f"With the paper's settings, TS/VDS saves {savings_by_mode(found[PAPERS_SETTINGS])} against TS."
-    equal = {(kind, mode): test for kind in _EQUAL.values() for mode, test in found.get(kind, {}).items()}
-    if not equal:
-        return f"{text} That is not at equal effort, which the study 'budgets' tests."
-    clear = [f"{test.verdict} at {kind} under {mode}" for (kind, mode), test in equal.items() if test.p < LEVEL]
-    if not clear:
-        kinds = " or ".join(dict.fromkeys(kind for kind, _ in equal))
-        return f"{text} At equal effort, whether {kinds}, its lead is not significant."
-    if len(clear) == len(equal):
-        return f"{text} It is significantly {listed(clear)}."
-    return (
-        f"{text} At equal effort its lead is not significant in {len(equal) - len(clear)} of {len(equal)} tests; "
-        f"it is {listed(clear)}."
-    )
-
-
-def lead_picture(found: dict[str, Tests]) -> Picture:
-    savings: dict[str, dict[str, Estimate]] = defaultdict(dict)
-    for kind, tests in found.items():
-        for mode, test in tests.items():
-            savings[f"{mode} shipping"][kind] = test.saving
-    caption = "What TS/VDS saves against TS. Where an interval crosses zero, the difference is not significant."
-    return Picture("lead", caption, plot_effects(savings, "TS"))
+    def savings(self) -> dict[str, dict[str, Estimate]]:
+        savings: dict[str, dict[str, Estimate]] = defaultdict(dict)
+        for kind, tests in self.overall.items():
+            for mode, test in tests.items():
+                savings[f"{mode} shipping"][kind] = test.saving
+        return savings

@@ -88,6 +88,7 @@ class Section:
     answers: list[str] = field(default_factory=list)  # for the study's own page
     exhibits: list[Table | Picture] = field(default_factory=list)
     tests: dict[tuple[str, str, str], Comparison] = field(default_factory=dict)  # by budget, shipping and label
+    tests_by_size: dict[tuple[str, str, str, int], Comparison] = field(default_factory=dict)  # and by size
     front_table: Table | None = None
 
 

@@ -25,7 +25,8 @@ _KEY = (
     "Gap is the controllable cost above the best known, gain the profit above the greedy order, and optimum the share "
     "of runs that reach a proven optimum: all arithmetic means over instances. Evaluations and ms are geometric means. "
     "Saving is the baseline's gap minus this one's: the arithmetic mean, with its 95% interval and the p of a paired "
-    "t-test, both corrected for all tests in the table (Bonferroni). W/T/L counts the instances won, tied and lost."
+    "permutation test, both corrected for all tests in the table (Bonferroni). W/T/L counts the instances won, "
+    "tied and lost."
 )
 
 
@@ -50,7 +51,7 @@ def standings(
         figures = (
             cell(yardstick.mean_gap(own), ".3f"),
             cell(mean_of(own, gain), ".2f"),
-            cell(yardstick.optimum_rate(own), ".0%"),
+            cell(yardstick.optimum_rate(own) if {row.data for row in own} <= yardstick.proven else None, ".0%"),
             cell(typical_effort(own, "evaluations"), ",.0f"),
             cell(seconds and 1000 * seconds, ",.2f"),
         )

@@ -1,7 +1,10 @@
 """Statistics over instances. Callers average over seeds first: the instance is the unit.
 
-An interval and its test are both of the arithmetic mean, by Student's t. So an interval leaves
-out zero exactly when p is below `LEVEL`.
+The test is the paired permutation test of the arithmetic mean, which flips the signs of the
+differences. Savings are far from normal: many are zero, and a few large. The interval holds the
+values of the mean that this same test would not reject, and is read off the means of subsets of
+the instances (Hartigan, "Using Subsample Values as Typical Values", 1969). So it leaves out zero
+exactly when p is below `LEVEL`.
 """
 
 import math
@@ -11,15 +14,17 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+
+from spinplan.plant.checks import Floats
 
 LEVEL = 0.05
+_SUBSET_BITS = 15  # up to so many instances all subsets are used, and beyond that 2**15 seeded ones
 _TIE = 1e-7  # percentage points: less is rounding
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean and its interval, which is endless for a single value."""
+    """A mean and its interval, which is endless if there are too few values."""
 
     mean: float
     low: float
@@ -34,11 +39,16 @@ class Estimate:
         return f"{self.mean:{digits}}{unit}" + f" [{ends[0]}, {ends[1]}]" * math.isfinite(self.low)
 
 
-def estimate(values: ArrayLike, level: float = LEVEL) -> Estimate:
-    sample = np.asarray(values, float)
-    mean = float(sample.mean())
-    reach = float(stats.t.isf(level / 2, len(sample) - 1) * stats.sem(sample)) if len(sample) > 1 else np.inf
-    return Estimate(mean, mean - reach, mean + reach)
+def _subset_means(values: Floats) -> Floats:
+    """Ascending."""
+    count, random = 2 ** min(len(values), _SUBSET_BITS), np.random.default_rng(0)
+    sums, sizes = np.zeros(count), np.zeros(count)
+    for k, value in enumerate(values):
+        is_in = (
+            np.arange(count) >> k & 1 if len(values) <= _SUBSET_BITS else random.integers(2, size=count, dtype=np.int8)
+        )
+        sums, sizes = sums + value * is_in, sizes + is_in
+    return np.sort(sums[sizes > 0] / sizes[sizes > 0])
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,16 @@ class Comparison:
 
     @cached_property
     def saving(self) -> Estimate:
-        return estimate(self.differences, LEVEL / self.family)
+        means = self._means
+        outside = math.ceil(LEVEL / self.family / 2 * (len(means) + 1)) - 1
+        low, high = (means[outside - 1], means[-outside]) if outside else (-np.inf, np.inf)
+        if not any(self.differences):
+            low = high = 0.0
+        return Estimate(float(np.mean(self.differences)), float(low), float(high))
+
+    @cached_property
+    def _means(self) -> Floats:
+        return _subset_means(np.array(self.differences))
 
     @property
     def score(self) -> tuple[int, int, int]:
@@ -60,11 +79,8 @@ class Comparison:
 
     @cached_property
     def p(self) -> float:
-        count, mean = len(self.differences), self.saving.mean
-        if count < 2 or mean == 0:
-            return 1.0
-        error = float(stats.sem(self.differences))
-        return min(self.family * 2 * float(stats.t.sf(abs(mean) / error, count - 1)), 1.0) if error else 0.0
+        against = min(int((self._means <= 0).sum()), int((self._means >= 0).sum()))
+        return min(self.family * 2 * (against + 1) / (len(self._means) + 1), 1.0)
 
     @property
     def verdict(self) -> str:
@@ -87,7 +103,7 @@ def together(family: Sequence[Comparison]) -> list[Comparison]:
 
 def geometric_mean(values: Collection[float]) -> float | None:
     """None if there is no value, or one of zero."""
-    return float(stats.gmean(list(values))) if values and min(values) > 0 else None
+    return float(np.exp(np.log(list(values)).mean())) if values and min(values) > 0 else None
 
 
 def gain_percent(profit: float, start_profit: float) -> float:

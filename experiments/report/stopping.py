@@ -10,7 +10,7 @@ import numpy as np
 from spinplan.experiments.report.comparison import style_of
 from spinplan.experiments.report.evidence import Yardstick, by_shipping, panel_title
 from spinplan.experiments.report.figures.stopping import Rule, plot_stopping
-from spinplan.experiments.report.figures.style import Styles
+from spinplan.experiments.report.figures.style import Styles, size_noun
 from spinplan.experiments.report.markup import Picture, Section, Table, listed
 from spinplan.experiments.report.progress_curves import left_out
 from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION, Row, SavedStudy
@@ -91,7 +91,8 @@ def _finding(losses: list[_Loss], longest: int) -> str:
     if worst.percent < 0.0005:
         return f"Running on to {longest:,} iterations finds nothing better than the paper's rule does."
     return (
-        f"The paper's rule leaves up to {worst.percent:.2f}% of the cost behind ({worst.label}, {worst.size} products, "
+        f"The paper's rule leaves up to {worst.percent:.2f}% of the cost behind ({worst.label}, "
+        f"{worst.size} {size_noun(worst.shipping)}, "
         f"{worst.shipping}). Saving that takes {worst.ratio:.0f} times the evaluations."
     )
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.plant.model import Plant
+from spinplan.plant.model import NEWER_FIELDS, Plant
 
 _ROOT = Path(__file__).parents[2]
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
@@ -34,7 +34,12 @@ def _files_digest(paths: Iterable[Path]) -> str:
 
 
 def plant_digest(plant: Plant) -> str:
-    values = (getattr(plant, field.name) for field in fields(plant))
+    """A plant that format 1 can hold keeps the digest that saved studies know it by."""
+    names = [field.name for field in fields(plant) if field.name not in NEWER_FIELDS]
+    values = [getattr(plant, name) for name in names]
+    for name in plant.newer_fields:
+        value = getattr(plant, name)
+        values += [name, *([part for line in value for part in vars(line).values()] if name == "lines" else [value])]
     return digest(*(value.tobytes() if isinstance(value, np.ndarray) else repr(value) for value in values))
 
 

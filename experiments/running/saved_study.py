@@ -1,6 +1,6 @@
 """A study's saved form: runs.csv, traces.csv.gz and manifest.json.
 
-Format 2 adds the column `cost`, and the manifest's `trial` and `notes`.
+Format 2 adds the columns from `cost` on, and the manifest's `trial` and `notes`.
 """
 
 import csv
@@ -56,7 +56,10 @@ class Row(NamedTuple):
     seconds: float | None = None
     sequence: str = ""  # product numbers from 0; of reference runs only
     error: str = ""
-    cost: float | None = None  # all that the order changes
+    cost: float | None = None  # what the aim minimises: all costs that the order changes, or the length
+    length_h: float | None = None  # of the whole period
+    firm_late_h: float | None = None
+    cycles: int | None = None
 
     @property
     def is_timed(self) -> bool:

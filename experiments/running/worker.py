@@ -1,18 +1,21 @@
 """One run, wherever it is executed."""
 
 import pickle
+from collections.abc import Collection
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from spinplan.experiments.running.fingerprints import code_digest
 from spinplan.experiments.running.saved_study import FAILED
-from spinplan.experiments.studies.generators import generate
+from spinplan.experiments.studies.generators import ORDERS, Recipe, generate
 from spinplan.experiments.studies.study import Task
 from spinplan.kernels.compiling.clock import working_seconds
+from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
-from spinplan.plant.model import Plant
+from spinplan.plant.model import TO_ORDER, Plant
 from spinplan.search.own_code import OwnCode
 from spinplan.search.result import Result
 from spinplan.search.run import assess, run
@@ -41,8 +44,8 @@ def execute(task: Task, code: str) -> Outcome:
 
 
 @lru_cache(maxsize=2)
-def _plant(source: bytes | tuple[Any, ...]) -> tuple[Plant, float | None]:
-    plant = pickle.loads(source) if isinstance(source, bytes) else generate(*source)
+def _plant(source: bytes | Recipe) -> tuple[Plant, float | None]:
+    plant = pickle.loads(source) if isinstance(source, bytes) else source.plant()
     return plant, run(plant, Settings.of(algorithm="greedy")).profit
 
 
@@ -53,18 +56,30 @@ def _run_own(task: Task, plant: Plant, start_profit: float | None) -> Outcome:
     began = working_seconds()
     answer = task.entrant.function(plant, task.seed, **options)
     seconds, evaluations = working_seconds() - began, None
-    if isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) == 1:
+    if isinstance(answer, tuple) and len(answer) == 2 and _is_many(answer[0]) and not _is_many(answer[1]):
         answer, evaluations = answer[0], int(answer[1])
-    if np.ndim(answer) != 1:
-        raise InputError(f"the search must return an order, not {type(answer).__name__}")
-    numbers = range(len(plant.products))
-    result = assess(plant, [plant.products[int(i)] if not isinstance(i, str) and i in numbers else i for i in answer])
+    result = assess(plant, _named(plant, answer))
     outcome = _outcome(task, result, start_profit) | {
         "seconds": round(seconds, 6),
         "evaluations": evaluations,
         "iterations": None,
     }
     return outcome if result.feasible else outcome | {"status": "unknown"}  # one bad order proves nothing
+
+
+def _is_many(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def _named(plant: Plant, answer: Any) -> Any:
+    if not _is_many(answer):
+        raise InputError(f"the search must return an order, not {type(answer).__name__}")
+    if not plant.orders:
+        numbers = range(len(plant.products))
+        return [plant.products[int(i)] if isinstance(i, Real) and i in numbers else i for i in answer]
+    if all(isinstance(item, Real) for item in answer):
+        return plant.book.named(checked_order(make_problem(plant), answer))
+    return answer
 
 
 def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
@@ -76,17 +91,21 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
         "seconds": round(result.seconds, 6),
     }
     if result.feasible:
+        figures = ("profit", "changeover_cost", "holding_cost", "length_h", "firm_late_h")
+        outcome |= {name: round(getattr(result, name), 4) for name in figures}
         outcome |= {
-            name: round(getattr(result, name), 4) for name in ("profit", "changeover_cost", "holding_cost", "cost")
+            "cost": round(result.objective or 0.0, 4),
+            "gap": result.gap and round(result.gap, 6),
+            "cycles": result.cycles,
         }
-        outcome["gap"] = round(result.gap or 0.0, 6)
     if task.entrant.reference and result.sequence:
-        outcome["sequence"] = " ".join(map(str, result.plant.order_of(result.sequence)))
+        outcome["sequence"] = " ".join(map(str, result.order))
     if task.budget.traces and len(result.trace):
         best, is_kept = np.fmax(result.trace["best_profit"], -np.inf), np.ones(len(result.trace), bool)
         is_kept[1:-1] = best[1:-1] > best[:-2]
+        margin = result.plant.margin if result.aim == "profit" else 0.0
         outcome["trace"] = " ".join(
-            f"{iteration},{evaluations},{seconds:.4g},{result.plant.margin - best_profit:.4f}"
+            f"{iteration},{evaluations},{seconds:.4g},{margin - best_profit:.4f}"
             for iteration, evaluations, seconds, _, best_profit in result.trace[is_kept].tolist()
         )
     return outcome
@@ -95,4 +114,5 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
 def warm_up(kinds: list[tuple[str | OwnCode, str]]) -> None:
     """Compile the kernels of each (algorithm, shipping), so that other workers find them on disk."""
     for algorithm, shipping in kinds:
-        run(generate("uniform", 6, 1, shipping), Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10))
+        plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
+        run(plant, Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10))

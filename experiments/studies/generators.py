@@ -1,16 +1,19 @@
 """Seeded plants to experiment on. The same arguments always give the same plant."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from spinplan.experiments.studies.order_books import SHAPE_KEYS, BookShape, as_order_book, product_count
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.errors import InputError, check_keys, unknown
 from spinplan.plant.files.any_form import BUNDLED, read
-from spinplan.plant.model import HOURS_PER_YEAR, SHIPPING_MODES, Plant
+from spinplan.plant.model import CYCLE_MODES, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER, Plant
+from spinplan.plant.orders import MAX_ORDERS
 
 REALISTIC_HOLDING_RATE = 0.2
 _PAPER_PRODUCTS = 8
@@ -80,6 +83,7 @@ GENERATORS: dict[str, Callable[[Generator, int, int], dict[str, Floats]]] = {
     "families": _families,
     "uniform": _uniform,
 }
+ORDERS = "orders"
 _DECIMALS = {"demand_t": 2, "raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
 
 
@@ -87,12 +91,73 @@ def generate(
     kind: str,
     products: int = 8,
     stages: int = 1,
-    shipping: str = "period-end",
+    shipping: str | None = None,
     seed: int = 0,
     holding_rate: float = REALISTIC_HOLDING_RATE,
+    **shape: Any,
 ) -> Plant:
-    """A plant of one of the `GENERATORS`. `holding_rate` is the share of the price per year."""
-    check_arguments(kind, products, stages, shipping, seed, holding_rate)
+    """A cycle of one of the `GENERATORS`, with period-end shipping by default; or, of the kind "orders", an order book.
+
+    `holding_rate` is the share of the price per year. For an order book, `products` counts the
+    orders, and `shape` may hold `lines`, `tightness`, `spread` and `changeover_weight`.
+    """
+    return Recipe.of(kind, products, stages, shipping, seed, holding_rate, **shape).plant()
+
+
+class Recipe(NamedTuple):
+    """The checked arguments of `generate`."""
+
+    kind: str
+    size: int
+    stages: int
+    shipping: str
+    seed: int
+    holding_rate: float
+    shape: BookShape | None
+
+    @classmethod
+    def of(
+        cls, kind: str, size: int, stages: int, shipping: str | None, seed: int, holding_rate: float, **shape: Any
+    ) -> "Recipe":
+        if checks.text("generator", kind) not in (*GENERATORS, ORDERS):
+            raise InputError(unknown("generator", kind, [*GENERATORS, ORDERS]))
+        check_keys(shape, (), SHAPE_KEYS)
+        is_book = kind == ORDERS
+        modes = (TO_ORDER,) if is_book else CYCLE_MODES
+        if shipping is not None and shipping not in SHIPPING_MODES:
+            raise InputError(f"shipping: {unknown('mode', shipping, modes)}")
+        if shipping not in (None, *modes):
+            raise InputError(f"shipping: the generator {kind!r} makes only {' or '.join(modes)} plants")
+        if shape and not is_book:
+            raise InputError(f"{next(iter(shape))}: is only for the generator {ORDERS!r}")
+        checks.whole("products", size, 1, MAX_ORDERS if is_book else 2**63 - 1)
+        checks.check_size(1 if is_book else size, checks.whole("stages", stages, 1))
+        checks.whole("seed", seed)
+        checks.limit("holding_rate", holding_rate)
+        return cls(
+            kind, size, stages, shipping or modes[-1], seed, holding_rate, BookShape(**shape) if is_book else None
+        )
+
+    @property
+    def name(self) -> str:
+        rate = "" if self.holding_rate == REALISTIC_HOLDING_RATE else f"-h{self.holding_rate:g}"
+        return f"{self.kind}-n{self.size}-m{self.stages}-{self.shape or self.shipping}{rate}-s{self.seed}"
+
+    @property
+    def identity(self) -> str:
+        """What saved studies know the plant by."""
+        return repr(self[:] if self.shape else self[:-1])
+
+    def plant(self) -> Plant:
+        if self.shape is None:
+            return _cycle(self.name, *self[:-1])
+        products = _cycle(
+            self.name, "families", product_count(self.size), self.stages, "period-end", self.seed, self.holding_rate
+        )
+        return as_order_book(np.random.default_rng([self.seed, self.size]), products, self.size, self.shape)
+
+
+def _cycle(name: str, kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> Plant:
     random = np.random.default_rng([seed, products, stages])
     drawn = GENERATORS[kind](random, products, stages)
     # More products share the same plant: the period stays about as long as the paper's.
@@ -104,7 +169,7 @@ def generate(
         fields["max_rate_t_h"] = (fields["max_rate_t_h"] * hours / hours.mean()).round(5)
         fields["min_rate_t_h"] = (fields["max_rate_t_h"] * random.uniform(0.96, 0.99, (products, 1))).round(5)
     return Plant(
-        name=name_of(kind, products, stages, shipping, seed, holding_rate),
+        name=name,
         currency="CNY",
         shipping=shipping,
         stages=["spinning"] if stages == 1 else [f"stage {m + 1}" for m in range(stages)],
@@ -114,26 +179,18 @@ def generate(
     )
 
 
-def check_arguments(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> None:
-    if checks.text("generator", kind) not in GENERATORS:
-        raise InputError(unknown("generator", kind, GENERATORS))
-    if shipping not in SHIPPING_MODES:
-        raise InputError(f"shipping: {unknown('mode', shipping, SHIPPING_MODES)}")
-    checks.check_size(checks.whole("products", products, 1), checks.whole("stages", stages, 1))
-    checks.whole("seed", seed)
-    checks.limit("holding_rate", holding_rate)
-
-
-def name_of(kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> str:
-    rate = "" if holding_rate == REALISTIC_HOLDING_RATE else f"-h{holding_rate:g}"
-    return f"{kind}-n{products}-m{stages}-{shipping}{rate}-s{seed}"
-
-
 def vary(plant: Plant, seed: int) -> Plant:
-    """`plant` as another period might find it: holding costs and changeovers off by up to a tenth."""
+    """`plant` as another period might find it: holding costs, changeovers and orders off by up to a tenth."""
     random = np.random.default_rng(seed)
-    varied = {
-        field: getattr(plant, field) * random.uniform(0.9, 1.1, getattr(plant, field).shape)
-        for field in ("holding_per_t_h", "changeover_cost", "changeover_time_h")
-    }
-    return plant.replace(**varied)
+
+    def varied(owner: object, *fields: str) -> dict[str, Any]:
+        values = {field: value for field in fields if (value := getattr(owner, field)) is not None}
+        return {field: value * random.uniform(0.9, 1.1, np.shape(value)) for field, value in values.items()}
+
+    changes = varied(plant, "holding_per_t_h", "changeover_cost", "changeover_time_h")
+    if plant.orders:
+        changes["orders"] = [replace(order, **varied(order, "quantity_t", "due_h")) for order in plant.orders]
+        changes["lines"] = [
+            replace(line, **varied(line, "changeover_cost", "changeover_time_h")) for line in plant.lines
+        ]
+    return plant.replace(**changes)

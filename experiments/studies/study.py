@@ -10,31 +10,33 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from spinplan.experiments.running.fingerprints import code_digest, digest, function_digest, plant_digest
+from spinplan.experiments.studies.generators import Recipe
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
+from spinplan.plant.orders import MAX_ORDERS
 from spinplan.search.declaring import Search
 from spinplan.search.own_code import OwnCode
 from spinplan.search.parameters import spelt
 from spinplan.search.registry import built_in, find_search
 from spinplan.search.settings import STARTS, Settings, UnusedSetting, known_parameters
 
-REPORTS = ("comparison", "table5", "tenure", "stopping")
+REPORTS = ("comparison", "table5", "tenure", "stopping", "cycles")
 
 
 @dataclass(frozen=True)
 class Instance:
     name: str
     group: str
-    products: int
+    products: int  # in an order book, its orders
     stages: int
     shipping: str
     digest: str  # of the data
-    source: bytes | tuple[Any, ...]  # a pickled plant, or the arguments of `generate`
+    source: bytes | Recipe  # a plant, pickled or still to be generated
 
     @classmethod
     def of(cls, plant: Plant, name: str, group: str = "") -> "Instance":
-        shape = len(plant.products), len(plant.stages), plant.shipping
+        shape = len(plant.orders or plant.products), len(plant.stages), plant.shipping
         return cls(name, group, *shape, plant_digest(plant)[:10], pickle.dumps(plant))
 
 
@@ -48,7 +50,7 @@ class Entrant:
     version: str = ""  # of `function` or `code`
     code: OwnCode | Search | None = None  # a declared search that is not built in
     reference: bool = False  # runs once an instance under its own rules, only to find the best known
-    max_products: int = checks.MAX_PRODUCTS
+    max_products: int = MAX_ORDERS
 
     @classmethod
     def of(cls, label: str, options: Mapping[str, Any], **more: Any) -> "Entrant":
@@ -116,7 +118,8 @@ class Study:
 
         `function` is a declared search, or a plain function. That is called as
         `function(plant, seed, **settings, **budget)`, and returns the order, as product numbers
-        or names, or a tuple of the order and the evaluations that it made. It must keep to the
+        or names, or a tuple of the order and the evaluations that it made. For an order book it is a
+        tour's order with its markers, or what `evaluate` takes. It must keep to the
         budget by itself, and has no trace.
         """
         entrants, notes = [], []

@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from spinplan.experiments.running.fingerprints import digest
-from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, check_arguments, name_of
+from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, Recipe
+from spinplan.experiments.studies.order_books import SHAPE_KEYS
 from spinplan.experiments.studies.study import REPORTS, Budget, Entrant, Instance, Study, grid
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, check_keys, located, shown, unknown
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.toml_file import read_toml
+from spinplan.plant.orders import MAX_ORDERS
 from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS
 from spinplan.search.registry import find_search
 from spinplan.search.settings import Settings, known_parameters
@@ -26,7 +28,7 @@ from spinplan.search.tabu.declaration import is_tabu_search
 
 FORMAT = 1
 _FOLDER = Path(__file__).parent / "built_in"
-BUILT_IN = ("table5", "scaling", "tenure", "stopping", "ablation", "budgets")
+BUILT_IN = ("table5", "scaling", "tenure", "stopping", "ablation", "budgets", "due-dates", "order-tenure", "cycles")
 _MOST_SEEDS = 1_000_000
 _Item = TypeVar("_Item")
 
@@ -103,24 +105,27 @@ def _flag(table: dict[str, Any], key: str) -> bool:
 def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
     group = checks.text("group", table.pop("group", ""))
     if "plant" in table:
-        check_keys(table, ("plant",), ("shipping", "holding_rate"))
+        check_keys(table, ("plant",), ("shipping", "holding_rate", "max_cycle_h", "aim", "cycles"))
         for source in _plant_sources(table.pop("plant"), folder):
             for _, overrides in grid(table):
                 words = [f"{key}={value}" for key, value in overrides.items()]
                 stem = source if source in BUNDLED else os.path.relpath(source, folder)
                 yield Instance.of(read(source, **overrides), " ".join([stem, *words]), group)
         return
-    check_keys(table, (), ("plant", "generator", "products", "stages", "shipping", "holding_rate", "seeds"))
+    check_keys(
+        table, (), ("plant", "generator", "products", "stages", "shipping", "holding_rate", "seeds", *SHAPE_KEYS)
+    )
     if "generator" not in table:
         raise InputError("needs a 'plant' or a 'generator'")
     seeds = _seeds(table.pop("seeds", 1))
-    defaults = {"products": 8, "stages": 1, "shipping": "period-end", "holding_rate": REALISTIC_HOLDING_RATE}
+    defaults = {"products": 8, "stages": 1, "shipping": None, "holding_rate": REALISTIC_HOLDING_RATE}
     for _, given in grid(defaults | table):
+        kind, size = given.pop("generator"), given.pop("products")
         for seed in seeds:
-            shape = given["products"], given["stages"], given["shipping"]
-            arguments = (given["generator"], *shape, seed, given["holding_rate"])
-            check_arguments(*arguments)
-            yield Instance(name_of(*arguments), group, *shape, digest(repr(arguments))[:10], arguments)
+            recipe = Recipe.of(kind, size, seed=seed, **given)
+            yield Instance(
+                recipe.name, group, size, recipe.stages, recipe.shipping, digest(recipe.identity)[:10], recipe
+            )
 
 
 def _plant_sources(value: object, folder: Path) -> Iterator[str]:
@@ -139,7 +144,7 @@ def _plant_sources(value: object, folder: Path) -> Iterator[str]:
 def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator[Entrant]:
     label = checks.text("label", table.pop("label", "")).strip()
     reference = _flag(table, "reference")
-    most = checks.whole("max_products", table.pop("max_products", checks.MAX_PRODUCTS), 1)
+    most = checks.whole("max_products", table.pop("max_products", MAX_ORDERS), 1)
     saved = {}
     if "config" in table:
         path = folder / checks.text("config", table.pop("config"))

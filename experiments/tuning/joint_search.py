@@ -42,7 +42,8 @@ def _measure(entrant: Entrant, instances: tuple[Instance, ...], journal: Journal
                 f"a run failed on {task.instance.name} with {json.dumps(entrant.options)}: {outcome['error']}"
             )
     outcomes = [journal[task.key] for task in tasks]
-    costs = [outcome.get("cost", np.nan) for outcome in outcomes]
+    # A thousandth of an hour by which firm orders are late counts as doubling the cost.
+    costs = [outcome.get("cost", np.nan) * (1 + 1000 * outcome.get("firm_late_h", 0.0)) for outcome in outcomes]
     return np.array(costs), np.array([outcome["evaluations"] for outcome in outcomes], float)
 
 

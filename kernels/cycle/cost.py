@@ -1,14 +1,11 @@
 """A cycle's cost from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
 
-import numpy as np
-
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type, signed
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
 from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
 from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.rewiring import Rewiring
-
-PENALTY = record_type(fixed=np.float64, per_cost=np.float64, per_hour=np.float64)
 
 
 @implements(interface.strict_penalty, Problem)

@@ -10,9 +10,8 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Products
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.cycle.terms import terms_of
+from spinplan.kernels.cycle.terms import limits_of_a_cycle, terms_of
 from spinplan.plant.model import Plant
-from spinplan.plant.profit import allowance
 
 _NO_MATRIX = np.zeros((0, 0))
 
@@ -20,12 +19,14 @@ _NO_MATRIX = np.zeros((0, 0))
 @by_reference
 class Problem(NamedTuple):
     size: int
+    movable: int  # all of them
     first_free: int  # 1 where position 0 is pinned
     positional: bool  # whether there are delays; if not, rotating an order changes nothing
     coupled: bool  # whether there is a coupling; if not, the vectorised scans apply
     constant: float
     ceiling: float  # every feasible order costs less, every other one at least this
-    changeover_cost: Floats  # (n, n) as the plant's, but `ceiling` where forbidden
+    tie_break: float
+    changeover_cost: Floats  # (n, n) as the plant's, or hours if the aim is time; `ceiling` where forbidden
     arc: Floats  # (n, n) all that a changeover costs wherever it stands
     arc_t: Floats  # transposed, so that scans read along rows
     delay: Floats  # (n, n) hours from the end of i to the end of j on the last stage
@@ -45,8 +46,8 @@ class Problem(NamedTuple):
 
 def cycle_problem(plant: Plant) -> Problem:
     (n, stages), terms = plant.run_time_h.shape, terms_of(plant)
-    weight, cycle_rate, constant = terms.per_waiting_hour, terms.per_cycle_hour, terms.constant
-    positional = plant.shipping == "period-end"
+    weight, cycle_rate, constant = terms.per_waiting_hour, float(terms.per_cycle_hour), terms.constant
+    positional = terms.positional
     limited = plant.max_cycle_h is not None or plant.changeover_budget is not None
     coupled = limited or (stages > 1 and cycle_rate > 0)
 
@@ -61,6 +62,8 @@ def cycle_problem(plant: Plant) -> Problem:
     cost = np.where(forbidden, ceiling, plant.changeover_cost)
     cost = arc if np.array_equal(cost, arc) else cost  # shared, where it can be
     usage = np.stack((cost, *time), axis=2) if coupled else np.zeros((0, 0, 1 + stages))
+    if plant.chosen_aim == "time":
+        cost = np.where(forbidden, ceiling, time.max(axis=0))
 
     delay = time[-1] + plant.run_time_h[:, -1] if positional else _NO_MATRIX
     if not coupled and cycle_rate > 0:  # with one stage, the cycle time is a sum over changeovers too
@@ -69,11 +72,13 @@ def cycle_problem(plant: Plant) -> Problem:
         cycle_rate = 0.0
     return Problem(
         n,
+        n,
         int(positional and plant.first is not None),
         positional,
         coupled,
         constant,
         ceiling,
+        0.0,
         cost,
         arc,
         np.ascontiguousarray(arc.T),
@@ -84,8 +89,7 @@ def cycle_problem(plant: Plant) -> Problem:
         weight,
         usage,
         fixed_usage,
-        allowance(plant.changeover_budget),
-        allowance(plant.max_cycle_h),
+        *limits_of_a_cycle(plant),
         cycle_rate,
         *_slowdown_table(plant, terms.per_slower_hour, stages > 1),
     )

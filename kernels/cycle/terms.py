@@ -6,6 +6,7 @@
                     - sum of per_slower_hour[i] x (spare hours spent on i's run on the last stage)
 
 This is the one place where they learn the costs of plant/profit.py. The tests hold the two equal.
+Where the aim is time, the "cost" is the length of the period.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinplan.plant.checks import Floats
+from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 
 
@@ -25,13 +27,23 @@ class Terms:
     per_waiting_hour: Floats  # (n,) period-end shipping only
     per_cycle_hour: float
     per_slower_hour: Floats  # (n,) continuous shipping only
+    positional: bool = False  # whether `per_waiting_hour` applies
 
 
 def terms_of(plant: Plant) -> Terms:
-    n = len(plant.products)
-    terms = Terms(0.0, plant.changeover_cost.copy(), np.zeros(n), 0.0, np.zeros(n))
+    n, cycles = len(plant.products), plant.cycle_count
+    if plant.chosen_aim == "time":
+        return Terms(0.0, np.where(plant.changeover_cost < np.inf, 0.0, np.inf), np.zeros(n), cycles, np.zeros(n))
+    terms = Terms(0.0, plant.changeover_cost.copy(), np.zeros(n), plant.time_cost_per_h, np.zeros(n))
     _add_holding(plant, terms)
+    for name in ("constant", "per_changeover", "per_cycle_hour", "per_slower_hour"):  # so far, of one cycle
+        setattr(terms, name, cycles * getattr(terms, name))
     return terms
+
+
+def limits_of_a_cycle(plant: Plant) -> tuple[float, float]:
+    """The most that one cycle's changeovers may cost, and the most hours that it may take."""
+    return allowance(plant.changeover_budget) / plant.cycle_count, allowance(plant.max_cycle_h) / plant.cycle_count
 
 
 def _add_holding(plant: Plant, terms: Terms) -> None:
@@ -40,6 +52,7 @@ def _add_holding(plant: Plant, terms: Terms) -> None:
     if plant.shipping == "period-end":
         terms.constant += during_own_run
         terms.per_waiting_hour += weight
+        terms.positional = True
     else:
         terms.constant -= during_own_run
         terms.per_cycle_hour += float(weight.sum()) / 2

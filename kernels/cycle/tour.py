@@ -12,7 +12,7 @@ from spinplan.kernels.compiling.decorators import helper, implements, inline, ke
 from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
 from spinplan.kernels.cycle.problem import Problem
 
-_SUMS = record_type(cost=np.float64, coupling=np.float64, indexed=np.bool_)
+_SUMS = record_type(cost=np.float64, guide=np.float64, coupling=np.float64, indexed=np.bool_)
 
 # Gap g lies before position g. Gaps 0 and n are both the closing changeover. One cache line each.
 _GAP = record_type(

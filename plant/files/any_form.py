@@ -1,14 +1,19 @@
 """Read and write a plant, whatever form it is kept in."""
 
 import os
+from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinplan.plant import checks
+from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
-from spinplan.plant.files.json_file import from_json, to_json
+from spinplan.plant.files.json_file import from_json
+from spinplan.plant.files.json_writer import to_json
+from spinplan.plant.files.public_sets import from_public_set
 from spinplan.plant.files.tsplib import from_tsplib
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
 
@@ -39,34 +44,77 @@ def read(
     holding_rate: float | None = None,
     max_cycle_h: float | None = None,
     first_product: str | None = None,
+    aim: str | None = None,
+    cycles: int | str | None = None,
+    start_date: datetime | str | None = None,
+    strict: bool = False,
 ) -> Plant:
     """The plant in a .json, .xlsx or TSPLIB .atsp file or a folder of CSV files, or a bundled plant.
 
     The keywords override the file. `holding_rate` is a share of each product's price per year.
+    `start_date` says when hour 0 is, which tables with dates need. What was ignored or assumed is
+    in the plant's `warnings`; with `strict` it is an error.
     """
-    return load(source, holding_rate, shipping=shipping, max_cycle_h=max_cycle_h, first_product=first_product).plant
+    start = start_date_of("start_date", start_date) if isinstance(start_date, str) else start_date
+    overrides = {"shipping": shipping, "max_cycle_h": max_cycle_h, "first_product": first_product, "aim": aim}
+    return load(source, holding_rate, strict, cycles=cycles, start_date=start, **overrides).plant
 
 
-def load(source: Source, holding_rate: float | None = None, **overrides: Any) -> Reading:
+def load(source: Source, holding_rate: float | None = None, strict: bool = False, **overrides: Any) -> Reading:
     """`read`, with the files that were read and how they were understood."""
     path, holding_rate = find(source), checks.limit("holding_rate", holding_rate)
     suffix, files, notes = path.suffix.lower(), [path], list[str]()
     with located(source):
         if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+            from spinplan.plant.tables.assemble import Overrides
             from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
-            plant, files, notes = read_tables(path, holding_rate)
+            plant, files, notes = read_tables(
+                path, Overrides(holding_rate, overrides.get("shipping"), overrides.get("start_date"))
+            )
         elif suffix in (".csv", ".tsv"):
             raise InputError("a plant is several tables: name the folder that holds them")
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
             raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
         else:
-            text = decode(disk.read_bytes(path))
-            plant = from_tsplib(text, path.stem) if suffix == ".atsp" else from_json(text)
+            plant = _from_text(path)
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:
             changes["holding_per_t_h"] = plant.price_per_t * holding_rate / HOURS_PER_YEAR
-        return Reading(plant.replace(**changes) if changes else plant, files, notes)
+        if changes:
+            changed = plant.replace(**changes)
+            plant = changed.with_warnings((*plant.warnings, *_lost(plant, changed)))
+        plant = plant.with_warnings((*plant.warnings, *_without_effect(plant)))
+        if strict and plant.warnings:
+            raise InputError("\n  ".join(["in strict reading, a warning is an error:", *plant.warnings]))
+        return Reading(plant, files, notes)
+
+
+def _from_text(path: Path) -> Plant:
+    content = disk.read_bytes(path)
+    if path.suffix.lower() == ".gz":
+        content, path = disk.unzipped(content), Path(path.stem)
+    text = decode(content)
+    if path.suffix.lower() == ".atsp":
+        return from_tsplib(text, path.stem)
+    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    return (None if is_json else from_public_set(text, path.stem)) or from_json(text)
+
+
+def _lost(plant: Plant, changed: Plant) -> Iterator[str]:
+    if plant.orders and not changed.orders:
+        yield (
+            f"with {changed.shipping} shipping, the orders are added up by product; "
+            "their due dates and the lines' own figures are not used"
+        )
+    if changed.orders and (plant.min_rate_t_h != plant.max_rate_t_h).any():
+        yield "min_rate_t_h is not used: orders run at full rate"
+
+
+def _without_effect(plant: Plant) -> Iterator[str]:
+    if undated := [order.name for order in plant.orders if order.late_cost_per_h and order.due_h is None]:
+        more = f" and {len(undated) - 1:,} more" * (len(undated) > 1)
+        yield f"the late cost of order {undated[0]!r}{more} is not used: there is no due date"
 
 
 def write(plant: Plant, path: Source) -> None:

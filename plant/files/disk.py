@@ -1,8 +1,11 @@
 """Reading and writing whole files safely."""
 
+import gzip
+import io
 import os
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -87,3 +90,13 @@ def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
     with writing(path):
         if path.exists() and any(path.samefile(source) for source in inputs):
             raise InputError(f"{path}: is the input, and will not be overwritten; choose another name")
+
+
+def unzipped(content: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(content)) as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"is not a whole gzip file: {error}") from None
+    check_bytes(len(content), "what it holds")
+    return content

@@ -1,4 +1,4 @@
-"""The plant file: JSON, format 1."""
+"""The plant file: JSON. Format 2 adds order books, and a plant that needs nothing new is written as format 1."""
 
 import json
 import math
@@ -9,12 +9,15 @@ import numpy as np
 
 from spinplan.plant import checks
 from spinplan.plant.checks import Axis, Floats
+from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import InputError, check_format, check_keys, located, shown
-from spinplan.plant.model import PRODUCT_FIELDS, Plant
+from spinplan.plant.model import NEWER_FIELDS, PRODUCT_FIELDS, TO_ORDER, Plant
+from spinplan.plant.orders import MAX_LINES
 
-FORMAT = 1
-_HEAD = ("name", "currency", "shipping", "stages")
-_LIMITS = ("max_cycle_h", "changeover_budget", "first_product")
+FORMAT = 2
+HEAD_KEYS = ("name", "currency", "shipping", "stages")
+_MATRICES = ("changeover_cost", "changeover_time_h")
+LIMIT_KEYS = ("max_cycle_h", "changeover_budget", "first_product")
 
 
 def parse_json(text: str) -> Any:
@@ -46,35 +49,87 @@ def from_json(text: str) -> Plant:
     if not isinstance(data, dict):
         raise InputError("a plant file holds one JSON object, {...}")
     check_format(data.get("format", FORMAT), FORMAT)
-    check_keys(data, ("format", *_HEAD, "products", "changeover_cost", "changeover_time_h"), _LIMITS)
+    is_book = data.get("shipping") == TO_ORDER
+    is_lenient = is_book or data.get("format") != 1  # format 1 has no defaults for money and changeovers
+    needed = ("format", *HEAD_KEYS, "products", *["orders"] * is_book, *(() if is_lenient else _MATRICES))
+    check_keys(data, needed, (*LIMIT_KEYS, *_MATRICES, *NEWER_FIELDS))
     stages = checks.names("stages", data["stages"])
     entries = data["products"]
     if not isinstance(entries, list):
         raise InputError(f"products: must be a list, not {shown(entries)}")
     checks.check_size(len(entries), len(stages))
-    rows = [_product(entry, number, stages) for number, entry in enumerate(entries, 1)]
+    if data.get("orders") and not is_book:
+        raise InputError(f"orders: need shipping {TO_ORDER!r}, but it is {shown(data['shipping'])}")
+    rows = [_product(entry, number, stages, is_book, is_lenient) for number, entry in enumerate(entries, 1)]
     products = checks.names("products", [entry["name"] for entry in entries])
 
-    pair = [("from product", products), ("to product", products)]
-    cost = _numbers("changeover_cost", data["changeover_cost"], pair, null=math.inf)
-    axes = [("stage", stages), *pair]
-    time = _numbers("changeover_time_h", data["changeover_time_h"], axes, null=math.inf)
-    # A changeover that never happens needs no time.
-    time[(time == math.inf) & ((cost == math.inf) | np.eye(len(products), dtype=bool))] = 0.0
-    if (time == math.inf).any():
-        where = checks.place(axes, np.argwhere(time == math.inf)[0].tolist())
-        raise InputError(f"changeover_time_h: {where}: is null, but only a null cost forbids a changeover")
-    fields: dict[str, Any] = {key: data.get(key) for key in (*_HEAD, *_LIMITS)}
-    fields |= {field: [row[field] for row in rows] for field in rows[0]}
-    return Plant(products=products, changeover_cost=cost, changeover_time_h=time, **fields)
+    fields: dict[str, Any] = {key: data[key] for key in (*HEAD_KEYS, *LIMIT_KEYS) if key in data}
+    fields |= {key: data[key] for key in NEWER_FIELDS if data.get(key) is not None}
+    fields |= {field: [row[field] for row in rows] for field in rows[0]} | _changeovers(data, products, stages)
+    if isinstance(cycles := fields.get("cycles"), float) and cycles.is_integer():
+        fields["cycles"] = int(cycles)
+    if "start_date" in fields:
+        fields["start_date"] = start_date_of("start_date", checks.text("start_date", fields["start_date"]))
+    if isinstance(lines := fields.get("lines"), list) and len(lines) <= MAX_LINES:
+        cost = fields.get("changeover_cost")
+        fields["lines"] = [_line(entry, number, products, stages, cost) for number, entry in enumerate(lines, 1)]
+    return Plant(products=products, **fields)
 
 
-def _product(entry: object, number: int, stages: tuple[str, ...]) -> dict[str, Floats]:
+def _changeovers(
+    data: dict[str, Any], products: tuple[str, ...], stages: tuple[str, ...], cost: Floats | None = None
+) -> dict[str, Floats]:
+    """The matrices that `data` has. `cost` is the one that holds where it has none of its own."""
+    pair, found = [("from product", products), ("to product", products)], {}
+    if _is_given(data, "changeover_cost"):
+        found["changeover_cost"] = cost = _numbers("changeover_cost", data["changeover_cost"], pair, null=math.inf)
+    if _is_given(data, "changeover_time_h"):
+        axes = [("stage", stages), *pair]
+        found["changeover_time_h"] = time = _numbers(
+            "changeover_time_h", data["changeover_time_h"], axes, null=math.inf
+        )
+        # A changeover that never happens needs no time.
+        time[(time == math.inf) & ((cost is not None and cost == math.inf) | np.eye(len(products), dtype=bool))] = 0.0
+        if (time == math.inf).any():
+            where = checks.place(axes, np.argwhere(time == math.inf)[0].tolist())
+            raise InputError(f"changeover_time_h: {where}: is null, but only a null cost forbids a changeover")
+    return found
+
+
+def _line(entry: Any, number: int, products: tuple[str, ...], stages: tuple[str, ...], cost: Floats | None) -> Any:
+    """With its lists as arrays. The plant checks the rest."""
+    if not isinstance(entry, dict):
+        return entry
+    with located(f"line {shown(entry['name']) if 'name' in entry else number}"):
+        arrays = _changeovers(entry, products, stages, cost)
+        if isinstance(rates := entry.get("max_rate_t_h"), list):
+            rates = [[None] * len(stages) if row is None else row for row in rates]
+        if rates is not None:
+            arrays["max_rate_t_h"] = _numbers(
+                "max_rate_t_h", rates, [("product", products), ("stage", stages)], null=math.nan
+            )
+    return entry | arrays
+
+
+def _is_given(data: dict[str, Any], key: str) -> bool:
+    """Null stands for an absent key, but not for one that format 1 needs."""
+    return data.get(key) is not None or (key in data and data.get("format") == 1)
+
+
+def _product(entry: object, number: int, stages: tuple[str, ...], is_book: bool, is_lenient: bool) -> dict[str, Floats]:
     if not isinstance(entry, dict):
         raise InputError(f"products: entry {number} must be an object, not {shown(entry)}")
     with located(f"product {shown(entry['name']) if 'name' in entry else number}"):
-        check_keys(entry, ("name", *PRODUCT_FIELDS, "max_rate_t_h"), ("min_rate_t_h",))
-        row = {field: _numbers(field, entry[field], []) for field in PRODUCT_FIELDS}
+        if is_book and (stray := [key for key in ("demand_t", "min_rate_t_h") if key in entry]):
+            raise InputError(f"{stray[0]}: is for cycles only; each order has its quantity, and runs at full rate")
+        figures = PRODUCT_FIELDS[is_book:]
+        defaults = {field: float(field == "raw_usage") for field in PRODUCT_FIELDS[1:] if is_lenient}
+        check_keys(
+            entry,
+            ("name", *(key for key in figures if key not in defaults), "max_rate_t_h"),
+            (*defaults, "min_rate_t_h"),
+        )
+        row = {field: _numbers(field, (defaults | entry)[field], []) for field in figures}
         for field in ("max_rate_t_h", "min_rate_t_h"):
             rates = entry["max_rate_t_h"] if entry.get(field) is None else entry[field]
             row[field] = _numbers(field, rates, [("stage", stages)])
@@ -109,34 +164,3 @@ def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None
 
     fill(value, ())
     return result
-
-
-def to_json(plant: Plant) -> str:
-    """The file's text: one product or matrix row to a line, and every number exact."""
-    entries = {"format": str(FORMAT)} | {key: _dump(getattr(plant, key)) for key in _HEAD}
-    entries |= {key: _dump(getattr(plant, key)) for key in _LIMITS if getattr(plant, key) is not None}
-    products = []
-    for i, name in enumerate(plant.products):
-        fields = [*PRODUCT_FIELDS, "max_rate_t_h"]
-        if (plant.min_rate_t_h[i] != plant.max_rate_t_h[i]).any():
-            fields.append("min_rate_t_h")
-        products.append({"name": name} | {field: _plain(getattr(plant, field)[i].tolist()) for field in fields})
-    entries["products"] = _lines(products)
-    entries["changeover_cost"] = _lines(_plain(plant.changeover_cost.tolist()))
-    stages = (_lines(_plain(matrix.tolist())) for matrix in plant.changeover_time_h)
-    entries["changeover_time_h"] = f"[{', '.join(stages)}]"
-    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in entries.items()) + "\n}\n"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return None if value == math.inf else int(value) if value.is_integer() else value
-
-
-def _dump(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _lines(items: list[Any]) -> str:
-    return "[\n" + ",\n".join(f"    {_dump(item)}" for item in items) + "\n  ]"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,21 @@ from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, located, unknown
 from spinplan.plant.model import PRODUCT_FIELDS
-from spinplan.plant.tables.parsing.columns import Columns, find_header_row, read_columns
-from spinplan.plant.tables.parsing.headers import Term, words
+from spinplan.plant.tables.parsing.columns import FORBIDDEN, FORBIDDEN_MARKS, Columns, find_header_row, read_columns
+from spinplan.plant.tables.parsing.headers import Term, find_term, words
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import HOLDING, MASS, PRICE, RATE, RATIO
-from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
+from spinplan.plant.tables.parsing.units import HOLDING, MASS, PER_HOUR, PRICE, RATE, RATIO, TIME
+from spinplan.plant.tables.rate_columns import read_rates
+from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
-TERMS = {
+# What an order has. A product may have it too, where its demand is the order.
+ORDER_TERMS = {
+    "due_h": Term("due|due date|due by|due time|deadline|delivery date|交货期|交货日期|交期|交货时间", TIME),
+    "late_cost_per_h": Term("late cost|lateness cost|late penalty|tardiness cost|延期费用|拖期费用|延期罚金", PER_HOUR),
+    "line": Term("line|machine|生产线|产线"),
+}
+PRODUCT_TERMS = {
     "product": Term("product|products|product code|product id|product no|code|item|sku|产品|产品编号|产品代码|编号"),
     "name": Term("name|product name|产品名称|名称"),  # names the products if no `product` column does
     "family": Term("family|product family|产品族|系列|产品系列"),
@@ -29,6 +37,7 @@ TERMS = {
         "max rate|maximum rate|rate|production rate|生产速度|最大生产速度|生产速率", RATE, by_stage=True
     ),
     "min_rate_t_h": Term("min rate|minimum rate|最小生产速度|最低生产速度", RATE, by_stage=True),
+    **ORDER_TERMS,
 }
 _REQUIRED = {
     "product": "Product",
@@ -38,7 +47,6 @@ _REQUIRED = {
     "raw_usage": "Raw usage",
     "max_rate_t_h": "Rate (t/h)",
 }
-UNNAMED_STAGE = "line"
 
 
 @dataclass
@@ -48,42 +56,63 @@ class Products:
     stages: list[str]
     figures: dict[str, Floats]  # NaN for a holding cost that is left blank
     holding_places: list[str]
+    columns: Columns
+    rows: list[int]
+    line_rates: dict[int, Floats]  # of the lines that have their own; NaN where one cannot make the product
 
 
-def read_products(sheet: Sheet, numbers: Numbers, log: Log) -> Products:
+class Purpose(NamedTuple):
+    """What the other tables and the settings say of the plant."""
+
+    is_book: bool
+    has_orders: bool
+    lines: list[str]
+
+
+def has_order_columns(sheet: Sheet) -> bool:
+    """Whether a Due column is filled. A Line column alone may mean a line of products."""
+    if (top := find_header_row(sheet, PRODUCT_TERMS)) is None:
+        return False
+    found = {column: find_term(sheet.text(top, column), PRODUCT_TERMS) for column in range(len(sheet.rows[top]))}
+    dues = [column for column, term in found.items() if term and term[0] == "due_h"]
+    return any(sheet.cell(row, column) is not None for column in dues for row in range(top + 1, len(sheet.rows)))
+
+
+def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
-    columns = _columns(sheet, numbers, log)
+    columns = _columns(sheet, purpose, numbers, log)
     rows = columns.records(numbers, log)
-    stages = [columns.headers[column].stage or UNNAMED_STAGE for column in columns.of("max_rate_t_h")]
     with located(sheet.place):
-        checks.check_size(len(rows), len(stages))
-    names = _names(columns, rows, log)
+        checks.check_size(len(rows), 1)
+    names = columns.names((columns.of("product") or columns.of("name"))[0], "product", rows, log)
 
-    def figures(column: int, blank: Floats | None = None) -> Floats:
-        header, values = (
-            columns.headers[column],
-            np.full(len(rows), np.nan) if blank is None else blank.copy(),
-        )
-        kind = TERMS[header.key].kind or MASS
+    def figures(column: int, blank: Floats | None = None, may_bar: bool = False) -> Floats:
+        header = columns.headers[column]
+        values = np.full(len(rows), np.nan) if blank is None else blank.copy()
+        kind = PRODUCT_TERMS[header.key].kind or MASS
         for i, row in enumerate(rows):
             try:
-                if blank is None or sheet.cell(row, column) is not None:
+                if may_bar and sheet.text(row, column).lower() in FORBIDDEN_MARKS:
+                    values[i] = np.nan
+                elif blank is None or sheet.cell(row, column) is not None:
                     values[i] = numbers.read(
                         sheet, row, column, kind, header.unit, checks.SMALLEST_RATE * (kind == RATE)
                     )
                 if header.key == "min_rate_t_h" and blank is not None and values[i] > blank[i]:
                     raise InputError(f"{values[i]:g} t/h is above the highest rate, {blank[i]:g} t/h")
             except InputError as error:
+                advice = f"; write {FORBIDDEN} if the line cannot make it" * may_bar
                 log.fault(
                     sheet.at(row, column),
-                    f"product {names[i]!r}, {sheet.text(columns.header_row, column)}: {error}",
+                    f"product {names[i]!r}, {sheet.text(columns.header_row, column)}: {error}{advice}",
                 )
+                values[i] = 1.0 if may_bar else values[i]  # so that its orders are not reported too
         return values
 
-    arrays = {key: figures(columns.of(key)[0]) for key in PRODUCT_FIELDS if key in _REQUIRED}
+    arrays = {key: figures(columns.of(key)[0]) for key in PRODUCT_FIELDS if key in _REQUIRED and columns.of(key)}
     holding, unset = columns.of("holding_per_t_h"), np.full(len(rows), np.nan)
     arrays["holding_per_t_h"] = figures(holding[0], unset) if holding else unset
-    fastest = np.column_stack([figures(column) for column in columns.of("max_rate_t_h")])
+    stages, fastest, line_rates = read_rates(columns, purpose.lines, figures, log)
     slowest = fastest.copy()
     for column in columns.of("min_rate_t_h"):
         label = columns.headers[column].stage
@@ -94,19 +123,30 @@ def read_products(sheet: Sheet, numbers: Numbers, log: Log) -> Products:
             slowest[:, stage] = figures(column, fastest[:, stage])
     families = [sheet.text(row, column) for column in columns.of("family") for row in rows] or [""] * len(rows)
     places = [sheet.at(row, holding[0]) for row in rows] if holding else []
-    return Products(names, families, stages, arrays | {"max_rate_t_h": fastest, "min_rate_t_h": slowest}, places)
+    arrays |= {"max_rate_t_h": fastest, "min_rate_t_h": slowest}
+    return Products(names, families, stages, arrays, places, columns, rows, line_rates)
 
 
-def _columns(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
-    header_row, earlier = find_header_row(sheet, TERMS), len(log.faults)
+def _terms_for(purpose: Purpose) -> dict[str, Term]:
+    """Any other column is ignored, with a warning."""
+    unused = {"min_rate_t_h"} if purpose.is_book else set(ORDER_TERMS)
+    unused |= {"demand_t", *ORDER_TERMS} if purpose.is_book and purpose.has_orders else set()
+    unused |= set() if purpose.lines else {"line"}
+    return {key: term for key, term in PRODUCT_TERMS.items() if key not in unused}
+
+
+def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
+    header_row, earlier = find_header_row(sheet, PRODUCT_TERMS), len(log.faults)
     if header_row is None:
         log.fault(sheet.place, f"no header row; it needs the columns {', '.join(_REQUIRED.values())}")
         log.raise_faults()
     assert header_row is not None
-    columns = read_columns(sheet, header_row, TERMS, numbers, log)
+    columns = read_columns(sheet, header_row, _terms_for(purpose), numbers, log, purpose.lines)
     unit_faults = len(log.faults) > earlier
     texts = [sheet.text(header_row, c) for c in range(len(sheet.rows[header_row])) if c not in columns.headers]
-    for key, example in _REQUIRED.items():
+    # An order book needs no money, and its demand may come from its orders.
+    spared = (PRODUCT_FIELDS[1:] if purpose.is_book else ()) + ("demand_t",) * purpose.has_orders
+    for key, example in ((key, example) for key, example in _REQUIRED.items() if key not in spared):
         if not unit_faults and not columns.of(key) and not (key == "product" and columns.of("name")):
             near = get_close_matches(words(example), map(words, texts), n=1) or get_close_matches(
                 key, map(words, texts), n=1
@@ -116,7 +156,7 @@ def _columns(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
                 f"no column {example!r}" + (f"; is {near[0]!r} meant?" if near else ""),
             )
     rates = [columns.headers[column].stage for column in columns.of("max_rate_t_h")]
-    if len(rates) > 1 and not all(rates):
+    if len(rates) > 1 and not all(rates) and not purpose.lines:
         log.fault(
             f"{sheet.place}, row {header_row + 1}",
             "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'",
@@ -124,21 +164,3 @@ def _columns(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
     if len(log.faults) > earlier:
         log.raise_faults()
     return columns
-
-
-def _names(columns: Columns, rows: list[int], log: Log) -> list[str]:
-    sheet, column, earlier = columns.sheet, (columns.of("product") or columns.of("name"))[0], len(log.faults)
-    seen: dict[str, int] = {}
-    for row in rows:
-        name, cell = sheet.text(row, column), sheet.cell(row, column)
-        if not name:
-            log.fault(
-                sheet.at(row, column),
-                f"the product's name {cell.reason if isinstance(cell, Unusable) else 'is blank'}",
-            )
-        elif name in seen:
-            log.fault(sheet.at(row, column), f"duplicate product {name!r}, first in row {seen[name] + 1}")
-        seen.setdefault(name, row)
-    if len(log.faults) > earlier:
-        log.raise_faults()
-    return list(seen)

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from spinplan.plant.errors import InputError, check_format, unknown
+from spinplan.plant.errors import InputError, check_format, shown, unknown
+from spinplan.plant.model import MAX_CYCLES
 from spinplan.plant.tables.parsing.columns import find_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, words
+from spinplan.plant.tables.parsing.moments import DAY_FIRST, MONTH_FIRST, Moments
 from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
-from spinplan.plant.tables.parsing.units import MONEY, RATIO, TIME
+from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
-FORMAT = 1
+FORMAT = 2
 HEADERS = {
     "setting": Term("setting|settings|key|parameter|设置|参数|项目"),
     "value": Term("value|values|值|数值|取值"),
@@ -18,10 +20,17 @@ HEADERS = {
 _SETTINGS = {
     "format": Term("format"),
     "decimal_mark": Term("decimal mark|decimal separator|decimal|小数点"),
+    "date_order": Term("date order|date format|日期顺序"),
+    "start_date": Term("start date|start|start time|开始日期|开始时间"),
     "currency": Term("currency|货币|币种"),
     "name": Term("name|plant|plant name|名称"),
     "shipping": Term("shipping|shipping mode|发货方式"),
     "first_product": Term("first product|first|首个产品"),
+    "current_product": Term("current product|当前产品"),
+    "aim": Term("aim|objective|目标"),
+    "cycles": Term("cycles|number of cycles|周期数"),
+    "quantity_unit": Term("quantity unit|数量单位"),
+    "time_cost_per_h": Term("time cost|时间费用|时间成本", PER_HOUR),
     "holding_rate_per_year": Term("holding rate per year|annual holding rate|holding rate|年库存费率", RATIO),
     "max_cycle_h": Term("max cycle|max cycle time|maximum cycle|最长周期|生产周期", TIME),
     "changeover_budget": Term("changeover budget|转换费用预算|转换预算", MONEY),
@@ -33,7 +42,11 @@ _CHOICES = {
         "continuous": "continuous",
         "期末": "period-end",
         "连续": "continuous",
+        "to-order": "to-order",
+        "按订单": "to-order",
     },
+    "date_order": {DAY_FIRST: DAY_FIRST, MONTH_FIRST: MONTH_FIRST, "dmy": DAY_FIRST, "mdy": MONTH_FIRST},
+    "aim": {"profit": "profit", "time": "time", "利润": "profit", "时间": "time"},
 }
 
 
@@ -44,21 +57,27 @@ class TableSettings:
     places: dict[str, str] = field(default_factory=dict)
 
 
-def read_settings(sheet: Sheet, numbers: Numbers, log: Log) -> TableSettings:
+def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
     settings, cells = TableSettings(), _locate(sheet, log)
     for key in (key for key in _SETTINGS if key in cells):
         row, name_column, column = cells[key]
         settings.places[key] = f"{sheet.at(row, column)}: {key}"
         try:
-            if isinstance(cell := sheet.cell(row, column), Unusable):
+            cell = sheet.cell(row, column)
+            if key == "start_date" and cell is not None:
+                moments.date_order = settings.texts.get("date_order", "")
+                moments.start = moments.date(cell).moment
+            elif isinstance(cell, Unusable):
                 raise InputError(cell.reason)
-            if cell is not None or key == "name":
-                _read_one(key, sheet, row, name_column, column, numbers, settings)
+            elif cell is not None or key == "name":
+                _read_one(key, sheet, row, name_column, column, moments.numbers, settings)
         except InputError as error:
             log.fault(settings.places[key], str(error).removeprefix("format: "))
             if key == "format":
                 log.faults = log.faults[-1:]  # a newer format explains all other faults
                 log.raise_faults()
+            moments.lacks_start |= key == "start_date"  # its fault is known
+    moments.date_order = settings.texts.get("date_order", "")
     return settings
 
 
@@ -104,6 +123,11 @@ def _read_one(
         if (words(text) or text) not in choices:
             raise InputError(unknown("value", text, _CHOICES[key]))
         settings.texts[key] = choices[words(text) or text]
+    elif key == "cycles" and text.lower() != "auto":
+        count, rest = numbers.split(sheet, row, column)
+        if rest or not count.is_integer() or not 1 <= count <= MAX_CYCLES:
+            raise InputError(f"must be auto, or a whole number from 1 to {MAX_CYCLES:,}, not {shown(text)}")
+        settings.figures[key] = count
     elif kind is None:
         settings.texts[key] = text
     else:

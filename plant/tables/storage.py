@@ -4,13 +4,13 @@ from pathlib import Path
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import Plant
-from spinplan.plant.tables.assemble import assemble
+from spinplan.plant.tables.assemble import Overrides, assemble
 from spinplan.plant.tables.layout import Rows, instructions, tables_of
 from spinplan.plant.tables.sheets.csv_folder import read_folder, write_folder
 from spinplan.plant.tables.sheets.sheet import Log
 
 
-def read_tables(path: Path, holding_rate: float | None) -> tuple[Plant, list[Path], list[str]]:
+def read_tables(path: Path, overrides: Overrides) -> tuple[Plant, list[Path], list[str]]:
     """The plant, the files that it came from, and how they were understood."""
     log = Log()
     if path.is_dir():
@@ -19,7 +19,7 @@ def read_tables(path: Path, holding_rate: float | None) -> tuple[Plant, list[Pat
         from spinplan.plant.tables.sheets.workbook import read_workbook
 
         sheets, name = read_workbook(path), path.stem
-    return *assemble(sheets, name, holding_rate, log), log.notes
+    return *assemble(sheets, name, overrides, log), log.notes
 
 
 def write_tables(plant: Plant, path: Path) -> None:
@@ -29,12 +29,12 @@ def write_tables(plant: Plant, path: Path) -> None:
 def write_template(example: Plant, holding_rate: float, path: Path) -> None:
     if path.is_file():
         raise InputError(f"{path}: exists already, and may hold your data; name a new file")
-    _write({"instructions": instructions(), **tables_of(example, holding_rate)}, path, ".xlsx")
+    _write({"instructions": instructions(bool(example.orders)), **tables_of(example, holding_rate)}, path, ".xlsx")
 
 
 def _write(tables: dict[str, Rows], path: Path, suffixes: str) -> None:
     if path.suffix.lower() == ".xlsx":
-        from spinplan.plant.tables.sheets.workbook import write_workbook
+        from spinplan.plant.tables.sheets.workbook_writer import write_workbook
 
         write_workbook(tables, path)
     elif path.suffix and not path.is_dir():

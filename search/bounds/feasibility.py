@@ -3,7 +3,7 @@
 import numpy as np
 
 from spinplan.kernels.arrays import Floats
-from spinplan.plant.profit import amount
+from spinplan.plant.errors import amount
 from spinplan.search.bounds.assignment import make_assignment
 from spinplan.search.bounds.relaxation import solve_assignment, without_diagonal
 from spinplan.search.context import Context
@@ -11,9 +11,9 @@ from spinplan.search.context import Context
 _TIME_SHARE = 0.1
 
 
-def find_obstacle(context: Context) -> str | None:
+def cycle_obstacle(context: Context) -> str | None:
     """The limit that no order can keep, and by how much, if a relaxation shows it."""
-    plant, problem = context.plant, context.problem
+    plant, problem = context.plant, context.cycle
 
     def least_sum(matrix: Floats) -> float:
         if problem.size == 1:
@@ -26,7 +26,8 @@ def find_obstacle(context: Context) -> str | None:
         if runs.max() <= problem.max_cycle:
             needed = runs + [least_sum(hours) for hours in plant.changeover_time_h]
             reason = "with the quickest changeovers"
-        if (hours := float(needed.max())) > problem.max_cycle:
+        if needed.max() > problem.max_cycle:
+            hours = plant.cycle_count * float(needed.max())
             # Whole hours read better, where they still show the excess.
             at_least = np.floor(hours) if hours > plant.max_cycle_h + 100 else hours
             return (
@@ -38,10 +39,10 @@ def find_obstacle(context: Context) -> str | None:
     for axis, way in ((1, "from"), (0, "to")):
         if problem.size > 1 and (cut_off := np.flatnonzero(~allowed.any(axis=axis))).size:
             return f"forbidden changeover: every changeover {way} {plant.products[cut_off[0]]!r} is forbidden"
-    cost = least_sum(problem.changeover_cost)
-    if cost > problem.ceiling * 0.75:
+    if least_sum(problem.changeover_cost) > problem.ceiling * 0.75:
         return "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
-    if plant.changeover_budget is not None and cost > problem.budget:
+    if plant.changeover_budget is not None and (cost := least_sum(problem.usage[:, :, 0])) > problem.budget:
+        cost *= plant.cycle_count
         return (
             f"changeover_budget: changeovers cost at least {amount(cost)} of {amount(plant.changeover_budget)}, "
             f"{amount(cost - plant.changeover_budget)} too much"

@@ -7,7 +7,8 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.plant.model import Order, Plant
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.model import Plant
 from spinplan.search.bounds.assignment import Assignment, assign, blend, make_assignment
 from spinplan.search.context import Context
 
@@ -40,7 +41,7 @@ def without_diagonal(matrix: Floats) -> Floats:
 
 def relax(context: Context, time_share: float) -> Relaxation:
     """Raise `context.least_cost`, within about `time_share` of the time limit."""
-    problem = context.problem
+    problem = context.cycle
     state, prices = make_assignment(problem.size), np.zeros(len(problem.fixed_usage))
     if problem.size == 1:
         context.least_cost = context.cost
@@ -69,12 +70,13 @@ def _best_prices(
     The cycle is at least any weighted mean of the stages' loads, so any hourly prices that add
     up to `cycle_rate` give a bound; what they add up to beyond that is the price of `max_cycle_h`.
     """
-    problem, n = context.problem, context.problem.size
+    problem, n = context.cycle, context.cycle.size
     stages, rate = len(problem.fixed_usage) - 1, problem.cycle_rate
     # A step of 1 in every direction changes the blended matrix about equally.
-    typical = np.where(problem.usage[:32] < problem.ceiling, problem.usage[:32], 0.0).mean(axis=(0, 1))
+    typical = np.where(problem.arc[:32, :, None] < problem.ceiling, problem.usage[:32], 0.0).mean(axis=(0, 1))
     typical = np.maximum(typical, 1e-9)
-    scale = (typical[0] + rate * typical[1:].mean()) / np.r_[typical[0], np.full(stages, typical[1:].mean())]
+    arc = max(float(np.where(problem.arc[:32] < problem.ceiling, problem.arc[:32], 0.0).mean()), 1e-9)
+    scale = (arc + rate * typical[1:].mean()) / np.r_[typical[0], np.full(stages, typical[1:].mean())]
     prices = np.r_[1.0, np.full(stages, rate / stages)]
     best, step, heading = (-np.inf, prices, state), 0.2, np.zeros(1 + stages)
     for _ in range(min(max(3000 // n, 4), 40)):
@@ -131,7 +133,7 @@ def _admissible(problem: Problem, prices: Floats) -> Floats:
     return np.concatenate(([max(prices[0], 1.0)], hourly))
 
 
-def smith_order(problem: Problem, first: int | None, hours: Floats) -> Order:
+def smith_order(problem: Problem, first: int | None, hours: Floats) -> Permutation:
     """Least holding cost per hour of line time first: optimal if changeovers did not depend on the order."""
     rate = np.arctan2(problem.weight, hours)  # sorts as the ratio does, and takes zeros
     if first is not None:

@@ -2,7 +2,11 @@
 
 from contextlib import closing
 
+import numpy as np
+
 from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.interface import AnyProblem
+from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
@@ -13,18 +17,45 @@ from spinplan.search.iterated.declaration import iterate, its_vds
 from spinplan.search.stopping import Stop
 
 _INSTANT_SUBSETS = 16  # products
+# An order book of this size is always proven, and a larger one if so many nodes will do.
+_SURE_ORDERS, _SURE_LINES = 10, 3
+_MOST_ORDERS, _MOST_NODES = 12, 300_000_000
 # Beyond this HiGHS needs gigabytes and does not finish its first relaxation.
 MOST_FOR_MILP = {"continuous": 1000, "period-end": 300}
 
 
-def is_instant(problem: Problem) -> bool:
+def is_instant(problem: AnyProblem) -> bool:
+    if not isinstance(problem, Problem):
+        return problem.movable <= 6 or (
+            problem.movable <= 9 and len(problem.lines) <= (3 if problem.movable == 9 else 4)
+        )
     return can_enumerate(problem) if problem.coupled else problem.size <= _INSTANT_SUBSETS
 
 
 @declare("exact", stop=None, **its_vds.parameters)
 def exact(context: Context, chain_depth: int) -> None:
     """A proven optimum. At a time limit, the best order so far and a bound."""
-    problem = context.problem
+    (_prove_book if context.plant.orders else _prove_cycle)(context, chain_depth)
+
+
+def _prove_book(context: Context, chain_depth: int) -> None:
+    from spinplan.search.exact.order_book import branch_and_bound
+
+    problem = context.book
+    is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and len(problem.lines) <= _SURE_LINES)
+    find_bound(context, time_share=0.1)
+    if problem.movable <= _MOST_ORDERS:
+        if not is_small:
+            iterate(context, chain_depth, Stop(max_evaluations=2_000_000))
+        if branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES):
+            context.is_proven, context.stopped_by = True, "proof"
+    if not context.settled():
+        iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
+        context.stopped_by += " (too large for a proof)" * (context.stopped_by != "proof")
+
+
+def _prove_cycle(context: Context, chain_depth: int) -> None:
+    problem = context.cycle
     if problem.size < 3 or (problem.coupled and can_enumerate(problem)):
         enumerate_orders(context)
         return
@@ -40,7 +71,7 @@ def exact(context: Context, chain_depth: int) -> None:
             context.least_cost = context.cost
     if context.least_cost >= problem.ceiling or context.settled():
         return
-    if problem.size > MOST_FOR_MILP[context.plant.shipping]:
+    if problem.size > MOST_FOR_MILP["period-end" if problem.positional else "continuous"]:
         iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
         context.stopped_by += " (too large for the MILP)"
     else:

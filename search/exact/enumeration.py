@@ -49,7 +49,7 @@ def can_enumerate(problem: Problem) -> bool:
 
 
 def enumerate_orders(context: Context) -> None:
-    problem, best = context.problem, context.order.copy()
+    problem, best = context.cycle, context.order.copy()
     cheapest_order(
         problem, context.strict, context.order.copy(), fixed_places(problem), np.zeros(problem.size, np.int64), best
     )

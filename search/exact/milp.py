@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.checks import Floats
-from spinplan.plant.model import Order, Plant
-from spinplan.plant.profit import breakdown, violations
+from spinplan.plant.model import Plant
+from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.search.exact.milp_model import Model
 
 _OPTIMAL, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
@@ -19,7 +20,7 @@ _FLOW_UNIT = 10**6  # SciPy's maximum flow takes whole numbers
 
 class Finding(NamedTuple):
     least_cost: float  # a lower bound; infinite if no order is feasible
-    order: Order | None = None
+    order: Permutation | None = None
 
 
 def findings(plant: Plant, seconds: float = np.inf) -> Iterator[Finding]:
@@ -47,21 +48,21 @@ def findings(plant: Plant, seconds: float = np.inf) -> Iterator[Finding]:
         first = plant.first or 0 if model.first is None else int(solution.x[model.first].argmax())
         order = _follow(z.argmax(axis=1), first)
         figures = breakdown(plant, order)
-        if not violations(plant, order, figures):
-            yield Finding(figures.cost if solution.status == _OPTIMAL else least, order)
+        if not violations(plant, figures):
+            yield Finding(objective(plant, figures) if solution.status == _OPTIMAL else least, order)
             return
         model.cut_cycle(z.argmax(axis=1))  # within HiGHS's tolerance for a limit, but not within ours
         yield Finding(least)
 
 
-def _follow(successor: Order, first: int) -> Order:
+def _follow(successor: Permutation, first: int) -> Permutation:
     order = [first]
     for _ in range(len(successor) - 1):
         order.append(successor[order[-1]])
     return np.array(order)
 
 
-def _subtours(z: Floats) -> list[Order]:
+def _subtours(z: Floats) -> list[Permutation]:
     """Sets of products that less than one whole changeover leaves."""
     capacity = sparse.csr_array((z.clip(0, 1) * _FLOW_UNIT).round().astype(np.int32))
     count, labels = connected_components(capacity, connection="weak")

@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-from spinplan.kernels.cycle.terms import terms_of
+from spinplan.kernels.cycle.terms import limits_of_a_cycle, terms_of
 from spinplan.plant.checks import Floats
 from spinplan.plant.model import Plant
-from spinplan.plant.profit import allowance
 
 Columns = NDArray[np.intp]
 Term = tuple[ArrayLike, Columns]  # coefficients, and the variables that they multiply
@@ -80,7 +79,7 @@ class Model:
         self._limits()
         if self.terms.per_cycle_hour:
             self._cycle_time()
-        if plant.shipping == "period-end":
+        if self.terms.positional:
             self._waiting()
 
     def _sequence(self) -> None:
@@ -92,12 +91,12 @@ class Model:
         return hours, np.broadcast_to(self.z, hours.shape)
 
     def _limits(self) -> None:
-        plant = self.plant
+        plant, (budget, longest) = self.plant, limits_of_a_cycle(self.plant)
         if plant.changeover_budget is not None:  # [5]
             spent = np.where(self.allowed, plant.changeover_cost, 0.0)
-            self.program.require((spent, self.z[None]), at_most=allowance(plant.changeover_budget))
+            self.program.require((spent, self.z[None]), at_most=budget)
         if plant.max_cycle_h is not None:  # [8]
-            spare = allowance(plant.max_cycle_h) - plant.run_time_h.sum(axis=0)
+            spare = longest - plant.run_time_h.sum(axis=0)
             self.program.require(self._changeover_hours(), at_most=spare)
 
     def _cycle_time(self) -> None:

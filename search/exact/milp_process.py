@@ -13,19 +13,20 @@ import threading
 from collections.abc import Callable, Generator
 from contextlib import suppress
 
-from spinplan.plant.model import Order, Plant
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.model import Plant
 
 _POLL_S = 0.02
 
 
 def findings_within(
     plant: Plant, seconds_left: Callable[[], float]
-) -> Generator[tuple[float, Order | None], None, None]:
+) -> Generator[tuple[float, Permutation | None], None, None]:
     """What `milp.findings` yields, until it ends or `seconds_left()` is used up. Close it when done."""
     # -P: a folder named spinplan in the working directory must not shadow the package.
     command = [sys.executable, "-P", "-m", __name__]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    inbox: queue.SimpleQueue[tuple[float, Order | None] | None] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[tuple[float, Permutation | None] | None] = queue.SimpleQueue()
     pipe = subprocess.PIPE
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True, bufsize=0

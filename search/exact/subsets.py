@@ -54,7 +54,7 @@ def trace_back(arc_t: Floats, delay_t: Floats, weight: Floats, table: Floats) ->
 
 def solve_subsets(context: Context) -> None:
     """Find the cheapest order without the coupling. Where that is all penalties, it bounds the cost."""
-    problem, n = context.problem, context.problem.size
+    problem, n = context.cycle, context.cycle.size
     delay_t = problem.delay_t if problem.positional else np.zeros((n, n))
     table, least = np.full((1 << (n - 1), n - 1), np.inf), np.inf
     # The closing changeover leads back to the first product, so each candidate needs its own table.

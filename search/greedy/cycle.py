@@ -19,11 +19,11 @@ def follow_cheapest(cost: Floats, order: Products) -> None:
         order[k], order[pick] = order[pick], order[k]
 
 
-def greedy_order(context: Context) -> Products:
+def greedy_cycle(context: Context) -> Products:
     """The product that is cheapest to hold, unless another is pinned, then the cheapest changeovers."""
     plant = context.plant
     first = int(plant.holding_per_t_h.argmin()) if plant.first is None else plant.first
     order = np.arange(len(plant.products), dtype=np.uint32)
     order[0], order[first] = first, 0
-    follow_cheapest(context.problem.changeover_cost, order)
+    follow_cheapest(context.cycle.changeover_cost, order)
     return order

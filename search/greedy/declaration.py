@@ -1,13 +1,13 @@
 """greedy: the paper's start, as a search of its own."""
 
-from spinplan.search.bounds.relaxation import relax
+from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
-from spinplan.search.greedy.cycle import greedy_order
+from spinplan.search.start import greedy_order
 
 
 @declare("greedy", stop=None)
 def greedy(context: Context) -> None:
-    """The paper's start: the product that is cheapest to hold, then always the cheapest changeover."""
+    """The paper's start: always the cheapest changeover next. In an order book, the earliest due date goes first."""
     context.offer(greedy_order(context))
-    relax(context, time_share=0.5)
+    find_bound(context, time_share=0.5)

@@ -1,6 +1,7 @@
 """its-vds: our own search. Its constants were tuned on the benchmarks, and checked on generated plants."""
 
 from spinplan.kernels.interface import AnyProblem
+from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
@@ -25,7 +26,13 @@ def its_vds(context: Context, chain_depth: int) -> None:
 
 
 def iterate(context: Context, chain_depth: int, stop: Stop) -> None:
-    problem = context.problem
+    if context.plant.orders:
+        from spinplan.search.iterated.book_preparation import prepare_book
+
+        find_bound(context, time_share=0.1)
+        race(context, stop, prepare_book(context), stop_at_bound=True)
+        return
+    problem = context.cycle
     if problem.size < _FEWEST_PRODUCTS:
         enumerate_orders(context)
         return

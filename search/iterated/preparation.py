@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from spinplan.kernels.arrays import Floats, Products, Record, new_record
-from spinplan.kernels.cycle.cost import PENALTY
 from spinplan.kernels.cycle.ring import Ring, make_links
 from spinplan.kernels.cycle.tour import refresh
+from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.models import make_tour
 from spinplan.search.bounds.assignment import nearest, patch
 from spinplan.search.bounds.relaxation import Relaxation, smith_order
@@ -23,7 +23,7 @@ _CANDIDATES = 40  # for each product, under period-end shipping
 
 
 def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> Prepare:
-    problem, n = context.problem, context.problem.size
+    problem, n = context.cycle, context.cycle.size
     start = context.order
     if relaxation.successor is not None:
         patched = np.zeros(n, np.uint32)
@@ -61,7 +61,7 @@ def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> 
 
 
 def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
-    problem, n = context.problem, context.problem.size
+    problem, n = context.cycle, context.cycle.size
     hours = context.plant.run_time_h[:, -1] + context.plant.changeover_time_h[-1].mean()
     order = smith_order(problem, context.plant.first, hours).astype(np.uint32)
     start = offer_start(context, order)
@@ -86,7 +86,7 @@ def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hou
     That is the changeover, with the stock that Smith's order has there, and the holding lost
     by bringing one of the two from its place in that order to the other's.
     """
-    weight = context.problem.weight
+    weight = context.cycle.weight
     stock, elapsed = np.empty_like(weight), np.empty_like(weight)
     stock[order], elapsed[order] = np.cumsum(weight[order]), np.cumsum(hours[order])
     score = np.abs(weight[:, None] * (elapsed - elapsed[:, None]) - hours[:, None] * (stock - stock[:, None]))
@@ -119,7 +119,7 @@ def best_neighbours(score: Floats, count: int) -> tuple[Products, Floats]:
 
 def first_penalty(context: Context, relaxation: Relaxation) -> tuple[Record, dict[str, float]]:
     """Penalties to begin with, and their floors: the relaxation's prices, or a little."""
-    problem, prices = context.problem, relaxation.prices
+    problem, prices = context.cycle, relaxation.prices
     if not problem.coupled:
         return new_record(PENALTY), {}
     changeover_h = max(float(context.plant.changeover_time_h[:, :32].mean()), 1e-9)

@@ -39,7 +39,7 @@ def _memory(
     context: Context, tenure: int | str, neighbourhoods: Sequence[str], aspiration: bool, chain_depth: int
 ) -> Memory:
     n = context.problem.size
-    least, most = tenure_range(tenure, n)
+    least, most = tenure_range(tenure, context.problem.movable)
     uses = [name in neighbourhoods for name in NEIGHBOURHOODS]
     depth = min(chain_depth, n)
     return make_memory(n, uses, least_tenure=least, most_tenure=most, aspiration=aspiration, chain_depth=depth)

@@ -5,8 +5,8 @@ import numpy as np
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
-from spinplan.search.tabu.links import begin_step, end_step, pop_links, push_link
-from spinplan.search.tabu.memory import Memory, chosen, clear_choice
+from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
+from spinplan.search.tabu.memory import Memory, chosen, clear_choice, is_fixed
 from spinplan.search.tabu.scanning import consider_product
 from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 
@@ -14,6 +14,7 @@ from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 @kernel
 def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory) -> None:
     """Search until a rule stops `tracker` or it pauses, which it may do in the middle of a scan."""
+    break_ties(problem, tour)
     step, movable = memory.step, problem.size - problem.first_free
     while may_go_on(tracker):
         if step.next_position == 0:
@@ -61,6 +62,6 @@ def displaced(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
     kind, start, length, to = move
     ahead, behind = to - 1, to + length
     for position in (ahead, behind) if kind == BLOCK and to > start else (behind, ahead):
-        if problem.first_free <= position < problem.size and not memory.moved[tour.order[position]]:
+        if problem.first_free <= position < problem.size and not is_fixed(problem, memory, tour.order[position]):
             return position
     return -1

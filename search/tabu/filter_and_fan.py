@@ -14,7 +14,7 @@ from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, kernel
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
-from spinplan.search.tabu.links import begin_step, end_step, pop_links, push_link
+from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
 from spinplan.search.tabu.memory import Memory, chosen, clear_choice
 from spinplan.search.tabu.scanning import consider_product
 from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
@@ -39,6 +39,7 @@ def make_beam(depth: int, width: int) -> Beam:
 @kernel
 def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory, beam: Beam) -> None:
     """As `tabu_search`."""
+    break_ties(problem, tour)
     step, movable = memory.step, problem.size - problem.first_free
     while may_go_on(tracker):
         if step.next_position == 0:

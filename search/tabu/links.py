@@ -9,6 +9,14 @@ from spinplan.search.tracker import NO_MOVES, Tracker, below, count_evaluations,
 
 
 @inline
+def break_ties(problem: AnyProblem, tour: AnyTour) -> None:
+    """Without this, a search for the least length could tell only the longest line's moves apart."""
+    if tour.penalty.guide != problem.tie_break:
+        tour.penalty.guide = problem.tie_break
+        refresh(problem, tour)
+
+
+@inline
 def begin_step(memory: Memory, tracker: Tracker) -> None:
     """Draw the tenure of the moves about to be made."""
     rules, tenure = memory.rules, memory.rules.least_tenure
@@ -76,5 +84,5 @@ def end_step(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracke
     memory.step.links = memory.step.marks = 0
     for product in span(0, problem.size):
         memory.moved[product] = 0
-    offer(tracker, tour.order, tour.sums.cost)
-    end_iteration(tracker, tour.sums.cost)
+    offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
+    end_iteration(tracker, tour.sums.cost - tour.sums.guide)

@@ -65,6 +65,12 @@ def make_memory(n: int, uses: Sequence[bool], **rules: int) -> Memory:
 
 
 @inline
+def is_fixed(problem: AnyProblem, memory: Memory, product: int) -> bool:
+    """Whether it has moved in this step already, or is the marker of a line."""
+    return bool(memory.moved[product] > 0 or product >= problem.movable)
+
+
+@inline
 def clear_choice(memory: Memory) -> None:
     memory.choice.delta, memory.choice.tabu, memory.choice.kind = np.inf, True, NO_MOVE
 

@@ -73,4 +73,5 @@ def consider_product(
 ) -> None:
     """Improve `memory.choice` by the moves of the product at `position`, in every neighbourhood that is in use."""
     memory.step.is_sweep, memory.step.with_block = is_sweep, with_block
-    _scan_all(problem, tour, memory, tracker, position)
+    if tour.order[position] < problem.movable:
+        _scan_all(problem, tour, memory, tracker, position)

@@ -29,7 +29,8 @@ def experiments(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="Study files (TOML), or built-in studies: table5, scaling, tenure, stopping, ablation, budgets. "
+            help="Study files (TOML), or built-in studies: table5, scaling, tenure, stopping, ablation, budgets, "
+            "due-dates, order-tenure, cycles. "
             "Without any, all built-in studies run.",
         ),
     ] = None,

@@ -1,12 +1,14 @@
 """Arguments that several commands share, and their parsing."""
 
 import csv
-from datetime import datetime
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spinplan.cli.terminal import note
 from spinplan.plant.errors import InputError, located, shown
 
 if TYPE_CHECKING:
@@ -18,12 +20,16 @@ PlantArgument = Annotated[
     typer.Argument(
         metavar="PLANT",
         help="A .json, .xlsx or .atsp file, a folder of CSV files, or a bundled plant: polyamide, "
-        "polyamide-continuous, polyamide-calibrated.",
+        "polyamide-continuous, polyamide-calibrated, polyamide-two-lines.",
     ),
 ]
 Shipping = Annotated[
     str | None,
-    typer.Option(metavar="MODE", help="Ship in this way instead: period-end (all at once) or continuous (steadily)."),
+    typer.Option(
+        metavar="MODE",
+        help="Ship in this way instead: period-end (all at once), continuous (steadily) "
+        "or to-order (each order at its due date).",
+    ),
 ]
 HoldingRate = Annotated[
     str | None,
@@ -31,8 +37,25 @@ HoldingRate = Annotated[
         metavar="RATE", help="Use this holding cost instead: a share of the price per year, such as 0.2 or 20%."
     ),
 ]
-MaxCycle = Annotated[float | None, typer.Option(metavar="HOURS", help="Allow no cycle that is longer than this.")]
+MaxCycle = Annotated[float | None, typer.Option(metavar="HOURS", help="Allow no schedule that is longer than this.")]
 First = Annotated[str | None, typer.Option(metavar="PRODUCT", help="Make this product first.")]
+Aim = Annotated[
+    str | None,
+    typer.Option(
+        metavar="profit|time",
+        help="Seek the most profit, or the shortest schedule. The default is profit, unless the plant has no costs.",
+    ),
+]
+Cycles = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N|auto",
+        help="With continuous shipping, split the period into N equal cycles. auto finds the best number.",
+    ),
+]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Refuse a plant if anything in it was ignored or assumed, instead of warning.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Outputs = Annotated[
     list[Path] | None,
@@ -45,7 +68,11 @@ Outputs = Annotated[
 ]
 StartDate = Annotated[
     str | None,
-    typer.Option(metavar="DATE", help="Show dates, with hour 0 at this time: 2027-01-04 or '2027-01-04 06:00'."),
+    typer.Option(
+        metavar="DATE",
+        help="When the schedule begins: 2027-01-04 or '2027-01-04 06:00'. Due dates count from here, "
+        "and the timetable shows dates.",
+    ),
 ]
 
 
@@ -61,39 +88,45 @@ def holding_rate_of(text: str) -> float:
 
 
 def load_plant(
-    source: str, shipping: str | None, holding_rate: str | None, max_cycle: float | None, first: str | None
+    source: str, holding_rate: str | None, cycles: str | None, start_date: str | None, strict: bool, **overrides: Any
 ) -> "Reading":
+    """With the options that change a plant. Its warnings go to standard error."""
+    from spinplan.plant.dates import start_date_of
     from spinplan.plant.files.any_form import load
 
-    rate = None if holding_rate is None else holding_rate_of(holding_rate)
-    return load(source, rate, shipping=shipping, max_cycle_h=max_cycle, first_product=first)
+    reading = load(
+        source,
+        None if holding_rate is None else holding_rate_of(holding_rate),
+        strict=strict,
+        cycles=int(cycles) if cycles and re.fullmatch(r"-?[0-9]{1,9}", cycles) else cycles,
+        start_date=None if start_date is None else start_date_of("--start-date", start_date),
+        **overrides,
+    )
+    for warning in reading.plant.warnings:
+        note(f"warning: {warning}")
+    return reading
 
 
-def sequence_of(text: str, plant: "Plant", option: str) -> list[str]:
-    """Names between commas, checked against `plant`. A name that holds a comma goes in double quotes."""
-    if not any("，" in name for name in plant.products):
-        text = text.replace("，", ",")
+def sequence_of(texts: list[str], plant: "Plant", option: str) -> list[str] | list[list[str]]:
+    """Names between commas, checked against `plant`. An order book has one text for each line."""
     with located(option):
-        try:
-            names = [
-                name.strip() for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
-            ]
-        except csv.Error as error:
-            raise InputError(str(error)) from None
-        plant.order_of(filter(None, names))
-    return list(filter(None, names))
+        if len(texts) > 1 and not plant.orders:
+            raise InputError(f"is given {len(texts)} times, but the plant has one line")
+        known = plant.book.names if plant.orders else plant.products
+        by_line = [_names(text, known) for text in texts]
+        plant.order_of(sequence := by_line if plant.orders else by_line[0])
+    return sequence
 
 
-def date_of(text: str | None) -> datetime | None:
-    if text is None:
-        return None
+def _names(text: str, known: Sequence[str]) -> list[str]:
+    """A name that holds a comma goes in double quotes."""
+    if not any("，" in name for name in known):
+        text = text.replace("，", ",")
     try:
-        start = datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise InputError(f"--start-date: must be like 2027-01-04 or '2027-01-04 06:00', not {shown(text)}") from None
-    if start.tzinfo:
-        raise InputError("--start-date: give the plant's local time, without a time zone")
-    return start
+        names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    except csv.Error as error:
+        raise InputError(str(error)) from None
+    return list(filter(None, map(str.strip, names)))
 
 
 def search_options(config: Path | None, flags: dict[str, Any], assignments: list[str]) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """`spinplan solve` and `spinplan evaluate`."""
 
 from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,12 +53,16 @@ def solve(
     target_profit: Annotated[
         float | None, typer.Option(metavar="X", help="Stop as soon as the profit reaches X.")
     ] = None,
+    target_length: Annotated[
+        float | None,
+        typer.Option(metavar="HOURS", help="Where the aim is time, stop as soon as the schedule is this short."),
+    ] = None,
     start: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="ORDER",
-            help="Where the search begins: greedy (the default), random, or an order such as A,F,B. "
-            "The result is never worse than this.",
+            help="Where the search begins: greedy (the default), random, or a sequence such as A,F,B, "
+            "given once for each line. The result is never worse than this.",
         ),
     ] = None,
     tenure: Annotated[str | None, typer.Option(metavar="N", help="Short for --set tenure=N.")] = None,
@@ -84,19 +87,25 @@ def solve(
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
+    aim: common.Aim = None,
+    cycles: common.Cycles = None,
+    start_date: common.StartDate = None,
+    strict: common.Strict = False,
     compare: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
-            metavar="A,F,B,...", help="Show what is saved against this order, such as the one that you run today."
+            metavar="A,F,B,...",
+            help="Show what is saved against this sequence, such as the one that you run today. "
+            "Give it once for each line.",
         ),
     ] = None,
     out: common.Outputs = None,
-    start_date: common.StartDate = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Find the most profitable order of products."""
+    """Find the best sequence of products or orders."""
     from spinplan.export.files import check_output
-    from spinplan.search.run import Interrupted, assess, run
+    from spinplan.search.result import Interrupted
+    from spinplan.search.run import assess, run
     from spinplan.search.settings import STARTS, Settings
 
     given: dict[str, Any] = {
@@ -108,19 +117,32 @@ def solve(
         "max_stall": max_stall,
         "max_evaluations": max_evaluations,
         "target_profit": target_profit,
+        "target_length_h": target_length,
         "tenure": tenure,
         "neighbourhoods": neighbourhoods,
         "chain_depth": chain_depth,
         "aspiration": aspiration,
     }
     chosen = common.search_options(config, given, assignments or [])
-    settings, hour_zero = Settings.of(**chosen), common.date_of(start_date)
-    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first)
+    settings = Settings.of(**chosen)
+    data, files, _ = common.load_plant(
+        plant,
+        holding_rate,
+        cycles,
+        start_date,
+        strict,
+        shipping=shipping,
+        max_cycle_h=max_cycle,
+        first_product=first,
+        aim=aim,
+    )
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
-    if start is not None:
-        chosen["start"] = start if start in STARTS else common.sequence_of(start, data, "--start")
-    present = None if compare is None else common.sequence_of(compare, data, "--compare")
+    if start:
+        chosen["start"] = (
+            start[0] if len(start) == 1 and start[0] in STARTS else common.sequence_of(start, data, "--start")
+        )
+    present = common.sequence_of(compare, data, "--compare") if compare else None
     for remark in settings.remarks:
         note(f"warning: {remark}")
     current = None if present is None else assess(data, present)
@@ -131,74 +153,84 @@ def solve(
             result = run(data, Settings.of(**chosen), watcher)
     except Interrupted as interruption:
         result = interruption.result
-    _deliver(result, current, out or [], hour_zero, as_json)
+    for warning in result.warnings[len(data.warnings) :]:
+        note(f"warning: {warning}")
+    _deliver(result, current, out or [], as_json)
 
 
 def evaluate(
     plant: common.PlantArgument,
     sequence: Annotated[
-        str, typer.Option(metavar="A,F,B,...", help="The order to score. It names every product once.")
+        list[str],
+        typer.Option(
+            metavar="A,F,B,...",
+            help="The sequence to score. It names every product once. For an order book, give it once for "
+            "each line, with that line's orders; an empty one stands for an empty line.",
+        ),
     ],
     shipping: common.Shipping = None,
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
-    out: common.Outputs = None,
+    aim: common.Aim = None,
+    cycles: common.Cycles = None,
     start_date: common.StartDate = None,
+    strict: common.Strict = False,
+    out: common.Outputs = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Show the profit and the timetable of a given order."""
+    """Show the profit and the timetable of a given sequence."""
     from spinplan.export.files import check_output
 
-    hour_zero = common.date_of(start_date)
-    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first)
+    data, files, _ = common.load_plant(
+        plant,
+        holding_rate,
+        cycles,
+        start_date,
+        strict,
+        shipping=shipping,
+        max_cycle_h=max_cycle,
+        first_product=first,
+        aim=aim,
+    )
     names = common.sequence_of(sequence, data, "--sequence")
     for path in out or ():
         check_output(path, files)
 
     from spinplan.search.run import assess
 
-    _deliver(assess(data, names), None, out or [], hour_zero, as_json)
+    _deliver(assess(data, names), None, out or [], as_json)
 
 
-def _deliver(
-    result: "Result", current: "Result | None", out: list[Path], start: datetime | None, as_json: bool
-) -> None:
+def _deliver(result: "Result", current: "Result | None", out: list[Path], as_json: bool) -> None:
     """Print first: a file that fails to save must not cost the schedule, nor a closed pipe the files."""
     from spinplan.export.files import json_text, save_result
 
     finish_despite_sigterm()
     try:
         if as_json:
-            print(json_text(result, current, start, escaped=True), end="", flush=True)
+            print(json_text(result, current, escaped=True), end="", flush=True)
             for violation in result.violations:
                 note(violation)
         else:
-            _print_summary(result, current, start)
+            _print_summary(result, current)
     finally:
         for path in out:
-            saved = save_result(result, path, current, start)
+            saved = save_result(result, path, current)
             with suppress(BrokenPipeError):
                 note(f"wrote {path}" if saved else f"{path} is not written: there is no feasible schedule")
     raise typer.Exit(0 if result.feasible else 3)
 
 
-def _print_summary(result: "Result", current: "Result | None", start: datetime | None) -> None:
-    from spinplan.export.tables import calendar, cost_rows
+def _print_summary(result: "Result", current: "Result | None") -> None:
+    from spinplan.export.tables import cost_rows
+    from spinplan.export.timetable import brief_rows
 
     print(result)
     if len(result.runs) > _MOST_RUNS_SHOWN:
         print(f"\nThe timetable has {len(result.runs):,} runs: --out saves it.")
     elif result.runs:
-
-        def when(hours: float) -> object:
-            return hours if start is None else f"{calendar(start, hours):%Y-%m-%d %H:%M}"
-
-        unit = " (h)" * (start is None)
-        rows = [
-            [run.stage, run.product, when(run.start_h), when(run.end_h), f"{run.rate_t_h:.4g}"] for run in result.runs
-        ]
-        print_table([["Stage", "Product", f"Start{unit}", f"End{unit}", "Rate (t/h)"], *rows], text_columns=2)
+        print_table(brief_rows(result), text_columns=4 if result.lines else 2)
     if current is not None:
         print_table(cost_rows(result, current))
         for violation in current.violations:

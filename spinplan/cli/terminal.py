@@ -35,6 +35,14 @@ def print_table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> None
         )
 
 
+def _best_so_far(context: "Context") -> str:
+    if context.cost >= context.dearest_on_time:
+        return "firm dates are still missed" if context.feasible else "no feasible order yet"
+    if context.plant.chosen_aim == "time":
+        return f"least length {context.cost:,.2f} h"
+    return f"best profit {context.margin - context.cost:,.2f}"
+
+
 @contextmanager
 def search_progress() -> Iterator[Callable[["Context"], None] | None]:
     """A watcher that keeps one line up to date, if there is a terminal to show it."""
@@ -52,11 +60,7 @@ def search_progress() -> Iterator[Callable[["Context"], None] | None]:
         nonlocal due
         if context.seconds >= due:
             due = context.seconds + 0.1
-            best = (
-                f"best profit {context.plant.margin - context.cost:,.2f}"
-                if context.feasible
-                else "no feasible order yet"
-            )
+            best = _best_so_far(context)
             live.start()
             live.update(
                 Text(f"{context.seconds:.1f} s, {context.iterations:,} iterations, {best} (Ctrl-C stops and keeps it)"),

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterable
-from datetime import datetime
 from pathlib import Path
 
-from spinplan.export.tables import calendar, cost_rows, savings, summary_rows, timetable_rows
+from spinplan.export.tables import cost_rows, late_rows, savings, summary_rows
+from spinplan.export.timetable import timetable_rows, worded_rows
+from spinplan.plant.dates import calendar
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
@@ -22,42 +23,41 @@ def check_output(path: Path, inputs: Iterable[Path]) -> None:
     disk.check_writable(path)
 
 
-def json_text(result: Result, current: Result | None, start: datetime | None, escaped: bool = False) -> str:
-    data = result.to_dict()
+def json_text(result: Result, current: Result | None, escaped: bool = False) -> str:
+    data, start = result.to_dict(), result.plant.start_date
     if start is not None:
         for run in data["runs"]:
             run |= {end: calendar(start, run[f"{end}_h"]).isoformat() for end in ("start", "end")}
     if current is not None:
         given = current.to_dict()
-        data["current"] = {key: given[key] for key in ("status", "sequence", *FIGURES, "violations")}
+        data["current"] = {key: given[key] for key in ("status", "sequence", "lines", *FIGURES, "violations")}
         data["saving"] = savings(result, current)
     return json.dumps(data, indent=2, ensure_ascii=escaped, allow_nan=False) + "\n"
 
 
-def save_result(result: Result, path: Path, current: Result | None, start: datetime | None) -> bool:
+def save_result(result: Result, path: Path, current: Result | None) -> bool:
     """False if there is nothing to save: only JSON can say that there is no schedule."""
     suffix = path.suffix.lower()
     if suffix == ".json":
-        disk.write_text(path, json_text(result, current, start))
+        disk.write_text(path, json_text(result, current))
     elif not result.feasible:
         return False
     elif suffix == ".csv":
         # The mark tells Excel that the file is UTF-8.
-        disk.write_text(path, csv_text(timetable_rows(result, start)), encoding="utf-8-sig")
+        disk.write_text(path, csv_text(timetable_rows(result)), encoding="utf-8-sig")
     elif suffix == ".xlsx":
-        from spinplan.plant.tables.sheets.workbook import write_workbook
+        from spinplan.plant.tables.sheets.workbook_writer import write_workbook
 
         tables = {
             "summary": summary_rows(result, current),
-            "timetable": timetable_rows(result, start),
+            "timetable": worded_rows(result),
             "costs": cost_rows(result, current),
         }
-        write_workbook(tables, path, rounded=True)
+        tables |= {"late orders": late_rows(result)} if result.late_orders else {}
+        write_workbook(tables, path, is_report=True)
     else:
         from spinplan.experiments.report.figures.style import save
         from spinplan.export.gantt import plot_schedule
 
-        if start is not None:
-            calendar(start, 2 * result.runs[-1].end_h)  # Matplotlib's calendar ends where Python's does
-        save(plot_schedule(result, start), path)
+        save(plot_schedule(result), path)
     return True

@@ -1,92 +1,158 @@
-"""A schedule as people use it: a Gantt chart by stage, and the stock of finished goods below it."""
+"""A schedule as people use it: a Gantt chart by line and stage, and the stock of finished goods below it."""
 
 from collections.abc import Callable
-from datetime import datetime
+from typing import Any
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from rich.cells import cell_len
 
-from spinplan.experiments.report.figures.style import BLACK, BLUE, RED, SKY, literal
+from spinplan.experiments.report.figures.style import BLACK, BLUE, SKY, literal
+from spinplan.export.colours import CHANGEOVER, DISTINCT, LATE, product_colours
+from spinplan.export.timetable import Activity, activities
 from spinplan.plant.checks import Floats
-from spinplan.plant.timetable import Changeover, changeovers, stock_over_time
+from spinplan.plant.dates import calendar
+from spinplan.plant.timetable import stock_over_time
 from spinplan.search.result import Result
+from spinplan.search.summary import headline
 
-_RUN_COLOURS = ("#BBDDF3", SKY)  # by turns, so that neighbours differ
 _CHARACTER_IN = 0.07  # about the width of a letter at the labels' size
 _LONGEST_LABEL = 24
+_STOCK_IN = 1.2
+_BAR = 0.6  # of a row's height
+Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 
 
-def plot_schedule(result: Result, start: datetime | None = None) -> Figure:
-    """`result` must have a sequence. With `start`, the time axis is a calendar."""
-    assert result.sequence and result.profit is not None
-    plant, order = result.plant, result.plant.order_of(result.sequence)
-    names = [name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…" for name in result.sequence]
-    width = float(np.clip(0.16 * len(names), 10, 40))
-    chart_height = 0.6 * len(plant.stages) + 0.3
-    figure = Figure((width, chart_height + 3.6 + _CHARACTER_IN * max(map(cell_len, names))), layout="constrained")
-    chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_height, 1.9))
-    switches = changeovers(plant, order)
+def plot_schedule(result: Result) -> Figure:
+    """`result` must have a sequence. If the plant has a start date, the time axis is a calendar."""
+    plant, start, rows = result.plant, result.plant.start_date, _rows(result)
+    runs = [[one for one in row if one["activity"] == "run"] for row in rows.values()]
+    width = float(np.clip(0.16 * max(map(len, runs)), 10, 40))
+    row_in = float(np.clip(3.0 / len(rows), 0.45 if len(rows) <= 40 else 0.25, 1.0))
+    chart_in, is_one_line = max(row_in * len(rows), 2 * _STOCK_IN), len(plant.lines) <= 1
 
     def x_of(hours: Floats) -> Floats:
         return hours if start is None else dates.date2num(start) + hours / 24  # type: ignore[no-untyped-call]
 
-    hours, tonnes = stock_over_time(plant, order)
-    last_h = max(1e-3, hours[-1], *(switch.end_h for switch in switches))
-    chart.set_xlim(*x_of(np.array([0.0, last_h])))
-    _draw_stages(chart, result, switches, x_of)
-    spans = x_of(np.array([(run.start_h, run.end_h) for run in result.runs])).reshape(-1, len(names), 2)
-    if not _name_in_bars(chart, names, spans, width - 1.5):
-        _name_above(chart, names, spans[0].mean(axis=1), width - 1.5)
-
-    stock.fill_between(x_of(hours), tonnes, color=SKY, alpha=0.35, linewidth=0)
-    stock.plot(x_of(hours), tonnes, color=BLUE)
-    stock.set(ylabel="finished stock (t)", xlabel="time (h)" if start is None else "date", ylim=(0, None))
-    stock.spines[["top", "right"]].set_visible(False)
-    stock.grid(color="#E8E8E8")
+    hours, tonnes = stock_over_time(plant, result.order)
+    last_h = max(1e-3, *(one["end_h"] for row in rows.values() for one in row))
+    last_h = max(last_h, min(hours[-1], 1.5 * last_h))  # a far due date must not squeeze the runs
     if start is not None:
-        locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-        stock.xaxis.set_major_locator(locator)
-        stock.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    title = f"{plant.name}: profit {result.profit:,.0f} {plant.currency}".rstrip()
-    figure.suptitle(
-        literal(f"{title} ({result.status}), cycle {result.cycle_time_h:,.1f} h, {plant.shipping} shipping")
+        calendar(start, 2 * last_h)  # Matplotlib's calendar ends where Python's does
+    above = is_one_line and not all(_fits(run, last_h, width) for run in runs[0])
+    names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in runs[0]) + 0.3 if above else 0.0
+    figure = Figure((width, chart_in + _STOCK_IN + 1.7 + names_in), layout="constrained")
+    chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_in, _STOCK_IN))
+    chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))
+    chart.set_yticks(range(len(rows)), map(literal, rows))
+    colours = product_colours(plant)
+    for number, row in enumerate(rows.values()):
+        _draw_row(chart, number, row, colours, x_of)
+        _draw_due_dates(chart, number, [run for run in runs[number] if "due_h" in run], x_of)
+        _name_in_bars(
+            chart,
+            number,
+            runs[number],
+            x_of,
+            lambda run: _room_in(run, last_h, width),
+            0.0 if above else _BAR * chart_in / len(rows),
+        )
+    if above:
+        _name_above(chart, list(map(_name, runs[0])), _spans(runs[0], x_of).mean(axis=1), width - 1.5)
+    stock.fill_between(x_of(hours), tonnes, color=SKY, alpha=0.35, linewidth=0)
+    stock.plot(x_of(hours), tonnes, color=BLUE, linewidth=1)
+    stock.set(ylabel=literal(f"stock ({plant.quantity_unit})"), ylim=(0, None))
+    _dress_axes(chart, stock, has_dates=start is not None)
+    figure.suptitle(literal(headline(result)), wrap=True)
+    keys = _legend(result, colours)
+    figure.legend(
+        keys,
+        [f" {literal(str(key.get_label()))}" for key in keys],
+        loc="outside lower center",
+        ncols=min(len(keys), 8),
+        frameon=False,
+        handletextpad=0.3,
     )
-    keys = [Patch(color=SKY, label="run"), Patch(color=RED, label="changeover")]
-    figure.legend(handles=keys, loc="outside lower right", ncols=2, frameon=False)
     return figure
 
 
-def _draw_stages(
-    chart: Axes, result: Result, switches: tuple[Changeover, ...], x_of: Callable[[Floats], Floats]
-) -> None:
-    stages, n = result.plant.stages, len(result.plant.products)
-    for row in range(len(stages)):
-        for items, colours, height in ((result.runs, _RUN_COLOURS, 0.6), (switches, (RED,), 0.8)):
-            spans = x_of(
-                np.array([(item.start_h, item.end_h) for item in items[row * n : (row + 1) * n]]).reshape(-1, 2)
+def _rows(result: Result) -> dict[str, list[Activity]]:
+    """By the label of their row. An empty line has its rows too."""
+    plant = result.plant
+    rows: dict[tuple[str | None, str], list[Activity]] = {
+        (line, stage): [] for line in result.lines or [None] for stage in plant.stages
+    }
+    for activity in activities(result):
+        rows[activity.get("line"), activity["stage"]].append(activity)
+    has_lines = len(plant.lines) > 1
+    return {
+        ": ".join([*[str(line)] * has_lines, *[stage] * (len(plant.stages) > 1 or not has_lines)]): row
+        for (line, stage), row in rows.items()
+    }
+
+
+def _name(run: Activity) -> str:
+    name: str = run.get("order", run["product"])
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+
+
+def _room_in(run: Activity, last_h: float, width_in: float) -> float:
+    return float(run["duration_h"] / last_h * (width_in - 1.5))
+
+
+def _fits(run: Activity, last_h: float, width_in: float) -> bool:
+    return _room_in(run, last_h, width_in) >= _CHARACTER_IN * (cell_len(_name(run)) + 1)
+
+
+def _spans(items: list[Activity], x_of: Clock) -> Floats:
+    return x_of(np.array([(item["start_h"], item["end_h"]) for item in items]).reshape(-1, 2))
+
+
+def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, str], x_of: Clock) -> None:
+    def bars(items: list[Activity], height: float, **look: Any) -> None:
+        spans = [(left, right - left) for left, right in _spans(items, x_of).tolist()]
+        chart.broken_barh(spans, (number - height / 2, height), **look)
+
+    runs, hairline = [one for one in row if one["activity"] == "run"], 0.5 if len(row) <= 400 else 0.15
+    bars(runs, _BAR, facecolors=[colours[run["product"]] for run in runs], edgecolor="white", linewidth=hairline)
+    # A short changeover keeps a hairline, or it would vanish.
+    switches = [one for one in row if one["activity"] != "run" and one["duration_h"]]
+    bars(switches, _BAR / 2, color=CHANGEOVER, linewidth=hairline)
+    bars([run for run in runs if run.get("late_h")], _BAR, facecolor="none", edgecolor=LATE, linewidth=3 * hairline)
+
+
+def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock) -> None:
+    """Below the row, each tied to the end of its order."""
+    for is_late in (False, True):
+        own = [(run["end_h"], run["due_h"]) for run in runs if bool(run["late_h"]) == is_late]
+        if own:
+            ends, dues = x_of(np.array(own)).T
+            colour, level, is_crowded = LATE if is_late else "#666666", number + _BAR / 2, len(runs) > 60
+            ties = [((end, level), (due, level + 0.13)) for end, due in zip(ends, dues, strict=True)]
+            chart.add_collection(
+                LineCollection(ties, colors=colour, linewidths=0.5, alpha=0.25 if is_crowded else 0.7), autolim=False
             )
-            bars = [(left, right - left) for left, right in spans.tolist() if right > left]
-            # A short changeover keeps a hairline, or it would vanish.
-            edge = {"edgecolor": RED, "linewidth": 0.5 if n <= 200 else 0} if items is switches else {"linewidth": 0}
-            chart.broken_barh(bars, (row - height / 2, height), facecolors=colours, **edge)
-    chart.set_yticks(range(len(stages)), map(literal, stages))
-    chart.set_ylim(len(stages) - 0.5, -0.5)
-    chart.spines[["top", "right", "left"]].set_visible(False)
-    chart.tick_params(left=False)
+            chart.plot(dues, np.full(len(dues), level + 0.13), "^", color=colour, markersize=2 if is_crowded else 5)
 
 
-def _name_in_bars(chart: Axes, names: list[str], spans: Floats, width_in: float) -> bool:
-    """Name each run whose bar has room. True if all of the first stage have."""
-    left, right = chart.get_xlim()
-    room_in = np.diff(spans)[..., 0] / (right - left) * width_in
-    fits = room_in >= _CHARACTER_IN * (np.array([cell_len(name) for name in names]) + 1)
-    for row, k in np.argwhere(fits):
-        chart.text(spans[row, k].mean(), row, literal(names[k]), ha="center", va="center", color=BLACK, size=9)
-    return bool(fits[0].all())
+def _name_in_bars(
+    chart: Axes, number: int, runs: list[Activity], x_of: Clock, room_in: Callable[[Activity], float], height_in: float
+) -> None:
+    """Name each run whose bar has room, upright if need be."""
+    for run, middle in zip(runs, _spans(runs, x_of).mean(axis=1), strict=True):
+        needed = _CHARACTER_IN * (cell_len(_name(run)) + 1)
+        is_level = room_in(run) >= needed
+        if is_level or (room_in(run) >= 0.12 and 0.85 * needed <= height_in):
+            look = {"size": 9} if is_level else {"size": 7.5, "rotation": 90}
+            chart.text(
+                middle, number, literal(_name(run)), look, ha="center", va="center", color=BLACK, in_layout=False
+            )
 
 
 def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float) -> None:
@@ -101,8 +167,38 @@ def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float)
         chart.annotate(
             "",
             (middles[k], -0.3),
-            (place, -0.6),
+            (place, -0.52),
             arrowprops={"arrowstyle": "-", "color": "#999999", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
             annotation_clip=False,
         )
-        chart.text(place, -0.62, literal(names[k]), rotation=90, ha="center", va="bottom", size=8)
+        chart.text(place, -0.53, literal(names[k]), rotation=90, ha="center", va="bottom", size=8)
+
+
+def _dress_axes(chart: Axes, stock: Axes, has_dates: bool) -> None:
+    chart.spines[["top", "right", "left"]].set_visible(False)
+    chart.tick_params(left=False)
+    stock.spines[["top", "right"]].set_visible(False)
+    for axes in (chart, stock):
+        axes.grid(axis="x", color="#DDDDDD")
+        axes.set_axisbelow(True)
+    if not has_dates:
+        stock.set_xlabel("time (h)")
+        return
+    first, last = (dates.num2date(x) for x in stock.get_xlim())  # type: ignore[no-untyped-call]
+    stock.xaxis.set_major_locator(dates.AutoDateLocator(minticks=5, maxticks=12))  # type: ignore[no-untyped-call]
+    days = (last - first).days
+    stock.xaxis.set_major_formatter(
+        dates.DateFormatter("%d %b\n%H:%M" if days < 6 else "%a\n%d %b" if days < 300 else "%b\n%Y")
+    )  # type: ignore[no-untyped-call]
+    stock.set_xlabel(str(first.year) + f" to {last.year}" * (last.year > first.year))
+
+
+def _legend(result: Result, colours: dict[str, str]) -> list[Artist]:
+    """Products are listed where the bars bear other names, and each has a colour of its own."""
+    keys: list[Artist] = [Patch(color=CHANGEOVER, label="changeover")]
+    if result.lines and result.plant.book.has_due.any():
+        keys.append(Line2D([], [], marker="^", color="#666666", linewidth=0.5, label="due date"))
+        keys += [Patch(facecolor="none", edgecolor=LATE, linewidth=1.5, label="late")] * bool(result.late_orders)
+    if result.lines and len(colours) <= DISTINCT:
+        keys += [Patch(color=colour, label=name[:_LONGEST_LABEL]) for name, colour in colours.items()]
+    return keys

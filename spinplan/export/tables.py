@@ -1,95 +1,34 @@
-"""A result as tables. Hours become calendar times where a start is given."""
+"""A result's figures as tables."""
 
-from datetime import datetime, timedelta
-from typing import Any
+from collections.abc import Iterator
 
-from spinplan.plant.errors import InputError
+from spinplan.export.timetable import Rows
 from spinplan.plant.profit import COST_TERMS
-from spinplan.plant.timetable import changeovers
-from spinplan.search.result import MONEY_LABELS, Result
+from spinplan.search.result import Result
+from spinplan.search.summary import MONEY_LABELS, money_shown
 
-Rows = list[list[Any]]
-
-
-def calendar(start: datetime, hours: float) -> datetime:
-    """To the second, on a clock that runs day and night and knows no summer time."""
-    try:
-        return start + timedelta(seconds=round(hours * 3600))
-    except OverflowError:
-        raise InputError(f"--start-date: {hours:g} h after {start:%Y-%m-%d} is past the year 9999") from None
-
-
-def timetable_rows(result: Result, start: datetime | None) -> Rows:
-    """Each stage's runs, each followed by its changeover."""
-    assert result.sequence
-    plant = result.plant
-    switches, demand = (
-        changeovers(plant, plant.order_of(result.sequence)),
-        dict(zip(plant.products, plant.demand_t.tolist(), strict=True)),
-    )
-    rows: Rows = []
-    for k, run in enumerate(result.runs):
-        rows.append(
-            [
-                run.stage,
-                "run",
-                run.product,
-                None,
-                run.start_h,
-                run.end_h,
-                run.end_h - run.start_h,
-                demand[run.product],
-                run.rate_t_h,
-                None,
-            ]
-        )
-        for switch in switches[k : k + 1]:
-            times = switch.start_h, switch.end_h, switch.end_h - switch.start_h
-            rows.append(
-                [
-                    switch.stage,
-                    "changeover",
-                    switch.origin,
-                    switch.target,
-                    *times,
-                    None,
-                    None,
-                    switch.cost if k < len(demand) else None,
-                ]
-            )
-    header = [
-        "stage",
-        "activity",
-        "product",
-        "next_product",
-        "start_h",
-        "end_h",
-        "duration_h",
-        "quantity_t",
-        "rate_t_h",
-        "changeover_cost",
-    ]
-    if start is not None:
-        header += ["start", "end"]
-        rows = [[*row, calendar(start, row[4]), calendar(start, row[5])] for row in rows]
-    return [
-        header,
-        *([round(value, 6) if isinstance(value, float) else value for value in row] for row in rows),
-    ]
+_LONGEST_CELL = 30_000  # characters; a spreadsheet cuts a cell off at 32,767
+_HOURS = ("cycle_time_h", "changeover_time_h", "firm_late_h")
 
 
 def savings(best: Result, current: Result) -> dict[str, float | None]:
     """What `best` gains over `current`, figure by figure: positive is better."""
     saved: dict[str, float | None] = {}
-    for key in (*COST_TERMS, "profit", "cycle_time_h"):
+    for key in (*COST_TERMS, "profit", *_HOURS):
         ours, theirs = getattr(best, key), getattr(current, key)
         saved[key] = None if ours is None or theirs is None else ours - theirs if key == "profit" else theirs - ours
     return saved
 
 
+def length_label(result: Result) -> str:
+    return "Length (h)" if result.plant.orders else "Cycle time (h)"
+
+
 def cost_rows(result: Result, current: Result | None) -> Rows:
-    unit = f" ({result.plant.currency})" * bool(result.plant.currency)
-    labels = {key: label + unit for key, label in MONEY_LABELS.items()} | {"cycle_time_h": "Cycle time (h)"}
+    unit, both = f" ({result.plant.currency})" * bool(result.plant.currency), (result, current or result)
+    labels = {key: label + unit for key, label in MONEY_LABELS.items() if any(key in money_shown(one) for one in both)}
+    labels |= {"cycle_time_h": length_label(result), "changeover_time_h": "Changeover time (h)"}
+    labels |= {"firm_late_h": "Firm orders late (h)"} if any(one.firm_late_h for one in both) else {}
     if current is None:
         return [["Figure", "Schedule"], *([label, getattr(result, key)] for key, label in labels.items())]
     saved = savings(result, current)
@@ -100,27 +39,38 @@ def cost_rows(result: Result, current: Result | None) -> Rows:
 
 
 def summary_rows(result: Result, current: Result | None) -> Rows:
-    rows: Rows = [
-        ["Item", "Value"],
-        ["Plant", result.plant.name],
-        ["Shipping", result.plant.shipping],
-        ["Status", result.status],
-    ]
+    plant, of_what = result.plant, "length" if result.aim == "time" else "controllable cost"
+    rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
+    rows += [["Aim", result.aim], *_sequences("Sequence", result)]
+    if money_shown(result):
+        rows += [["Currency", plant.currency], ["Profit", result.profit], ["Bound on profit", result.bound]]
     rows += [
-        ["Sequence", ", ".join(result.sequence or ())],
-        ["Currency", result.plant.currency],
-        ["Profit", result.profit],
-        ["Bound on profit", result.bound],
+        [f"Gap (% of the {of_what})", result.gap and 100 * result.gap],
+        [length_label(result), result.cycle_time_h],
     ]
-    rows += [
-        ["Gap (% of changeover and holding cost)", 100 * (result.gap or 0.0)],
-        ["Cycle time (h)", result.cycle_time_h],
-    ]
+    rows += [["Cycles", result.cycles], ["Period (h)", result.length_h]] * (result.cycles > 1)
+    rows += [["Late orders", len(result.late_orders)]] * bool(plant.orders)
     rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)]]
     if current is not None:
-        rows += [
-            ["Current sequence", ", ".join(current.sequence or ())],
-            ["Saving", savings(result, current)["profit"]],
-        ]
+        saving = savings(result, current)["profit" if result.aim == "profit" else "cycle_time_h"]
+        rows += [*_sequences("Current sequence", current), ["Saving" + " (h)" * (result.aim == "time"), saving]]
         rows += [["The current sequence breaks", violation] for violation in current.violations]
-    return rows
+    return rows + [["Warning", warning[:_LONGEST_CELL]] for warning in result.warnings]
+
+
+def _sequences(label: str, result: Result) -> Iterator[list[str]]:
+    """A row for each line, and more rows for one that is too long for a cell."""
+    for line, names in (result.lines or {"": result.sequence or ()}).items():
+        head, part, length = f"{label}: {line}" if line else label, list[str](), 0
+        for name in names:
+            if part and length + len(name) > _LONGEST_CELL:
+                yield [head, ", ".join(part)]
+                head, part, length = "(continued)", [], 0
+            part.append(name)
+            length += len(name.encode("utf-16")) // 2 + 1  # a spreadsheet counts in UTF-16
+        yield [head, ", ".join(part)]
+
+
+def late_rows(result: Result) -> Rows:
+    rows = ([late.order, late.late_h, "firm" if late.firm else "priced"] for late in result.late_orders)
+    return [["Order", "Late by (h)", "Due date"], *rows]

@@ -6,26 +6,29 @@ from scipy import stats
 
 from spinplan.experiments.report.markup import Table
 from spinplan.experiments.report.standings import p_value
-from spinplan.experiments.report.statistics import compare, estimate, gain_percent, together
+from spinplan.experiments.report.statistics import compare, gain_percent, together
 
 
 @pytest.mark.parametrize("values", [[2.0], [2.0] * 9])
 def test_all_ties_are_no_difference(values):
     test = compare(values, values)
     assert (test.verdict, test.p, test.score) == ("no difference", 1, (0, len(values), 0))
-    assert f"{estimate(values):.1f%}" == "2.0%" + " [2.0, 2.0]" * (len(values) > 1)
+    assert f"{test.saving:.1f%}" == "0.0% [0.0, 0.0]"
 
 
-def test_a_comparison_is_scipys_paired_t_test():
-    ours, theirs = [0, 0, 0, 0, 0, 0, 1, 5], [2, 3, 4, 5, 6, 7, 0, 5]
-    test, expected = compare(ours, theirs), stats.ttest_rel(theirs, ours)
-    assert (test.score, test.verdict, test.saving.mean) == ((6, 1, 1), "better", 26 / 8)
-    assert (test.p, test.saving.low, test.saving.high) == pytest.approx(
-        (expected.pvalue, *expected.confidence_interval())
-    )
-    assert compare(theirs, ours).verdict == "worse"
-    assert compare([2], [0]).verdict == "not significant"
-    assert together([test] * 3)[0].p == pytest.approx(3 * expected.pvalue)
+def test_a_comparison_is_scipys_permutation_test_and_its_inverse():
+    def scipys(differences):
+        return stats.permutation_test((differences,), np.mean, permutation_type="samples", n_resamples=np.inf).pvalue
+
+    differences = np.array([2.1, 3.3, 4.7, 5.2, 6.9, 7.4, -1.3, 0, 0.6, 2.8])
+    test = compare(0 * differences, differences)
+    assert (test.score, test.verdict, test.saving.mean) == ((8, 1, 1), "better", pytest.approx(3.17))
+    assert test.p == pytest.approx(scipys(differences))
+    for end, outwards in ((test.saving.low, -1e-6), (test.saving.high, 1e-6)):
+        assert scipys(differences - end - outwards) < 0.05 <= scipys(differences - end + outwards)
+    assert compare(differences, 0 * differences).verdict == "worse"
+    assert compare([2, 3, 4], [0] * 3).verdict == "not significant"
+    assert together([test] * 3)[0].p == pytest.approx(3 * test.p)
 
 
 def test_the_interval_the_p_value_and_the_verdict_agree_as_they_are_printed():
@@ -33,7 +36,9 @@ def test_the_interval_the_p_value_and_the_verdict_agree_as_they_are_printed():
     for _ in range(400):
         differences = random.normal(random.uniform(-1, 1), 1, random.integers(2, 30)) * 10 ** random.uniform(-4, 0)
         test = together([compare(0 * differences, differences)] * random.integers(1, 9))[0]
-        low, high = map(float, re.search(r"\[(.*), (.*)\]", f"{test.saving:.3f}").groups())
+        low, high = map(
+            float, re.findall(r"\[(.*), (.*)\]", f"{test.saving:.3f} [-inf, inf]".replace("] [", "]\n["))[0]
+        )
         assert test.verdict == ("better" if low > 0 else "worse" if high < 0 else "not significant")
         assert (float(p_value(test).lstrip("<")) < 0.05) == (test.verdict != "not significant")
         verdicts.add(test.verdict)
@@ -42,7 +47,7 @@ def test_the_interval_the_p_value_and_the_verdict_agree_as_they_are_printed():
 
 def test_the_interval_is_about_the_normal_one():
     sample = np.random.default_rng(0).normal(size=400)
-    found = estimate(sample)
+    found = compare(0 * sample, sample).saving
     assert found.high - found.low == pytest.approx(2 * 1.96 * sample.std() / 20, rel=0.1)
 
 

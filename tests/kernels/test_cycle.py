@@ -13,7 +13,8 @@ from plants import plants, random_plant, some_order
 from spinplan import InputError, kernels
 from spinplan.kernels.cycle.scans import swap_deltas
 from spinplan.kernels.interface import full_cost
-from spinplan.plant.profit import breakdown, stage_loads, violations
+from spinplan.plant.cycle import stage_loads
+from spinplan.plant.profit import breakdown, violations
 
 
 class Setting:
@@ -79,7 +80,7 @@ def test_the_ceiling_separates_feasible_from_infeasible(plant):
     figures = breakdown(plant, np.array(s.order))
     assert s.tour.sums.cost == pytest.approx(s.before)
     assert full_cost(s.problem, s.tour.penalty, s.tour.order) == pytest.approx(s.before)
-    if violations(plant, np.array(s.order), figures):
+    if violations(plant, figures):
         assert s.tour.sums.cost >= s.problem.ceiling
     else:
         assert s.tour.sums.cost == pytest.approx(figures.cost)

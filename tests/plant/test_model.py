@@ -10,8 +10,9 @@ from plants import CASES, EXPECTED, plants, random_plant, some_order
 from scipy.optimize import linprog
 
 import spinplan
+from spinplan.plant.cycle import load_range, stage_loads
 from spinplan.plant.files.any_form import BUNDLED
-from spinplan.plant.profit import breakdown, load_range, stage_loads, violations
+from spinplan.plant.profit import breakdown, violations
 from spinplan.plant.timetable import changeovers, stock_over_time, timetable
 
 ORDERS = [(name, kind) for name, orders in EXPECTED.items() for kind, figures in orders.items() if figures]
@@ -25,7 +26,7 @@ def test_every_expected_figure(name, kind):
     assert {key: figures.costs.get(key, getattr(figures, key, None)) for key in expected} == pytest.approx(
         expected, abs=0.01
     )
-    assert violations(plant, order, figures) == ()
+    assert violations(plant, figures) == ()
 
 
 @pytest.mark.parametrize("name", BUNDLED)
@@ -88,7 +89,7 @@ def test_limits_hold_to_a_billionth(share, is_broken):
     limited = plant.replace(
         max_cycle_h=figures.cycle_time_h * share, changeover_budget=figures.costs["changeover_cost"] * share
     )
-    assert len(violations(limited, order, figures)) == 2 * is_broken
+    assert len(violations(limited, figures)) == 2 * is_broken
 
 
 def test_a_plant_cannot_be_changed():

@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from spinplan.plant.profit import allowance, breakdown, violations
+from spinplan.plant.facts import allowance
+from spinplan.plant.profit import breakdown, violations
 
 
 def moved_block(order, start, length, to):
@@ -44,7 +45,7 @@ def best_profit(plant):
     profits = []
     for order in map(np.array, itertools.permutations(range(len(plant.products)))):
         figures = breakdown(plant, order)
-        if not violations(plant, order, figures):
+        if not violations(plant, figures):
             profits.append(figures.profit)
     return max(profits, default=None)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from spinplan.experiments.report.figures.style import BLACK, GREY, Styles, legend, literal, panels
+from spinplan.experiments.report.figures.style import BLACK, GREY, Styles, legend, literal, panels, size_noun
 from spinplan.experiments.report.statistics import Comparison
 
 
@@ -23,7 +23,7 @@ def plot_gains(tests: Mapping[str, Mapping[tuple[int, str], Comparison]], baseli
             axes.plot([x, x], [test.saving.low, test.saving.high], color=BLACK, linewidth=1)
             axes.plot(x, test.saving.mean, look["marker"], color=look["color"], markeredgecolor=BLACK, markersize=6)
         axes.set_xticks(range(len(sizes)), map(str, sizes))
-        axes.set(xlim=(-0.5, len(sizes) - 0.5), xlabel="products", title=f"{mode} shipping")
+        axes.set(xlim=(-0.5, len(sizes) - 0.5), xlabel=size_noun(mode), title=f"{mode} shipping")
         axes.set_ylabel(f"cost saved against {literal(baseline)} (%)")
     legend(figure, labels, {label: style[label] | {"linestyle": ""} for label in labels})
     return figure

@@ -15,6 +15,7 @@ from matplotlib.text import Text
 
 from spinplan.experiments.report.figures.fonts import families_for
 from spinplan.plant.files import disk
+from spinplan.plant.model import TO_ORDER
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, PINK, RED, SKY, YELLOW, BLACK = [
@@ -99,3 +100,8 @@ def save(figure: Figure, path: Path) -> None:
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `families_for` has said it once
         figure.savefig(scratch, format=kind, dpi=110, metadata=undated.get(kind))
+
+
+def size_noun(shipping: str) -> str:
+    """What the size of a plant counts."""
+    return "orders" if shipping == TO_ORDER else "products"

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from spinplan.experiments.report.figures.style import literal, panels
+from spinplan.experiments.report.figures.style import literal, panels, size_noun
 from spinplan.plant.checks import Floats
 
 
@@ -26,7 +26,7 @@ def plot_tenure(gaps: Mapping[str, Floats], tenures: Sequence[str], sizes: Seque
                 axes.text(column, row, f"{value:.2f}" if value else "best", look, ha="center", va="center", size=9)
         axes.set_xticks(range(len(sizes)), map(str, sizes))
         axes.set_yticks(range(len(tenures)), map(literal, tenures))
-        axes.set(xlabel="products", ylabel="tenure (iterations)", title=literal(title))
+        axes.set(xlabel=size_noun(title.rpartition(" ")[2]), ylabel="tenure (iterations)", title=literal(title))
         axes.grid(False)
     figure.colorbar(image, ax=grid, label="cost above the best tenure of that size (%)", shrink=0.7)
     return figure

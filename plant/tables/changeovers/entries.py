@@ -7,15 +7,12 @@ from numpy.typing import NDArray
 
 from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import InputError
+from spinplan.plant.tables.parsing.columns import DASHES, FORBIDDEN, FORBIDDEN_MARKS
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import Kind, Unit
 from spinplan.plant.tables.products_table import Products
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, folded
-
-FORBIDDEN = "x"
-_FORBIDDEN_MARKS = (FORBIDDEN, "×", "forbidden", "禁止")
-_DASHES = ("-", "--", "–", "—", "/")
 
 
 class Group(NamedTuple):
@@ -64,8 +61,8 @@ class Matrix:
     An entry between two products overrides one with a family, which overrides one between two.
     """
 
-    def __init__(self, n: int, what: str, kind: Kind, place: str) -> None:
-        self.what, self.kind, self.place = what, kind, place
+    def __init__(self, needed: NDArray[np.bool_], what: str, kind: Kind, place: str) -> None:
+        self.needed, self.what, self.kind, self.place, n = needed, what, kind, place, len(needed)
         self.values = np.full((n, n), np.nan)
         self.rank: NDArray[np.int8] = np.full((n, n), -1, np.int8)
         self.blanks: list[tuple[Sheet, int, int, Group, Group]] = []
@@ -99,11 +96,11 @@ class Matrix:
         if len(origin.members) == 1 and origin.members == target.members:
             return  # the diagonal
         cell = sheet.cell(row, column)
-        if cell is None or cell in _DASHES:
+        if cell is None or cell in DASHES:
             self.blanks.append((sheet, row, column, origin, target))
             return
         try:
-            is_mark = isinstance(cell, str) and cell.lower() in _FORBIDDEN_MARKS
+            is_mark = isinstance(cell, str) and cell.lower() in FORBIDDEN_MARKS
             value = np.inf if is_mark else numbers.read(sheet, row, column, self.kind, unit)
         except InputError as error:
             log.fault(sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r}: {error}")
@@ -126,7 +123,9 @@ class Matrix:
 
     def check_complete(self, names: list[str], forbidden: NDArray[np.bool_], log: Log) -> None:
         """A blank is never zero."""
-        missing = np.isnan(self.values) & ~forbidden & ~np.eye(len(names), dtype=bool)
+        missing = (
+            np.isnan(self.values) & ~forbidden & ~np.eye(len(names), dtype=bool) & np.outer(self.needed, self.needed)
+        )
         for sheet, row, column, origin, target in self.blanks:
             block = np.ix_(origin.members, target.members)
             if missing[block].any():

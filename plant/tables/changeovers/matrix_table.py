@@ -64,7 +64,7 @@ def _header(sheet: Sheet, corner: _Cell, figure: str, rest_of_name: str, into: C
     unit, stage = Unit(), ""
     for place, text in (*texts, *_title_units(sheet, corner[0], term, numbers.currency)):
         try:
-            new_unit, new_stage = unit_and_stage(text, term, numbers.currency, into.products.stages)
+            new_unit, new_stage = unit_and_stage(text, term, numbers.currency, into.qualifiers)
             numbers.note_currency(new_unit)
         except InputError as error:
             raise TableFault(place, str(error)) from None
@@ -111,7 +111,7 @@ def _axis(
         elif label:
             strangers[cell] = label
     covered = {member for group in found for member in group.members}
-    absent = [name for i, name in enumerate(into.products.names) if i not in covered]
+    absent = [name for i, name in enumerate(into.products.names) if i not in covered and matrix.needed[i]]
     if absent and not into.groups.families:
         others = "".join(
             f"; {sheet.at(*cell).rpartition(' ')[2]} has the unknown {label!r}"
@@ -123,7 +123,7 @@ def _axis(
         )
         matrix.values[:] = 0.0  # so that each of its entries is not reported as missing too
     elif strangers:
-        into.log.notes.append(
+        into.log.warnings.append(
             f"{sheet.place}: {way}s that are no product are ignored: {', '.join(list(strangers.values())[:8])}"
         )
     return found

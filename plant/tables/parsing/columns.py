@@ -1,24 +1,31 @@
 """Tables with a header row and one record to a row."""
 
+import itertools
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, read_header, words
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
 HEADER_WITHIN = 60  # rows
+FORBIDDEN = "x"
+FORBIDDEN_MARKS = (FORBIDDEN, "×", "forbidden", "禁止")
+DASHES = ("-", "--", "–", "—", "/")
 TOTALS = ("total", "totals", "grand total", "sum", "合计", "总计")
 
 
-def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = ()) -> int | None:
-    """The row that names the most terms, at least two and all of `needed`. Titles may stand above it."""
-    best, most = None, 1
+def find_header_row(
+    sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = (), fewest: int = 2
+) -> int | None:
+    """The row that names the most terms, at least `fewest` and all of `needed`. Titles may stand above it."""
+    best, most = None, fewest - 1
     for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
         keys = {found[0] for cell in cells[:200] if isinstance(cell, str) and (found := find_term(cell, terms))}
         if len(keys) > most and keys.issuperset(needed):
@@ -35,8 +42,44 @@ class Columns:
     def of(self, key: str) -> list[int]:
         return [column for column, header in self.headers.items() if header.key == key]
 
-    def records(self, numbers: Numbers, log: Log) -> list[int]:
-        """The rows that hold a record: no empty ones, repeated headers, totals or notes."""
+    def each(
+        self, key: str, rows: list[int], owners: list[str], log: Log, read: Callable[[int, int], Any]
+    ) -> list[Any]:
+        """`read(row, column)` for each filled cell of a column, if there is one; otherwise None. Faults are logged."""
+        values: list[Any] = [None] * len(rows)
+        for column, (k, row) in itertools.product(self.of(key)[:1], enumerate(rows)):
+            try:
+                if self.sheet.cell(row, column) not in (None, *DASHES):
+                    values[k] = read(row, column)
+            except InputError as error:
+                log.fault(
+                    self.sheet.at(row, column), f"{owners[k]}, {self.sheet.text(self.header_row, column)}: {error}"
+                )
+        return values
+
+    def names(self, column: int, kind: str, rows: list[int], log: Log) -> list[str]:
+        """One for each row, and each once."""
+        sheet, earlier = self.sheet, len(log.faults)
+        seen: dict[str, int] = {}
+        for row in rows:
+            name, cell = sheet.text(row, column), sheet.cell(row, column)
+            if not name:
+                log.fault(
+                    sheet.at(row, column),
+                    f"the {kind}'s name {cell.reason if isinstance(cell, Unusable) else 'is blank'}",
+                )
+            elif name in seen:
+                log.fault(sheet.at(row, column), f"duplicate {kind} {name!r}, first in row {seen[name] + 1}")
+            seen.setdefault(name, row)
+        if len(log.faults) > earlier:
+            log.raise_faults()
+        return list(seen)
+
+    def records(self, numbers: Numbers, log: Log, may_be_bare: bool = False) -> list[int]:
+        """The rows that hold a record: no empty ones, repeated headers, totals or notes.
+
+        With `may_be_bare`, a name alone is a record.
+        """
         sheet, head = self.sheet, self.sheet.rows[self.header_row]
         filled = {
             row: texts
@@ -48,6 +91,7 @@ class Columns:
         for row, texts in filled.items():
             # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
             is_apart = row > last and row - 1 not in records
+            is_apart &= not may_be_bare or (bool(records) and len(texts[0].split()) > 3)
             is_note = len(texts) == 1 and (texts[0].startswith(("#", "```")) or (is_apart and " " in texts[0]))
             names_total = row >= last and any(words(text) in TOTALS for text in texts)
             if is_note or (names_total and (len(texts) < 3 or self._adds_up(row, records, numbers))):
@@ -107,7 +151,8 @@ def read_columns(
                 numbers.note_currency(header.unit)
         except InputError as error:
             header = None
-            if any(looks_numeric(sheet.cell(row, column)) for row in range(header_row + 1, len(sheet.rows))):
+            cells = (sheet.cell(row, column) for row in range(header_row + 1, len(sheet.rows)))
+            if any(looks_numeric(cell) for cell in cells):
                 faulty[column] = str(error)
         twin = header and next(
             (c for c, other in headers.items() if (other.key, words(other.stage)) == (header.key, words(header.stage))),
@@ -118,19 +163,26 @@ def read_columns(
         elif header and twin is None:
             headers[column] = header
         elif text and column not in faulty:
-            log.notes.append(f"{sheet.place}: column {text!r} is ignored")
+            _ignore(sheet, header_row, column, log)
     for column, problem in faulty.items():
         text = sheet.text(header_row, column)
         key = (find_term(text, terms) or ("",))[0]
         # "Demand last year" beside "Demand (t)" is just another column.
         if any(header.key == key and not header.stage for header in headers.values()):
-            log.notes.append(f"{sheet.place}: column {text!r} is ignored")
+            _ignore(sheet, header_row, column, log)
         else:
             log.fault(sheet.at(header_row, column), f"column {text!r}: {problem}")
     for column, header in headers.items():
         if terms[header.key].kind:
             log.notes.append(f"{sheet.place}: column {sheet.text(header_row, column)!r} is {describe(header)}")
     return Columns(sheet, header_row, headers)
+
+
+def _ignore(sheet: Sheet, header_row: int, column: int, log: Log) -> None:
+    is_filled = any(sheet.cell(row, column) is not None for row in range(header_row + 1, len(sheet.rows)))
+    (log.warnings if is_filled else log.notes).append(
+        f"{sheet.place}: column {sheet.text(header_row, column)!r} is ignored"
+    )
 
 
 def describe(header: Header) -> str:

@@ -19,13 +19,15 @@ class Term:
     names: str  # its spellings, between bars
     kind: Kind | None = None  # None for text
     by_stage: bool = False
+    by_line: bool = False  # a line may be named after it, but no stage
 
 
 @dataclass(frozen=True)
 class Header:
     key: str
     unit: Unit = Unit()  # noqa: RUF009 (frozen)
-    stage: str = ""
+    stage: str = ""  # or line, or both
+    says_date: bool = False
 
 
 def words(text: str) -> str:
@@ -60,14 +62,15 @@ def read_header(text: str, terms: Mapping[str, Term], currency: str, stages: Col
         return None
     key, rest = found
     term = terms[key]
-    return Header(key, *unit_and_stage(rest, term, currency, stages))
+    return Header(key, *unit_and_stage(rest, term, currency, stages), bool(re.search("(?i)date|日期|期$", text)))
 
 
 def unit_and_stage(text: str, term: Term, currency: str, stages: Collection[str] = ()) -> tuple[Unit, str]:
     """From the likes of "(t/h): spinning", "spinning [t/h]" and "_t_h spinning"."""
     if term.kind is None:
         return Unit(), ""
-    head, stage = [*re.split("[:：]", text, maxsplit=1), ""][:2] if term.by_stage else (text, "")
+    is_named = term.by_stage or term.by_line
+    head, stage = [*re.split("[:：]", text, maxsplit=1), ""][:2] if is_named else (text, "")
     # One unit may come in two parts, as in "Price per t (EUR)".
     parts = [*_BRACKETS.findall(head), _BRACKETS.sub(" ", head)]
     for whole in (parts, parts[::-1]):
@@ -82,9 +85,9 @@ def unit_and_stage(text: str, term: Term, currency: str, stages: Collection[str]
             unit = leading
             unknown += [others] * bool(others)
     # Without a unit beside it, a word is a stage only if it is known as one: it may be a unit that we lack.
-    if term.by_stage and not stage and len(unknown) == 1:
+    if is_named and not stage and len(unknown) == 1:
         is_known = words(unknown[0]) in map(words, stages) or re.fullmatch(r"(stage )?\d+", words(unknown[0]))
-        if is_known or (unit.text and "/" not in unknown[0]):
+        if is_known or (unit.text and "/" not in unknown[0] and term.by_stage):
             stage = unknown.pop()
     if unknown:
         advice = "; a stage's name goes after a colon" * term.by_stage
@@ -94,7 +97,7 @@ def unit_and_stage(text: str, term: Term, currency: str, stages: Collection[str]
 
 def _leading_unit(text: str, term: Term, currency: str) -> tuple[Unit | None, str]:
     assert term.kind
-    ends = [match.start() for match in re.finditer(r"[\s_]+", text)] if term.by_stage else []
+    ends = [match.start() for match in re.finditer(r"[\s_]+", text)] if term.by_stage or term.by_line else []
     for end in (len(text), *reversed(ends[:6])):
         if unit := parse_unit(text[:end], term.kind, currency):
             return unit, text[end:].strip(" _-")

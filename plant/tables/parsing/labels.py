@@ -1,8 +1,11 @@
 """Matching what one table calls a product, family or stage to what another calls it."""
 
+import re
 from collections.abc import Callable, Sequence
 
-from spinplan.plant.tables.sheets.sheet import folded
+from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.tables.parsing.headers import words
+from spinplan.plant.tables.sheets.sheet import Sheet, Unusable, folded
 
 
 def _as_code(label: str) -> str:
@@ -26,3 +29,35 @@ class Labels:
             if (number := index.get(simplify(label))) is not None:
                 return number
         return None
+
+
+def find_loosely(label: str, names: Sequence[str]) -> int | None:
+    """Also where punctuation differs, as it does in the name of a file."""
+    found = Labels(names).find(label)
+    return Labels([words(name) for name in names]).find(words(label)) if found is None else found
+
+
+def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
+    """What follows a header's colon: a line, a stage, or both, as in "Line 1: winding"."""
+    if (line := find_loosely(label, lines)) is not None:
+        return line, ""
+    for cut in re.finditer(r"[:：/,，_ ]", label):
+        parts = label[: cut.start()].strip(), label[cut.end() :].strip(" :：/,，_-")
+        for name, stage in (parts, parts[::-1]):
+            if (line := find_loosely(name, lines)) is not None:
+                return line, stage
+    return None, label
+
+
+def label_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], str]:
+    """Reads a cell that must hold one of `names`."""
+    labels = Labels(names)
+
+    def read(row: int, column: int) -> str:
+        if isinstance(cell := sheet.cell(row, column), Unusable):
+            raise InputError(cell.reason)
+        if (number := labels.find(sheet.text(row, column))) is None:
+            raise InputError(unknown(kind, sheet.text(row, column), names))
+        return names[number]
+
+    return read

@@ -16,6 +16,7 @@ MONEY: Kind = ("money",)
 RATE: Kind = ("mass", "time")
 PRICE: Kind = ("money", "mass")
 HOLDING: Kind = ("money", "mass", "time")
+PER_HOUR: Kind = ("money", "time")
 RATIO: Kind = ("mass", "mass")
 
 EXAMPLES = {
@@ -25,6 +26,7 @@ EXAMPLES = {
     RATE: "t/h, kg/h, t/day",
     PRICE: "per t, per kg, 元/吨, 万元/吨",
     HOLDING: "per t per h, per t per day, 元/吨/天",
+    PER_HOUR: "per h, per day, 元/天",
     RATIO: "kg/kg, kg/t, %",
 }
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from spinplan.plant.errors import InputError
@@ -15,6 +15,14 @@ class Unusable:
     """A cell that holds neither text nor a number."""
 
     reason: str
+
+
+@dataclass(frozen=True)
+class DateCell(Unusable):
+    """Of use only where a date is expected."""
+
+    moment: datetime
+    has_time: bool
 
 
 Cell = str | float | timedelta | Unusable | None  # text is stripped and never empty
@@ -68,6 +76,7 @@ class Log:
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # what was ignored or assumed
 
     def fault(self, place: str, problem: str) -> None:
         self.faults.append(f"{place}: {problem}")

@@ -4,21 +4,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
-from rich.cells import cell_len
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
-from spinplan.plant.tables.sheets.sheet import Cell, Sheet, Unusable, clean
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Sheet, Unusable, clean
 
 # A lone cell far out makes every row up to it, and every cell before it in its row.
 _MOST_CELLS = 50_000_000
@@ -33,7 +29,7 @@ def read_workbook(path: Path) -> list[Sheet]:
         raise InputError("is an old .xls workbook or has a password; save it as .xlsx without one")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_unpacked(archive)
+            check_unpacked(archive)
             parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
             unsaved = any(_FORMULA_WITHOUT_VALUE.search(part) for part in parts)
         with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would not write back
@@ -47,7 +43,7 @@ def read_workbook(path: Path) -> list[Sheet]:
     return sheets
 
 
-def _check_unpacked(archive: zipfile.ZipFile) -> None:
+def check_unpacked(archive: zipfile.ZipFile) -> None:
     # zipfile unpacks no more than the size that an entry declares.
     disk.check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
 
@@ -95,7 +91,12 @@ def _value(cell: Any) -> Cell:
         return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):
         return value
-    return str(value).upper() if isinstance(value, bool) else Unusable(f"holds a date, {value:%Y-%m-%d}")
+    if isinstance(value, bool):
+        return str(value).upper()
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    # A date is a number of days, so only its format tells midnight from no time at all.
+    shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", cell.number_format).lower()
+    return DateCell(f"holds a date, {value:%Y-%m-%d}", moment, shows_time or moment.time() != time())
 
 
 def _mark_unsaved_formulas(sheets: list[Sheet], data: bytes) -> None:
@@ -106,48 +107,3 @@ def _mark_unsaved_formulas(sheets: list[Sheet], data: bytes) -> None:
             for c, (formula, value) in enumerate(zip(formula_row, value_row, strict=True)):
                 if formula.data_type == "f" and value.value is None and value.data_type == "n":
                     sheet.rows[r][c] = _UNSAVED
-
-
-def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path, rounded: bool = False) -> None:
-    """One sheet for each table, its first row in bold. `rounded` shows two decimals, and keeps all."""
-    with disk.replacing(path) as scratch:
-        book = openpyxl.Workbook(write_only=True)
-        for name, rows in tables.items():
-            sheet = book.create_sheet(name)
-            sheet.freeze_panes = "B2"
-            # Unless a sheet declares its extent, openpyxl reads it twice: once to find that.
-            extent = f"A1:{get_column_letter(max(map(len, rows)))}{len(rows)}"
-            sheet.calculate_dimension = extent.__str__
-            for column in range(max(map(len, rows))):
-                widest = max((_width(row[column], rounded) for row in rows[:50] if column < len(row)), default=0)
-                sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(widest + 3, 9), 110)
-            for number, row in enumerate(rows):
-                sheet.append([_written(sheet, value, number == 0, rounded) for value in row])
-        book.save(scratch)
-        with zipfile.ZipFile(scratch) as archive:  # write nothing that we would refuse to read
-            _check_unpacked(archive)
-
-
-def _width(value: object, rounded: bool) -> int:
-    if isinstance(value, float):
-        return len(f"{value:,.2f}" if rounded else f"{value:.9g}")
-    return cell_len(str(value or ""))
-
-
-def _written(sheet: Any, value: Any, bold: bool, rounded: bool) -> Any:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type, cell.number_format = "s", "@"  # never a formula, an error or a number
-        if bold:
-            cell.font = Font("Calibri", 11, bold=True)
-    elif isinstance(value, datetime):
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "yyyy-mm-dd hh:mm"
-    elif isinstance(value, float) and (rounded or float(f"{value:.16g}") != value):
-        cell = WriteOnlyCell(sheet, repr(value))  # openpyxl writes 16 digits, and a float may need 17
-        cell.data_type = "n"
-        if rounded:
-            cell.number_format = "#,##0.00" if abs(value) >= 10 or value == 0 else "0.00#"
-    else:
-        return value
-    return cell

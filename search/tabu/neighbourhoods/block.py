@@ -2,7 +2,7 @@
 
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
-from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.memory import Memory, is_fixed
 from spinplan.search.tabu.neighbourhoods.insert import weigh_places
 from spinplan.search.tracker import Tracker
 
@@ -21,18 +21,18 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
 def _block_around(problem: AnyProblem, tour: AnyTour, memory: Memory, position: int) -> tuple[int, int]:
     """(start, length) of the longest run around `position` with no changeover dearer than the mean.
 
-    It takes in no pinned product, and none that has moved in this step.
+    It takes in no marker or pinned product, and none that has moved in this step.
     """
-    n, total = problem.size, 0.0
-    for gap in range(n):
+    n, total = problem.movable, 0.0
+    for gap in range(problem.size):
         total += changeover_at(problem, tour, gap)
     start, stop = position, position + 1
     while start > problem.first_free and n * changeover_at(problem, tour, start) <= total:
-        if memory.moved[tour.order[start - 1]]:
+        if is_fixed(problem, memory, tour.order[start - 1]):
             break
         start -= 1
-    while stop < n and n * changeover_at(problem, tour, stop) <= total:
-        if memory.moved[tour.order[stop]]:
+    while stop < problem.size and n * changeover_at(problem, tour, stop) <= total:
+        if is_fixed(problem, memory, tour.order[stop]):
             break
         stop += 1
     return start, stop - start

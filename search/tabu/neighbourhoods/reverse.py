@@ -4,7 +4,7 @@ from spinplan.kernels.arrays import Products
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, reverse_change
 from spinplan.kernels.rearranging import copy_into, reverse_stretch
-from spinplan.search.tabu.memory import Memory, to_beat, weigh_trial
+from spinplan.search.tabu.memory import Memory, is_fixed, to_beat, weigh_trial
 from spinplan.search.tracker import Tracker, count_evaluations
 
 
@@ -14,7 +14,7 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
     for way in range(1 if memory.step.is_sweep else 2):
         for length in range(2, problem.size + 1):
             end = position + 1 - length if way else position + length - 1
-            if not problem.first_free <= end < problem.size or memory.moved[tour.order[end]]:
+            if not problem.first_free <= end < problem.size or is_fixed(problem, memory, tour.order[end]):
                 break
             start = min(position, end)
             delta = reverse_change(problem, tour, start, length)

@@ -12,9 +12,9 @@ from spinplan.search.tracker import Tracker, count_evaluations
 def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
     product, threshold = signed(tour.order[position]), to_beat(memory)
     lowest = product + 1 if memory.step.is_sweep else 0
-    count_evaluations(tracker, problem.size - lowest - (product >= lowest))
+    count_evaluations(tracker, problem.movable - lowest - (product >= lowest))
     if swap_deltas(problem, tour, position, lowest, threshold):
-        for other in range(lowest, problem.size):
+        for other in range(lowest, problem.movable):
             if tour.deltas[other] < threshold and not memory.moved[other]:
                 move = SWAP, position, signed(1), signed(tour.position[other])
                 weigh(problem, tour, memory, tracker, move, tour.deltas[other])

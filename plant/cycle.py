@@ -1,0 +1,81 @@
+"""One line that repeats a cycle: what happens when its products are made in a given order."""
+
+import numpy as np
+
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.checks import Floats
+from spinplan.plant.facts import Facts
+from spinplan.plant.model import Plant
+
+
+def successors(order: Permutation) -> Permutation:
+    """What follows each product of `order`; the last is followed by the first."""
+    return np.concatenate((order[1:], order[:1]))
+
+
+def changeover_hours(plant: Plant, order: Permutation) -> Floats:
+    """(M, n) hours of the changeover after each position."""
+    return plant.changeover_time_h[:, order, successors(order)]
+
+
+def stage_loads(plant: Plant, order: Permutation) -> Floats:
+    """(M,) hours of runs at full rate and changeovers: equation 8."""
+    loads: Floats = plant.run_time_h.sum(axis=0) + changeover_hours(plant, order).sum(axis=1)
+    return loads
+
+
+def load_range(plant: Plant) -> tuple[Floats, Floats]:
+    """(M,) loads if every product were left by its quickest changeover, and by its slowest."""
+    runs, hours, others = (
+        plant.run_time_h.sum(axis=0),
+        plant.changeover_time_h,
+        ~np.eye(len(plant.products), dtype=bool),
+    )
+    slowest = hours.max(axis=2)
+    quickest = np.minimum(hours.min(axis=2, where=others, initial=np.inf), slowest)
+    return runs + quickest.sum(axis=1), runs + slowest.sum(axis=1)
+
+
+def last_stage_hours(plant: Plant, loads: Floats) -> Floats:
+    """(n,) run times on the last stage, by product.
+
+    With continuous shipping a slower run builds less stock, so spare time goes to the
+    products that are dearest to hold.
+    """
+    hours = plant.run_time_h[:, -1].copy()
+    spare = loads.max() - loads[-1]
+    if plant.shipping == "continuous" and spare > 0:
+        dearest = np.argsort(-plant.holding_per_h, kind="stable")
+        room = plant.slowdown_room_h[dearest]
+        hours[dearest] += np.clip(spare - (np.cumsum(room) - room), 0.0, room)
+    return hours
+
+
+def cycle_facts(plant: Plant, order: Permutation) -> Facts:
+    loads, gaps, cycles = stage_loads(plant, order), changeover_hours(plant, order), plant.cycle_count
+    hours = last_stage_hours(plant, loads)
+    if plant.shipping == "continuous":
+        held_h = (loads.max() - hours[order]) / 2
+    else:
+        ends = np.cumsum(hours[order] + gaps[-1]) - gaps[-1]
+        held_h = hours[order] / 2 + (ends[-1] - ends)
+    after = successors(order)
+    costs = plant.changeover_cost[order, after]
+    is_misplaced = plant.first is not None and order[0] != plant.first
+    return Facts(
+        changeover_costs=cycles * costs,
+        changeover_h=cycles * float(gaps.sum()),
+        holding_per_h=plant.holding_per_h[order],
+        held_h=cycles * held_h,
+        late_h=np.zeros(0),
+        late_cost_per_h=np.zeros(0),
+        firm_late_h=0.0,
+        cycle_time_h=float(loads.max()),
+        length_h=cycles * float(loads.max()),
+        longest=f"stage {plant.stages[int(loads.argmax())]!r}",
+        forbidden=[
+            f"{plant.products[order[k]]!r} to {plant.products[after[k]]!r}" for k in np.flatnonzero(costs == np.inf)
+        ],
+        misplaced=[f"first_product: {plant.products[order[0]]!r} is first, not {plant.first_product!r}"]
+        * bool(is_misplaced),
+    )

@@ -1,0 +1,31 @@
+"""What a schedule does, in the same terms for every kind of plant. Costs and limits are stated on these."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.plant.checks import Floats
+
+LIMIT_TOLERANCE = 1e-9
+
+
+class Facts(NamedTuple):
+    """Over the whole period, unless said otherwise."""
+
+    changeover_costs: Floats  # of each changeover; infinite for a forbidden one
+    changeover_h: float  # over all stages and lines
+    holding_per_h: Floats  # of each batch or order
+    held_h: Floats  # and for how long it is held, on average
+    late_h: Floats  # of each order
+    late_cost_per_h: Floats
+    firm_late_h: float
+    cycle_time_h: float  # of one cycle
+    length_h: float
+    longest: str  # the stage or line that decides the length
+    forbidden: list[str]  # the forbidden changeovers that it makes
+    misplaced: list[str]  # a sentence for each thing that runs where it may not
+
+
+def allowance(limit: float | None) -> float:
+    """The most that still counts as within `limit`."""
+    return np.inf if limit is None else limit * (1 + LIMIT_TOLERANCE)

@@ -1,0 +1,185 @@
+"""Which trades its-vds tries for one order: those that make a promising changeover, and those nearby in time.
+
+Trades are listed first and evaluated afterwards. Every one is written to the list, and only counted
+if it is valid: a branch there could not be predicted, and would take longer than the evaluation.
+"""
+
+from typing import NamedTuple
+
+from spinplan.kernels.arrays import Floats, Products, Record, signed, unsigned
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.orders.deltas import change_between, change_within
+from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.tour import BookTour
+from spinplan.search.tracker import ROUNDING, Tracker, below
+
+MOST_TRADES = 2048
+
+
+@by_reference
+class Candidates(NamedTuple):
+    followers: Products  # (n + L, k) each order's most promising successors, by their burden
+    burden: Floats  # (P + 1, P + 1) a changeover's hours, and its cost as hours
+    burden_t: Floats
+    slack: float  # a trade may add so much burden and still be tried
+    kept_order: Products
+    trades: Products  # (MOST_TRADES, 4) the cuts i, j, k and stop of `trade_change`
+    knobs: Floats
+
+
+@helper
+def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, item: int) -> int:
+    """The row of `candidates.trades` that gains most for an order or a marker, or -1."""
+    place, gaps = signed(tour.position[item]), tour.gaps
+    count = list_successors(problem, tour, candidates, place + 1)
+    if item < problem.movable:
+        count = _list_nearby(problem, tour, candidates, tracker, place, count)
+    best, least = -1, -ROUNDING * tour.sums.cost
+    for row in span(0, count):
+        trade = candidates.trades[row]
+        i, j, k, stop = signed(trade[0]), signed(trade[1]), signed(trade[2]), signed(trade[3])
+        if gaps[unsigned(i - 1)].line == gaps[unsigned(k - 1)].line:
+            change = change_within(problem, tour, i, j, k, stop, least)
+        else:
+            change = change_between(problem, tour, i, j, k, stop, least)
+        if change < least:
+            best, least = signed(row), change
+    tracker.counters.evaluations += count + 1
+    return best
+
+
+@inline
+def _list(candidates: Candidates, count: int, cuts: tuple[int, int, int, int], is_valid: bool) -> int:
+    row = candidates.trades[unsigned(count)]
+    row[0], row[1], row[2], row[3] = cuts
+    return count + is_valid
+
+
+@inline
+def _list_between(
+    tour: BookTour, candidates: Candidates, count: int, one: int, ones: int, other: int, others: int
+) -> int:
+    """So many orders from each of two gaps on different lines, if those have as many."""
+    fits = (
+        (one + ones <= _span_at(tour, one).stop) & (other + others <= _span_at(tour, other).stop) & (ones + others > 0)
+    )
+    if one < other:
+        return _list(candidates, count, (one, one + ones, other, other + others), fits)
+    return _list(candidates, count, (other, other + others, one, one + ones), fits)
+
+
+@inline
+def _span_at(tour: BookTour, gap: int) -> Record:
+    return tour.spans[tour.gaps[unsigned(gap - 1)].line]
+
+
+@helper
+def list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates, gap: int) -> int:
+    """Give the order before `gap` another successor. As in Lin and Kernighan's search, each step must leave a gain.
+
+    On its own line that takes a third cut, and the two stretches between the three change places.
+    """
+    gaps, burden, trades, count = tour.gaps, candidates.burden, candidates.trades, 0
+    here, first, stop = gaps[unsigned(gap)], _span_at(tour, gap).first, _span_at(tour, gap).stop
+    followers, leaving, closing = (
+        candidates.followers[here.before],
+        burden[here.origin],
+        candidates.burden_t[here.target],
+    )
+    allowed, promising = candidates.slack + leaving[here.target], 0
+    for follower in followers:
+        promising += leaving[problem.product[follower]] <= allowed
+    for follower in followers[:promising]:
+        other = signed(tour.position[follower])
+        there = gaps[unsigned(other)]
+        if not first < other < stop:
+            continue
+        orphan = burden[there.origin]
+        gain = allowed - leaving[there.target] + orphan[there.target]
+        thirds, listed = candidates.followers[there.before], count
+        for k in span(0, len(thirds) + 3):
+            if k < len(thirds):
+                cut = signed(tour.position[thirds[k]])
+            else:
+                cut = other + 1 if k == len(thirds) else gap - 1 if k == len(thirds) + 1 else stop
+            third = gaps[unsigned(cut)]
+            is_cyclic = signed(gap < other) + signed(other < cut) + signed(cut < gap) == 2
+            is_light = gain + burden[third.origin, third.target] >= orphan[third.target] + closing[third.origin]
+            trades[unsigned(count), 0] = cut
+            count += is_cyclic & is_light & (first < cut) & (cut <= stop)
+        for row in span(listed, count):
+            cut = signed(trades[row, 0])
+            i, last = min(gap, other, cut), max(gap, other, cut)
+            j = gap + other + cut - i - last
+            _list(candidates, signed(row), (i, j, j, last), True)
+    for follower in followers[: promising * (len(tour.spans) > 1)]:
+        if not first < tour.position[follower] < stop:
+            count = _list_joining_lines(tour, candidates, count, gap, signed(tour.position[follower]))
+    return count
+
+
+@helper
+def _list_joining_lines(tour: BookTour, candidates: Candidates, count: int, gap: int, other: int) -> int:
+    """The follower comes over with a few orders or with the rest of its line, or the order goes to it."""
+    own, its = _span_at(tour, gap), _span_at(tour, other)
+    for length in range(1, 4):
+        count = _list_between(tour, candidates, count, gap, 0, other, length)
+        count = _list_between(tour, candidates, count, gap, length, other, length)
+        if gap - length > own.first:
+            count = _list_between(tour, candidates, count, gap - length, length, other, 0)
+    return _list_between(tour, candidates, count, gap, own.stop - gap, other, its.stop - other)
+
+
+@helper
+def gap_at(tour: BookTour, line: int, hour: float) -> int:
+    """The first gap of `line` that is not before `hour`, or else its last."""
+    low, size = tour.spans[line].first + 1, tour.spans[line].stop - tour.spans[line].first
+    while size > 1:
+        half = size // 2
+        low, size = low + half * (tour.gaps[unsigned(low + half - 1)].free < hour), size - half
+    return signed(low)
+
+
+@helper
+def _list_nearby(
+    problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, place: int, count: int
+) -> int:
+    """Move or swap the order at `place` to about where it is now, or to about its due date, on some of the lines."""
+    K = candidates.knobs
+    here, lines = tour.gaps[place], len(tour.spans)
+    order, reach = here.after, int(K[2])
+    in_time = problem.due[order] - (tour.gaps[place + 1].free - here.free)
+    is_dated = problem.tardy[order] + problem.early[order] > 0
+    count = _list_on_own_line(tour, candidates, count, place, place - reach, place + reach + 1)
+    if is_dated and K[3]:
+        gap = gap_at(tour, here.line, in_time)
+        count = _list_on_own_line(tour, candidates, count, place, gap - int(K[3]), gap + int(K[3]))
+    first = below(tracker, lines - 1) if lines > 4 else 0
+    for step in range(min(lines - 1, 3)):
+        line = (signed(here.line) + 1 + (first + step) % (lines - 1)) % lines
+        if problem.fixed[line, order] >= problem.ceiling:
+            continue
+        its, now, reach = tour.spans[line], gap_at(tour, line, here.free), int(K[4])
+        for gap in range(max(now - reach, its.first + 1), min(now + reach, its.stop + 1)):
+            for ones, others in ((1, 0), (1, 1), (2, 1), (1, 2), (2, 2)):
+                count = _list_between(tour, candidates, count, place, ones, gap, others)
+        for gap in range(max(now - 1, its.first + 1), now + 1):
+            count = _list_between(
+                tour, candidates, count, place, tour.spans[here.line].stop - place, gap, its.stop - gap
+            )
+        then = gap_at(tour, line, in_time) if is_dated else its.first + 1 + below(tracker, its.stop - its.first)
+        for gap in range(max(then - 2, its.first + 1), min(then + 1, its.stop + 1)):
+            for others in range(2 if abs(gap - now) >= reach else 0):
+                count = _list_between(tour, candidates, count, place, 1, gap, others)
+    return count
+
+
+@helper
+def _list_on_own_line(tour: BookTour, candidates: Candidates, count: int, place: int, start: int, stop: int) -> int:
+    own = _span_at(tour, place)
+    for other in range(max(start, own.first + 1), min(stop, own.stop)):
+        i, j, k = min(place, other), place + (other > place), max(place, other)
+        count = _list(candidates, count, (i, j, j, k + 1), i < k)
+        count = _list(candidates, count, (i, i + 1, k, k + 1), i + 1 < k)
+    return count

@@ -1,0 +1,139 @@
+"""What `spinplan check` shows: a plant as it was understood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spinplan.cli.terminal import print_table
+from spinplan.plant.cycle import load_range
+from spinplan.plant.dates import calendar
+from spinplan.plant.errors import amount
+from spinplan.plant.facts import allowance
+from spinplan.plant.model import Plant
+from spinplan.plant.parallel_lines import is_firm
+from spinplan.search.bounds.order_book import book_floors, book_obstacle
+
+_MOST_ROWS = 30
+_CHANGEOVERS_SHOWN = 4
+
+
+def print_overview(plant: Plant, notes: list[str]) -> str | None:
+    """Gives the limit that cannot be kept, if that is plain to see."""
+    print(f"{plant.name}: {plant.describe()}. The aim is {plant.chosen_aim}.")
+    for line in notes:
+        print(f"  {line}")
+    _print_some(_products(plant))
+    if plant.orders:
+        _print_some(_orders(plant))
+        _print_some(_lines(plant))
+    print("", *_changeovers(plant), sep="\n")
+    limits = {name: getattr(plant, name) for name in ("max_cycle_h", "changeover_budget", "first_product")}
+    spelt = [
+        f"{name} {value if isinstance(value, str) else amount(value)}"
+        for name, value in limits.items()
+        if value is not None
+    ]
+    print(f"Limits: {', '.join(spelt) or 'none'}.")
+    return _print_least_length(plant) if plant.orders else _print_loads(plant)
+
+
+def _print_some(rows: list[list[object]]) -> None:
+    print_table(rows[: _MOST_ROWS + 1])
+    if len(rows) > _MOST_ROWS + 1:
+        print(f"... and {len(rows) - 1 - _MOST_ROWS:,} more")
+
+
+def _products(plant: Plant) -> list[list[object]]:
+    unit, money = plant.quantity_unit, f"{plant.currency} " * bool(plant.currency)
+    columns = {f"Demand ({unit})": plant.demand_t}
+    if plant.price_per_t.any() or plant.raw_price_per_t.any() or plant.holding_per_t_h.any():
+        columns |= {
+            f"Price ({money}per {unit})": plant.price_per_t,
+            f"Raw price ({money}per {unit})": plant.raw_price_per_t,
+            "Raw usage": plant.raw_usage,
+            f"Holding ({money}per {unit} per h)": plant.holding_per_t_h,
+        }
+    owners = [("", plant.max_rate_t_h)] * (not plant.orders or any(line.max_rate_t_h is None for line in plant.lines))
+    owners += [(f" on {line.name}", line.max_rate_t_h) for line in plant.lines if line.max_rate_t_h is not None][:4]
+    for owner, rates in owners:
+        for stage, column in zip(plant.stages, rates.T, strict=True):
+            columns[f"Rate{f': {stage}' * (len(plant.stages) > 1)}{owner} ({unit}/h)"] = column
+    texts = [["cannot" if np.isnan(value) else f"{value:,.6g}" for value in column] for column in columns.values()]
+    return [["Product", *columns], *map(list, zip(plant.products, *texts, strict=True))]
+
+
+def _when(plant: Plant, hours: float | None) -> str:
+    if hours is None:
+        return ""
+    date = f"{calendar(plant.start_date, hours):%Y-%m-%d %H:%M}, " if plant.start_date else ""
+    return f"{date}hour {amount(hours)}"
+
+
+def _orders(plant: Plant) -> list[list[object]]:
+    rows: list[list[object]] = [
+        ["Order", "Product", f"Quantity ({plant.quantity_unit})", "Due", "Late cost (per h)", "Line"]
+    ]
+    for order, firm in zip(plant.orders, is_firm(plant), strict=True):
+        late_cost = "firm" if firm else order.late_cost_per_h
+        rows.append(
+            [order.name, order.product, order.quantity_t, _when(plant, order.due_h), late_cost, order.line or "any"]
+        )
+    return rows
+
+
+def _lines(plant: Plant) -> list[list[object]]:
+    rows = zip(plant.lines, plant.book.may_run.sum(axis=1).tolist(), strict=True)
+    return [
+        ["Line", "Current product", "Available from", "Orders that it may make"],
+        *(
+            [line.name, line.current_product or "none", _when(plant, line.available_from_h), count]
+            for line, count in rows
+        ),
+    ]
+
+
+def _changeovers(plant: Plant) -> Iterator[str]:
+    """Both ways round, so that a table that was read the wrong way shows."""
+    n, book = len(plant.products), plant.book if plant.orders else None
+    costs, hours = (
+        (book.changeover_cost[0], book.changeover_time_h[0])
+        if book
+        else (plant.changeover_cost, plant.changeover_time_h)
+    )
+    allowed = costs[np.isfinite(costs) & ~np.eye(n, dtype=bool)]
+    if n > 1:
+        whose = f" on {plant.lines[0].name}" if len(plant.lines) > 1 else ""
+        yield f"Of the {n * (n - 1):,} changeovers{whose}, {n * (n - 1) - len(allowed):,} are forbidden. Some, as read:"
+    pairs = dict.fromkeys(pair for j in (1, n - 1) for pair in ((0, j), (j, 0)) if n > 1)
+    for i, j in list(pairs)[:_CHANGEOVERS_SHOWN]:
+        times = [
+            _duration(value) + f" on {stage}" * (len(hours) > 1)
+            for stage, value in zip(plant.stages, hours[:, i, j], strict=True)
+        ]
+        text = ", ".join(times) + f", at a cost of {amount(costs[i, j])} {plant.currency}".rstrip() * bool(
+            allowed.any()
+        )
+        yield f"  {plant.products[i]} to {plant.products[j]}: {'forbidden' if costs[i, j] == np.inf else text}"
+
+
+def _duration(hours: float) -> str:
+    return f"{amount(60 * hours)} min" if 0 < hours < 2 else f"{amount(hours)} h"
+
+
+def _print_least_length(plant: Plant) -> str | None:
+    print(f"No schedule is shorter than {amount(book_floors(plant).length_h)} h.")
+    return book_obstacle(plant)
+
+
+def _print_loads(plant: Plant) -> str | None:
+    least, most, runs = (plant.cycle_count * hours for hours in (*load_range(plant), plant.run_time_h.sum(axis=0)))
+    rows = zip(plant.stages, runs.tolist(), least.tolist(), most.tolist(), strict=True)
+    print_table([["Stage", "Runs (h)", "Load at least (h)", "Load at most (h)"], *rows])
+    bottleneck = plant.stages[least.argmax()]
+    others = [
+        stage for stage, load in zip(plant.stages, most, strict=True) if load >= least.max() and stage != bottleneck
+    ]
+    print(f"\nBottleneck: {bottleneck}" + (f"; with some orders perhaps {' or '.join(others)}." if others else "."))
+    if plant.max_cycle_h is not None and least.max() > allowance(plant.max_cycle_h):
+        return f"it needs at least {amount(least.max())} h of max_cycle_h, {amount(plant.max_cycle_h)} h"
+    return None
