@@ -1,16 +1,22 @@
 """From a plant to the arrays of its model."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spinplan.kernels.arrays import Products
 from spinplan.kernels.cycle import scans  # noqa: F401
-from spinplan.kernels.cycle.problem import cycle_problem
+from spinplan.kernels.cycle.problem import Problem, cycle_problem
+from spinplan.kernels.cycle.tour import Tour
 from spinplan.kernels.interface import AnyProblem, AnyTour, new_tour, refresh
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import Plant
+
+if TYPE_CHECKING:
+    from spinplan.kernels.orders.problem import BookProblem
+    from spinplan.kernels.orders.tour import BookTour
 
 
 def make_problem(plant: Plant) -> AnyProblem:
@@ -26,6 +32,10 @@ def make_problem(plant: Plant) -> AnyProblem:
     return cycle_problem(plant)
 
 
+@overload
+def make_tour(problem: Problem, order: ArrayLike) -> "Tour": ...
+@overload
+def make_tour(problem: "BookProblem", order: ArrayLike) -> "BookTour": ...
 def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
     """A tour that starts as `order`: each of the product numbers 0 to n - 1 once.
 

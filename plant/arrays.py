@@ -30,7 +30,7 @@ def rate_array(
     """(n, M). With `may_lack`, a row of NaN marks a product that cannot be made."""
     axes = [("product", products), ("stage", stages)]
     array = checks.array(field, values, axes)
-    lacking = np.isnan(array).any(axis=1) & may_lack
+    lacking = np.logical_and(np.isnan(array).any(axis=1), may_lack)
     checks.check_range(field, np.where(lacking[:, None], 1.0, array), axes, checks.SMALLEST_RATE)
     array[lacking] = np.nan
     return read_only(array)

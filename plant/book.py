@@ -64,7 +64,7 @@ class Book:
         by_line = zip(self.lines, self.split(schedule), strict=True)
         return {line: tuple(self.names[i] for i in orders.tolist()) for line, orders in by_line}
 
-    def schedule_of(self, given: Any) -> Permutation:
+    def schedule_of(self, given: Any, left_out: frozenset[str]) -> Permutation:
         """From `LineSequences`, which must name each order once."""
         if isinstance(given, Mapping):
             if strangers := [name for name in given if name not in self.lines]:
@@ -78,8 +78,13 @@ class Book:
                 f"must be given once for each of the {len(self.lines)} lines ({', '.join(self.lines[:8])}), "
                 f"but is given {len(by_line)} time{'s' * (len(by_line) != 1)}; an empty one stands for an empty line"
             )
+        by_line = [without(orders, left_out.difference(self.names)) for orders in by_line]
         numbers = iter(numbers_of("order", [name for orders in by_line for name in orders], self.names).tolist())
         return self.join([[next(numbers) for _ in orders] for orders in by_line])
+
+
+def without(sequence: Iterable[str], names: frozenset[str]) -> list[str]:
+    return [name for name in sequence if not (isinstance(name, str) and name in names)]
 
 
 def numbers_of(kind: str, sequence: Iterable[str], names: Sequence[str]) -> Permutation:

@@ -58,3 +58,9 @@ def check_format(version: object, newest: int) -> None:
 def amount(value: float) -> str:
     """Hours or money in a sentence: at most two decimals, unless that would read as zero."""
     return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def some(items: Iterable[object], most: int = 5, between: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    texts = list(map(str, items))
+    return between.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)

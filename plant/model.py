@@ -20,7 +20,7 @@ from spinplan.plant.arrays import (
     rate_array,
     read_only,
 )
-from spinplan.plant.book import Book, numbers_of
+from spinplan.plant.book import Book, numbers_of, without
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, shown, unknown
 from spinplan.plant.orders import Line, Order, checked_lines, checked_orders
@@ -159,18 +159,18 @@ class Plant:
             fields |= {"demand_t": self.demand_t, "orders": None, "lines": None}
         if "orders" in changes:
             fields["demand_t"] = None
-        return Plant(**fields | changes).with_warnings(self.warnings)
+        return Plant(**fields | changes).with_warnings(self.warnings, self.left_out)
 
     def with_cycles(self, cycles: int) -> "Plant":
         """As `replace(cycles=...)`, but sharing the arrays."""
         return self._sharing(cycles=_cycles(cycles, self.shipping))
 
-    def with_warnings(self, warnings: Iterable[str]) -> "Plant":
-        return self._sharing(warnings=tuple(dict.fromkeys(warnings)))
+    def with_warnings(self, warnings: Iterable[str], left_out: Iterable[str] = ()) -> "Plant":
+        return self._sharing(warnings=tuple(dict.fromkeys(warnings)), left_out=frozenset(left_out) or self.left_out)
 
     def _sharing(self, **changes: Any) -> "Plant":
         twin = object.__new__(Plant)
-        vars(twin).update(self._fields() | {"warnings": self.warnings} | changes)
+        vars(twin).update(self._fields() | {"warnings": self.warnings, "left_out": self.left_out} | changes)
         return twin
 
     @cached_property
@@ -178,9 +178,18 @@ class Plant:
         """A sentence for each thing that was ignored or assumed in reading the plant. Results repeat them."""
         return ()
 
+    @cached_property
+    def left_out(self) -> frozenset[str]:
+        """The products and orders that its tables list with no demand. A sequence may still name them."""
+        return frozenset()
+
     def order_of(self, sequence: Any) -> Permutation:
         """The numbers of `sequence`, which must name each product once; for an order book, each line's orders."""
-        return self.book.schedule_of(sequence) if self.orders else numbers_of("product", sequence, self.products)
+        return (
+            self.book.schedule_of(sequence, self.left_out)
+            if self.orders
+            else numbers_of("product", without(sequence, self.left_out), self.products)
+        )
 
     @cached_property
     def book(self) -> Book:
@@ -265,7 +274,7 @@ class Plant:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickle would hand back writable arrays.
-        return _rebuild, (self._arguments(),)
+        return _rebuild, (self._arguments(), self.left_out)
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.describe()}>"
@@ -276,8 +285,8 @@ class Plant:
         return f"{', '.join(counts)}, {self.shipping} shipping"
 
 
-def _rebuild(fields: dict[str, Any]) -> Plant:
-    return Plant(**fields)
+def _rebuild(fields: dict[str, Any], left_out: Iterable[str] = ()) -> Plant:
+    return Plant(**fields).with_warnings((), left_out)
 
 
 def _what_is_made(

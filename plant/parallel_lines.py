@@ -58,7 +58,8 @@ def hours_late(plant: Plant, runs: list[LineRun]) -> Floats:
 def is_firm(plant: Plant) -> NDArray[np.bool_]:
     """(n,) Where the aim is time, every due date is."""
     book = plant.book
-    return book.has_due if plant.chosen_aim == "time" else book.has_due & ~book.is_priced
+    firm: NDArray[np.bool_] = book.has_due if plant.chosen_aim == "time" else book.has_due & ~book.is_priced
+    return firm
 
 
 def book_facts(plant: Plant, schedule: Permutation) -> Facts:

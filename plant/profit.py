@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.cycle import cycle_facts
-from spinplan.plant.errors import amount
+from spinplan.plant.errors import amount, some
 from spinplan.plant.facts import Facts, allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.parallel_lines import book_facts
-
-_MOST_NAMED = 5
 
 
 class CostTerm(NamedTuple):
@@ -71,14 +69,10 @@ def violations(plant: Plant, figures: Breakdown) -> tuple[str, ...]:
             f"{amount(facts.length_h - plant.max_cycle_h)} h too many"
         )
     if facts.forbidden:
-        found.append(f"forbidden changeover: {_some(facts.forbidden, ', ')}")
+        found.append(f"forbidden changeover: {some(facts.forbidden)}")
     elif plant.changeover_budget is not None and cost > allowance(plant.changeover_budget):
         found.append(
             f"changeover_budget: changeovers cost {amount(cost)} of {amount(plant.changeover_budget)}, "
             f"{amount(cost - plant.changeover_budget)} too much"
         )
-    return (*found, *[_some(facts.misplaced, "; ")] * bool(facts.misplaced))
-
-
-def _some(items: list[str], between: str) -> str:
-    return between.join(items[:_MOST_NAMED]) + f" and {len(items) - _MOST_NAMED} more" * (len(items) > _MOST_NAMED)
+    return (*found, *[some(facts.misplaced, between="; ")] * bool(facts.misplaced))

@@ -56,7 +56,7 @@ def _floors(plant: Plant) -> Floats:
     holding = (one.holding_per_h * np.maximum(length[:, None] - slowest, 0.0)).sum(axis=1) / 2 / count
     floor = length if plant.chosen_aim == "time" else spent + holding + plant.time_cost_per_h * length
     is_possible = (length <= allowance(plant.max_cycle_h)) & (spent <= allowance(plant.changeover_budget))
-    return np.r_[np.inf, np.where(is_possible, floor, np.inf)]
+    return np.append(np.inf, np.where(is_possible, floor, np.inf))
 
 
 def _value(result: Result | None) -> float:

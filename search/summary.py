@@ -23,7 +23,7 @@ _LABEL_WIDTH, _WIDTH = 13, 120
 
 def summary_text(result: "Result") -> str:
     plant = result.plant
-    lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", _verdict(result))]
+    lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
     lines += [*_sequences(result), *_late_orders(result), *_figures(result)]
     if result.stopped_by:
@@ -32,7 +32,7 @@ def summary_text(result: "Result") -> str:
     return "\n".join(f"{label:<{_LABEL_WIDTH}}{text}" for label, text in lines)
 
 
-def _verdict(result: "Result") -> str:
+def verdict(result: "Result") -> str:
     if result.status == "infeasible":
         return "infeasible: this order breaks a limit" if result.sequence else "infeasible (proven)"
     if result.status == "unknown":

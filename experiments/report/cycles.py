@@ -34,7 +34,8 @@ def report_cycles(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
             Table(f"cycles-{number}", f"{lead}the best sequence for each number of cycles.", _HEADER, lines)
         )
         answer = (
-            f"{lead}of {counted(len(counts), 'number')} of cycles, {counts[top]:.0f} is best. It gains {profits[top] - profits[0]:,.0f} over "
+            f"{lead}of {counted(len(counts), 'number')} of cycles, {counts[top]:.0f} is best. "
+            f"It gains {profits[top] - profits[0]:,.0f} over "
             f"{counts[0]:.0f}, and the period then takes {lengths[top]:,.0f} h instead of {lengths[0]:,.0f} h."
         )
         if best[0].start_profit is not None:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import TypeVar
 
@@ -72,12 +72,12 @@ class Yardstick:
 
     best: dict[str, float]
     proven: set[str]
-    least_late: dict[str, float]  # hours of firm orders: a run that is later has no order worth comparing
+    least_late: dict[str, float] = field(default_factory=dict)  # in hours, of firm orders
 
     @classmethod
     def of(cls, study: SavedStudy, others: Iterable[SavedStudy]) -> "Yardstick":
         """Other studies' runs under a time limit are left out: they would make this one's figures vary."""
-        yardstick = cls({}, set(), {})
+        yardstick = cls({}, set())
         rows = [*study.rows, *(row for other in others for row in other.rows if not row.is_timed)]
         for row in (row for row in rows if row.cost is not None):
             yardstick.least_late[row.data] = min(row.firm_late_h or 0.0, yardstick.least_late.get(row.data, np.inf))

@@ -76,7 +76,7 @@ def _named(plant: Plant, answer: Any) -> Any:
         raise InputError(f"the search must return an order, not {type(answer).__name__}")
     if not plant.orders:
         numbers = range(len(plant.products))
-        return [plant.products[int(i)] if isinstance(i, Real) and i in numbers else i for i in answer]
+        return [plant.products[int(i)] if not _is_many(i) and i in numbers else i for i in answer]
     if all(isinstance(item, Real) for item in answer):
         return plant.book.named(checked_order(make_problem(plant), answer))
     return answer

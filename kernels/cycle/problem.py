@@ -70,6 +70,7 @@ def cycle_problem(plant: Plant) -> Problem:
         arc = arc + cycle_rate * time[0]
         constant += cycle_rate * float(fixed_usage[1])
         cycle_rate = 0.0
+    budget, max_cycle = limits_of_a_cycle(plant)
     return Problem(
         n,
         n,
@@ -89,7 +90,8 @@ def cycle_problem(plant: Plant) -> Problem:
         weight,
         usage,
         fixed_usage,
-        *limits_of_a_cycle(plant),
+        budget,
+        max_cycle,
         cycle_rate,
         *_slowdown_table(plant, terms.per_slower_hour, stages > 1),
     )

@@ -65,15 +65,11 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
     path, holding_rate = find(source), checks.limit("holding_rate", holding_rate)
     suffix, files, notes = path.suffix.lower(), [path], list[str]()
     with located(source):
-        if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+        if path.is_dir() or suffix in (".xlsx", ".xlsm", ".csv", ".tsv"):
             from spinplan.plant.tables.assemble import Overrides
             from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
-            plant, files, notes = read_tables(
-                path, Overrides(holding_rate, overrides.get("shipping"), overrides.get("start_date"))
-            )
-        elif suffix in (".csv", ".tsv"):
-            raise InputError("a plant is several tables: name the folder that holds them")
+            plant, files, notes = read_tables(path, Overrides(holding_rate, *map(overrides.get, Overrides._fields[1:])))
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
             raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
         else:

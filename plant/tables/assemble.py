@@ -1,27 +1,38 @@
 """From sheets to a plant: what the tables say together."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import unknown
+from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.model import HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER, Plant
 from spinplan.plant.orders import ONLY_LINE, Line
-from spinplan.plant.tables.changeovers.changeover_set import FIGURES, Changeovers, ChangeoverSet, TableFault
-from spinplan.plant.tables.changeovers.list_table import is_list, read_list
-from spinplan.plant.tables.changeovers.matrix_table import read_matrix
+from spinplan.plant.tables.assumptions import tell_assumed_units
+from spinplan.plant.tables.changeovers.changeover_set import ChangeoverSet
+from spinplan.plant.tables.changeovers.combining import Changeovers, Combiner
+from spinplan.plant.tables.changeovers.groups import spelt_alike
+from spinplan.plant.tables.changeovers.reading import products_named, read_changeovers, tell_missing
 from spinplan.plant.tables.lines_table import LinesTable, locate_lines, read_lines
-from spinplan.plant.tables.orders_table import orders_of_products, read_orders
-from spinplan.plant.tables.parsing.columns import find_header_row
+from spinplan.plant.tables.orders_table import locate_orders, orders_of_products, read_orders
+from spinplan.plant.tables.parsing.header_rows import find_header_row
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.products_table import PRODUCT_TERMS, Products, Purpose, has_order_columns, read_products
-from spinplan.plant.tables.roles import Role, find_roles
+from spinplan.plant.tables.products_table import (
+    PRODUCT_TERMS,
+    Products,
+    Purpose,
+    bare_products,
+    has_due_dates,
+    read_products,
+)
+from spinplan.plant.tables.roles import Tables, find_tables
 from spinplan.plant.tables.settings_table import TableSettings, read_settings
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
@@ -34,75 +45,116 @@ class Overrides(NamedTuple):
     holding_rate: float | None = None
     shipping: str | None = None
     start_date: datetime | None = None
+    first_product: str | None = None
+    aim: str | None = None
 
 
 def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: Log) -> tuple[Plant, list[Path]]:
     """The plant, and the files that it was read from."""
-    roles = find_roles(sheets, log)
-    numbers, settings = Numbers(list(roles)), TableSettings()
-    tables, moments = {role[0]: sheet for sheet, role in roles.items()}, Moments(numbers, log)
-    if "settings" in tables:
-        settings = read_settings(tables["settings"], moments, log)
+    found = find_tables(sheets, log)
+    tables, numbers = found.single, Numbers(found.sources)
+    moments = Moments(numbers, log)
+    settings = read_settings(tables["settings"], moments, log) if "settings" in tables else TableSettings()
     moments.start = overrides.start_date or moments.start
     shipping = _shipping(tables, settings, overrides, log)
-    is_book = shipping == TO_ORDER
+    is_book, keeps_empty = shipping == TO_ORDER, settings.texts.get("keep_zero_demand") == "yes"
+    order_columns = locate_orders(tables["orders"], numbers, log) if is_book and "orders" in tables else None
     lines_table = locate_lines(tables["lines"], numbers, log) if is_book and "lines" in tables else None
-    purpose = Purpose(is_book, is_book and "orders" in tables, lines_table.names if lines_table else [])
-    products = read_products(tables["products"], purpose, numbers, log)
+    is_kept = (lambda name: True) if keeps_empty else _starting_products(lines_table, settings, overrides)
+    purpose = Purpose(is_book, order_columns is not None, lines_table.names if lines_table else [], is_kept)
+    products = _products(found, purpose, numbers, log)
     if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
-        products.figures["holding_per_t_h"] = _holding(products, overrides.holding_rate, settings, is_book, log)
+        products.figures["holding_per_t_h"] = _holding(products, overrides, settings, is_book, log)
 
-    lines, orders = list[Line](), None
-    if is_book:
-        lines = _lines(lines_table, products, settings, moments, log)
-        if purpose.has_orders:
-            orders = read_orders(tables["orders"], products, lines, moments, log)
-        else:
-            orders = orders_of_products(products, lines, moments, log)
-        products.figures.pop("demand_t", None)
+    lines, orders = _lines(lines_table, products, settings, moments, log) if is_book else [], None
+    if order_columns:
+        orders = read_orders(order_columns, products, lines, moments, keeps_empty, log)
+    elif is_book:
+        orders = orders_of_products(products, lines, moments, log)
     first = _named_product("first_product", settings, products, log)
-    shared, own = _changeovers(roles, ChangeoverSet(products, lines if lines_table else [], numbers, log), is_book)
+    shared, own = _changeovers(
+        found, ChangeoverSet(products, lines if lines_table else [], numbers, log), settings, is_book
+    )
     for line, (cost, hours) in own.items():
         lines[line] = replace(lines[line], changeover_cost=cost, changeover_time_h=hours)
+    _check_raw_material(products, numbers, log)
     log.raise_faults()
+    kept = np.flatnonzero(products.is_wanted)
     plant = Plant(
         name=settings.texts.get("name", default_name),
-        currency=numbers.currency,
+        currency=numbers.measures.currency,
         shipping=shipping,
         stages=products.stages,
-        products=products.names,
-        changeover_cost=shared.cost,
-        changeover_time_h=shared.hours,
+        products=[products.names[i] for i in kept],
         max_cycle_h=settings.figures.get("max_cycle_h"),
         changeover_budget=settings.figures.get("changeover_budget"),
         first_product=first,
-        quantity_unit=settings.texts.get("quantity_unit", "t"),
+        quantity_unit=numbers.measures.quantity_unit,
         time_cost_per_h=settings.figures.get("time_cost_per_h"),
         aim=settings.texts.get("aim"),
         cycles="auto" if "cycles" in settings.texts else int(settings.figures.get("cycles", 1)),
         start_date=moments.start,
         orders=orders,
-        lines=lines or None,
-        **products.figures,
+        lines=[replace(line, **_of_products(kept, vars(line))) for line in lines] or None,
+        **_of_products(kept, {"changeover_cost": shared.cost, "changeover_time_h": shared.hours}),
+        **{key: values[kept] for key, values in products.figures.items() if key != "demand_t" or not is_book},
     )
-    return plant.with_warnings(log.warnings), [sheet.path for sheet in roles]
+    tell_assumed_units(plant, products, numbers, log)
+    if "shipping" not in settings.texts and not overrides.shipping and not is_book:
+        told = log.warnings if plant.holding_per_t_h.any() and plant.price_per_t.any() else log.notes
+        told.append(f"shipping is not set, so it is taken to be {shipping}")
+    left_out = [name for name, is_wanted in zip(products.names, products.is_wanted, strict=True) if not is_wanted]
+    return plant.with_warnings(log.warnings, [*left_out, *products.left_out]), [sheet.path for sheet in found.sources]
+
+
+def _of_products(kept: Permutation, fields: dict[str, Any]) -> dict[str, Any]:
+    """The arrays among `fields`, without the products that are left out."""
+    arrays = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
+    return {
+        key: value[kept] if key == "max_rate_t_h" else value[..., kept[:, None], kept] for key, value in arrays.items()
+    }
 
 
 def _shipping(tables: dict[str, Sheet], settings: TableSettings, overrides: Overrides, log: Log) -> str:
     """The mode in which to read the tables. What only an order book has makes them one, unless another is stated."""
     signs = [tables[name].place for name in ("orders", "lines") if name in tables]
     signs += ["the setting current_product"] * ("current_product" in settings.texts)
-    stated, sheet = settings.texts.get("shipping"), tables["products"]
+    stated, sheet = settings.texts.get("shipping"), tables.get("products")
     if overrides.shipping in SHIPPING_MODES:
         stated = overrides.shipping
-        if "orders" in tables and find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None:
+        if "orders" in tables and sheet and find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None:
             return TO_ORDER  # the orders are the only demand; the override then adds them up
     if stated is None:
-        stated = TO_ORDER if signs or has_order_columns(sheet) else DEFAULT_SHIPPING
-        log.notes.append(f"shipping is not set; it is taken to be {stated}")
+        stated = TO_ORDER if signs or (sheet and has_due_dates(sheet)) else DEFAULT_SHIPPING
     if stated != TO_ORDER:
         log.warnings += [f"{sign}: is not used, because shipping is {stated} and not {TO_ORDER}" for sign in signs]
     return stated
+
+
+def _starting_products(
+    table: LinesTable | None, settings: TableSettings, overrides: Overrides
+) -> Callable[[str], bool]:
+    """A line may start from a product that has no demand."""
+    names = [
+        overrides.first_product or settings.texts.get("first_product", ""),
+        settings.texts.get("current_product", ""),
+    ]
+    names += (
+        [text for column in table.columns.of("current_product") for text in table.columns.texts(column)]
+        if table
+        else []
+    )
+    labels = Labels(list(dict.fromkeys(spelt_alike(names))))
+    return lambda name: labels.find(name) is not None
+
+
+def _products(found: Tables, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
+    if "products" in found.single:
+        return read_products(found.single["products"], purpose, numbers, log)
+    if purpose.is_book:
+        raise InputError("products: no such table; an order book needs each product's rate")
+    log.notes.append("there is no table of products, so only the changeovers take time")
+    return bare_products(products_named(found.changeovers, log))
 
 
 def _named_product(key: str, settings: TableSettings, products: Products, log: Log) -> str | None:
@@ -130,45 +182,57 @@ def _lines(
 
 
 def _changeovers(
-    roles: dict[Sheet, Role], into: ChangeoverSet, is_book: bool
+    found: Tables, into: ChangeoverSet, settings: TableSettings, is_book: bool
 ) -> tuple[Changeovers, dict[int, Changeovers]]:
-    for sheet, (table, rest_of_name) in roles.items() if len(into.products.names) > 1 else ():
-        try:
-            if table == "list" or (table in FIGURES and is_list(sheet)):
-                read_list(sheet, table if table in FIGURES else None, rest_of_name, into)
-            elif table in FIGURES:
-                read_matrix(sheet, table, rest_of_name, into)
-        except TableFault as fault:
-            into.log.fault(*fault.args)
-    return into.finish(is_book)
+    products, log = into.products, into.log
+    if len(products.names) > 1:
+        read_changeovers(found.changeovers, into)
+        tell_missing(into, is_book)
+    if products.columns:
+        products.columns.spare = [column for column in products.columns.spare if column not in into.used_columns]
+        products.columns.tell_spare(log)
+    if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
+        log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
+    return Combiner(into, settings.texts.get("combine", "sum")).finish(settings.texts.get("symmetric") == "yes")
 
 
-def _holding(products: Products, override: float | None, settings: TableSettings, is_book: bool, log: Log) -> Floats:
-    """A product's own holding cost, or else its price times the yearly rate."""
-    own, rate = products.figures["holding_per_t_h"], settings.figures.get("holding_rate_per_year", override)
-    blank = np.isnan(own)
-    if override is not None or not blank.any():
-        if override is None and rate is not None:
+def _check_raw_material(products: Products, numbers: Numbers, log: Log) -> None:
+    try:
+        if products.columns and products.figures.get("raw_price_per_t", np.zeros(1)).any():
+            numbers.measures.check_raw_material()
+    except InputError as error:
+        log.fault(products.columns.place if products.columns else "products", str(error))
+
+
+def _holding(products: Products, overrides: Overrides, settings: TableSettings, is_book: bool, log: Log) -> Floats:
+    """A product's own holding cost, or else its price times the yearly rate. Beside prices, never assumed."""
+    own, rate = products.figures["holding_per_t_h"], settings.figures.get("holding_rate_per_year")
+    blank, prices = (
+        np.isnan(own) & products.is_wanted,
+        products.figures.get("price_per_t", np.zeros(len(own))) * products.is_wanted,
+    )
+    if overrides.holding_rate is not None or not blank.any():  # an override is applied to the finished plant
+        if overrides.holding_rate is None and rate is not None:
             log.warnings.append("holding_rate_per_year is not used: every product has a holding cost of its own")
-        return np.where(blank, 0.0, own)  # an override is applied to the finished plant
-    if rate and "price_per_t" not in products.figures:
-        log.warnings.append("holding_rate_per_year is not used: the products have no price")
+        return np.nan_to_num(own)
     if rate is not None:
+        if rate and not prices.any():
+            log.warnings.append("holding_rate_per_year is not used: the products have no price")
         log.notes.append(
-            f"holding cost of {blank.sum()} products: {rate:.2%} of the price per year ({HOURS_PER_YEAR:,} h)"
+            f"the holding cost of {blank.sum()} products is {rate:.2%} of their price a year ({HOURS_PER_YEAR:,} h)"
         )
-        return np.where(blank, products.figures.get("price_per_t", 0.0) * rate / HOURS_PER_YEAR, own)
-    if is_book and not products.holding_places:
-        return np.zeros(len(own))
-    if not products.holding_places:
-        log.fault(
-            products.columns.sheet.place,
-            "no holding cost; add a column 'Holding (per t per h)', or the setting holding_rate_per_year",
-        )
-    for i in np.flatnonzero(blank) if products.holding_places else ():
-        if not any(fault.startswith(f"{products.holding_places[i]}:") for fault in log.faults):
+        return np.where(np.isnan(own), prices * rate / HOURS_PER_YEAR, own)
+    columns = products.columns
+    is_needed = prices.any() and not is_book and (overrides.aim or settings.texts.get("aim")) != "time"
+    if columns and not np.isnan(own).all():
+        for i in np.flatnonzero(blank):
             log.fault(
-                products.holding_places[i],
+                columns.sheet.at(products.rows[i][0], columns.of("holding_per_t_h")[0]),
                 f"product {products.names[i]!r}: the holding cost is blank, and holding_rate_per_year is not set",
             )
-    return own
+    elif columns and is_needed:
+        log.fault(
+            columns.sheet.place,
+            "no holding cost; add a column 'Holding (per t per h)', or the setting holding_rate_per_year",
+        )
+    return np.nan_to_num(own)

@@ -8,7 +8,9 @@ import numpy as np
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import calendar
 from spinplan.plant.model import Plant
-from spinplan.plant.tables.parsing.columns import FORBIDDEN
+from spinplan.plant.tables.parsing.measures import Measures
+from spinplan.plant.tables.parsing.units import QUANTITY
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN
 
 Rows = list[list[object]]
 
@@ -16,7 +18,8 @@ _INSTRUCTIONS = f"""\
 How to fill in this workbook
 Replace the example with your plant. Then run: spinplan check FILE, and: spinplan solve FILE --out schedule.xlsx
 products: one row for each product. Raw usage is raw material used per unit of product.
-  Units stand in the headers and may be changed: t, kg; t/h, kg/h, t/day; per t, per kg, 元/吨, 万元/吨.
+  Units stand in the headers and may be changed: t, kg, lb, pcs, m, L; t/h, kg/h, t/day; per t, per kg, 元/吨, 万元/吨.
+  Price, raw material, holding and changeover costs may all be left out. You then get the shortest schedule.
   For several stages add one column for each, in the order of the process: Max rate (t/h): winding
   Min rate is optional: a slower last stage holds less stock when shipping is continuous.
   A product with a blank holding cost takes holding_rate_per_year from the settings.
@@ -53,28 +56,29 @@ settings: start_date is when the schedule begins. aim is profit, or time for the
 
 def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows]:
     """With `holding_rate`, that setting takes the place of the products' holding costs."""
+    unit = _unit_word(plant)
     columns: dict[str, list[object]] = {
         "Product": list(plant.products),
-        "Demand (t)": plant.demand_t.tolist(),
-        "Price (per t)": plant.price_per_t.tolist(),
-        "Raw price (per t)": plant.raw_price_per_t.tolist(),
-        "Raw usage (t/t)": plant.raw_usage.tolist(),
-        "Holding (per t per h)": plant.holding_per_t_h.tolist()
+        f"Demand ({unit})": plant.demand_t.tolist(),
+        f"Price (per {unit})": plant.price_per_t.tolist(),
+        f"Raw price (per {unit})": plant.raw_price_per_t.tolist(),
+        f"Raw usage ({unit}/{unit})": plant.raw_usage.tolist(),
+        f"Holding (per {unit} per h)": plant.holding_per_t_h.tolist()
         if holding_rate is None
         else [None] * len(plant.products),
     }
     if plant.orders:
-        del columns["Demand (t)"]
+        del columns[f"Demand ({unit})"]
     for m, stage in enumerate(plant.stages):
         fastest, slowest = plant.max_rate_t_h[:, m], plant.min_rate_t_h[:, m]
-        columns[f"Max rate (t/h): {stage}"] = fastest.tolist()
+        columns[f"Max rate ({unit}/h): {stage}"] = fastest.tolist()
         if not plant.orders:
             pairs = zip(slowest.tolist(), fastest, strict=True)
-            columns[f"Min rate (t/h): {stage}"] = [low if low < high else None for low, high in pairs]
+            columns[f"Min rate ({unit}/h): {stage}"] = [low if low < high else None for low, high in pairs]
     for line, (m, stage) in itertools.product(plant.lines, enumerate(plant.stages)):
         if line.max_rate_t_h is not None:
             rates = [FORBIDDEN if np.isnan(rate) else rate for rate in line.max_rate_t_h[:, m].tolist()]
-            columns[f"Max rate (t/h): {line.name}" + f": {stage}" * (len(plant.stages) > 1)] = rates
+            columns[f"Max rate ({unit}/h): {line.name}" + f": {stage}" * (len(plant.stages) > 1)] = rates
     tables: dict[str, Rows] = {
         **(_book_tables(plant) if plant.orders else {}),
         "products": [list(columns), *map(list, zip(*columns.values(), strict=True))],
@@ -96,9 +100,11 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     keys = ["name", "currency", "shipping", "max_cycle_h", "changeover_budget"]
     keys += ["start_date", "aim", "time_cost_per_h"] if plant.orders else ["first_product"]
     keys += [key for key in plant.newer_fields if key not in (*keys, "orders", "lines")]
+    has_empty = not (plant.book.quantity_t if plant.orders else plant.demand_t).all()
     tables["settings"] = [
         ["Setting", "Value"],
-        ["format", 2 if plant.newer_fields else 1],
+        ["format", 2 if plant.newer_fields or has_empty else 1],
+        *([list[object](("keep_zero_demand", "yes"))] if has_empty else []),
         *([key, getattr(plant, key)] for key in keys),
         ["holding_rate_per_year", None if holding_rate is None else f"{100 * holding_rate:g}%"],
     ]
@@ -123,11 +129,18 @@ def _book_tables(plant: Plant) -> dict[str, Rows]:
     has_hours = plant.start_date is None or any(
         isinstance(row[k], float) for rows, k in ((orders, 3), (lines, 2)) for row in rows
     )
-    unit = " (h)" * has_hours
+    unit, in_hours = _unit_word(plant), " (h)" * has_hours
     return {
-        "orders": [["Order", "Product", "Quantity (t)", f"Due{unit}", "Late cost (per h)", "Line"], *orders],
-        "lines": [["Line", "Current product", f"Available from{unit}"], *lines],
+        "orders": [["Order", "Product", f"Quantity ({unit})", f"Due{in_hours}", "Late cost (per h)", "Line"], *orders],
+        "lines": [["Line", "Current product", f"Available from{in_hours}"], *lines],
     }
+
+
+def _unit_word(plant: Plant) -> str:
+    """In a header, "unit" stands for the setting quantity_unit."""
+    label = plant.quantity_unit
+    is_plain = label.isalpha() and Measures().parse(label, QUANTITY)
+    return label if is_plain else "unit"
 
 
 def _matrix(plant: Plant, corner: str, values: Floats) -> Rows:

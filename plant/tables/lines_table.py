@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from spinplan.plant.orders import MAX_LINES, Line
-from spinplan.plant.tables.parsing.columns import Columns, find_header_row, read_columns
-from spinplan.plant.tables.parsing.headers import Term
+from spinplan.plant.tables.parsing.columns import Columns, read_columns
+from spinplan.plant.tables.parsing.header_rows import find_header_row
+from spinplan.plant.tables.parsing.headers import term
 from spinplan.plant.tables.parsing.labels import label_reader
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
@@ -12,9 +13,9 @@ from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 TERMS = {
-    "line": Term("line|lines|line name|machine|name|生产线|产线|线号|名称"),
-    "current_product": Term("current product|current|running|last product|product|当前产品|在产产品"),
-    "available_from_h": Term("available from|available|free from|可用时间|最早可用时间", TIME),
+    "line": term("line_name"),
+    "current_product": term("current_product"),
+    "available_from_h": term("available_from_h", "time from which a line is free", TIME),
 }
 
 
@@ -35,7 +36,8 @@ def locate_lines(sheet: Sheet, numbers: Numbers, log: Log) -> LinesTable:
         log.raise_faults()
     assert header_row is not None
     columns = read_columns(sheet, header_row, TERMS, numbers, log)
-    rows = columns.records(numbers, log, may_be_bare=True)
+    rows = columns.records(log, may_be_bare=True)
+    columns.tell_spare(log)
     if not 0 < len(rows) <= MAX_LINES:
         log.fault(sheet.place, f"has {len(rows):,} lines; there must be 1 to {MAX_LINES}")
         log.raise_faults()
@@ -50,7 +52,7 @@ def read_lines(table: LinesTable, products: list[str], moments: Moments, log: Lo
         table.rows,
         owners,
         log,
-        lambda row, column: moments.hours(sheet, row, column, columns.headers[column], is_due=False),
+        lambda row, column: moments.hours(columns, row, column, is_due=False),
     )
     # A line that was free before hour 0 is free at hour 0.
     return [

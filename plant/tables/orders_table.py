@@ -3,19 +3,22 @@
 import itertools
 from dataclasses import replace
 
+from spinplan.plant.errors import some
 from spinplan.plant.orders import MAX_ORDERS, Line, Order, can_make, placing_fault
-from spinplan.plant.tables.parsing.columns import DASHES, FORBIDDEN_MARKS, Columns, find_header_row, read_columns
-from spinplan.plant.tables.parsing.headers import Term
+from spinplan.plant.tables.parsing.columns import Columns, read_columns
+from spinplan.plant.tables.parsing.header_rows import find_header_row
+from spinplan.plant.tables.parsing.headers import term
 from spinplan.plant.tables.parsing.labels import label_reader
 from spinplan.plant.tables.parsing.moments import Moments, is_midnight
-from spinplan.plant.tables.parsing.units import MASS, PER_HOUR
+from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.units import QUANTITY
 from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS, Products
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN_MARKS, Log, Sheet
 
 TERMS = {
-    "order": Term("order|orders|order no|order number|order id|order name|job|订单|订单号|订单编号"),
+    "order": term("order"),
     "product": PRODUCT_TERMS["product"],
-    "quantity_t": Term("quantity|qty|order quantity|amount|demand|数量|订单数量|订货量|需求|需求量", MASS),
+    "quantity_t": term("quantity_t", "quantity", QUANTITY),
     **ORDER_TERMS,
 }
 
@@ -24,44 +27,59 @@ def is_orders(sheet: Sheet) -> bool:
     return find_header_row(sheet, TERMS, ("order", "product", "quantity_t")) is not None
 
 
-def read_orders(sheet: Sheet, products: Products, lines: list[Line], moments: Moments, log: Log) -> list[Order]:
-    numbers, header_row = moments.numbers, find_header_row(sheet, TERMS)
-    columns = Columns(sheet, 0, {}) if header_row is None else read_columns(sheet, header_row, TERMS, numbers, log)
-    if missing := [
-        name for key, name in (("product", "Product"), ("quantity_t", "Quantity (t)")) if not columns.of(key)
-    ]:
+def locate_orders(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
+    header_row, earlier = find_header_row(sheet, TERMS), len(log.faults)
+    columns = None if header_row is None else read_columns(sheet, header_row, TERMS, numbers, log)
+    missing = [
+        name
+        for key, name in (("product", "Product"), ("quantity_t", "Quantity (t)"))
+        if not (columns and columns.of(key))
+    ]
+    if missing and len(log.faults) == earlier:
         log.fault(sheet.place, f"no column {' or '.join(map(repr, missing))}")
+    if len(log.faults) > earlier:
         log.raise_faults()
-    rows = columns.records(numbers, log)
+    assert columns
+    return columns
+
+
+def read_orders(
+    columns: Columns, products: Products, lines: list[Line], moments: Moments, keeps_empty: bool, log: Log
+) -> list[Order]:
+    sheet, rows = columns.sheet, columns.records(log)
+    columns.tell_spare(log)
     if not 0 < len(rows) <= MAX_ORDERS:
         log.fault(sheet.place, f"has {len(rows):,} orders; there must be 1 to {MAX_ORDERS:,}")
         log.raise_faults()
     if columns.of("order"):
         names = columns.names(columns.of("order")[0], "order", rows, log)
     else:
-        names = [f"row {row + 1}" for row in rows]
+        names = [f"row {sheet.number_of(row)}" for row in rows]
         log.warnings.append(f"{sheet.place}: there is no column Order, so each order is named after its row")
     owners = [f"order {name!r}" for name in names]
     made = columns.each("product", rows, owners, log, label_reader(sheet, "product", products.names))
-    unit = columns.headers[columns.of("quantity_t")[0]].unit
-    tonnes = columns.each(
-        "quantity_t", rows, owners, log, lambda row, column: numbers.read(sheet, row, column, MASS, unit)
-    )
+    tonnes = columns.each("quantity_t", rows, owners, log, columns.figure)
     for key, (row, owner) in itertools.product(("product", "quantity_t"), zip(rows, owners, strict=True)):
         if sheet.cell(row, column := columns.of(key)[0]) in (None, *DASHES):
-            log.fault(sheet.at(row, column), f"{owner}, {sheet.text(columns.header_row, column)}: is blank")
-    orders = [Order(*fields) for fields in zip(names, made, tonnes, strict=True)]
-    return _completed(orders, columns, rows, products, lines, moments, log)
+            log.fault(sheet.at(row, column), f"{owner}, {columns.titles[column]}: is blank")
+    orders = {
+        row: Order(name, product, amount) for row, name, product, amount in zip(rows, names, made, tonnes, strict=True)
+    }
+    if empty := [repr(order.name) for order in orders.values() if order.quantity_t == 0 and not keeps_empty]:
+        log.warnings.append(f"{sheet.place}: left out for having no quantity: {some(empty, 10)}")
+        products.left_out += [orders.pop(row).name for row in rows if orders[row].quantity_t == 0]
+    return _completed(list(orders.values()), columns, list(orders), products, lines, moments, log)
 
 
 def orders_of_products(products: Products, lines: list[Line], moments: Moments, log: Log) -> list[Order]:
-    wanted = [
-        (row, name, tonnes)
-        for row, name, tonnes in zip(products.rows, products.names, products.figures["demand_t"].tolist(), strict=True)
-        if tonnes > 0
-    ]
-    orders = [Order(name, name, tonnes) for _, name, tonnes in wanted]
-    return _completed(orders, products.columns, [row for row, _, _ in wanted], products, lines, moments, log)
+    """Each row with a demand is an order. The second one of a product A is named "A (2)"."""
+    assert products.columns
+    orders = {
+        row: Order(f"{name} ({number})" if number > 1 else name, name, products.demands[row])
+        for name, rows in zip(products.names, products.rows, strict=True)
+        for number, row in enumerate(filter(products.demands.get, rows), 1)
+    }
+    return _completed(list(orders.values()), products.columns, list(orders), products, lines, moments, log)
 
 
 def _completed(
@@ -77,12 +95,12 @@ def _completed(
     sheet, owners = columns.sheet, [f"order {order.name!r}" for order in orders]
 
     def due(row: int, column: int) -> float:
-        return moments.hours(sheet, row, column, columns.headers[column], is_due=True)
+        return moments.hours(columns, row, column, is_due=True)
 
     def late_cost(row: int, column: int) -> float | None:
         if sheet.text(row, column).lower() in ("firm", *FORBIDDEN_MARKS):
             return None
-        return moments.numbers.read(sheet, row, column, PER_HOUR, columns.headers[column].unit)
+        return columns.figure(row, column)
 
     dues, costs = (
         columns.each("due_h", rows, owners, log, due),
@@ -98,7 +116,7 @@ def _completed(
     makers = {name: [line.name for line in lines if can_make(line, i)] for i, name in enumerate(products.names)}
     for order, row, owner, pin in zip(orders, rows, owners, pins, strict=True):
         if order.product is not None and (fault := placing_fault(order.product, pin, makers[order.product])):
-            log.fault(f"{sheet.place}, row {row + 1}", f"{owner}: {fault}")
+            log.fault(sheet.at_row(row), f"{owner}: {fault}")
     return [
         replace(order, due_h=hours, late_cost_per_h=cost, line=pin)
         for order, hours, cost, pin in zip(orders, dues, costs, pins, strict=True)

@@ -1,45 +1,49 @@
 """The table of products."""
 
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, located, unknown
+from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.model import PRODUCT_FIELDS
-from spinplan.plant.tables.parsing.columns import FORBIDDEN, FORBIDDEN_MARKS, Columns, find_header_row, read_columns
-from spinplan.plant.tables.parsing.headers import Term, find_term, words
+from spinplan.plant.tables.parsing.columns import Columns, read_columns
+from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles
+from spinplan.plant.tables.parsing.headers import Term, find_term, term, words
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import HOLDING, MASS, PER_HOUR, PRICE, RATE, RATIO, TIME
-from spinplan.plant.tables.rate_columns import read_rates
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.parsing.units import HOLDING, PER_HOUR, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE, TIME
+from spinplan.plant.tables.rate_columns import UNNAMED_STAGE, read_rates
+from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
 # What an order has. A product may have it too, where its demand is the order.
 ORDER_TERMS = {
-    "due_h": Term("due|due date|due by|due time|deadline|delivery date|交货期|交货日期|交期|交货时间", TIME),
-    "late_cost_per_h": Term("late cost|lateness cost|late penalty|tardiness cost|延期费用|拖期费用|延期罚金", PER_HOUR),
-    "line": Term("line|machine|生产线|产线"),
+    "due_h": term("due_h", "due date", TIME),
+    "late_cost_per_h": term("late_cost_per_h", "late cost", PER_HOUR),
+    "line": term("line"),
 }
 PRODUCT_TERMS = {
-    "product": Term("product|products|product code|product id|product no|code|item|sku|产品|产品编号|产品代码|编号"),
-    "name": Term("name|product name|产品名称|名称"),  # names the products if no `product` column does
-    "family": Term("family|product family|产品族|系列|产品系列"),
-    "demand_t": Term("demand|quantity|需求|需求量", MASS),
-    "price_per_t": Term("price|selling price|sales price|产品销售价格|销售价格|售价", PRICE),
-    "raw_price_per_t": Term("raw price|raw material price|原料价格", PRICE),
-    "raw_usage": Term("raw usage|raw material usage|产品单耗|单耗", RATIO),
-    "holding_per_t_h": Term("holding|holding cost|库存费用|存储费用", HOLDING),
-    "max_rate_t_h": Term(
-        "max rate|maximum rate|rate|production rate|生产速度|最大生产速度|生产速率", RATE, by_stage=True
-    ),
-    "min_rate_t_h": Term("min rate|minimum rate|最小生产速度|最低生产速度", RATE, by_stage=True),
+    "product": term("product"),
+    "name": term("name"),  # names the products if no `product` column does
+    "family": term("family"),
+    "demand_t": term("demand_t", "demand", QUANTITY),
+    "price_per_t": term("price_per_t", "price", PRICE),
+    "raw_price_per_t": term("raw_price_per_t", "raw price", RAW_PRICE),
+    "raw_usage": term("raw_usage", "raw usage", RATIO),
+    "holding_per_t_h": term("holding_per_t_h", "holding cost", HOLDING),
+    "max_rate_t_h": term("max_rate_t_h", "rate", RATE, by_stage=True),
+    "min_rate_t_h": term("min_rate_t_h", "lowest rate", RATE, by_stage=True),
     **ORDER_TERMS,
 }
-_REQUIRED = {
+_EXAMPLES = {
     "product": "Product",
     "demand_t": "Demand (t)",
     "price_per_t": "Price (per t)",
@@ -52,13 +56,20 @@ _REQUIRED = {
 @dataclass
 class Products:
     names: list[str]
-    families: list[str]  # empty where a product has none
     stages: list[str]
     figures: dict[str, Floats]  # NaN for a holding cost that is left blank
-    holding_places: list[str]
-    columns: Columns
-    rows: list[int]
-    line_rates: dict[int, Floats]  # of the lines that have their own; NaN where one cannot make the product
+    is_wanted: NDArray[np.bool_]  # the others have no demand, and are left out in the end
+    columns: Columns | None = None  # None where only the changeovers name the products
+    rows: list[list[int]] = field(default_factory=list)  # of each product
+    demands: dict[int, float] = field(default_factory=dict)  # by row
+    line_rates: dict[int, Floats] = field(default_factory=dict)  # of the lines that have their own; NaN for "cannot"
+
+    left_out: list[str] = field(default_factory=list)  # orders without a quantity
+
+    def labels(self, column: int) -> list[str]:
+        """What each product has in a column of text."""
+        assert self.columns
+        return [next(filter(None, (self.columns.sheet.text(row, column) for row in rows)), "") for rows in self.rows]
 
 
 class Purpose(NamedTuple):
@@ -67,100 +78,192 @@ class Purpose(NamedTuple):
     is_book: bool
     has_orders: bool
     lines: list[str]
+    is_kept: Callable[[str], bool]  # whether a product stays although it has no demand
 
 
-def has_order_columns(sheet: Sheet) -> bool:
+def bare_products(names: list[str]) -> Products:
+    """Their runs take no time, so a schedule is as long as its changeovers."""
+    figures = {"demand_t": np.zeros(len(names)), "max_rate_t_h": np.ones((len(names), 1))}
+    return Products(
+        names, [UNNAMED_STAGE], figures | {"holding_per_t_h": np.full(len(names), np.nan)}, np.ones(len(names), bool)
+    )
+
+
+def has_due_dates(sheet: Sheet) -> bool:
     """Whether a Due column is filled. A Line column alone may mean a line of products."""
     if (top := find_header_row(sheet, PRODUCT_TERMS)) is None:
         return False
-    found = {column: find_term(sheet.text(top, column), PRODUCT_TERMS) for column in range(len(sheet.rows[top]))}
-    dues = [column for column, term in found.items() if term and term[0] == "due_h"]
-    return any(sheet.cell(row, column) is not None for column in dues for row in range(top + 1, len(sheet.rows)))
+    titles, first = header_titles(sheet, top, PRODUCT_TERMS)
+    dues = [c for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS)) and found.key == "due_h"]
+    return any(sheet.cell(row, column) is not None for column in dues for row in range(first, len(sheet.rows)))
 
 
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows = columns.records(numbers, log)
+    rows, by_name = columns.records(log, may_be_bare=not columns.of("max_rate_t_h")), dict[str, list[int]]()
+    for row, name in zip(
+        rows, columns.names(columns.of("product")[0], "product", rows, log, may_repeat=True), strict=True
+    ):
+        by_name.setdefault(name, []).append(row)
     with located(sheet.place):
-        checks.check_size(len(rows), 1)
-    names = columns.names((columns.of("product") or columns.of("name"))[0], "product", rows, log)
+        checks.check_size(len(by_name), 1)
+    products = bare_products(list(by_name))
+    products.columns, products.rows = columns, list(by_name.values())
+    if columns.of("demand_t"):
+        _read_demand(products, columns, purpose, log)
+    read, unset = partial(_figures, products, columns, log), np.full(len(by_name), np.nan)
+    for key in (key for key in PRODUCT_FIELDS[1:] if columns.of(key)):
+        if columns.texts(columns.of(key)[0]):  # an empty column is as good as none
+            products.figures[key] = read(columns.of(key)[0], unset if key == "holding_per_t_h" else None, False)
+    if columns.of("max_rate_t_h"):
+        products.stages, products.figures["max_rate_t_h"], products.line_rates = read_rates(
+            columns, purpose.lines, read, log
+        )
+    fastest = products.figures["max_rate_t_h"]
+    slowest = products.figures["min_rate_t_h"] = fastest.copy()
+    for column in columns.of("min_rate_t_h"):
+        label = columns.headers[column].stage
+        stage = Labels(products.stages).find(label) if label else 0 if len(products.stages) == 1 else None
+        if stage is None:
+            log.fault(columns.at(column), unknown("stage", label, products.stages))
+        else:
+            slowest[:, stage] = read(column, fastest[:, stage], False)
+    return products
 
-    def figures(column: int, blank: Floats | None = None, may_bar: bool = False) -> Floats:
-        header = columns.headers[column]
-        values = np.full(len(rows), np.nan) if blank is None else blank.copy()
-        kind = PRODUCT_TERMS[header.key].kind or MASS
-        for i, row in enumerate(rows):
+
+def _read_demand(products: Products, columns: Columns, purpose: Purpose, log: Log) -> None:
+    """The rows of one product add up."""
+    owners = {
+        row: f"product {name!r}" for name, rows in zip(products.names, products.rows, strict=True) for row in rows
+    }
+    earlier, demand = len(log.faults), products.figures["demand_t"]
+    values = columns.each("demand_t", list(owners), list(owners.values()), log, columns.figure)
+    products.demands = {row: value or 0.0 for row, value in zip(owners, values, strict=True)}
+    demand[:] = [math.fsum(products.demands[row] for row in rows) for rows in products.rows]
+    if len(log.faults) > earlier:
+        return
+    place = columns.sheet.place
+    if not purpose.is_book and (
+        twice := [repr(name) for name, rows in zip(products.names, products.rows, strict=True) if len(rows) > 1]
+    ):
+        log.warnings.append(f"{place}: the demand in the rows of {some(twice)} is added up")
+    if not demand.any() and not purpose.is_book:
+        log.warnings += [f"{place}: no product has a demand, so only the changeovers take time"] * (
+            not all(map(purpose.is_kept, products.names))
+        )
+        return
+    products.is_wanted = (demand > 0) | np.array([purpose.is_kept(name) for name in products.names])
+    if left_out := [
+        repr(name) for name, is_wanted in zip(products.names, products.is_wanted, strict=True) if not is_wanted
+    ]:
+        log.warnings.append(f"{place}: left out for having no demand: {some(left_out, 10)}")
+
+
+def _figures(
+    products: Products, columns: Columns, log: Log, column: int, blank: Floats | None, may_bar: bool
+) -> Floats:
+    """`blank` is what an empty cell stands for, if it may be empty. With `may_bar`, a mark gives NaN."""
+    sheet, key = columns.sheet, columns.headers[column].key
+    values = np.ones(len(products.names)) if blank is None else blank.copy()
+    for i in np.flatnonzero(products.is_wanted).tolist():
+        filled = [row for row in products.rows[i] if sheet.cell(row, column) not in (None, *DASHES)]
+        found: dict[int, float] = {}
+        for row in filled or products.rows[i][: blank is None]:
             try:
-                if may_bar and sheet.text(row, column).lower() in FORBIDDEN_MARKS:
-                    values[i] = np.nan
-                elif blank is None or sheet.cell(row, column) is not None:
-                    values[i] = numbers.read(
-                        sheet, row, column, kind, header.unit, checks.SMALLEST_RATE * (kind == RATE)
-                    )
-                if header.key == "min_rate_t_h" and blank is not None and values[i] > blank[i]:
-                    raise InputError(f"{values[i]:g} t/h is above the highest rate, {blank[i]:g} t/h")
+                is_barred = may_bar and sheet.text(row, column).lower() in FORBIDDEN_MARKS
+                found[row] = (
+                    np.nan if is_barred else columns.figure(row, column, checks.SMALLEST_RATE * ("rate" in key))
+                )
+                if key == "min_rate_t_h" and blank is not None and found[row] > blank[i]:
+                    raise InputError(f"{found.pop(row):g} is above the highest rate, {blank[i]:g}")
             except InputError as error:
                 advice = f"; write {FORBIDDEN} if the line cannot make it" * may_bar
                 log.fault(
-                    sheet.at(row, column),
-                    f"product {names[i]!r}, {sheet.text(columns.header_row, column)}: {error}{advice}",
+                    sheet.at(row, column), f"product {products.names[i]!r}, {columns.titles[column]}: {error}{advice}"
                 )
-                values[i] = 1.0 if may_bar else values[i]  # so that its orders are not reported too
-        return values
+                values[i] = 1.0 if blank is None or np.isnan(blank[i]) else blank[i]  # so that it is not reported again
+        if found:
+            values[i] = _agreed(products, columns, log, column, i, found)
+    return values
 
-    arrays = {key: figures(columns.of(key)[0]) for key in PRODUCT_FIELDS if key in _REQUIRED and columns.of(key)}
-    holding, unset = columns.of("holding_per_t_h"), np.full(len(rows), np.nan)
-    arrays["holding_per_t_h"] = figures(holding[0], unset) if holding else unset
-    stages, fastest, line_rates = read_rates(columns, purpose.lines, figures, log)
-    slowest = fastest.copy()
-    for column in columns.of("min_rate_t_h"):
-        label = columns.headers[column].stage
-        stage = Labels(stages).find(label) if label else 0 if len(stages) == 1 else None
-        if stage is None:
-            log.fault(sheet.at(columns.header_row, column), unknown("stage", label, stages))
-        else:
-            slowest[:, stage] = figures(column, fastest[:, stage])
-    families = [sheet.text(row, column) for column in columns.of("family") for row in rows] or [""] * len(rows)
-    places = [sheet.at(row, holding[0]) for row in rows] if holding else []
-    arrays |= {"max_rate_t_h": fastest, "min_rate_t_h": slowest}
-    return Products(names, families, stages, arrays, places, columns, rows, line_rates)
+
+def _agreed(
+    products: Products, columns: Columns, log: Log, column: int, product: int, found: dict[int, float]
+) -> float:
+    """One figure for a product's rows. Only their prices may differ."""
+    (first, value), name, sheet = next(iter(found.items())), products.names[product], columns.sheet
+    others = (
+        [row for row, other in found.items() if not np.array_equal(other, value, equal_nan=True)]
+        if len(found) > 1
+        else []
+    )
+    weights = [products.demands.get(row, 0.0) for row in found]
+    if others and columns.headers[column].key == "price_per_t" and sum(weights):
+        log.warnings.append(f"{sheet.place}: the prices of {name!r} differ, so their mean by demand is used")
+        return float(np.average(list(found.values()), weights=weights))
+    if others:
+        log.fault(
+            sheet.at(others[0], column),
+            f"duplicate product {name!r}: its {columns.titles[column]} differs from that in row "
+            f"{sheet.number_of(first)}",
+        )
+    return value
 
 
 def _terms_for(purpose: Purpose) -> dict[str, Term]:
-    """Any other column is ignored, with a warning."""
+    """Any other column is spare."""
     unused = {"min_rate_t_h"} if purpose.is_book else set(ORDER_TERMS)
     unused |= {"demand_t", *ORDER_TERMS} if purpose.is_book and purpose.has_orders else set()
     unused |= set() if purpose.lines else {"line"}
-    return {key: term for key, term in PRODUCT_TERMS.items() if key not in unused}
+    return {key: own for key, own in PRODUCT_TERMS.items() if key not in unused}
 
 
 def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
     header_row, earlier = find_header_row(sheet, PRODUCT_TERMS), len(log.faults)
-    if header_row is None:
-        log.fault(sheet.place, f"no header row; it needs the columns {', '.join(_REQUIRED.values())}")
+    if header_row is None and (header_row := find_header_row(sheet, PRODUCT_TERMS, ("product",), fewest=1)) is None:
+        log.fault(sheet.place, "no header row; it needs the columns Product, Demand (t) and Rate (t/h)")
         log.raise_faults()
     assert header_row is not None
     columns = read_columns(sheet, header_row, _terms_for(purpose), numbers, log, purpose.lines)
-    unit_faults = len(log.faults) > earlier
-    texts = [sheet.text(header_row, c) for c in range(len(sheet.rows[header_row])) if c not in columns.headers]
-    # An order book needs no money, and its demand may come from its orders.
-    spared = (PRODUCT_FIELDS[1:] if purpose.is_book else ()) + ("demand_t",) * purpose.has_orders
-    for key, example in ((key, example) for key, example in _REQUIRED.items() if key not in spared):
-        if not unit_faults and not columns.of(key) and not (key == "product" and columns.of("name")):
-            near = get_close_matches(words(example), map(words, texts), n=1) or get_close_matches(
-                key, map(words, texts), n=1
-            )
-            log.fault(
-                f"{sheet.place}, row {header_row + 1}",
-                f"no column {example!r}" + (f"; is {near[0]!r} meant?" if near else ""),
-            )
+    # One column names the products. Those of families and descriptions are spare until a changeover refers to them.
+    naming = sorted(
+        columns.of("product") + columns.of("name"),
+        key=lambda c: (columns.headers[c].doubts, columns.headers[c].key == "name"),
+    )
+    for column in naming[:1]:
+        columns.headers[column] = replace(columns.headers[column], key="product")
+    for column in naming[1:]:
+        del columns.headers[column]
+    columns.spare = sorted(columns.spare + [c for c in naming[1:] + columns.of("family") if columns.texts(c)])
+    if len(log.faults) == earlier:
+        _check_present(columns, purpose, log)
     rates = [columns.headers[column].stage for column in columns.of("max_rate_t_h")]
     if len(rates) > 1 and not all(rates) and not purpose.lines:
-        log.fault(
-            f"{sheet.place}, row {header_row + 1}",
-            "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'",
-        )
+        log.fault(columns.place, "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'")
     if len(log.faults) > earlier:
         log.raise_faults()
     return columns
+
+
+def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
+    """Money may be left out, and in a cycle so may demand and rates together. A misspelt column is not left out."""
+    has_runs = purpose.is_book or any(own.kind and columns.of(key) for key, own in columns.terms.items())
+    needed = {"product"} | ({"demand_t", "max_rate_t_h"} if has_runs else set())
+    others = {
+        words(title): title
+        for c, title in columns.titles.items()
+        if c not in columns.headers and not find_term(title, PRODUCT_TERMS)
+    }
+    for key, example in _EXAMPLES.items():
+        if key in columns.terms and not columns.of(key):
+            cutoff, bare = 0.6 if key in needed else 0.8, {re.sub(r"\(.*", "", text).strip(): text for text in others}
+            near = get_close_matches(words(example.partition(" (")[0]), bare, n=1, cutoff=cutoff)
+            if near or key in needed:
+                log.fault(
+                    columns.place, f"no column {example!r}" + (f"; is {others[bare[near[0]]]!r} meant?" if near else "")
+                )
+    if columns.of("raw_price_per_t") and not columns.of("raw_usage"):
+        log.warnings.append(f"{columns.place}: there is no column 'Raw usage', so it is taken to be 1")
+    if columns.of("price_per_t") and not columns.of("raw_price_per_t"):
+        log.warnings.append(f"{columns.place}: there is no column 'Raw price', so raw material is taken to be free")

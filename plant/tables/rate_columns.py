@@ -1,5 +1,6 @@
 """The rate columns of the table of products: one for each stage, and more for lines with rates of their own."""
 
+import re
 from collections.abc import Callable
 from difflib import get_close_matches
 
@@ -7,13 +8,18 @@ import numpy as np
 
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import located, unknown
+from spinplan.plant.errors import located, some, unknown
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.parsing.labels import line_and_stage
+from spinplan.plant.tables.parsing.vocabulary import WORDS, either
 from spinplan.plant.tables.sheets.sheet import Log
 
 UNNAMED_STAGE = "line"
+_LIKE_A_LINE = re.compile(
+    rf"(?i).*{either(WORDS['lines'])}[\s#_\-]*(?:\d+|[a-z]|no\.? ?\d+)|"
+    rf"[\dA-Z一二三四五六七八九]+\s*#?\s*{either(WORDS['lines'])}|.*\bline\b.*"
+)
 # A column's figures, given what a blank stands for and whether a cell may say that the product cannot be made.
 ReadColumn = Callable[[int, Floats | None, bool], Floats]
 
@@ -22,11 +28,11 @@ def read_rates(
     columns: Columns, lines: list[str], read: ReadColumn, log: Log
 ) -> tuple[list[str], Floats, dict[int, Floats]]:
     """The stages, the plant's rates, and by line those of the lines that have columns."""
-    place = f"{columns.sheet.place}, row {columns.header_row + 1}"
+    place = columns.place
     named = {column: line_and_stage(columns.headers[column].stage, lines) for column in columns.of("max_rate_t_h")}
     spellings: dict[str, str] = {}
     for _, stage in named.values():
-        spellings.setdefault(words(stage), stage)
+        spellings.setdefault(_key(stage), stage)
     keys = [key for key in spellings if key] or [""]
     with located(columns.sheet.place):
         checks.check_size(1, len(keys))
@@ -43,7 +49,7 @@ def read_rates(
         cause = f"{unknown('line', strangers[0], lines)} If it is a stage" if strangers else "with several stages"
         log.fault(place, f"{cause}, each rate column must name its stage, as in 'Rate (t/h): Line 1: spinning'")
         log.raise_faults()
-    where = {(line, words(stage) or keys[0]): column for column, (line, stage) in named.items()}
+    where = {(line, _key(stage) or keys[0]): column for column, (line, stage) in named.items()}
     stages = [spellings[key] or UNNAMED_STAGE for key in keys]
     shared = {key: read(where[None, key], None, False) for key in keys if (None, key) in where}
     own = {}
@@ -70,8 +76,18 @@ def read_rates(
         log.warnings.append(
             f"{place}: {', '.join(map(repr, doubtful))} is read as a stage, since no line has that name"
         )
+    elif len(stages) > 1 and all(map(_LIKE_A_LINE.fullmatch, stages)):
+        log.warnings.append(
+            f"{place}: {some(map(repr, stages))} look like parallel lines, but are read as stages that every "
+            "product passes; list lines in a table named lines"
+        )
     return stages, np.column_stack(fastest), own
 
 
 def _is_near(name: str, lines: list[str]) -> bool:
     return bool(get_close_matches(words(name), map(words, lines), cutoff=0.75))
+
+
+def _key(stage: str) -> str:
+    """A name may be all punctuation."""
+    return words(stage) or stage

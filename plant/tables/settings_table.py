@@ -1,52 +1,26 @@
 """The optional table of settings: a name and a value to a row."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from spinplan.plant.errors import InputError, check_format, shown, unknown
 from spinplan.plant.model import MAX_CYCLES
-from spinplan.plant.tables.parsing.columns import find_header_row
-from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, words
-from spinplan.plant.tables.parsing.moments import DAY_FIRST, MONTH_FIRST, Moments
+from spinplan.plant.tables.parsing.header_rows import find_header_row
+from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, term, words
+from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
+from spinplan.plant.tables.parsing.records import tell_note
 from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
 FORMAT = 2
-HEADERS = {
-    "setting": Term("setting|settings|key|parameter|设置|参数|项目"),
-    "value": Term("value|values|值|数值|取值"),
-}
-# In the order in which they are read: the later need the earlier.
-_SETTINGS = {
-    "format": Term("format"),
-    "decimal_mark": Term("decimal mark|decimal separator|decimal|小数点"),
-    "date_order": Term("date order|date format|日期顺序"),
-    "start_date": Term("start date|start|start time|开始日期|开始时间"),
-    "currency": Term("currency|货币|币种"),
-    "name": Term("name|plant|plant name|名称"),
-    "shipping": Term("shipping|shipping mode|发货方式"),
-    "first_product": Term("first product|first|首个产品"),
-    "current_product": Term("current product|当前产品"),
-    "aim": Term("aim|objective|目标"),
-    "cycles": Term("cycles|number of cycles|周期数"),
-    "quantity_unit": Term("quantity unit|数量单位"),
-    "time_cost_per_h": Term("time cost|时间费用|时间成本", PER_HOUR),
-    "holding_rate_per_year": Term("holding rate per year|annual holding rate|holding rate|年库存费率", RATIO),
-    "max_cycle_h": Term("max cycle|max cycle time|maximum cycle|最长周期|生产周期", TIME),
-    "changeover_budget": Term("changeover budget|转换费用预算|转换预算", MONEY),
-}
+HEADERS = {key: term(key) for key in ("setting", "value")}
+_KINDS = {"time_cost_per_h": PER_HOUR, "holding_rate_per_year": RATIO, "max_cycle_h": TIME, "changeover_budget": MONEY}
+# They are read in the vocabulary's order: the later need the earlier.
+_SETTINGS = {key: Term(names, _KINDS.get(key)) for key, names in VOCABULARY["settings"].items()}
 _CHOICES = {
-    "decimal_mark": {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","},
-    "shipping": {
-        "period-end": "period-end",
-        "continuous": "continuous",
-        "期末": "period-end",
-        "连续": "continuous",
-        "to-order": "to-order",
-        "按订单": "to-order",
-    },
-    "date_order": {DAY_FIRST: DAY_FIRST, MONTH_FIRST: MONTH_FIRST, "dmy": DAY_FIRST, "mdy": MONTH_FIRST},
-    "aim": {"profit": "profit", "time": "time", "利润": "profit", "时间": "time"},
+    key: {word: meaning for meaning, spellings in meanings.items() for word in spellings.split("|")}
+    for key, meanings in VOCABULARY["choices"].items()
 }
 
 
@@ -84,9 +58,13 @@ def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
 def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
     """Each setting's row, and the columns of its name and its value."""
     header_row, name_column, column = find_header_row(sheet, HEADERS), None, None
-    if header_row is not None:
+    if (
+        header_row is not None
+        and len({one.key for c in sheet.filled(header_row) if (one := find_term(sheet.text(header_row, c), HEADERS))})
+        > 1
+    ):
         found = [find_term(sheet.text(header_row, c), HEADERS) for c in range(len(sheet.rows[header_row]))]
-        name_column, column = (next(c for c, term in enumerate(found) if term and term[0] == key) for key in HEADERS)
+        name_column, column = (next(c for c, one in enumerate(found) if one and one.key == key) for key in HEADERS)
     cells: dict[str, tuple[int, int, int]] = {}
     for row in range(0 if header_row is None else header_row + 1, len(sheet.rows)):
         filled = [c for c, cell in enumerate(sheet.rows[row]) if cell is not None]
@@ -94,21 +72,23 @@ def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
             continue
         left = filled[0] if name_column is None else name_column
         right, name = left + 1 if column is None else column, sheet.text(row, left)
-        term = find_term(name, _SETTINGS)
-        if term is None:
+        named = find_term(name, _SETTINGS)
+        if named is None:
             if sheet.cell(row, right) is not None and not name.startswith("#"):  # else a title or a note
                 log.fault(sheet.at(row, left), unknown("setting", name, _SETTINGS) if name else "the name is blank")
-        elif term[0] in cells:
-            log.fault(sheet.at(row, left), f"{term[0]} is set twice")
+            else:
+                tell_note(sheet, row, name, log)
+        elif named.key in cells:
+            log.fault(sheet.at(row, left), f"{named.key} is set twice")
         else:
-            cells[term[0]] = row, left, right
+            cells[named.key] = row, left, right
             split = (
                 sheet.delimiter == ","
                 and sheet.text(row, right)[-1:].isdigit()
                 and sheet.text(row, right + 1)[:1].isdigit()
             )
             if split and (header_row is None or sheet.cell(header_row, right + 1) is None):
-                log.fault(sheet.at(row, right), f"{term[0]}: a number with a comma needs quotes")
+                log.fault(sheet.at(row, right), f"{named.key}: a number with a comma needs quotes")
     return cells
 
 
@@ -131,13 +111,19 @@ def _read_one(
     elif kind is None:
         settings.texts[key] = text
     else:
-        header = read_header(sheet.text(row, name_column), _SETTINGS, numbers.currency)
+        beside = sheet.text(row, column + 1)  # a unit may stand after the value
+        title = sheet.text(row, name_column)
+        header = read_header(title, _SETTINGS, numbers.measures)
         assert header
-        numbers.note_currency(header.unit)
+        if not header.unit.text and beside and (unit := numbers.measures.parse(beside, kind)):
+            header = replace(header, unit=unit)
         if key == "holding_rate_per_year":
             value, sign = numbers.split(sheet, row, column)
             settings.figures[key] = yearly_share(value, sign or header.unit.text)
         else:
             settings.figures[key] = numbers.read(sheet, row, column, kind, header.unit)
     numbers.decimal_mark = settings.texts.get("decimal_mark", "")
-    numbers.currency = settings.texts.get("currency", numbers.currency)
+    if key == "currency":
+        numbers.measures.currency = text
+    elif key == "quantity_unit":
+        numbers.measures.count_in(text)

@@ -1,12 +1,16 @@
-"""A workbook or a folder: tell which, and read or write it. openpyxl is imported only for the first."""
+"""A workbook, a folder or one CSV file: tell which, and read or write it. openpyxl is imported only for the first."""
 
 from pathlib import Path
 
 from spinplan.plant.errors import InputError
+from spinplan.plant.files import disk
+from spinplan.plant.files.encoding import decode
 from spinplan.plant.model import Plant
 from spinplan.plant.tables.assemble import Overrides, assemble
+from spinplan.plant.tables.changeovers.list_table import is_list
+from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.layout import Rows, instructions, tables_of
-from spinplan.plant.tables.sheets.csv_folder import read_folder, write_folder
+from spinplan.plant.tables.sheets.csv_folder import parse_csv, read_folder, write_folder
 from spinplan.plant.tables.sheets.sheet import Log
 
 
@@ -15,10 +19,17 @@ def read_tables(path: Path, overrides: Overrides) -> tuple[Plant, list[Path], li
     log = Log()
     if path.is_dir():
         sheets, name = read_folder(path, log), path.resolve().name
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        sheets, name = [parse_csv(path, decode(disk.read_bytes(path)))], path.stem
+        if not (is_list(sheets[0]) or square_labels(sheets[0])):
+            raise InputError(
+                "one CSV file can hold changeovers alone; for a plant of several tables, name the folder that "
+                "holds them"
+            )
     else:
         from spinplan.plant.tables.sheets.workbook import read_workbook
 
-        sheets, name = read_workbook(path), path.stem
+        sheets, name = read_workbook(path, log), path.stem
     return *assemble(sheets, name, overrides, log), log.notes
 
 

@@ -49,13 +49,13 @@ def prepare_book(context: Context) -> Prepare:
         refresh_book(problem, tour)
         tuning = new_record(
             TUNING,
-            chain_depth=E("WAKE", 0),
+            chain_depth=E("WAKE", 1),
             temperature=E("TEMP", 0.1),
-            patience=10 + int(E("PAT", 0.3) * n * n),
-            restart_kicks=2 + int(E("RK", 0.15) * n),
+            patience=10 + int(E("PAT", 1.0) * n * n),
+            restart_kicks=2 + int(E("RK", 0.08) * n),
         )
         episodes = make_episodes(start, tuning, context.strict)
-        knobs = np.array([E(f"K{k}", float(v)) for k, v in enumerate([0, 0, 2, 1, 3, 0.8, 2, 3, 1, 0])])
+        knobs = np.array([E(f"K{k}", float(v)) for k, v in enumerate([1000, 0.6, 6, 3, 3, 0.8, 2, 3, 1, 0, 0.2, 1])])
         candidates = Candidates(
             followers, burden, burden_t, slack, start.copy(), np.zeros((MOST_TRADES, 4), np.uint32), knobs
         )

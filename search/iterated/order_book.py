@@ -10,7 +10,7 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour, refresh_book
 from spinplan.kernels.rearranging import copy_into, reverse_stretch
 from spinplan.search.iterated.episodes import Episodes, accepts, kicks_due, next_on_agenda, rest_if_back, wake
-from spinplan.search.iterated.trades import Candidates, best_trade, gap_at, list_successors
+from spinplan.search.iterated.trades import Candidates, best_trade, gap_at
 from spinplan.search.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
 
 
@@ -30,6 +30,8 @@ def search_book(
                 # A gain that was only rounding could be made and undone for ever.
                 rest_if_back(episodes, tour.sums.cost if tour.sums.cost < before else state.kept_cost)
             continue
+        K = candidates.knobs
+        episodes.tuning.temperature = K[10] * K[11] ** (tracker.counters.iterations % int(K[0]) / K[0] - 0.5)
         if accepts(episodes, tracker, tour.sums.cost):
             copy_into(candidates.kept_order, tour.order)
         else:
@@ -74,16 +76,6 @@ def _kick(problem: BookProblem, tour: BookTour, candidates: Candidates, episodes
             return
     if count < 2:
         return
-    if uniform(tracker) < K[0]:
-        listed = list_successors(problem, tour, candidates, place + 1)
-        if listed:
-            cuts = candidates.trades[below(tracker, listed)]
-            _trade(problem, tour, episodes, signed(cuts[0]), signed(cuts[1]), signed(cuts[2]), signed(cuts[3]))
-            listed = list_successors(problem, tour, candidates, signed(cuts[1 + 2 * below(tracker, 2)]))
-        if listed:
-            cuts = candidates.trades[below(tracker, listed)]
-            _trade(problem, tour, episodes, signed(cuts[0]), signed(cuts[1]), signed(cuts[2]), signed(cuts[3]))
-            return
     window = min(int(K[7] * (max(count * K[8], K[7]) / K[7]) ** uniform(tracker)) + 1, count)
     i = min(max(place - window // 2, own.first + 1), own.stop - window)
     j, k = i + 1 + below(tracker, window - 1), i + 1 + below(tracker, window - 1)

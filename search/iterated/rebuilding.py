@@ -43,7 +43,7 @@ class Loads(NamedTuple):
     setup_t: Floats
     items: Products  # (L, n + 2) by line: its marker, its orders, and an end that has no product
     product: Products  # (n + L + 1,)
-    count: Integers  # (L,)
+    counts: Integers  # (L,)
     end: Floats
     line_of: Integers  # (n,)
     # The lines that this iteration has touched, as they were.
@@ -97,7 +97,7 @@ def prepare_rebuilding(context: Context) -> Prepare:
             setup_t=setup_t,
             items=items,
             product=np.append(problem.product, len(setup[0]) - 1).astype(np.uint32),
-            count=np.array([len(orders) for orders in by_line]),
+            counts=np.array([len(orders) for orders in by_line]),
             end=np.zeros(count),
             line_of=np.zeros(n, np.int64),
             touched=np.zeros(count, np.int64),
@@ -130,24 +130,24 @@ def rebuild(judge: BookProblem, problem: BookProblem, loads: Loads, strict: Reco
         room = -state.temperature * np.log(1 - uniform(tracker))
         for line in loads.touched[: state.touched]:
             room += _charged(loads, loads.kept_end[line]) - _charged(loads, loads.end[line])
-        while state.taken and room >= 0:
+        while state.taken and room > -np.inf:
             pick, state.taken = below(tracker, state.taken), state.taken - 1
             order, loads.taken[pick] = loads.taken[pick], loads.taken[state.taken]
-            room -= _put_in(problem, loads, tracker, order, room)
+            room -= _put_in(problem, loads, tracker, order, room if room >= 0 else np.inf)
         for line in loads.touched[: state.touched]:
             loads.is_touched[line] = False
             if room < 0:
-                loads.count[line], loads.end[line] = loads.kept_count[line], loads.kept_end[line]
-                for k in range(1, loads.count[line] + 1):
+                loads.counts[line], loads.end[line] = loads.kept_count[line], loads.kept_end[line]
+                for k in range(1, loads.counts[line] + 1):
                     loads.items[line, k] = loads.kept_items[line, k]
                     loads.line_of[loads.items[line, k]] = line
-                loads.items[line, loads.count[line] + 1] = problem.size
+                loads.items[line, loads.counts[line] + 1] = problem.size
         state.touched, state.taken, length = 0, 0, _longest(loads)
         if length < state.cap * (1 - 1e-9):
             state.cap, place = length, 0
             for line in range(len(loads.end)):
-                copy_into(loads.order[place:], loads.items[line, : loads.count[line] + 1])
-                place += loads.count[line] + 1
+                copy_into(loads.order[place:], loads.items[line, : loads.counts[line] + 1])
+                place += loads.counts[line] + 1
             offer(tracker, loads.order, book_cost(judge, strict, loads.order))
         end_iteration(tracker, length)
 
@@ -156,7 +156,7 @@ def rebuild(judge: BookProblem, problem: BookProblem, loads: Loads, strict: Reco
 def _longest(loads: Loads) -> float:
     length = 0.0
     for line in range(len(loads.end)):
-        length = max(length, loads.end[line] * (loads.count[line] > 0))
+        length = max(length, loads.end[line] * (loads.counts[line] > 0))
     return length
 
 
@@ -168,8 +168,8 @@ def _charged(loads: Loads, end: float) -> float:
 @helper
 def _add_up(problem: BookProblem, loads: Loads, line: int) -> None:
     items, setup = loads.items[line], loads.setup[problem.lines[line].times]
-    end = problem.lines[line].available if loads.count[line] else 0.0
-    for k in range(loads.count[line]):
+    end = problem.lines[line].available if loads.counts[line] else 0.0
+    for k in range(loads.counts[line]):
         end += setup[loads.product[items[k]], loads.product[items[k + 1]]] + problem.run[line, items[k + 1], 0]
         loads.line_of[items[k + 1]] = line
     loads.end[line] = end
@@ -180,8 +180,8 @@ def _touch(loads: Loads, line: int) -> None:
     if not loads.is_touched[line]:
         loads.is_touched[line], loads.touched[loads.state.touched] = True, line
         loads.state.touched += 1
-        loads.kept_count[line], loads.kept_end[line] = loads.count[line], loads.end[line]
-        copy_into(loads.kept_items[line], loads.items[line, : loads.count[line] + 1])
+        loads.kept_count[line], loads.kept_end[line] = loads.counts[line], loads.end[line]
+        copy_into(loads.kept_items[line], loads.items[line, : loads.counts[line] + 1])
 
 
 @helper
@@ -194,14 +194,14 @@ def _take_out(problem: BookProblem, loads: Loads, tracker: Tracker) -> None:
             line = (line + step) % lines
             break
     for _ in range(1 + below(tracker, int(K[3]))):
-        count, items = loads.count[line], loads.items[line]
+        count, items = loads.counts[line], loads.items[line]
         if count:
             _touch(loads, line)
             length = 1 + below(tracker, min(count, int(K[4])))
             first = 1 + below(tracker, count - length + 1)
             copy_into(loads.taken[state.taken :], items[first : first + length])
             copy_into(items[first:], items[first + length : count + 2])
-            state.taken, loads.count[line] = state.taken + length, count - length
+            state.taken, loads.counts[line] = state.taken + length, count - length
             _add_up(problem, loads, line)
         if state.taken:
             line = loads.quickest_lines[
@@ -215,20 +215,20 @@ def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, ro
     best, best_line, best_place, best_hours, product = room, -1, 0, 0.0, loads.product[order]
     for line in loads.quickest_lines[order]:
         hours, end, items = loads.hours[order, line], loads.end[line], loads.items[line]
-        if hours > best:
+        if hours > best or hours == np.inf:
             break
-        hours += 0.0 if loads.count[line] else problem.lines[line].available
+        hours += 0.0 if loads.counts[line] else problem.lines[line].available
         now = _charged(loads, end)
         if _charged(loads, end + hours) - now > best or uniform(tracker) < loads.knobs[6]:
             continue
         times = problem.lines[line].times
         setup, into, out = loads.setup[times], loads.setup_t[times, product], loads.setup[times, product]
         least, place, before = np.inf, 0, loads.product[items[0]]
-        for k in range(1, loads.count[line] + 2):
+        for k in range(1, loads.counts[line] + 2):
             after = loads.product[items[unsigned(k)]]
             added = into[before] + out[after] - setup[before, after]
             least, place, before = min(least, added), k if added < least else place, after
-        tracker.counters.evaluations += loads.count[line] + 1
+        tracker.counters.evaluations += loads.counts[line] + 1
         rise = _charged(loads, end + hours + least) - now
         if rise <= best:
             best, best_line, best_place, best_hours = rise, line, place, hours + least
@@ -236,9 +236,9 @@ def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, ro
         return np.inf
     _touch(loads, best_line)
     items = loads.items[best_line]
-    for k in range(loads.count[best_line] + 1, best_place - 1, -1):
+    for k in range(loads.counts[best_line] + 1, best_place - 1, -1):
         items[k + 1] = items[k]
     items[best_place], loads.line_of[order] = order, best_line
-    loads.count[best_line] += 1
+    loads.counts[best_line] += 1
     loads.end[best_line] += best_hours
     return best

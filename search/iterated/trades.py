@@ -12,7 +12,7 @@ from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.deltas import change_between, change_within
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
-from spinplan.search.tracker import ROUNDING, Tracker, below
+from spinplan.search.tracker import ROUNDING, Tracker, below, uniform
 
 MOST_TRADES = 2048
 
@@ -32,7 +32,9 @@ class Candidates(NamedTuple):
 def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, item: int) -> int:
     """The row of `candidates.trades` that gains most for an order or a marker, or -1."""
     place, gaps = signed(tour.position[item]), tour.gaps
-    count = list_successors(problem, tour, candidates, place + 1)
+    count = list_successors(
+        problem, tour, candidates, place + 1, candidates.slack * uniform(tracker) ** int(candidates.knobs[9])
+    )
     if item < problem.movable:
         count = _list_nearby(problem, tour, candidates, tracker, place, count)
     best, least = -1, -ROUNDING * tour.sums.cost
@@ -75,7 +77,7 @@ def _span_at(tour: BookTour, gap: int) -> Record:
 
 
 @helper
-def list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates, gap: int) -> int:
+def list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates, gap: int, slack: float) -> int:
     """Give the order before `gap` another successor. As in Lin and Kernighan's search, each step must leave a gain.
 
     On its own line that takes a third cut, and the two stretches between the three change places.
@@ -87,7 +89,7 @@ def list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates
         burden[here.origin],
         candidates.burden_t[here.target],
     )
-    allowed, promising = candidates.slack + leaving[here.target], 0
+    allowed, promising = slack + leaving[here.target], 0
     for follower in followers:
         promising += leaving[problem.product[follower]] <= allowed
     for follower in followers[:promising]:

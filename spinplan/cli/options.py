@@ -19,8 +19,8 @@ PlantArgument = Annotated[
     str,
     typer.Argument(
         metavar="PLANT",
-        help="A .json, .xlsx or .atsp file, a folder of CSV files, or a bundled plant: polyamide, "
-        "polyamide-continuous, polyamide-calibrated, polyamide-two-lines.",
+        help="A .json or .xlsx file, a folder of CSV files, one CSV file of changeovers, a public benchmark file, "
+        "or a bundled plant: polyamide, polyamide-continuous, polyamide-calibrated, polyamide-two-lines.",
     ),
 ]
 Shipping = Annotated[
@@ -62,7 +62,8 @@ Outputs = Annotated[
     typer.Option(
         "--out",
         metavar="FILE",
-        help="Save the schedule as .xlsx, .csv or .json, or its chart as .png, .svg or .pdf. "
+        help="Save the schedule as .html (a page to explore), .xlsx, .csv or .json, or its chart as .png, .svg or "
+        ".pdf. "
         "May be given several times.",
     ),
 ]

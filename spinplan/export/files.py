@@ -12,7 +12,7 @@ from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
 from spinplan.search.result import FIGURES, Result
 
-EXTENSIONS = (".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
+EXTENSIONS = (".html", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
 
 
 def check_output(path: Path, inputs: Iterable[Path]) -> None:
@@ -45,6 +45,10 @@ def save_result(result: Result, path: Path, current: Result | None) -> bool:
     elif suffix == ".csv":
         # The mark tells Excel that the file is UTF-8.
         disk.write_text(path, csv_text(timetable_rows(result)), encoding="utf-8-sig")
+    elif suffix == ".html":
+        from spinplan.export.web_page import web_page
+
+        disk.write_text(path, web_page(result, current))
     elif suffix == ".xlsx":
         from spinplan.plant.tables.sheets.workbook_writer import write_workbook
 

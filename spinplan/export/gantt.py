@@ -98,7 +98,7 @@ def _rows(result: Result) -> dict[str, list[Activity]]:
 
 
 def _name(run: Activity) -> str:
-    name: str = run.get("order", run["product"])
+    name: str = run.get("order") or run["product"]
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
@@ -187,9 +187,8 @@ def _dress_axes(chart: Axes, stock: Axes, has_dates: bool) -> None:
     first, last = (dates.num2date(x) for x in stock.get_xlim())  # type: ignore[no-untyped-call]
     stock.xaxis.set_major_locator(dates.AutoDateLocator(minticks=5, maxticks=12))  # type: ignore[no-untyped-call]
     days = (last - first).days
-    stock.xaxis.set_major_formatter(
-        dates.DateFormatter("%d %b\n%H:%M" if days < 6 else "%a\n%d %b" if days < 300 else "%b\n%Y")
-    )  # type: ignore[no-untyped-call]
+    form = "%d %b\n%H:%M" if days < 6 else "%a\n%d %b" if days < 300 else "%b\n%Y"
+    stock.xaxis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
     stock.set_xlabel(str(first.year) + f" to {last.year}" * (last.year > first.year))
 
 

@@ -108,14 +108,16 @@ def timetable_rows(result: Result) -> Rows:
     return [keys, *([activity.get(key) for key in keys] for activity in activities(result))]
 
 
-def worded_rows(result: Result) -> Rows:
-    """For people: headed by words, with the dates first."""
-    plant, keys = result.plant, [key for key in _WORDS if key in _keys(result)]
+def titles_of(result: Result) -> dict[str, str]:
+    """For people: each key in words, with the dates first."""
+    plant, keys = result.plant, _keys(result)
     units = {"unit": plant.quantity_unit, "currency": f" ({plant.currency})" * bool(plant.currency)}
-    return [
-        [_WORDS[key].format(**units) for key in keys],
-        *([one.get(key) for key in keys] for one in activities(result)),
-    ]
+    return {key: words.format(**units) for key, words in _WORDS.items() if key in keys}
+
+
+def worded_rows(result: Result) -> Rows:
+    titles = titles_of(result)
+    return [list(titles.values()), *([activity.get(key) for key in titles] for activity in activities(result))]
 
 
 def brief_rows(result: Result) -> Rows:

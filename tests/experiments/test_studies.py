@@ -3,6 +3,7 @@
 import csv
 import shutil
 
+import numpy as np
 import pytest
 from plants import ROOT
 from studies import SMALL, rows_of, study_of
@@ -16,6 +17,7 @@ from spinplan.experiments.running.runner import run_study
 from spinplan.experiments.running.saved_study import Row, SavedStudy, load_study
 from spinplan.experiments.studies.generators import generate
 from spinplan.experiments.studies.study_file import BUILT_IN, read_study
+from spinplan.plant.errors import InputError
 
 
 @pytest.mark.parametrize(
@@ -172,3 +174,21 @@ def test_one_long_trace_answers_for_shorter_rules(tmp_path):
 def test_the_committed_results_open():
     studies = [load_study(ROOT / "results" / name) for name in BUILT_IN]
     assert all(len(study.rows) == study.manifest["runs"] for study in studies)
+
+
+def test_generated_order_books_have_the_shape_that_was_asked_for():
+    loose, tight = (
+        generate("orders", 90, 2, seed=1, lines=3, tightness=value, changeover_weight=0.5) for value in (0.1, 0.7)
+    )
+    assert (len(loose.orders), len(loose.lines), len(loose.stages)) == (90, 3, 2)
+    assert loose == generate("orders", 90, 2, seed=1, lines=3, tightness=0.1, changeover_weight=0.5)
+    assert tight.book.due_h.mean() == pytest.approx(loose.book.due_h.mean() / 3, rel=0.15)
+    assert loose.changeover_time_h.mean() == pytest.approx(0.5 * loose.book.run_time_h.mean(), rel=0.2)
+    assert np.ptp(generate("orders", 90, spread=0).book.due_h) == 0
+    for arguments, shape in (
+        (("uniform", 5, 1, "to-order"), {}),
+        (("uniform",), {"lines": 2}),
+        (("orders",), {"tightness": 2}),
+    ):
+        with pytest.raises(InputError):
+            generate(*arguments, **shape)

@@ -31,7 +31,7 @@ def test_every_expected_figure(name, kind):
 
 @pytest.mark.parametrize("name", BUNDLED)
 def test_bundled_plants_are_the_cases(name):
-    assert spinplan.read(name) == spinplan.read(CASES / f"{name}.json")
+    assert spinplan.read(name) == spinplan.read(next(CASES.parent.glob(f"*cases/{name}.json")))
 
 
 @given(plants(most=12))

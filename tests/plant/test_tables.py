@@ -259,21 +259,20 @@ def test_holding_cost_is_never_assumed(tables, read):
 @pytest.mark.parametrize(
     ("table", "row", "column", "cell", "words"),
     [
-        (PRODUCTS, 0, 1, "Demand (lb)", "products.csv, cell B1: column 'Demand (lb)': unknown unit 'lb'"),
-        (PRODUCTS, 0, 5, "max_rate_lb_h", "unknown unit 'lb_h'"),
+        (PRODUCTS, 0, 1, "Demand (ton)", "products.csv, cell B1: column 'Demand (ton)': unknown unit 'ton'"),
+        (PRODUCTS, 0, 5, "max_rate_pcs_h", "is in pcs, but the plant counts in t"),
         (PRODUCTS, 0, 1, "Demand (h)", "unknown unit 'h'"),
         (PRODUCTS, 0, 2, "Price (EUR/t)", "is in EUR, but the plant is in CNY"),
         (PRODUCTS, 0, 1, "demnad", "no column 'Demand (t)'; is 'demnad' meant?"),
         (PRODUCTS, 3, 1, "-4", "products.csv, cell B4: product 'C', demand_t: must not be negative"),
         (PRODUCTS, 3, 1, "450 kg", "contradicts the header's unit"),
         (PRODUCTS, 3, 5, "0", "cell F4: product 'C', max_rate_t_h: must be above zero"),
-        (PRODUCTS, 3, 0, "A", "cell A4: duplicate product 'A', first in row 2"),
+        (PRODUCTS, 3, 0, "A", "cell D4: duplicate product 'A': its raw_price_per_t differs"),
         (COST, 2, 3, "", "changeover_cost.csv, cell D3: cost from 'B' to 'C' is blank"),
         (COST, 2, 3, "-", "cell D3: cost from 'B' to 'C' is a dash"),
         (COST, 0, 3, "Cc", "no column for product 'C'; D1 has the unknown 'Cc'"),
         (COST, 2, 0, "A", "cell A3: a second row for 'A'"),
         (TIME, 0, 0, "fortnights", "changeover_time.csv, cell A1: unknown unit 'fortnights'"),
-        (TIME, 0, 0, "to/from", "rows must be 'from'"),
         (SETTINGS, 1, 0, "shiping", "settings.csv, cell A2: unknown setting 'shiping'; did you mean 'shipping'?"),
         (SETTINGS, 3, 1, "20", "cell B4: holding_rate_per_year: 20 would be 2000% a year"),
     ],
@@ -300,8 +299,8 @@ def test_several_faults_come_at_once(cli, tables, tmp_path):
 
 
 def test_a_newer_format_is_refused(tables, read):
-    tables[SETTINGS] += [["format", "2"], ["lines", "3"]]
-    with pytest.raises(InputError, match=r"format: 2 is newer than this spinplan reads \(1\); upgrade spinplan$"):
+    tables[SETTINGS] += [["format", "3"], ["shifts", "3"]]
+    with pytest.raises(InputError, match=r"format: 3 is newer than this spinplan reads \(2\); upgrade spinplan$"):
         read(tables)
 
 

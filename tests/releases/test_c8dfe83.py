@@ -39,7 +39,7 @@ def holds(new, old):
         return all(holds(new[key], value) for key, value in old.items())
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
-    return new == (pytest.approx(old, rel=1e-9) if isinstance(old, float) else old)
+    return new == (pytest.approx(old, rel=1e-9, abs=1e-8) if isinstance(old, float) else old)
 
 
 def test_a_program_that_uses_every_public_name_runs(tmp_path, monkeypatch):

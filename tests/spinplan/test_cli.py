@@ -123,7 +123,7 @@ def test_outputs_agree_with_one_another(cli, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "s.xlsx")
     assert book.sheetnames == ["summary", "timetable", "costs"]
     assert dict(book["summary"].values)["Profit"] == saved["profit"]
-    assert book["timetable"]["L2"].value == datetime(2027, 1, 12, 14)
+    assert book["timetable"]["B2"].value == datetime(2027, 1, 12, 14)
     for kind, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):
         assert (tmp_path / f"s.{kind}").read_bytes().startswith(start)
     assert len(list(tmp_path.iterdir())) == 6  # no scratch files

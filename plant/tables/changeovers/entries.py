@@ -1,143 +1,141 @@
-"""One changeover matrix, filled from entries between products or between families."""
+"""One changeover matrix, filled entry by entry. The more specific entry wins."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.checks import LARGEST
-from spinplan.plant.errors import InputError
-from spinplan.plant.tables.parsing.columns import DASHES, FORBIDDEN, FORBIDDEN_MARKS
-from spinplan.plant.tables.parsing.labels import Labels
+from spinplan.plant.errors import InputError, some
+from spinplan.plant.tables.changeovers.groups import PRODUCT, Group
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import Kind, Unit
-from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, folded
+from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
-
-class Group(NamedTuple):
-    """What a label stands for."""
-
-    name: str
-    members: tuple[int, ...]
-    is_product: bool
-
-
-class Groups:
-    def __init__(self, products: Products) -> None:
-        members: dict[str, list[int]] = {}
-        spelling: dict[str, str] = {}
-        for i, family in enumerate(products.families):
-            if family:
-                members.setdefault(spelling.setdefault(folded(family), family), []).append(i)
-        self.products = [Group(name, (i,), True) for i, name in enumerate(products.names)]
-        self.families = [Group(name, tuple(numbers), False) for name, numbers in members.items()]
-        self._labels = Labels(products.names), Labels(list(members))
-        self._found: dict[tuple[str, bool], Group | None] = {}
-        self.names = [*products.names, *members]
-
-    def find(self, label: str, families_first: bool = False) -> Group | None:
-        if (label, families_first) not in self._found:
-            self._found[label, families_first] = self._search(label, families_first)
-        return self._found[label, families_first]
-
-    def _search(self, label: str, families_first: bool) -> Group | None:
-        pools = list(zip(self._labels, (self.products, self.families), strict=True))
-        for labels, groups in reversed(pools) if families_first else pools:
-            if (number := labels.find(label)) is not None:
-                return groups[number]
-        return None
-
-    def are_families(self, labels: list[str]) -> bool:
-        """Whether a table is between families. It matters where a family is named after a product."""
-        known = [label for label in set(labels) if self.find(label)]
-        covers_products = len({self._labels[0].find(label) for label in known} - {None}) == len(self.products)
-        return not covers_products and all(self._labels[1].find(label) is not None for label in known)
+Pair = tuple[Group, Group]
+Mask = NDArray[np.bool_]
 
 
 class Matrix:
-    """NaN where nothing is known yet, infinite where the changeover is forbidden.
+    """Between products, or between an attribute's values. NaN where nothing is known, infinite where forbidden."""
 
-    An entry between two products overrides one with a family, which overrides one between two.
-    """
+    def __init__(self, names: list[str], what: str, kind: Kind, place: str, has_diagonal: bool) -> None:
+        self.names, self.what, self.kind, self.place, self.has_diagonal = names, what, kind, place, has_diagonal
+        shape = len(names), len(names)
+        self.values = np.full(shape, np.nan)
+        self.level: NDArray[np.int8] = np.full(shape, -1, np.int8)  # of the entry that holds: both sides' together
+        self._origin_level = self.level.copy()
+        self._crossed = np.zeros(shape, bool)  # two entries of one level apply, such as A to * and * to B
+        self._blanks: list[tuple[Sheet, int, int, Pair]] = []
+        self._diagonal: list[str] = []
 
-    def __init__(self, needed: NDArray[np.bool_], what: str, kind: Kind, place: str) -> None:
-        self.needed, self.what, self.kind, self.place, n = needed, what, kind, place, len(needed)
-        self.values = np.full((n, n), np.nan)
-        self.rank: NDArray[np.int8] = np.full((n, n), -1, np.int8)
-        self.blanks: list[tuple[Sheet, int, int, Group, Group]] = []
-
-    def enter_plain(self, cells: list[Cell], unit: Unit, origin: Group, targets: dict[int, Group]) -> dict[int, Group]:
-        """Enter a row's plain numbers between products all at once, and return the other columns."""
-        if not origin.is_product or (self.rank[origin.members[0]] == 2).any():
-            return targets
-        plain, others = {}, {}
-        for column, target in targets.items():
-            cell = cells[column] if column < len(cells) else None
-            if isinstance(cell, float) and target.is_product and 0 <= (value := unit.convert(cell)) <= LARGEST:
-                plain[target.members[0]] = value
-            else:
-                others[column] = target
-        self.values[origin.members[0], list(plain)] = list(plain.values())
-        self.rank[origin.members[0], list(plain)] = 2
-        return others
+    def enter_plain(self, origin: Group, cells: dict[Group, float], unit: Unit) -> bool:
+        """A whole row of plain numbers between products at once. False if they need a closer look."""
+        i, values = origin.members[0], [unit.convert(value) for value in cells.values()]
+        if (self.level[i] == 2 * PRODUCT).any() or not all(0 <= value <= LARGEST for value in values):
+            return False
+        columns = [group.members[0] for group in cells]
+        self.values[i, columns], self.level[i, columns], self._origin_level[i, columns] = values, 2 * PRODUCT, PRODUCT
+        self._crossed[i, columns] = False
+        return True
 
     def enter(
-        self,
-        sheet: Sheet,
-        row: int,
-        column: int,
-        unit: Unit,
-        pair: tuple[Group, Group],
-        numbers: Numbers,
-        log: Log,
+        self, sheet: Sheet, row: int, column: int, unit: Callable[[], Unit], pair: Pair, numbers: Numbers, log: Log
     ) -> None:
         origin, target = pair
-        if len(origin.members) == 1 and origin.members == target.members:
-            return  # the diagonal
-        cell = sheet.cell(row, column)
+        cell, about = sheet.cell(row, column), f"{self.what} from {origin.name!r} to {target.name!r}"
+        if len(origin.members) == 1 and origin.members == target.members and not self.has_diagonal:
+            with suppress(InputError):
+                if origin.level == PRODUCT and numbers.split(sheet, row, column)[0]:
+                    self._diagonal.append(repr(origin.name))
+            return
         if cell is None or cell in DASHES:
-            self.blanks.append((sheet, row, column, origin, target))
+            self._blanks.append((sheet, row, column, pair))
             return
         try:
             is_mark = isinstance(cell, str) and cell.lower() in FORBIDDEN_MARKS
-            value = np.inf if is_mark else numbers.read(sheet, row, column, self.kind, unit)
+            value = np.inf if is_mark else numbers.read(sheet, row, column, self.kind, unit())
         except InputError as error:
-            log.fault(sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r}: {error}")
+            log.fault(sheet.at(row, column), f"{about}: {error}")
             value = 0.0  # so that it is not reported as missing too
-        rank = origin.is_product + target.is_product
-        if rank == 2:
-            i, j = origin.members[0], target.members[0]
-            clash = self.rank[i, j] == 2 and self.values[i, j] != value
-            self.values[i, j], self.rank[i, j] = value, rank
-        else:
-            block = np.ix_(origin.members, target.members)
-            clash = ((self.rank[block] == rank) & (self.values[block] != value) & (block[0] != block[1])).any()
-            self.values[block] = np.where(self.rank[block] > rank, self.values[block], value)
-            self.rank[block] = np.maximum(self.rank[block], rank)
-        if clash:
-            log.fault(
-                sheet.at(row, column),
-                f"{self.what} from {origin.name!r} to {target.name!r} contradicts an earlier entry",
+        if self._put(pair, value):
+            log.fault(sheet.at(row, column), f"{about} contradicts an earlier entry")
+
+    def _put(self, pair: Pair, value: float) -> bool:
+        """Whether the same two labels had another value before."""
+        (origin, target), level = pair, pair[0].level + pair[1].level
+        if level == 2 * PRODUCT:
+            cell = origin.members[0], target.members[0]
+            is_clash = self.level[cell] == level and self.values[cell] != value
+            self.values[cell], self.level[cell], self._origin_level[cell], self._crossed[cell] = (
+                value,
+                level,
+                PRODUCT,
+                False,
+            )
+            return bool(is_clash)
+        block = np.ix_(origin.members, target.members)
+        old, is_between = self.values[block], block[0] != block[1]
+        wins, ties = (
+            (self.level[block] < level) & is_between,
+            (self.level[block] == level) & (old != value) & is_between,
+        )
+        is_clash = (ties & (self._origin_level[block] == origin.level) & ~self._crossed[block]).any()
+        self.values[block] = np.where(wins, value, np.where(ties, np.maximum(old, value), old))
+        self._crossed[block] = (self._crossed[block] | ties) & ~wins
+        self._origin_level[block] = np.where(wins, origin.level, self._origin_level[block])
+        self.level[block] = np.where(wins, level, self.level[block])
+        return bool(is_clash)
+
+    def settle(self, is_symmetric: bool, log: Log) -> None:
+        """Mirror it if the settings say so, and tell what was assumed."""
+        upper = np.triu(np.ones(self.values.shape, bool), 1)
+        for half in (upper, upper.T) if len(self.names) > 3 else ():
+            if (self.values[half] == 0).all() and (self.values[half.T] > 0).all():
+                if is_symmetric:
+                    self.values[half], self.level[half] = np.nan, -1
+                else:
+                    log.warnings.append(
+                        f"{self.place}: one triangle is all 0, and is read so; if it mirrors the other, add the "
+                        "setting symmetric, as yes"
+                    )
+        if is_symmetric:
+            is_mirrored = self.level < self.level.T
+            self.values = np.where(is_mirrored, self.values.T, self.values)
+            self.level = np.maximum(self.level, self.level.T)
+        if self._crossed.any():
+            log.warnings.append(
+                f"{self.place}: two equally specific entries give the {self.what} from "
+                f"{self._pairs(self._crossed)}; the larger is used"
+            )
+        if self._diagonal:
+            log.warnings.append(
+                f"{self.place}: the {self.what} from a product to itself is not used ({some(self._diagonal, 3)})"
             )
 
-    def check_complete(self, names: list[str], forbidden: NDArray[np.bool_], log: Log) -> None:
+    def _pairs(self, mask: Mask) -> str:
+        pairs = np.argwhere(mask)
+        named = ", ".join(f"{self.names[i]!r} to {self.names[j]!r}" for i, j in pairs[:4])
+        return named + f" and {len(pairs) - 4:,} more" * (len(pairs) > 4)
+
+    def check_complete(self, needed: Mask, log: Log) -> None:
         """A blank is never zero."""
-        missing = (
-            np.isnan(self.values) & ~forbidden & ~np.eye(len(names), dtype=bool) & np.outer(self.needed, self.needed)
-        )
-        for sheet, row, column, origin, target in self.blanks:
-            block = np.ix_(origin.members, target.members)
-            if missing[block].any():
+        missing = np.isnan(self.values) & needed & ~np.eye(len(self.names), dtype=bool)
+        if missing.sum() > 1 and not (missing & missing.T).any() and 3 * missing.sum() >= needed.sum() - len(needed):
+            log.fault(
+                self.place,
+                f"the {self.what} is given one way only, and not from {self._pairs(missing)}; "
+                "if it is the same both ways, add the setting symmetric, as yes",
+            )
+            return
+        for sheet, row, column, (origin, target) in self._blanks:
+            if missing[block := np.ix_(origin.members, target.members)].any():
                 missing[block] = False
                 found = "is blank" if sheet.cell(row, column) is None else "is a dash"
                 advice = f"write a number, 0 if there is none, or {FORBIDDEN} to forbid the changeover"
                 log.fault(
-                    sheet.at(row, column),
-                    f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}",
+                    sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}"
                 )
-        absent = np.argwhere(missing)
-        if len(absent):
-            pairs = ", ".join(f"{names[i]!r} to {names[j]!r}" for i, j in absent[:4])
-            more = f" and {len(absent) - 4:,} more" if len(absent) > 4 else ""
-            log.fault(self.place, f"no {self.what} from {pairs}{more}")
+        if missing.any():
+            log.fault(self.place, f"no {self.what} from {self._pairs(missing)}")

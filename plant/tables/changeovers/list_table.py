@@ -1,80 +1,166 @@
 """A changeover table as a from/to list."""
 
-from spinplan.plant.errors import InputError, unknown
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from spinplan.plant.errors import InputError, some, unknown
 from spinplan.plant.tables.changeovers.changeover_set import FIGURES, HOURS, ChangeoverSet, TableFault
-from spinplan.plant.tables.changeovers.entries import Matrix
-from spinplan.plant.tables.parsing.columns import find_header_row, read_columns
-from spinplan.plant.tables.parsing.headers import Header, Term, find_term, unit_and_stage
+from spinplan.plant.tables.changeovers.entries import Matrix, Pair
+from spinplan.plant.tables.changeovers.groups import FAMILY, is_wildcard
+from spinplan.plant.tables.changeovers.matrix_table import square_labels
+from spinplan.plant.tables.parsing.columns import Columns, read_columns
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
+from spinplan.plant.tables.parsing.headers import Header, Term, find_term, term, unit_and_stage
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
-from spinplan.plant.tables.parsing.units import Unit
-from spinplan.plant.tables.products_table import ORDER_TERMS
+from spinplan.plant.tables.parsing.units import TIME, Unit, parse_unit
+from spinplan.plant.tables.products_table import PRODUCT_TERMS
 from spinplan.plant.tables.sheets.sheet import Sheet
 
-ENDS = {
-    "from": Term("from|from product|from family|从|前产品|原产品"),
-    "to": Term("to|to product|to family|到|至|后产品|新产品"),
-}
-_LIST_TERMS = ENDS | FIGURES | {"stage": Term("stage|工序|阶段"), "line": ORDER_TERMS["line"]}
+_ENDS = {key: term(key) for key in ("from", "to")}
+_TERMS = _ENDS | FIGURES | {key: term(key) for key in ("stage", "line", "attribute")}
+
+
+def _terms_for(sheet: Sheet) -> dict[str, Term]:
+    """With this table's own words: "From colour" and "To colour", and "Minutes" for a time."""
+    texts = {
+        cell for row in sheet.rows[:HEADER_WITHIN] for cell in row[:30] if isinstance(cell, str) and "|" not in cell
+    }
+    nouns = [
+        {
+            match[1] or match[2]
+            for text in texts
+            if (match := re.fullmatch(rf"(?i){end}[ _](.+)|(.+)[ _]{end}", text.lower()))
+        }
+        for end in _ENDS
+    ]
+    shared, terms = sorted(nouns[0] & nouns[1]), dict(_TERMS)
+    for end, own in _ENDS.items():
+        terms[end] = replace(own, also="|".join([own.also, *(f"{end} {noun}|{noun} {end}" for noun in shared)]))
+    return terms
+
+
+def _with_figure(sheet: Sheet, row: int) -> Sheet:
+    """A column that is headed by a unit of time alone is the time."""
+    titles = [
+        f"Time ({cell})" if isinstance(cell, str) and len(cell) > 1 and parse_unit(cell, TIME) else cell
+        for cell in sheet.rows[row]
+    ]
+    return (
+        replace(sheet, rows=[*sheet.rows[:row], titles, *sheet.rows[row + 1 :]]) if titles != sheet.rows[row] else sheet
+    )
 
 
 def is_list(sheet: Sheet) -> bool:
-    row = find_header_row(sheet, _LIST_TERMS, ENDS)
-    return row is not None and any(find_term(sheet.text(row, c), FIGURES) for c in range(1, len(sheet.rows[row])))
+    if (row := find_header_row(sheet, _terms_for(sheet), _ENDS)) is None:
+        return False
+    titled = _with_figure(sheet, row)
+    return any(find_term(titled.text(row, column), FIGURES) for column in titled.filled(row)[1:]) and not square_labels(
+        sheet
+    )
+
+
+def listed_labels(sheet: Sheet) -> list[str]:
+    """For a plant that has no table of products."""
+    row = find_header_row(sheet, terms := _terms_for(sheet), _ENDS) or 0
+    ends = [
+        column for column in sheet.filled(row) if find_term(sheet.text(row, column), {end: terms[end] for end in _ENDS})
+    ]
+    pairs = (
+        [sheet.text(below, column) for column in ends]
+        for below in range(row + 1, len(sheet.rows))
+        if sheet.rows[below] != sheet.rows[row]
+    )
+    return [label for pair in pairs if all(pair) for label in pair if not is_wildcard(label)]
 
 
 def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: ChangeoverSet) -> None:
     """`figure` and `rest_of_name` are what the table's name says, if anything."""
-    header_row, earlier = find_header_row(sheet, _LIST_TERMS, ENDS), len(into.log.faults)
+    terms = {key: own for key, own in _terms_for(sheet).items() if key != "line" or into.lines}
+    header_row, earlier, log = find_header_row(sheet, terms, _ENDS), len(into.log.faults), into.log
     if header_row is None:
         raise TableFault(sheet.place, "no header row; a list needs the columns From, To, and Cost or Time")
-    terms = {key: term for key, term in _LIST_TERMS.items() if key != "line" or into.lines}
-    columns = read_columns(sheet, header_row, terms, into.numbers, into.log, into.qualifiers)
+    columns = read_columns(
+        sheet := _with_figure(sheet, header_row), header_row, terms, into.numbers, log, into.qualifiers
+    )
     figures = {column: header for column, header in columns.headers.items() if header.key in FIGURES}
-    if not figures and len(into.log.faults) == earlier:
-        raise TableFault(f"{sheet.place}, row {header_row + 1}", "no column Cost or Time")
+    if not (columns.of("from") and columns.of("to") and (figures or len(log.faults) > earlier)):
+        raise TableFault(columns.place, "a list needs the columns From, To, and Cost or Time")
     try:
         named = (
-            unit_and_stage(rest_of_name, FIGURES[figure], into.numbers.currency, into.qualifiers)
+            unit_and_stage(rest_of_name, FIGURES[figure], into.numbers.measures, into.qualifiers)
             if figure
             else (Unit(), "")
         )
     except InputError as error:
         raise TableFault(sheet.place, str(error)) from None
-    rows, ends = columns.records(into.numbers, into.log), (columns.of("from")[0], columns.of("to")[0])
-    labels = {sheet.text(row, column) for row in rows for column in ends}
-    by_family = into.groups.are_families(list(labels))
-    groups = {label: into.groups.find(label, by_family) for label in labels}
-    matrices: dict[tuple[int, str], Matrix] = {}
-    for row in rows:
-        origin, target = (groups[sheet.text(row, column)] for column in ends)
-        if origin is None or target is None:
-            column = ends[origin is not None]
-            into.log.fault(
-                sheet.at(row, column),
-                unknown("product or family", sheet.text(row, column), into.groups.names),
-            )
+    for column, header in figures.items():
+        if header.key == figure and not header.unit.text:
+            columns.headers[column] = replace(header, unit=named[0])
+    matrices: dict[tuple[int, str, int | None], Matrix] = {}
+    for row, attribute, pair in _pairs(columns, into):
+        row_line = "".join(sheet.text(row, column) for column in columns.of("line"))
+        if row_line and not is_wildcard(row_line) and find_loosely(row_line, into.line_names) is None:
+            log.fault(sheet.at(row, columns.of("line")[0]), unknown("line", row_line, into.line_names))
             continue
         row_stage = "".join(sheet.text(row, column) for column in columns.of("stage"))
-        row_line = "".join(sheet.text(row, column) for column in columns.of("line"))
-        if row_line and find_loosely(row_line, into.lines) is None:
-            into.log.fault(sheet.at(row, columns.of("line")[0]), unknown("line", row_line, into.lines))
-            continue
         for column, header in figures.items():
             stage = (
                 header.stage
                 or row_stage * (header.key == HOURS)
                 or named[1] * (header.key == figure or bool(into.lines))
             )
-            if header.key != HOURS and not header.stage and line_and_stage(stage, into.lines)[1]:
+            if header.key != HOURS and not header.stage and line_and_stage(stage, into.line_names)[1]:
                 stage = ""  # a cost is paid once, on whatever stage
-            stage = ": ".join(filter(None, (row_line, stage)))
-            if (column, stage) not in matrices:
-                again = any(seen == column for seen, _ in matrices)
-                matrices[column, stage] = into.matrix_for(
-                    sheet,
-                    Header(header.key, stage=stage),
-                    sheet.at(row if row_stage else header_row, column),
-                    again,
+            stage = ": ".join(part for part in (row_line, stage) if part and part != "*")
+            if (key := (column, stage, attribute)) not in matrices:
+                place = sheet.at(row, column) if row_stage else columns.at(column)
+                matrices[key] = into.matrix_for(sheet, Header(header.key, stage=stage), attribute, place, is_list=True)
+            matrices[key].enter(sheet, row, column, partial(columns.unit_at, row, column), pair, into.numbers, log)
+    columns.tell_spare(log)
+
+
+def _pairs(columns: Columns, into: ChangeoverSet) -> Iterator[tuple[int, int | None, Pair]]:
+    """Each row with its attribute, if it has one, and what its two labels stand for."""
+    sheet, ends, by_name = columns.sheet, (columns.of("from")[0], columns.of("to")[0]), dict[str, list[int]]()
+    for row in columns.records(into.log):
+        by_name.setdefault("".join(sheet.text(row, column) for column in columns.of("attribute")), []).append(row)
+    for name, rows in by_name.items():
+        labels = list({sheet.text(row, column) for row in rows for column in ends})
+        attribute = _attribute(columns, name, rows[0], labels, into)
+        groups, strangers = into.groups_of(attribute), set()
+        by_family = groups.are_families(labels)
+        for row in rows:
+            origin, target = (groups.find(sheet.text(row, column), by_family) for column in ends)
+            if origin and target:
+                into.used_columns |= set(into.family_columns) if FAMILY in (origin.level, target.level) else set()
+                yield row, attribute, (origin, target)
+            elif attribute is not None and (label := sheet.text(row, ends[origin is not None])):
+                strangers.add(label)
+            else:
+                column = ends[origin is not None]
+                into.log.fault(
+                    sheet.at(row, column), unknown("product or family", sheet.text(row, column), groups.names)
                 )
-            unit = header.unit if header.unit.text or header.key != figure else named[0]
-            matrices[column, stage].enter(sheet, row, column, unit, (origin, target), into.numbers, into.log)
+        if strangers and attribute is not None:
+            into.log.warnings.append(
+                f"{sheet.place}: no product has the {into.attributes[attribute].name} "
+                f"{some(map(repr, sorted(strangers)))}, so those rows are not used"
+            )
+
+
+def _attribute(columns: Columns, name: str, row: int, labels: list[str], into: ChangeoverSet) -> int | None:
+    """`name` is what the column Attribute says."""
+    if name and (attribute := into.attribute_named(name)) is not None:
+        return attribute
+    if name and not find_term(name, {"product": PRODUCT_TERMS["product"]}):
+        known = [attribute.name for attribute in into.attributes] or ["none"]
+        raise TableFault(
+            columns.sheet.at(row, columns.of("attribute")[0]),
+            f"{unknown('attribute', name, known)} (a column of the products)",
+        )
+    try:
+        return None if name else into.attribute_of(labels, [columns.sheet.name, *columns.titles.values()])
+    except InputError as error:
+        raise TableFault(columns.sheet.place, str(error)) from None

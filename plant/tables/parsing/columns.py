@@ -1,46 +1,79 @@
-"""Tables with a header row and one record to a row."""
+"""Tables with a header and one record to a row: which column is which, and reading them."""
 
 import itertools
-import math
-import re
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from spinplan.plant.errors import InputError
-from spinplan.plant.tables.parsing.headers import Header, Term, find_term, read_header, words
+from spinplan.plant.errors import InputError, shown
+from spinplan.plant.tables.parsing.header_rows import header_titles
+from spinplan.plant.tables.parsing.headers import Header, Term, find_term, read_header, term, words
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
-from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
-from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
+from spinplan.plant.tables.parsing.records import find_records, tell_note
+from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, QUANTITY, RATE, Unit
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern, unmodelled
+from spinplan.plant.tables.sheets.sheet import DASHES, Log, Sheet, Unusable, letters_of
 
-HEADER_WITHIN = 60  # rows
-FORBIDDEN = "x"
-FORBIDDEN_MARKS = (FORBIDDEN, "×", "forbidden", "禁止")
-DASHES = ("-", "--", "–", "—", "/")
-TOTALS = ("total", "totals", "grand total", "sum", "合计", "总计")
-
-
-def find_header_row(
-    sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = (), fewest: int = 2
-) -> int | None:
-    """The row that names the most terms, at least `fewest` and all of `needed`. Titles may stand above it."""
-    best, most = None, fewest - 1
-    for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
-        keys = {found[0] for cell in cells[:200] if isinstance(cell, str) and (found := find_term(cell, terms))}
-        if len(keys) > most and keys.issuperset(needed):
-            best, most = row, len(keys)
-    return best
+_ANY_TABLE = {key: term(key) for key in ("currency", "remarks")}
 
 
 @dataclass
 class Columns:
     sheet: Sheet
-    header_row: int
-    headers: dict[int, Header]  # by column
+    head: range  # the header's rows
+    terms: Mapping[str, Term]
+    numbers: Numbers
+    titles: dict[int, str]  # as the user wrote them
+    headers: dict[int, Header] = field(default_factory=dict)  # of the columns that are read
+    unit_columns: dict[int, int] = field(default_factory=dict)  # for a column of figures, that of its units
+    spare: list[int] = field(default_factory=list)  # filled, and of no use so far
 
     def of(self, key: str) -> list[int]:
         return [column for column, header in self.headers.items() if header.key == key]
+
+    @property
+    def place(self) -> str:
+        return self.sheet.at_row(self.head[-1])
+
+    def at(self, column: int) -> str:
+        return self.sheet.at(next((row for row in self.head if self.sheet.cell(row, column)), self.head[0]), column)
+
+    def texts(self, column: int) -> list[str]:
+        rows = range(self.head.stop, len(self.sheet.rows))
+        return [self.sheet.text(row, column) for row in rows if self.sheet.cell(row, column) is not None]
+
+    def records(self, log: Log, may_be_bare: bool = False) -> list[int]:
+        rows = find_records(self.sheet, self.head, self.headers, self.numbers, log, may_be_bare)
+        kept = set(rows)
+        self.spare = [c for c in self.spare if any(self.sheet.cell(row, c) is not None for row in kept)]
+        for row in range(self.head.stop, len(self.sheet.rows)):  # beside the table, and in none of its rows
+            if row not in kept and (filled := self.sheet.filled(row)) and not self.headers.keys() & filled:
+                tell_note(self.sheet, row, " ".join(self.sheet.text(row, column) for column in filled), log)
+        return rows
+
+    def unit_at(self, row: int, column: int) -> Unit:
+        """The header's, or the row's own. A figure that has neither counts in the unit of the row's quantity."""
+        header, measures = self.headers[column], self.numbers.measures
+        kind = self.terms[header.key].kind or QUANTITY
+        if column in self.unit_columns and (text := self.sheet.text(row, self.unit_columns[column])):
+            if (own := measures.parse(text, kind)) is None:
+                raise InputError(f"unknown unit {shown(text)}; known here: {EXAMPLES[kind]}")
+            if header.unit.text and measures.adopt(own).factor != measures.adopt(header.unit).factor:
+                raise InputError(f"its unit, {text}, contradicts the header's, {header.unit.text}")
+            return own
+        counted = [c for c in self.unit_columns if self.terms[self.headers[c].key].kind == QUANTITY and c != column]
+        if header.unit.text or not counted or len(parts := [part for part in kind if part in ("quantity", "raw")]) != 1:
+            return header.unit
+        power = -1 if kind[0] == "money" else 1
+        return replace(
+            header.unit, amounts=tuple((parts[0], size, power) for _, size, _ in self.unit_at(row, counted[0]).amounts)
+        )
+
+    def figure(self, row: int, column: int, least: float = 0.0) -> float:
+        kind = self.terms[self.headers[column].key].kind or QUANTITY
+        if kind == QUANTITY and (row, column) in self.sheet.copies:
+            raise InputError("is merged with the cell above; give each row its own quantity")
+        return self.numbers.read(self.sheet, row, column, kind, self.unit_at(row, column), least)
 
     def each(
         self, key: str, rows: list[int], owners: list[str], log: Log, read: Callable[[int, int], Any]
@@ -52,13 +85,11 @@ class Columns:
                 if self.sheet.cell(row, column) not in (None, *DASHES):
                     values[k] = read(row, column)
             except InputError as error:
-                log.fault(
-                    self.sheet.at(row, column), f"{owners[k]}, {self.sheet.text(self.header_row, column)}: {error}"
-                )
+                log.fault(self.sheet.at(row, column), f"{owners[k]}, {self.titles[column]}: {error}")
         return values
 
-    def names(self, column: int, kind: str, rows: list[int], log: Log) -> list[str]:
-        """One for each row, and each once."""
+    def names(self, column: int, kind: str, rows: list[int], log: Log, may_repeat: bool = False) -> list[str]:
+        """One for each row."""
         sheet, earlier = self.sheet, len(log.faults)
         seen: dict[str, int] = {}
         for row in rows:
@@ -68,125 +99,120 @@ class Columns:
                     sheet.at(row, column),
                     f"the {kind}'s name {cell.reason if isinstance(cell, Unusable) else 'is blank'}",
                 )
-            elif name in seen:
-                log.fault(sheet.at(row, column), f"duplicate {kind} {name!r}, first in row {seen[name] + 1}")
+            elif name in seen and not may_repeat:
+                log.fault(
+                    sheet.at(row, column), f"duplicate {kind} {name!r}, first in row {sheet.number_of(seen[name])}"
+                )
             seen.setdefault(name, row)
         if len(log.faults) > earlier:
             log.raise_faults()
-        return list(seen)
+        return [sheet.text(row, column) for row in rows]
 
-    def records(self, numbers: Numbers, log: Log, may_be_bare: bool = False) -> list[int]:
-        """The rows that hold a record: no empty ones, repeated headers, totals or notes.
-
-        With `may_be_bare`, a name alone is a record.
-        """
-        sheet, head = self.sheet, self.sheet.rows[self.header_row]
-        filled = {
-            row: texts
-            for row in range(self.header_row + 1 + _has_units_row(sheet, self.header_row), len(sheet.rows))
-            if sheet.rows[row] != head
-            and (texts := [sheet.text(row, column) for column in self.headers if sheet.cell(row, column) is not None])
-        }
-        last, records = max((row for row, texts in filled.items() if len(texts) > 1), default=0), list[int]()
-        for row, texts in filled.items():
-            # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
-            is_apart = row > last and row - 1 not in records
-            is_apart &= not may_be_bare or (bool(records) and len(texts[0].split()) > 3)
-            is_note = len(texts) == 1 and (texts[0].startswith(("#", "```")) or (is_apart and " " in texts[0]))
-            names_total = row >= last and any(words(text) in TOTALS for text in texts)
-            if is_note or (names_total and (len(texts) < 3 or self._adds_up(row, records, numbers))):
-                log.notes.append(f"{sheet.place}: row {row + 1} is taken for a {'note' if is_note else 'total'}")
-            else:
-                check_width(sheet, row, self.header_row, log)
-                records.append(row)
-        return records
-
-    def _adds_up(self, row: int, above: list[int], numbers: Numbers) -> bool:
-        """Whether some figure in `row` is its column's sum. If none is, Total may be a product's name."""
-        for column in self.headers:
-            with suppress(InputError):
-                *parts, total = (numbers.split(self.sheet, r, column)[0] for r in (*above, row))
-                if len(parts) > 1 and total > max(parts) and math.isclose(sum(parts), total, rel_tol=1e-3):
-                    return True
-        return False
-
-
-def _has_units_row(sheet: Sheet, header_row: int) -> bool:
-    """A second header row, with no figure in it and no name: "", "t", "kg/h"."""
-    below = [sheet.cell(header_row + 1, column) for column, cell in enumerate(sheet.rows[header_row]) if cell]
-    texts = [cell for cell in below if cell is not None]
-    return (
-        0 < len(texts) < len(below)
-        and all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in texts)
-        and any(parse_unit(str(cell).strip("()[]"), kind) for cell in texts for kind in EXAMPLES)
-    )
-
-
-def check_width(sheet: Sheet, row: int, header_row: int, log: Log) -> None:
-    """A decimal comma outside quotes splits a number in two, and shifts all that follow."""
-    width = len(sheet.rows[header_row])
-    if sheet.delimiter == "," and any(map(looks_numeric, sheet.rows[row][width:])):
-        log.fault(sheet.at(row, width), "the row has more cells than the header; a number with a comma needs quotes")
+    def tell_spare(self, log: Log) -> None:
+        """Remarks are not meant to be read, unless they speak of what we do not model."""
+        for column in self.spare:
+            title = self.titles.get(column, "")
+            is_remarks = (found := find_term(title, _ANY_TABLE)) and found.key == "remarks"
+            remark = unmodelled(" ".join(self.texts(column)) if is_remarks else title)
+            name = repr(title) if title else f"{letters_of(column)}, which has no title,"
+            hidden = "hidden " * (column in self.sheet.hidden_columns)
+            told = log.notes if is_remarks and not remark else log.warnings
+            told.append(f"{self.at(column).rpartition(', cell')[0]}: the {hidden}column {name} is not used{remark}")
 
 
 def read_columns(
-    sheet: Sheet,
-    header_row: int,
-    terms: Mapping[str, Term],
-    numbers: Numbers,
-    log: Log,
-    stages: Collection[str] = (),
+    sheet: Sheet, header_row: int, terms: Mapping[str, Term], numbers: Numbers, log: Log, stages: Collection[str] = ()
 ) -> Columns:
-    headers: dict[int, Header] = {}
-    faulty: dict[int, str] = {}
-    has_units = _has_units_row(sheet, header_row)
-    for column in range(len(sheet.rows[header_row])):
-        text = sheet.text(header_row, column)
-        if has_units and (unit := sheet.text(header_row + 1, column).strip("()[]- ")):
-            name, colon, stage = text.partition(":")
-            text = f"{name} ({unit}){colon}{stage}"
+    """Of several columns for one figure, the visible one with the surest name is read."""
+    titles, first = header_titles(sheet, header_row, terms)
+    columns = Columns(sheet, range(min(header_row, first - 1), first), terms, numbers, titles)
+    found: dict[int, Header | InputError] = {}
+    for column, title in titles.items():
         try:
-            header = read_header(text, terms, numbers.currency, stages)
-            if header:
-                numbers.note_currency(header.unit)
+            if header := read_header(title, terms, numbers.measures, stages):
+                found[column] = header
         except InputError as error:
-            header = None
-            cells = (sheet.cell(row, column) for row in range(header_row + 1, len(sheet.rows)))
-            if any(looks_numeric(cell) for cell in cells):
-                faulty[column] = str(error)
-        twin = header and next(
-            (c for c, other in headers.items() if (other.key, words(other.stage)) == (header.key, words(header.stage))),
-            None,
-        )
-        if header and twin is not None and terms[header.key].kind:
-            log.fault(sheet.at(header_row, column), f"{text!r} repeats the column {sheet.text(header_row, twin)!r}")  # type: ignore[arg-type]
-        elif header and twin is None:
-            headers[column] = header
-        elif text and column not in faulty:
-            _ignore(sheet, header_row, column, log)
-    for column, problem in faulty.items():
-        text = sheet.text(header_row, column)
-        key = (find_term(text, terms) or ("",))[0]
-        # "Demand last year" beside "Demand (t)" is just another column.
-        if any(header.key == key and not header.stage for header in headers.values()):
-            _ignore(sheet, header_row, column, log)
-        else:
-            log.fault(sheet.at(header_row, column), f"column {text!r}: {problem}")
-    for column, header in headers.items():
+            if any(looks_numeric(sheet.cell(row, column)) for row in range(first, len(sheet.rows))):
+                found[column] = error
+
+    def rank(column: int) -> tuple[bool, bool, int]:
+        header = found[column]
+        return isinstance(header, InputError), column in sheet.hidden_columns, getattr(header, "doubts", 0)
+
+    for column in sorted(found, key=rank):
+        _admit(columns, column, found[column], {other: rank(other) == rank(column) for other in columns.headers}, log)
+    columns.headers = dict(sorted(columns.headers.items()))
+    filled = {column for row in range(first, len(sheet.rows)) for column in sheet.filled(row)}
+    columns.spare = [
+        column for column in sorted(filled - columns.headers.keys()) if not _is_about_units(columns, column, log)
+    ]
+    for column, header in columns.headers.items():
+        place = columns.at(column).rpartition(", cell")[0]
         if terms[header.key].kind:
-            log.notes.append(f"{sheet.place}: column {sheet.text(header_row, column)!r} is {describe(header)}")
-    return Columns(sheet, header_row, headers)
+            what = describe(header, terms, column in columns.unit_columns)
+            log.notes.append(f"{place}: the column {titles[column]!r} is {what}")
+        if header.unit.is_per_period:
+            log.warnings.append(f"{place}: {titles[column]!r} is taken as it stands, as all that is to be made")
+    return columns
 
 
-def _ignore(sheet: Sheet, header_row: int, column: int, log: Log) -> None:
-    is_filled = any(sheet.cell(row, column) is not None for row in range(header_row + 1, len(sheet.rows)))
-    (log.warnings if is_filled else log.notes).append(
-        f"{sheet.place}: column {sheet.text(header_row, column)!r} is ignored"
+def _admit(columns: Columns, column: int, header: Header | InputError, is_equal: dict[int, bool], log: Log) -> None:
+    """`is_equal` tells which of the columns that are in already have the same rank."""
+    title, named = columns.titles[column], find_term(columns.titles[column], columns.terms)
+    assert named
+    rivals = {other: columns.headers[other] for other in columns.of(named.key)}
+    try:
+        if isinstance(header, InputError):
+            raise header
+        twins = [other for other, rival in rivals.items() if words(rival.stage) == words(header.stage)]
+        if twins and is_equal[twins[0]] and columns.terms[header.key].kind:
+            log.fault(columns.at(column), f"{title!r} repeats the column {columns.titles[twins[0]]!r}")
+        is_extra = header.doubts and any(
+            not (is_equal[other] or (header.stage and rival.stage)) for other, rival in rivals.items()
+        )
+        if not twins and not is_extra:
+            columns.numbers.measures.adopt(header.unit)
+            columns.headers[column] = header
+    except InputError as error:
+        # "Demand last year" beside "Demand (t)" is just another column.
+        is_spare = any(not rival.stage for rival in rivals.values()) or (not named.is_sure and rivals)
+        if not is_spare and (named.is_sure or columns.terms[named.key].kind in (QUANTITY, RATE)):
+            log.fault(columns.at(column), f"column {title!r}: {error}")
+
+
+def _is_about_units(columns: Columns, column: int, log: Log) -> bool:
+    """A column of currencies is checked. One of units is tied to the figure that it names, or the nearest that fits."""
+    title, texts, measures = columns.titles.get(column, ""), columns.texts(column), columns.numbers.measures
+    if (found := find_term(title, _ANY_TABLE)) and found.key == "currency":
+        try:
+            for text in dict.fromkeys(texts):
+                measures.adopt(measures.parse(text, MONEY) or Unit(currency=text))
+        except InputError as error:
+            log.fault(columns.at(column), f"column {title!r}: {error}")
+        return True
+    rest, count = pattern(VOCABULARY["terms"]["unit"]["names"]).subn("", title)
+    named = find_term(rest.strip(), columns.terms)
+    if not count or (words(rest).strip("0123456789") and not named):
+        return False
+    kinds = {other: kind for other, header in columns.headers.items() if (kind := columns.terms[header.key].kind)}
+    owners = [
+        other for other in kinds if other not in columns.unit_columns and (not named or other in columns.of(named.key))
+    ]
+    fitting = [other for other in owners if any(measures.parse(text, kinds[other]) for text in texts[:5])]
+    quantities = [other for other in owners if kinds[other] == QUANTITY]
+    # A bare "kg" would do for a price too, but is meant for the quantity unless it directly follows the price.
+    candidates = [other for other in fitting if other == column - 1] or [
+        other for other in fitting if other in quantities
+    ]
+    candidates = candidates or fitting or [other for other in quantities if not columns.headers[other].unit.text]
+    if candidates:
+        columns.unit_columns[min(candidates, key=lambda other: (other > column, abs(other - column)))] = column
+    return bool(candidates)
+
+
+def describe(header: Header, terms: Mapping[str, Term], by_row: bool = False) -> str:
+    unit = header.unit.text.replace("per_", "per ").replace("_", "/")
+    written = (
+        ", in each row's own unit" if by_row else f", {'' if unit.startswith('per') else 'in '}{unit}" if unit else ""
     )
-
-
-def describe(header: Header) -> str:
-    unit = header.unit
-    scale = "" if unit.factor == 1 else f" (x {float(unit.factor):.6g})"
-    written = f"unit {unit.text.replace('per_', 'per ').replace('_', '/')}{scale}" if unit.text else "no unit given"
-    return f"{header.key}{f' of {header.stage!r}' if header.stage else ''}, {written}"
+    return f"the {terms[header.key].label}{f' of {header.stage!r}' if header.stage else ''}{written}"

@@ -11,10 +11,10 @@ from dateutil import parser
 
 from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import InputError, shown
-from spinplan.plant.tables.parsing.headers import Header
+from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME, parse_unit
-from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Unusable, as_text
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 _IN_FIGURES = re.compile(r"(?<![\d:/.\-])(\d{1,2})\s?([./\-])\s?(\d{1,2})\s?\2\s?(\d{4}|\d{2})(?![\d:])")
@@ -37,13 +37,14 @@ class Moments:
         self.date_order = ""  # from the settings
         self.lacks_start = False
 
-    def hours(self, sheet: Sheet, row: int, column: int, header: Header, is_due: bool) -> float:
+    def hours(self, columns: Columns, row: int, column: int, is_due: bool) -> float:
         """A due date without a time means the end of that day. An InputError says what is wrong, but not where."""
+        sheet, header = columns.sheet, columns.headers[column]
         cell, says_date = sheet.cell(row, column), header.says_date and not header.unit.text
         if isinstance(cell, timedelta) and not header.unit.text:
             raise InputError("holds a time but no date; write a date, or hours from the start")
         if not self._is_date(cell):
-            hours = self.numbers.read(sheet, row, column, TIME, header.unit, -LARGEST if is_due else 0.0)
+            hours = columns.figure(row, column, -LARGEST if is_due else 0.0)
             if not header.unit.text and (says_date or self.start) and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
                 raise InputError(
                     f"{hours:g} may be a date that has lost its format; format it as a date, or add (h) to the header"

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
 
 from spinplan.plant.checks import range_fault
 from spinplan.plant.errors import InputError, shown
-from spinplan.plant.tables.parsing.units import MONEY, TIME, Kind, Unit, currency_code, parse_unit
-from spinplan.plant.tables.sheets.sheet import Cell, Sheet, Unusable
+from spinplan.plant.tables.parsing.durations import duration_of
+from spinplan.plant.tables.parsing.measures import Measures
+from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, TIME, Kind, Unit
+from spinplan.plant.tables.sheets.sheet import Cell, Formatted, Sheet, Unusable
 
 _PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
 # With a point as the decimal mark. Grouping is by threes, or as in India.
@@ -30,7 +31,7 @@ def _readings(digits: str) -> dict[str, float]:
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return isinstance(cell, float) or (
+    return isinstance(cell, float | Formatted) or (
         isinstance(cell, str)
         and (parts := _parts(cell)) is not None
         and not parts[0].isalpha()
@@ -43,19 +44,14 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks of those cells that can be read in only one way."""
     marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
-        # Not the Excel percentages that we spell out ourselves, nor names such as "1.5 dtex".
-        if (
-            (parts := _parts(text))
-            and looks_numeric(text)
-            and "e" not in parts[1]
-            and len(readings := _readings(parts[1])) == 1
-        ):
+        # Not names such as "1.5 dtex".
+        if (parts := _parts(text)) and looks_numeric(text) and len(readings := _readings(parts[1])) == 1:
             marks |= set(readings)
     return marks
 
 
 class Numbers:
-    """Reads the figures of one plant's sheets, and keeps them to one currency."""
+    """Reads the figures of one plant's sheets."""
 
     def __init__(
         self, sheets: Sequence[Sheet], remedy: str = "add the setting decimal_mark, as point or comma"
@@ -63,25 +59,23 @@ class Numbers:
         self.sheets = sheets
         self.remedy = remedy  # for a number that can be read in two ways
         self.decimal_mark = ""  # from the settings
-        self.currency = ""
+        self.measures = Measures()
+        self.unitless: dict[tuple[str, Kind], None] = {}  # the tables that gave no unit for a kind of figure
+        self.odd_formats: dict[tuple[str, str], None] = {}  # and what cells show beside a number that is no unit
         self._padded: dict[Sheet, bool] = {}
         self._marks: dict[Sheet, set[str]] = {}
 
-    def note_currency(self, unit: Unit) -> None:
-        if unit.currency and self.currency and currency_code(self.currency) != currency_code(unit.currency):
-            raise InputError(f"is in {unit.currency}, but the plant is in {self.currency}; use one currency")
-        self.currency = self.currency or unit.currency
-
     def read(self, sheet: Sheet, row: int, column: int, kind: Kind, unit: Unit, least: float = 0.0) -> float:
-        """The cell's figure in t, h and money. An InputError says what is wrong, but not where."""
+        """The cell's figure in the plant's own units. An InputError says what is wrong, but not where."""
         cell = sheet.cell(row, column)
-        if isinstance(cell, float):
-            value = unit.convert(cell)
-        elif isinstance(cell, timedelta) and kind == TIME:
-            value = cell / timedelta(hours=1)
-        else:
-            value, own_unit = self.split(sheet, row, column)
-            value = (self._cell_unit(own_unit, kind, unit, cell) if own_unit else unit).convert(value)
+        if kind != TIME or (value := duration_of(cell, unit)) is None:
+            value, beside = self.split(sheet, row, column)
+            own = self._cell_unit(beside, kind, unit, sheet, cell) if beside else unit
+            if own.is_clock and value:
+                raise InputError(f"{value:g} is a plain number, but the header says {own.text}; write it like 1:30")
+            if value and not own.text:
+                self.unitless[sheet.place, kind] = None
+            value = self.measures.adopt(own).convert(value)
         if fault := range_fault(value, least):
             raise InputError(fault)
         return value
@@ -91,6 +85,8 @@ class Numbers:
         cell = sheet.cell(row, column)
         if isinstance(cell, float):
             return cell, ""
+        if isinstance(cell, Formatted):
+            return cell.value, cell.beside
         if not isinstance(cell, str):
             raise InputError(
                 "is blank" if cell is None else cell.reason if isinstance(cell, Unusable) else "holds a time of day"
@@ -114,20 +110,20 @@ class Numbers:
             readings = {mark: readings[mark]}
         return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()
 
-    def _cell_unit(self, text: str, kind: Kind, header: Unit, cell: Cell) -> Unit:
-        own = parse_unit(text, kind, self.currency)
-        if (
-            own is None
-            and kind[0] == "money"
-            and (money := parse_unit(text, MONEY, self.currency))
-            and money.factor == 1
-        ):
-            own = Unit(header.factor, money.currency)  # a mere currency sign
+    def _cell_unit(self, text: str, kind: Kind, header: Unit, sheet: Sheet, cell: Cell) -> Unit:
+        measures, seen = self.measures, shown(f"{cell.value:g} {cell.beside}" if isinstance(cell, Formatted) else cell)
+        if kind[0] == "money" and (money := measures.parse(text, MONEY)) and money.factor == 1:
+            measures.adopt(money)  # a mere currency sign
+            return header
+        own = measures.parse(text, kind)
         if own is None:
-            raise InputError(f"{shown(cell)} is not a number in a known unit")
-        if header.text and own.factor != header.factor:
-            raise InputError(f"{shown(cell)} contradicts the header's unit, {header.text}")
-        self.note_currency(own)
+            if not isinstance(cell, Formatted) or text == "%" or any(measures.parse(text, other) for other in EXAMPLES):
+                raise InputError(f"{seen} is not a number in a known unit; known here: {EXAMPLES[kind]}")
+            self.odd_formats[sheet.place, text] = None
+            return header
+        is_plain = text == "%" or header.is_clock or not header.text
+        if not is_plain and measures.adopt(own).factor != measures.adopt(header).factor:
+            raise InputError(f"{seen} contradicts the header's unit, {header.text}")
         return own
 
     def _decimal_mark(self, sheet: Sheet, has_point: bool) -> str | None:

@@ -4,69 +4,70 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either
 from spinplan.plant.tables.sheets.sheet import folded
 
 # What a figure measures: the first part, per each of the others. Money may go unsaid.
 Kind = tuple[str, ...]
-MASS: Kind = ("mass",)
+QUANTITY: Kind = ("quantity",)
 TIME: Kind = ("time",)
 MONEY: Kind = ("money",)
-RATE: Kind = ("mass", "time")
-PRICE: Kind = ("money", "mass")
-HOLDING: Kind = ("money", "mass", "time")
+RATE: Kind = ("quantity", "time")
+PRICE: Kind = ("money", "quantity")
+RAW_PRICE: Kind = ("money", "raw")
+HOLDING: Kind = ("money", "quantity", "time")
 PER_HOUR: Kind = ("money", "time")
-RATIO: Kind = ("mass", "mass")
+RATIO: Kind = ("raw", "quantity")
 
 EXAMPLES = {
-    MASS: "t, kg",
+    QUANTITY: "t, kg, lb, pcs, cases, m, L",
     TIME: "h, min, day",
     MONEY: "the currency, 元, 万元",
-    RATE: "t/h, kg/h, t/day",
+    RATE: "t/h, kg/h, t/day, pcs/h, m/min",
     PRICE: "per t, per kg, 元/吨, 万元/吨",
+    RAW_PRICE: "per t, per kg, 元/吨, 万元/吨",
     HOLDING: "per t per h, per t per day, 元/吨/天",
     PER_HOUR: "per h, per day, 元/天",
     RATIO: "kg/kg, kg/t, %",
 }
 
-_SIZES: dict[str, tuple[str, Fraction]] = {
-    word: (dimension, Fraction(size))
-    for dimension, size, words in (
-        ("mass", "1", "t tonne tonnes 吨"),  # not "ton", which may be 907 or 1,016 kg
-        ("mass", "1/1000", "kg kgs kilogram kilograms 千克 公斤"),
-        ("time", "1", "h hr hrs hour hours 小时 时"),
-        ("time", "1/60", "min mins minute minutes 分钟 分"),
-        ("time", "1/3600", "s sec second seconds 秒"),
-        ("time", "24", "d day days 天 日"),
-        ("time", "168", "week weeks 周"),
-        ("time", "8760", "yr year years 年"),
+
+class Size(NamedTuple):
+    name: str
+    measure: str  # such as mass. Units of one measure can be converted.
+    size: Fraction
+
+
+OWN_UNIT = Size("unit", "", Fraction(1))  # whatever the plant counts in
+SIZES = {
+    folded(word): Size(spellings.partition("|")[0], measure, Fraction(size))
+    for measure, units in (
+        *VOCABULARY["units"].items(),
+        *((name, {name: 1}) for name in VOCABULARY["counted"]["names"]),
     )
-    for word in words.split()
-}
-_CURRENCIES = {
-    word: code
-    for code, words in (
-        ("CNY", "cny rmb yuan 元 人民币"),
-        ("EUR", "eur euro €"),
-        ("USD", "usd"),
-        ("GBP", "gbp £"),
-        ("JPY", "jpy"),
-        ("CHF", "chf"),
-        ("INR", "inr ₹"),
-        ("", "$ ¥ money"),
-    )
-    for word in words.split()
+    for spellings, size in units.items()
+    for word in spellings.split("|")
+} | dict.fromkeys(("unit", "units"), OWN_UNIT)
+_CURRENCIES = {word: code for code, words in VOCABULARY["currencies"].items() for word in words.split("|")} | {
+    "money": ""
 }
 _MULTIPLES = {"万": 10_000, "千": 1000, "k": 1000, "1000": 1000, "10000": 10_000, "10k": 10_000}
 _SEPARATORS = re.compile(r"(?:\bper\b|\bin\b|[\s/_·*,()]|每)+")
+_PER_PERIOD = re.compile(rf"\s*(?:/|\bper\b|每)\s*{either(WORDS['per_period'])}$")
+_CLOCK = re.compile(r"\[?(hh?|mm?|时)\]?\s*:\s*(?:mm?|min|ss?|分)(?::ss)?")
 
 
 @dataclass(frozen=True)
 class Unit:
-    factor: Fraction = Fraction(1)  # to t, h and money
+    factor: Fraction = Fraction(1)  # to hours and money. `Measures.adopt` takes the `amounts` in too.
     currency: str = ""
     text: str = ""  # as written; empty if none was
+    amounts: tuple[tuple[str, Size, int], ...] = ()  # "quantity" or "raw", its unit, and its power
+    is_clock: bool = False  # such as hh:mm
+    is_per_period: bool = False  # such as t/month
 
     @cached_property
     def _is_base(self) -> bool:
@@ -83,28 +84,41 @@ def currency_code(text: str) -> str:
     return _CURRENCIES.get(folded(text)) or text
 
 
-def parse_unit(text: str, kind: Kind, currency: str = "") -> Unit | None:
-    """The unit that `text` names, if it is one of this kind. `currency` counts as money too."""
+@cache
+def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Unit | None:
+    """The unit that `text` names, if it is of this kind. `currency` counts as money too, and `label` as a quantity."""
     spelt = re.sub(r"\b(10?)[, ]000\b", r"\g<1>000", folded(text).replace("_", " "))
+    if kind == TIME and (clock := _CLOCK.fullmatch(spelt)):
+        return Unit(Fraction(1, 60 if clock[1][0] == "m" else 1), text=text, is_clock=True)
+    spelt, periods = _PER_PERIOD.subn("", spelt) if kind == QUANTITY else (spelt, 0)
     words = [word for word in _SEPARATORS.split(spelt) if word]
     if kind == RATIO and words in (["%"], ["-"]):
         return Unit(Fraction(1, 100 if words == ["%"] else 1), text=text)
-    factor, code, wanted = Fraction(1), "", list(kind)
-    if wanted[0] == "money":
+    wanted, (factor, code, has_money) = list(kind), _money(words, currency) if kind[0] == "money" else (1, "", False)
+    if kind[0] == "money":
         wanted.pop(0)
-        multiple = words.pop(0) if len(words) > 1 and words[0] in _MULTIPLES else ""
-        if words and words[0][:1] in "万千k" and words[0][1:] in _CURRENCIES:
-            multiple, words[0] = words[0][0], words[0][1:]
-        if words and (words[0] in _CURRENCIES or (words[0] == folded(currency) and words[0] not in _SIZES)):
-            code = _CURRENCIES.get(words.pop(0), currency)
-        elif multiple or not wanted:
+        if not has_money and (factor != 1 or not wanted):
             return None
-        factor *= _MULTIPLES.get(multiple, 1)
-    sizes = [_SIZES.get(word, ("", Fraction(1))) for word in words]
-    if kind == HOLDING:
-        sizes.sort()
-    if [dimension for dimension, _ in sizes] != wanted:
+        if has_money and not words and kind in (PRICE, RAW_PRICE):  # per what, it does not say
+            return Unit(Fraction(factor), code)
+    sizes = [SIZES.get(word, OWN_UNIT if word == folded(label) else None) for word in words]
+    found = sorted(filter(None, sizes), key=lambda size: kind == HOLDING and size.measure == "time")
+    if len(sizes) != len(wanted) or [size.measure == "time" for size in found] != [part == "time" for part in wanted]:
         return None
-    for number, (_, size) in enumerate(sizes):
-        factor = factor * size if number == 0 and kind[0] != "money" else factor / size
-    return Unit(factor, code, text)
+    scale, amounts = Fraction(factor), []
+    for number, (part, size) in enumerate(zip(wanted, found, strict=True)):
+        power = 1 if number == 0 and kind[0] != "money" else -1
+        if part == "time":
+            scale *= size.size**power
+        else:
+            amounts.append((part, size, power))
+    return Unit(scale, code, text, tuple(amounts), is_per_period=bool(periods))
+
+
+def _money(words: list[str], currency: str) -> tuple[int, str, bool]:
+    """Takes the likes of "10k CNY" off `words`. Gives the multiple, the currency, and whether one was named."""
+    multiple = words.pop(0) if len(words) > 1 and words[0] in _MULTIPLES else ""
+    if words and words[0][:1] in "万千k" and words[0][1:] in _CURRENCIES:
+        multiple, words[0] = words[0][0], words[0][1:]
+    is_named = bool(words) and (words[0] in _CURRENCIES or (words[0] == folded(currency) and words[0] not in SIZES))
+    return _MULTIPLES.get(multiple, 1), _CURRENCIES.get(words.pop(0), currency) if is_named else "", is_named

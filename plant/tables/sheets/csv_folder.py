@@ -26,6 +26,10 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if not paths:
         raise InputError("the folder holds no .csv files")
+    log.warnings += [
+        f"{path.name}: is not used: of a folder, only the CSV files are read"
+        for path in sorted(folder.glob("[!.~]*.xls*"))
+    ]
     contents = {}
     for path in paths:
         with located(path.name):
@@ -36,7 +40,7 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
             sheets.append(parse_csv(path, decode(data, contents.values())))
         except InputError as error:
             if path.suffix.lower() == ".txt":  # may be anything
-                log.notes.append(f"{path.name}: ignored: {error}")
+                log.warnings.append(f"{path.name}: is not used: {error}")
             else:
                 log.fault(path.name, str(error))
     log.raise_faults()

@@ -1,46 +1,59 @@
-"""An .xlsx workbook as sheets."""
+"""An .xlsx workbook as sheets, with each cell as it is shown."""
 
 import io
+import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils.datetime import from_excel, to_excel
 
-from spinplan.plant.errors import InputError
+from spinplan.plant.errors import InputError, some
 from spinplan.plant.files import disk
-from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Sheet, Unusable, clean
+from spinplan.plant.tables.sheets.number_format import ASIAN_DATES, ASIAN_TIMES, LOCAL_CURRENCIES, as_shown, shows
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Cell, DateCell, Log, Sheet, Unusable, clean, letters_of
+from spinplan.plant.tables.sheets.survey import Survey, survey
 
 # A lone cell far out makes every row up to it, and every cell before it in its row.
 _MOST_CELLS = 50_000_000
 _MOST_ROWS = 1_048_576
-_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f\b[^>]*/>)\s*(?:<v\s*/>|<v></v>|</c>)")
-_UNSAVED = Unusable("is a formula with no saved value; open the workbook in a spreadsheet program and save it")
+_UNSAVED = Unusable(
+    "is a formula with no saved value; open the workbook in a spreadsheet program, recalculate and save it"
+)
+# The "strict" form of .xlsx differs from the usual one in little but these names.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+}
 
 
-def read_workbook(path: Path) -> list[Sheet]:
-    data = disk.read_bytes(path)
+def read_workbook(path: Path, log: Log) -> list[Sheet]:
+    data, form = disk.read_bytes(path), ".xlsx"
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old .xls workbook or has a password; save it as .xlsx without one")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_unpacked(archive)
-            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            unsaved = any(_FORMULA_WITHOUT_VALUE.search(part) for part in parts)
+            head = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+            if any(name in head for name in _STRICT):
+                form = "Strict Open XML"
+                data = _from_strict(archive)
         with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would not write back
-            sheets = _read_values(path, data)
-            if unsaved:
-                _mark_unsaved_formulas(sheets, data)
+            surveys = _read_sheets(path, data)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type for a damaged file: whatever breaks first escapes
-        raise InputError(f"is not a readable .xlsx workbook ({' '.join(str(error).split())[:100]})") from None
-    return sheets
+        raise InputError(f"is not a readable {form} workbook ({' '.join(str(error).split())[:100]})") from None
+    _doubt_formulas(surveys, bool(re.search(rb"""fullCalcOnLoad=["'][1t]""", head)), log)
+    for sheet, found in surveys.items():
+        _fill_merged(sheet, found, log)
+        _tell_hidden(sheet, found, log)
+    return list(surveys)
 
 
 def check_unpacked(archive: zipfile.ZipFile) -> None:
@@ -48,41 +61,44 @@ def check_unpacked(archive: zipfile.ZipFile) -> None:
     disk.check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
 
 
-def _worksheets(data: bytes, data_only: bool) -> Iterator[Any]:
-    with closing(
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
-    ) as book:
+def _from_strict(archive: zipfile.ZipFile) -> bytes:
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as usual:
+        for name in archive.namelist():
+            content = archive.read(name)
+            for old, new in _STRICT.items():
+                content = content.replace(old, new)
+            usual.writestr(name, content)
+    return data.getvalue()
+
+
+def _read_sheets(path: Path, data: bytes) -> dict[Sheet, Survey]:
+    surveys, cells = {}, 0
+    book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    with closing(book), zipfile.ZipFile(io.BytesIO(data)) as archive:
         for worksheet in book.worksheets:
             worksheet.reset_dimensions()  # some programs declare wrong ones
-            yield worksheet
+            rows: list[list[Cell]] = []
+            for row in worksheet.iter_rows():
+                cells += len(row)
+                if cells > _MOST_CELLS or len(rows) >= _MOST_ROWS:
+                    raise InputError(f"sheet {worksheet.title!r}: the workbook spans more than {_MOST_CELLS:,} cells")
+                rows.append([_value(cell, book.epoch) for cell in row])
+            sheet = Sheet(worksheet.title, f"sheet {worksheet.title!r}", path, rows)
+            sheet.is_hidden = worksheet.sheet_state != "visible"
+            surveys[sheet] = survey(archive.read(worksheet._worksheet_path))
+    return surveys
 
 
-def _read_values(path: Path, data: bytes) -> list[Sheet]:
-    sheets, cells = [], 0
-    for worksheet in _worksheets(data, data_only=True):
-        rows: list[list[Cell]] = []
-        for row in worksheet.iter_rows():
-            cells += len(row)
-            if cells > _MOST_CELLS or len(rows) >= _MOST_ROWS:
-                raise InputError(f"sheet {worksheet.title!r}: the workbook spans more than {_MOST_CELLS:,} cells")
-            rows.append([_value(cell) for cell in row])
-        sheets.append(Sheet(worksheet.title, f"sheet {worksheet.title!r}", path, rows))
-    return sheets
-
-
-def _value(cell: Any) -> Cell:
+def _value(cell: Any, epoch: datetime) -> Cell:
     value = cell.value
     if value is None:
         return None
     if cell.data_type == "n":
-        if not cell.has_style:
-            return float(value)
-        shown_as = cell.number_format
-        if shown_as.endswith("%"):
-            return f"{value * 100:.14e}%"
-        if shown_as.startswith("00") and not shown_as.strip("0") and value == int(value):  # a code such as 007
-            return f"{int(value):0{len(shown_as)}d}"
-        return float(value)
+        number = cell.style_array.numFmtId if cell.has_style else 0
+        if number in ASIAN_TIMES or (number in ASIAN_DATES and 61 <= value < 2_900_000):
+            moment = from_excel(value, epoch, timedelta=number in ASIAN_TIMES)
+            return moment if isinstance(moment, timedelta) else _date(moment, "yyyy-mm-dd", epoch)
+        return as_shown(float(value), cell.number_format) if number and number not in LOCAL_CURRENCIES else float(value)
     if cell.data_type == "e":
         return Unusable(f"holds the error {value}")
     if isinstance(value, str):
@@ -93,17 +109,75 @@ def _value(cell: Any) -> Cell:
         return value
     if isinstance(value, bool):
         return str(value).upper()
+    return _date(value, cell.number_format, epoch)
+
+
+def _date(value: Any, code: str, epoch: datetime) -> Cell:
     moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    if moment.year < 1905 and not shows("dy", code):  # a day or more, in a format of hours
+        return timedelta(seconds=round(86_400 * to_excel(moment, epoch)))  # type: ignore[no-untyped-call]
     # A date is a number of days, so only its format tells midnight from no time at all.
-    shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", cell.number_format).lower()
-    return DateCell(f"holds a date, {value:%Y-%m-%d}", moment, shows_time or moment.time() != time())
+    return DateCell(f"holds a date, {value:%Y-%m-%d}", moment, shows("h", code) or moment.time() != time())
 
 
-def _mark_unsaved_formulas(sheets: list[Sheet], data: bytes) -> None:
-    """Such a cell reads as empty, and an empty limit would silently be no limit."""
-    both = zip(sheets, _worksheets(data, data_only=False), _worksheets(data, data_only=True), strict=True)
-    for sheet, formulas, values in both:
-        for r, (formula_row, value_row) in enumerate(zip(formulas.iter_rows(), values.iter_rows(), strict=True)):
-            for c, (formula, value) in enumerate(zip(formula_row, value_row, strict=True)):
-                if formula.data_type == "f" and value.value is None and value.data_type == "n":
-                    sheet.rows[r][c] = _UNSAVED
+def _doubt_formulas(surveys: dict[Sheet, Survey], awaits_calculation: bool, log: Log) -> None:
+    """A program that cannot calculate saves no value, or a zero. Either would pass for a figure."""
+    saved = [value for found in surveys.values() for value in found.formulas.values()]
+    are_all_zero = not set(saved) - {"0", "", None}
+    for sheet, found in surveys.items():
+        zeros = []
+        for (row, column), value in found.formulas.items():
+            if row >= len(sheet.rows) or not 0 <= column < len(sheet.rows[row]):
+                continue
+            if value is None or (value == "0" and are_all_zero and awaits_calculation):
+                sheet.rows[row][column] = _UNSAVED
+            elif value == "0" and (awaits_calculation or (are_all_zero and len(saved) > 2)):
+                zeros.append(f"{letters_of(column)}{row + 1}")
+        if zeros:
+            log.warnings.append(
+                f"{sheet.place}: the formulas in {some(zeros, 3)} have the saved value 0, and may never have been "
+                "calculated"
+            )
+
+
+def _fill_merged(sheet: Sheet, found: Survey, log: Log) -> None:
+    """A merged value holds for each of its rows. A figure also holds for each of its columns, but a title does not."""
+    copies, figures, width = set(), [], max(map(len, sheet.rows), default=0)
+    for rows, columns in found.merged:
+        if not rows or not columns or (value := sheet.cell(rows[0], columns[0])) is None:
+            continue
+        is_figure = not isinstance(value, str) or value.lower() in FORBIDDEN_MARKS or re.fullmatch(r"[\d.,]+", value)
+        cells = list(
+            itertools.product(rows[: len(sheet.rows) - rows[0]], columns[: width - columns[0] if is_figure else 1])
+        )
+        for row, column in cells[1:]:
+            sheet.rows[row] += [None] * (column + 1 - len(sheet.rows[row]))
+            sheet.rows[row][column] = value
+        copies.update(cells[1:])
+        if is_figure and len(cells) > 1:
+            figures.append(f"{letters_of(columns[0])}{rows[0] + 1}:{letters_of(columns[-1])}{rows[-1] + 1}")
+    for row in {row for row, _ in copies}:  # a row that is only the lower half of the one above
+        if all((row, column) in copies for column in sheet.filled(row)):
+            sheet.rows[row] = []
+    sheet.copies = frozenset(copies)
+    if figures:
+        log.warnings.append(
+            f"{sheet.place}: the value of the merged cells {some(figures, 3)} is taken for each of them"
+        )
+
+
+def _tell_hidden(sheet: Sheet, found: Survey, log: Log) -> None:
+    filled = {
+        row: sheet.filled(row) for row in range(len(sheet.rows) if found.hidden_rows or found.hidden_columns else 0)
+    }
+    sheet.hidden_columns = frozenset(found.hidden_columns.intersection(itertools.chain(*filled.values())))
+    if rows := [row + 1 for row, columns in filled.items() if columns and row in found.hidden_rows]:
+        log.warnings.append(
+            f"{sheet.place}: rows that are hidden or filtered out are read like the others ({some(rows)}); delete "
+            "them to leave them out"
+        )
+    if sheet.hidden_columns:
+        log.warnings.append(
+            f"{sheet.place}: hidden columns ({some(map(letters_of, sorted(sheet.hidden_columns)))}) are read, "
+            "unless a visible one holds the same figure"
+        )

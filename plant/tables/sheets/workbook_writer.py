@@ -69,7 +69,7 @@ def _written(sheet: Any, value: Any, bold: bool, is_report: bool) -> Any:
         if bold:
             cell.font = Font("Calibri", 11, bold=True)
     elif isinstance(value, date):
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, value)  # type: ignore[arg-type]
         cell.number_format = "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime)
     elif isinstance(value, float) and (is_report or float(f"{value:.16g}") != value):
         cell = WriteOnlyCell(sheet, repr(value))  # openpyxl writes 16 digits, and a float may need 17

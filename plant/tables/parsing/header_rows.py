@@ -1,0 +1,93 @@
+"""Finding a table's header, which may take two rows: units or stages below, or groups above."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+from spinplan.plant.tables.parsing.headers import Term, find_term, split_stage
+from spinplan.plant.tables.parsing.numbers import looks_numeric
+from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
+from spinplan.plant.tables.sheets.sheet import Sheet
+
+HEADER_WITHIN = 60  # rows
+
+
+def find_header_row(
+    sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = (), fewest: int = 2
+) -> int | None:
+    """The row that names the most terms, at least `fewest` and all of `needed`. Titles may stand above it."""
+    best, most, above = None, fewest - 1, dict[int, str]()
+    for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
+        texts = ((column, cell) for column, cell in enumerate(cells[:200]) if isinstance(cell, str))
+        own = {column: found.key for column, cell in texts if (found := find_term(cell, terms))}
+        keys = {*own.values(), *(key for column, key in above.items() if own and sheet.cell(row, column) is None)}
+        if len(keys) > most and keys.issuperset(needed):
+            best, most = row, len(keys)
+        above = own
+    return best
+
+
+def header_titles(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> tuple[dict[int, str], int]:
+    """Each column's whole title, and the first row below the header."""
+    if _is_lower_row(sheet, row + 1, terms):
+        return _joined(sheet, row, terms), row + 2
+    if (
+        row
+        and len(sheet.filled(row - 1)) > 1
+        and all(isinstance(sheet.cell(row - 1, c), str) for c in sheet.filled(row - 1))
+    ):
+        return _joined(sheet, row - 1, terms), row + 1
+    return {column: sheet.text(row, column) for column in sheet.filled(row)}, row + 1
+
+
+def _own_text(sheet: Sheet, row: int, column: int) -> str:
+    return "" if (row, column) in sheet.copies else sheet.text(row, column)
+
+
+def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
+    """It has no figure, leaves some titles above it alone, and either gives a unit or divides a title."""
+    upper, lower = sheet.filled(row - 1), [column for column in sheet.filled(row) if (row, column) not in sheet.copies]
+    if not lower or set(upper) <= set(lower):
+        return False
+    if any(looks_numeric(cell := sheet.cell(row, column)) or not isinstance(cell, str) for column in lower):
+        return False
+    divided = (find_term(sheet.text(row - 1, c - 1), terms) for c in lower if c not in upper and c - 1 in lower)
+    return any(_as_unit(sheet.text(row, column)) for column in lower) or any(
+        found and terms[found.key].kind for found in divided
+    )
+
+
+def _as_unit(text: str) -> str:
+    bare = text.strip("()[]（） ")
+    return bare if any(parse_unit(bare, kind) for kind in EXAMPLES) else ""
+
+
+def _joined(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> dict[int, str]:
+    """Of `row` and the next. An upper title spans the columns up to the next one."""
+    pairs, upper = {}, ""
+    for column in sorted({*sheet.filled(row), *sheet.filled(row + 1)}):
+        lower = _own_text(sheet, row + 1, column).strip("- ")
+        upper = sheet.text(row, column) or (upper if lower and column - 1 in pairs else "")
+        pairs[column] = upper, lower
+    repeated = Counter(found.key for _, lower in pairs.values() if (found := find_term(lower, terms)))
+    return {column: _title(upper, lower, terms, repeated) for column, (upper, lower) in pairs.items()}
+
+
+def _title(upper: str, lower: str, terms: Mapping[str, Term], repeated: Counter[str]) -> str:
+    if not (upper and lower):
+        return upper or lower
+    above, below, both = (find_term(text, terms) for text in (upper, lower, f"{upper} {lower}"))
+    if below and not (_as_unit(lower) and above):
+        if both and terms[both.key].kind and len(both.rest) <= len(below.rest) and both.key != below.key:
+            return f"{upper} {lower}"  # "Raw material" above "Price"
+        is_stage = terms[below.key].by_stage and repeated[below.key] > 1 and not split_stage(lower)[1]
+        return f"{lower}: {upper}" if is_stage else lower
+    if above is None:
+        return lower
+    if terms[above.key].kind is None:
+        return upper
+    name, stage = split_stage(upper)
+    is_alone = "/" in lower or lower.startswith(("(", "[")) or not terms[above.key].by_stage
+    if _as_unit(lower) or (is_alone and not re.search(r"[(\[（]", name)):
+        return f"{name} ({lower.strip('()[]（）')})" + f":{stage}" * bool(stage)
+    return f"{upper}: {lower}" if terms[above.key].by_stage else f"{upper} {lower}"

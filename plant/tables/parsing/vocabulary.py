@@ -1,0 +1,32 @@
+"""The synonyms and units of vocabulary.toml, and finding them in text."""
+
+import re
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+VOCABULARY: dict[str, Any] = tomllib.loads((Path(__file__).parents[1] / "vocabulary.toml").read_text(encoding="utf-8"))
+WORDS: dict[str, str] = VOCABULARY["words"]
+
+
+def either(spellings: str) -> str:
+    """A regular expression for any of the `spellings` between bars, as a whole word. The longest is tried first."""
+
+    def spelt(name: str) -> str:
+        is_word = name.isascii() and any(map(str.isalpha, name))
+        core = r"[\s_\-.]*".join(map(re.escape, name.split()))
+        return f"(?<![a-z]){core}(?![a-z])" if is_word else core
+
+    return f"(?:{'|'.join(map(spelt, sorted(filter(None, spellings.split('|')), key=len, reverse=True)))})"
+
+
+@cache
+def pattern(spellings: str) -> re.Pattern[str]:
+    return re.compile(either(spellings), re.IGNORECASE)
+
+
+def unmodelled(text: str) -> str:
+    """The end of a warning about something that was ignored, if `text` names what we do not model."""
+    found = [what for what, spellings in VOCABULARY["unmodelled"].items() if pattern(spellings).search(text)]
+    return f"; spinplan does not model {found[0]}" if found else ""

@@ -1,0 +1,191 @@
+"use strict";
+
+const ROWS_A_PAGE = 400;
+const MOST_NAMED_BARS = 400; // laying out more names than this makes zooming slow
+const HOUR_MS = 3600000;
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const activities = data.rows.map((row) => Object.fromEntries(data.keys.map((key, k) => [key, row[k]])));
+const colours = new Map(data.colours.products);
+const hasDates = data.keys.includes("start");
+const isRun = (one) => one.activity === "run";
+const lateOrders = new Set(activities.filter((one) => one.late_h > 0).map((one) => one.order));
+const isLate = (one) => lateOrders.has(one.order);
+let shown = activities;
+
+// Plotly reads a little HTML in its labels, so users' text is escaped for it.
+const plain = (text) => String(text).replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
+const formatter = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+function cellText(key, value) {
+  if (value === null || (key === "late_h" && value === 0)) return "";
+  if (typeof value === "number") return formatter.format(value);
+  return ["start", "end", "due"].includes(key) ? value.slice(0, 16) : value;
+}
+
+function addRow(table, tag, texts, numbers) {
+  const row = table.insertRow();
+  texts.forEach((text, k) => {
+    const cell = row.appendChild(document.createElement(tag));
+    cell.textContent = text;
+    if (numbers[k]) cell.className = "number";
+  });
+  return row;
+}
+
+// The timetable
+
+const numberColumns = data.keys.map((_, k) => data.rows.some((row) => typeof row[k] === "number"));
+
+function showMoreRows() {
+  const table = byId("timetable");
+  if (!table.rows.length) addRow(table, "th", data.titles, numberColumns);
+  for (const one of shown.slice(table.rows.length - 1, table.rows.length - 1 + ROWS_A_PAGE)) {
+    const row = addRow(table, "td", data.keys.map((key) => cellText(key, one[key])), numberColumns);
+    row.className = !isRun(one) ? "changeover" : isLate(one) ? "late" : "";
+  }
+  const left = shown.length - (table.rows.length - 1);
+  byId("more").hidden = left === 0;
+  byId("more").textContent = `Show more (${left.toLocaleString("en")} rows are left)`;
+}
+
+// The chart
+
+function hoverText(one) {
+  const isTold = (key) => cellText(key, one[key]) !== "" && !(hasDates && ["start_h", "end_h", "due_h"].includes(key));
+  return data.keys
+    .flatMap((key, k) => (isTold(key) ? [`${plain(data.titles[k])}: ${plain(cellText(key, one[key]))}`] : []))
+    .join("<br>");
+}
+
+function bars(items, laneOf, look) {
+  return {
+    type: "bar",
+    orientation: "h",
+    y: items.map(laneOf),
+    base: items.map((one) => (hasDates ? one.start : one.start_h)),
+    x: items.map((one) => one.duration_h * (hasDates ? HOUR_MS : 1)),
+    hovertext: items.map(hoverText),
+    hoverinfo: "text",
+    ...look,
+  };
+}
+
+function visibleNames(runs) {
+  const axis = byId("chart").layout?.xaxis;
+  const at = (value) => (hasDates ? Date.parse(`${value.replace(" ", "T")}${value.length > 10 ? "Z" : ""}`) : value);
+  const [low, high] = axis?.range && !axis.autorange ? axis.range.map(at) : [-Infinity, Infinity];
+  const inView = runs.map((one) => at(hasDates ? one.end : one.end_h) >= low && at(hasDates ? one.start : one.start_h) <= high);
+  const areFew = inView.filter(Boolean).length <= MOST_NAMED_BARS;
+  return runs.map((one, k) => (areFew && inView[k] ? plain(one.order ?? one.product) : ""));
+}
+
+function drawChart(lines) {
+  const laneOf = (one) => Math.max(lines.indexOf(one.line), 0) * data.stages.length + data.stages.indexOf(one.stage);
+  const labels = (lines.length ? lines : [null]).flatMap((line) =>
+    data.stages.map((stage) => (data.lines.length < 2 ? stage : data.stages.length > 1 ? `${line}: ${stage}` : line)),
+  );
+  const runs = shown.filter(isRun);
+  const dated = runs.filter((one) => (one.due_h ?? null) !== null);
+  const isCrowded = runs.length > 60 * labels.length;
+  const traces = [
+    bars(runs, laneOf, {
+      width: 0.6,
+      text: visibleNames(runs),
+      textposition: "inside",
+      insidetextanchor: "middle",
+      textfont: { color: "black" },
+      marker: {
+        color: runs.map((one) => colours.get(one.product)),
+        line: {
+          color: runs.map((one) => (one.late_h > 0 ? data.colours.late : "white")),
+          width: runs.map((one) => (one.late_h > 0 ? 2 : 0.5) / (isCrowded ? 2 : 1)),
+        },
+      },
+    }),
+    bars(shown.filter((one) => !isRun(one) && one.duration_h > 0), laneOf, {
+      width: 0.3,
+      marker: { color: data.colours.changeover, line: { color: data.colours.changeover, width: isCrowded ? 0 : 0.5 } },
+    }),
+    {
+      type: "scatter",
+      mode: "markers",
+      x: dated.map((one) => (hasDates ? one.due : one.due_h)),
+      y: dated.map((one) => laneOf(one) + 0.42),
+      hovertext: dated.map(hoverText),
+      hoverinfo: "text",
+      marker: {
+        symbol: "triangle-up",
+        size: isCrowded ? 5 : 9,
+        color: dated.map((one) => (isLate(one) ? data.colours.late : "#666666")),
+      },
+    },
+  ];
+  const layout = {
+    barmode: "overlay",
+    showlegend: false,
+    hovermode: "closest",
+    hoverlabel: { align: "left", bgcolor: "white", font: { color: "black" } },
+    uniformtext: { mode: "hide", minsize: 9 },
+    uirevision: "keep the zoom",
+    height: 90 + labels.length * Math.min(Math.max(400 / labels.length, 24), 110),
+    margin: { t: 30, r: 10, b: 50 },
+    xaxis: { type: hasDates ? "date" : "linear", showgrid: true, title: { text: hasDates ? "" : "time (h)" } },
+    yaxis: {
+      tickvals: labels.map((_, k) => k),
+      ticktext: labels.map((label) => `${plain(label)} `),
+      range: [labels.length - 0.4, -0.5],
+      fixedrange: true,
+      showgrid: false,
+      zeroline: false,
+      automargin: true,
+    },
+  };
+  const unwanted = ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"];
+  return Plotly.react("chart", traces, layout, { responsive: true, displaylogo: false, modeBarButtonsToRemove: unwanted });
+}
+
+function nameBarsInView() {
+  const names = visibleNames(shown.filter(isRun));
+  if (names.some((name, k) => name !== byId("chart").data[0].text[k])) Plotly.restyle("chart", { text: [names] }, [0]);
+}
+
+// The filters
+
+function applyFilters() {
+  const [product, line] = ["product", "line"].map((id) => byId(id).selectedIndex - 1);
+  const lateness = byId("lateness").value;
+  shown = activities.filter(
+    (one) =>
+      (product < 0 || (one.next_product ?? one.product) === data.colours.products[product][0]) &&
+      (line < 0 || one.line === data.lines[line]) &&
+      (!lateness || isLate(one) === (lateness === "late")),
+  );
+  const [some, all] = [shown, activities].map((list) => list.filter(isRun).length.toLocaleString("en"));
+  byId("count").textContent = `${some} of ${all} runs`;
+  byId("timetable").replaceChildren();
+  showMoreRows();
+  return drawChart(line < 0 ? data.lines : [data.lines[line]]);
+}
+
+document.title = byId("headline").textContent = data.headline;
+byId("status").textContent =
+  `The schedule is ${data.status}.` + (data.gap ? ` A better one could save at most ${(100 * data.gap).toFixed(2)}%.` : "");
+byId("warnings").hidden = !data.warnings.length;
+for (const warning of data.warnings) {
+  byId("warnings").querySelector("ul").appendChild(document.createElement("li")).textContent = warning;
+}
+data.costs.forEach((row, k) => {
+  addRow(byId("costs"), k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 0));
+});
+for (const [name] of data.colours.products) byId("product").add(new Option(name));
+for (const name of data.lines) byId("line").add(new Option(name));
+byId("line").parentNode.hidden = data.lines.length < 2;
+byId("lateness").parentNode.hidden = byId("date-hint").hidden = !activities.some((one) => (one.due_h ?? null) !== null);
+byId("filters").addEventListener("change", applyFilters);
+byId("more").addEventListener("click", showMoreRows);
+applyFilters().then((chart) => {
+  chart.on("plotly_relayout", nameBarsInView);
+  document.body.dataset.ready = "yes";
+});

@@ -1,0 +1,40 @@
+"""A schedule as one web page that works offline. Its parts are in page/; Plotly draws the chart."""
+
+import json
+from pathlib import Path
+from string import Template
+
+from plotly.offline import get_plotlyjs
+
+from spinplan.export.colours import CHANGEOVER, LATE, product_colours
+from spinplan.export.tables import cost_rows
+from spinplan.export.timetable import activities, titles_of
+from spinplan.search.result import Result
+from spinplan.search.summary import headline, verdict
+
+_PARTS = Path(__file__).parent / "page"
+
+
+def web_page(result: Result, current: Result | None) -> str:
+    """Users' text reaches the page only as data, which the script sets as text."""
+    plant, titles = result.plant, titles_of(result)
+    data = {
+        "headline": headline(result),
+        "status": verdict(result),
+        "gap": result.gap,
+        "warnings": [
+            *result.warnings,
+            *(f"The current sequence breaks a limit: {text}" for text in (current.violations if current else ())),
+        ],
+        "costs": cost_rows(result, current),
+        "lines": list(result.lines or ()),
+        "stages": plant.stages,
+        "colours": {"products": list(product_colours(plant).items()), "changeover": CHANGEOVER, "late": LATE},
+        "keys": list(titles),
+        "titles": list(titles.values()),
+        "rows": [[activity.get(key) for key in titles] for activity in activities(result)],
+    }
+    # Within a script element, only a "<" could begin markup.
+    text = json.dumps(data, default=lambda moment: moment.isoformat(" "), separators=(",", ":")).replace("<", "\\u003c")
+    page, style, script = ((_PARTS / f"plan.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js"))
+    return Template(page).substitute(style=style, plotly=get_plotlyjs(), data=text, script=script)
