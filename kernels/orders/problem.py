@@ -44,6 +44,7 @@ class BookProblem(NamedTuple):
     dated: bool  # whether any order's cost depends on its end
     has_arcs: bool  # whether any changeover that is allowed costs something
     timed: bool  # whether the length matters
+    only_balances: bool  # whether it is all that matters, on several lines of one stage
     ceiling: float
     on_time_ceiling: float  # every schedule that keeps its firm dates costs less
     firm_weight: float
@@ -99,6 +100,7 @@ def book_problem(plant: Plant) -> BookProblem:
     ]
     lines["kind"] = [traits.index(trait) for trait in traits]
     tardy, setup = np.where(firm, firm_weight, priced), np.ascontiguousarray(hours[..., -1])
+    is_plain = not tardy.any() and len(plant.stages) == 1 and plant.changeover_budget is None
     return BookProblem(
         size=n + count,
         movable=n,
@@ -108,6 +110,7 @@ def book_problem(plant: Plant) -> BookProblem:
         dated=bool(tardy.any() or early.any()),
         has_arcs=bool(for_money and spent.any()),
         timed=per_hour > 0 or plant.max_cycle_h is not None,
+        only_balances=is_plain and not for_money and count > 1,
         ceiling=ceiling,
         on_time_ceiling=(1 + 1e-9) * most_money or 1e-9,
         firm_weight=firm_weight,

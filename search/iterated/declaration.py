@@ -1,5 +1,6 @@
 """its-vds: our own search. Its constants were tuned on the benchmarks, and checked on generated plants."""
 
+from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.relaxation import relax
@@ -15,7 +16,9 @@ _FEWEST_PRODUCTS = 5  # for a kick to have room
 
 
 def _default_stop(problem: AnyProblem) -> Stop:
-    """150 n iterations without a new best (500 n under continuous shipping), or 50 million evaluations."""
+    """150 n iterations without a new best (500 n if position does not matter), or 50 million evaluations."""
+    if not isinstance(problem, Problem) and problem.only_balances:  # its iterations are some fifty times quicker
+        return Stop(max_stall=10_000 * problem.size, max_evaluations=200_000_000)
     return Stop(max_stall=(150 if problem.positional else 500) * problem.size, max_evaluations=50_000_000)
 
 

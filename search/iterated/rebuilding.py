@@ -20,14 +20,17 @@ from spinplan.search.context import Context
 from spinplan.search.driver import Prepare
 from spinplan.search.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
 
-_MOST_TAKEN = 64
+_STRETCHES, _LONGEST = 3, 4  # the most that an iteration takes out
+_SURCHARGE = 2.5
+_COLDEST = 0.3  # as a share of the first temperature
+_BLINK = 0.02  # the chance of overlooking a line
 _STATE = record_type(
-    cap=np.float64,
-    step=np.float64,
+    cap=np.float64,  # the best length
+    step=np.float64,  # the surcharge begins this far below it
     temperature=np.float64,
     hot=np.float64,
     cooling=np.float64,
-    left=np.int64,
+    left=np.int64,  # iterations of this cooling
     epoch=np.int64,
     taken=np.int64,
     touched=np.int64,
@@ -41,6 +44,7 @@ class Loads(NamedTuple):
     hours: Floats  # (n, L) infinite where it may not run
     setup: Floats  # (matrices, P + 1, P + 1) a forbidden changeover takes very long
     setup_t: Floats
+    matrix_of: Integers  # (L,)
     items: Products  # (L, n + 2) by line: its marker, its orders, and an end that has no product
     product: Products  # (n + L + 1,)
     counts: Integers  # (L,)
@@ -54,18 +58,9 @@ class Loads(NamedTuple):
     kept_end: Floats
     taken: Products
     order: Products
-    knobs: Floats
-
-
-def only_balances(context: Context) -> bool:
-    problem = context.book
-    is_plain = not problem.dated and problem.stages == 1 and problem.budget == np.inf
-    return is_plain and context.plant.chosen_aim == "time" and len(problem.lines) > 1
 
 
 def prepare_rebuilding(context: Context) -> Prepare:
-    from spinplan.search.iterated.book_preparation import E
-
     problem, book = context.book, context.plant.book
     n, count = problem.movable, len(problem.lines)
     hours = np.ascontiguousarray(np.where(book.may_run, problem.run[:, :, 0], np.inf).T)
@@ -76,9 +71,7 @@ def prepare_rebuilding(context: Context) -> Prepare:
     setup = np.stack(
         [np.where(problem.arc[costs] < problem.ceiling, problem.setup[times], never) for times, costs in pairs]
     )
-    lines = problem.lines.copy()
-    lines["times"] = kinds
-    own, setup_t = problem._replace(lines=lines), np.ascontiguousarray(setup.transpose(0, 2, 1))
+    setup_t = np.ascontiguousarray(setup.transpose(0, 2, 1))
     typical = float(hours.min(axis=1).mean() + problem.setup.mean() / (n / count) ** 0.5)
     by_line = book.split(context.order)
 
@@ -86,15 +79,14 @@ def prepare_rebuilding(context: Context) -> Prepare:
         items = np.full((count, n + 2), problem.size, np.uint32)
         for line, orders in enumerate(by_line):
             items[line, : len(orders) + 1] = n + line, *orders
-        state = new_record(
-            _STATE, cap=np.inf, step=E("STEP", 0.05) * typical, hot=E("HOT", 0.3) * typical, epoch=20 * n
-        )
+        state = new_record(_STATE, cap=np.inf, step=0.12 * typical, hot=0.5 * typical, epoch=10 * n)
         loads = Loads(
             state=state,
             quickest_lines=np.argsort(hours, axis=1, kind="stable"),
             hours=hours,
             setup=setup,
             setup_t=setup_t,
+            matrix_of=kinds.ravel(),
             items=items,
             product=np.append(problem.product, len(setup[0]) - 1).astype(np.uint32),
             counts=np.array([len(orders) for orders in by_line]),
@@ -105,23 +97,22 @@ def prepare_rebuilding(context: Context) -> Prepare:
             kept_items=items.copy(),
             kept_count=np.zeros(count, np.int64),
             kept_end=np.zeros(count),
-            taken=np.zeros(_MOST_TAKEN, np.uint32),
+            taken=np.zeros(_STRETCHES * _LONGEST, np.uint32),
             order=context.order.copy(),
-            knobs=np.array([E(f"B{k}", float(v)) for k, v in enumerate([2, 0.1, 1.5, 3, 3, 0.3, 0.02, 0.5])]),
         )
-        return partial(rebuild, problem, own, loads, context.strict, tracker)
+        return partial(rebuild, problem, loads, context.strict, tracker)
 
     return prepare
 
 
 @kernel
-def rebuild(judge: BookProblem, problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker) -> None:
+def rebuild(problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker) -> None:
     """Search until a rule stops `tracker` or it pauses. Each cooling is longer than the one before."""
-    state, K = loads.state, loads.knobs
+    state = loads.state
     while may_go_on(tracker):
         if state.left == 0:
-            state.left = state.epoch = int(K[2] * state.epoch)
-            state.temperature, state.cooling = state.hot, K[1] ** (1 / state.epoch)
+            state.left = state.epoch = 2 * state.epoch
+            state.temperature, state.cooling = state.hot, _COLDEST ** (1 / state.epoch)
             for line in range(len(loads.end)):
                 _add_up(problem, loads, line)
             state.cap = min(state.cap, _longest(loads))
@@ -148,7 +139,7 @@ def rebuild(judge: BookProblem, problem: BookProblem, loads: Loads, strict: Reco
             for line in range(len(loads.end)):
                 copy_into(loads.order[place:], loads.items[line, : loads.counts[line] + 1])
                 place += loads.counts[line] + 1
-            offer(tracker, loads.order, book_cost(judge, strict, loads.order))
+            offer(tracker, loads.order, book_cost(problem, strict, loads.order))
         end_iteration(tracker, length)
 
 
@@ -162,12 +153,12 @@ def _longest(loads: Loads) -> float:
 
 @inline
 def _charged(loads: Loads, end: float) -> float:
-    return float(end + loads.knobs[0] * max(end - loads.state.cap + loads.state.step, 0.0))
+    return float(end + _SURCHARGE * max(end - loads.state.cap + loads.state.step, 0.0))
 
 
 @helper
 def _add_up(problem: BookProblem, loads: Loads, line: int) -> None:
-    items, setup = loads.items[line], loads.setup[problem.lines[line].times]
+    items, setup = loads.items[line], loads.setup[loads.matrix_of[line]]
     end = problem.lines[line].available if loads.counts[line] else 0.0
     for k in range(loads.counts[line]):
         end += setup[loads.product[items[k]], loads.product[items[k + 1]]] + problem.run[line, items[k + 1], 0]
@@ -187,17 +178,17 @@ def _touch(loads: Loads, line: int) -> None:
 @helper
 def _take_out(problem: BookProblem, loads: Loads, tracker: Tracker) -> None:
     """Short stretches: the first often from a line that is too long, the next from lines that suit its orders."""
-    state, K, lines = loads.state, loads.knobs, len(loads.end)
+    state, lines = loads.state, len(loads.end)
     line = loads.line_of[below(tracker, problem.movable)]
-    for step in range(lines if uniform(tracker) < K[5] else 0):
+    for step in range(lines if uniform(tracker) < 0.3 else 0):
         if loads.end[(line + step) % lines] > state.cap - state.step:
             line = (line + step) % lines
             break
-    for _ in range(1 + below(tracker, int(K[3]))):
+    for _ in range(1 + below(tracker, _STRETCHES)):
         count, items = loads.counts[line], loads.items[line]
         if count:
             _touch(loads, line)
-            length = 1 + below(tracker, min(count, int(K[4])))
+            length = 1 + below(tracker, min(count, _LONGEST))
             first = 1 + below(tracker, count - length + 1)
             copy_into(loads.taken[state.taken :], items[first : first + length])
             copy_into(items[first:], items[first + length : count + 2])
@@ -205,7 +196,7 @@ def _take_out(problem: BookProblem, loads: Loads, tracker: Tracker) -> None:
             _add_up(problem, loads, line)
         if state.taken:
             line = loads.quickest_lines[
-                loads.taken[below(tracker, state.taken)], int(lines ** (uniform(tracker) ** K[7]) * uniform(tracker))
+                loads.taken[below(tracker, state.taken)], int(lines ** uniform(tracker) * uniform(tracker))
             ]
 
 
@@ -219,9 +210,9 @@ def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, ro
             break
         hours += 0.0 if loads.counts[line] else problem.lines[line].available
         now = _charged(loads, end)
-        if _charged(loads, end + hours) - now > best or uniform(tracker) < loads.knobs[6]:
+        if _charged(loads, end + hours) - now > best or uniform(tracker) < _BLINK:
             continue
-        times = problem.lines[line].times
+        times = loads.matrix_of[line]
         setup, into, out = loads.setup[times], loads.setup_t[times, product], loads.setup[times, product]
         least, place, before = np.inf, 0, loads.product[items[0]]
         for k in range(1, loads.counts[line] + 2):

@@ -14,7 +14,9 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
 from spinplan.search.tracker import ROUNDING, Tracker, below, uniform
 
-MOST_TRADES = 2048
+MOST_TRADES = 512
+_REACH, _REACH_BETWEEN = 4, 3  # positions to either side, on the order's own line and on another
+_OTHER_LINES = 3
 
 
 @by_reference
@@ -22,19 +24,17 @@ class Candidates(NamedTuple):
     followers: Products  # (n + L, k) each order's most promising successors, by their burden
     burden: Floats  # (P + 1, P + 1) a changeover's hours, and its cost as hours
     burden_t: Floats
-    slack: float  # a trade may add so much burden and still be tried
+    slack: float  # a trade may add up to so much burden and still be tried
+    most_guide: float  # the weight of the lines' ends, which leads off the plateau of the length
     kept_order: Products
     trades: Products  # (MOST_TRADES, 4) the cuts i, j, k and stop of `trade_change`
-    knobs: Floats
 
 
 @helper
 def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, item: int) -> int:
     """The row of `candidates.trades` that gains most for an order or a marker, or -1."""
     place, gaps = signed(tour.position[item]), tour.gaps
-    count = list_successors(
-        problem, tour, candidates, place + 1, candidates.slack * uniform(tracker) ** int(candidates.knobs[9])
-    )
+    count = _list_successors(problem, tour, candidates, place + 1, candidates.slack * uniform(tracker) ** 2)
     if item < problem.movable:
         count = _list_nearby(problem, tour, candidates, tracker, place, count)
     best, least = -1, -ROUNDING * tour.sums.cost
@@ -77,7 +77,7 @@ def _span_at(tour: BookTour, gap: int) -> Record:
 
 
 @helper
-def list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates, gap: int, slack: float) -> int:
+def _list_successors(problem: BookProblem, tour: BookTour, candidates: Candidates, gap: int, slack: float) -> int:
     """Give the order before `gap` another successor. As in Lin and Kernighan's search, each step must leave a gain.
 
     On its own line that takes a third cut, and the two stretches between the three change places.
@@ -148,21 +148,20 @@ def _list_nearby(
     problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, place: int, count: int
 ) -> int:
     """Move or swap the order at `place` to about where it is now, or to about its due date, on some of the lines."""
-    K = candidates.knobs
     here, lines = tour.gaps[place], len(tour.spans)
-    order, reach = here.after, int(K[2])
+    order, reach = here.after, _REACH
     in_time = problem.due[order] - (tour.gaps[place + 1].free - here.free)
     is_dated = problem.tardy[order] + problem.early[order] > 0
     count = _list_on_own_line(tour, candidates, count, place, place - reach, place + reach + 1)
-    if is_dated and K[3]:
+    if is_dated:
         gap = gap_at(tour, here.line, in_time)
-        count = _list_on_own_line(tour, candidates, count, place, gap - int(K[3]), gap + int(K[3]))
-    first = below(tracker, lines - 1) if lines > 4 else 0
-    for step in range(min(lines - 1, 3)):
+        count = _list_on_own_line(tour, candidates, count, place, gap - 2, gap + 2)
+    first = below(tracker, lines - 1) if lines - 1 > _OTHER_LINES else 0
+    for step in range(min(lines - 1, _OTHER_LINES)):
         line = (signed(here.line) + 1 + (first + step) % (lines - 1)) % lines
         if problem.fixed[line, order] >= problem.ceiling:
             continue
-        its, now, reach = tour.spans[line], gap_at(tour, line, here.free), int(K[4])
+        its, now, reach = tour.spans[line], gap_at(tour, line, here.free), _REACH_BETWEEN
         for gap in range(max(now - reach, its.first + 1), min(now + reach, its.stop + 1)):
             for ones, others in ((1, 0), (1, 1), (2, 1), (1, 2), (2, 2)):
                 count = _list_between(tour, candidates, count, place, ones, gap, others)

@@ -51,6 +51,7 @@ def test_filters_zoom_and_paging_at_2000_orders(show):
     page.select_option("#line", "line 2")
     expect(runs_drawn(page)).to_have_count(len(result.lines["line 2"]))
     expect(page.locator("#chart .bartext")).to_have_count(0)
+    page.locator("#headline").scroll_into_view_if_needed()
     box = page.locator("#chart .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 300, box["y"] + 50)
     page.mouse.down()
