@@ -4,7 +4,7 @@ BIN := .venv/bin
 CONSTRAINTS ?= constraints.txt
 INSTALL := -m pip install --quiet --disable-pip-version-check $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
 
-.PHONY: help install experiments tune test lint bench targets peers clean
+.PHONY: help install experiments benchmarks tune test lint bench targets peers clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F '|' '{ printf "  make %-12s %s\n", $$1, $$2 }'
@@ -13,6 +13,9 @@ install: .venv/.base ## Create .venv, with the spinplan command in .venv/bin
 
 experiments: .venv/.base ## Run all studies into results/ (ARGS=--quick for a trial run)
 	$(BIN)/spinplan experiments $(ARGS)
+
+benchmarks: .venv/.base ## Run the public instances under DATA=folder, into results/benchmarks/
+	$(BIN)/spinplan benchmarks $(if $(DATA),"$(DATA)") $(ARGS)
 
 tune: .venv/.tune ## Tune the tabu searches into tuning/ (ARGS=plant.xlsx for your own)
 	$(BIN)/spinplan tune $(ARGS)
@@ -34,7 +37,7 @@ bench: .venv/.dev ## Time the deltas and scans beside a full evaluation
 targets: .venv/.dev ## Measure threads, memory, start-up, reading and the runner
 	$(BIN)/python tests/bench/targets.py $(ARGS)
 
-peers: .venv-peers/.installed ## Race LKH, PyVRP, OR-Tools and the MILP on DATA=folder, into results/peers/
+peers: .venv-peers/.installed ## Race LKH, PyVRP, OR-Tools and PyJobShop on DATA=folder, into results/peers/
 	$(if $(DATA),,$(error name the folder of benchmark instances: make peers DATA=folder))
 	.venv-peers/bin/python -m spinplan.experiments.peers "$(DATA)" $(ARGS)
 

@@ -68,13 +68,27 @@ def _own_copy(value: Any) -> Any:
     return deepcopy(value)
 
 
-def race(context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool = False) -> None:
-    """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C."""
-    threads = _Race(context, stop, prepare, stop_at_bound)
+def race(
+    context: Context,
+    stop: Stop,
+    prepare: Prepare,
+    stop_at_bound: bool = False,
+    interlude: Callable[[], None] | None = None,
+) -> None:
+    """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C.
+
+    `interlude` is called once, with the best order in `context`: at half the time limit, or when the search has
+    ended. Where a target is set it is never called before the end.
+    """
+    threads = _Race(context, stop, prepare, stop_at_bound, interlude)
     try:
         threads.run()
     finally:
         threads.report()
+    if threads.interlude and context.cost > context.target_cost:
+        threads.interlude()
+    if interlude and (context.cost <= context.optimal_cost):
+        context.stopped_by = "proof"
 
 
 def random_state(seed: int, thread: int) -> int:
@@ -82,8 +96,10 @@ def random_state(seed: int, thread: int) -> int:
 
 
 class _Race:
-    def __init__(self, context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool) -> None:
-        self.context, self.prepare, threads = context, prepare, context.settings.threads
+    def __init__(
+        self, context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool, interlude: Callable[[], None] | None
+    ) -> None:
+        self.context, self.prepare, self.interlude, threads = context, prepare, interlude, context.settings.threads
         limits = {
             "max_iterations": stop.max_iterations,
             "max_stall": stop.max_stall,
@@ -143,11 +159,24 @@ class _Race:
             wanted_s = min(_SLICE_S, context.seconds_left() / 2 + 1e-4)
             size = max(min(4 * size, int(done * wanted_s / max(ended - began, 1e-6))), 100)
             if thread == 0:
+                if self.interlude and context.seconds_left(0.5) <= 0 and context.target_cost == -np.inf:
+                    self.hold_interlude()
                 self.report_best()
                 context.tick()
         if counters.stopped in (tracking.TARGET, tracking.BOUND):
             with self.guard:
                 self.finish_line = min(self.finish_line, int(counters.evaluations))
+
+    def hold_interlude(self) -> None:
+        """On the first thread. The others search on, so only its own order is safe to read."""
+        context, interlude, self.interlude = self.context, self.interlude, None
+        assert interlude
+        context.cost = context.cost_of(context.order)
+        context.offer(self.trackers[0].best_order)
+        interlude()
+        for tracker in self.trackers:
+            tracker.counters.bound_cost = np.inf if context.cost <= context.optimal_cost else context.optimal_cost
+        tracking.apply_stopping_rules(self.trackers[0].counters)
 
     def take_trace(self, thread: int, work: int, seconds: float, seconds_each: float) -> None:
         """Compiled code has no clock, so times within a slice are interpolated by the work done."""

@@ -29,6 +29,7 @@ class Settings:
     stop: Stop = field(default_factory=Stop)
     values: Mapping[str, Any] = field(default_factory=dict)  # of those parameters of the search that were given
     unused: tuple[str, ...] = ()  # parameters of other searches that were given
+    tightens: bool = True  # whether its-vds also works on its bound. Studies compare searches, and turn it off.
 
     @classmethod
     def of(cls, **options: Any) -> "Settings":

@@ -57,13 +57,12 @@ def test_adding_a_search(cli, tmp_path):
 CHECK_THE_NEW_TERM = """
 import spinplan, twins
 from plants import random_plant
-from spinplan.search.exact.milp import findings
 for shipping, stages, limits in [("period-end", 1, ()), ("continuous", 1, ()), ("continuous", 3, ["budget"])]:
     plant = random_plant(1, 6, stages, shipping, limits)
     best, result = twins.best_profit(plant), spinplan.solve(plant, "its-vds", max_iterations=50)
     assert abs(result.profit - best) < 1e-6 and result.energy_cost > 0 and result.bound >= best - 1e-6
     assert abs(result.trace["best_profit"][-1] - best) < 1e-6
-    assert abs(plant.margin - list(findings(plant))[-1].least_cost - best) < 1e-6
+    assert abs(plant.margin - twins.branched(plant).least_cost - best) < 1e-6
 """
 
 

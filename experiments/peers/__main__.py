@@ -1,33 +1,66 @@
 """python -m spinplan.experiments.peers DATA"""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from spinplan.experiments.benchmarks.catalogue import SETS, evenly, find_benchmarks
 from spinplan.experiments.peers.best_known import best_known
-from spinplan.experiments.peers.race import Lap, race
+from spinplan.experiments.peers.race import Course, Lap, race
+from spinplan.experiments.peers.solvers import kind_of
 from spinplan.experiments.peers.verdict import write_verdict
 from spinplan.experiments.running.results_folder import locked
 from spinplan.plant.errors import InputError
-from spinplan.plant.files.any_form import find
+from spinplan.plant.files.any_form import find, read
+
+_SLOW_SETS, _MOST_OF_SLOW = ("latency", "tardiness", "parallel-tardiness", "makespan"), 4
+
+
+def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
+    """The known instances under `data`, and whatever else its best-known.csv lists."""
+    listed = (
+        {find(data / name): profit for name, profit in best_known(data).items()}
+        if (data / "best-known.csv").exists()
+        else {}
+    )
+    try:
+        found = find_benchmarks(data, only, most)
+    except InputError:
+        if not listed or set(only) - set(SETS):
+            raise
+        found = []
+    known = {benchmark.file_name for benchmark in (find_benchmarks(data) if found else ())}
+    for kind in SETS:
+        own = [benchmark for benchmark in found if benchmark.known.set == kind]
+        for benchmark in evenly(own, _MOST_OF_SLOW if kind in _SLOW_SETS and not most else None):
+            yield Course(benchmark.known.instance, kind, benchmark.plant(), benchmark.known.cost)
+    for path, profit in listed.items():
+        if path.name not in known and (kind := kind_of(plant := read(path))) in (only or SETS):
+            yield Course(path.stem, kind, plant, plant.margin - profit)
 
 
 def main(
     data: Annotated[
-        Path, typer.Argument(help="A folder with best-known.csv (file, profit) and the files that it lists.")
+        Path,
+        typer.Argument(help="A folder with public instances, or with a best-known.csv (file, profit) of your own."),
     ],
     out: Path = Path("results/peers"),
     seeds: Annotated[int, typer.Option(min=1)] = 10,
+    only: Annotated[list[str] | None, typer.Option(metavar="SET", help="Race only on this set.")] = None,
+    most: Annotated[
+        int | None, typer.Option(min=1, help="Instances of each set: by default all, but 4 of each slow set.")
+    ] = None,
 ) -> None:
     """Race the peers."""
     try:
-        instances, laps = {find(data / name): best for name, best in best_known(data).items()}, list[Lap]()
+        planned, laps = list(courses(data, only or [], most)), list[Lap]()
         with locked(out):
-            for number, (path, best) in enumerate(instances.items(), 1):
-                print(f"{path.stem} ({number} of {len(instances)})", file=sys.stderr, flush=True)
-                laps += race(path, best, seeds)
+            for number, course in enumerate(planned, 1):
+                print(f"{course.kind} {course.name} ({number} of {len(planned)})", file=sys.stderr, flush=True)
+                laps += race(course, seeds)
             write_verdict(laps, out)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

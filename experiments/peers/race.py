@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from spinplan.experiments.peers.solvers import PEERS, Answer, kind_of
-from spinplan.plant.files.any_form import read
-from spinplan.plant.model import Plant
-from spinplan.plant.profit import breakdown, violations
+import numpy as np
 
-OURS, OURS_TO_LKH = "spinplan", "spinplan to LKH's length"
-TIME_LIMIT = 1.0
-TOLERANCE = 0.01  # best known profits are given to this precision
+from spinplan.experiments.benchmarks.catalogue import SETS
+from spinplan.experiments.peers.solvers import PEERS, PROOF_S, Answer
+from spinplan.plant.model import Plant
+from spinplan.plant.profit import breakdown, objective, violations
+
+OURS, EXACT = "spinplan", "spinplan exact"
+OURS_TO_LKH, OURS_IN_LKH_TIME = "spinplan to LKH's length", "spinplan in LKH's time"
+TOLERANCE = 0.01  # best known values are given to this precision
+
+
+class Course(NamedTuple):
+    name: str
+    kind: str  # one of the benchmarks' sets
+    plant: Plant
+    best: float  # the least known cost
 
 
 class Lap(NamedTuple):
@@ -25,35 +34,33 @@ class Lap(NamedTuple):
     solver: str
     seed: int
     target: float
-    profit: float | None  # as `plant` scores the order; None without a feasible one
+    cost: float | None  # as `plant` scores the order; None without a feasible one
     seconds: float
     proven: bool
 
     @property
     def arrived(self) -> bool:
-        return self.profit is not None and self.profit >= self.target - TOLERANCE
+        return self.cost is not None and self.cost <= self.target + TOLERANCE
 
 
-def _ours(plant: Plant, target: float, seeds: int) -> list[Answer]:
+def _ours(plant: Plant, algorithm: str, target: float | None, seconds: float, seeds: int) -> list[Answer]:
     from spinplan.search.run import run
     from spinplan.search.settings import Settings
 
-    run(plant, Settings.of(max_iterations=1))  # loads the kernels
-    results = [
-        run(plant, Settings.of(seed=seed, time_limit=TIME_LIMIT, target_profit=target - TOLERANCE / 2))
-        for seed in range(seeds)
-    ]
-    return [
-        Answer(
-            plant.order_of(result.sequence).tolist() if result.sequence else None,
-            result.seconds,
-            result.status == "optimal",
-        )
-        for result in results
-    ]
+    def solve(seed: int, **rules: Any) -> Answer:
+        result = run(plant, replace(Settings.of(algorithm=algorithm, seed=seed, **rules), tightens=False))
+        return Answer(result.order.tolist() if result.sequence else None, result.seconds, result.status == "optimal")
+
+    solve(0, time_limit=0.5)  # loads the kernels
+    if target is None:
+        return [solve(seed, time_limit=seconds) for seed in range(seeds)]
+    reached = target + TOLERANCE / 2
+    rule = {"target_length_h": reached} if plant.chosen_aim == "time" else {"target_profit": plant.margin - reached}
+    return [solve(seed, time_limit=seconds, **rule) for seed in range(seeds)]
 
 
 def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    """OR-Tools and highspy each bring a HiGHS of their own, and cannot share a process."""
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
 
@@ -61,37 +68,34 @@ def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
 def score(plant: Plant, answer: Answer) -> float | None:
     if answer.order is None:
         return None
-    order = plant.order_of(plant.products[i] for i in answer.order)
-    figures = breakdown(plant, order)
-    return None if violations(plant, figures) else round(figures.profit, 4)
+    order = np.array(answer.order)
+    figures = breakdown(
+        plant, plant.order_of(plant.book.named(order) if plant.orders else [plant.products[i] for i in order])
+    )
+    return None if violations(plant, figures) else round(objective(plant, figures), 4)
 
 
-def race(path: Path, best: float, seeds: int) -> Iterator[Lap]:
-    plant = read(path)
-    kind = kind_of(plant)
+def race(course: Course, seeds: int) -> Iterator[Lap]:
+    name, kind, plant, best = course
+    size = len(plant.orders or plant.products)
 
-    def lap(solver: str, seed: int, target: float, answer: Answer) -> Lap:
-        return Lap(
-            path.stem,
-            kind,
-            len(plant.products),
-            solver,
-            seed,
-            target,
-            score(plant, answer),
-            round(answer.seconds, 6),
-            answer.proven,
-        )
+    def laps(solver: str, target: float, answers: list[Answer]) -> list[Lap]:
+        return [
+            Lap(name, kind, size, solver, seed, target, score(plant, answer), round(answer.seconds, 6), answer.proven)
+            for seed, answer in enumerate(answers)
+        ]
 
-    def ours(solver: str, target: float) -> Iterator[Lap]:
-        for seed, answer in enumerate(_apart(_ours, plant, target, seeds)):
-            yield lap(solver, seed, target, answer)
-
-    yield from ours(OURS, best)
+    yield from laps(OURS, best, _apart(_ours, plant, "its-vds", best, SETS[kind][0], seeds))
     # Routing and CP-SAT are modelled around a known first product.
-    is_anchored = plant.shipping == "continuous" or plant.first is not None
-    for name, peer in PEERS.items():
-        if kind in peer.seconds and (is_anchored or name == "MILP"):
-            yield (done := lap(name, 0, best, _apart(peer.solve, plant, peer.seconds[kind])))
-            if name == "LKH" and done.profit is not None:  # straight after it, on the same state of the machine
-                yield from ours(OURS_TO_LKH, done.profit)
+    is_anchored = plant.shipping != "period-end" or plant.first is not None
+    for solver, peer in PEERS.items():
+        if kind not in peer.seconds or size > peer.largest or not is_anchored:
+            continue
+        yield (done := laps(solver, best, [_apart(peer.solve, plant, peer.seconds[kind])])[0])
+        # Straight after the peer, on the same state of the machine.
+        if solver == "CP-SAT":
+            yield from laps(EXACT, best, _apart(_ours, plant, "exact", None, PROOF_S, 1))
+        elif solver == "LKH" and done.cost is not None and kind == "atsp":
+            yield from laps(OURS_TO_LKH, done.cost, _apart(_ours, plant, "its-vds", done.cost, SETS[kind][0], seeds))
+        elif solver == "LKH" and done.cost is not None:
+            yield from laps(OURS_IN_LKH_TIME, done.cost, _apart(_ours, plant, "its-vds", best, done.seconds, seeds))

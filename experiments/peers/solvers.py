@@ -1,5 +1,6 @@
 """Each peer, given the formulation that is natural to it. All take whole numbers, so figures are scaled."""
 
+import itertools
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -22,6 +23,8 @@ class Answer(NamedTuple):
 
 
 def kind_of(plant: Plant) -> str:
+    if plant.orders:
+        return "makespan" if plant.chosen_aim == "time" else "tardiness"
     if plant.max_cycle_h is not None or plant.changeover_budget is not None:
         return "limits"
     if plant.shipping == "period-end":
@@ -119,7 +122,7 @@ def routing(plant: Plant, seconds: float) -> Answer:
 
 
 def cp_sat(plant: Plant, seconds: float) -> Answer:
-    """A circuit constraint. CP-SAT is built as a portfolio, so it gets eight workers on all cores."""
+    """A circuit constraint. CP-SAT proves these soonest with one worker and its fullest linear relaxation."""
     from ortools.sat.python import cp_model
 
     model, n, first = cp_model.CpModel(), len(plant.products), plant.first or 0
@@ -153,7 +156,8 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     model.minimize(spent * (hour / cents) + holding)
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.linearization_level = 2
     status, elapsed = _timed(lambda: solver.solve(model))
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer(None, elapsed)
@@ -163,26 +167,52 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     return Answer(order, elapsed, status == cp_model.OPTIMAL)
 
 
-def milp(plant: Plant, seconds: float) -> Answer:
-    """Our own MILP on HiGHS, without the search that `exact` runs first."""
-    from spinplan.plant.profit import breakdown
-    from spinplan.search.exact.milp import findings
+def job_shop(plant: Plant, seconds: float) -> Answer:
+    """PyJobShop on CP-SAT, for one stage and whole numbers. It runs with one worker and with eight; the better counts."""
+    import pyjobshop
 
-    found, spent = _timed(lambda: list(findings(plant, seconds)))
-    if not found or found[-1].order is None:
-        return Answer(None, spent)
-    return Answer(found[-1].order.tolist(), spent, found[-1].least_cost >= breakdown(plant, found[-1].order).cost)
+    book, model, n = plant.book, pyjobshop.Model(), len(plant.orders)
+    machines = [model.add_machine() for _ in plant.lines]
+    dates = zip(book.late_cost_per_h.round().tolist(), np.nan_to_num(book.due_h).round().tolist(), strict=True)
+    tasks = [model.add_task(model.add_job(int(weight), due_date=int(due))) for weight, due in dates]
+    for line, machine in enumerate(machines):
+        hours, products = book.changeover_time_h[line][0].round().astype(int), book.product.tolist()
+        for k in np.flatnonzero(book.may_run[line]).tolist():
+            model.add_mode(tasks[k], machine, round(book.run_time_h[line, k, 0]))
+        before = list(zip(tasks, products, strict=True))
+        if (current := book.current[line]) is not None:  # as a task of no length at hour 0
+            before.append((opening := model.add_task(latest_start=0), current))
+            model.add_mode(opening, machine, 0)
+            for task in tasks:
+                model.add_end_before_start(opening, task)
+        for (one, i), (other, j) in itertools.product(before, before[:n]) if hours.any() else ():
+            if one is not other:
+                model.add_setup_time(machine, one, other, int(hours[i, j]))
+    is_timed = plant.chosen_aim == "time"
+    model.set_objective(weight_makespan=int(is_timed), weight_total_tardiness=int(not is_timed))
+    settings = ({"num_workers": 1, "linearization_level": 2}, {"num_workers": 8})
+    best = min(
+        (model.solve(time_limit=seconds, display=False, **own) for own in settings),
+        key=lambda run: (run.objective, run.runtime),
+    )
+    if best.objective == np.inf:
+        return Answer(None, best.runtime)
+    placed = sorted(range(n), key=lambda k: (best.best.tasks[k].start, best.best.tasks[k].end))
+    order = book.join([k for k in placed if best.best.tasks[k].resources[0] == line] for line in range(len(machines)))
+    return Answer(order.tolist(), best.runtime, best.status == pyjobshop.SolveStatus.OPTIMAL)
 
 
 class Peer(NamedTuple):
     solve: Callable[[Plant, float], Answer]
     seconds: dict[str, float]  # its time limit on each kind of instance that it can express
+    largest: int = 5000  # beyond this size, its model alone takes minutes
 
 
+PROOF_S = 30
 PEERS = {
-    "LKH": Peer(lkh, {"atsp": np.inf}),
-    "PyVRP": Peer(pyvrp, {"atsp": 1}),
-    "OR-Tools": Peer(routing, {"atsp": 1, "latency": 1}),
-    "CP-SAT": Peer(cp_sat, {"atsp": 5, "latency": 5, "limits": 20}),
-    "MILP": Peer(milp, {"atsp": 5, "latency": 5, "limits": 600}),
+    "LKH": Peer(lkh, {"atsp": np.inf, "tsp": np.inf}),
+    "PyVRP": Peer(pyvrp, {"atsp": 1, "tsp": 2}),
+    "OR-Tools": Peer(routing, {"atsp": 1, "latency": 10}),
+    "CP-SAT": Peer(cp_sat, {"atsp": PROOF_S, "limits": PROOF_S}, 500),
+    "PyJobShop": Peer(job_shop, {"tardiness": 10, "parallel-tardiness": 10, "makespan": 10}, 100),
 }

@@ -1,15 +1,17 @@
 """The table, the plot and the sentences of a race."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from spinplan.experiments.peers.race import OURS, OURS_TO_LKH, TIME_LIMIT, TOLERANCE, Lap
+from spinplan.experiments.peers.race import EXACT, OURS, OURS_IN_LKH_TIME, OURS_TO_LKH, TOLERANCE, Lap
 from spinplan.experiments.peers.solvers import PEERS
 from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
 from spinplan.experiments.report.figures.time_to_target import plot_time_to_target
 from spinplan.experiments.report.markup import Table, listed, markdown
+from spinplan.experiments.report.statistics import geometric_mean
 from spinplan.experiments.running.environment import processor
 from spinplan.experiments.running.fingerprints import versions
 from spinplan.plant.files import disk
@@ -20,87 +22,95 @@ _STYLE = {
     solver: {"color": colour, "marker": marker}
     for solver, colour, marker in zip((OURS, *PEERS), (GREEN, RED, SKY, YELLOW, GREY, BLACK), "^osDvP", strict=True)
 }
-_METHOD = f"""\
-Our times are **times to a target**: one thread, default settings, at most {TIME_LIMIT:g} s, told the value to stop at;
-preprocessing counts, loading kernels does not. A peer's time is a **whole run**, which is not told the target: LKH
-runs to its own end, PyVRP and OR-Tools' routing to their time limit, CP-SAT and the MILP to a proof or their limit.
-They may have held their answer sooner, so a ratio of times is not one of search speeds. Each peer has one seed. Every
-order is scored by `plant/`."""
+_METHOD = """\
+The times of `its-vds` are **times to a target**: one thread, default settings, the set's time limit, and told the value
+to stop at. Preparation counts, loading kernels does not. A peer's time is a **whole run**, which is not told the
+target: LKH runs to its own end, PyVRP and OR-Tools' routing to their time limit, CP-SAT and PyJobShop to a proof or
+their limit. They may have held their answer sooner, so a ratio of such times is not one of search speeds.
+`spinplan exact` is not told the target either, and so compares directly with CP-SAT.
+
+CP-SAT has one worker and `linearization_level = 2`. PyJobShop runs once so and once with eight workers, and the better
+run counts. LKH's time includes handing the matrix to it. Each peer has one seed. Every order is scored by `plant/`."""
 
 
 def _median_time(laps: list[Lap]) -> float:
     return float(np.median([lap.seconds if lap.arrived else np.inf for lap in laps]))
 
 
+def _above(lap: Lap) -> float:
+    """In percent of the target."""
+    return np.inf if lap.cost is None else 100 * (lap.cost - lap.target) / (abs(lap.target) or 1)
+
+
 def _peer_cell(lap: Lap) -> str:
-    if lap.profit is None:
-        return f"none, {lap.seconds:.3g} s"
-    short = (
-        "proven"
-        if lap.proven and lap.arrived
+    outcome = (
+        "none"
+        if lap.cost is None
+        else f"+{_above(lap):,.3g}%"
+        if not lap.arrived
+        else "proven"
+        if lap.proven
         else "best"
-        if lap.arrived
-        else f"+{100 * (lap.target - lap.profit) / (abs(lap.target) or 1):.3g}%"
     )
-    return f"{short}, {lap.seconds:.3g} s"
+    return f"{outcome}, {lap.seconds:.3g} s"
 
 
-def _ratios(kind: str, instances: dict[str, Laps]) -> tuple[str, dict[str, float]]:
-    """The peer that sets the pace on this kind, and how many times sooner we are than it."""
-    peer, ours = ("LKH", OURS_TO_LKH) if kind == "atsp" else ("MILP", OURS)
-    timed = {
-        name: laps
-        for name, laps in instances.items()
-        if ours in laps and peer in laps and (peer == "LKH" or laps[peer][0].proven)
-    }
-    return peer, {name: laps[peer][0].seconds / _median_time(laps[ours]) for name, laps in timed.items()}
+def _sentences(instances: dict[str, Laps]) -> Iterator[str]:
+    def summed_up(ratios: dict[str, float]) -> str:
+        mean, least = (
+            geometric_mean([max(ratio, 1e-9) for ratio in ratios.values()]),
+            min(ratios, key=ratios.__getitem__),
+        )
+        return f"{mean:,.1f} times sooner in geometric mean; least on {least}, {ratios[least]:,.1f} times"
+
+    if timed := {name: laps for name, laps in instances.items() if OURS_TO_LKH in laps}:
+        ratios = {name: laps["LKH"][0].seconds / _median_time(laps[OURS_TO_LKH]) for name, laps in timed.items()}
+        yield f"Our median run reaches the length of one LKH run {summed_up(ratios)}."
+    if timed := {name: laps for name, laps in instances.items() if OURS_IN_LKH_TIME in laps}:
+        excess = (f"{name} {np.mean(list(map(_above, laps[OURS_IN_LKH_TIME]))):+z.2f}%" for name, laps in timed.items())
+        yield f"In the time of one LKH run, our mean length against LKH's is: {listed(excess)}."
+    if timed := {name: laps for name, laps in instances.items() if EXACT in laps}:
+        counts = [sum(laps[solver][0].proven for laps in timed.values()) for solver in (EXACT, "CP-SAT")]
+        yield f"Of {len(timed)} instances, exact proves {counts[0]} and CP-SAT {counts[1]}."
+        both = {name: (laps["CP-SAT"][0], laps[EXACT][0]) for name, laps in timed.items()}
+        if ratios := {
+            name: theirs.seconds / ours.seconds
+            for name, (theirs, ours) in both.items()
+            if theirs.proven and ours.proven
+        }:
+            yield f"Where both do, exact ends {summed_up(ratios)}."
 
 
 def _section(kind: str, instances: dict[str, Laps]) -> list[str]:
-    peers = [peer for peer in PEERS if any(peer in laps for laps in instances.values())]
-    pace, ratios = _ratios(kind, instances)
-    lines, losses = [], []
+    solvers = [solver for solver in (EXACT, *PEERS) if any(solver in laps for laps in instances.values())]
+    lines, losses = list[Sequence[str]](), []
     for name, laps in instances.items():
         ours, median = laps[OURS], _median_time(laps[OURS])
-        cells = [_peer_cell(laps[peer][0]) if peer in laps else "" for peer in peers]
-        reached = f"{sum(lap.arrived for lap in ours)}/{len(ours)}"
+        figures = [
+            f"{sum(lap.arrived for lap in ours)}/{len(ours)}",
+            f"{np.mean(list(map(_above, ours))):z.2f}",
+            f"{1000 * median:,.1f}" * (median < np.inf),
+        ]
         lines.append(
             [
                 name,
                 str(ours[0].products),
-                reached,
-                f"{1000 * median:.1f}",
-                *cells,
-                *([f"{ratios[name]:,.1f}" if name in ratios else ""] * bool(ratios)),
+                *figures,
+                *(_peer_cell(laps[solver][0]) if solver in laps else "" for solver in solvers),
             ]
         )
-        worst = min(-np.inf if lap.profit is None else lap.profit for lap in ours)
-        for lap in (laps[peer][0] for peer in peers if peer in laps):
-            if lap.profit is not None and lap.profit > worst + TOLERANCE:
+        worst = max(np.inf if lap.cost is None else lap.cost for lap in ours)
+        for lap in (laps[peer][0] for peer in PEERS if peer in laps):
+            if lap.cost is not None and lap.cost < worst - TOLERANCE:
                 losses.append(f"{name} ({lap.solver} beats our worst seed)")
-            elif (lap.arrived and lap.seconds < median) or (lap.solver == pace and ratios.get(name, 1) < 1):
+            elif lap.arrived and lap.seconds < median:
                 losses.append(f"{name} ({lap.solver} is sooner)")
-    header = [
-        "instance",
-        "n",
-        "our seeds at best",
-        "our median ms",
-        *peers,
-        *[f"times sooner than {pace}"] * bool(ratios),
-    ]
-    caption = "A peer's cell: proven optimal, at the best known, or its shortfall in profit; then its time."
-    sentences = [f"Instances that we lose: {listed(losses) if losses else 'none'}."]
-    if ratios:
-        what = "the length of one LKH run" if pace == "LKH" else "the optimum that the MILP proves"
-        mean, least = (
-            np.exp(np.log(np.maximum(list(ratios.values()), 1e-9)).mean()),
-            min(ratios, key=ratios.__getitem__),
-        )
-        sentences.append(
-            f"Our median run reaches {what} {mean:,.1f} times sooner (geometric mean); "
-            f"least on {least}, {ratios[least]:,.1f} times."
-        )
-    return [f"## {kind}", markdown(" ".join(sentences)), Table(kind, caption, header, list(lines)).markdown()]
+            elif lap.proven and EXACT in laps and (not laps[EXACT][0].proven or lap.seconds < laps[EXACT][0].seconds):
+                losses.append(f"{name} ({lap.solver} proves it sooner)")
+    header = ["instance", "n", "our seeds at best", "our mean gap %", "our median ms", *solvers]
+    caption = "A solver's cell says proven optimal, at the best known cost, or how far above it; then its time."
+    sentences = [f"Instances that we lose: {listed(losses) if losses else 'none'}.", *_sentences(instances)]
+    return [f"## {kind}", markdown(" ".join(sentences)), Table(kind, caption, header, lines).markdown()]
 
 
 def write_verdict(laps: list[Lap], folder: Path) -> None:
@@ -116,7 +126,9 @@ def write_verdict(laps: list[Lap], folder: Path) -> None:
         save(figure, folder / f"time-to-target.{extension}")
     used = ", ".join(
         f"{name} {version}"
-        for name, version in versions(("spinplan", "numba", "scipy", "elkai", "pyvrp", "ortools")).items()
+        for name, version in versions(
+            ("spinplan", "numba", "highspy", "elkai", "pyvrp", "ortools", "pyjobshop")
+        ).items()
     )
     blocks = [
         "# spinplan beside its peers",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from urllib.parse import quote
 
+from spinplan.experiments.report.benchmarks import report_benchmarks
 from spinplan.experiments.report.cautions import cautions
 from spinplan.experiments.report.comparison import report_comparison
 from spinplan.experiments.report.cycles import report_cycles
@@ -27,6 +28,7 @@ _REPORTS: dict[str, Callable[[SavedStudy, list[Row], Yardstick], Section]] = {
     "tenure": report_tenure,
     "stopping": report_stopping,
     "cycles": report_cycles,
+    "benchmarks": report_benchmarks,
 }
 _MOST_FINDINGS = 6
 _DETAILS = ("ablation", "budgets", "order-tenure")  # beyond that many, these get only a link
@@ -89,9 +91,10 @@ def write_report(folder: Path, draw_schedule: DrawSchedule | None = None) -> Pat
 def _write_page(study: SavedStudy, section: Section, yardstick: Yardstick) -> None:
     plants, title = {row.data for row in study.rows}, str(study.manifest["title"])
     blocks = [_MARK, f"# {markdown(title)}", *[f"**{_TRIAL}**"] * study.is_trial]
+    proven = f", of which {len(plants & yardstick.proven)} have a proven optimum" * (not section.key)
     blocks.append(
-        f"[{counted(len(study.rows), 'run')}]({RUNS}) on {counted(len(plants), 'instance')}, of which "
-        f"{len(plants & yardstick.proven)} have a proven optimum. The [manifest]({MANIFEST}) has the versions and the "
+        f"[{counted(len(study.rows), 'run')}]({RUNS}) on {counted(len(plants), 'instance')}{proven}. "
+        f"The [manifest]({MANIFEST}) has the versions and the "
         f"machine, and the [front page](../{_PAGE}) the other studies. "
         "Terms are explained [below](#how-to-read-this-page)."
     )
@@ -105,7 +108,7 @@ def _write_page(study: SavedStudy, section: Section, yardstick: Yardstick) -> No
             blocks.append(exhibit.markdown())
         else:
             blocks.append(_saved(exhibit, study.folder, study.is_trial))
-    disk.write_text(study.folder / _PAGE, "\n\n".join([*blocks, _KEY]) + "\n")
+    disk.write_text(study.folder / _PAGE, "\n\n".join([*blocks, section.key or _KEY]) + "\n")
 
 
 def _saved(picture: Picture, folder: Path, is_trial: bool) -> str:
@@ -151,6 +154,7 @@ def _write_front_page(folder: Path, pages: list[tuple[SavedStudy, Section]]) -> 
         pictures = (
             f"![{one.name}]({quote(study.folder.name)}/{one.name}.png)\n\n{markdown(one.caption)}"
             for study, section in reversed(pages)
+            if not section.key
             for one in section.exhibits
             if isinstance(one, Picture)
         )

@@ -90,6 +90,7 @@ class Section:
     tests: dict[tuple[str, str, str], Comparison] = field(default_factory=dict)  # by budget, shipping and label
     tests_by_size: dict[tuple[str, str, str, int], Comparison] = field(default_factory=dict)  # and by size
     front_table: Table | None = None
+    key: str = ""  # how to read its page, if not as the other studies'
 
 
 def listed(items: Iterable[object]) -> str:

@@ -46,7 +46,7 @@ def plant_digest(plant: Plant) -> str:
 @cache
 def code_digest() -> str:
     """Of every file that can change a run's row, and of the libraries' versions. Reports cannot."""
-    layers = ("plant", "kernels", "search", "experiments/studies", "experiments/running")
+    layers = ("plant", "kernels", "search", "experiments/studies", "experiments/benchmarks", "experiments/running")
     files = [path for layer in layers for path in (_ROOT / layer).rglob("*.py")]
     return digest(_files_digest([*files, *_ROOT.glob("plant/bundled/*.json")]), repr(versions()))
 

@@ -65,6 +65,8 @@ def run_study(study: Study, folder: Path, pool: Pool, progress: Progress | None 
             "workers": pool.workers,
             **environment(),
         }
+        if published := {instance.name: instance.published for instance in study.instances if instance.published}:
+            manifest["published"] = published
         save_rows(folder, rows(), manifest)
         journal.pack(task.key for task in study.tasks())
     return Tally(study.name, total, sum(known), failures)

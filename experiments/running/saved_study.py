@@ -54,7 +54,7 @@ class Row(NamedTuple):
     iterations: int | None = None
     evaluations: int | None = None
     seconds: float | None = None
-    sequence: str = ""  # product numbers from 0; of reference runs only
+    sequence: str = ""  # product numbers from 0; of references, and of runs below a published cost
     error: str = ""
     cost: float | None = None  # what the aim minimises: all costs that the order changes, or the length
     length_h: float | None = None  # of the whole period

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Collection
+from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
 from typing import Any
@@ -10,8 +11,8 @@ import numpy as np
 
 from spinplan.experiments.running.fingerprints import code_digest
 from spinplan.experiments.running.saved_study import FAILED
-from spinplan.experiments.studies.generators import ORDERS, Recipe, generate
-from spinplan.experiments.studies.study import Task
+from spinplan.experiments.studies.generators import ORDERS, generate
+from spinplan.experiments.studies.study import Source, Task, precision_of
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
@@ -37,14 +38,15 @@ def execute(task: Task, code: str) -> Outcome:
         plant, start_profit = _plant(task.instance.source)
         if task.entrant.function is None:
             options = task.options | {"algorithm": task.entrant.code or task.options["algorithm"]}
-            return _outcome(task, run(plant, Settings.of(seed=task.seed, **options)), start_profit)
+            settings = replace(Settings.of(seed=task.seed, **options), tightens=False)
+            return _outcome(task, run(plant, settings), start_profit)
         return _run_own(task, plant, start_profit)
     except (Exception, SystemExit) as error:
         return failure(error)
 
 
 @lru_cache(maxsize=2)
-def _plant(source: bytes | Recipe) -> tuple[Plant, float | None]:
+def _plant(source: bytes | Source) -> tuple[Plant, float | None]:
     plant = pickle.loads(source) if isinstance(source, bytes) else source.plant()
     return plant, run(plant, Settings.of(algorithm="greedy")).profit
 
@@ -98,7 +100,10 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
             "gap": result.gap and round(result.gap, 6),
             "cycles": result.cycles,
         }
-    if task.entrant.reference and result.sequence:
+    known = (task.instance.published or {}).get("cost", -np.inf)
+    if result.sequence and (
+        task.entrant.reference or (result.feasible and outcome["cost"] < known - precision_of(known))
+    ):
         outcome["sequence"] = " ".join(map(str, result.order))
     if task.budget.traces and len(result.trace):
         best, is_kept = np.fmax(result.trace["best_profit"], -np.inf), np.ones(len(result.trace), bool)
@@ -115,4 +120,4 @@ def warm_up(kinds: list[tuple[str | OwnCode, str]]) -> None:
     """Compile the kernels of each (algorithm, shipping), so that other workers find them on disk."""
     for algorithm, shipping in kinds:
         plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
-        run(plant, Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10))
+        run(plant, replace(Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10), tightens=False))

@@ -5,12 +5,11 @@ import itertools
 import json
 import pickle
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
 
 from spinplan.experiments.running.fingerprints import code_digest, digest, function_digest, plant_digest
-from spinplan.experiments.studies.generators import Recipe
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
@@ -24,6 +23,15 @@ from spinplan.search.settings import STARTS, Settings, UnusedSetting, known_para
 REPORTS = ("comparison", "table5", "tenure", "stopping", "cycles")
 
 
+class Source(Hashable, Protocol):
+    def plant(self) -> Plant: ...
+
+
+def precision_of(cost: float) -> float:
+    """Of a published cost: a run that is within this has reached it."""
+    return 0.005 + 1e-12 * abs(cost)
+
+
 @dataclass(frozen=True)
 class Instance:
     name: str
@@ -32,7 +40,11 @@ class Instance:
     stages: int
     shipping: str
     digest: str  # of the data
-    source: bytes | Recipe  # a plant, pickled or still to be generated
+    source: bytes | Source  # a plant, pickled or still to be made
+    rules: Mapping[str, Any] = field(default_factory=dict)  # stopping rules of its own, such as a target
+    published: Mapping[str, Any] | None = (
+        None  # of a benchmark: its best known `cost`, whether `proven`, and the `source`
+    )
 
     @classmethod
     def of(cls, plant: Plant, name: str, group: str = "") -> "Instance":
@@ -83,7 +95,7 @@ class Task(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {**self.entrant.options, **self.budget.rules}
+        return {**self.entrant.options, **self.budget.rules, **self.instance.rules}
 
 
 @dataclass(frozen=True)
@@ -164,7 +176,7 @@ class Study:
             if instance.products > entrant.max_products:
                 continue
             for budget in (own_rules,) if entrant.reference else self.budgets:
-                options = json.dumps({**entrant.options, **budget.rules}, sort_keys=True)
+                options = json.dumps({**entrant.options, **budget.rules, **instance.rules}, sort_keys=True)
                 stem = digest(code, instance.digest, options, entrant.version, str(budget.traces))
                 for seed in self.seeds[:1] if entrant.reference else self.seeds:
                     yield Task(f"{stem}-{seed}", instance, entrant, budget, seed)

@@ -51,13 +51,18 @@ def usage_total(problem: Problem, order: Products, m: int) -> float:
 
 
 @inline
-def slowdown_saving(problem: Problem, spare_h: float) -> float:
+def slowdown_piece(problem: Problem, spare_h: float) -> int:
     """The grid finds the piece in a step or two, whatever n."""
-    table = problem.slowdown
     point = min(spare_h * problem.slowdown_scale, float(len(problem.slowdown_piece) - 1))
     piece = signed(problem.slowdown_piece[signed(point)])
-    while spare_h >= table[piece + 1, 0]:
+    while spare_h >= problem.slowdown[piece + 1, 0]:
         piece += 1
+    return piece
+
+
+@inline
+def slowdown_saving(problem: Problem, spare_h: float) -> float:
+    table, piece = problem.slowdown, slowdown_piece(problem, spare_h)
     saving: float = table[piece, 1] + table[piece, 2] * (spare_h - table[piece, 0])
     return saving
 

@@ -22,7 +22,7 @@ class Problem(NamedTuple):
     movable: int  # all of them
     first_free: int  # 1 where position 0 is pinned
     positional: bool  # whether there are delays; if not, rotating an order changes nothing
-    coupled: bool  # whether there is a coupling; if not, the vectorised scans apply
+    coupled: bool  # whether there is a coupling
     constant: float
     ceiling: float  # every feasible order costs less, every other one at least this
     tie_break: float

@@ -5,6 +5,7 @@ import numpy as np
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, implements, span
+from spinplan.kernels.cycle.coupled_floors import add_block_floors, add_swap_floors
 from spinplan.kernels.cycle.deltas import block_change, swap_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour, index_by_product
@@ -22,26 +23,28 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
     if stop < n and (start > 0 or problem.positional):
         back = block_change(problem, tour, start, length, n - length)
 
+    if not tour.sums.indexed:
+        index_by_product(problem, tour)
+    block_shares(problem, tour, start, length)
+    for k in span(start, stop + 1):  # the block, and the product before it
+        own[tour.gaps[k].before] = np.inf
+    own[tour.gaps[0].before] = np.inf
+    of_next, successor, count = tour.shares[OF_NEXT], tour.successor, 0
+    for z in span(0, 0 if problem.coupled else n):  # counting vectorises; looking for the least does not
+        count += own[z] + of_next[successor[z]] < threshold
+    if count == 0 and min(front, back) >= threshold and not problem.coupled:
+        return False
+    for z in span(0, n):
+        out[z] = own[z] + of_next[successor[z]]
     if problem.coupled:
-        for k in range(n - 1):
-            if k < start - 1 or k >= stop:
-                out[tour.order[k]] = block_change(problem, tour, start, length, k + 1 - length * (k >= stop))
-            else:
-                out[tour.order[k]] = np.inf
-    else:
-        if not tour.sums.indexed:
-            index_by_product(problem, tour)
-        block_shares(problem, tour, start, length)
-        for k in span(start, stop + 1):  # the block, and the product before it
-            own[tour.gaps[k].before] = np.inf
-        own[tour.gaps[0].before] = np.inf
-        of_next, successor, count = tour.shares[OF_NEXT], tour.successor, 0
-        for z in span(0, n):  # counting vectorises; looking for the least does not
-            count += own[z] + of_next[successor[z]] < threshold
+        add_block_floors(problem, tour, start, length)
+        for z in span(0, n):
+            if out[z] < threshold:
+                k = signed(tour.position[z])
+                out[z] = block_change(problem, tour, start, length, k + 1 - length * (k >= stop))
+                count += out[z] < threshold
         if count == 0 and min(front, back) >= threshold:
             return False
-        for z in span(0, n):
-            out[z] = own[z] + of_next[successor[z]]
     out[tour.gaps[0].before], out[n] = back, front
     return True
 
@@ -54,18 +57,15 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
         return False
     left, right = tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
     pinned = tour.order[0] if problem.first_free else left.after
-    if problem.coupled:
-        for y in span(lowest, n):
-            out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
-        out[left.after] = out[pinned] = np.inf
-        return True
-
     if not tour.sums.indexed:
         index_by_product(problem, tour)
     undecided = swap_floors(problem, tour, i, lowest, threshold)
+    if problem.coupled:
+        add_swap_floors(problem, tour, i, lowest)
+        undecided = n
     for y in (left.after, pinned, left.before, right.after):  # no move at all, or one without a floor
         if y >= lowest:
-            out[y], undecided = np.inf, undecided - (out[y] < threshold)
+            out[y], undecided = np.inf, undecided - (out[y] < threshold and not problem.coupled)
     for y in span(lowest, n):
         if undecided == 0:
             break

@@ -45,6 +45,9 @@ class Tour(NamedTuple):
     # The scans' view of the order, brought up to date by `index_by_product`, and their workspace.
     by_product: Floats  # (9, n)
     successor: Products
+    predecessor: Products
+    leaving: Floats  # (1 + M, n) the `usage` of the changeover after each product
+    outcomes: Floats  # (3, n)
     shares: Floats  # (2, n)
     deltas: Floats  # (n + 1,)
 
@@ -62,6 +65,9 @@ def new_tour(problem: Problem, order: Products) -> Tour:
         penalty=strict_penalty(problem),
         by_product=np.zeros((9, n)),
         successor=np.zeros(n, np.uint32),
+        predecessor=np.zeros(n, np.uint32),
+        leaving=np.zeros((len(problem.fixed_usage), n)),
+        outcomes=np.zeros((3, n)),
         shares=np.zeros((2, n)),
         deltas=np.zeros(n + 1),
     )
@@ -132,3 +138,6 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
         at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
         at[VACATED, z] = problem.least_arc[ahead.after] - (behind.link + ahead.link)
         at[LEAST_DELAY_NEXT, z] = problem.least_delay[ahead.after] if k < n - 1 else 0.0
+        tour.predecessor[z] = behind.before
+        for m in span(0, len(tour.totals) * problem.coupled):
+            tour.leaving[m, z] = problem.usage[z, ahead.after, m]

@@ -1,6 +1,7 @@
 """Read and write a plant, whatever form it is kept in."""
 
 import os
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +15,7 @@ from spinplan.plant.files.encoding import decode
 from spinplan.plant.files.json_file import from_json
 from spinplan.plant.files.json_writer import to_json
 from spinplan.plant.files.public_sets import from_public_set
-from spinplan.plant.files.tsplib import from_tsplib
+from spinplan.plant.files.tsplib import as_latency, from_tsplib, is_tsplib
 from spinplan.plant.model import HOURS_PER_YEAR, Plant
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "bundled").glob("*.json"))}
@@ -49,7 +50,7 @@ def read(
     start_date: datetime | str | None = None,
     strict: bool = False,
 ) -> Plant:
-    """The plant in a .json, .xlsx or TSPLIB .atsp file or a folder of CSV files, or a bundled plant.
+    """The plant in a .json, .xlsx or public benchmark file, a folder of CSV files or one such file, or a bundled plant.
 
     The keywords override the file. `holding_rate` is a share of each product's price per year.
     `start_date` says when hour 0 is, which tables with dates need. What was ignored or assumed is
@@ -62,7 +63,11 @@ def read(
 
 def load(source: Source, holding_rate: float | None = None, strict: bool = False, **overrides: Any) -> Reading:
     """`read`, with the files that were read and how they were understood."""
-    path, holding_rate = find(source), checks.limit("holding_rate", holding_rate)
+    is_latency = bool(re.search(r"(?i)\.a?tsp(\.gz)?:latency$", name := os.fspath(source)))
+    path, holding_rate = (
+        find(name.rpartition(":")[0] if is_latency else name),
+        checks.limit("holding_rate", holding_rate),
+    )
     suffix, files, notes = path.suffix.lower(), [path], list[str]()
     with located(source):
         if path.is_dir() or suffix in (".xlsx", ".xlsm", ".csv", ".tsv"):
@@ -73,7 +78,8 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
             raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
         else:
-            plant = _from_text(path)
+            plant = from_bytes(disk.read_bytes(path), path.name)
+            plant = as_latency(plant) if is_latency else plant
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:
             changes["holding_per_t_h"] = plant.price_per_t * holding_rate / HOURS_PER_YEAR
@@ -86,15 +92,16 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         return Reading(plant, files, notes)
 
 
-def _from_text(path: Path) -> Plant:
-    content = disk.read_bytes(path)
-    if path.suffix.lower() == ".gz":
-        content, path = disk.unzipped(content), Path(path.stem)
-    text = decode(content)
-    if path.suffix.lower() == ".atsp":
-        return from_tsplib(text, path.stem)
-    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
-    return (None if is_json else from_public_set(text, path.stem)) or from_json(text)
+def from_bytes(content: bytes, name: str) -> Plant:
+    """A JSON file or a public benchmark file, perhaps gzipped. `name` is the file's."""
+    if content.startswith(b"\x1f\x8b"):
+        content, name = disk.unzipped(content), name.removesuffix(".gz")
+    text, (stem, suffix) = decode(content), os.path.splitext(name)  # noqa: PTH122
+    if suffix.lower() == ".json" or text.lstrip().startswith("{"):
+        return from_json(text)
+    if suffix.lower() in (".atsp", ".tsp") or is_tsplib(text):
+        return from_tsplib(text, stem)
+    return from_public_set(text, stem) or from_json(text)
 
 
 def _lost(plant: Plant, changed: Plant) -> Iterator[str]:

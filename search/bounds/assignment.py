@@ -150,3 +150,10 @@ def blend(arc: Floats, usage: Floats, prices: Floats, cost: Floats) -> None:
                 total += usage[i, j, m] * prices[m]
             cost[i, j] = total
         cost[i, i] = np.inf
+
+
+def best_neighbours(score: Floats, count: int) -> tuple[Products, Floats]:
+    shape = (len(score), min(count, len(score) - 1))
+    neighbours, scores = np.zeros(shape, np.uint32), np.zeros(shape)
+    nearest(score, neighbours, scores)
+    return neighbours, scores

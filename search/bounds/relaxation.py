@@ -30,7 +30,8 @@ def solve_assignment(context: Context, cost: Floats, state: Assignment, time_sha
     while row < len(cost) and context.seconds_left(time_share) > 0:
         context.tick()
         row = assign(cost, state, row, _EFFORT)
-    return float(state.row_price.sum() + state.column_price.sum())
+    prices = np.concatenate((state.row_price, state.column_price))
+    return float(prices.sum() - 1e-15 * np.abs(prices).sum())  # less what rounding may have added
 
 
 def without_diagonal(matrix: Floats) -> Floats:

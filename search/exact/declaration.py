@@ -1,17 +1,16 @@
 """A proven optimum, by the quickest method that fits."""
 
-from contextlib import closing
-
 import numpy as np
 
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.any_plant import find_bound
+from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
+from spinplan.search.bounds.tightening import has_waiting, tighten
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
 from spinplan.search.exact.enumeration import can_enumerate, enumerate_orders
-from spinplan.search.exact.milp_process import findings_within
 from spinplan.search.exact.subsets import MOST_FOR_SUBSETS, solve_subsets
 from spinplan.search.iterated.declaration import iterate, its_vds
 from spinplan.search.stopping import Stop
@@ -20,8 +19,9 @@ _INSTANT_SUBSETS = 16  # products
 # An order book of this size is always proven, and a larger one if so many nodes will do.
 _SURE_ORDERS, _SURE_LINES = 10, 3
 _MOST_ORDERS, _MOST_NODES = 12, 300_000_000
-# Beyond this HiGHS needs gigabytes and does not finish its first relaxation.
-MOST_FOR_MILP = {"continuous": 1000, "period-end": 300}
+# Beyond this the MILP needs gigabytes, or does not finish its first relaxation.
+MOST_FOR_MILP = {"continuous": 1200, "period-end": 100}
+_PATHS_WORK = 1e10
 
 
 def is_instant(problem: AnyProblem) -> bool:
@@ -50,7 +50,7 @@ def _prove_book(context: Context, chain_depth: int) -> None:
         if branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES):
             context.is_proven, context.stopped_by = True, "proof"
     if not context.settled():
-        iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
+        iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)), tightens=True)
         context.stopped_by += " (too large for a proof)" * (context.stopped_by != "proof")
 
 
@@ -59,33 +59,26 @@ def _prove_cycle(context: Context, chain_depth: int) -> None:
     if problem.size < 3 or (problem.coupled and can_enumerate(problem)):
         enumerate_orders(context)
         return
-    if is_instant(problem):
-        relax(context, time_share=0.1)
-    else:
-        # A good order and a bound to show for it, should time run out.
-        iterate(context, chain_depth, Stop(max_stall=20 * problem.size, max_evaluations=20_000_000))
+    # A good order and a bound to show for it, should time run out.
+    brief = Stop(max_stall=20 * problem.size, max_evaluations=20_000_000)
+    relaxation = (None if is_instant(problem) else iterate(context, chain_depth, brief)) or relax(
+        context, time_share=0.1
+    )
     # The table leaves the coupling out. If that is only penalties, its order may well keep the limits.
-    if problem.size <= MOST_FOR_SUBSETS and problem.cycle_rate == 0 and not context.settled():
+    suits_subsets = is_instant(problem) or (problem.size <= MOST_FOR_SUBSETS and has_waiting(problem))
+    if suits_subsets and problem.cycle_rate == 0 and not context.settled():
         solve_subsets(context)
         if not problem.coupled and context.stopped_by == "proof":
             context.least_cost = context.cost
+    if has_waiting(problem) and not context.settled():
+        tighten(context, relaxation, Effort(context, _PATHS_WORK))
     if context.least_cost >= problem.ceiling or context.settled():
         return
-    if problem.size > MOST_FOR_MILP["period-end" if problem.positional else "continuous"]:
+    if problem.size > MOST_FOR_MILP["period-end" if has_waiting(problem) else "continuous"]:
         iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
         context.stopped_by += " (too large for the MILP)"
-    else:
-        _run_milp(context)
+        return
+    from spinplan.search.exact.branch_and_cut import branch_and_cut
 
-
-def _run_milp(context: Context) -> None:
-    with closing(findings_within(context.plant, context.seconds_left)) as findings:
-        for least_cost, order in findings:
-            if order is not None:
-                context.offer(order)
-            if least_cost < context.problem.ceiling or not context.feasible:
-                context.least_cost = max(context.least_cost, least_cost)
-            if context.least_cost >= context.problem.ceiling or context.settled():
-                return
-            context.tick()
-    context.stopped_by = "a failure of HiGHS" if context.stop.time_limit is None else "time limit"
+    branch_and_cut(context, relaxation, Effort(context))
+    context.settled()

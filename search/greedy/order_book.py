@@ -9,11 +9,11 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.search.context import Context
 
 
-def dispatch(context: Context, urgency: float = np.inf) -> Products:
+def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> Products:
     """With an infinite `urgency`, the greedy order: the earliest due date, and of those the cheapest changeover.
 
     Otherwise a line takes the order for which the hours that it would waste, plus `urgency` times the
-    hours until the due date, are least.
+    hours until the due date, are least. With `thrift`, orders whose lateness is dear for their length come sooner.
     """
     problem, book = context.book, context.plant.book
     due = np.where(
@@ -22,6 +22,10 @@ def dispatch(context: Context, urgency: float = np.inf) -> Products:
     quickest = np.where(book.may_run, problem.run[:, :, -1], np.inf).min(axis=0)
     allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
     hours_per_cost = float(problem.setup[0].mean() or quickest.mean() / 10) / allowed.mean() if allowed.any() else 0.0
+    dearness = np.log(
+        np.maximum(problem.tardy[: problem.movable], 1e-9 * problem.tardy.max() or 1.0) / (quickest + 1e-9)
+    )
+    handicap = -thrift * (float(problem.setup[0].mean()) + 0.05 * float(quickest.mean())) * dearness
     lines, turns = np.zeros(problem.movable, np.int64), np.zeros(problem.movable, np.int64)
     clocks = np.repeat(book.available_from_h[:, None], problem.stages, axis=1)
     waiting, last = np.arange(problem.movable), problem.product[problem.movable :].copy()
@@ -29,6 +33,7 @@ def dispatch(context: Context, urgency: float = np.inf) -> Products:
         problem,
         due,
         quickest,
+        handicap,
         float(urgency),
         hours_per_cost,
         clocks,
@@ -46,6 +51,7 @@ def _dispatch(
     problem: BookProblem,
     due: Floats,
     quickest: Floats,
+    handicap: Floats,
     urgency: float,
     hours_per_cost: float,
     clocks: Floats,
@@ -77,7 +83,11 @@ def _dispatch(
             if urgency == np.inf:
                 rank = due[order], arc, wasted
             else:
-                rank = wasted + hours_per_cost * arc + urgency * max(due[order] - now, hours), due[order], 0.0
+                rank = (
+                    wasted + handicap[order] + hours_per_cost * arc + urgency * max(due[order] - now, hours),
+                    due[order],
+                    0.0,
+                )
             if rank < best:
                 pick, best = k, rank
         if pick < 0:

@@ -20,16 +20,17 @@ from spinplan.search.iterated.rebuilding import prepare_rebuilding
 from spinplan.search.iterated.trades import MOST_TRADES, Candidates
 from spinplan.search.tracker import Tracker
 
-_URGENCIES = (0.3, 0.03, 0.003, 0.0)
+# The urgency and the thrift of the starts that are tried.
+_RULES = ((0.0, 0.0), (0.03, 0.5), (0.003, 0.2), (0.3, 0.0), (0.03, 0.0), (0.003, 0.0), (0.1, 1.0), (0.01, 0.5))
 _FOLLOWERS = 12
 _MEMBERS = 5  # of the elite
 
 
 def prepare_book(context: Context) -> Prepare:
     problem, n = context.book, context.book.movable
-    for urgency in _URGENCIES if context.settings.start != "random" else ():
+    for urgency, thrift in _RULES if context.settings.start != "random" else ():
         if context.seconds_left(0.3) > 0 and (problem.dated or not urgency):
-            context.offer(dispatch(context, urgency))
+            context.offer(dispatch(context, urgency, thrift))
     context.mark()
     if problem.only_balances:
         return prepare_rebuilding(context)

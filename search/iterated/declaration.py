@@ -3,12 +3,13 @@
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.any_plant import find_bound
-from spinplan.search.bounds.relaxation import relax
+from spinplan.search.bounds.relaxation import Relaxation, relax
+from spinplan.search.bounds.tightening import tighten, usual_effort
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
 from spinplan.search.driver import race
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.iterated.preparation import prepare_continuous, prepare_period_end
+from spinplan.search.iterated.preparation import is_symmetric, prepare_continuous, prepare_period_end, prepare_symmetric
 from spinplan.search.stopping import Stop
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
@@ -25,23 +26,26 @@ def _default_stop(problem: AnyProblem) -> Stop:
 @declare("its-vds", stop=_default_stop, chain_depth=CHAIN_DEPTH)
 def its_vds(context: Context, chain_depth: int) -> None:
     """Our own search, and the strongest: it kicks a good order and improves it again, over and over."""
-    iterate(context, chain_depth, context.stop)
+    iterate(context, chain_depth, context.stop, tightens=context.settings.tightens)
 
 
-def iterate(context: Context, chain_depth: int, stop: Stop) -> None:
+def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = False) -> Relaxation | None:
+    """Gives the relaxation of a cycle that it had to search."""
+    relaxation = None
     if context.plant.orders:
         from spinplan.search.iterated.book_preparation import prepare_book
 
         find_bound(context, time_share=0.1)
-        race(context, stop, prepare_book(context), stop_at_bound=True)
-        return
-    problem = context.cycle
-    if problem.size < _FEWEST_PRODUCTS:
+        prepare = prepare_book(context)
+    elif context.cycle.size < _FEWEST_PRODUCTS:
         enumerate_orders(context)
-        return
-    relaxation = relax(context, time_share=0.4)
-    if problem.positional:
-        prepare = prepare_period_end(context, relaxation)
+        return None
+    elif is_symmetric(context.cycle):
+        relaxation, prepare = prepare_symmetric(context, chain_depth)
+    elif context.cycle.positional:
+        prepare = prepare_period_end(context, relaxation := relax(context, time_share=0.4))
     else:
-        prepare = prepare_continuous(context, relaxation, chain_depth)
-    race(context, stop, prepare, stop_at_bound=True)
+        prepare = prepare_continuous(context, relaxation := relax(context, time_share=0.4), chain_depth)
+    interlude = (lambda: tighten(context, relaxation, usual_effort(context))) if tightens else None
+    race(context, stop, prepare, stop_at_bound=True, interlude=interlude)
+    return relaxation

@@ -5,15 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Record, new_record
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
+from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.ring import Ring, make_links
 from spinplan.kernels.cycle.tour import refresh
+from spinplan.kernels.cycle.two_way_ring import TwoWayRing
 from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.models import make_tour
-from spinplan.search.bounds.assignment import nearest, patch
-from spinplan.search.bounds.relaxation import Relaxation, smith_order
+from spinplan.search.bounds.assignment import best_neighbours, patch
+from spinplan.search.bounds.effort import grain_of, rounded_up
+from spinplan.search.bounds.one_tree import nearness, priced
+from spinplan.search.bounds.relaxation import Relaxation, smith_order, without_diagonal
 from spinplan.search.context import Context
 from spinplan.search.driver import Prepare
+from spinplan.search.iterated import symmetric
 from spinplan.search.iterated.continuous import BREADTHS, search_continuous
 from spinplan.search.iterated.episodes import TUNING, make_episodes
 from spinplan.search.iterated.period_end import make_candidates, search_period_end
@@ -110,13 +115,6 @@ def offer_start(context: Context, order: Products) -> Products:
     return start
 
 
-def best_neighbours(score: Floats, count: int) -> tuple[Products, Floats]:
-    shape = (len(score), min(count, len(score) - 1))
-    neighbours, scores = np.zeros(shape, np.uint32), np.zeros(shape)
-    nearest(score, neighbours, scores)
-    return neighbours, scores
-
-
 def first_penalty(context: Context, relaxation: Relaxation) -> tuple[Record, dict[str, float]]:
     """Penalties to begin with, and their floors: the relaxation's prices, or a little."""
     problem, prices = context.cycle, relaxation.prices
@@ -132,3 +130,40 @@ def first_penalty(context: Context, relaxation: Relaxation) -> tuple[Record, dic
     per_hour = max(prices[1:].sum() - problem.cycle_rate, 0.01 * hour)
     floors = {"least_per_cost": per_cost, "least_per_hour": per_hour}
     return new_record(PENALTY, per_cost=2 * per_cost, per_hour=2 * per_hour), floors
+
+
+def is_symmetric(problem: Problem) -> bool:
+    return (
+        problem.size >= 8
+        and not problem.positional
+        and not problem.coupled
+        and bool((problem.arc == problem.arc_t).all())
+    )
+
+
+def prepare_symmetric(context: Context, depth: int) -> tuple[Relaxation, Prepare]:
+    problem, n, start = context.cycle, context.cycle.size, context.order
+    bound, prices = priced(context, time_share=0.3)
+    grain = grain_of(problem.arc[problem.arc < problem.ceiling])
+    context.least_cost = max(context.least_cost, rounded_up(problem.constant + bound, grain, problem.constant))
+    weight, excess = problem.arc + (prices[:, None] + prices), nearness(problem.arc, prices)
+    neighbours = best_neighbours(excess + 1e-3 * weight, max(symmetric.BREADTHS))[0]
+    neighbour_weight = np.take_along_axis(weight, neighbours.astype(np.intp), axis=1)
+
+    def prepare(tracker: Tracker) -> Callable[[], None]:
+        tuning = new_record(
+            TUNING,
+            chain_depth=depth,
+            temperature=0.15,
+            patience=10 + n * n // 50,
+            restart_kicks=2 + n // 10,
+        )
+        sums = new_record(record_type(cost=np.float64, flips=np.int64), cost=context.cost_of(start))
+        position, flips = np.argsort(start).astype(np.uint32), np.zeros((3 * depth, 4), np.int64)
+        ring = TwoWayRing(start.copy(), position, start.copy(), weight, neighbours, neighbour_weight, flips, sums)
+        return partial(symmetric.search_symmetric, problem, ring, make_episodes(start, tuning, context.strict), tracker)
+
+    least = without_diagonal(problem.arc).min(axis=1)
+    return Relaxation(
+        problem.constant + float(least.sum()), without_diagonal(problem.arc) - least[:, None], None, np.zeros(0)
+    ), prepare

@@ -33,6 +33,7 @@ for command in (
     plants.convert,
     plants.generate,
     laboratory.experiments,
+    laboratory.benchmarks,
     laboratory.tune,
     laboratory.report,
 ):

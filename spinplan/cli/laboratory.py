@@ -1,4 +1,4 @@
-"""`spinplan experiments`, `tune` and `report`."""
+"""`spinplan experiments`, `benchmarks`, `tune` and `report`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spinplan.cli.options import search_options
 from spinplan.cli.terminal import note, study_progress
 
 if TYPE_CHECKING:
@@ -55,6 +56,60 @@ def experiments(
         planned = [study_file.quick(study) for study in planned] if quick else planned
         written, tallies = conduct(planned, folder, workers, scheduler, progress, plot_schedule)
     _conclude(tallies, folder, written, quick)
+
+
+def benchmarks(
+    data: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A folder with public instances, in any subfolders. Without it, only our own set, limits, runs."
+        ),
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--algorithm",
+            metavar="NAME",
+            help="A search to run, its-vds by default; FILE.py:NAME runs that file's code. May be given several times.",
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter of the searches.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SET",
+            help="Run only this set: limits, atsp, tsp, latency, tardiness, parallel-tardiness or makespan. May be "
+            "given several times.",
+        ),
+    ] = None,
+    most: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Run at most N instances of each set, evenly spread.")
+    ] = None,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=1, max=10_000, help="How many runs of each search on each instance.")
+    ] = 10,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="For each run. By default each set has its own, of 1 to 10 s."),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("results/benchmarks"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run searches on public benchmarks, and report how often and how soon they reach the best known costs."""
+    from spinplan.experiments.benchmarks.catalogue import find_benchmarks
+    from spinplan.experiments.benchmarks.suite import save_schedules_below, studies_of
+    from spinplan.experiments.running.laboratory import conduct
+
+    searches = [search_options(None, {"algorithm": name}, assignments or []) for name in algorithms or ["its-vds"]]
+    found = find_benchmarks(data, only or (), most)
+    with _resumable() as progress:
+        written, tallies = conduct(studies_of(found, searches, seeds, time_limit), out, workers, scheduler, progress)
+    for path in save_schedules_below(found, written):
+        print(f"Below the published value: {path}")
+    _conclude(tallies, out, written, is_trial=False)
 
 
 def tune(

@@ -41,5 +41,5 @@ def test_a_bad_list_of_best_known_values_is_named(tmp_path, text, message):
 def test_a_peers_answer_is_scored_by_the_plant():
     plant = spinplan.read("polyamide")
     best = plant.order_of(spinplan.solve(plant).sequence).tolist()
-    assert score(plant, Answer(best, 0.0, False)) == pytest.approx(38_269_481.60, abs=0.01)
+    assert score(plant, Answer(best, 0.0, False)) == pytest.approx(plant.margin - 38_269_481.60, abs=0.01)
     assert score(plant, Answer(None, 0.0, False)) is None

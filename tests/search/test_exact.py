@@ -14,21 +14,15 @@ import spinplan
 from spinplan.search.bounds.assignment import assign, blend, make_assignment, nearest, patch
 from spinplan.search.context import Context
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.exact.milp import findings
 from spinplan.search.registry import built_in
 from spinplan.search.settings import Settings
 from spinplan.search.start import start_order
 
 
 def milp_profit(plant):
-    *earlier, last = findings(plant)
-    assert all(finding.least_cost <= last.least_cost * (1 + 1e-7) + 1e-6 for finding in earlier)
-    if last.least_cost == np.inf:
-        return None
-    result = spinplan.evaluate(plant, [plant.products[i] for i in last.order])
-    assert result.feasible
-    assert result.cost == pytest.approx(last.least_cost)
-    return result.profit
+    context = twins.branched(plant)
+    assert context.cost <= context.optimal_cost if context.feasible else context.least_cost == np.inf
+    return plant.margin - context.cost if context.feasible else None
 
 
 @given(plants(least=2, most=6))
@@ -74,7 +68,7 @@ def test_exact_goes_on_to_the_milp(capfd):
     plant = random_plant(3, 13, 3, "continuous", ["budget"])
     result = spinplan.solve(plant, "exact")
     assert (result.status, result.profit) == ("optimal", pytest.approx(milp_profit(plant)))
-    assert spinplan.solve(plant, "its-vds", max_iterations=100).status == "feasible"  # no bound sufficed
+    assert spinplan.solve(plant, "ts").status == "feasible"  # no quick bound sufficed
     assert capfd.readouterr().out == ""
 
 
@@ -85,7 +79,7 @@ def test_the_milp_proves_what_no_quick_bound_can():
     assert spinplan.solve(plant, "exact").status == "infeasible"
 
 
-@pytest.mark.parametrize("n", [20, 60])
+@pytest.mark.parametrize("n", [40, 60])
 def test_exact_at_its_time_limit_gives_an_order_and_a_bound(n):
     result = spinplan.solve(random_plant(0, n), "exact", time_limit=0.2)
     assert (result.status, result.stopped_by) == ("feasible", "time limit")

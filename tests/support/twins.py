@@ -7,6 +7,12 @@ import numpy as np
 
 from spinplan.plant.facts import allowance
 from spinplan.plant.profit import breakdown, violations
+from spinplan.search.bounds.effort import Effort
+from spinplan.search.bounds.relaxation import relax
+from spinplan.search.context import Context
+from spinplan.search.exact.branch_and_cut import branch_and_cut
+from spinplan.search.settings import Settings
+from spinplan.search.start import start_order
 
 
 def moved_block(order, start, length, to):
@@ -149,3 +155,11 @@ class TabuSearch:
         cost, self.order, self.tabu_until = self.chain(move)
         self.best = min(self.best, cost)
         return cost
+
+
+def branched(plant):
+    """The context after branch and cut alone, from the greedy order."""
+    context = Context(plant, Settings.of())
+    context.offer(start_order(context))
+    branch_and_cut(context, relax(context, 1.0), Effort(context))
+    return context

@@ -1,0 +1,78 @@
+"""A study for each set of benchmarks, and the schedules that come out below a published value."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinplan.experiments.benchmarks.catalogue import SETS, Benchmark
+from spinplan.experiments.running.fingerprints import digest
+from spinplan.experiments.running.saved_study import load_study
+from spinplan.experiments.studies.study import Budget, Entrant, Instance, Study, precision_of
+from spinplan.plant.files import disk
+from spinplan.search.result import names_of
+from spinplan.search.run import assess
+from spinplan.search.settings import Settings
+
+
+def studies_of(
+    benchmarks: Sequence[Benchmark], searches: Sequence[dict[str, Any]], seeds: int, time_limit: float | None
+) -> list[Study]:
+    """`searches` are options for `solve`. A run ends at a proven optimum; it may go below any other value."""
+    notes = [remark for options in searches for remark in Settings.of(**options, time_limit=time_limit).remarks]
+    entrants = tuple(Entrant.of(options["algorithm"].name, options) for options in searches)
+    studies = []
+    for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):
+        instances = tuple(_instance(benchmark) for benchmark in benchmarks if benchmark.known.set == name)
+        seconds = time_limit or SETS[name][0]
+        budget = Budget(f"{seconds:g} s", {"time_limit": seconds}, traces=True)
+        study = Study(name, f"The set {name}", instances, entrants, (budget,), tuple(range(seeds)), report="benchmarks")
+        studies.append(study.with_notes(notes))
+    return studies
+
+
+def _instance(benchmark: Benchmark) -> Instance:
+    known, plant = benchmark.known, benchmark.plant()
+    reached = known.cost + precision_of(known.cost)
+    target = {"target_length_h": reached} if plant.chosen_aim == "time" else {"target_profit": plant.margin - reached}
+    shape, data = (
+        (len(plant.orders or plant.products), len(plant.stages), plant.shipping),
+        digest(benchmark.content, known.set)[:10],
+    )
+    published = {"cost": known.cost, "proven": known.proven, "source": known.source}
+    return Instance(known.instance, known.set, *shape, data, benchmark, target if known.proven else {}, published)
+
+
+def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[Path]:
+    """Each is scored afresh, and saved as a result beside the published value. A better one is never replaced."""
+    saved = []
+    for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):
+        rows = sorted(
+            (row for row in load_study(folder / name).rows if row.sequence and row.cost is not None),
+            key=lambda row: row.cost or 0.0,
+        )
+        for benchmark in (benchmark for benchmark in benchmarks if benchmark.known.set == name):
+            known, path = benchmark.known, folder / name / f"{benchmark.known.instance}.json"
+            if (row := next((row for row in rows if row.instance == known.instance), None)) is None:
+                continue
+            names = names_of(plant := benchmark.plant(), np.array(row.sequence.split(), np.intp))
+            result = assess(plant, names.get("lines") or names["sequence"])
+            cost = result.objective if result.feasible else None
+            if cost is not None and cost < min(known.cost, _cost_in(path)) - precision_of(known.cost):
+                data = {key: value for key, value in result.to_dict().items() if key not in ("runs", "seconds")}
+                head = {"cost": round(cost, 4), "published_cost": known.cost, "source": known.source}
+                disk.write_text(
+                    path,
+                    json.dumps(head | data | {"algorithm": row.label, "seed": row.seed}, ensure_ascii=False) + "\n",
+                )
+                saved.append(path)
+    return saved
+
+
+def _cost_in(path: Path) -> float:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return float(json.loads(path.read_text(encoding="utf-8"))["cost"])
+    return np.inf

@@ -1,0 +1,48 @@
+"""How much work a bound or a proof may take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats
+from spinplan.search.context import Context
+
+
+@dataclass
+class Effort:
+    """Work is counted, in units of roughly a nanosecond, so that without a time limit the seed fixes the result."""
+
+    context: Context
+    work: float = np.inf
+    until: float = np.inf  # on the context's clock
+
+    def allows(self, done: float = 0.0) -> bool:
+        """Note the work that is `done`. False once the work or the time is used up, or nothing is left to prove."""
+        context = self.context
+        self.work -= done
+        context.tick()
+        return self.work > 0 and self.seconds_left > 0 and context.cost > context.optimal_cost
+
+    @property
+    def seconds_left(self) -> float:
+        return min(self.until - self.context.seconds, self.context.seconds_left())
+
+
+def grain_of(*arrays: Floats) -> float:
+    """A usual unit of which every finite value is a whole multiple, or 0."""
+    values = np.concatenate([array[np.isfinite(array)].ravel() for array in arrays])
+    for parts in (1, 10, 60, 100):
+        if (
+            np.abs(values[:200] * parts - (values[:200] * parts).round()) <= 1e-13 * np.abs(values[:200] * parts)
+        ).all():
+            scaled = values * parts
+            if (np.abs(scaled - scaled.round()) <= 1e-13 * np.abs(scaled)).all():
+                return 1 / parts
+    return 0.0
+
+
+def rounded_up(bound: float, grain: float, constant: float = 0.0) -> float:
+    """Where every cost is `constant` plus a multiple of `grain`, so is the bound."""
+    if not grain or not abs(bound) + abs(constant) < 1e11 * grain:
+        return bound
+    return max(bound, constant + grain * float(np.ceil((bound - constant) / grain - 1e-4)))

@@ -1,0 +1,67 @@
+"""Held and Karp's bound for symmetric changeovers, and the candidates that its tree gives.
+
+A cycle is a spanning tree with one more edge, in which every product has two neighbours. A price on each
+product pushes the cheapest such "1-tree" towards that.
+"""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats, Integers, unsigned
+from spinplan.kernels.compiling.decorators import kernel, span
+from spinplan.search.context import Context
+
+
+def priced(context: Context, time_share: float) -> tuple[float, Floats]:
+    """A bound on the sum of the arcs of any cycle, and the prices that give it."""
+    arc, n = context.cycle.arc, context.cycle.size
+    prices, heading, best = np.zeros(n), np.zeros(n), (-np.inf, np.zeros(n))
+    parents, order, keys = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n)
+    turns, step = min(20 + n // 4, 100, 100_000_000 // n**2), 0.0
+    for turn in range(turns):
+        _spanning_tree(arc, prices, 1, parents, order, keys)
+        row = arc[0, 1:] + prices[1:] + prices[0]
+        pair = np.argsort(row, kind="stable")[:2]
+        bound = float(keys[2:].sum() + row[pair].sum() - 2 * prices.sum()) - 1e-15 * n * float(np.abs(prices).max())
+        best = max(best, (bound, prices), key=lambda one: one[0])
+        surplus = np.bincount([0, 0, *(pair + 1), *order[2:], *parents[2:]], minlength=n) - 2
+        context.tick()
+        if not surplus.any() or context.seconds_left(time_share) <= 0:
+            break
+        step = 0.25 * float(np.median(keys[2:])) if turn == 0 else step * 0.02 ** (1 / turns)
+        heading = 0.6 * surplus + 0.4 * heading
+        prices = prices + step * heading
+    return best
+
+
+@kernel
+def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, order: Integers, keys: Floats) -> None:
+    """Prim's, on the products from `root` on. Entry k is of the kth product to join: its number, parent and edge."""
+    n = len(arc)
+    for k in range(n):
+        order[k], keys[k] = k, np.inf
+    for place in range(root + 1, n):
+        last, nearest, least = order[place - 1], unsigned(place), np.inf
+        row, price = arc[last], prices[last]
+        for k in span(place, n):
+            other = unsigned(order[k])
+            cost = row[other] + (price + prices[other])
+            if cost < keys[k]:
+                keys[k], parents[k] = cost, last
+            if keys[k] < least:
+                nearest, least = k, keys[k]
+        order[place], order[nearest] = order[nearest], order[place]
+        parents[place], parents[nearest] = parents[nearest], parents[place]
+        keys[place], keys[nearest] = keys[nearest], keys[place]
+
+
+def nearness(arc: Floats, prices: Floats) -> Floats:
+    """By how much the cheapest spanning tree grows if it must hold each edge: Helsgaun's alpha."""
+    n = len(arc)
+    parents, order, keys, longest = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n), np.full((n, n), -np.inf)
+    _spanning_tree(arc, prices, 0, parents, order, keys)
+    for product, parent, key in zip(order[1:].tolist(), parents[1:].tolist(), keys[1:].tolist(), strict=True):
+        # The longest edge on the way to each earlier product. The entries of later ones are overwritten.
+        longest[product] = longest[:, product] = np.maximum(longest[parent], key)
+        longest[product, product] = -np.inf
+    excess: Floats = arc + (prices[:, None] + prices) - longest
+    return excess

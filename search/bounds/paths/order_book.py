@@ -1,0 +1,79 @@
+"""An order book as a path for each line, whose level is the time on the last stage.
+
+Times are rounded down, which can only make an order less late. Holding an early order would then cost more, so it
+counts only where no time needs rounding.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats
+from spinplan.kernels.models import make_tour
+from spinplan.kernels.orders.problem import BookProblem
+from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
+from spinplan.search.bounds.order_book import book_floors
+from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
+from spinplan.search.bounds.paths.network import Network
+from spinplan.search.context import Context
+
+_MOST_CELLS = 4e7  # arcs times levels, over all lines
+
+
+def raise_by_paths(context: Context, effort: Effort) -> None:
+    """For the aim of profit."""
+    problem, tour = context.book, make_tour(context.book, context.order)
+    n, lines = problem.movable, problem.lines
+    traits = list(zip(lines["kind"].tolist(), lines["available"].tolist(), problem.product[n:].tolist(), strict=True))
+    alike = Counter(traits.index(trait) for trait in traits)
+    hours = {line: _hours(problem, line) for line in alike}
+    # Orders beyond the last level are not timed, but each costs at least what it would if it ended there.
+    horizon = 1.03 * float(tour.sums.length)
+    longest = max(float(own.max()) for own in hours.values())
+    grain, finest = (
+        grain_of(*hours.values()),
+        (horizon + longest) / min(_MOST_CELLS / (n * n * len(alike)), 100 * n + 2000),
+    )
+    unit = grain if grain >= finest else finest
+    if not 0 < unit <= min(float(own.min()) for own in hours.values()):
+        return
+    ends = unit * np.arange(int((horizon + longest) / unit) + 2)
+    late = ends - problem.due[:n, None]
+    early = problem.early[:n, None] * (unit == grain and problem.stages == 1)
+    arrival = np.maximum(problem.tardy[:n, None] * late, -early * late)
+    routes, prices = {}, np.zeros(n)
+    for line, count in alike.items():
+        origins = problem.product[[*range(n), n + line]]
+        cost = problem.arc[lines[line]["costs"]][np.ix_(origins, problem.product[:n])] + problem.fixed[line]
+        cost[(cost >= problem.ceiling) | np.eye(n + 1, n, dtype=bool)] = np.inf
+        steps = np.floor(hours[line] / unit * (1 + 1e-12)).astype(np.int64)
+        lowest = min(int(np.where(cost < np.inf, steps, len(ends)).min(axis=0).sum()), int(horizon / unit)) * (
+            len(lines) == 1
+        )
+        routes[line] = Route(
+            Network(steps, cost, np.zeros(cost.shape), arrival, np.zeros(n), lowest, False), count, len(lines) > 1
+        )
+    for trait, orders in zip(traits, context.plant.book.split(context.order), strict=True):
+        if len(orders):
+            first_prices(routes[traits.index(trait)].network, orders.tolist(), prices)
+    entering = np.min([route.network.cost.min(axis=0) for route in routes.values()], axis=0)
+    beyond = entering + problem.tardy[:n] * np.maximum(ends[-1] - problem.due[:n], 0.0)
+    constant = problem.per_hour * book_floors(context.plant).length_h
+    is_whole = (
+        grain == 1
+        and not constant
+        and grain_of(problem.tardy, problem.early, problem.due, problem.fixed, problem.arc) == 1
+    )
+    for bound in ascend(list(routes.values()), prices, context.cost - constant, effort, beyond):
+        context.least_cost = max(
+            context.least_cost, rounded_up(constant + bound, float(is_whole and problem.stages == 1))
+        )
+
+
+def _hours(problem: BookProblem, line: int) -> Floats:
+    """(n + 1, n) from the end of one order, or from hour 0, to the end of the next, at least."""
+    n, own = problem.movable, problem.lines[line]
+    hours: Floats = problem.setup[own["times"]][np.ix_(problem.product[[*range(n), n + line]], problem.product[:n])]
+    hours += problem.run[line, :, -1]
+    hours[n] += own["available"]
+    return hours

@@ -1,0 +1,115 @@
+"""The shortest path through a network at given prices, by dynamic programming over the levels."""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats, Integers, signed
+from spinplan.kernels.compiling.decorators import inline, kernel, span
+from spinplan.search.bounds.paths.network import Graph, Network
+
+
+def shortest_path(network: Network, graph: Graph, prices: Floats) -> tuple[float, Integers]:
+    """Its cost less the prices of its products, and those from the last to the first. Infinite if there is none."""
+    path = np.zeros(network.arrival.shape[1], np.int64)
+    cost, length = (_by_levels if network.by_target else _by_stretches)(network, graph, prices, path)
+    return cost, path[:length]
+
+
+@kernel
+def _by_levels(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
+    """Vectorised across the products. `ready` holds the cost of going on to each state from a level."""
+    n, value, first_state, best = len(prices), graph.value, graph.first_state, graph.first_state[len(prices)]
+    value[:] = np.inf
+    value[0, best + n], ready, far = 0.0, graph.ready[0], graph.ready[1]
+    for level in range(len(value)):
+        here, height = value[level], float(level)
+        ready[:], far[:n] = np.inf, np.inf
+        for i in range(n + 1):
+            so_far, cost, slope = here[best + i], graph.far_cost[i], network.slope[i]
+            for j in span(0, n if so_far < np.inf else 0):
+                far[j] = min(far[j], so_far + (cost[j] + slope[j] * height))
+        for k in span(0, len(graph.edges)):
+            edge = graph.edges[k]
+            ready[edge.target] = min(ready[edge.target], here[edge.source] + (edge.cost + edge.slope * height))
+        for j in range(n):
+            if level + network.step[n, j] < len(value):
+                there, least, price = value[level + network.step[n, j]], np.inf, prices[j]
+                ready[first_state[j]] = min(ready[first_state[j]], far[j])
+                for state in span(first_state[j], first_state[j + 1]):
+                    there[state] = ready[state] - price
+                    least = min(least, there[state])
+                there[best + j] = least
+    return _trace_back(network, graph, value, path)
+
+
+@inline
+def _reach(target: Floats, source: Floats, cost: float, step: int, start: int, stop: int) -> None:
+    start = max(start, step)
+    into, out_of = target[start:stop], source[start - step :]
+    for k in span(0, len(into)):
+        into[k] = min(into[k], out_of[k] + cost)
+
+
+@kernel
+def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
+    """Vectorised across levels, in stretches that are no longer than the shortest step. It takes no slopes."""
+    n, value, best, levels = len(prices), graph.value, graph.first_state[len(prices)], graph.value.shape[1]
+    value[:] = np.inf
+    value[best + n, 0], stretch = 0.0, levels
+    for i in range(n + 1):
+        for j in range(n):
+            stretch = min(stretch, network.step[i, j])
+    for start in range(0, levels, stretch):
+        stop = min(start + stretch, levels)
+        for j in range(n):
+            for i in range(n + (start <= network.step[n, j])):
+                if graph.far_cost[i, j] < np.inf:
+                    _reach(
+                        value[graph.first_state[j]],
+                        value[best + i],
+                        graph.far_cost[i, j],
+                        network.step[i, j],
+                        start,
+                        stop,
+                    )
+            arrival, least, price = network.arrival[j], value[best + j], prices[j]
+            for state in range(graph.first_state[j], graph.first_state[j + 1]):
+                own = value[state]
+                for k in range(graph.first_edge[state], graph.first_edge[state + 1]):
+                    edge = graph.edges[graph.by_target[k]]
+                    _reach(own, value[edge.source], edge.cost, signed(edge.step), start, stop)
+                for level in span(start, stop):
+                    own[level] += arrival[level] - price
+                    least[level] = min(least[level], own[level])
+    return _trace_back(network, graph, value.T, path)
+
+
+@inline
+def _trace_back(network: Network, graph: Graph, value: Floats, path: Integers) -> tuple[float, int]:
+    n, best, cost, state, level = len(network.closing), graph.first_state[len(network.closing)], np.inf, 0, 0
+    for j in range(n):
+        for end in range(network.lowest_end, len(value)):
+            if value[end, best + j] + network.closing[j] < cost:
+                cost, state, level = value[end, best + j] + network.closing[j], best + j, end
+    length = 0
+    while level:
+        j = state - best if state >= best else 0
+        while state < best and graph.first_state[j + 1] <= state:
+            j += 1
+        if state >= best:
+            state = graph.first_state[j]
+            while value[level, state] != value[level, best + j]:
+                state += 1
+        path[length], length, least, source, left = j, length + 1, np.inf, 0, 0
+        for i in range(n + 1 if state == graph.first_state[j] else 0):
+            below = level - network.step[i, j]
+            through = value[max(below, 0), best + i] + (graph.far_cost[i, j] + network.slope[i, j] * below)
+            if below >= 0 and through < least:
+                least, source, left = through, best + i, below
+        for k in range(graph.first_edge[state], graph.first_edge[state + 1]):
+            edge = graph.edges[graph.by_target[k]]
+            below = level - signed(edge.step)
+            through = value[max(below, 0), edge.source] + (edge.cost + edge.slope * below)
+            if below >= 0 and through < least:
+                least, source, left = through, signed(edge.source), below
+        state, level = source, left
+    return cost, length

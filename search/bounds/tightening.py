@@ -1,0 +1,41 @@
+"""The dearer bounds, which a solve works on once it has a good order to compare them with."""
+
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.search.bounds.effort import Effort
+from spinplan.search.bounds.relaxation import Relaxation
+from spinplan.search.context import Context
+
+_WORK = 7e8  # without a time limit: well under a second
+_MOST_FOR_CUTS, _MOST_FOR_PATHS, _MOST_ORDERS = 1200, 250, 200
+
+
+def usual_effort(context: Context) -> Effort:
+    """Under a time limit: a third of a short one, and a tenth of a long one."""
+    if (limit := context.stop.time_limit) is None:
+        return Effort(context, _WORK)
+    return Effort(context, until=context.seconds + max(min(limit / 3, 1.7), limit / 10))
+
+
+def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> None:
+    """Raise `context.least_cost`. It may also find a better order. An order book has no `relaxation`."""
+    problem = context.problem
+    if not context.cost < context.dearest_on_time or not effort.allows():
+        return
+    if relaxation is None:
+        if context.plant.chosen_aim == "profit" and problem.movable <= _MOST_ORDERS:
+            from spinplan.search.bounds.paths import order_book
+
+            order_book.raise_by_paths(context, effort)
+    elif not has_waiting(context.cycle):
+        if problem.size <= _MOST_FOR_CUTS:
+            from spinplan.search.exact.branch_and_cut import branch_and_cut
+
+            branch_and_cut(context, relaxation, effort)
+    elif problem.size <= _MOST_FOR_PATHS:
+        from spinplan.search.bounds.paths import period_end
+
+        period_end.raise_by_paths(context, relaxation, effort)
+
+
+def has_waiting(problem: Problem) -> bool:
+    return problem.positional and bool(problem.weight.any())

@@ -1,0 +1,142 @@
+"""A proof for a cycle of any size: branch and cut on the paper's MILP, depth first.
+
+A branch ends only on a bound that holds whatever the solver's tolerances, and an order counts only as
+the kernels score it.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.kernels.arrays import Flags, Floats
+from spinplan.search.bounds.effort import Effort, rounded_up
+from spinplan.search.bounds.linear import OutOfEffort
+from spinplan.search.bounds.relaxation import Relaxation
+from spinplan.search.bounds.subtour_bound import Root, raise_bound, solve_root
+from spinplan.search.context import Context
+from spinplan.search.start import rotated
+
+_TOLERANCE = 1e-10  # an order that could be better by no more than this share is not looked for
+_WHOLE = 1e-6
+_TRIALS, _TRIAL_PIVOTS = 8, 40  # of strong branching, at each node
+
+
+class _Node(NamedTuple):
+    bound: float
+    lower: Flags
+    upper: Flags
+    branch: tuple[int, int, float] | None = None  # the column, the way, and how far it moved
+
+
+def branch_and_cut(context: Context, relaxation: Relaxation, effort: Effort) -> None:
+    """Raises `context.least_cost` as far as the effort goes, and offers the orders that it finds."""
+    with suppress(OutOfEffort):
+        while effort.allows() and context.least_cost < np.inf:
+            root = solve_root(context, relaxation, effort)
+            if context.least_cost < np.inf and effort.allows():
+                _Tree(context, root).search()
+
+
+class _Tree:
+    def __init__(self, context: Context, root: Root) -> None:
+        self.context, self.relaxed, self.model = context, root.relaxed, root.relaxed.model
+        # An order that is far better calls for a new model, on another scale.
+        self.first_cost = context.cost if context.feasible else np.inf
+        columns = np.flatnonzero(root.reduced < np.inf)
+        is_hopeful = ~self.model.program.is_integer[columns] | (root.bound + root.reduced[columns] < self.cutoff)
+        self.relaxed.drop_slack_cuts()
+        self.relaxed.restart(columns[is_hopeful], self.relaxed.cuts)
+        self.is_integer, count = self.model.program.is_integer[self.relaxed.columns], len(self.relaxed.columns)
+        self.rises, self.tries = np.zeros((2, count)), np.zeros((2, count))  # for each way: the pseudocosts
+        self.open = [_Node(root.bound, np.zeros(count, np.bool_), np.ones(count, np.bool_))]
+
+    @property
+    def cutoff(self) -> float:
+        """A branch whose bound reaches this holds no better order."""
+        if not self.context.feasible:
+            return np.inf
+        cost, grain = self.context.cost, self.model.grain
+        is_whole = rounded_up(cost - grain / 2, grain, self.model.program.constant) > cost - grain / 4
+        return cost - max(_TOLERANCE * abs(cost), 0.999 * grain * is_whole)
+
+    def search(self) -> None:
+        context = self.context
+        while self.open:
+            raise_bound(context, self.model, min(node.bound for node in self.open))
+            if context.feasible and context.cost < self.first_cost / 100:
+                return
+            self._visit(self.open.pop())
+        raise_bound(context, self.model, np.inf)
+
+    def _visit(self, node: _Node) -> None:
+        relaxed, bound = self.relaxed, node.bound
+        if bound >= self.cutoff:
+            return
+        relaxed.set_bounds(node.lower.astype(float), node.upper.astype(float))
+        for rounds in range(50):
+            if (least := relaxed.solve()) < np.inf and node.branch and not rounds:
+                self._learn(*node.branch, least - node.bound)
+            if (bound := max(bound, least)) >= self.cutoff:
+                return
+            if not len(sets := relaxed.violated_sets()):
+                break
+            if len(relaxed.cuts) > 40 + relaxed.n // 2 and not rounds:
+                relaxed.drop_slack_cuts()
+            relaxed.add_cuts(sets)
+        x, is_free = relaxed.x, self.is_integer & (node.lower < node.upper)
+        distance = np.minimum(x, 1 - x) * is_free
+        if distance.max(initial=0.0) < _WHOLE or not is_free.any():
+            self._offer(np.where(is_free, x > 0.5, node.lower) & self.is_integer)
+        # A variable stays where it is if its reduced cost alone would end the branch.
+        is_settled = is_free & (least + np.abs(relaxed.reduced) / relaxed.scale >= self.cutoff)
+        lower, upper = (
+            node.lower | (is_settled & (relaxed.reduced < 0)),
+            node.upper & ~(is_settled & (relaxed.reduced > 0)),
+        )
+        if bound >= self.cutoff or not is_free.any():
+            return
+        column = (
+            self._choose(distance, least) if distance.max() >= _WHOLE else int(np.where(is_free, x + 1, 0).argmax())
+        )
+        for way in (0, 1):
+            child = _Node(bound, lower.copy(), upper.copy(), (column, way, abs(way - x[column])))
+            child.lower[column] = child.upper[column] = way
+            self.open.append(child)
+
+    def _offer(self, is_chosen: Flags) -> None:
+        """If these variables make one cycle. Its limits are judged by the kernels."""
+        n, chosen = self.relaxed.n, self.relaxed.columns[is_chosen]
+        with suppress(KeyError, StopIteration):
+            if len(set(order := self.model.order_of(chosen))) == n:
+                self.context.offer(rotated(order, self.context.plant.first))
+
+    def _learn(self, column: int, way: int, moved: float, rise: float) -> None:
+        if moved > _WHOLE:
+            self.rises[way, column] += max(rise, 0.0) / moved
+            self.tries[way, column] += 1
+
+    def _choose(self, distance: Floats, bound: float) -> int:
+        """The variable that raises both branches most, by its record or else by a trial (reliability branching)."""
+        relaxed, x = self.relaxed, self.relaxed.x
+        candidates = np.flatnonzero(distance >= _WHOLE)
+
+        def scores() -> Floats:
+            usual = (self.rises.sum(axis=1, keepdims=True) + 1 / relaxed.scale) / (
+                self.tries.sum(axis=1, keepdims=True) + 1
+            )
+            tries = self.tries[:, candidates]
+            rises = np.where(tries > 0, self.rises[:, candidates] / np.maximum(tries, 1), usual)
+            product: Floats = (np.maximum(rises * (x[candidates], 1 - x[candidates]), 1e-3 * usual) / usual).prod(
+                axis=0
+            )
+            return product
+
+        ranked = candidates[np.argsort(-scores(), kind="stable")]
+        for column in ranked[self.tries[:, ranked].min(axis=0) == 0][: _TRIALS * relaxed.is_solved].tolist():
+            for way in (0, 1):
+                least = min(relaxed.estimate(column, way, _TRIAL_PIVOTS), self.cutoff)
+                self._learn(
+                    column, way, abs(way - x[column]), min(least - bound, float(1e3 * relaxed.n / relaxed.scale))
+                )
+        return int(candidates[scores().argmax()])
