@@ -68,7 +68,7 @@ for shipping, stages, limits in [("period-end", 1, ()), ("continuous", 1, ()), (
 
 def test_adding_a_move_and_a_cost_term(tmp_path):
     def run(*arguments, **environment):
-        environment |= {"PYTHONPATH": str(ROOT / "tests/support"), "NUMBA_CACHE_DIR": str(tmp_path)}
+        environment |= {"PYTHONPATH": str(ROOT / "tests/support"), "NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_OPT": "0"}
         done = subprocess.run(
             [sys.executable, *arguments], cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
         )

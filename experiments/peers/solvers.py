@@ -168,7 +168,7 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
 
 
 def job_shop(plant: Plant, seconds: float) -> Answer:
-    """PyJobShop on CP-SAT, for one stage and whole numbers. It runs with one worker and with eight; the better counts."""
+    """PyJobShop on CP-SAT, for one stage and whole numbers. The better of one worker and eight counts."""
     import pyjobshop
 
     book, model, n = plant.book, pyjobshop.Model(), len(plant.orders)

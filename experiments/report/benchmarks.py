@@ -60,7 +60,7 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
         if best < known["cost"] - precision_of(known["cost"]):
             answers.append(
                 f"On {name}, {label} found {best:,.12g}, which is below the value in {known['source']}. The "
-                f"schedule is in {name}.json."
+                f"schedule is in {name}-schedule.json."
             )
     times = {label: [outcomes[row.run].seconds for row in own] for label, own in by_label(rows).items()}
     figure = plot_time_to_target({study.folder.name: times}, "time (s)", "at the target", style_of(rows))

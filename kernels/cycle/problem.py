@@ -13,6 +13,7 @@ from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.cycle.terms import limits_of_a_cycle, terms_of
 from spinplan.plant.model import Plant
 
+_DWARFS = 1000
 _NO_MATRIX = np.zeros((0, 0))
 
 
@@ -53,11 +54,19 @@ def cycle_problem(plant: Plant) -> Problem:
 
     arc, time = terms.per_changeover, plant.changeover_time_h
     fixed_usage = np.concatenate(((0.0,), plant.run_time_h.sum(axis=0)))
-    forbidden = arc == np.inf
+    budget, max_cycle = limits_of_a_cycle(plant)
+    # A changeover that alone dwarfs a limit is as good as forbidden, and would swamp every sum that it is in.
+    forbidden = (
+        (arc == np.inf)
+        | (plant.changeover_cost > _DWARFS * (budget or np.inf))
+        | (time.max(axis=0) > _DWARFS * (max_cycle or np.inf))
+    )
+    time = np.where(forbidden, np.minimum(time, 2 * max_cycle), time) if (time > _DWARFS * max_cycle).any() else time
     arc[forbidden] = 0.0
     # No product is held for longer than the longest cycle.
     longest_cycle = (fixed_usage[1:] + time.max(axis=2).sum(axis=1)).max()
-    ceiling = 2 * float(arc.max(axis=1).sum() + (weight.sum() + 2 * cycle_rate) * longest_cycle) + 1
+    ceiling = 2 * float(arc.max(axis=1).sum() + (weight.sum() + 2 * cycle_rate) * longest_cycle)
+    ceiling += min(ceiling, 1.0) or 1.0
     arc[forbidden] = ceiling
     cost = np.where(forbidden, ceiling, plant.changeover_cost)
     cost = arc if np.array_equal(cost, arc) else cost  # shared, where it can be
@@ -70,7 +79,6 @@ def cycle_problem(plant: Plant) -> Problem:
         arc = arc + cycle_rate * time[0]
         constant += cycle_rate * float(fixed_usage[1])
         cycle_rate = 0.0
-    budget, max_cycle = limits_of_a_cycle(plant)
     return Problem(
         n,
         n,

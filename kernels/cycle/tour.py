@@ -27,6 +27,10 @@ _GAP = record_type(
     back_gain=np.float64,  # over those gaps: backward arc - backward delay x stock - link
 )
 
+# The changeover that last left a product, in both directions. A move changes few of these, and on a large plant
+# reading them here is several times quicker than reading the matrices.
+_STEP = record_type(to=np.int64, arc=np.float64, arc_back=np.float64, delay=np.float64, delay_back=np.float64)
+
 # Rows of `Tour.by_product`: the prefix sums around each product, for the vectorised scans.
 PLACE, LINK_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7)
 # The least arc into the successor, less the product's two links; the least delay into the successor.
@@ -38,6 +42,7 @@ class Tour(NamedTuple):
     order: Products  # (n,)
     position: Products  # (n,) by product
     gaps: NDArray[Any]  # (n + 1,) the prefix sums
+    steps: NDArray[Any]  # (n,) by product
     totals: Floats  # (1 + M,) changeover cost and stage loads; kept for coupled problems only
     back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the gaps up to g run backwards
     sums: Record  # `cost`, penalties included, and the `coupling` within it
@@ -55,10 +60,13 @@ class Tour(NamedTuple):
 @implements(interface.new_tour, Problem)
 def new_tour(problem: Problem, order: Products) -> Tour:
     n = problem.size
+    steps = np.zeros(n, _STEP)
+    steps["to"] = -1
     return Tour(
         order=order,
         position=np.zeros(n, np.uint32),
         gaps=np.zeros(n + 1, _GAP),
+        steps=steps,
         totals=np.zeros(len(problem.fixed_usage)),
         back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
         sums=new_record(_SUMS),
@@ -92,9 +100,14 @@ def refresh(problem: Problem, tour: Tour) -> None:
     for g in span(1, n):
         gap, b = gaps[g], order[g]
         gap.before, gap.after, gap.reached, tour.position[b] = a, b, elapsed, g
-        link, back = problem.arc[a, b], problem.arc[b, a]
+        step = tour.steps[a]
+        if step.to != b:
+            step.to, step.arc, step.arc_back = b, problem.arc[a, b], problem.arc[b, a]
+            if problem.positional:
+                step.delay, step.delay_back = problem.delay[a, b], problem.delay[b, a]
+        link, back = step.arc, step.arc_back
         if problem.positional:
-            delay, delay_back = problem.delay[a, b], problem.delay[b, a]
+            delay, delay_back = step.delay, step.delay_back
             stock += problem.weight[a]
             elapsed += delay
             back_delay += delay_back

@@ -31,7 +31,8 @@ class Model:
         if terms.per_cycle_hour and not has_cycle:  # with one stage, the cycle time is a sum over changeovers too
             cost = cost + terms.per_cycle_hour * hours[0]
             self.program.constant += terms.per_cycle_hour * float(self.runs[0])
-        self.is_positional = terms.positional and bool(terms.per_waiting_hour.any())
+        # Waiting is left out until a feasible order is known: it plays no part in that, and makes the model slow.
+        self.is_positional = terms.positional and bool(terms.per_waiting_hour.any()) and to_beat < np.inf
         matrices = [
             cost,
             *[plant.changeover_cost] * (budget < np.inf),

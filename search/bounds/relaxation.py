@@ -74,9 +74,9 @@ def _best_prices(
     problem, n = context.cycle, context.cycle.size
     stages, rate = len(problem.fixed_usage) - 1, problem.cycle_rate
     # A step of 1 in every direction changes the blended matrix about equally.
-    typical = np.where(problem.arc[:32, :, None] < problem.ceiling, problem.usage[:32], 0.0).mean(axis=(0, 1))
-    typical = np.maximum(typical, 1e-9)
-    arc = max(float(np.where(problem.arc[:32] < problem.ceiling, problem.arc[:32], 0.0).mean()), 1e-9)
+    typical = _usual(np.where(problem.usage[:32] < problem.ceiling, problem.usage[:32], 0.0))
+    typical = np.where(typical > 0, typical, 1e-9)
+    arc = float(_usual(np.where(problem.arc[:32] < problem.ceiling, problem.arc[:32], 0.0))) or 1e-9
     scale = (arc + rate * typical[1:].mean()) / np.r_[typical[0], np.full(stages, typical[1:].mean())]
     prices = np.r_[1.0, np.full(stages, rate / stages)]
     best, step, heading = (-np.inf, prices, state), 0.2, np.zeros(1 + stages)
@@ -95,6 +95,13 @@ def _best_prices(
         heading = slope / length
         prices = _admissible(problem, prices + step * heading * scale)
     return best
+
+
+def _usual(values: Floats) -> Floats:
+    """The mean over the first two axes, which a few huge values do not swamp."""
+    middle = np.median(values, axis=(0, 1))
+    mean: Floats = np.minimum(values, np.where(middle > 0, 1000 * middle, np.inf)).mean(axis=(0, 1))
+    return mean
 
 
 def _priced_constant(problem: Problem, prices: Floats) -> float:

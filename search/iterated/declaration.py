@@ -26,7 +26,11 @@ def _default_stop(problem: AnyProblem) -> Stop:
 @declare("its-vds", stop=_default_stop, chain_depth=CHAIN_DEPTH)
 def its_vds(context: Context, chain_depth: int) -> None:
     """Our own search, and the strongest: it kicks a good order and improves it again, over and over."""
-    iterate(context, chain_depth, context.stop, tightens=context.settings.tightens)
+    given = context.settings.stop
+    # Whoever names this search and counts its steps wants the search alone.
+    is_counted = any(rule is not None for rule in (given.max_iterations, given.max_stall, given.max_evaluations))
+    tightens = context.settings.tightens and not (is_counted and context.settings.search is its_vds)
+    iterate(context, chain_depth, context.stop, tightens)
 
 
 def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = False) -> Relaxation | None:

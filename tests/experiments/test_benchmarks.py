@@ -115,6 +115,8 @@ def test_the_command_finds_runs_resumes_and_saves_what_is_below_a_value(cli, tmp
         "greedy",
         "--seeds",
         2,
+        "--time-limit",
+        0.2,
         "--workers",
         0,
         "--out",
@@ -124,7 +126,7 @@ def test_the_command_finds_runs_resumes_and_saves_what_is_below_a_value(cli, tmp
     assert "tsp: 4 runs, 4 reused" in cli(*command)[1]
     assert "its-vds reaches the target in 100% of its runs" in (tmp_path / "out/README.md").read_text()
     assert "below the value in a paper" in (tmp_path / "out/latency/README.md").read_text()
-    saved = json.loads((tmp_path / "out/latency/square.json").read_text())
+    saved = json.loads((tmp_path / "out/latency/square-schedule.json").read_text())
     assert (
         spinplan.evaluate("data/deep/Square.tsp.gz:latency", saved["sequence"]).cost
         == pytest.approx(saved["cost"])

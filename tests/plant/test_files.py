@@ -91,7 +91,7 @@ def test_a_tsplib_file_earns_minus_its_tour_length(tmp_path):
     ("old", "new", "words"),
     [
         ("9 99\nEOF", "", "has 7 numbers, but DIMENSION 3 needs 9"),
-        ("FULL_MATRIX", "UPPER_ROW", "only FULL_MATRIX"),
+        ("FULL_MATRIX", "DIAGONAL", "only FULL_MATRIX"),
         (": 3", ": 3000", "limit of 2,000"),
         (" 5\n", " five\n", "from product 1, to product 3: 'five' is not a number"),
     ],

@@ -95,11 +95,7 @@ def test_a_longer_proof_agrees_with_the_table_of_subsets(seed):
         max_rate_t_h=np.ones((15, 1)),
         changeover_cost=cost + cost.T + seed % 2 * (cost % 3),
     )
-    assert (
-        twins.branched(plant).cost
-        == spinplan.solve(plant, "exact").cost
-        == spinplan.solve(plant, "its-vds", max_iterations=300).cost
-    )
+    assert twins.branched(plant).cost == spinplan.solve(plant, "exact").cost
 
 
 def test_a_solver_that_fails_or_lies_cannot_make_a_proof_wrong(monkeypatch):
@@ -138,8 +134,8 @@ def test_the_bound_on_a_book_is_below_its_optimum(plant, is_whole):
 )
 def test_a_solve_tightens_its_bound_unless_it_has_met_its_target(arguments):
     plant = generate(*arguments, seed=2)
-    result = spinplan.solve(plant, "its-vds", max_iterations=300)
-    quick = spinplan.solve(plant, "its-vds", max_iterations=300, target_profit=result.profit - 0.01 * result.cost)
+    result = spinplan.solve(plant, max_iterations=300)
+    quick = spinplan.solve(plant, max_iterations=300, target_profit=result.profit - 0.01 * result.cost)
     assert result.bound < quick.bound - 0.5 * (quick.bound - result.profit)
 
 

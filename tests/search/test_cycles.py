@@ -26,7 +26,7 @@ def test_the_best_number_of_cycles_for_the_papers_plant(cli, options, cycles, pr
 
 def test_the_longer_period_stands_beside_the_gain(cli):
     output = cli("solve", "polyamide-continuous", "--cycles", "auto")[1]
-    assert "7, which make a period of 3,929.1 h instead of 3,695.1 h for one cycle, and gain 1,986,097 CNY" in output
+    assert "7, which make a period of 3,929.1 h instead of 3,695.1 h for one cycle, and gain 1,968,889 CNY" in output
 
 
 @pytest.mark.parametrize("limits", [(), ("budget",), ("cycle",)])

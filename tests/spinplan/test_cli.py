@@ -183,7 +183,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_check_shows_units_loads_and_the_bottleneck(cli):
     status, output, _ = cli("check", ROOT / "tests/inputs/chinese-gbk")
     assert status == 0
-    assert "万元/吨 (x 10000)" in output
+    assert "is the raw price, in 万元/吨" in output
     assert "3,656.06" in output
     assert (
         "Bottleneck: spinning; with some orders perhaps melting or winding"
