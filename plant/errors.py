@@ -26,7 +26,7 @@ def shown(value: object) -> str:
 
 def unknown(kind: str, word: object, known: Iterable[str]) -> str:
     """Say that `word` is no known `kind`, and suggest the nearest one."""
-    choices = list(known)
+    choices = list(dict.fromkeys(known))
     by_lower = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.5)
     if nearest:

@@ -13,6 +13,8 @@ import pytest
 from plants import ROOT
 from studies import rows_of, study_of
 
+import spinplan
+
 EXTENDING = "docs/extending.md"
 LAYERS = ["plant", "kernels", "search", "experiments"]
 
@@ -28,6 +30,31 @@ def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
         assert command[0] == "spinplan"
         assert cli(*command[1:])[0] == 0, command
     assert (tmp_path / "gantt.png").stat().st_size > 10_000
+
+
+def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
+    page = "docs/orders.md"
+    (tmp_path / "plan").mkdir()
+    names = re.findall(r"^`(plan/\w+.csv)`", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE)
+    for name, table in zip(names, blocks(page, "csv"), strict=True):
+        (tmp_path / name).write_text(table)
+    outcomes = [cli(*shlex.split(line)[1:]) for block in blocks(page, "sh") for line in block.splitlines()]
+    assert [(status, "warning" in errors) for status, _, errors in outcomes] == [(0, False)] * 5
+    assert blocks(page, "text")[0] in outcomes[1][1]
+    assert (tmp_path / "orders.png").stat().st_size > 10_000
+
+
+def test_the_plants_and_rules_of_the_manual(tmp_path):
+    for text, cost in zip(blocks("docs/plant-file.md", "json"), (7169.18, 91.76), strict=True):
+        (tmp_path / "plant.json").write_text(text)
+        assert spinplan.solve(tmp_path / "plant.json").cost == pytest.approx(cost, abs=0.01)
+    (tmp_path / "rules").mkdir()
+    (tmp_path / "rules/changeovers.csv").write_text(blocks("docs/tables.md", "csv")[0])
+    (tmp_path / "rules/products.csv").write_text(
+        "Product,Colour,Denier,Demand (t),Rate (t/h)\nA,Black,70,1,1\nB,White,70,1,1\nC,White,40,1,1\n"
+    )
+    minutes = 60 * spinplan.read(tmp_path / "rules", strict=True).changeover_time_h[0]
+    assert minutes.round(6).tolist() == [[0, 120, 165], [30, 0, 45], [75, 45, 0]]
 
 
 def test_the_study_of_the_manual_is_valid(tmp_path):

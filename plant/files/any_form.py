@@ -99,6 +99,7 @@ def from_bytes(content: bytes, name: str) -> Plant:
     text, (stem, suffix) = decode(content), os.path.splitext(name)  # noqa: PTH122
     if suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return from_json(text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if suffix.lower() in (".atsp", ".tsp") or is_tsplib(text):
         return from_tsplib(text, stem)
     return from_public_set(text, stem) or from_json(text)

@@ -179,6 +179,8 @@ def _figures(
                     raise InputError(f"{found.pop(row):g} is above the highest rate, {blank[i]:g}")
             except InputError as error:
                 advice = f"; write {FORBIDDEN} if the line cannot make it" * may_bar
+                if key == "max_rate_t_h" and sheet.text(row, column).lower() in FORBIDDEN_MARKS:
+                    advice = "; only a line can be barred, and this column names no line from the table of lines"
                 log.fault(
                     sheet.at(row, column), f"product {products.names[i]!r}, {columns.titles[column]}: {error}{advice}"
                 )

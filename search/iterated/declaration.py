@@ -9,7 +9,14 @@ from spinplan.search.context import Context
 from spinplan.search.declaring import declare
 from spinplan.search.driver import race
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.iterated.preparation import is_symmetric, prepare_continuous, prepare_period_end, prepare_symmetric
+from spinplan.search.iterated.coarse import coarse_order, suits_coarsening
+from spinplan.search.iterated.preparation import (
+    is_symmetric,
+    offer_start,
+    prepare_continuous,
+    prepare_period_end,
+    prepare_symmetric,
+)
 from spinplan.search.stopping import Stop
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
@@ -47,7 +54,10 @@ def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = Fal
     elif is_symmetric(context.cycle):
         relaxation, prepare = prepare_symmetric(context, chain_depth)
     elif context.cycle.positional:
-        prepare = prepare_period_end(context, relaxation := relax(context, time_share=0.4))
+        relaxation = relax(context, time_share=0.4)
+        if suits_coarsening(context):
+            offer_start(context, coarse_order(context, lambda coarse: iterate(coarse, chain_depth, coarse.stop)))
+        prepare = prepare_period_end(context, relaxation)
     else:
         prepare = prepare_continuous(context, relaxation := relax(context, time_share=0.4), chain_depth)
     interlude = (lambda: tighten(context, relaxation, usual_effort(context))) if tightens else None

@@ -18,8 +18,8 @@ def per_move(benchmark):
 
 def pytest_terminal_summary(terminalreporter):
     write = terminalreporter.write_line
-    write("plant                 n  measure              least ns  median ns  speed-up  share of load limit")
+    write("plant                 n  measure                least ns  median ns  speed-up  share of load limit")
     for (plant, n, measure), (least, median) in NANOSECONDS.items():
         full, loads = (NANOSECONDS.get((plant, n, other), [0])[0] for other in ("full evaluation", "loads alone"))
         share = f"{loads / least:.0%}" if loads and measure.endswith("scan") else ""
-        write(f"{plant:<18} {n:>4}  {measure:<20} {least:>8.2f} {median:>10.2f} {full / least:>9.1f} {share:>20}")
+        write(f"{plant:<18} {n:>4}  {measure:<22} {least:>8.2f} {median:>10.2f} {full / least:>9.1f} {share:>20}")

@@ -13,14 +13,18 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
 import spinplan
+from spinplan.experiments.benchmarks.catalogue import find_benchmarks
 from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.generators import generate
+from spinplan.search.run import run
+from spinplan.search.settings import Settings
 
 SHIPPING = ("period-end", "continuous")
 # A child's peak memory starts from its parent's, so a small process stands in between.
@@ -88,6 +92,60 @@ def size(folder):
         )
 
 
+def order_books(folder):
+    print("20 lines, 3 stages, --time-limit 10: status, search s, whole process s, peak MB, cost below greedy, gap")
+    for n in (500, 5000):
+        spinplan.write(plant := generate("orders", n, 3, lines=20), folder / "p.json")
+        spinplan.solve(plant, max_iterations=1)
+        seconds, memory, output = command("solve", folder / "p.json", "--time-limit", 10, "--json")
+        found = json.loads(output)
+        saved = 1 - (plant.margin - found["profit"]) / spinplan.solve(plant, "greedy").cost
+        effort = f"{found['seconds']:.2f} {seconds:.1f} {memory:.0f}"
+        print(f"  {n:>4} orders: {found['status']} {effort} {saved:.0%} {found['gap']:.0%}")
+
+
+def with_attributes(n, seed):
+    """A changeover's cost and time are sums over three attributes of eight values each."""
+    plant, random = generate("uniform", n, 1, "continuous", seed), np.random.default_rng(seed)
+    values, steps = random.integers(8, size=(3, n)), random.uniform(0.2, 1, (3, 8, 8)) * (1 - np.eye(8))
+    total = 0.1 + sum(step[np.ix_(own, own)] for own, step in zip(values, steps, strict=True))
+    return plant.replace(changeover_cost=(5000 * total).round(), changeover_time_h=(3 * total).round(1)[None])
+
+
+def gaps(folder):
+    """The public sets are measured if SPINPLAN_DATA names their folder."""
+    data = os.environ.get("SPINPLAN_DATA")
+    public = [(one.known, one.plant()) for one in find_benchmarks(Path(data))] if data else []
+
+    def of_set(name, least, most):
+        return [plant for known, plant in public if known.set == name and least <= len(plant.products) <= most]
+
+    sizes = list(itertools.product((100, 200, 300), (0, 1)))
+    later = [plant for known, plant in public if known.set == "tardiness" and int(known.instance.split("_")[-1]) > 40]
+    cases = {
+        ("atsp", None): of_set("atsp", 20, 300),
+        ("tsp", None): of_set("tsp", 20, 300),
+        ("families, continuous", None): [generate("families", n, 1, "continuous", seed) for n, seed in sizes],
+        ("the same, 3 stages", None): [generate("families", n, 3, "continuous", seed) for n, seed in sizes],
+        ("attributes, continuous", None): [with_attributes(n, seed) for n, seed in sizes],
+        ("families, period-end, 100", 5): [
+            generate("families", 100, 1 + seed // 2 * 2, seed=seed) for seed in range(4)
+        ],
+        ("latency, about 100", 5): of_set("latency", 95, 110),
+        ("tardiness 41 to 120", 5): later,
+    }
+    print("Gap to the bound: plants, mean, largest, proven; without a time limit, the most seconds that the bound adds")
+    for (name, limit), plants in ((key, plants) for key, plants in cases.items() if plants):
+        spinplan.solve(plants[0], time_limit=limit)
+        results = [spinplan.solve(plant, time_limit=limit) for plant in plants]
+        found, quick = [result.gap for result in results], replace(Settings.of(), tightens=False)
+        added = [result.seconds - run(result.plant, quick).seconds for result in results if not limit]
+        print(
+            f"  {name}: {len(found)} {np.mean(found):.2%} {max(found):.2%} {found.count(0)}",
+            f"{max(added):.1f}" if added else "",
+        )
+
+
 def start_up(folder):
     print("Whole process, s: median (least) of nine")
     spinplan.solve("polyamide")
@@ -101,6 +159,8 @@ def start_up(folder):
         (Path(__file__).parents[1] / "cases/three-stages-continuous.json", "its-vds"),
         ("polyamide", "ts-vds"),
         ("polyamide", "ts-ff"),
+        ("polyamide-two-lines", "auto"),
+        ("polyamide-two-lines", "its-vds"),
     ]
     for number, (plant, algorithm) in enumerate(runs):
         seconds = command("solve", plant, "--algorithm", algorithm, NUMBA_CACHE_DIR=str(folder / str(number)))[0]
@@ -168,7 +228,7 @@ def runner(folder):
 
 
 if __name__ == "__main__":
-    for measure in (equal_time, threads, size, start_up, interrupt, exact, reading, runner):
+    for measure in (equal_time, threads, size, order_books, gaps, start_up, interrupt, exact, reading, runner):
         if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))

@@ -10,12 +10,29 @@ import numba
 import numpy as np
 import pytest
 
+from spinplan import evaluate as evaluate_order
 from spinplan import kernels, solve
 from spinplan.experiments.studies.generators import generate
 from spinplan.kernels.cycle import scans, vector_loops
 from spinplan.kernels.interface import full_cost
 
-PLANTS = {"period-end": (1, "period-end"), "continuous": (1, "continuous"), "3-stage continuous": (3, "continuous")}
+
+def with_limits(n):
+    """Both limits are a little above what a random order needs, so that many moves break one."""
+    plant = generate("uniform", n, 1, "period-end")
+    start = evaluate_order(plant, [plant.products[i] for i in np.random.default_rng(0).permutation(n)])
+    return plant.replace(max_cycle_h=start.cycle_time_h + 1, changeover_budget=start.changeover_cost + 1000)
+
+
+PLANTS = {
+    "period-end": lambda n: generate("uniform", n, 1, "period-end"),
+    "continuous": lambda n: generate("uniform", n, 1, "continuous"),
+    "3-stage continuous": lambda n: generate("uniform", n, 3, "continuous"),
+    "limits": with_limits,
+    "orders, 1 line": lambda n: generate("orders", n, lines=1),
+    "orders, 4 lines": lambda n: generate("orders", n, lines=4),
+    "orders, 3 stages": lambda n: generate("orders", n, 3, lines=4),
+}
 BLOCK = 5
 
 
@@ -67,7 +84,9 @@ MEASURES = [
     "full evaluation",
     "loads alone",
     *(f"{move} {way}" for way in ("delta", "scan") for move in ("insert", "swap", "block")),
-    "swap good-order scan",  # its speed depends on how many swaps a lower bound rules out
+    # The speed of some scans depends on how many moves a lower bound rules out.
+    "insert good-order scan",
+    "swap good-order scan",
 ]
 
 
@@ -75,17 +94,19 @@ MEASURES = [
 @pytest.mark.parametrize("n", [50, 200, 1000])
 @pytest.mark.parametrize("plant", PLANTS)
 def test_time_a_move(per_move, plant, n, measure):
-    stages, shipping = PLANTS[plant]
-    made, random = generate("uniform", n, stages, shipping), np.random.default_rng(0)
+    made, random = PLANTS[plant](n), np.random.default_rng(0)
     problem, order = kernels.make_problem(made), random.permutation(n)
     if "good-order" in measure:
-        order = [made.products.index(name) for name in solve(made, "its-vds", max_iterations=300).sequence]
-    tour, pairs = kernels.make_tour(problem, order), random.integers(n - BLOCK, size=(50_000, 2))
+        order = solve(made, "its-vds", max_iterations=300).order
+    elif made.orders:
+        order = made.book.join(np.array_split(order, len(made.lines)))
+    tour, pairs = kernels.make_tour(problem, order), random.integers(bool(made.orders), n - BLOCK, size=(50_000, 2))
+    is_plain = not made.orders and not problem.coupled
     key, length = (plant, n, measure), {"insert": 1, "block": BLOCK}.get(measure.split()[0], 0)
-    repeats, before = max((100_000 if problem.coupled else 2_000_000) // n**2, 1), tour.order.copy()
+    repeats, before = max((2_000_000 if is_plain else 200_000) // n**2, 1), tour.order.copy()
     if measure == "full evaluation":
         per_move(key, 2000, evaluate, problem, tour, pairs[:2000])
-    elif measure == "loads alone" and not problem.coupled:
+    elif measure == "loads alone" and is_plain:
         per_move(key, repeats * n * n, only_load, problem, tour, repeats)
     elif measure.endswith("delta"):
         per_move(key, len(pairs), deltas, problem, tour, pairs, length)
@@ -93,7 +114,7 @@ def test_time_a_move(per_move, plant, n, measure):
         moves = (n - length + 1) * (n - length) if length else n * (n - 1) // 2
         per_move(key, repeats * moves, scan, problem, tour, length, repeats)
     else:
-        pytest.skip("coupled scans are scalar")
+        pytest.skip("these scans read more than a few rows")
     assert (tour.order == before).all()
 
 

@@ -86,8 +86,9 @@ def test_what_cannot_be_read_is_named(tmp_path, name, text, words):
     ("name", "text", "best"),
     [("t.instance", TARDINESS, 10), ("wt3-2m-1.txt", "3\n3 5 4\n2 1 3\n4 6 4\n", 2), ("t.txt.gz", MAKESPAN, 10)],
 )
-def test_the_sets_of_orders(tmp_path, name, text, best):
-    assert spinplan.solve(read(tmp_path, name, text)).objective == pytest.approx(best)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_the_sets_of_orders(tmp_path, name, text, best, line_end):
+    assert spinplan.solve(read(tmp_path, name, text.replace("\n", line_end))).objective == pytest.approx(best)
 
 
 def test_latency_is_the_sum_of_the_arrivals(tmp_path):

@@ -384,3 +384,13 @@ def test_dates_in_a_workbook(read):
         settings="start date,",
     )
     assert (plant.orders, warned(plant, "no quantity", "x2")) == ((spinplan.Order("x1", "A", 5, 36),), True)
+
+
+def test_a_column_of_remarks_is_no_product_of_a_bare_matrix(read):
+    plant = read(products=None, changeover_time="h,A,B,C,Remarks\nA,,1,2,new\nB,3,,4,\nC,5,6,,")
+    assert hours(plant) == HOURS
+
+
+def test_barring_a_line_that_is_not_listed_points_to_the_table_of_lines(read):
+    with pytest.raises(InputError, match=r"cell C2.*names no line from the table of lines"):
+        read(products="Product,Demand (t),Rate (t/h): South\nA,1,x\nB,1,1\nC,1,1")

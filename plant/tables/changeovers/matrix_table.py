@@ -17,10 +17,12 @@ from spinplan.plant.tables.parsing.measures import Measures
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.records import check_width, tell_note
 from spinplan.plant.tables.parsing.units import MONEY, Unit
-from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import Sheet, folded
 
 _Cell = tuple[int, int]
+
+_ASIDE = pattern(f"{WORDS['totals']}|{VOCABULARY['terms']['remarks']['names']}")
 
 
 def square_labels(sheet: Sheet) -> tuple[str, list[str]] | None:
@@ -31,14 +33,8 @@ def square_labels(sheet: Sheet) -> tuple[str, list[str]] | None:
             down = {folded(sheet.text(row, left)) for row in range(top + 1, len(sheet.rows))}
             shared = {folded(label) for label in across} & down
             if len(shared) > max(1, 0.7 * len(across)):
-                named = (label for label in across if not is_wildcard(label))
-                return sheet.text(top, left), list(
-                    dict.fromkeys(
-                        label
-                        for label in named
-                        if folded(label) in shared or not pattern(WORDS["totals"]).search(label)
-                    )
-                )
+                named = (label for label in across if folded(label) in shared or not _ASIDE.search(label))
+                return sheet.text(top, left), list(dict.fromkeys(label for label in named if not is_wildcard(label)))
     return None
 
 

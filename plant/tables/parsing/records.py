@@ -49,7 +49,7 @@ def tell_note(sheet: Sheet, row: int, text: str, log: Log) -> None:
     if (remark := unmodelled(text)) or pattern("minutes|min|kg|分钟|千克|公斤|万元|must|never|不得|必须").search(text):
         log.warnings.append(f"{sheet.at_row(row)}: the note {shown(text)} is not used{remark}")
     else:
-        log.notes.append(f"{sheet.at_row(row)}: is taken for a note")
+        log.notes.append(f"{sheet.at_row(row)}: {shown(text)} is taken for a note")
 
 
 def _is_total(texts: list[str], width: int) -> bool:
