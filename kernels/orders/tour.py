@@ -66,6 +66,7 @@ class BookTour(NamedTuple):
     clock: Floats
     closed_lines: Integers
     closed_ends: Floats
+    scratch: Floats  # (7, n + L + 1)
     floors: Floats  # by position
     deltas: Floats
 
@@ -88,6 +89,7 @@ def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
         clock=np.zeros(problem.stages + 8),
         closed_lines=np.zeros(8, np.int64),
         closed_ends=np.zeros(8),
+        scratch=np.zeros((7, size + 1)),
         floors=np.zeros(size + 1),
         deltas=np.zeros(size + 1),
     )

@@ -10,9 +10,11 @@ from books import books, by_the_rules, kernel_cost, random_book, some_schedule
 from hypothesis import given
 
 from spinplan import InputError, kernels
+from spinplan.experiments import generate
 from spinplan.kernels.interface import full_cost, refresh
 from spinplan.kernels.orders.deltas import change_between, change_within, trade_change
 from spinplan.kernels.orders.machine_code import shifted_cost
+from spinplan.kernels.orders.scan_floors import place_floors, swap_floors
 
 
 class Setting:
@@ -98,6 +100,22 @@ def test_scans_find_the_best_move_and_making_it_gives_that_cost(plant):
         s.order = neighbours[tuple(move)]
         s.before = s.cost(s.order)
         assert (s.tour.order.tolist(), s.tour.sums.cost) == (s.order, pytest.approx(s.before))
+
+
+@pytest.mark.parametrize("lines", [1, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_floors_of_a_scan_lie_below_the_deltas(lines, seed):
+    plant, random = generate("orders", 14, seed=seed, lines=lines), np.random.default_rng(seed)
+    problem = kernels.make_problem(plant)
+    tour = kernels.make_tour(problem, plant.book.join(np.array_split(random.permutation(14), lines)))
+    places = [g for g in range(problem.size) if tour.order[g] < 14]
+    for i in places:
+        place_floors(problem, tour, i, i + 1)
+        for g in set(range(1, problem.size + 1)) - {i, i + 1}:
+            assert tour.floors[g] <= kernels.insert_delta(problem, tour, i, g - (g > i)) + 1e-6
+        swap_floors(problem, tour, i, 0)
+        for j in set(places) - {i - 1, i, i + 1}:
+            assert tour.deltas[tour.order[j]] <= kernels.swap_delta(problem, tour, i, j) + 1e-6
 
 
 def test_the_vector_sum_is_its_twin():
