@@ -43,7 +43,11 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
     def figures(own: list[Row]) -> list[str]:
         gaps, seconds = np.array([outcomes[row.run] for row in own]).T
         median = float(np.median(seconds))
-        return [f"{np.isfinite(seconds).mean():.0%}", f"{gaps.mean():z.3f}", f"{median:.3g}" if median < np.inf else ""]
+        return [
+            f"{100 * np.isfinite(seconds).mean():.3g}%",
+            f"{gaps.mean():z.3f}",
+            f"{median:.3g}" if median < np.inf else "",
+        ]
 
     count, budget = counted(len({row.instance for row in rows}), "instance"), rows[0].budget
     totals = [[label, *figures(own)] for label, own in by_label(rows).items()]

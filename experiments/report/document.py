@@ -43,7 +43,7 @@ _KEY = f"""\
   studies' runs under a time limit.
 - The **gap** is the controllable cost above the best known, in percent. A run counts as {NO_ORDER_GAP:.0f}% if
   it found no feasible order, or left firm orders later than another run did. The **gain** is the profit above the
-  greedy order's. It looks small because most of the profit is fixed.
+  greedy order's. It looks small because most of the profit is fixed. Order books have none.
 - **optimum** is the share of runs that reach it, where it is proven on all the instances.
 - An instance is one plant. Its seeds are averaged first, so each instance counts once. Gaps, gains and savings are then
   arithmetic means over instances. Evaluations and times are geometric means, and a ratio is that of two such means.
@@ -159,5 +159,5 @@ def _write_front_page(folder: Path, pages: list[tuple[SavedStudy, Section]]) -> 
             if isinstance(one, Picture)
         )
         blocks += itertools.islice(pictures, 1)
-    blocks.append("Costs are the part that the order changes. Savings are arithmetic means over plants.")
+    blocks.append("Costs are the part that the order changes. Savings and gaps are arithmetic means over plants.")
     disk.write_text(folder / _PAGE, "\n\n".join(blocks) + "\n")

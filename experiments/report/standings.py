@@ -7,6 +7,7 @@ from spinplan.experiments.report.evidence import Yardstick, by_label, gain, mean
 from spinplan.experiments.report.markup import Table
 from spinplan.experiments.report.statistics import LEVEL, Comparison, together
 from spinplan.experiments.running.saved_study import Row
+from spinplan.plant.model import TO_ORDER
 
 _HEADER = (
     "plants",
@@ -50,7 +51,8 @@ def standings(
         test, seconds = tests.get((part, label)), typical_effort(own, "seconds")
         figures = (
             cell(yardstick.mean_gap(own), ".3f"),
-            cell(mean_of(own, gain), ".2f"),
+            # The greedy profit of an order book may be next to nothing, and a share of it then says nothing.
+            "" if own[0].shipping == TO_ORDER else cell(mean_of(own, gain), ".2f"),
             cell(yardstick.optimum_rate(own) if {row.data for row in own} <= yardstick.proven else None, ".0%"),
             cell(typical_effort(own, "evaluations"), ",.0f"),
             cell(seconds and 1000 * seconds, ",.2f"),

@@ -23,7 +23,9 @@ def plot_cycles(curves: Mapping[str, Floats]) -> Figure:
         hours.plot(counts, lengths, ".-", color=BLACK)
         for axes, label in ((money, "cost"), (hours, "period (h)")):
             axes.axvline(counts[profits.argmax()], color="#999999", linestyle=":", label="most profit")
-            axes.set(xlabel="cycles", ylabel=label, title=literal(title))
+            axes.set(
+                xlabel="cycles", ylabel=label, title=literal(title) if axes is money else "how long the period takes"
+            )
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         money.legend(frameon=False)

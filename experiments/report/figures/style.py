@@ -60,7 +60,9 @@ def literal(text: str) -> str:
 
 
 def panels(count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> tuple[Figure, list[Axes]]:
-    """At most `columns` in a row, evenly spread. A shorter last row stands in the middle."""
+    """At most `columns` in a row, evenly spread, or one more if that fills every row. A shorter last row is centred."""
+    if count % columns and count > columns + 1 and count % (columns + 1) == 0:
+        columns += 1
     rows = -(-count // columns)
     columns = -(-count // rows)
     figure = Figure((max(size[0] * columns, 6.4), size[1] * rows + 0.4), layout="constrained")
