@@ -43,15 +43,14 @@ def _above(lap: Lap) -> float:
 
 
 def _peer_cell(lap: Lap) -> str:
-    outcome = (
-        "none"
-        if lap.cost is None
-        else f"+{_above(lap):,.3g}%"
-        if not lap.arrived
-        else "proven"
-        if lap.proven
-        else "best"
-    )
+    if lap.cost is None:
+        outcome = "none"
+    elif lap.arrived:
+        outcome = "proven" if lap.proven else "best"
+    elif lap.target == 0:
+        outcome = f"{lap.cost:,.0f} against 0"
+    else:
+        outcome = f"+{_above(lap):,.{0 if _above(lap) >= 100 else 2}f}%"
     return f"{outcome}, {lap.seconds:.3g} s"
 
 

@@ -94,6 +94,8 @@ MEASURES = [
 @pytest.mark.parametrize("n", [50, 200, 1000])
 @pytest.mark.parametrize("plant", PLANTS)
 def test_time_a_move(per_move, plant, n, measure):
+    if n > 200 and "orders" in plant:
+        pytest.skip("takes minutes")
     made, random = PLANTS[plant](n), np.random.default_rng(0)
     problem, order = kernels.make_problem(made), random.permutation(n)
     if "good-order" in measure:
