@@ -44,6 +44,14 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def spliced(function: Function) -> Function:
+    """For a few lines that only pass a call on to large helpers. They are copied into the caller before compiling.
+
+    Every function that is compiled on its own optimises all that it calls once more, which takes up to a second.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def for_each_model(declaration: Function) -> Function:
     """A call that every model answers in its own way. The type of its first argument, the problem, picks the way.
 

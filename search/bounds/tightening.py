@@ -5,8 +5,9 @@ from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import Relaxation
 from spinplan.search.context import Context
 
-_WORK = 7e8  # without a time limit: well under a second
-_MOST_FOR_CUTS, _MOST_FOR_PATHS, _MOST_ORDERS = 1200, 250, 200
+_WORK = 3.3e8  # without a time limit: up to about a second
+_MOST_FOR_CUTS, _MOST_FOR_COUPLED_CUTS, _MOST_FOR_PATHS, _MOST_ORDERS = 1200, 400, 250, 200
+_BUILDING_S = 5e-7  # for each entry of a matrix. Building the linear program cannot be cut short.
 
 
 def usual_effort(context: Context) -> Effort:
@@ -27,7 +28,7 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
 
             order_book.raise_by_paths(context, effort)
     elif not has_waiting(context.cycle):
-        if problem.size <= _MOST_FOR_CUTS:
+        if _affords_cuts(context.cycle, effort):
             from spinplan.search.exact.branch_and_cut import branch_and_cut
 
             branch_and_cut(context, relaxation, effort)
@@ -35,6 +36,11 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
         from spinplan.search.bounds.paths import period_end
 
         period_end.raise_by_paths(context, relaxation, effort)
+
+
+def _affords_cuts(problem: Problem, effort: Effort) -> bool:
+    most, matrices = (_MOST_FOR_COUPLED_CUTS, len(problem.fixed_usage)) if problem.coupled else (_MOST_FOR_CUTS, 1)
+    return problem.size <= most and _BUILDING_S * matrices * problem.size**2 < effort.seconds_left
 
 
 def has_waiting(problem: Problem) -> bool:

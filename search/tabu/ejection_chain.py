@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinplan.kernels.compiling.decorators import helper, inline, kernel
+from spinplan.kernels.compiling.decorators import inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
@@ -32,7 +32,7 @@ def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Me
         end_step(problem, tour, memory, tracker)
 
 
-@helper
+@spliced
 def _eject(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
     """Make the chosen move, let each displaced product move in turn, and keep the best prefix."""
     begin_step(memory, tracker)

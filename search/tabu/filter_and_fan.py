@@ -11,7 +11,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers, signed
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import helper, kernel
+from spinplan.kernels.compiling.decorators import helper, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
@@ -61,7 +61,7 @@ def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory:
         end_step(problem, tour, memory, tracker)
 
 
-@helper
+@spliced
 def _fan_out(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, tracker: Tracker) -> None:
     begin_step(memory, tracker)
     depth, candidates = beam.cost.shape

@@ -4,8 +4,8 @@ import pkgutil
 from collections.abc import Callable
 from importlib import import_module
 
-from spinplan.kernels.arrays import Products
-from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.arrays import Products, signed
+from spinplan.kernels.compiling.decorators import helper, inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import Move, rearrange
 from spinplan.search.tabu import neighbourhoods
@@ -21,7 +21,7 @@ Call = Callable[..., None]
 
 
 def _scan_also(earlier: Call, number: int, scan: Call) -> Call:
-    @inline
+    @spliced
     def scan_all(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
         earlier(problem, tour, memory, tracker, position)
         if memory.uses[number]:
@@ -42,7 +42,7 @@ def _make_also(earlier: Call, kind: int, make: Call) -> Call:
     return make_any
 
 
-@inline
+@spliced
 def _scan_none(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
     pass
 
@@ -62,6 +62,11 @@ _scan_all, make_move = _joined()
 
 
 @helper
+def _scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+    _scan_all(problem, tour, memory, tracker, position)
+
+
+@spliced
 def consider_product(
     problem: AnyProblem,
     tour: AnyTour,
@@ -74,4 +79,4 @@ def consider_product(
     """Improve `memory.choice` by the moves of the product at `position`, in every neighbourhood that is in use."""
     memory.step.is_sweep, memory.step.with_block = is_sweep, with_block
     if tour.order[position] < problem.movable:
-        _scan_all(problem, tour, memory, tracker, position)
+        _scan(problem, tour, memory, tracker, signed(position))

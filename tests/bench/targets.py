@@ -59,7 +59,10 @@ def equal_time(folder):
 
 
 def pace(algorithm, shipping, count=1):
-    result = spinplan.solve(generate("families", 100, 1, shipping), algorithm, threads=count, time_limit=0.5)
+    """Any limit on iterations keeps its-vds from spending time on its bound."""
+    result = spinplan.solve(
+        generate("families", 100, 1, shipping), algorithm, threads=count, time_limit=0.5, max_iterations=10**12
+    )
     return result.evaluations / result.seconds
 
 

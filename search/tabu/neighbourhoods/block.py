@@ -1,6 +1,6 @@
 """A run of products with cheap changeovers between them moves as one."""
 
-from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.compiling.decorators import inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
 from spinplan.search.tabu.memory import Memory, is_fixed
 from spinplan.search.tabu.neighbourhoods.insert import weigh_places
@@ -9,7 +9,7 @@ from spinplan.search.tracker import Tracker
 _INSERT = 0  # the number of that neighbourhood
 
 
-@helper
+@spliced
 def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
     if memory.step.with_block:
         start, length = _block_around(problem, tour, memory, position)

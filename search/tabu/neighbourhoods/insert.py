@@ -1,6 +1,7 @@
 """One product moves to another place."""
 
-from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.arrays import signed
+from spinplan.kernels.compiling.decorators import helper, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas
 from spinplan.kernels.rearranging import BLOCK
 from spinplan.kernels.scans import place_after
@@ -8,9 +9,9 @@ from spinplan.search.tabu.memory import Memory, to_beat, weigh
 from spinplan.search.tracker import Tracker, count_evaluations
 
 
-@inline
+@spliced
 def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
-    weigh_places(problem, tour, memory, tracker, position, 1)
+    weigh_places(problem, tour, memory, tracker, position, signed(1))
 
 
 @helper
