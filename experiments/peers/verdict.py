@@ -30,7 +30,8 @@ their limit. They may have held their answer sooner, so a ratio of such times is
 `spinplan exact` is not told the target either, and so compares directly with CP-SAT.
 
 CP-SAT has one worker and `linearization_level = 2`. PyJobShop runs once so and once with eight workers, and the better
-run counts. LKH's time includes handing the matrix to it. Each peer has one seed. Every order is scored by `plant/`."""
+run counts. LKH's time includes handing the matrix to it. Each peer has one seed. Every order is scored by `plant/`.
+A blank cell is an instance too large for that peer's model; its curve in the plot leaves that instance out."""
 
 
 def _median_time(laps: list[Lap]) -> float:

@@ -17,6 +17,7 @@ def plot_time_to_target(
         effort for by_label in efforts.values() for runs in by_label.values() for effort in runs if 0 < effort < np.inf
     ]
     left, right = min(arrivals, default=1) / 1.5, max(arrivals, default=1) * 1.5
+    left = min(left, right / 100)  # so that at least two powers of ten are labelled
     for axes, (title, by_label) in zip(grid, efforts.items(), strict=True):
         for label, runs in by_label.items():
             ordered = np.sort(runs)
@@ -24,5 +25,6 @@ def plot_time_to_target(
             share = 100 * np.searchsorted(ordered, steps, side="right") / len(ordered)
             axes.step(steps, share, where="post", **style[label], markevery=0.2, markersize=4)
         axes.set(xscale="log", xlabel=unit, ylabel=f"runs {target} (%)", ylim=(-3, 103), title=title)
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
     legend(figure, style, style)
     return figure
