@@ -89,7 +89,15 @@ def holding_rate_of(text: str) -> float:
 
 
 def load_plant(
-    source: str, holding_rate: str | None, cycles: str | None, start_date: str | None, strict: bool, **overrides: Any
+    source: str,
+    shipping: str | None,
+    holding_rate: str | None,
+    max_cycle: float | None,
+    first: str | None,
+    aim: str | None,
+    cycles: str | None,
+    start_date: str | None,
+    strict: bool,
 ) -> "Reading":
     """With the options that change a plant. Its warnings go to standard error."""
     from spinplan.plant.dates import start_date_of
@@ -101,7 +109,10 @@ def load_plant(
         strict=strict,
         cycles=int(cycles) if cycles and re.fullmatch(r"-?[0-9]{1,9}", cycles) else cycles,
         start_date=None if start_date is None else start_date_of("--start-date", start_date),
-        **overrides,
+        shipping=shipping,
+        max_cycle_h=max_cycle,
+        first_product=first,
+        aim=aim,
     )
     for warning in reading.plant.warnings:
         note(f"warning: {warning}")

@@ -23,17 +23,7 @@ def check(
     """Show how a plant was understood, and each stage's load."""
     from spinplan.cli.plant_overview import print_overview
 
-    data, _, notes = common.load_plant(
-        plant,
-        holding_rate,
-        cycles,
-        start_date,
-        strict,
-        shipping=shipping,
-        max_cycle_h=max_cycle,
-        first_product=first,
-        aim=aim,
-    )
+    data, _, notes = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
     if obstacle := print_overview(data, notes):
         print(f"Infeasible (proven): {obstacle}.")
         raise typer.Exit(3)
@@ -70,17 +60,7 @@ def convert(
     from spinplan.plant.files import disk
     from spinplan.plant.files.any_form import write
 
-    reading = common.load_plant(
-        plant,
-        holding_rate,
-        cycles,
-        start_date,
-        strict,
-        shipping=shipping,
-        max_cycle_h=max_cycle,
-        first_product=first,
-        aim=aim,
-    )
+    reading = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
     disk.check_not_input(out, reading.files)
     write(reading.plant, out)
     note(f"wrote {out}")

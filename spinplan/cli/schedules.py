@@ -125,17 +125,7 @@ def solve(
     }
     chosen = common.search_options(config, given, assignments or [])
     settings = Settings.of(**chosen)
-    data, files, _ = common.load_plant(
-        plant,
-        holding_rate,
-        cycles,
-        start_date,
-        strict,
-        shipping=shipping,
-        max_cycle_h=max_cycle,
-        first_product=first,
-        aim=aim,
-    )
+    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
     if start:
@@ -182,17 +172,7 @@ def evaluate(
     """Show the profit and the timetable of a given sequence."""
     from spinplan.export.files import check_output
 
-    data, files, _ = common.load_plant(
-        plant,
-        holding_rate,
-        cycles,
-        start_date,
-        strict,
-        shipping=shipping,
-        max_cycle_h=max_cycle,
-        first_product=first,
-        aim=aim,
-    )
+    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
     names = common.sequence_of(sequence, data, "--sequence")
     for path in out or ():
         check_output(path, files)
