@@ -92,7 +92,7 @@ def _merged(context: Context, groups: list[list[int]]) -> Plant:
         total = least + (within[:, None] + within) / 2
         return np.where(total < np.inf, np.minimum(total, LARGEST), np.inf)
 
-    hours = np.add.reduceat(plant.run_time_h[members, -1], starts)
+    hours = np.maximum(np.add.reduceat(plant.run_time_h[members, -1], starts), 0.5 / LARGEST)  # a run may take no time
     return Plant(
         shipping="period-end",
         stages=["last"],
