@@ -96,3 +96,9 @@ def swap_deltas(problem: AnyProblem, tour: AnyTour, i: int, lowest: int, thresho
 def changeover_at(problem: AnyProblem, tour: AnyTour, gap: int) -> float:
     """What the changeover into position `gap` costs."""
     raise NotImplementedError
+
+
+@for_each_model
+def line_at(problem: AnyProblem, tour: AnyTour, position: int) -> int:
+    """The number of the line that `position` belongs to."""
+    raise NotImplementedError

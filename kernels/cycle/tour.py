@@ -154,3 +154,9 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
         tour.predecessor[z] = behind.before
         for m in span(0, len(tour.totals) * problem.coupled):
             tour.leaving[m, z] = problem.usage[z, ahead.after, m]
+
+
+@implements(interface.line_at, Problem)
+@inline
+def line_at(problem: Problem, tour: Tour, position: int) -> int:
+    return 0

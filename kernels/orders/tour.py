@@ -152,3 +152,10 @@ def book_changeover_at(problem: BookProblem, tour: BookTour, gap: int) -> float:
     """Where changeovers cost no money, their hours stand in."""
     own = tour.gaps[gap]
     return float(own.arc if problem.has_arcs else own.start - own.free)
+
+
+@implements(interface.line_at, BookProblem)
+@inline
+def book_line_at(problem: BookProblem, tour: BookTour, position: int) -> int:
+    line: int = tour.gaps[position].line
+    return line

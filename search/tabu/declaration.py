@@ -10,7 +10,7 @@ from spinplan.search.stopping import PAPER_STOP
 from spinplan.search.tabu.ejection_chain import tabu_search
 from spinplan.search.tabu.filter_and_fan import filter_and_fan, make_beam
 from spinplan.search.tabu.memory import Memory, make_memory
-from spinplan.search.tabu.parameters import CHAIN_DEPTH, TABU_PARAMETERS, tenure_range
+from spinplan.search.tabu.parameters import CHAIN_DEPTH, REACTIVE, TABU_PARAMETERS, tenure_range
 from spinplan.search.tabu.scanning import NEIGHBOURHOODS
 
 _BEAM_WIDTH = 4
@@ -38,11 +38,19 @@ def ts_ff(context: Context, **rules: Any) -> None:
 def _memory(
     context: Context, tenure: int | str, neighbourhoods: Sequence[str], aspiration: bool, chain_depth: int
 ) -> Memory:
-    n = context.problem.size
-    least, most = tenure_range(tenure, context.problem.movable)
+    problem = context.problem
+    least, most = tenure_range(tenure, problem.movable)
     uses = [name in neighbourhoods for name in NEIGHBOURHOODS]
-    depth = min(chain_depth, n)
-    return make_memory(n, uses, least_tenure=least, most_tenure=most, aspiration=aspiration, chain_depth=depth)
+    depth = min(chain_depth, problem.size)
+    return make_memory(
+        problem,
+        uses,
+        tenure == REACTIVE,
+        least_tenure=least,
+        most_tenure=most,
+        aspiration=aspiration,
+        chain_depth=depth,
+    )
 
 
 def is_tabu_search(name: object) -> bool:

@@ -6,7 +6,7 @@ from spinplan.kernels.compiling.decorators import inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
-from spinplan.search.tabu.memory import Memory, chosen, clear_choice, is_fixed
+from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice, is_fixed
 from spinplan.search.tabu.scanning import consider_product
 from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 
@@ -47,7 +47,7 @@ def _eject(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker)
             break
         clear_choice(memory)
         consider_product(problem, tour, memory, tracker, position, False, True)
-        if memory.choice.tabu:
+        if memory.choice.grade != ADMISSIBLE:
             break
     pop_links(problem, tour, memory, best_links)
 

@@ -15,7 +15,7 @@ from spinplan.kernels.compiling.decorators import helper, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
-from spinplan.search.tabu.memory import Memory, chosen, clear_choice
+from spinplan.search.tabu.memory import ADMISSIBLE, STALE, Memory, chosen, clear_choice
 from spinplan.search.tabu.scanning import consider_product
 from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 
@@ -30,6 +30,7 @@ class Beam(NamedTuple):
 
 
 _PARENT, _MOVER = 4, 5
+_HANDICAPS = (1.0, 1e100, 1e200)  # by grade: a move ranks behind all of a lower one
 
 
 def make_beam(depth: int, width: int) -> Beam:
@@ -50,9 +51,10 @@ def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory:
             position = step.next_position
             clear_choice(memory)
             consider_product(problem, tour, memory, tracker, position, False, position == step.drawn)
-            # Tabu moves rank behind every admissible one, and so count only if all are tabu.
             rank = tour.sums.cost + memory.choice.delta
-            _add_node(beam, memory, 0, 1e200 * (1 + rank) if memory.choice.tabu else rank, 0, tour.order[position])
+            if memory.choice.grade != ADMISSIBLE:
+                rank = _HANDICAPS[memory.choice.grade] * (1 + rank)
+            _add_node(beam, memory, 0, rank, 0, tour.order[position])
             step.next_position += 1
             continue
         step.next_position = 0
@@ -68,7 +70,7 @@ def _fan_out(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, tra
     best_level = 0
     for level in range(1, depth):
         for parent in range(candidates // 2):
-            if beam.cost[level - 1, parent] >= 1e200:
+            if beam.cost[level - 1, parent] >= _HANDICAPS[STALE]:
                 break
             _go_to(problem, tour, memory, beam, level - 1, parent)
             for k in range(candidates):
@@ -76,7 +78,7 @@ def _fan_out(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, tra
                 if beam.cost[0, k] < np.inf and not memory.moved[mover]:
                     clear_choice(memory)
                     consider_product(problem, tour, memory, tracker, signed(tour.position[mover]), False, True)
-                    if not memory.choice.tabu:
+                    if memory.choice.grade == ADMISSIBLE:
                         _add_node(beam, memory, level, tour.sums.cost + memory.choice.delta, parent, mover)
         if is_lower(beam.cost[level, 0], beam.cost[best_level, 0]):
             best_level = level

@@ -3,8 +3,10 @@
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
 from spinplan.kernels.rearranging import SWAP, Move, copy_into
-from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.memory import Memory, product_cell
+from spinplan.search.tabu.reaction import escape, react
 from spinplan.search.tabu.scanning import make_move
+from spinplan.search.tabu.signatures import signature
 from spinplan.search.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
 
 
@@ -42,6 +44,9 @@ def push_link(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
     for product in old:
         if tour.gaps[tour.position[product]].before != before:
             _mark(memory, before, product)
+            one, other = product_cell(memory, before, product)
+            if memory.rules.is_book and one != other:
+                _mark(memory, one, other)
         before = product
     if tour.order[0] != old[0]:
         _mark(memory, old[0], old[0])
@@ -86,3 +91,7 @@ def end_step(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracke
         memory.moved[product] = 0
     offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
     end_iteration(tracker, tour.sums.cost - tour.sums.guide)
+    reaction = memory.reaction
+    if reaction.state.tenure and react(reaction, tracker, signature(memory.keys, tour.order, problem.positional)):
+        escape(reaction.state, tracker, tour.order, problem.first_free)
+        refresh(problem, tour)

@@ -3,6 +3,12 @@
 A move's attributes are the changeovers that it makes and, where position matters, the product
 that it puts first. Those that it ends are tabu for `tenure` iterations: no move may bring any
 of them back, unless it beats the best order so far.
+
+In an order book those are pairs of orders, which is not enough: orders of one product stand in for one another, and
+many moves cost next to nothing, so the search could shuffle orders for ever. There a move is also *stale* if it
+
+- joins two products that a recent move has parted, or
+- gains nothing, and changes no changeover, or no cost, or (where there are several lines) no order's line.
 """
 
 from collections.abc import Sequence
@@ -13,15 +19,21 @@ import numpy as np
 from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.interface import AnyProblem, AnyTour
+from spinplan.kernels.interface import AnyProblem, AnyTour, line_at
 from spinplan.kernels.rearranging import NO_MOVE, REVERSE, SWAP, Move, cuts_of
 from spinplan.kernels.rewiring import exchange_rewiring, swap_rewiring
+from spinplan.search.tabu.reaction import Reaction, make_reaction
+from spinplan.search.tabu.signatures import changeover_key, make_keys
 from spinplan.search.tracker import Tracker, is_lower
 
 # The kind of a move that its neighbourhood makes by itself is this plus the neighbourhood's number.
 FIRST_OWN_KIND = REVERSE + 1
+# A move is made only if there is none of a lower grade.
+ADMISSIBLE, STALE, TABU = range(3)
 
-_RULES = record_type(least_tenure=np.int64, most_tenure=np.int64, aspiration=np.bool_, chain_depth=np.int64)
+_RULES = record_type(
+    least_tenure=np.int64, most_tenure=np.int64, aspiration=np.bool_, chain_depth=np.int64, is_book=np.bool_
+)
 _STEP = record_type(
     next_position=np.int64,  # how far the iteration in hand has come
     drawn=np.int64,  # the position whose block may move
@@ -33,7 +45,9 @@ _STEP = record_type(
     is_sweep=np.bool_,  # every product gets its turn, so a move of two need be tried for only one of them
     with_block=np.bool_,
 )
-_CHOICE = record_type(delta=np.float64, tabu=np.bool_, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
+_CHOICE = record_type(delta=np.float64, grade=np.int64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
+# What the changeovers of the move in hand come to.
+_MADE = record_type(tabu_until=np.int64, stale_until=np.int64, signature=np.int64)
 
 
 @by_reference
@@ -41,25 +55,38 @@ class Memory(NamedTuple):
     rules: Record
     uses: Flags  # by neighbourhood
     step: Record
-    choice: Record  # the best move seen: admissible before tabu, then by delta
-    tabu_until: Integers  # (n, n) last tabu iteration of each changeover; [x, x] of x being first
+    choice: Record  # the best move seen: by grade, then by delta
+    made: Record
+    reaction: Reaction
+    product_row: Integers  # (n,) in an order book, the row of `tabu_until` for each order's product, from n on
+    keys: Integers
+    tabu_until: Integers  # last tabu iteration of each changeover; [x, x] of x being first
     moved: Integers  # (n,) the number of the link in this step, from 1, that has moved each product; else 0
     orders: Products  # (chain_depth, n) the order before each link
     marks: Integers  # (.., 4) each cell of `tabu_until` that this step has set, its old value, and the link
     trial: Products  # (n,) where a neighbourhood may build an order, for `weigh_trial`
 
 
-def make_memory(n: int, uses: Sequence[bool], **rules: int) -> Memory:
-    depth = rules["chain_depth"]
+def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, **rules: int) -> Memory:
+    n, depth, is_book = problem.size, rules["chain_depth"], problem.movable < problem.size
+    products = np.arange(n)  # a marker counts as a product of its own
+    if is_book:
+        products[: problem.movable] = n + problem.product[: problem.movable]  # type: ignore[union-attr]
+        products = np.unique(products, return_inverse=True)[1]
+    rows = n + int(products.max()) + 1 if is_book else n
     return Memory(
-        rules=new_record(_RULES, **rules),
+        rules=new_record(_RULES, is_book=is_book, **rules),
         uses=np.array(uses, np.bool_),
         step=new_record(_STEP),
-        choice=new_record(_CHOICE, delta=np.inf, tabu=True),
-        tabu_until=np.zeros((n, n), np.int64),
+        choice=new_record(_CHOICE, delta=np.inf, grade=TABU),
+        made=new_record(_MADE),
+        reaction=make_reaction(problem.movable, is_reactive),
+        product_row=n + products,
+        keys=make_keys(products),
+        tabu_until=np.zeros((rows, rows), np.int64),
         moved=np.zeros(n, np.int64),
         orders=np.zeros((depth, n), np.uint32),
-        marks=np.zeros((depth * (n + 1), 4), np.int64),
+        marks=np.zeros((depth * (2 * n + 1), 4), np.int64),
         trial=np.zeros(n, np.uint32),
     )
 
@@ -71,8 +98,15 @@ def is_fixed(problem: AnyProblem, memory: Memory, product: int) -> bool:
 
 
 @inline
+def product_cell(memory: Memory, a: int, b: int) -> tuple[int, int]:
+    """The cell of `tabu_until` for the products of two orders, whichever comes first."""
+    one, other = memory.product_row[a], memory.product_row[b]
+    return min(one, other), max(one, other)
+
+
+@inline
 def clear_choice(memory: Memory) -> None:
-    memory.choice.delta, memory.choice.tabu, memory.choice.kind = np.inf, True, NO_MOVE
+    memory.choice.delta, memory.choice.grade, memory.choice.kind = np.inf, TABU, NO_MOVE
 
 
 @inline
@@ -84,7 +118,7 @@ def chosen(memory: Memory) -> Move:
 @inline
 def to_beat(memory: Memory) -> float:
     """A move whose delta is not below this cannot be chosen."""
-    return np.inf if memory.choice.tabu else float(memory.choice.delta)
+    return float(memory.choice.delta) if memory.choice.grade == ADMISSIBLE else np.inf
 
 
 @helper
@@ -96,11 +130,11 @@ def weigh(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, 
         (products, old, new), first = swap_rewiring(tour, i, k - 1), tour.order[k - 1 if i == 0 else 0]
     else:
         (products, old, new), first = exchange_rewiring(tour, i, j, k), tour.order[j if i == 0 else 0]
-    until = memory.tabu_until[first, first] if problem.positional and first != tour.order[0] else 0
+    _note_first(problem, tour, memory, first)
     for k in range(4):
         if new[k] != old[k]:
-            until = max(until, memory.tabu_until[products[k], new[k]])
-    _choose(tour, memory, tracker, move, delta, until)
+            _note_changeover(memory, products[k], old[k], new[k])
+    _choose(problem, tour, memory, tracker, move, delta)
 
 
 @helper
@@ -111,20 +145,56 @@ def weigh_trial(
 
     It moves the `length` products from position `start`, and they end up at position `to`.
     """
-    trial, first = memory.trial, memory.trial[0]
-    until = memory.tabu_until[first, first] if problem.positional and first != tour.order[0] else 0
+    trial = memory.trial
+    _note_first(problem, tour, memory, trial[0])
     for k in range(problem.size):
-        a, b = trial[k - 1], trial[k]
-        if tour.gaps[tour.position[b]].before != a:
-            until = max(until, memory.tabu_until[a, b])
-    _choose(tour, memory, tracker, (FIRST_OWN_KIND + memory.step.neighbourhood, start, length, to), delta, until)
+        old = tour.gaps[tour.position[trial[k - 1]] + 1].after
+        if trial[k] != old:
+            _note_changeover(memory, trial[k - 1], old, trial[k])
+    _choose(problem, tour, memory, tracker, (FIRST_OWN_KIND + memory.step.neighbourhood, start, length, to), delta)
 
 
 @inline
-def _choose(tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float, tabu_until: int) -> None:
-    choice, tabu = memory.choice, tabu_until > tracker.counters.iterations
-    if tabu and memory.rules.aspiration and is_lower(tour.sums.cost + delta, tracker.counters.best_cost):
-        tabu = False
-    if delta < to_beat(memory) and (not tabu or (choice.tabu and delta < choice.delta)):
-        choice.delta, choice.tabu = delta, tabu
+def _note_first(problem: AnyProblem, tour: AnyTour, memory: Memory, first: int) -> None:
+    """Begin `memory.made` for a move that puts `first` in front."""
+    made = memory.made
+    made.tabu_until = memory.tabu_until[first, first] if problem.positional and first != tour.order[0] else 0
+    made.stale_until = made.signature = 0
+
+
+@inline
+def _note_changeover(memory: Memory, origin: int, old: int, new: int) -> None:
+    """The move has `origin` lead to `new` instead of `old`."""
+    made = memory.made
+    made.tabu_until = max(made.tabu_until, memory.tabu_until[origin, new])
+    if memory.rules.is_book:
+        made.stale_until = max(made.stale_until, memory.tabu_until[product_cell(memory, origin, new)])
+        made.signature += changeover_key(memory.keys, origin, new) - changeover_key(memory.keys, origin, old)
+
+
+@inline
+def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> None:
+    choice, grade = memory.choice, _grade(problem, tour, memory, tracker, move, delta)
+    if grade < choice.grade or (grade == choice.grade and delta < choice.delta):
+        choice.delta, choice.grade = delta, grade
         choice.kind, choice.start, choice.length, choice.to = move
+
+
+@inline
+def _grade(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> int:
+    made, before, after = memory.made, tour.sums.cost, tour.sums.cost + delta
+    if memory.rules.aspiration and is_lower(after, tracker.counters.best_cost):
+        return ADMISSIBLE
+    # A reactive tenure counts from here, so that a change of it acts on the marks that stand. A mark of 0 is none.
+    now = max(tracker.counters.iterations - int(memory.reaction.state.tenure + 0.5), 0)
+    if made.tabu_until > now:
+        return TABU
+    if made.stale_until > now:
+        return STALE
+    if not memory.rules.is_book or is_lower(after, before):
+        return ADMISSIBLE
+    if made.signature == 0 or not is_lower(before, after):
+        return STALE
+    i, _, k = cuts_of(move[1], move[2], move[3])
+    has_lines = problem.size - problem.movable > 1
+    return STALE if has_lines and line_at(problem, tour, i - 1) == line_at(problem, tour, k - 1) else ADMISSIBLE

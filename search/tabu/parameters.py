@@ -9,6 +9,7 @@ from spinplan.search.parameters import Flag, Parameter, Whole
 from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS
 
 PAPER_TENURE = 7
+REACTIVE = "reactive"
 _MOST_TENURE = 10**9
 
 
@@ -18,14 +19,19 @@ class Tenure(Parameter):
         return value
 
     def describe(self) -> str:
-        return "a whole number (7), a share of the n products (0.5n), or a range to draw from (5-10)"
+        return (
+            "a whole number (7), a share of the n products (0.5n), a range to draw from (5-10), "
+            f"or {REACTIVE}, which adapts as the search goes on"
+        )
 
     @property
     def is_tuned(self) -> bool:
         return True
 
     def suggest(self, trial: Any, name: str) -> int | str:
-        kind = trial.suggest_categorical(f"{name}_kind", ("fixed", "share", "range"))
+        kind = trial.suggest_categorical(f"{name}_kind", ("fixed", "share", "range", REACTIVE))
+        if kind == REACTIVE:
+            return REACTIVE
         if kind == "share":
             return f"{trial.suggest_float(f'{name}_share', 0.05, 2, log=True):.2f}n"
         tenure: int = trial.suggest_int(name, 1, 100, log=True)
@@ -72,14 +78,20 @@ CHAIN_DEPTH = Whole(6, least=1, most=checks.MAX_PRODUCTS, tune=(2, 30), log=True
 
 
 def tenure_range(tenure: object, n: int) -> tuple[int, int]:
-    """The least and the most tenure: fixed (7), a share of the n products ("0.5n"), or drawn ("5-10")."""
+    """The least and the most tenure: fixed (7), a share of the n products ("0.5n"), or drawn ("5-10").
+
+    A reactive tenure has no part that is set beforehand, so both are 0.
+    """
+    if tenure == REACTIVE:
+        return 0, 0
     if not isinstance(tenure, str):
         return (checks.whole("tenure", tenure, 0, _MOST_TENURE),) * 2
     term = r"\s*([0-9]{1,9}|[0-9]{0,5}(?:\.[0-9]+)?n)\s*"
     match = re.fullmatch(f"{term}(?:-{term})?", tenure)
     if match is None:
         raise InputError(
-            f"tenure: must be a whole number (7), a share of n (0.5n) or a range (5-10), not {shown(tenure)}"
+            f"tenure: must be a whole number (7), a share of n (0.5n), a range (5-10) or {REACTIVE}, "
+            f"not {shown(tenure)}"
         )
     ends = [text for text in match.groups() if text]
     sizes = [float(text.removesuffix("n") or 1) for text in ends]

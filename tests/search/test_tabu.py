@@ -1,6 +1,7 @@
 """TS, TS/VDS and filter-and-fan do what the manual says."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -66,6 +67,26 @@ def test_reversals_take_the_steps_of_their_twin(kinds):
         twin = twin_of(plant, tenure=5, kinds=kinds)
         result = spinplan.solve(plant, "ts", tenure=5, neighbourhoods=kinds, max_iterations=30)
         assert costs_along(result) == pytest.approx([twin.step() for _ in range(30)])
+
+
+def test_the_reactive_tenure_takes_the_steps_of_its_twin():
+    events = Counter()
+    for seed in range(3):
+        plant = holding_everything(seed, 7 + seed)
+        twin = twins.ReactiveSearch(plant, twins.greedy(plant), random_state(0, 0))
+        result = spinplan.solve(plant, "ts", tenure="reactive", max_iterations=60)
+        assert costs_along(result) == pytest.approx([twin.step() for _ in range(60)])
+        events += twin.events
+    assert set(events) == {"grown", "shrunk", "escaped"}
+
+
+@pytest.mark.parametrize("algorithm", TABU_SEARCHES)
+def test_the_reactive_tenure_keeps_the_limits_and_finds_the_optimum(algorithm):
+    for n, shipping in itertools.product((1, 2, 3, 4, 9), ("period-end", "continuous")):
+        plant = random_plant(4, n, 2, shipping, ["first", "forbidden"])
+        best = spinplan.solve(plant, "exact").profit
+        result = spinplan.solve(plant, algorithm, tenure="reactive", max_iterations=300)
+        assert result.profit == (best and pytest.approx(best))
 
 
 def test_without_tenure_the_search_goes_back_and_forth():

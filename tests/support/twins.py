@@ -2,8 +2,10 @@
 
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
+from books import by_the_rules
 
 from spinplan.plant.facts import allowance
 from spinplan.plant.profit import breakdown, violations
@@ -163,3 +165,87 @@ def branched(plant):
     context.offer(start_order(context))
     branch_and_cut(context, relax(context, 1.0), Effort(context))
     return context
+
+
+class BookSearch:
+    """TS on an order book as the manual describes it, with inserts and swaps. Equal moves may come in any order."""
+
+    def __init__(self, plant, order, tenure):
+        self.plant, self.order, self.tenure, self.n = plant, list(order), tenure, len(plant.orders)
+        self.ended, self.iteration, self.best = {}, 0, self.cost(order)
+
+    def cost(self, order):
+        return round(by_the_rules(self.plant, order)["objective"], 7)
+
+    def products(self, pair):
+        return tuple(self.plant.orders[item].product if item < self.n else item for item in pair)
+
+    def switches(self, order):
+        return Counter(pair for pair in map(self.products, changeovers(order)) if pair[0] != pair[1])
+
+    def lines(self, order):
+        return [set(orders) for orders in self.plant.book.split(np.array(order))]
+
+    def grade(self, new):
+        def is_recent(attribute):
+            return self.iteration - self.ended.get(attribute, -math.inf) <= self.tenure
+
+        old, made = self.order, set(changeovers(new)) - set(changeovers(self.order))
+        if self.cost(new) < self.best:
+            return "admissible"
+        if any(map(is_recent, made)):
+            return "tabu"
+        if any(len(parted := frozenset(self.products(pair))) == 2 and is_recent(parted) for pair in made):
+            return "stale"
+        changes_nothing = self.switches(new) == self.switches(old) or self.cost(new) == self.cost(old)
+        stays = len(self.plant.lines) > 1 and self.lines(new) == self.lines(old)
+        return "stale" if self.cost(new) >= self.cost(old) and (changes_nothing or stays) else "admissible"
+
+    def best_moves(self):
+        """Their grade, and the orders that they give."""
+        self.iteration += 1
+        order = self.order
+        places = [k for k, item in enumerate(order) if item < self.n]
+        moves = [moved_block(order, k, 1, to) for k in places for to in range(1, len(order)) if to != k]
+        moves += [swapped(order, i, j) for i, j in itertools.combinations(places, 2)]
+        ranks = [(self.grade(new), self.cost(new)) for new in moves]  # the grades are in alphabetical order
+        return min(ranks)[0], [new for new, rank in zip(moves, ranks, strict=True) if rank == min(ranks)]
+
+    def go_to(self, new):
+        for pair in set(changeovers(self.order)) - set(changeovers(new)):
+            self.ended[pair] = self.ended[frozenset(self.products(pair))] = self.iteration
+        self.order, self.best = new, min(self.best, self.cost(new))
+
+
+class ReactiveSearch(TabuSearch):
+    """TS on a cycle with the reactive tenure. Its list holds the iteration in which each attribute was ended."""
+
+    def __init__(self, plant, order, random_state):
+        super().__init__(plant, order, random_state, tenure=0)
+        self.reach, self.usual, self.changed, self.returns = 3, len(order), 0, 0
+        self.visits, self.best_order, self.events = {}, list(order), Counter()
+
+    def admissible(self, order, moves, ended):
+        return super().admissible(order, moves, {key: at + int(self.reach + 0.5) for key, at in ended.items()})
+
+    def step(self):
+        best, cost, n = self.best, super().step(), len(self.order)
+        most, last = max(0.4 * n, 7), self.visits.get(tuple(self.order))
+        self.visits[tuple(self.order)] = self.iteration
+        if last:
+            self.usual = 0.9 * self.usual + 0.1 * (self.iteration - last)
+            self.reach, self.changed = min(max(1.1 * self.reach, self.reach + 1), most), self.iteration
+            self.returns += 1
+            self.events["grown"] += 1
+        elif self.iteration - self.changed > self.usual:
+            self.reach, self.changed = max(0.9 * self.reach, 1), self.iteration
+            self.events["shrunk"] += 1
+        if cost < best * (1 - 1e-12):
+            self.best_order, self.returns = self.order, 0
+        if self.returns > 3:
+            self.order, self.reach, self.returns = self.best_order, 3, 0
+            self.events["escaped"] += 1
+            for _ in range(2 + self.draw(3)):
+                length = 1 + self.draw(n // 4)
+                self.order = moved_block(self.order, self.draw(n - length + 1), length, self.draw(n - length + 1))
+        return cost

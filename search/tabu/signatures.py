@@ -1,0 +1,32 @@
+"""A number that stands for a schedule's changeovers, whichever orders make them and wherever they stand.
+
+It is the sum of a random key for each changeover. Two different sets of them almost never have the same sum.
+"""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Integers, Products
+from spinplan.kernels.compiling.decorators import inline
+
+_KEY_BITS = 25  # so that the sum over the longest schedule fits into 63 bits
+
+
+def make_keys(products: Integers) -> Integers:
+    """(n, 3) for each item: its product, and that product's factors as the origin and as the target."""
+    factors = np.random.default_rng(0).integers(1, 2**_KEY_BITS, (len(products), 2))
+    return np.column_stack((products, factors[products]))
+
+
+@inline
+def changeover_key(keys: Integers, origin: int, target: int) -> int:
+    """0 between two orders of one product."""
+    key: int = 0 if keys[origin, 0] == keys[target, 0] else keys[origin, 1] * keys[target, 2]
+    return key
+
+
+@inline
+def signature(keys: Integers, order: Products, is_positional: bool) -> int:
+    total = keys[order[0], 1] if is_positional else 0
+    for k in range(len(order)):
+        total += changeover_key(keys, order[k - 1], order[k])
+    return int(total)
