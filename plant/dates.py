@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 
 from spinplan.plant.errors import InputError, shown
 
+_LAST = datetime.max.replace(microsecond=0)
+
 
 def start_date_of(field: str, text: str) -> datetime:
     try:
@@ -15,9 +17,12 @@ def start_date_of(field: str, text: str) -> datetime:
     return start
 
 
-def calendar(start: datetime, hours: float) -> datetime:
-    """To the second."""
+def calendar(start: datetime, hours: float) -> datetime | None:
+    """To the second. None outside the years 1 to 9999, except that the end of their last day is its last second."""
+    seconds = round(hours * 3600)
+    if seconds == (_LAST - start.replace(microsecond=0)).total_seconds() + 1:
+        return _LAST
     try:
-        return start + timedelta(seconds=round(hours * 3600))
+        return start + timedelta(seconds=seconds)
     except OverflowError:
-        raise InputError(f"--start-date: {hours:g} h after {start:%Y-%m-%d} is outside the years 1 to 9999") from None
+        return None

@@ -1,5 +1,6 @@
-"""The one exception for bad input, and helpers that word it."""
+"""The exceptions, and helpers that word them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -7,6 +8,27 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """A plant, file or setting cannot be used. The message names the cause and the place."""
+
+
+class CostMismatch(RuntimeError):
+    """The compiled code and the plain evaluation disagree, so no bound or proof can be trusted."""
+
+    def __str__(self) -> str:
+        return (
+            f"{super().__str__()}. If you have added a cost or a limit, state it in kernels/ too "
+            "(see docs/extending.md); otherwise this is a fault of spinplan"
+        )
+
+
+def legible(text: str) -> str:
+    """With escapes for what a file's name may hold, but no JSON file or workbook can: stray bytes, control codes."""
+
+    def escape(found: re.Match[str]) -> str:
+        code = ord(found[0])
+        code -= 0xDC00 if 0xDC80 <= code <= 0xDCFF else 0  # how Python holds a byte that is not UTF-8
+        return f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}"
+
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", escape, text)
 
 
 @contextmanager

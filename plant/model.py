@@ -22,7 +22,7 @@ from spinplan.plant.arrays import (
 )
 from spinplan.plant.book import Book, numbers_of, without
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, shown, unknown
+from spinplan.plant.errors import InputError, legible, shown, unknown
 from spinplan.plant.orders import Line, Order, checked_lines, checked_orders
 
 CYCLE_MODES = ("continuous", "period-end")
@@ -166,7 +166,8 @@ class Plant:
         return self._sharing(cycles=_cycles(cycles, self.shipping))
 
     def with_warnings(self, warnings: Iterable[str], left_out: Iterable[str] = ()) -> "Plant":
-        return self._sharing(warnings=tuple(dict.fromkeys(warnings)), left_out=frozenset(left_out) or self.left_out)
+        texts = tuple(dict.fromkeys(map(legible, warnings)))
+        return self._sharing(warnings=texts, left_out=frozenset(left_out) or self.left_out)
 
     def _sharing(self, **changes: Any) -> "Plant":
         twin = object.__new__(Plant)

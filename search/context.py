@@ -20,7 +20,7 @@ from spinplan.plant.model import Plant
 from spinplan.search.declaring import Search
 from spinplan.search.result import TRACE
 from spinplan.search.settings import Settings
-from spinplan.search.signals import raise_if_terminated
+from spinplan.search.signals import raise_if_interrupted
 from spinplan.search.stopping import Stop
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ class Context:
     iterations: int = 0
     evaluations: int = 0
     stopped_by: str = "finishing"
+    warnings: list[str] = field(default_factory=list)  # for the result, beside the plant's
     trace: list[NDArray[Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -86,7 +87,7 @@ class Context:
 
     def tick(self) -> None:
         """Called every few hundredths of a second by whatever is at work."""
-        raise_if_terminated()
+        raise_if_interrupted()
         if self.watcher:
             self.watcher(self)
 

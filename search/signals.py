@@ -1,4 +1,7 @@
-"""SIGTERM, which cluster schedulers send, treated as Ctrl-C. Only the command line sets this up."""
+"""Ctrl-C, and SIGTERM, which cluster schedulers send. Only the command line sets this up.
+
+The first of them ends the work. Later ones are ignored, so that they cannot cut short the saving of its result.
+"""
 
 import signal
 import threading
@@ -12,36 +15,44 @@ class Terminated(KeyboardInterrupt):
 
 
 class _State:
-    asked = False
+    asked: type[KeyboardInterrupt] | None = None
     is_shielded = False
 
 
-def _on_sigterm(number: int, frame: FrameType | None) -> None:
-    # A second signal must not cut short what the first has set going.
-    is_first, _State.asked = not _State.asked, True
-    if is_first and not _State.is_shielded:
-        raise Terminated
+def _on_signal(number: int, frame: FrameType | None) -> None:
+    if _State.asked is None:
+        _State.asked = Terminated if number == signal.SIGTERM else KeyboardInterrupt
+        raise_if_interrupted()
 
 
-def raise_if_terminated() -> None:
+def raise_if_interrupted() -> None:
     """Python drops an exception that is raised in a callback, as during compiling. So long work asks again."""
     if _State.asked and not _State.is_shielded:
-        raise Terminated
+        raise _State.asked
+
+
+def name_of(interruption: KeyboardInterrupt) -> str:
+    return "SIGTERM" if isinstance(interruption, Terminated) else "Ctrl-C"
 
 
 @contextmanager
-def sigterm_as_ctrl_c() -> Iterator[None]:
+def handling_signals() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():  # no other may set a handler
         yield
         return
-    usual = signal.signal(signal.SIGTERM, _on_sigterm)
+    numbers = [signal.SIGTERM]
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is for a job in the background
+        numbers.append(signal.SIGINT)
+    usual = {number: signal.signal(number, _on_signal) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, usual)
-        _State.asked = _State.is_shielded = False
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+        _State.asked = None
+        _State.is_shielded = False
 
 
-def finish_despite_sigterm() -> None:
-    """From here on the command only delivers what it has, which is all that SIGTERM would make it do."""
+def finish_despite_signals() -> None:
+    """From here on the command only delivers what it has, which is all that a signal would make it do."""
     _State.is_shielded = True

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from spinplan.plant import checks
 from spinplan.plant.dates import start_date_of
-from spinplan.plant.errors import InputError, located
+from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.files.json_file import from_json
@@ -78,7 +78,7 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
             raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
         else:
-            plant = from_bytes(disk.read_bytes(path), path.name)
+            plant = from_bytes(disk.read_bytes(path), legible(path.name))
             plant = as_latency(plant) if is_latency else plant
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:

@@ -117,7 +117,7 @@ def _book_tables(plant: Plant) -> dict[str, Rows]:
         if hours is None or plant.start_date is None or abs(hours) > 1e6:
             return hours
         moment = calendar(plant.start_date, hours)
-        if (moment - plant.start_date) / timedelta(hours=1) != hours:
+        if moment is None or (moment - plant.start_date) / timedelta(hours=1) != hours:
             return hours
         return (moment - timedelta(days=1)).date() if is_due and moment.time() == time() else moment
 

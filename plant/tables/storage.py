@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spinplan.plant.errors import InputError
+from spinplan.plant.errors import InputError, legible
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.model import Plant
@@ -30,7 +30,7 @@ def read_tables(path: Path, overrides: Overrides) -> tuple[Plant, list[Path], li
         from spinplan.plant.tables.sheets.workbook import read_workbook
 
         sheets, name = read_workbook(path, log), path.stem
-    return *assemble(sheets, name, overrides, log), log.notes
+    return *assemble(sheets, legible(name), overrides, log), log.notes
 
 
 def write_tables(plant: Plant, path: Path) -> None:

@@ -6,14 +6,15 @@ import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 import spinplan
 from spinplan.cli import laboratory, plants, schedules, searches
-from spinplan.plant.errors import InputError
-from spinplan.search.signals import sigterm_as_ctrl_c
+from spinplan.cli.terminal import note, silence
+from spinplan.plant.errors import CostMismatch, InputError
+from spinplan.search.signals import handling_signals
 
 app = typer.Typer(
     help="Find the most profitable order in which to make products on a continuous plant.\n\n"
@@ -64,10 +65,24 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's code page lacks
-    with warnings.catch_warnings(), sigterm_as_ctrl_c():
-        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    with warnings.catch_warnings(), handling_signals():
+        warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
         try:
-            app(prog_name="spinplan")
+            try:
+                app(prog_name="spinplan")
+            finally:
+                print(end="", flush=True)
         except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
-            sys.exit(2)
+            _fail(error, 2)
+        except CostMismatch as error:
+            _fail(error, 1)
+        except MemoryError:
+            _fail("there is not enough memory", 1)
+        except OSError as error:  # the faults of files are InputErrors, which name them
+            silence(sys.stdout)
+            _fail(error, 2)
+
+
+def _fail(cause: object, status: int) -> NoReturn:
+    note(f"error: {cause}")
+    sys.exit(status)

@@ -65,7 +65,8 @@ def _products(plant: Plant) -> list[list[object]]:
 def _when(plant: Plant, hours: float | None) -> str:
     if hours is None:
         return ""
-    date = f"{calendar(plant.start_date, hours):%Y-%m-%d %H:%M}, " if plant.start_date else ""
+    moment = calendar(plant.start_date, hours) if plant.start_date else None
+    date = f"{moment:%Y-%m-%d %H:%M}, " if moment else ""
     return f"{date}hour {amount(hours)}"
 
 

@@ -1,19 +1,14 @@
 """`spinplan solve` and `spinplan evaluate`."""
 
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from spinplan.cli import options as common
-from spinplan.cli.terminal import note, print_table, search_progress
-from spinplan.search.signals import finish_despite_sigterm
-
-if TYPE_CHECKING:
-    from spinplan.search.result import Result
-
-_MOST_RUNS_SHOWN = 40
+from spinplan.cli.delivery import deliver
+from spinplan.cli.terminal import note, search_progress
+from spinplan.search.signals import finish_despite_signals
 
 
 def solve(
@@ -138,14 +133,15 @@ def solve(
     current = None if present is None else assess(data, present)
     if current and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
         chosen.setdefault("start", present)  # so that the saving is never negative
-    try:
-        with search_progress() as watcher:
+    with search_progress() as watcher:
+        try:
             result = run(data, Settings.of(**chosen), watcher)
-    except Interrupted as interruption:
-        result = interruption.result
+        except Interrupted as interruption:
+            result = interruption.result
+        finish_despite_signals()
     for warning in result.warnings[len(data.warnings) :]:
         note(f"warning: {warning}")
-    _deliver(result, current, out or [], as_json)
+    deliver(result, current, out or [], as_json)
 
 
 def evaluate(
@@ -179,40 +175,4 @@ def evaluate(
 
     from spinplan.search.run import assess
 
-    _deliver(assess(data, names), None, out or [], as_json)
-
-
-def _deliver(result: "Result", current: "Result | None", out: list[Path], as_json: bool) -> None:
-    """Print first: a file that fails to save must not cost the schedule, nor a closed pipe the files."""
-    from spinplan.export.files import json_text, save_result
-
-    finish_despite_sigterm()
-    try:
-        if as_json:
-            print(json_text(result, current, escaped=True), end="", flush=True)
-            for violation in result.violations:
-                note(violation)
-        else:
-            _print_summary(result, current)
-    finally:
-        for path in out:
-            saved = save_result(result, path, current)
-            with suppress(BrokenPipeError):
-                note(f"wrote {path}" if saved else f"{path} is not written: there is no feasible schedule")
-    raise typer.Exit(0 if result.feasible else 3)
-
-
-def _print_summary(result: "Result", current: "Result | None") -> None:
-    from spinplan.export.tables import cost_rows
-    from spinplan.export.timetable import brief_rows
-
-    print(result)
-    if len(result.runs) > _MOST_RUNS_SHOWN:
-        print(f"\nThe timetable has {len(result.runs):,} runs: --out saves it.")
-    elif result.runs:
-        print_table(brief_rows(result), text_columns=4 if result.lines else 2)
-    if current is not None:
-        print_table(cost_rows(result, current))
-        for violation in current.violations:
-            print(f"The current order breaks a limit: {violation}")
-    print(end="", flush=True)
+    deliver(assess(data, names), None, out or [], as_json)

@@ -1,9 +1,10 @@
 """What the terminal shows. Users' text is never read as markup."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from spinplan.search.context import Context
@@ -12,7 +13,17 @@ _QUIET_S = 0.5  # a shorter search shows no progress
 
 
 def note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    """A remark that cannot be shown is no reason to stop."""
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Let a stream that has failed drop what it holds. Python would otherwise try it again on the way out."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def print_table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> None:
@@ -86,7 +97,7 @@ def study_progress() -> Iterator[Callable[[str, int, int], None]]:
         TimeElapsedColumn(),
     )
     bars, is_live = (
-        Progress(*columns, console=Console(stderr=True), refresh_per_second=4),
+        Progress(*columns, console=Console(stderr=True), refresh_per_second=4, redirect_stdout=sys.stdout.isatty()),
         sys.stderr.isatty(),
     )
     tasks: dict[str, TaskID] = {}

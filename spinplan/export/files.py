@@ -1,5 +1,6 @@
 """Save a result in the form that a file's extension names."""
 
+import itertools
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -26,8 +27,9 @@ def check_output(path: Path, inputs: Iterable[Path]) -> None:
 def json_text(result: Result, current: Result | None, escaped: bool = False) -> str:
     data, start = result.to_dict(), result.plant.start_date
     if start is not None:
-        for run in data["runs"]:
-            run |= {end: calendar(start, run[f"{end}_h"]).isoformat() for end in ("start", "end")}
+        for run, end in itertools.product(data["runs"], ("start", "end")):
+            moment = calendar(start, run[f"{end}_h"])
+            run[end] = moment.isoformat() if moment else None
     if current is not None:
         given = current.to_dict()
         data["current"] = {key: given[key] for key in ("status", "sequence", "lines", *FIGURES, "violations")}

@@ -43,8 +43,8 @@ def plot_schedule(result: Result) -> Figure:
     hours, tonnes = stock_over_time(plant, result.order)
     last_h = max(1e-3, *(one["end_h"] for row in rows.values() for one in row))
     last_h = max(last_h, min(hours[-1], 1.5 * last_h))  # a far due date must not squeeze the runs
-    if start is not None:
-        calendar(start, 2 * last_h)  # Matplotlib's calendar ends where Python's does
+    if start and not calendar(start, 2 * last_h):  # Matplotlib's calendar ends where Python's does
+        start = None
     above = is_one_line and not all(_fits(run, last_h, width) for run in runs[0])
     names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in runs[0]) + 0.3 if above else 0.0
     figure = Figure((width, chart_in + _STOCK_IN + 1.7 + names_in), layout="constrained")

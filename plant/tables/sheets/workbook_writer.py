@@ -1,7 +1,9 @@
 """Tables as an .xlsx workbook."""
 
+import io
 import zipfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -24,26 +26,43 @@ def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path,
 
     A report shows two decimals but keeps all, has filters on its lists, and prints one page wide.
     """
+    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
     with disk.replacing(path) as scratch:
-        book = openpyxl.Workbook(write_only=True)
-        for name, rows in tables.items():
-            sheet = book.create_sheet(name)
-            sheet.freeze_panes = "B2"
-            # Unless a sheet declares its extent, openpyxl reads it twice: once to find that.
-            extent = f"A1:{get_column_letter(max(map(len, rows)))}{len(rows)}"
-            sheet.calculate_dimension = extent.__str__
-            if is_report:
-                _lay_out_report(sheet, extent, len(rows[0]))
-            for column in range(max(map(len, rows))):
-                widest = max((_width(row[column], is_report) for row in rows[:50] if column < len(row)), default=0)
-                sheet.column_dimensions[get_column_letter(column + 1)].width = min(
-                    max(widest + 3 + 2 * is_report, 9), _WIDEST
-                )
-            for number, row in enumerate(rows):
-                sheet.append([_written(sheet, value, number == 0, is_report) for value in row])
-        book.save(scratch)
-        with zipfile.ZipFile(scratch) as archive:  # write nothing that we would refuse to read
+        try:
+            for name, rows in tables.items():
+                _fill(book.create_sheet(name), rows, is_report)
+            for sheet in book:
+                sheet.close()
+        except BaseException:
+            _abandon(book)
+            raise
+        book.save(packed)
+        with zipfile.ZipFile(packed) as archive:  # write nothing that we would refuse to read
             check_unpacked(archive)
+        scratch.write_bytes(packed.getbuffer())
+
+
+def _fill(sheet: Any, rows: Sequence[Sequence[object]], is_report: bool) -> None:
+    sheet.freeze_panes = "B2"
+    # Unless a sheet declares its extent, openpyxl reads it twice: once to find that.
+    extent = f"A1:{get_column_letter(max(map(len, rows)))}{len(rows)}"
+    sheet.calculate_dimension = extent.__str__
+    if is_report:
+        _lay_out_report(sheet, extent, len(rows[0]))
+    for column in range(max(map(len, rows))):
+        widest = max((_width(row[column], is_report) for row in rows[:50] if column < len(row)), default=0)
+        width = min(max(widest + 3 + 2 * is_report, 9), _WIDEST)
+        sheet.column_dimensions[get_column_letter(column + 1)].width = width
+    for number, row in enumerate(rows):
+        sheet.append([_written(sheet, value, number == 0, is_report) for value in row])
+
+
+def _abandon(book: Any) -> None:
+    """A sheet streams to a temporary file. Left open, it would fail again when it is collected, with a traceback."""
+    for sheet in book:
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
 
 
 def _lay_out_report(sheet: Any, extent: str, columns: int) -> None:

@@ -8,7 +8,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const activities = data.rows.map((row) => Object.fromEntries(data.keys.map((key, k) => [key, row[k]])));
 const colours = new Map(data.colours.products);
-const hasDates = data.keys.includes("start");
+// A schedule may run past the end of the calendar.
+const hasDates = data.keys.includes("end") && data.rows.every((row) => row[data.keys.indexOf("end")] !== null);
 const isRun = (one) => one.activity === "run";
 const lateOrders = new Set(activities.filter((one) => one.late_h > 0).map((one) => one.order));
 const isLate = (one) => lateOrders.has(one.order);
@@ -87,7 +88,9 @@ function drawChart(lines) {
     data.stages.map((stage) => (data.lines.length < 2 ? stage : data.stages.length > 1 ? `${line}: ${stage}` : line)),
   );
   const runs = shown.filter(isRun);
-  const dated = runs.filter((one) => (one.due_h ?? null) !== null);
+  // A far due date must not squeeze the runs.
+  const lastH = activities.reduce((last, one) => Math.max(last, one.end_h), 0);
+  const dated = runs.filter((one) => ((hasDates ? one.due : one.due_h) ?? null) !== null && Math.abs(one.due_h) <= 10 * lastH);
   const isCrowded = runs.length > 60 * labels.length;
   const traces = [
     bars(runs, laneOf, {

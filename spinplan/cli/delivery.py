@@ -1,0 +1,71 @@
+"""A result on its way to the terminal and to files. One that fails costs none of the others."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+from spinplan.cli.terminal import note, print_table, silence
+from spinplan.plant.errors import InputError
+from spinplan.search.signals import finish_despite_signals
+
+if TYPE_CHECKING:
+    from spinplan.search.result import Result
+
+_MOST_RUNS_SHOWN = 40
+
+
+def deliver(result: "Result", current: "Result | None", out: list[Path], as_json: bool) -> NoReturn:
+    from spinplan.export.files import save_result
+
+    finish_despite_signals()
+    status = 0 if result.feasible else 3
+    try:
+        (_print_json if as_json else _print_summary)(result, current)
+        print(end="", flush=True)
+    except BrokenPipeError:  # the reader has seen enough
+        silence(sys.stdout)
+    except Exception as error:
+        silence(sys.stdout)
+        status = _failed("standard output", error)
+    for path in out:
+        try:
+            is_saved = save_result(result, path, current)
+        except Exception as error:
+            status = _failed(path, error)
+        else:
+            note(f"wrote {path}" if is_saved else f"{path} is not written: there is no feasible schedule")
+    raise typer.Exit(status)
+
+
+def _failed(place: object, error: Exception) -> int:
+    """Say why in one line, and give the exit status."""
+    cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
+    if isinstance(error, MemoryError):
+        cause = "there is not enough memory"
+    note(f"error: {error}" if isinstance(error, InputError) else f"error: {place}: cannot be written: {cause}")
+    return 2
+
+
+def _print_json(result: "Result", current: "Result | None") -> None:
+    from spinplan.export.files import json_text
+
+    print(json_text(result, current, escaped=True), end="", flush=True)
+    for violation in result.violations:
+        note(violation)
+
+
+def _print_summary(result: "Result", current: "Result | None") -> None:
+    from spinplan.export.tables import cost_rows
+    from spinplan.export.timetable import brief_rows
+
+    print(result, flush=True)
+    if len(result.runs) > _MOST_RUNS_SHOWN:
+        print(f"\nThe timetable has {len(result.runs):,} runs: --out saves it.")
+    elif result.runs:
+        print_table(brief_rows(result), text_columns=4 if result.lines else 2)
+    if current is not None:
+        print_table(cost_rows(result, current))
+        for violation in current.violations:
+            print(f"The current order breaks a limit: {violation}")
