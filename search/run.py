@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.plant.arrays import Permutation
 from spinplan.plant.book import LineSequences
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search.auto.declaration import choose_search
-from spinplan.search.bounds.any_plant import find_bound, find_obstacle, least_money
+from spinplan.search.bounds.any_plant import find_bound, find_obstacle
+from spinplan.search.claims import check_cost, profit_bound, standing
 from spinplan.search.context import Context, Watcher
 from spinplan.search.cycles import solve_for_cycles, with_best_cycles
 from spinplan.search.own_code import describe_fault
 from spinplan.search.result import Interrupted, Result, figures_of, names_of
 from spinplan.search.settings import Settings
-from spinplan.search.signals import Terminated
+from spinplan.search.signals import name_of
 from spinplan.search.start import rotated, start_order
 
 
@@ -28,33 +28,42 @@ def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Res
         plant = plant.with_warnings((*plant.warnings, f"{unused} is not used, because the aim is {plant.chosen_aim}"))
     if plant.cycles == "auto":
         return solve_for_cycles(plant, settings, partial(_run, watcher=watcher))
-    return _beside_one_cycle(_run(plant, settings, watcher))
+    return _run(plant, settings, watcher)
 
 
 def _run(plant: Plant, settings: Settings, watcher: Watcher | None) -> Result:
+    """Once there is a start, whatever cuts the search short leaves the best schedule so far."""
     context = Context(plant, settings, watcher)
     context.offer(start_order(context))
     context.mark()
     first = int(context.order[0])
-    if settings.search.name == "auto":
+    try:
+        _search(context)
+        return _result(context, first)
+    except KeyboardInterrupt as interruption:
+        context.stopped_by = name_of(interruption)
+        raise Interrupted(_result(context, first)) from None
+
+
+def _search(context: Context) -> None:
+    if context.settings.search.name == "auto":
         context.hand_to(choose_search(context.problem))
     try:
         if not context.feasible:
             context.impossible = find_obstacle(context)
         if not context.impossible:
-            _search(context)
-    except KeyboardInterrupt as interruption:
-        context.stopped_by = "SIGTERM" if isinstance(interruption, Terminated) else "Ctrl-C"
-        raise Interrupted(_result(context, first)) from None
-    return _result(context, first)
+            _call_search(context)
+    except MemoryError:
+        context.stopped_by = "lack of memory"
+        context.warnings.append("the search ran out of memory, so this is only the best schedule until then")
 
 
-def _search(context: Context) -> None:
+def _call_search(context: Context) -> None:
     search = context.search
     try:
         search.run(context, context.settings.values)
     except Exception as error:
-        if search.origin is None:
+        if search.origin is None or isinstance(error, MemoryError):
             raise
         fault = describe_fault(error, [search.function.__code__.co_filename])
         raise InputError(f"{search.origin.path}: the search {search.name!r} failed: {fault}") from error
@@ -65,24 +74,19 @@ def _result(context: Context, first: int) -> Result:
     plant, order = context.plant, context.order.astype(np.intp)
     if not context.problem.positional:
         order = rotated(order, first)  # a cycle may begin anywhere, so begin as the start did
-    figures, broken = _assess(plant, order)
-    nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
-    if not broken:
-        figures |= _standing(context, figures)
-    elif context.impossible or context.is_proven or context.least_cost >= context.problem.ceiling:
-        context.stopped_by = "proof"
-        if plant.orders and not context.impossible:  # the proof keeps no schedule that breaks a limit
-            nearest = tuple(f"{violation} (in the start; no schedule keeps all limits)" for violation in broken)
-        figures = {"status": "infeasible", "violations": (context.impossible,) if context.impossible else nearest}
+    figures = breakdown(plant, order)
+    check_cost(context, figures)
+    if broken := violations(plant, figures):
+        outcome = _failure(context, broken)
     else:
-        figures = {"status": "unknown", "violations": nearest, "bound": _profit_bound(context)}
+        outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     last = context.trace[-1][-1]
     if last["iteration"] != context.iterations or (
         context.cost < context.dearest_on_time and not last["best_profit"] >= context.margin - context.cost * (1 + 1e-9)
     ):
         context.mark()
-    return Result(
-        plant=plant,
+    result = Result(
+        plant=plant.with_warnings((*plant.warnings, *context.warnings)) if context.warnings else plant,
         algorithm=context.search.name,
         seed=int(context.settings.seed),
         iterations=context.iterations,
@@ -90,30 +94,22 @@ def _result(context: Context, first: int) -> Result:
         stopped_by=context.stopped_by,
         trace=np.concatenate(context.trace),
         seconds=context.seconds,
-        **figures,
+        **outcome,
     )
+    return _beside_one_cycle(result)
 
 
-def _assess(plant: Plant, order: Permutation) -> tuple[dict[str, Any], tuple[str, ...]]:
-    figures = breakdown(plant, order)
-    return figures_of(figures) | names_of(plant, order), violations(plant, figures)
-
-
-def _profit_bound(context: Context) -> float:
-    plant, least = context.plant, context.least_cost
-    return plant.margin - (least if plant.chosen_aim == "profit" else least_money(plant, least))
-
-
-def _standing(context: Context, figures: dict[str, Any]) -> dict[str, Any]:
-    """The status and the bounds of the context's feasible order."""
-    plant, profit = context.plant, figures["profit"]
-    is_optimal = context.is_proven or context.cost <= context.optimal_cost
-    standing: dict[str, Any] = {"status": "optimal" if is_optimal else "feasible"}
-    standing["bound"] = profit if is_optimal and plant.chosen_aim == "profit" else max(_profit_bound(context), profit)
-    if plant.chosen_aim == "time":
-        length = figures["cycle_time_h"] * plant.cycle_count
-        standing["length_bound_h"] = length if is_optimal else min(context.least_cost, length)
-    return standing
+def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
+    """The arguments of a `Result` without a schedule. The best order found has these limits `broken`."""
+    nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
+    if not (context.impossible or context.is_proven or context.least_cost >= context.problem.ceiling):
+        return {"status": "unknown", "violations": nearest, "bound": profit_bound(context)}
+    context.stopped_by = "proof"
+    if context.impossible:
+        nearest = (context.impossible,)
+    elif context.plant.orders:  # the proof keeps no schedule that breaks a limit
+        nearest = tuple(f"{violation} (in the start; no schedule keeps all limits)" for violation in broken)
+    return {"status": "infeasible", "violations": nearest}
 
 
 def _beside_one_cycle(result: Result) -> Result:
@@ -121,7 +117,8 @@ def _beside_one_cycle(result: Result) -> Result:
     if result.cycles == 1 or not result.feasible:
         return result
     single = result.plant.with_cycles(1)
-    figures, _ = _assess(single, single.order_of(result.sequence))
+    order = single.order_of(result.sequence)
+    figures = figures_of(breakdown(single, order)) | names_of(single, order)
     return replace(result, single_cycle=Result(plant=single, status="feasible", algorithm="given", **figures))
 
 
@@ -131,13 +128,15 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
         order = plant.order_of(sequence)
     if plant.cycles == "auto":
         single = assess(plant.with_cycles(1), sequence)
-        plant = with_best_cycles(plant, single).plant if single.feasible else single.plant
-    figures, broken = _assess(plant, order)
-    if broken:
-        return Result(plant=plant, status="infeasible", algorithm="given", violations=broken, **figures)
+        return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single
+    figures = breakdown(plant, order)
+    outcome = figures_of(figures) | names_of(plant, order)
+    if broken := violations(plant, figures):
+        return Result(plant=plant, status="infeasible", algorithm="given", violations=broken, **outcome)
     context = Context(plant, Settings.of())
     context.offer(order)
+    check_cost(context, figures)
     find_bound(context, time_share=1.0)
     # The status speaks of the limits alone; a gap of zero shows that the order is optimal.
-    figures |= _standing(context, figures) | {"status": "feasible"}
-    return _beside_one_cycle(Result(plant=plant, algorithm="given", seconds=context.seconds, **figures))
+    outcome |= standing(context, figures) | {"status": "feasible"}
+    return _beside_one_cycle(Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome))

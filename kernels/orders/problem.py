@@ -19,8 +19,10 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.parallel_lines import is_firm
 
-# Firm orders that are later by this much outweigh the largest difference that money can make.
-_FIRM_RESOLUTION_H = 0.01
+# Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
+# Both share the digits of one number, so a finer share would blur the money of a book that has to be late.
+_FIRM_RESOLUTION = 1e-7
+_COARSEST_H = 0.01
 # Where only the length counts, most moves tie. This share of the lines' mean end then breaks the ties.
 _TIE_BREAK = 1e-7
 
@@ -87,7 +89,9 @@ def book_problem(plant: Plant) -> BookProblem:
     most_late = np.maximum(horizon - due, 0.0)
     dearest = for_money * spent.max(axis=(0, 1))[book.product] + fixed.max(axis=0)
     most_money = float((dearest + early * np.maximum(due, 0.0) + priced * most_late).sum()) + per_hour * horizon
-    firm_weight = (most_money or 1.0) / _FIRM_RESOLUTION_H
+    overdue = float(np.maximum(-due[firm], 0.0).sum())
+    resolution_h = min(_FIRM_RESOLUTION * (horizon + overdue), _COARSEST_H) or _COARSEST_H
+    firm_weight = (most_money or 1.0) / resolution_h
     ceiling = 2 * (most_money + firm_weight * float(most_late[firm].sum())) or 1.0
     arc = np.where(forbidden, ceiling, for_money * spent)
     fixed[~book.may_run] = ceiling

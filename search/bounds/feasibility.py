@@ -39,7 +39,7 @@ def cycle_obstacle(context: Context) -> str | None:
     for axis, way in ((1, "from"), (0, "to")):
         if problem.size > 1 and (cut_off := np.flatnonzero(~allowed.any(axis=axis))).size:
             return f"forbidden changeover: every changeover {way} {plant.products[cut_off[0]]!r} is forbidden"
-    if least_sum(problem.changeover_cost) > problem.ceiling * 0.75:
+    if least_sum(np.where(allowed, 0.0, 1.0)) > 0.5:
         return "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
     if plant.changeover_budget is not None and (cost := least_sum(problem.usage[:, :, 0])) > problem.budget:
         cost *= plant.cycle_count

@@ -1,5 +1,7 @@
 """The dearer bounds, which a solve works on once it has a good order to compare them with."""
 
+from importlib import import_module
+
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import Relaxation
@@ -28,7 +30,7 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
 
             order_book.raise_by_paths(context, effort)
     elif not has_waiting(context.cycle):
-        if _affords_cuts(context.cycle, effort):
+        if _affords_cuts(context.cycle, effort) and has_solver(context):
             from spinplan.search.exact.branch_and_cut import branch_and_cut
 
             branch_and_cut(context, relaxation, effort)
@@ -36,6 +38,18 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
         from spinplan.search.bounds.paths import period_end
 
         period_end.raise_by_paths(context, relaxation, effort)
+
+
+def has_solver(context: Context) -> bool:
+    """Whether HiGHS can be imported. It may not be beside OR-Tools, which brings a HiGHS of its own."""
+    try:
+        import_module("highspy")
+    except (ImportError, OSError) as error:
+        context.warnings.append(
+            f"highspy cannot be imported, so the bound is weaker and there may be no proof: {error}"
+        )
+        return False
+    return True
 
 
 def _affords_cuts(problem: Problem, effort: Effort) -> bool:

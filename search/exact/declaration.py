@@ -7,7 +7,7 @@ from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
-from spinplan.search.bounds.tightening import has_waiting, tighten
+from spinplan.search.bounds.tightening import has_solver, has_waiting, tighten
 from spinplan.search.context import Context
 from spinplan.search.declaring import declare
 from spinplan.search.exact.enumeration import can_enumerate, enumerate_orders
@@ -74,9 +74,10 @@ def _prove_cycle(context: Context, chain_depth: int) -> None:
         tighten(context, relaxation, Effort(context, _PATHS_WORK))
     if context.least_cost >= problem.ceiling or context.settled():
         return
-    if problem.size > MOST_FOR_MILP["period-end" if has_waiting(problem) else "continuous"]:
+    is_too_large = problem.size > MOST_FOR_MILP["period-end" if has_waiting(problem) else "continuous"]
+    if is_too_large or not has_solver(context):
         iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
-        context.stopped_by += " (too large for the MILP)"
+        context.stopped_by += " (too large for the MILP)" if is_too_large else " (no solver for the MILP)"
         return
     from spinplan.search.exact.branch_and_cut import branch_and_cut
 
