@@ -11,7 +11,8 @@ import numpy as np
 from spinplan.experiments.benchmarks.catalogue import SETS, Benchmark
 from spinplan.experiments.running.fingerprints import digest
 from spinplan.experiments.running.saved_study import load_study
-from spinplan.experiments.studies.study import Budget, Entrant, Instance, Study, precision_of
+from spinplan.experiments.studies.budgets import Budget
+from spinplan.experiments.studies.study import Entrant, Instance, Study, precision_of
 from spinplan.plant.files import disk
 from spinplan.search.result import names_of
 from spinplan.search.run import assess

@@ -60,7 +60,7 @@ def _ours(plant: Plant, algorithm: str, target: float | None, seconds: float, se
 
 
 def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    """OR-Tools and highspy each bring a HiGHS of their own, and cannot share a process."""
+    """OR-Tools and highspy each bring a HiGHS of their own, and some versions cannot share a process."""
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
 

@@ -1,16 +1,18 @@
 """Run studies and report on them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from spinplan.experiments.report.document import check_report_folder, write_report
+from spinplan.experiments.report.document import Report, check_report_folder, write_report
 from spinplan.experiments.report.table5 import DrawSchedule
 from spinplan.experiments.running.pools import open_pool
 from spinplan.experiments.running.results_folder import claimed
-from spinplan.experiments.running.runner import Progress, Tally, compile_for, run_study
+from spinplan.experiments.running.runner import Progress, Tally, kinds_of, run_study
 from spinplan.experiments.studies.study import Study
 from spinplan.plant.errors import InputError
+from spinplan.plant.model import TO_ORDER
+from spinplan.search.tabu.declaration import is_tabu_search
 
 
 def run_studies(
@@ -36,15 +38,20 @@ def conduct(
     scheduler: str | None,
     progress: Progress | None,
     draw_schedule: DrawSchedule | None = None,
-) -> tuple[Path, list[Tally]]:
-    """`run_studies`, which also tells the folder that it wrote to."""
+    on_saved: Callable[[Path], None] | None = None,
+) -> tuple[Report, list[Tally]]:
+    """`run_studies`, which also gives the report. `on_saved` is called with the folder of each study as it ends."""
     names = [study.name.lower() for study in studies]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two studies are named {twice[0]!r}, and would share a folder; give each its own name")
     check_report_folder(out, [study.name for study in studies])
-    with claimed(out, any(study.is_trial for study in studies)) as folder:
-        with open_pool(workers, scheduler) as pool:
-            compile_for(studies, pool)
-            tallies = [run_study(study, folder / study.name, pool, progress) for study in studies]
-        write_report(folder, draw_schedule)
-    return folder, tallies
+    tallies = []
+    with claimed(out, any(study.is_trial for study in studies)) as folder, open_pool(workers, scheduler) as pool:
+        if pool.workers > 1:  # the longest job can run beside the first studies
+            slowest = [kind for kind in kinds_of(studies) if is_tabu_search(kind[0]) and kind[1] == TO_ORDER]
+            pool.compile(slowest, wait=False)
+        for study in studies:
+            tallies.append(run_study(study, folder / study.name, pool, progress))
+            if on_saved:
+                on_saved(folder / study.name)
+        return write_report(folder, draw_schedule, pool.map), tallies

@@ -5,23 +5,27 @@ import queue
 import signal
 import threading
 import time
-from collections.abc import Collection, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import loky
 
 from spinplan.experiments.running.fingerprints import code_digest
-from spinplan.experiments.running.worker import Outcome, execute, failure, warm_up
+from spinplan.experiments.running.worker import Kind, Outcome, execute, failure, warm_up
 from spinplan.experiments.studies.study import Task
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
-from spinplan.search.own_code import OwnCode
+from spinplan.plant.model import TO_ORDER
 from spinplan.search.tabu.declaration import is_tabu_search
 
 Finished = Iterator[tuple[Task, Outcome]]
 _CONNECT_S = 10
 _BATCH_S = 0.03
+
+# Compiling and drawing take memory, which loky takes for a leak. It then replaces the worker, and loses no work.
+warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs", UserWarning)
 
 
 class Pool:
@@ -34,8 +38,12 @@ class Pool:
         for task in tasks:
             yield task, execute(task, code_digest())
 
-    def compile(self, kinds: Collection[tuple[str | OwnCode, str]]) -> None:
-        """Prepare for runs of these (algorithm, shipping)."""
+    def compile(self, kinds: Collection[Kind], wait: bool = True) -> None:
+        """Prepare for runs of these kinds."""
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+        """For work that needs this machine's disk."""
+        return map(function, items)
 
     def close(self) -> None:
         pass
@@ -123,16 +131,20 @@ class _Processes(_Remote):
         super().__init__()
         self.workers = workers
         self._executor = self._start()
+        self._compiling: dict[Kind, Any] = {}  # futures
 
     def _start(self) -> Any:
         return loky.ProcessPoolExecutor(self.workers, initializer=_serve, initargs=(os.getpid(),))
 
     def _submit(self, batch: list[Task]) -> Any:
+        return self._submit_call(_Call(batch))
+
+    def _submit_call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            return self._executor.submit(_Call(batch))
+            return self._executor.submit(function, *arguments)
         except loky.BrokenProcessPool:
             self._executor = self._start()
-            return self._submit(batch)
+            return self._submit_call(function, *arguments)
 
     def run(self, tasks: Iterable[Task]) -> Finished:
         # A crash takes all runs in flight with it. Alone, only the guilty one crashes again.
@@ -148,12 +160,21 @@ class _Processes(_Remote):
             died = isinstance(error, loky.BrokenProcessPool) and "terminated" in str(error)
             yield task, failure("the worker process died" if died else error) if error else future.result()[0]
 
-    def compile(self, kinds: Collection[tuple[str | OwnCode, str]]) -> None:
-        # Side by side: left to the runs, every worker would compile the same kernels at once.
-        # The tabu searches share most of their code, so they stay together.
-        halves = [[kind for kind in kinds if is_tabu_search(kind[0]) == is_tabu] for is_tabu in (True, False)]
-        for future in [self._executor.submit(warm_up, half) for half in halves]:
-            future.exception()  # whatever went wrong will do so again in a run, and be reported there
+    def compile(self, kinds: Collection[Kind], wait: bool = True) -> None:
+        # Left to the runs, every worker would compile the same kernels at once.
+        # The tabu searches of one model share most of their code, so they stay together.
+        jobs: dict[tuple[bool, bool], list[Kind]] = {}
+        for kind in kinds:
+            if kind not in self._compiling:
+                jobs.setdefault((is_tabu_search(kind[0]), kind[1] == TO_ORDER), []).append(kind)
+        for job in jobs.values():
+            self._compiling |= dict.fromkeys(job, self._submit_call(warm_up, job))
+        for kind in kinds if wait else ():
+            self._compiling[kind].exception()  # whatever went wrong will do so again in a run, and be reported there
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+        futures = [self._submit_call(function, item) for item in items]
+        return [future.result() for future in futures]
 
     def close(self) -> None:
         self._executor.shutdown(kill_workers=True)

@@ -1,7 +1,8 @@
 """A folder of results: one command at a time, and no trial run on top of a full one."""
 
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -21,17 +22,23 @@ _TRIAL_FOLDER = "trial"
 def locked(folder: Path) -> Iterator[None]:
     """The system holds the lock, and lets it go however the process ends."""
     disk.make_folder(folder)
-    lock = filelock.FileLock(folder / _LOCK, blocking=False)
-    with disk.writing(folder):
-        try:
-            lock.acquire()
-        except filelock.Timeout:
-            raise InputError(
-                f"{folder}: another spinplan command is writing here; wait for it to end, or choose another folder"
-            ) from None
+    # A killed command leaves the file behind, so anyone who may write to the folder must be able to open it.
+    lock = filelock.FileLock(folder / _LOCK, timeout=0, mode=0o666, fallback_to_soft=False)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder}: another spinplan command is writing here; wait for it to end, or choose another folder"
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        warnings.warn(
+            f"{folder} cannot be locked, so let no other command write to it meanwhile: {error}", stacklevel=3
+        )
     try:
         yield
     finally:
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
         lock.release()
 
 
@@ -56,7 +63,7 @@ def _holds_full_results(folder: Path) -> bool:
 def mark_as(study_folder: Path, is_trial: bool) -> None:
     mark = study_folder / _TRIAL_MARK
     if is_trial:
-        disk.write_text(mark, "A trial run, on small plants and with two seeds. Do not quote its figures.\n")
+        disk.write_text(mark, "A trial run, on a few small plants. Do not quote its figures.\n")
     else:
         with disk.writing(mark):
             mark.unlink(missing_ok=True)

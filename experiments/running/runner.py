@@ -1,7 +1,7 @@
 """The one runner: from a study to its saved rows."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +11,11 @@ from spinplan.experiments.running.journal import Journal
 from spinplan.experiments.running.pools import Pool
 from spinplan.experiments.running.results_folder import mark_as
 from spinplan.experiments.running.saved_study import Row, save_rows
+from spinplan.experiments.running.worker import Kind
 from spinplan.experiments.studies.study import Study, Task
 from spinplan.plant.files import disk
 from spinplan.search.declaring import Search
-from spinplan.search.signals import raise_if_terminated
+from spinplan.search.signals import raise_if_interrupted
 
 # Called with the study's name, its finished runs and all its runs.
 Progress = Callable[[str, int, int], None]
@@ -36,10 +37,12 @@ def run_study(study: Study, folder: Path, pool: Pool, progress: Progress | None 
         total, done = len(known), sum(known)
         if progress:
             progress(study.name, done, total)
+        if done < total:
+            pool.compile(kinds_of([study]))
         missing = (task for task, is_known in zip(study.tasks(), known, strict=True) if not is_known)
         for task, outcome in pool.run(missing):
             journal.add(task.key, outcome)
-            raise_if_terminated()
+            raise_if_interrupted()
             done += 1
             if progress:
                 progress(study.name, done, total)
@@ -67,6 +70,8 @@ def run_study(study: Study, folder: Path, pool: Pool, progress: Progress | None 
         }
         if published := {instance.name: instance.published for instance in study.instances if instance.published}:
             manifest["published"] = published
+        if study.importance:
+            manifest["importance"] = study.importance
         save_rows(folder, rows(), manifest)
         journal.pack(task.key for task in study.tasks())
     return Tally(study.name, total, sum(known), failures)
@@ -92,12 +97,13 @@ def _row(number: int, task: Task) -> Row:
     )
 
 
-def compile_for(studies: list[Study], pool: Pool) -> None:
-    kinds = {
+def kinds_of(studies: Iterable[Study]) -> list[Kind]:
+    """What must be compiled for them."""
+    kinds = (
         (entrant.code or entrant.options["algorithm"], shipping)
         for study in studies
-        for shipping in {instance.shipping for instance in study.instances}
         for entrant in study.entrants
         if entrant.function is None and not isinstance(entrant.code, Search)
-    }
-    pool.compile(sorted(kinds, key=repr))
+        for shipping in sorted({instance.shipping for instance in study.instances})
+    )
+    return list(dict.fromkeys(kinds))

@@ -114,12 +114,17 @@ class SavedStudy:
             yield by_number[number], np.array(points)
 
 
-def load_study(folder: Path) -> SavedStudy:
+def load_manifest(folder: Path) -> dict[str, Any]:
     with located(folder / MANIFEST):
         manifest = parse_json(decode(disk.read_bytes(folder / MANIFEST)))
         if not isinstance(manifest, dict) or not {"format", "title", "report"} <= set(manifest):
             raise InputError("is not the manifest of a study")
         check_format(manifest["format"], FORMAT)
+    return manifest
+
+
+def load_study(folder: Path) -> SavedStudy:
+    manifest = load_manifest(folder)
     with located(folder / RUNS):
         return SavedStudy(folder, manifest, _parse_rows(decode(disk.read_bytes(folder / RUNS)), manifest["format"]))
 

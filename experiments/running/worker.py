@@ -23,6 +23,7 @@ from spinplan.search.run import assess, run
 from spinplan.search.settings import Settings
 
 Outcome = dict[str, Any]  # the fields of a `Row` from `status` on, and "trace"
+Kind = tuple[str | OwnCode, str]  # an algorithm and a shipping mode, which together decide the compiled code
 
 
 def failure(cause: object) -> Outcome:
@@ -116,8 +117,8 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
     return outcome
 
 
-def warm_up(kinds: list[tuple[str | OwnCode, str]]) -> None:
-    """Compile the kernels of each (algorithm, shipping), so that other workers find them on disk."""
+def warm_up(kinds: list[Kind]) -> None:
+    """Compile the kernels of each kind, so that other workers find them on disk."""
     for algorithm, shipping in kinds:
         plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
         run(plant, replace(Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10), tightens=False))

@@ -10,8 +10,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from spinplan.experiments.running.fingerprints import code_digest, digest, function_digest, plant_digest
+from spinplan.experiments.studies.budgets import Budget
+from spinplan.experiments.studies.generators import Recipe
 from spinplan.plant import checks
-from spinplan.plant.errors import InputError, located
+from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_ORDERS
 from spinplan.search.declaring import Search
@@ -20,7 +22,7 @@ from spinplan.search.parameters import spelt
 from spinplan.search.registry import built_in, find_search
 from spinplan.search.settings import STARTS, Settings, UnusedSetting, known_parameters
 
-REPORTS = ("comparison", "table5", "tenure", "stopping", "cycles")
+REPORTS = ("comparison", "lead", "table5", "tenure", "stopping", "cycles")
 
 
 class Source(Hashable, Protocol):
@@ -47,9 +49,14 @@ class Instance:
     )
 
     @classmethod
+    def generated(cls, recipe: Recipe, group: str = "") -> "Instance":
+        shape = recipe.size, recipe.stages, recipe.shipping
+        return cls(recipe.name, group, *shape, digest(recipe.identity)[:10], recipe)
+
+    @classmethod
     def of(cls, plant: Plant, name: str, group: str = "") -> "Instance":
         shape = len(plant.orders or plant.products), len(plant.stages), plant.shipping
-        return cls(name, group, *shape, plant_digest(plant)[:10], pickle.dumps(plant))
+        return cls(legible(name), group, *shape, plant_digest(plant)[:10], pickle.dumps(plant))
 
 
 @dataclass(frozen=True)
@@ -77,13 +84,6 @@ class Entrant:
         return cls(label, {**options, "algorithm": search.name}, version=version, code=code, **more)
 
 
-@dataclass(frozen=True)
-class Budget:
-    label: str
-    rules: Mapping[str, Any]
-    traces: bool = False
-
-
 class Task(NamedTuple):
     """One run. Its key changes with anything that could change its row."""
 
@@ -95,7 +95,7 @@ class Task(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {**self.entrant.options, **self.budget.rules, **self.instance.rules}
+        return {**self.entrant.options, **self.budget.rules_at(self.instance.products), **self.instance.rules}
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,7 @@ class Study:
     report: str = "comparison"
     is_trial: bool = False
     notes: tuple[str, ...] = ()  # what the report must say about how it was set up
+    importance: Mapping[str, Mapping[str, float]] | None = None  # after tuning: by shipping mode and setting
 
     def __post_init__(self) -> None:
         for kind, names in (
@@ -156,7 +157,7 @@ class Study:
         return replace(self, entrants=(*self.entrants, *entrants)).with_notes(notes)
 
     def _check_signature(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        for budget in self.budgets:
+        for budget in (budget for budget in self.budgets if not budget.only):
             try:
                 inspect.signature(function).bind(None, 0, **options, **budget.rules)
             except TypeError as error:
@@ -176,7 +177,9 @@ class Study:
             if instance.products > entrant.max_products:
                 continue
             for budget in (own_rules,) if entrant.reference else self.budgets:
-                options = json.dumps({**entrant.options, **budget.rules, **instance.rules}, sort_keys=True)
+                if budget.only and entrant.label not in budget.only:
+                    continue
+                options = json.dumps(Task("", instance, entrant, budget, 0).options, sort_keys=True)
                 stem = digest(code, instance.digest, options, entrant.version, str(budget.traces))
                 for seed in self.seeds[:1] if entrant.reference else self.seeds:
                     yield Task(f"{stem}-{seed}", instance, entrant, budget, seed)

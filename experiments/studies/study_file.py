@@ -5,15 +5,14 @@ import os
 import pickle
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
-from spinplan.experiments.running.fingerprints import digest
+from spinplan.experiments.studies.budgets import Budget
 from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, Recipe
 from spinplan.experiments.studies.order_books import SHAPE_KEYS
-from spinplan.experiments.studies.study import REPORTS, Budget, Entrant, Instance, Study, grid
+from spinplan.experiments.studies.study import REPORTS, Entrant, Instance, Study, grid
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, check_keys, located, shown, unknown
 from spinplan.plant.files.any_form import BUNDLED, read
@@ -28,14 +27,16 @@ from spinplan.search.tabu.declaration import is_tabu_search
 
 FORMAT = 1
 _FOLDER = Path(__file__).parent / "built_in"
-BUILT_IN = ("table5", "scaling", "tenure", "stopping", "ablation", "budgets", "due-dates", "order-tenure", "cycles")
+BUILT_IN = ("table5", "searches", "tenure", "stopping", "ablation", "cycles")
+# Those in earlier/ are now part of `searches` or `tenure`. Programs that ask for them by name still get them.
+_BY_NAME = {path.stem: path for path in _FOLDER.rglob("*.toml")}
 _MOST_SEEDS = 1_000_000
 _Item = TypeVar("_Item")
 
 
 def read_study(source: str | os.PathLike[str]) -> Study:
     """The study in a TOML file, or the built-in study of that name. The files of own searches in it are run."""
-    path = _FOLDER / f"{source}.toml" if source in BUILT_IN and not Path(source).is_file() else Path(source)
+    path = _BY_NAME[source] if source in _BY_NAME and not Path(source).is_file() else Path(source)
     with located(source):
         if not path.exists():
             raise InputError(f"no such file, and no built-in study ({', '.join(BUILT_IN)})")
@@ -58,23 +59,6 @@ def read_study(source: str | os.PathLike[str]) -> Study:
         )
         _check_together(study)
     return study.with_notes(notes)
-
-
-def quick(study: Study) -> Study:
-    """A trial run of `study`: two seeds, small plants, and few of each kind."""
-    sizes = sorted({instance.products for instance in study.instances})[:2]
-    kept: dict[tuple[str, int], list[Instance]] = {}
-    for instance in study.instances:
-        if instance.products in sizes:
-            kept.setdefault((instance.group, instance.products), []).append(instance)
-    instances = tuple(instance for kind in kept.values() for instance in kind[:: -(-len(kind) // 4)])
-    entrants = tuple(
-        replace(entrant, max_products=min(entrant.max_products, 16))
-        if entrant.options["algorithm"] == "exact" and entrant.reference
-        else entrant
-        for entrant in study.entrants
-    )
-    return replace(study, instances=instances, entrants=entrants, seeds=study.seeds[:2], is_trial=True)
 
 
 def _each(data: dict[str, Any], key: str, parse: Callable[[dict[str, Any]], Iterator[_Item]]) -> tuple[_Item, ...]:
@@ -122,10 +106,7 @@ def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
     for _, given in grid(defaults | table):
         kind, size = given.pop("generator"), given.pop("products")
         for seed in seeds:
-            recipe = Recipe.of(kind, size, seed=seed, **given)
-            yield Instance(
-                recipe.name, group, size, recipe.stages, recipe.shipping, digest(recipe.identity)[:10], recipe
-            )
+            yield Instance.generated(Recipe.of(kind, size, seed=seed, **given), group)
 
 
 def _plant_sources(value: object, folder: Path) -> Iterator[str]:
@@ -166,18 +147,27 @@ def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator
 
 
 def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
-    check_keys(table, (), (*STOP_OPTIONS, "label", "traces"))
+    check_keys(table, (), (*STOP_OPTIONS, "label", "traces", "only"))
     label, traces = checks.text("label", table.pop("label", "")).strip(), _flag(table, "traces")
+    only = checks.names("only", table.pop("only", []))
     for words, rules in grid(table):
-        Stop(**rules)
         spelt = " ".join(f"{name}={value}" for name, value in rules.items())
-        yield Budget(f"{label} {words}".strip() if label else spelt, rules, traces)
+        yield Budget(f"{label} {words}".strip() if label else spelt, rules, traces, only)
 
 
 def _check_together(study: Study) -> None:
     competing = [entrant for entrant in study.entrants if not entrant.reference]
     if not competing:
         raise InputError("algorithms: all are references; at least one must compete")
+    labels = [entrant.label for entrant in competing]
+    for budget in study.budgets:
+        with located(f"budget {budget.label!r}"):
+            for size in {instance.products for instance in study.instances}:
+                Stop(**budget.rules_at(size))
+            if strangers := [label for label in budget.only if label not in labels]:
+                raise InputError(f"only: {unknown('algorithm', strangers[0], labels)}")
+            if budget.only and labels[0] not in budget.only:
+                raise InputError(f"only: must name the first algorithm, {labels[0]!r}, which is the baseline")
     for entrant in study.entrants:
         start = entrant.options.get("start", "")
         for instance in study.instances if isinstance(start, list) else ():
@@ -193,13 +183,17 @@ def _check_together(study: Study) -> None:
         raise InputError("report: 'table5' needs exactly the algorithms ts and ts-vds")
     if study.report == "tenure" and (len(algorithms) > 1 or not all(map(is_tabu_search, algorithms))):
         raise InputError("report: 'tenure' needs one tabu search, with several tenures")
+    if study.report == "lead" and len(competing) < 2:
+        raise InputError("report: 'lead' needs at least two algorithms")
     if study.report == "stopping":
         rules = [{**entrant.options, **budget.rules} for entrant in competing for budget in study.budgets]
-        others = set(STOP_OPTIONS) - {"max_iterations"}
-        if not all(budget.traces for budget in study.budgets) or any(
-            rule.get("max_iterations", 0) < PAPER_ITERATIONS or others & set(rule) for rule in rules
-        ):
+        if not all(budget.traces for budget in study.budgets) or not all(map(_is_one_long_run, rules)):
             raise InputError(
                 "report: 'stopping' needs a budget with traces = true "
-                "and, as its only rule, max_iterations of 99 or more"
+                "and, as its only rule, a fixed max_iterations of 99 or more"
             )
+
+
+def _is_one_long_run(options: dict[str, Any]) -> bool:
+    most = options.get("max_iterations")
+    return set(options) & set(STOP_OPTIONS) == {"max_iterations"} and isinstance(most, int) and most >= PAPER_ITERATIONS

@@ -1,5 +1,6 @@
 """Resuming, failures, workers and Dask."""
 
+import errno
 import json
 import os
 import shutil
@@ -19,6 +20,7 @@ from spinplan.experiments import run_studies
 from spinplan.experiments.running import environment
 from spinplan.experiments.running.fingerprints import function_digest
 from spinplan.experiments.running.pools import Pool, open_pool
+from spinplan.experiments.running.results_folder import locked
 from spinplan.experiments.running.runner import run_study
 from spinplan.experiments.studies import study as study_module
 
@@ -221,3 +223,22 @@ def test_a_git_install_records_its_commit(tmp_path, monkeypatch):
     assert environment.commit() is None
     (info / "direct_url.json").write_text('{"url": "file:///x", "vcs_info": {"vcs": "git", "commit_id": "abc123"}}')
     assert environment.commit() == "abc123"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="tests the modes and locks of POSIX")
+class TestTheLockFile:
+    def test_is_open_to_colleagues_and_does_not_stay(self, tmp_path):
+        with locked(tmp_path):
+            (lock,) = tmp_path.iterdir()
+            assert lock.stat().st_mode & 0o666 == 0o666
+        assert not list(tmp_path.iterdir())
+
+    @pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+    def test_is_done_without_where_there_are_no_locks(self, tmp_path, monkeypatch, code):
+        def refuse(*arguments):
+            raise OSError(code, os.strerror(code))
+
+        monkeypatch.setattr("fcntl.flock", refuse)
+        with pytest.warns(UserWarning, match="cannot be locked"), locked(tmp_path):
+            (tmp_path / "result").touch()
+        assert [path.name for path in tmp_path.iterdir()] == ["result"]
