@@ -19,7 +19,8 @@ from spinplan.plant.checks import Floats
 
 LEVEL = 0.05
 _SUBSET_BITS = 15  # up to so many instances all subsets are used, and beyond that 2**15 seeded ones
-_TIE = 1e-7  # percentage points: less is rounding
+TIE = 1e-7  # percentage points: less is rounding
+TOO_FEW = "too few instances"  # the verdict where not even a win on every one would be significant
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,10 @@ class Comparison:
             low = high = 0.0
         return Estimate(float(np.mean(self.differences)), float(low), float(high))
 
+    @property
+    def median(self) -> float:
+        return float(np.median(self.differences))
+
     @cached_property
     def _means(self) -> Floats:
         return _subset_means(np.array(self.differences))
@@ -86,6 +91,8 @@ class Comparison:
     def verdict(self) -> str:
         if not any(self.differences):
             return "no difference"
+        if not math.isfinite(self.saving.low):
+            return TOO_FEW
         if self.p >= LEVEL:
             return "not significant"
         return "better" if self.saving.mean > 0 else "worse"
@@ -93,7 +100,7 @@ class Comparison:
 
 def compare(challenger: ArrayLike, baseline: ArrayLike) -> Comparison:
     differences = np.asarray(baseline, float) - np.asarray(challenger, float)
-    return Comparison(tuple(np.where(np.abs(differences) < _TIE, 0.0, differences).tolist()))
+    return Comparison(tuple(np.where(np.abs(differences) < TIE, 0.0, differences).tolist()))
 
 
 def together(family: Sequence[Comparison]) -> list[Comparison]:

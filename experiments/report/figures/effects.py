@@ -8,12 +8,10 @@ from spinplan.experiments.report.figures.style import BLACK, BLUE, GREY, RED, le
 from spinplan.experiments.report.statistics import Estimate
 
 
-def plot_effects(savings: Mapping[str, Mapping[str, Estimate]], baseline: str, same_scale: bool = True) -> Figure:
-    """`savings[panel][label]` is in percentage points of cost."""
+def plot_effects(savings: Mapping[str, Mapping[str, Estimate]], baseline: str) -> Figure:
+    """`savings[panel][label]` is in percentage points of cost. Each panel has a scale of its own."""
     most = max(map(len, savings.values()))
-    figure, grid = panels(
-        len(savings), 3 if len(savings) == 3 else 2, (4.0 if len(savings) == 3 else 4.8, 0.9 + 0.27 * min(most, 150))
-    )
+    figure, grid = panels(len(savings), 3, (4.2 if len(savings) > 2 else 4.8, 0.9 + 0.27 * min(most, 150)))
     for axes, (title, own) in zip(grid, savings.items(), strict=True):
         for row, saving in enumerate(own.values()):
             colour = BLUE if saving.low > 0 else RED if saving.high < 0 else GREY
@@ -24,9 +22,6 @@ def plot_effects(savings: Mapping[str, Mapping[str, Estimate]], baseline: str, s
         axes.set(
             ylim=(len(own) - 0.5, -0.5), title=literal(title), xlabel=f"cost saved against {literal(baseline)} (%)"
         )
-    left, right = min(axes.get_xlim()[0] for axes in grid), max(axes.get_xlim()[1] for axes in grid)
-    for axes in grid if same_scale else ():
-        axes.set_xlim(left, right)
     keys = {"significantly better": BLUE, "not significant": GREY, "significantly worse": RED}
     drawn = {line.get_color() for axes in grid for line in axes.lines}
     looks = {key: {"color": colour, "marker": "o"} for key, colour in keys.items() if colour in drawn}

@@ -11,7 +11,7 @@ from spinplan.experiments.report.statistics import Comparison
 
 def plot_gains(tests: Mapping[str, Mapping[tuple[int, str], Comparison]], baseline: str, style: Styles) -> Figure:
     """One panel for each shipping mode. `tests[mode][products, label]` holds one difference an instance."""
-    figure, grid = panels(len(tests), 2, (5.2, 3.6))
+    figure, grid = panels(len(tests), 3, (4.2 if len(tests) > 2 else 5.2, 3.4))
     labels = [label for label in style if any(label == drawn for own in tests.values() for _, drawn in own)]
     for axes, (mode, own) in zip(grid, tests.items(), strict=True):
         sizes, width = sorted({size for size, _ in own}), 0.8 / len(labels)

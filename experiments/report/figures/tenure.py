@@ -10,23 +10,25 @@ from spinplan.experiments.report.figures.style import literal, panels, size_noun
 from spinplan.plant.checks import Floats
 
 
-def plot_tenure(gaps: Mapping[str, Floats], tenures: Sequence[str], sizes: Sequence[int]) -> Figure:
-    """`gaps[panel]` has a row a tenure and a column a size.
+def plot_tenure(gaps: Mapping[tuple[str, str], tuple[Sequence[int], Floats]], tenures: Sequence[str]) -> Figure:
+    """`gaps[budget, shipping]` holds the sizes, and a row a tenure with a column a size.
 
     Larger plants have larger gaps whatever the tenure, so each column is drawn from its own best.
     """
-    figure, grid = panels(len(gaps), 2, (2.2 + 0.65 * len(sizes), 1.0 + 0.26 * len(tenures)))
-    excess = {title: values - np.nanmin(values, axis=0, initial=np.inf) for title, values in gaps.items()}
-    scale = PowerNorm(0.5, 0, max(float(np.nanmax(values, initial=0.01)) for values in excess.values()))
-    for axes, (title, values) in zip(grid, excess.items(), strict=True):
-        image = axes.imshow(values, cmap="Oranges", norm=scale, aspect="auto")
-        for (row, column), value in np.ndenumerate(values):
+    widest, modes = max(len(sizes) for sizes, _ in gaps.values()), {mode for _, mode in gaps}
+    figure, grid = panels(len(gaps), max(len(modes), 2), (1.5 + 0.65 * widest, 1.0 + 0.26 * len(tenures)))
+    for axes, ((budget, mode), (sizes, means)) in zip(grid, gaps.items(), strict=True):
+        excess = means - np.nanmin(means, axis=0, initial=np.inf)
+        scale = PowerNorm(0.5, 0, float(np.nanmax(excess, initial=0.5)))
+        axes.imshow(excess, cmap="Oranges", norm=scale, aspect="auto")
+        for (row, column), value in np.ndenumerate(excess):
             if not np.isnan(value):
                 look = {"color": "white" if scale(value) > 0.7 else "black", "weight": "normal" if value else "bold"}
-                axes.text(column, row, f"{value:.2f}" if value else "best", look, ha="center", va="center", size=9)
+                text = f"{value:.2f}" if value else "best"
+                axes.text(column, row, text, look, ha="center", va="center", size=9, in_layout=False)
         axes.set_xticks(range(len(sizes)), map(str, sizes))
         axes.set_yticks(range(len(tenures)), map(literal, tenures))
-        axes.set(xlabel=size_noun(title.rpartition(" ")[2]), ylabel="tenure (iterations)", title=literal(title))
+        title = ", ".join(filter(None, (budget, mode)))
+        axes.set(xlabel=size_noun(mode), ylabel="tenure (iterations)", title=literal(title))
         axes.grid(False)
-    figure.colorbar(image, ax=grid, label="cost above the best tenure of that size (%)", shrink=0.7)
     return figure
