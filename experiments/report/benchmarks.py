@@ -13,14 +13,14 @@ from spinplan.experiments.running.saved_study import COST, FAILED, MANIFEST, SEC
 from spinplan.experiments.studies.study import precision_of
 from spinplan.plant.errors import InputError
 
-_FIGURES = ("runs at the target", "mean gap %", "median s to target")
+_FIGURES = ("runs at the target", "mean gap %", "median gap %", "median s to target")
 KEY = """\
 ## How to read this page
 
 - The **target** is the instance's best known cost, from the source that the table names. A run stops at a target that
   is proven optimal, and otherwise goes on to its time limit.
 - The **gap** is a run's cost above the target, in percent; it is negative below it. Where the target is 0, a run that
-  misses it counts as 100%. Gaps are arithmetic means over runs.
+  misses it counts as 100%. Its mean and its median are over all runs.
 - The **time to target** counts preparation and search, but not reading or compiling. Its median is over all runs, and
   is blank if half of them never arrive."""
 
@@ -46,17 +46,18 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
         return [
             f"{100 * np.isfinite(seconds).mean():.3g}%",
             f"{gaps.mean():z.3f}",
+            f"{np.median(gaps):z.3f}",
             f"{median:.3g}" if median < np.inf else "",
         ]
 
     count, budget = counted(len({row.instance for row in rows}), "instance"), rows[0].budget
     totals = [[label, *figures(own)] for label, own in by_label(rows).items()]
-    answers = [
+    findings = [
         f"On {count}, in at most {budget} a run, {label} reaches the target in {hits} of its runs"
-        f"{f', in a median of {median} s' * bool(median)}. Its mean gap is {gap}%."
-        for label, hits, gap, median in totals
+        f"{f', in a median of {median} s' * bool(median)}. Its mean gap is {gap}% (median {middle}%)."
+        for label, hits, gap, middle, median in totals
     ]
-    finding, lines = " ".join(answers), list[Sequence[str]]()
+    answers, lines = [], list[Sequence[str]]()
     for (name, label), own in grouped(rows, lambda row: (row.instance, row.label)).items():
         known, best = published[name], min((row.cost for row in own if row.cost is not None), default=np.inf)
         source = known["source"] + " (proven)" * bool(known["proven"])
@@ -79,7 +80,7 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
             3,
         ),
     ]
-    return Section(finding, answers, exhibits, key=KEY)
+    return Section(findings, answers, exhibits, key=KEY)
 
 
 def _outcome(row: Row, known: float, arrival: float) -> _Outcome:

@@ -1,11 +1,9 @@
 """The report on any study: who is better than the first algorithm, where, and at what cost."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
+from spinplan.experiments.report.convergence import progress_exhibits, start_remark
 from spinplan.experiments.report.evidence import (
     Yardstick,
     by_label,
@@ -21,20 +19,15 @@ from spinplan.experiments.report.figures.effects import plot_effects
 from spinplan.experiments.report.figures.gains import plot_gains
 from spinplan.experiments.report.figures.scaling import plot_scaling
 from spinplan.experiments.report.figures.style import Styles, styles
-from spinplan.experiments.report.markup import Picture, Section, Table, counted, listed
-from spinplan.experiments.report.progress_curves import progress_pictures, start_remark
+from spinplan.experiments.report.findings import Budgets, Place, Tests, duel, findings_by_mode
+from spinplan.experiments.report.importance import add_importance
+from spinplan.experiments.report.markup import Picture, Section, counted, listed
+from spinplan.experiments.report.ranks import add_ranks
 from spinplan.experiments.report.standings import standings, under
 from spinplan.experiments.report.statistics import Comparison, Estimate
 from spinplan.experiments.running.saved_study import Row, SavedStudy
 
-_FEW = 5  # algorithms: more are not drawn side by side
-_PHRASES = {
-    "better": "is better than",
-    "worse": "is worse than",
-    "not significant": "does not differ significantly from",
-    "no difference": "shows no difference from",
-}
-Tests = dict[tuple[str, str], Comparison]  # by part and label
+_FEW = 6  # algorithms: more are not drawn side by side
 
 
 def style_of(rows: list[Row]) -> Styles:
@@ -42,116 +35,126 @@ def style_of(rows: list[Row]) -> Styles:
 
 
 def report_comparison(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
-    section, budgets, style = Section(), grouped(rows, lambda row: row.budget), style_of(rows)
-    baseline, is_few, details = rows[0].label, len(style) <= _FEW, list[Table | Picture]()
-    for number, (budget, runs) in enumerate(budgets.items(), 1):
-        suffix, modes = f"-{number}" * (len(budgets) > 1), by_shipping(runs)
-        caption = f"{under(budget)}All sizes together, by shipping mode."
-        table, tests = standings(f"overall{suffix}", caption, modes, baseline, yardstick)
-        section.exhibits.append(table)
-        section.tests |= {(budget, *key): test for key, test in tests.items()}
-        section.finding = under(budget) + _finding(tests, modes, baseline, yardstick)  # the last budget's stands
-        if not tests:
-            section.answers.append(section.finding)
-        elif is_few:
-            section.answers += [under(budget) + _duel(*key, baseline, test, modes) for key, test in tests.items()]
-            details += _in_detail(section, suffix, budget, runs, baseline, yardstick, style)
-        else:
-            section.answers += [under(budget) + _ranking(tests, mode, baseline) for mode in modes]
-    if is_few:
-        section.exhibits += [*details, *progress_pictures(study, rows, yardstick, style)]
-    elif section.tests:
-        savings: dict[str, dict[str, Estimate]] = defaultdict(dict)
-        for (budget, mode, label), test in section.tests.items():
-            savings[", ".join(filter(None, (budget, mode)))][label] = test.saving
-        caption = f"What each variant saves against {baseline}: the mean and the interval of the table."
-        section.exhibits.insert(0, Picture("effects", caption, plot_effects(savings, baseline)))
+    """Every algorithm is tested against the first."""
+    return _report(study, rows, rows, yardstick)
+
+
+def report_lead(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
+    """Only the second algorithm is tested against the first, which gives that one question the most power."""
+    pair = list(by_label(rows))[:2]
+    return _report(study, rows, [row for row in rows if row.label in pair], yardstick)
+
+
+def _report(study: SavedStudy, rows: list[Row], tested: list[Row], yardstick: Yardstick) -> Section:
+    section, budgets, style, baseline = Section(), Budgets(tested), style_of(rows), rows[0].label
+    tests = {budget: _test(section, budgets, budget, baseline, yardstick) for budget in budgets.rows}
+    section.findings = [
+        *budgets.basis(),
+        *(findings_by_mode(tests[budgets.main], baseline) or _gaps(budgets.rows[budgets.main], yardstick)),
+        *budgets.disagreements(tests, timed=False),
+    ]
+    section.answers[:0] = budgets.disagreements(tests, timed=True)
+    pictures = [_effects(tests, budgets, baseline)] if tests[budgets.main] else []
+    if len(style) <= _FEW:
+        pictures += _gains(tests, budgets, baseline, style)
+        pictures += _scaling([row for row in rows if row.budget == budgets.main], yardstick, style)
+    tables, section.exhibits = section.exhibits, list(pictures)
+    if len(style) > 2:
+        add_ranks(section, Budgets(rows), yardstick, is_finding=len(style) <= _FEW)
+    add_importance(section, study)
+    if len(style) <= _FEW:
+        section.exhibits += progress_exhibits(study, Budgets(rows), yardstick, style)
+    section.exhibits += tables
     return section
 
 
-def _finding(tests: Tests, modes: dict[str, list[Row]], baseline: str, yardstick: Yardstick) -> str:
-    labels = list(dict.fromkeys(label for _, label in tests))
-    if not labels:
-        gaps = listed(f"{yardstick.mean_gap(own):.3f}% under {mode} shipping" for mode, own in modes.items())
-        return f"On average the runs end above the best known cost by {gaps}."
-    if len(labels) >= _FEW:
-        found = {
-            verdict: [f"{label} ({mode})" for (mode, label), test in tests.items() if test.verdict == verdict]
-            for verdict in ("better", "worse")
+def _test(section: Section, budgets: Budgets, budget: str, baseline: str, yardstick: Yardstick) -> Tests:
+    """Add one budget's tables to `section`, and give their tests."""
+    runs, suffix, modes = budgets.rows[budget], budgets.suffix(budget), by_shipping(budgets.rows[budget])
+    caption = f"{under(budget)}All sizes together, by shipping mode."
+    table, overall = standings(f"overall{suffix}", caption, modes, baseline, yardstick)
+    section.exhibits.append(table)
+    tests = {Place(*key): test for key, test in overall.items()}
+    if len(by_label(runs)) > _FEW:
+        return tests
+    for place, test in tests.items():
+        efforts = _efforts(modes[place.shipping], place.label, baseline)
+        section.answers.append(
+            f"{under(budget)}Under {place.shipping} shipping, {duel(place.label, baseline, test)}{efforts}"
+        )
+    sizes = by_shipping_and_size(runs)
+    keys = {panel_title(*key): key for key in sizes}
+    parts = {title: sizes[key] for title, key in keys.items()}
+    table, sized = standings(f"by-size{suffix}", f"{under(budget)}Size by size.", parts, baseline, yardstick)
+    tests |= {Place(keys[title][0], label, keys[title][1]): test for (title, label), test in sized.items()}
+    if len(by_size(runs)) > 1:
+        section.exhibits.append(table)
+    if len({row.stages for row in runs}) > 1:
+        parts = {
+            f"{mode}, {counted(stages, 'stage')}": part
+            for mode, own in modes.items()
+            for stages, part in sorted(grouped(own, lambda row: row.stages).items())
         }
-        parts = [f"significantly {verdict}: {listed(names) if names else 'none'}" for verdict, names in found.items()]
-        return f"Of {len(labels)} variants of {baseline}, these are {parts[0]}. These are {parts[1]}."
-    best = max(labels, key=lambda name: np.mean([test.saving.mean for key, test in tests.items() if key[1] == name]))
-    own = {mode: test for (mode, label), test in tests.items() if label == best}
-    lead = f"{best} does best of {len(labels)} challengers. It" if len(labels) > 1 else best
-    return f"{lead} saves {savings_by_mode(own)} against {baseline}."
+        caption = f"{under(budget)}By the number of stages."
+        section.exhibits.append(standings(f"by-stages{suffix}", caption, parts, baseline, yardstick).table)
+    return tests
 
 
-def savings_by_mode(tests: Mapping[str, Comparison]) -> str:
-    """As in "0.10% of the cost under period-end shipping and 0.02% under continuous (not significant)"."""
-    return listed(
-        f"{test.saving.mean:z.3f}% {'under ' + mode if k else f'of the cost under {mode} shipping'}"
-        + " (not significant)" * (test.verdict == "not significant")
-        for k, (mode, test) in enumerate(tests.items())
-    )
-
-
-def _duel(mode: str, label: str, baseline: str, test: Comparison, modes: dict[str, list[Row]]) -> str:
-    entrants = by_label(modes[mode])
+def _efforts(rows: list[Row], label: str, baseline: str) -> str:
+    entrants = by_label(rows)
     ratios = {
         word: effort_ratio(entrants[label], entrants[baseline], measure)
         for word, measure in (("evaluations", "evaluations"), ("time", "seconds"))
     }
     efforts = [f"{ratio:.3g} times the {word}" for word, ratio in ratios.items() if ratio]
-    return (
-        f"Under {mode} shipping, {label} {_PHRASES[test.verdict]} {baseline} over "
-        f"{counted(len(test.differences), 'instance')}. Its mean saving is {test.saving:.3f%} of the cost."
-        + f" In geometric mean it takes {listed(efforts or [''])}."
-        * bool(efforts)
-    )
+    return f" In geometric mean it takes {listed(efforts)}." if efforts else ""
 
 
-def _ranking(tests: Tests, mode: str, baseline: str) -> str:
-    verdicts: dict[str, list[str]] = {}
-    for (part, label), test in sorted(tests.items(), key=lambda item: -item[1].saving.mean):
-        if part == mode:
-            verdicts.setdefault(test.verdict, []).append(f"{label} ({test.saving.mean:+z.3f}%)")
-    parts = [f"{verdict.capitalize()}: {listed(verdicts[verdict])}." for verdict in _PHRASES if verdict in verdicts]
-    return " ".join([f"Against {baseline} under {mode} shipping, with the mean saving in brackets.", *parts])
+def _gaps(rows: list[Row], yardstick: Yardstick) -> list[str]:
+    return [
+        f"Under {mode} shipping, the runs end {yardstick.mean_gap(own):.3f}% above the best known cost "
+        f"(median {yardstick.median_gap(own):.3f}%)."
+        for mode, own in by_shipping(rows).items()
+    ]
 
 
-def _in_detail(
-    section: Section, suffix: str, budget: str, runs: list[Row], baseline: str, yardstick: Yardstick, style: Styles
-) -> Iterator[Table | Picture]:
-    """By size, and by the number of stages where that varies."""
-    sizes = by_shipping_and_size(runs)
-    parts = {panel_title(*key): own for key, own in sizes.items()}
-    table, tests = standings(f"by-size{suffix}", f"{under(budget)}Size by size.", parts, baseline, yardstick)
-    paired: dict[str, dict[tuple[int, str], Comparison]] = defaultdict(dict)
-    for (mode, size), label in itertools.product(sizes, style):
-        if test := tests.get((panel_title(mode, size), label)):
-            paired[mode][size, label] = section.tests_by_size[budget, mode, label, size] = test
-    caption = f"{under(budget)}The cost saved against {baseline} on the same plant, by size. "
-    caption += "A small point is an instance; a large one with its bar is the mean with its interval."
-    yield Picture(f"gains{suffix}", caption + start_remark(runs), plot_gains(paired, baseline, style))
-    if len(by_size(runs)) > 1:
-        yield table
-        curves: dict[str, dict[str, dict[int, tuple[float, float]]]] = defaultdict(lambda: defaultdict(dict))
-        for (mode, size), part in sizes.items():
-            for label, own in by_label(part).items():
-                curves[mode][label][size] = yardstick.mean_gap(own), typical_effort(own, "seconds") or 0.0
-        is_timed = all(row.is_timed for row in runs)
-        caption = (
-            f"{under(budget)}The arithmetic mean of the "
-            f"gap{'' if is_timed else ', and the geometric mean of the time,'} by size."
-        )
-        yield Picture(f"scaling{suffix}", caption + start_remark(runs), plot_scaling(curves, style, not is_timed))
-    if len({row.stages for row in runs}) > 1:
-        parts = {
-            f"{mode}, {counted(stages, 'stage')}": part
-            for mode, own in by_shipping(runs).items()
-            for stages, part in sorted(grouped(own, lambda row: row.stages).items())
-        }
-        yield standings(
-            f"by-stages{suffix}", f"{under(budget)}By the number of stages.", parts, baseline, yardstick
-        ).table
+def _effects(tests: Mapping[str, Tests], budgets: Budgets, baseline: str) -> Picture:
+    """One challenger has a row for each counted budget. Several have a row each, under the main budget."""
+    labels = list(dict.fromkeys(place.label for place in tests[budgets.main]))
+    shown = budgets.counted if len(labels) == 1 and len(budgets.counted) > 1 else [budgets.main]
+    savings: dict[str, dict[str, Estimate]] = defaultdict(dict)
+    for budget in shown:
+        for place, test in tests[budget].items():
+            if place.size is None:
+                savings[f"{place.shipping} shipping"][budget if len(shown) > 1 else place.label] = test.saving
+    who = labels[0] if len(labels) == 1 else "each algorithm"
+    caption = "" if len(shown) > 1 else under(budgets.main)
+    caption += f"What {who} saves against {baseline} over all sizes: the mean, with its 95% interval."
+    return Picture("effects", caption, plot_effects(savings, baseline), is_headline=len(labels) < _FEW)
+
+
+def _gains(tests: Mapping[str, Tests], budgets: Budgets, baseline: str, style: Styles) -> Iterator[Picture]:
+    for budget, own in tests.items():
+        paired: dict[str, dict[tuple[int, str], Comparison]] = defaultdict(dict)
+        for place, test in own.items():
+            if place.size is not None:
+                paired[place.shipping][place.size, place.label] = test
+        if paired:
+            caption = (
+                f"{under(budget)}The cost saved against {baseline} on the same plant, by size. A small point is an "
+                f"instance; a large one with its bar is the mean with its interval.{start_remark(budgets.rows[budget])}"
+            )
+            yield Picture(f"gains{budgets.suffix(budget)}", caption, plot_gains(paired, baseline, style))
+
+
+def _scaling(rows: list[Row], yardstick: Yardstick, style: Styles) -> Iterator[Picture]:
+    if len(by_size(rows)) < 2:
+        return
+    curves: dict[str, dict[str, dict[int, tuple[float, float]]]] = defaultdict(lambda: defaultdict(dict))
+    for (mode, size), part in by_shipping_and_size(rows).items():
+        for label, own in by_label(part).items():
+            curves[mode][label][size] = yardstick.mean_gap(own), typical_effort(own, "seconds") or 0.0
+    with_time = not all(row.is_timed for row in rows)
+    times = ", and the geometric mean of the time," if with_time else ""
+    caption = f"{under(rows[0].budget)}The arithmetic mean of the gap{times} by size.{start_remark(rows)}"
+    yield Picture("scaling", caption, plot_scaling(curves, style, with_time))

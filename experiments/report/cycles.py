@@ -40,8 +40,7 @@ def report_cycles(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
         )
         if best[0].start_profit is not None:
             answer += f" The best sequence gains {profits[0] - best[0].start_profit:,.0f} over the greedy one."
-        section.answers.append(answer[0].upper() + answer[1:])
-    section.finding = section.answers[0]
+        section.findings.append(answer[0].upper() + answer[1:])
     caption = "More cycles hold less stock, but pay for the changeovers more often, in money and in time."
     section.exhibits.insert(0, Picture("cycles", caption, plot_cycles(curves)))
     return section

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import TypeVar
 
@@ -68,36 +68,55 @@ def gain(row: Row) -> float | None:
 
 @dataclass
 class Yardstick:
-    """The best known cost of each plant: the least that the runs in the folder found."""
+    """The best known cost of each plant: the least that the runs in the folder found.
+
+    Runs under a time limit vary by machine, so they are measured by a yardstick of their own, and change no other.
+    """
 
     best: dict[str, float]
     proven: set[str]
     least_late: dict[str, float] = field(default_factory=dict)  # in hours, of firm orders
+    timed: "Yardstick | None" = None
 
     @classmethod
-    def of(cls, study: SavedStudy, others: Iterable[SavedStudy]) -> "Yardstick":
-        """Other studies' runs under a time limit are left out: they would make this one's figures vary."""
+    def of(cls, rows: Iterable[Row]) -> "Yardstick":
         yardstick = cls({}, set())
-        rows = [*study.rows, *(row for other in others for row in other.rows if not row.is_timed)]
-        for row in (row for row in rows if row.cost is not None):
-            yardstick.least_late[row.data] = min(row.firm_late_h or 0.0, yardstick.least_late.get(row.data, np.inf))
         for row in rows:
-            if row.cost is not None and not yardstick.is_too_late(row):
-                yardstick.best[row.data] = min(row.cost, yardstick.best.get(row.data, np.inf))
-            if row.status == "optimal":
-                yardstick.proven.add(row.data)
+            yardstick._add(row)
         return yardstick
 
+    def with_timed_runs(self, rows: Iterable[Row]) -> "Yardstick":
+        timed = Yardstick(dict(self.best), set(self.proven), dict(self.least_late))
+        for row in rows:
+            timed._add(row)
+        return replace(self, timed=timed)
+
+    def _add(self, row: Row) -> None:
+        if row.cost is None:
+            return
+        late, least = row.firm_late_h or 0.0, self.least_late.get(row.data, np.inf)
+        if late < least - _ROUNDING:  # all earlier costs were bought with lateness
+            self.best[row.data], self.least_late[row.data] = row.cost, late
+        elif late <= least + _ROUNDING:
+            self.best[row.data] = min(row.cost, self.best[row.data])
+        if row.status == "optimal":
+            self.proven.add(row.data)
+
+    def _for(self, row: Row) -> "Yardstick":
+        return self.timed if self.timed and row.is_timed else self
+
     def is_too_late(self, row: Row) -> bool:
-        return (row.firm_late_h or 0.0) > self.least_late.get(row.data, 0.0) + _ROUNDING
+        return (row.firm_late_h or 0.0) > self._for(row).least_late.get(row.data, 0.0) + _ROUNDING
 
     def competing(self, study: SavedStudy) -> list[Row]:
         """The rows to compare: no references, failures, or plants on which nothing feasible is known."""
-        return [row for row in study.rows if not row.reference and row.status != FAILED and row.data in self.best]
+        return [
+            row for row in study.rows if not row.reference and row.status != FAILED and row.data in self._for(row).best
+        ]
 
     def _gap_at(self, row: Row, cost: float) -> float:
         """In percent of the best known controllable cost. NaN stands for no feasible order."""
-        best = self.best[row.data]
+        best = self._for(row).best[row.data]
         if cost - best <= _ROUNDING + 1e-11 * best:
             return 0.0
         return 100 * (cost - best) / best if best and not math.isnan(cost) else NO_ORDER_GAP
@@ -111,6 +130,9 @@ class Yardstick:
 
     def mean_gap(self, rows: Iterable[Row]) -> float:
         return mean_of(rows, self.gap) or 0.0
+
+    def median_gap(self, rows: Iterable[Row]) -> float:
+        return float(np.median(list(by_instance(rows, self.gap).values())))
 
     def optimum_rate(self, rows: Iterable[Row]) -> float | None:
         """The share of runs that reach the optimum, on the plants where one is proven."""

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
-from spinplan.experiments.report.statistics import Comparison
-
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -78,17 +76,18 @@ class Picture:
     name: str  # of its files
     caption: str
     figure: Figure
+    is_headline: bool = False  # whether the front page shows it too
 
 
 @dataclass
 class Section:
     """What one study has to say."""
 
-    finding: str = ""  # for the front page: a sentence or two in plain words
-    answers: list[str] = field(default_factory=list)  # for the study's own page
+    findings: list[str] = field(
+        default_factory=list
+    )  # for the front page too, so from counted budgets if there are any
+    answers: list[str] = field(default_factory=list)  # for the study's own page only
     exhibits: list[Table | Picture] = field(default_factory=list)
-    tests: dict[tuple[str, str, str], Comparison] = field(default_factory=dict)  # by budget, shipping and label
-    tests_by_size: dict[tuple[str, str, str, int], Comparison] = field(default_factory=dict)  # and by size
     front_table: Table | None = None
     key: str = ""  # how to read its page, if not as the other studies'
 

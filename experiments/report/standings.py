@@ -9,22 +9,11 @@ from spinplan.experiments.report.statistics import LEVEL, Comparison, together
 from spinplan.experiments.running.saved_study import Row
 from spinplan.plant.model import TO_ORDER
 
-_HEADER = (
-    "plants",
-    "algorithm",
-    "gap %",
-    "gain %",
-    "optimum",
-    "evaluations",
-    "ms",
-    "saving %",
-    "W/T/L",
-    "p",
-    "verdict",
-)
+_HEADER = ("gap %", "median", "gain %", "optimum", "evaluations", "ms", "saving %", "median", "W/T/L", "p", "verdict")
 _KEY = (
     "Gap is the controllable cost above the best known, gain the profit above the greedy order, and optimum the share "
-    "of runs that reach a proven optimum: all arithmetic means over instances. Evaluations and ms are geometric means. "
+    "of runs that reach a proven optimum: all arithmetic means over instances. "
+    "A median is that of the column before it. Evaluations and ms are geometric means. "
     "Saving is the baseline's gap minus this one's: the arithmetic mean, with its 95% interval and the p of a paired "
     "permutation test, both corrected for all tests in the table (Bonferroni). W/T/L counts the instances won, "
     "tied and lost."
@@ -51,30 +40,33 @@ def standings(
         test, seconds = tests.get((part, label)), typical_effort(own, "seconds")
         figures = (
             cell(yardstick.mean_gap(own), ".3f"),
+            cell(yardstick.median_gap(own), ".3f"),
             # The greedy profit of an order book may be next to nothing, and a share of it then says nothing.
             "" if own[0].shipping == TO_ORDER else cell(mean_of(own, gain), ".2f"),
             cell(yardstick.optimum_rate(own) if {row.data for row in own} <= yardstick.proven else None, ".0%"),
             cell(typical_effort(own, "evaluations"), ",.0f"),
             cell(seconds and 1000 * seconds, ",.2f"),
         )
-        verdict = (f"{test.saving:.3f}", score(test), p_value(test), test.verdict) if test else ("",) * 4
-        lines.append([part, label, *figures, *verdict])
-    return Standings(Table(name, f"{caption} The baseline is {baseline}.", _HEADER, lines, 2, _KEY), tests)
+        lines.append([part, label, *figures, *_verdict(test)])
+    header = "plants", "algorithm", *_HEADER
+    return Standings(Table(name, f"{caption} The baseline is {baseline}.", header, lines, 2, _KEY), tests)
+
+
+def _verdict(test: Comparison | None) -> list[str]:
+    if test is None:
+        return [""] * 5
+    return [f"{test.saving:.3f}", f"{test.median:z.3f}", "/".join(map(str, test.score)), p_value(test.p), test.verdict]
 
 
 def cell(value: float | None, spec: str) -> str:
     return "" if value is None or value != value else format(value + 0.0, spec)
 
 
-def score(test: Comparison) -> str:
-    return "/".join(map(str, test.score))
-
-
-def p_value(test: Comparison) -> str:
+def p_value(p: float) -> str:
     """Never rounded up to the level that it is below."""
-    if test.p < 0.001:
+    if p < 0.001:
         return "<0.001"
-    return f"{min(test.p, LEVEL - 0.001) if test.p < LEVEL else test.p:.3f}"
+    return f"{min(p, LEVEL - 0.001) if p < LEVEL else p:.3f}"
 
 
 def under(budget: str) -> str:

@@ -8,18 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.experiments.report.comparison import style_of
-from spinplan.experiments.report.evidence import Yardstick, by_shipping, panel_title
+from spinplan.experiments.report.convergence import left_out
+from spinplan.experiments.report.evidence import Yardstick, by_shipping_and_size, panel_title
 from spinplan.experiments.report.figures.stopping import Rule, plot_stopping
 from spinplan.experiments.report.figures.style import Styles, size_noun
-from spinplan.experiments.report.markup import Picture, Section, Table, listed
-from spinplan.experiments.report.progress_curves import left_out
+from spinplan.experiments.report.findings import recommendation
+from spinplan.experiments.report.markup import Picture, Section, Table
 from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION, Row, SavedStudy
 from spinplan.plant.checks import Floats
 from spinplan.search.stopping import PAPER_ITERATIONS, PAPER_STALL
 
 _PAPER: Rule = PAPER_ITERATIONS, PAPER_STALL
-_ITERATIONS = (5, 10, 25, 50, PAPER_ITERATIONS, 250, 500, 1000, 2500)
-_STALLS = (2, 4, 8, PAPER_STALL, 50, 150, 500)
+_ITERATIONS = (10, 25, PAPER_ITERATIONS, 250, 500, 1000, 2500, 5000)
+_STALLS = (4, PAPER_STALL, 50, 150, 500)
+_ENOUGH = 0.1  # percent of the cost that a recommended rule may leave behind
 
 
 def replay(trace: Floats, rule: Rule) -> tuple[int, float, float]:
@@ -36,88 +38,134 @@ def replay(trace: Floats, rule: Rule) -> tuple[int, float, float]:
     return int(end), float(np.interp(end, iterations, trace[:, EVALUATIONS])), float(trace[last, COST])
 
 
+class _Outcome(NamedTuple):
+    """Of one rule, for one search on one kind and size of plant."""
+
+    iterations: float
+    by_stall: float  # the share of the runs that the stall limit ends
+    effort: float  # the geometric mean of the evaluations
+    gaps: Floats  # by instance
+
+
+_Outcomes = dict[tuple[str, int], dict[str, dict[Rule, _Outcome]]]  # by shipping and size, label, and rule
+
+
 def report_stopping(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
     longest = max(json.loads(row.settings)["max_iterations"] for row in rows)
+    rows = [row for row in rows if json.loads(row.settings)["max_iterations"] == longest]
     limits = [most for most in _ITERATIONS if most < longest] + [longest]
-    rules = [(most, stall) for most in limits for stall in (*_STALLS, most) if stall <= most]
-    rules = list(dict.fromkeys(rules))
-    paper, whole = rules.index(_PAPER), rules.index((longest, longest))
+    rules = list(dict.fromkeys((most, min(stall, most)) for most in limits for stall in (*_STALLS, most)))
+    if not (outcomes := _replayed(study, rows, rules, yardstick)):
+        return Section(["No run has a trace."])
+    whole = longest, longest
+    advice = {key: _enough(by_label, whole) for key, by_label in outcomes.items()}
+    findings = [
+        f"A rule such as the paper's 99/16 stops after 99 iterations, or after 16 without a new best. Each rule is "
+        f"set against running on to {longest:,} iterations. The recommended one is the cheapest, from the paper's "
+        f"up, that leaves at most {_ENOUGH}% of the cost behind on average, with every search.",
+        *(_worst_loss(mode, outcomes, whole) for mode in dict.fromkeys(mode for mode, _ in outcomes)),
+        "Recommendation. " + recommendation({key: _spelt(rule, whole) for key, rule in advice.items()}),
+    ]
+    return Section(findings, exhibits=[_front(outcomes, style_of(rows)), _table(outcomes, advice, whole)])
 
-    # By shipping, size, label and instance: for each seed and rule, iterations, evaluations and gap.
-    replays: dict[tuple[str, int, str], dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
-    wanted = {row.run for row in rows if json.loads(row.settings)["max_iterations"] == longest}
+
+def _replayed(study: SavedStudy, rows: list[Row], rules: list[Rule], yardstick: Yardstick) -> _Outcomes:
+    # By panel, label and instance: for each seed and rule, the iterations, evaluations, gap, and whether it stalled.
+    replays: dict[tuple[str, int], dict[str, dict[str, list[Floats]]]] = {
+        key: defaultdict(lambda: defaultdict(list)) for key in by_shipping_and_size(rows)
+    }
+    wanted = {row.run for row in rows}
     for row, trace in study.traces():
         if row.run in wanted:
-            ends = np.array([replay(trace, rule) for rule in rules])
-            ends[:, 2] = yardstick.gaps(row, ends[:, 2])
-            replays[row.shipping, row.products, row.label][row.instance].append(ends)
-    if not replays:
-        return Section("No run has a trace.")
+            iterations, evaluations, costs = np.array([replay(trace, rule) for rule in rules]).T
+            stalled = iterations < [most for most, _ in rules]
+            ends = np.column_stack((iterations, evaluations, yardstick.gaps(row, costs), stalled))
+            replays[row.shipping, row.products][row.label][row.instance].append(ends)
+    outcomes: _Outcomes = {}
+    for key, by_label in replays.items():
+        for label, by_instance in by_label.items():
+            means = np.array([np.mean(seeds, axis=0) for seeds in by_instance.values()])
+            outcomes.setdefault(key, {})[label] = {rule: _outcome(means[:, k]) for k, rule in enumerate(rules)}
+    return outcomes
 
-    points: dict[str, dict[str, dict[Rule, tuple[float, float]]]] = defaultdict(dict)
-    lines, losses, modes = list[Sequence[str]](), list[_Loss](), list(by_shipping(rows))
-    for mode, size, label in sorted(replays, key=lambda key: (modes.index(key[0]), key[1])):
-        runs, title = replays[mode, size, label].values(), panel_title(mode, size)
-        means = np.array([np.mean(seeds, axis=0) for seeds in runs])
-        efforts, gaps = np.exp(np.log(np.maximum(means[:, :, 1], 1)).mean(axis=0)), means[:, :, 2].mean(axis=0)
-        points[title][label] = dict(zip(rules, zip(efforts.tolist(), gaps.tolist(), strict=True), strict=True))
-        by_stall = np.mean([ends[paper, 0] < PAPER_ITERATIONS for seeds in runs for ends in seeds])
-        losses.append(loss := _Loss(mode, size, label, gaps[paper] - gaps[whole], efforts[whole] / efforts[paper]))
-        figures = (f"{gap:z.3f}" for gap in (gaps[paper], gaps[whole], loss.percent))
-        lines.append(
-            [title, label, f"{means[:, paper, 0].mean():.0f}", f"{by_stall:.0%}", *figures, f"{loss.ratio:.0f}"]
-        )
 
-    header = "plants", "algorithm", "iterations", "ended by stall", "gap % at 99/16", f"gap % at {longest:,}"
-    caption = (
-        f"The paper's rule, 99 iterations or 16 without a new best, against running on to {longest:,} iterations. "
-        "Iterations and gaps are arithmetic means over instances, and a gap is the controllable cost above the best "
-        "known. The last column is the geometric mean of how many times the evaluations running on takes."
+def _outcome(by_instance: Floats) -> _Outcome:
+    iterations, evaluations, gaps, stalled = by_instance.T
+    return _Outcome(iterations.mean(), stalled.mean(), np.exp(np.log(np.maximum(evaluations, 1)).mean()), gaps)
+
+
+def _left(by_rule: dict[Rule, _Outcome], rule: Rule, whole: Rule) -> Floats:
+    """By instance, the percent of the cost that `rule` leaves behind."""
+    return by_rule[rule].gaps - by_rule[whole].gaps
+
+
+def _enough(by_label: dict[str, dict[Rule, _Outcome]], whole: Rule) -> Rule:
+    searches = list(by_label.values())
+    rules = [rule for rule in searches[0] if rule[0] >= _PAPER[0] and rule[1] >= _PAPER[1]]
+    good = [rule for rule in rules if all(_left(own, rule, whole).mean() <= _ENOUGH for own in searches)]
+    return min(good, key=lambda rule: sum(own[rule].effort for own in searches))
+
+
+def _spelt(rule: Rule, whole: Rule) -> str:
+    return f"at least {rule[0]:,} iterations" if rule == whole != _PAPER else f"{rule[0]}/{rule[1]}"
+
+
+def _worst_loss(mode: str, outcomes: _Outcomes, whole: Rule) -> str:
+    own = {
+        (size, label): one
+        for (other, size), by_label in outcomes.items()
+        for label, one in by_label.items()
+        if other == mode
+    }
+    size, label = max(own, key=lambda key: _left(own[key], _PAPER, whole).mean())
+    left, ratio = (
+        _left(own[size, label], _PAPER, whole),
+        own[size, label][whole].effort / own[size, label][_PAPER].effort,
     )
-    table = Table("left-behind", caption, (*header, "left behind %", "effort ratio"), lines, 2)
-    return Section(_finding(losses, longest), _answers(losses), [_front(points, style_of(rows)), table])
-
-
-class _Loss(NamedTuple):
-    shipping: str
-    size: int
-    label: str
-    percent: float  # of the cost, left behind by the paper's rule
-    ratio: float  # of the evaluations
-
-
-def _finding(losses: list[_Loss], longest: int) -> str:
-    worst = max(losses, key=lambda loss: loss.percent)
-    if worst.percent < 0.0005:
-        return f"Running on to {longest:,} iterations finds nothing better than the paper's rule does."
+    if left.mean() < 0.0005:
+        return f"Under {mode} shipping, running on finds nothing better than the paper's rule does."
     return (
-        f"The paper's rule leaves up to {worst.percent:.2f}% of the cost behind ({worst.label}, "
-        f"{worst.size} {size_noun(worst.shipping)}, "
-        f"{worst.shipping}). Saving that takes {worst.ratio:.0f} times the evaluations."
+        f"Under {mode} shipping, the paper's rule leaves up to {left.mean():.2f}% of the cost behind (median "
+        f"{np.median(left):.2f}%), with {label} at {size} {size_noun(mode)}. Running on takes {ratio:.0f} times the "
+        "evaluations there."
     )
 
 
-def _answers(losses: list[_Loss]) -> list[str]:
-    return [
-        f"Under {mode} shipping, the paper's rule costs {label} "
-        + listed(
-            f"{loss.percent:z.3f}% at n = {loss.size}"
-            for loss in losses
-            if (loss.shipping, loss.label) == (mode, label)
-        )
-        + "."
-        for mode, label in dict.fromkeys((loss.shipping, loss.label) for loss in losses)
-    ]
-
-
-def _front(points: dict[str, dict[str, dict[Rule, tuple[float, float]]]], style: Styles) -> Picture:
-    spreads = {title: max(by_rule[_PAPER][1] for by_rule in by_label.values()) for title, by_label in points.items()}
-    flat = [title for title, gap in spreads.items() if gap < 0.005]
-    flat *= len(flat) < len(points)  # if all are, that is the finding
-    shown = {title: drawn for title, drawn in points.items() if title not in flat}
+def _table(outcomes: _Outcomes, advice: dict[tuple[str, int], Rule], whole: Rule) -> Table:
+    lines: list[Sequence[str]] = []
+    for key, by_label in outcomes.items():
+        for label, own in by_label.items():
+            paper, left = own[_PAPER], _left(own, _PAPER, whole)
+            figures = own[whole].gaps.mean(), np.median(own[whole].gaps), left.mean(), np.median(left)
+            ends = f"{paper.iterations:.0f}", f"{paper.by_stall:.0%}"
+            advised = "{}/{}".format(*advice[key]), f"{own[advice[key]].effort / paper.effort:.1f}"
+            lines.append([panel_title(*key), label, *ends, *(f"{value:z.3f}" for value in figures), *advised])
+    header = ("plants", "algorithm", "iterations", "ended by stall", f"gap % at {whole[0]:,}", "median")
+    header += ("left behind %", "median", "recommended", "effort ratio")  # type: ignore[assignment]
     caption = (
-        "Each dot is a pair of limits on iterations and stall: the arithmetic mean of its gap against the geometric "
-        "mean of its evaluations. A line joins the pairs that no other beats."
+        f"The paper's rule against running on to {whole[0]:,} iterations: where it ends, and what it leaves behind, as "
+        "means and medians over instances. A gap is the controllable cost above the best known. The last column is the "
+        "geometric mean of the recommended rule's evaluations over those of the paper's."
+    )
+    return Table("left-behind", caption, header, lines, 2)
+
+
+def _front(outcomes: _Outcomes, style: Styles) -> Picture:
+    points = {
+        panel_title(*key): {
+            label: {rule: (one.effort, float(one.gaps.mean())) for rule, one in own.items()}
+            for label, own in by_label.items()
+        }
+        for key, by_label in outcomes.items()
+    }
+    flat = [title for title, own in points.items() if all(by_rule[_PAPER][1] < 0.005 for by_rule in own.values())]
+    if len(flat) == len(points):  # then that is the finding
+        flat = []
+    caption = (
+        "Each dot is a rule: the arithmetic mean of its gap against the geometric mean of its evaluations. "
+        "A line joins the rules that no other beats. Where there is room, they are labelled with their limits on "
+        "iterations and stall."
     )
     caption += left_out(flat, "the paper's rule is within 0.005% of the best known cost")
+    shown = {title: own for title, own in points.items() if title not in flat}
     return Picture("front", caption, plot_stopping(shown, _PAPER, style))

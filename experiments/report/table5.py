@@ -95,23 +95,31 @@ def _lines(rows: list[Row]) -> list[Line]:
     return [*lines, Line("mean", None, None, ts, None, vds, None, optimum)]
 
 
+def _groups(study: SavedStudy) -> dict[str, list[Line]]:
+    return {group or "computed": _lines(own) for group, own in grouped(study.rows, lambda row: row.group).items()}
+
+
+def _table(number: int, group: str, lines: list[Line], study: SavedStudy) -> Table:
+    seeds = counted(len({row.seed for row in study.rows}), "seed")
+    caption = (
+        f"The paper's Table 5, computed anew: {group}. Profit is in 10,000 CNY, and each best is the arithmetic "
+        f"mean over {seeds}. A gain is over the greedy start."
+    )
+    return Table(f"table-{number}", caption, _HEADER, [line.cells() for line in lines])
+
+
+def headline_table(study: SavedStudy) -> Table:
+    """The first group's, above the paper's own means."""
+    table = _table(1, *next(iter(_groups(study).items())), study)
+    return replace(table, rows=[*table.rows, ["mean as published", *PUBLISHED[-1].cells()[1:]]])
+
+
 def report_table5(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
-    groups = {group or "computed": _lines(own) for group, own in grouped(study.rows, lambda row: row.group).items()}
-    seeds = len({row.seed for row in rows})
-    tables = [
-        Table(
-            f"table-{number}",
-            f"The paper's Table 5, computed anew: {group}. Profit is in 10,000 CNY, and each best is the arithmetic "
-            f"mean over {counted(seeds, 'seed')}. A gain is over the greedy start.",
-            _HEADER,
-            [line.cells() for line in lines],
-        )
-        for number, (group, lines) in enumerate(groups.items(), 1)
-    ]
+    groups = _groups(study)
+    tables = [_table(number, group, lines, study) for number, (group, lines) in enumerate(groups.items(), 1)]
     caption = "Table 5 as published by Jin, Miao and Zhao, on four unpublished data sets. Profit is in 10,000 CNY."
     tables.insert(1, Table("published", caption, _HEADER[:6], [line.cells()[:6] for line in PUBLISHED]))
     finding, answers = _answers(groups, rows, yardstick)
-    front = replace(tables[0], rows=[*tables[0].rows, ["mean as published", *PUBLISHED[-1].cells()[1:]]])
 
     name = study.folder.name
     flat = [[*line.cells(), group] for group, lines in {**groups, "as published": PUBLISHED}.items() for line in lines]
@@ -121,18 +129,19 @@ def report_table5(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
         study.folder.parent / f"{name}.md",
         "\n\n".join(["# Table 5" + " (trial run)" * study.is_trial, *(table.markdown() for table in tables)]) + "\n",
     )
-    return Section(finding, answers, list(tables), front_table=front)
+    return Section([finding], answers, list(tables), front_table=headline_table(study))
 
 
 def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstick) -> tuple[str, list[str]]:
     published, answers = PUBLISHED[-1], []
     assert published.ts_gain and published.vds_gain
     for group, lines in groups.items():
+        gains = np.array([(line.ts_gain, line.vds_gain, line.optimum_gain) for line in lines[:-1]], float)
         ts, vds, best = (
-            cell(value, ".2f") or "?" for value in (lines[-1].ts_gain, lines[-1].vds_gain, lines[-1].optimum_gain)
+            "?" if np.isnan(own).any() else f"{own.mean():z.2f}% (median {np.median(own):z.2f}%)" for own in gains.T
         )
         answers.append(
-            f"{group[0].upper()}{group[1:]}: on average TS gains {ts}% and TS/VDS {vds}%; the optimum allows {best}%."
+            f"{group[0].upper()}{group[1:]}: on average TS gains {ts} and TS/VDS {vds}; the optimum allows {best}."
         )
     rates = [
         cell(yardstick.optimum_rate(row for row in rows if row.algorithm == name), ".0%") or "none"
@@ -146,7 +155,6 @@ def _answers(groups: dict[str, list[Line]], rows: list[Row], yardstick: Yardstic
         f"ours is at most {lead:z.2f}. "
         f"TS reaches the proven optimum in {rates[0]} of its runs, and TS/VDS in {rates[1]}."
     )
-    answers.insert(0, finding)
     if start := next((row.start_profit for row in rows if row.instance == _CALIBRATED), None):
         answers.append(
             f"Problem 1 starts at {start / _UNIT:.2f}, and the paper's at {PUBLISHED[0].start}. "

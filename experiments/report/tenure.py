@@ -1,69 +1,127 @@
 """The report on a tenure sweep."""
 
 import json
+from collections.abc import Sequence
 
 import numpy as np
 
-from spinplan.experiments.report.evidence import Yardstick, by_label, by_shipping, by_size, grouped, mean_of
+from spinplan.experiments.report.evidence import (
+    Yardstick,
+    by_label,
+    by_shipping,
+    by_shipping_and_size,
+    by_size,
+    grouped,
+    mean_of,
+    panel_title,
+)
 from spinplan.experiments.report.figures.tenure import plot_tenure
-from spinplan.experiments.report.markup import Picture, Section, counted, listed
-from spinplan.experiments.report.standings import standings, under
-from spinplan.experiments.report.statistics import Comparison
+from spinplan.experiments.report.findings import Budgets, Place, Tests, findings_by_mode, recommendation
+from spinplan.experiments.report.markup import Picture, Section, Table, listed
+from spinplan.experiments.report.standings import p_value, standings, under
+from spinplan.experiments.report.statistics import TOO_FEW
 from spinplan.experiments.running.saved_study import Row, SavedStudy
-from spinplan.search.tabu.parameters import PAPER_TENURE
+from spinplan.search.tabu.parameters import PAPER_TENURE, REACTIVE
+
+_Advice = dict[tuple[str, int], str]  # a label for each shipping mode and size
 
 
 def _tenure(row: Row) -> str:
-    return str(json.loads(row.settings).get("tenure", PAPER_TENURE))
+    tenure = json.loads(row.settings).get("tenure", PAPER_TENURE)
+    return f"{tenure} tenure" if tenure == REACTIVE else f"tenure {tenure}"
 
 
 def report_tenure(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
     tenures = {label: _tenure(own[0]) for label, own in by_label(rows).items()}
-    baseline = next((label for label, tenure in tenures.items() if tenure == str(PAPER_TENURE)), rows[0].label)
-    # Where other settings vary too, only the label tells entrants apart.
-    names = tenures if len(set(tenures.values())) == len(tenures) else {label: label for label in tenures}
-    section, sizes, heat = Section(), list(by_size(rows)), {}
-    for number, (budget, runs) in enumerate(grouped(rows, lambda row: row.budget).items(), 1):
-        modes, caption = by_shipping(runs), f"{under(budget)}All sizes together, by shipping mode."
-        table, tests = standings(f"tenures-{number}", caption, modes, baseline, yardstick)
-        section.exhibits.append(table)
-        section.tests |= {(budget, *key): test for key, test in tests.items()}
-        for mode, own in modes.items():
-            cells = grouped(own, lambda row: (row.label, row.products))
-            gaps = [[mean_of(cells.get((label, size), []), yardstick.gap) for size in sizes] for label in tenures]
-            heat[", ".join(filter(None, (budget, mode)))] = np.array(gaps, float)
-            if rivals := {names[label]: test for (part, label), test in tests.items() if part == mode}:
-                section.answers.append(f"{under(budget)}Under {mode} shipping, {_answer(names[baseline], rivals)}")
-    section.finding = _finding(names[baseline], [(names[key[2]], test) for key, test in section.tests.items()])
-    caption = (
-        "What each tenure costs beyond the best tenure for that size: the difference of their mean gaps, "
-        "in percent of the best known cost."
-    )
-    section.exhibits.insert(0, Picture("tenure", caption, plot_tenure(heat, list(names.values()), sizes)))
+    baseline = next((label for label, tenure in tenures.items() if tenure == f"tenure {PAPER_TENURE}"), rows[0].label)
+    if len(set(tenures.values())) == len(tenures):  # where other settings vary too, only the label tells them apart
+        rows, baseline = [row._replace(label=tenures[row.label]) for row in rows], tenures[baseline]
+    if len(tenures) == 1:
+        return Section([f"Only {baseline} was tried."])
+    section, budgets, tests = Section(), Budgets(rows), dict[str, Tests]()
+    section.exhibits.append(_heat_map(budgets, list(by_label(rows)), yardstick))
+    advice, untested = dict[str, _Advice](), dict[str, list[str]]()
+    for number, (budget, runs) in enumerate(budgets.rows.items(), 1):
+        advice[budget], untested[budget], choices = _advise(f"recommended-{number}", runs, baseline, yardstick)
+        caption = f"{under(budget)}All sizes together, by shipping mode."
+        table, found = standings(f"tenures-{number}", caption, by_shipping(runs), baseline, yardstick)
+        section.exhibits += [table, choices]
+        tests[budget] = {Place(*key): test for key, test in found.items()}
+    section.findings = [
+        *budgets.basis(),
+        *findings_by_mode(tests[budgets.main], baseline),
+        *budgets.disagreements(tests, timed=False),
+        _safest(budgets.rows[budgets.main], baseline, yardstick),
+    ]
+    if sizes := untested[budgets.main]:
+        where = "any one size" if len(sizes) == len(advice[budgets.main]) else "; ".join(sizes)
+        section.findings.append(f"There are too few instances to show that a tenure beats {baseline} at {where}.")
+    if advice[budgets.main]:
+        section.findings.append(_recommendation(advice, budgets, baseline))
+    section.answers = budgets.disagreements(tests, timed=True)
     return section
 
 
-def _answer(baseline: str, rivals: dict[str, Comparison]) -> str:
-    rank = 1 + sum(test.saving.mean > 0 for test in rivals.values())
-    text = f"tenure {baseline} ranks {rank} of {len(rivals) + 1} by mean gap."
-    for verdict in ("better", "worse"):
-        found = [name for name, test in rivals.items() if test.verdict == verdict]
-        text += f" Significantly {verdict}: {listed(found) if found else 'none'}."
-    name, best = max(rivals.items(), key=lambda item: item[1].saving.mean)
-    return f"{text} The mean saving of the best of the others, {name}, is {best.saving:.3f%}."
+def _safest(rows: list[Row], baseline: str, yardstick: Yardstick) -> str:
+    """In each shipping mode, the tenure that is least far behind the best one at its worst size."""
+    sentences = []
+    for mode, own in by_shipping(rows).items():
+        behind: dict[str, float] = {}
+        for part in by_size(own).values():
+            gaps = {label: yardstick.mean_gap(runs) for label, runs in by_label(part).items()}
+            behind |= {label: max(gap - min(gaps.values()), behind.get(label, 0.0)) for label, gap in gaps.items()}
+        safest = min(behind, key=lambda label: (behind[label], label != baseline))
+        beside = f", against {behind[baseline]:.2f}% for {baseline}" if baseline in behind.keys() - {safest} else ""
+        sentences.append(f"{safest} under {mode} shipping (at most {behind[safest]:.2f}% behind{beside})")
+    return f"Without tuning for size, the one that stays nearest to the best tenure is {listed(sentences)}."
 
 
-def _finding(baseline: str, rivals: list[tuple[str, Comparison]]) -> str:
-    if not rivals:
-        return f"Only tenure {baseline} was tried."
-    count = len({name for name, _ in rivals})
-    better, worse = (
-        list(dict.fromkeys(name for name, test in rivals if test.verdict == verdict)) for verdict in ("better", "worse")
+def _recommendation(advice: dict[str, _Advice], budgets: Budgets, baseline: str) -> str:
+    main = advice[budgets.main]
+    text = f"Recommendation: keep {baseline} unless another is significantly better. {recommendation(main)}"
+    for budget in budgets.counted:
+        if own := {key: label for key, label in advice[budget].items() if label not in (baseline, main.get(key))}:
+            text += f" With the budget of {budget}, that changes. {recommendation(own)}"
+    return text
+
+
+def _advise(name: str, rows: list[Row], baseline: str, yardstick: Yardstick) -> tuple[_Advice, list[str], Table]:
+    """The best of the tenures that beat the baseline significantly; the sizes with too few instances; and the table."""
+    advice, lines, untested = {}, list[Sequence[str]](), []
+    for key, own in by_shipping_and_size(rows).items():
+        title, entrants = panel_title(*key), by_label(own)
+        tests = {label: test for (_, label), test in standings("", "", {title: own}, baseline, yardstick).tests.items()}
+        if not tests:
+            continue
+        ranked = sorted(tests, key=lambda label: -tests[label].saving.mean)
+        better = [label for label in ranked if tests[label].verdict == "better"]
+        advice[key], rival = better[0] if better else baseline, (better or ranked)[0]
+        if any(test.verdict == TOO_FEW for test in tests.values()):
+            untested.append(title)
+        gaps = yardstick.mean_gap(entrants[baseline]), yardstick.median_gap(entrants[baseline])
+        evidence = f"{tests[rival].saving:.3f}", f"{tests[rival].median:z.3f}", p_value(tests[rival].p)
+        lines.append([title, advice[key], rival, *(f"{gap:.3f}" for gap in gaps), *evidence])
+    caption = (
+        f"{under(rows[0].budget)}Size by size: the gap with {baseline}, and what its best rival saves. A rival is "
+        "recommended if that is significant. Each row is corrected for the number of tenures (Bonferroni)."
     )
-    text = f"None of {counted(count, 'other tenure')} is significantly better than {baseline}."
-    if better:
-        text = (
-            f"Of {counted(count, 'other tenure')}, these beat {baseline} significantly in some setting: "
-            f"{listed(better)}."
-        )
-    return text + (f" Significantly worse in some setting: {listed(worse)}." if worse else "")
+    header = "plants", "recommended", "best rival", "gap %", "median", "saving %", "median", "p"
+    return advice, untested, Table(name, caption, header, lines, 3)
+
+
+def _heat_map(budgets: Budgets, labels: list[str], yardstick: Yardstick) -> Picture:
+    heat = {}
+    for budget, runs in budgets.rows.items():
+        for mode, own in by_shipping(runs).items():
+            cells, sizes = grouped(own, lambda row: (row.label, row.products)), list(by_size(own))
+            gaps = [[mean_of(cells.get((label, size), []), yardstick.gap) for size in sizes] for label in labels]
+            heat[budget, mode] = sizes, np.array(gaps, float)
+    caption = (
+        "What each tenure costs beyond the best tenure for that size: the difference of their mean gaps, "
+        "in percent of the best known cost. Each panel is shaded on a scale of its own."
+    )
+    return Picture(
+        "tenure",
+        caption,
+        plot_tenure(heat, [label.removeprefix("tenure ").removesuffix(" tenure") for label in labels]),
+    )

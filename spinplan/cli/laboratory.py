@@ -1,5 +1,6 @@
 """`spinplan experiments`, `benchmarks`, `tune` and `report`."""
 
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spinplan.cli.options import search_options
-from spinplan.cli.terminal import note, study_progress
+from spinplan.cli.terminal import note, print_table, study_progress
 
 if TYPE_CHECKING:
+    from spinplan.experiments.report.document import Report
     from spinplan.experiments.running.runner import Tally
 
+_WIDTH = 110
 Workers = Annotated[
     int | None,
     typer.Option(
@@ -21,7 +24,7 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
 Quick = Annotated[
-    bool, typer.Option("--quick", help="A trial run, with small plants and two seeds. It never replaces full results.")
+    bool, typer.Option("--quick", help="A trial run, on a few small plants. It never replaces full results.")
 ]
 
 
@@ -30,8 +33,7 @@ def experiments(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="Study files (TOML), or built-in studies: table5, scaling, tenure, stopping, ablation, budgets, "
-            "due-dates, order-tenure, cycles. "
+            help="Study files (TOML), or built-in studies: table5, searches, tenure, stopping, ablation, cycles. "
             "Without any, all built-in studies run.",
         ),
     ] = None,
@@ -40,22 +42,43 @@ def experiments(
         typer.Option(metavar="DIR", help="The folder to write to: results by default, or results-quick with --quick."),
     ] = None,
     quick: Quick = False,
+    scale: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=1000,
+            help="Run N times as many generated instances. That takes N times as long, and shows smaller differences.",
+        ),
+    ] = 1,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Run studies and write their report. Run it again to resume."""
-    from spinplan.experiments.studies import study_file
+    from spinplan.experiments.studies import resizing, study_file
 
     planned = [study_file.read_study(source) for source in studies or study_file.BUILT_IN]
+    planned = [resizing.scaled(resizing.quick(study) if quick else study, scale) for study in planned]
     folder = out or Path("results" + "-quick" * quick)
 
     from spinplan.experiments.running.laboratory import conduct
     from spinplan.export.gantt import plot_schedule
 
     with _resumable() as progress:
-        planned = [study_file.quick(study) for study in planned] if quick else planned
-        written, tallies = conduct(planned, folder, workers, scheduler, progress, plot_schedule)
+        written, tallies = conduct(planned, folder, workers, scheduler, progress, plot_schedule, _print_table5)
     _conclude(tallies, folder, written, quick)
+
+
+def _print_table5(folder: Path) -> None:
+    """If the study that is saved there is that one."""
+    from spinplan.experiments.report.table5 import headline_table
+    from spinplan.experiments.running.saved_study import load_manifest, load_study
+
+    if load_manifest(folder)["report"] == "table5":
+        table = headline_table(load_study(folder))
+        print(f"\n{textwrap.fill(table.caption, _WIDTH)}")
+        print_table([table.header, *table.rows])
+        print(flush=True)
 
 
 def benchmarks(
@@ -107,7 +130,7 @@ def benchmarks(
     found = find_benchmarks(data, only or (), most)
     with _resumable() as progress:
         written, tallies = conduct(studies_of(found, searches, seeds, time_limit), out, workers, scheduler, progress)
-    for path in save_schedules_below(found, written):
+    for path in save_schedules_below(found, written.folder):
         print(f"Below the published value: {path}")
     _conclude(tallies, out, written, is_trial=False)
 
@@ -168,11 +191,8 @@ def tune(
             scheduler=scheduler,
             progress=progress,
         )
-    print(
-        f"Settings: {written / procedure.SETTINGS_FILE}",
-        *(f"  {name} = {value}" for name, value in best.items()),
-        sep="\n",
-    )
+    for path, options in best.items():
+        print(f"Settings: {path}", *(f"  {name} = {value}" for name, value in options.items()), sep="\n")
     _conclude(tallies, folder, written, quick)
 
 
@@ -186,7 +206,7 @@ def report(
 
     studies_in(folder)
     with locked(folder):
-        print(f"Report: {write_report(folder, plot_schedule)}")
+        _conclude([], folder, write_report(folder, plot_schedule), is_trial=False)
 
 
 @contextmanager
@@ -199,13 +219,19 @@ def _resumable() -> Iterator[Callable[[str, int, int], None]]:
         raise typer.Exit(130) from None
 
 
-def _conclude(tallies: "list[Tally]", asked: Path, written: Path, is_trial: bool) -> None:
+def _conclude(tallies: "list[Tally]", asked: Path, written: "Report", is_trial: bool) -> None:
     for tally in tallies:
         print(f"{tally.study}: {tally.runs:,} runs, {tally.reused:,} reused, {len(tally.failures):,} failed")
         for failure in tally.failures[:5]:
             note(f"  failed: {failure}")
-    if written != asked:
-        note(f"{asked} holds full results, which are left as they are. The trial run went to {written}.")
-    print(f"{'Report of the trial run' if is_trial else 'Report'}: {written / 'README.md'}")
+    for study in written.studies:
+        print(f"\n{study.title}")
+        for sentence in [*(f"Caution: {caution}" for caution in study.cautions), *study.findings]:
+            print(
+                textwrap.fill(sentence, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
+            )
+    if written.folder != asked:
+        note(f"{asked} holds full results, which are left as they are. The trial run went to {written.folder}.")
+    print(f"\n{'Report of the trial run' if is_trial else 'Report'}: {written.folder / 'README.md'}")
     if any(tally.failures for tally in tallies):
         raise typer.Exit(1)

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -14,8 +15,9 @@ from spinplan.experiments.report.stopping import replay
 from spinplan.experiments.running.laboratory import run_studies
 from spinplan.experiments.running.pools import Pool
 from spinplan.experiments.running.runner import run_study
-from spinplan.experiments.running.saved_study import Row, SavedStudy, load_study
+from spinplan.experiments.running.saved_study import Row, load_study
 from spinplan.experiments.studies.generators import generate
+from spinplan.experiments.studies.resizing import scaled
 from spinplan.experiments.studies.study_file import BUILT_IN, read_study
 from spinplan.plant.errors import InputError
 
@@ -36,6 +38,9 @@ from spinplan.plant.errors import InputError
         ("seeds = 2\n[[i", "format = 2\n[[i", "newer"),
         ("seeds = 2\n[[i", 'name = "../up"\n[[i', "must do for a folder"),
         ("seeds = 2\n[[i", 'report = "stopping"\n[[i', "max_iterations of 99 or more"),
+        ("max_iterations = 20", 'max_iterations = "n log n"', "max_iterations: must be a number, or grow with"),
+        ("max_iterations = 20", 'only = ["ts tenure=8"]', "only: unknown algorithm 'ts tenure=8'"),
+        ("max_iterations = 20", 'only = ["ts tenure=7"]', "only: must name the first algorithm"),
         ("[budget]", "[budget", "not valid TOML"),
     ],
 )
@@ -67,16 +72,45 @@ def test_lists_make_a_grid_and_a_settings_file_is_a_base(tmp_path):
         study.with_search("mine", lambda plant, seed: None)
 
 
-def test_the_built_in_scaling_study_is_large_enough():
-    study = {name: read_study(name) for name in BUILT_IN}["scaling"]
-    sizes = [instance.products for instance in study.instances]
-    assert all(sizes.count(n) >= 10 for n in (8, 20, 50, 100, 200))
+def test_a_budget_may_grow_with_the_size_and_be_for_some_algorithms(tmp_path):
+    more = '[[budget]]\nmax_evaluations = "2.5 n^2"\ntime_limit = "0.1n"\nonly = ["ts tenure=1"]\n[[budget]]'
+    tasks = [task for task in study_of(tmp_path, SMALL.replace("[budget]", more)).tasks() if task.budget.only]
+    assert {task.entrant.label for task in tasks} == {"ts tenure=1"}
+    assert {(task.options["max_evaluations"], task.options["time_limit"]) for task in tasks} == {(90, 0.6), (203, 0.9)}
+
+
+def test_the_main_study_is_large_enough_to_show_a_difference_at_every_size():
+    study = read_study("searches")
+    counts = Counter((instance.shipping, instance.products) for instance in study.instances)
+    assert {size for _, size in counts} == {8, 20, 50, 100, 200, 10, 25}
+    assert len(counts) * 2 / 2 ** min(counts.values()) < 0.01
     assert {instance.stages for instance in study.instances} == {1, 3}
-    assert len(study.seeds) >= 5
+
+
+def test_scaling_adds_generated_instances_and_keeps_the_others(tmp_path):
+    study = study_of(tmp_path, SMALL.replace("[[algorithms]]", '[[instances]]\nplant = "polyamide"\n[[algorithms]]'))
+    with pytest.warns(UserWarning, match="only generated plants"):
+        larger = scaled(study, 3)
+    assert larger.instances[:5] == study.instances
+    assert len({instance.digest for instance in larger.instances}) == 3 * 4 + 1
+
+
+def test_scale_resumes_from_the_runs_that_there_are(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("spinplan.experiments.report.pages.save", lambda figure, path: None)
+    study_of(tmp_path, SMALL.replace("true", "false"))
+    assert cli("experiments", "small.toml", "--workers", 0)[0] == 0
+    assert "32 runs, 16 reused" in cli("experiments", "small.toml", "--workers", 0, "--scale", 2)[1]
+
+
+@pytest.mark.parametrize("name", ["scaling", "budgets", "due-dates", "order-tenure"])
+def test_the_studies_of_earlier_releases_are_still_found_by_name(name):
+    assert read_study(name).name == name not in BUILT_IN
 
 
 def test_table_5_is_computed_and_redrawn_without_a_search(cli, tmp_path, monkeypatch):
-    assert cli("experiments", "table5", "--quick", "--workers", 0, "--out", "out")[0] == 0
+    status, output, _ = cli("experiments", "table5", "--quick", "--workers", 0, "--out", "out")
+    assert status == 0
+    assert output.index("2152.09") < output.index("60 runs") < output.index("is not reproduced")
     rows = list(csv.DictReader((tmp_path / "out/table5.csv").read_text().splitlines()))
     assert (rows[0]["start"], rows[0]["optimum"], rows[0]["optimum_gain_percent"]) == ("2031.42", "2152.09", "5.94")
     assert (rows[-1]["table"], rows[-1]["ts_vds_gain_percent"]) == ("as published", "6.72")
@@ -122,12 +156,19 @@ def test_seeds_are_averaged_first_and_no_order_counts_as_a_loss():
     assert yardstick.optimum_rate(rows) == pytest.approx(2 / 3)
 
 
-def test_a_timed_run_sets_the_best_known_only_in_its_own_study(tmp_path):
-    def study(settings, cost):
-        return SavedStudy(tmp_path, {}, [Row(0, "a", "a", "", 8, 1, "", "x", "x", settings, "", 0, 0, "", cost=cost)])
+def test_a_timed_run_changes_the_gap_of_no_counted_run():
+    def row(settings, cost, late_h=0.0):
+        return Row(0, "a", "a", "", 8, 1, "", "x", "x", settings, "", 0, 0, "", cost=cost, firm_late_h=late_h)
 
-    studies = [study("{}", 9.0), study("{}", 8.0), study('{"time_limit":1}', 7.0)]
-    assert [Yardstick.of(one, studies).best["a"] for one in studies] == [8, 8, 7]
+    rows = [
+        row("{}", 1.0, late_h=2),
+        row("{}", 10.0),
+        row("{}", 8.0),
+        row('{"time_limit":1}', 4),
+        row('{"time_limit":1}', 5),
+    ]
+    yardstick = Yardstick.of(rows[:3]).with_timed_runs(rows)
+    assert list(map(yardstick.gap, rows)) == [100, 25, 0, 0, 25]
 
 
 @pytest.mark.parametrize(("separator", "decimal_mark"), [(";", ","), ("\t", "."), (",", ".")])
