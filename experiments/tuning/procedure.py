@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.experiments.report.document import check_report_folder, write_report
+from spinplan.experiments.report.document import Report, check_report_folder, write_report
 from spinplan.experiments.running.pools import open_pool
 from spinplan.experiments.running.results_folder import claimed, mark_as
-from spinplan.experiments.running.runner import Progress, Tally, compile_for, run_study
+from spinplan.experiments.running.runner import Progress, Tally, kinds_of, run_study
 from spinplan.experiments.studies.generators import vary
+from spinplan.experiments.studies.resizing import fresh_instances, quick
 from spinplan.experiments.studies.study import Entrant, Instance, Study
-from spinplan.experiments.studies.study_file import quick, read_study
+from spinplan.experiments.studies.study_file import read_study
 from spinplan.experiments.tuning.joint_search import require_optuna, search_settings
 from spinplan.experiments.tuning.space import Space
 from spinplan.plant import checks
@@ -25,7 +26,6 @@ from spinplan.search.settings_file import write_config
 from spinplan.search.tabu.declaration import is_tabu_search
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
-SETTINGS_FILE = "settings.toml"
 _FEWEST = 12  # instances on either side: with under six, no test can reach significance
 _DEPTHS = (1, 2, 3, 4, 10, 20)
 _REFERENCE = Entrant("its-vds", {"algorithm": "its-vds", "max_evaluations": 5_000_000}, reference=True)
@@ -51,12 +51,9 @@ def split(plants: Sequence[tuple[str, Plant]], seed: int) -> tuple[tuple[Instanc
 
 def _studies(space: Space, plants: Sequence[tuple[str, Plant]], seed: int) -> tuple[Study, list[Study], Study]:
     """Training and test, as yet without entrants, and between them the sweeps of one setting at a time."""
-    tenure, stopping, scaling = map(read_study, ("tenure", "stopping", "scaling"))
-    shapes = {(instance.products, instance.stages) for instance in tenure.instances}
-    train = tenure.instances
-    test = tuple(one for one in scaling.instances if (one.products, one.stages) in shapes and one not in train)
-    if plants:
-        train, test = split(plants, seed)
+    tenure, stopping = map(read_study, ("tenure", "stopping"))
+    train, test = split(plants, seed) if plants else (tenure.instances, tuple(fresh_instances(tenure, 1)))
+    seeds = (0, 1, 2) if plants else (0,)  # generated instances are many, and independent
     search, sweeps = space.searches[0], []
     if is_tabu_search(search.name):
         if len(space.searches) == 1:
@@ -64,15 +61,21 @@ def _studies(space: Space, plants: Sequence[tuple[str, Plant]], seed: int) -> tu
             entrants = tuple(Entrant(f"{search.name} tenure={options['tenure']}", options) for options in own)
             tenure = replace(tenure, entrants=entrants)
             stopping = replace(stopping, entrants=(Entrant.of(search.name, space.baseline),))
-        sweeps += [replace(tenure, instances=train), replace(stopping, instances=train)]
+        sweeps += [replace(sweep, instances=train, seeds=seeds) for sweep in (tenure, stopping)]
     if is_tabu_search(search.name) and "chain_depth" in search.parameters:
         depths = [
             Entrant.of(f"chain depth {depth}", space.baseline | {"chain_depth": depth})
             for depth in (CHAIN_DEPTH.default, *_DEPTHS)
         ]
-        sweeps.append(Study("depth", "How deep should a chain go?", train, (*depths, _REFERENCE), seeds=(0, 1, 2)))
-    held_out = Study("unseen", "Do the tuned settings hold on unseen instances?", test, (), seeds=(10, 11, 12, 13, 14))
-    return Study("training", "", train, ()), sweeps, held_out
+        sweeps.append(Study("depth", "How deep should a chain go?", train, (*depths, _REFERENCE), seeds=seeds))
+    held_out = Study(
+        "unseen",
+        "Do the tuned settings hold on unseen instances?",
+        test,
+        (),
+        seeds=(10, 11, 12, 13, 14) if plants else (10, 11),
+    )
+    return Study("training", "", train, (), seeds=seeds[:2]), sweeps, held_out
 
 
 def _as_written(options: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -94,8 +97,8 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> tuple[Path, dict[str, Any], list[Tally]]:
-    """Write the sweeps, `SETTINGS_FILE` and the report; give their folder, the best settings and the tallies.
+) -> tuple[Report, dict[Path, dict[str, Any]], list[Tally]]:
+    """Write the sweeps, the settings files and the report; give the report, each file's settings and the tallies.
 
     Without plants, tune on generated ones. Without an algorithm, tune the paper's three together.
     """
@@ -115,12 +118,19 @@ def tune(
     with claimed(out, is_trial) as folder, open_pool(workers, scheduler) as pool:
         disk.make_folder(folder / held_out.name)
         mark_as(folder / held_out.name, is_trial)
-        compile_for([*sweeps, replace(held_out, entrants=(*usual, _REFERENCE))], pool)
+        pool.compile(kinds_of([*sweeps, replace(held_out, entrants=(*usual, _REFERENCE))]))
         tallies = [run_study(study, folder / study.name, pool, progress) for study in sweeps]
-        best = search_settings(space, training.instances, trials, seed, folder, pool, progress)
+        tuned = search_settings(space, training, trials, seed, folder, pool, progress)
+        entrants, files = [Entrant.of("tuned", tuned.for_all)], {folder / "settings.toml": tuned.for_all}
+        for mode, options in tuned.by_mode.items():
+            files[folder / f"settings-{mode}.toml"] = options
+            entrants.append(Entrant.of(f"tuned for {mode}", options))
+        files = {path: _as_written(options, folder) for path, options in files.items()}
         comment = f"Tuned for at most {effort:g} times the evaluations of the {usual[0].label}."
-        write_config(_as_written(best, folder), folder / SETTINGS_FILE, "A trial run. " * is_trial + comment)
-        entrants = usual[0], Entrant.of("tuned", best), *usual[1:], _REFERENCE
-        tallies.append(run_study(replace(held_out, entrants=entrants), folder / held_out.name, pool, progress))
-        write_report(folder)
-    return folder, _as_written(best, folder), tallies
+        for path, options in files.items():
+            write_config(options, path, "A trial run. " * is_trial + comment)
+        held_out = replace(
+            held_out, entrants=(usual[0], *entrants, *usual[1:], _REFERENCE), importance=tuned.importance
+        )
+        tallies.append(run_study(held_out, folder / held_out.name, pool, progress))
+        return write_report(folder, for_each=pool.map), files, tallies
