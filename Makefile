@@ -2,16 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 # constraints.txt pins the versions that made results/. `make CONSTRAINTS= ...` takes the newest.
 CONSTRAINTS ?= constraints.txt
-INSTALL := -m pip install --quiet --disable-pip-version-check $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
 
-.PHONY: help install experiments benchmarks tune test lint bench targets peers clean
+.PHONY: help install experiments benchmarks tune test oldest lint bench targets peers clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F '|' '{ printf "  make %-12s %s\n", $$1, $$2 }'
 
 install: .venv/.base ## Create .venv, with the spinplan command in .venv/bin
 
-experiments: .venv/.base ## Run all studies into results/ (ARGS=--quick for a trial run)
+experiments: .venv/.base ## Run all studies into results/ (ARGS=--quick for a trial run, ARGS="--scale 4" for more instances)
 	$(BIN)/spinplan experiments $(ARGS)
 
 benchmarks: .venv/.base ## Run the public instances under DATA=folder, into results/benchmarks/
@@ -21,7 +21,10 @@ tune: .venv/.tune ## Tune the tabu searches into tuning/ (ARGS=plant.xlsx for yo
 	$(BIN)/spinplan tune $(ARGS)
 
 test: .venv/.dev ## Run the tests
-	$(BIN)/pytest -p no:benchmark --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -p no:benchmark --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+oldest: ## Install the package with the oldest libraries that it allows, and try its main jobs
+	PYTHON=$(PYTHON) bash .ci/oldest
 
 # mypy does not follow setuptools' package-dir, so it checks links laid out like the installed package.
 lint: .venv/.dev ## Run ruff on all code, and strict mypy on the source

@@ -18,6 +18,29 @@ settings.register_profile(
 )
 settings.load_profile("spinplan")
 
+# Compiling takes most of the time, and a process can share only whole kernels with another. So one worker of
+# `make test` begins with all tests that compile the code of order books, and the other with those of cycles.
+FIRST_FILES = {
+    "books": ["test_orders", "test_tabu_on_books", "search/test_order_books"],
+    "cycles": ["kernels/test_cycle", "test_tabu", "test_every_search", "test_exact", "test_bounds"],
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    def place(item):
+        marker = item.get_closest_marker("xdist_group")
+        for group, files in FIRST_FILES.items():
+            for number, name in enumerate(files):
+                if item.path.match(f"{name}.py"):
+                    return group, number
+        return marker.args[0] if marker else "/".join(item.path.parts[-2:]), len(items)
+
+    places = {item: place(item) for item in items}
+    for item, (group, _) in places.items():
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: (places[item][0] not in FIRST_FILES, *places[item]))
+
 
 @pytest.fixture
 def cli(capsys, monkeypatch, tmp_path):

@@ -66,6 +66,34 @@ def pace(algorithm, shipping, count=1):
     return result.evaluations / result.seconds
 
 
+def tabu(folder):
+    print("Cost of ts above its-vds at 5 million evaluations, in percent: mean (median) at 1, 5 and 25 million")
+    shapes = {
+        "default": [{}] * 24,
+        "mixed": [
+            {"lines": lines, "tightness": tightness, "changeover_weight": weight}
+            for lines, tightness, weight in itertools.product((1, 2, 3), (0.2, 0.6), (0.1, 0.5))
+        ]
+        * 2,
+    }
+    for name, own in shapes.items():
+        books = [generate("orders", n, seed=seed, **shape) for n in (25, 50) for seed, shape in enumerate(own, 1000)]
+        best = np.array([spinplan.solve(book, "its-vds", max_evaluations=5_000_000).cost for book in books])
+        for tenure in (7, "reactive"):
+            traces = [spinplan.solve(book, "ts", tenure=tenure, max_evaluations=25_000_000).trace for book in books]
+            profits = [
+                [one["best_profit"][one["evaluations"] <= most].max() for one in traces] for most in (1e6, 5e6, 25e6)
+            ]
+            gaps = 100 * (([book.margin for book in books] - np.array(profits)) / best - 1)
+            by_size = gaps[1].reshape(2, -1).mean(axis=1)
+            figures = (f"{row.mean():.1f} ({np.median(row):.1f})" for row in gaps)
+            print(
+                f"  {name:<8} {tenure:<9}",
+                *figures,
+                f"at 5 million, 25 orders {by_size[0]:.1f} and 50 {by_size[1]:.1f}",
+            )
+
+
 def threads(folder):
     """Two processes share nothing, and so show what the machine allows at that moment."""
     print("Evaluations a second over those of one thread: median (range) of 15 rounds")
@@ -231,7 +259,7 @@ def runner(folder):
 
 
 if __name__ == "__main__":
-    for measure in (equal_time, threads, size, order_books, gaps, start_up, interrupt, exact, reading, runner):
+    for measure in (equal_time, tabu, threads, size, order_books, gaps, start_up, interrupt, exact, reading, runner):
         if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))

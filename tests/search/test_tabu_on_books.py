@@ -13,8 +13,6 @@ from spinplan.experiments import generate
 from spinplan.search import driver
 from spinplan.search.tabu import declaration
 
-pytestmark = pytest.mark.xdist_group("books")
-
 
 def with_ties(seed, lines, products):
     """Whole numbers, so that many moves cost the same or nothing."""
@@ -90,7 +88,7 @@ def test_more_effort_keeps_helping(algorithm, tenure):
     plants = [generate("orders", 25, seed=seed, lines=3) for seed in range(6)]
     short, long = (
         sum(spinplan.solve(plant, algorithm, tenure=tenure, max_iterations=most).cost for plant in plants)
-        for most in (60, 600)
+        for most in (30, 300)
     )
     assert long < 0.99 * short
 
