@@ -40,7 +40,8 @@ class Budgets:
 
     def basis(self) -> list[str]:
         if self.main in self.timed:
-            return [f"These findings rest on a time limit ({self.main}), so they vary by machine."]
+            limit = f"the time limit of {self.main}" if self.main else "time limits"
+            return [f"These findings rest on {limit}, so they vary by machine."]
         if not self.main:
             return []
         timed = " Results under a time limit vary by machine, so only the study's own page has them."

@@ -115,6 +115,7 @@ def _serve(parent: int) -> None:
     """A worker leaves Ctrl-C and SIGTERM to its parent, and does not outlive it."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
 
     def watch() -> None:
         while os.getppid() == parent:

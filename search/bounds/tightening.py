@@ -41,7 +41,7 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
 
 
 def has_solver(context: Context) -> bool:
-    """Whether HiGHS can be imported. It may not be beside OR-Tools, which brings a HiGHS of its own."""
+    """Whether HiGHS can be imported. Some versions cannot beside OR-Tools, which brings a HiGHS of its own."""
     try:
         import_module("highspy")
     except (ImportError, OSError) as error:
