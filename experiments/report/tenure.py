@@ -17,7 +17,7 @@ from spinplan.experiments.report.evidence import (
 )
 from spinplan.experiments.report.figures.tenure import plot_tenure
 from spinplan.experiments.report.findings import Budgets, Place, Tests, findings_by_mode, recommendation
-from spinplan.experiments.report.markup import Picture, Section, Table, listed
+from spinplan.experiments.report.markup import Picture, Section, Table
 from spinplan.experiments.report.standings import p_value, standings, under
 from spinplan.experiments.report.statistics import TOO_FEW
 from spinplan.experiments.running.saved_study import Row, SavedStudy
@@ -71,9 +71,10 @@ def _safest(rows: list[Row], baseline: str, yardstick: Yardstick) -> str:
             gaps = {label: yardstick.mean_gap(runs) for label, runs in by_label(part).items()}
             behind |= {label: max(gap - min(gaps.values()), behind.get(label, 0.0)) for label, gap in gaps.items()}
         safest = min(behind, key=lambda label: (behind[label], label != baseline))
-        beside = f", against {behind[baseline]:.2f}% for {baseline}" if baseline in behind.keys() - {safest} else ""
-        sentences.append(f"{safest} under {mode} shipping (at most {behind[safest]:.2f}% behind{beside})")
-    return f"Without tuning for size, the one that stays nearest to the best tenure is {listed(sentences)}."
+        beside = f", and {baseline} up to {behind[baseline]:.3f}%" if baseline in behind.keys() - {safest} else ""
+        sentences.append(f"Under {mode} shipping that is {safest}: it is at most {behind[safest]:.3f}% behind{beside}.")
+    opening = "One tenure for all sizes should be the one whose mean gap is never far behind the best of each size."
+    return " ".join([opening, *sentences])
 
 
 def _recommendation(advice: dict[str, _Advice], budgets: Budgets, baseline: str) -> str:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spinplan.search.result import Result
 
 _MOST_RUNS_SHOWN = 40
+_CHARTS = (".png", ".svg", ".pdf")  # these come last: without memory, their libraries may end the process
 
 
 def deliver(result: "Result", current: "Result | None", out: list[Path], as_json: bool) -> NoReturn:
@@ -29,7 +30,7 @@ def deliver(result: "Result", current: "Result | None", out: list[Path], as_json
     except Exception as error:
         silence(sys.stdout)
         status = _failed("standard output", error)
-    for path in out:
+    for path in sorted(out, key=lambda path: path.suffix.lower() in _CHARTS):
         try:
             is_saved = save_result(result, path, current)
         except Exception as error:
