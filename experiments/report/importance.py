@@ -15,7 +15,8 @@ def add_importance(section: Section, study: SavedStudy) -> None:
     section.findings.append(f"The setting that mattered most in tuning is {listed(leaders)}.")
     caption = (
         "The importance of each setting: its share in what tells the best trials from the rest (PED-ANOVA). "
-        "A trial that takes more than the allowed effort is not among the best."
+        "A trial that takes more than the allowed effort is not among the best. A setting that nearly all trials "
+        "share has little importance, however much another value would cost."
     )
     names = list(dict.fromkeys(name for own in shares.values() for name in own))
     lines: list[Sequence[str]] = [[name, *(f"{own.get(name, 0):.0%}" for own in shares.values())] for name in names]

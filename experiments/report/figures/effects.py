@@ -17,6 +17,7 @@ def plot_effects(savings: Mapping[str, Mapping[str, Estimate]], baseline: str) -
             colour = BLUE if saving.low > 0 else RED if saving.high < 0 else GREY
             axes.plot([saving.low, saving.high], [row, row], color=colour)
             axes.plot(saving.mean, row, "o", color=colour)
+        axes.locator_params(axis="x", nbins=4)
         axes.axvline(0, color=BLACK, linewidth=1)
         axes.set_yticks(range(len(own)), map(literal, own))
         axes.set(
