@@ -106,7 +106,7 @@ def _efforts(rows: list[Row], label: str, baseline: str) -> str:
         word: effort_ratio(entrants[label], entrants[baseline], measure)
         for word, measure in (("evaluations", "evaluations"), ("time", "seconds"))
     }
-    efforts = [f"{ratio:.3g} times the {word}" for word, ratio in ratios.items() if ratio]
+    efforts = [f"{ratio:,.{2 if ratio >= 0.1 else 4}f} times the {word}" for word, ratio in ratios.items() if ratio]
     return f" In geometric mean it takes {listed(efforts)}." if efforts else ""
 
 

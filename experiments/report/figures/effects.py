@@ -23,6 +23,9 @@ def plot_effects(savings: Mapping[str, Mapping[str, Estimate]], baseline: str) -
         axes.set(
             ylim=(len(own) - 0.5, -0.5), title=literal(title), xlabel=f"cost saved against {literal(baseline)} (%)"
         )
+    if len(grid) <= 3 and len({tuple(own) for own in savings.values()}) == 1:  # one row of panels with the same labels
+        for axes in grid[1:]:
+            axes.tick_params(labelleft=False)
     keys = {"significantly better": BLUE, "not significant": GREY, "significantly worse": RED}
     drawn = {line.get_color() for axes in grid for line in axes.lines}
     looks = {key: {"color": colour, "marker": "o"} for key, colour in keys.items() if colour in drawn}
