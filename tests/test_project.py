@@ -32,6 +32,7 @@ def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
     assert (tmp_path / "gantt.png").stat().st_size > 10_000
 
 
+@pytest.mark.xdist_group("books")
 def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
     page = "docs/orders.md"
     (tmp_path / "plan").mkdir()
@@ -42,6 +43,21 @@ def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
     assert [(status, "warning" in errors) for status, _, errors in outcomes] == [(0, False)] * 5
     assert blocks(page, "text")[0] in outcomes[1][1]
     assert (tmp_path / "orders.png").stat().st_size > 10_000
+
+
+@pytest.mark.xdist_group("books")
+def test_the_readme_shows_what_its_command_prints(cli):
+    status, output, _ = cli(*shlex.split(blocks("README.md", "sh")[0].splitlines()[-1])[1:])
+    assert (status, output.startswith(blocks("README.md", "text")[0])) == (0, True)
+
+
+def test_the_readme_has_the_figures_of_the_report():
+    research = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The research")[2].partition("\n## ")[0]
+    quoted, reported = (
+        set(re.findall(r"\d+\.\d+", text)) for text in (research, (ROOT / "results/README.md").read_text("utf-8"))
+    )
+    assert len(quoted) > 15
+    assert quoted <= reported
 
 
 def test_the_plants_and_rules_of_the_manual(tmp_path):
@@ -61,6 +77,7 @@ def test_the_study_of_the_manual_is_valid(tmp_path):
     assert len(study_of(tmp_path, blocks("docs/studies.md", "toml")[0]).entrants) == 2
 
 
+@pytest.mark.xdist_group("books")  # it tunes on them too
 def test_adding_a_search(cli, tmp_path):
     search, script, _ = blocks(EXTENDING, "python")
     (tmp_path / "mine.py").write_text(search)
