@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # constraints.txt pins the versions that made results/. `make CONSTRAINTS= ...` takes the newest.
 CONSTRAINTS ?= constraints.txt
-INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+INSTALL := -m pip install --quiet --disable-pip-version-check $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+# The tests and the studies start many processes, each of which would otherwise compile the Python source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install experiments benchmarks tune test oldest lint bench targets peers clean
 

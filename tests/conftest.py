@@ -56,3 +56,9 @@ def cli(capsys, monkeypatch, tmp_path):
         return ending.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Reports build their figures but do not render them, which takes most of their time."""
+    monkeypatch.setattr("spinplan.experiments.report.pages.save", lambda figure, path: None)

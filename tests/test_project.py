@@ -14,8 +14,10 @@ from plants import ROOT
 from studies import rows_of, study_of
 
 import spinplan
+from spinplan.experiments.studies.study import Entrant
 
 EXTENDING = "docs/extending.md"
+SHORT_REFERENCE = Entrant("its-vds", {"algorithm": "its-vds", "max_evaluations": 50_000}, reference=True)
 LAYERS = ["plant", "kernels", "search", "experiments"]
 
 
@@ -78,7 +80,8 @@ def test_the_study_of_the_manual_is_valid(tmp_path):
 
 
 @pytest.mark.xdist_group("books")  # it tunes on them too
-def test_adding_a_search(cli, tmp_path):
+def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
+    monkeypatch.setattr("spinplan.experiments.tuning.procedure._REFERENCE", SHORT_REFERENCE)
     search, script, _ = blocks(EXTENDING, "python")
     (tmp_path / "mine.py").write_text(search)
     (tmp_path / "mine.toml").write_text(blocks(EXTENDING, "toml")[0])
@@ -130,7 +133,7 @@ def test_adding_a_move_and_a_cost_term(tmp_path):
         (package / name).write_text(text.replace(f"\n{old[1:]}\n", f"\n{old[1:]}\n{new[1:]}\n"))
     command = shlex.split(blocks(EXTENDING, "sh")[1])
     assert "Energy" in run("-m", *command)
-    alone = json.loads(run("-m", *command[:-1], "neighbourhoods=pair", "--json"))
+    alone = json.loads(run("-m", *command[:-1], "neighbourhoods=pair", "--json", NUMBA_DISABLE_JIT="1"))
     assert alone["profit"] + alone["energy_cost"] > 38_081_293  # the greedy order's
     run("-c", CHECK_THE_NEW_TERM, NUMBA_DISABLE_JIT="1")
 

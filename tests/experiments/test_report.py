@@ -6,7 +6,6 @@ import zipfile
 import numpy as np
 import pytest
 
-from spinplan.experiments.report import pages
 from spinplan.experiments.report.document import write_report
 from spinplan.experiments.running.saved_study import Row, save_rows
 
@@ -14,9 +13,8 @@ COUNTED, TIMED = {"max_evaluations": 1000}, {"time_limit": 1}
 
 
 @pytest.fixture
-def report(tmp_path, monkeypatch):
+def report(tmp_path, no_figures):
     """Saves a study whose `cost(label, budget, shipping, size, number)` is given. Gives the front page and its own."""
-    monkeypatch.setattr(pages, "save", lambda figure, path: None)
 
     def written(kind, entrants, budgets, cost, modes=("period-end",), sizes=(10,), count=12, trace=lambda row: ""):
         keys = [

@@ -181,7 +181,7 @@ def test_a_trial_run_is_marked_and_destroys_nothing(cli, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGTERM, 130), (signal.SIGKILL, -signal.SIGKILL)])
-def test_a_folder_is_locked_until_its_command_ends_in_any_way(cli, tmp_path, sent, status):
+def test_a_folder_is_locked_until_its_command_ends_in_any_way(cli, tmp_path, sent, status, no_figures):
     study_of(
         tmp_path, SMALL.replace("seeds = 2", "seeds = 1000", 1).replace("max_iterations = 20", "time_limit = 0.05")
     )
@@ -203,7 +203,7 @@ def test_a_folder_is_locked_until_its_command_ends_in_any_way(cli, tmp_path, sen
     assert "0 reused" not in cli(*line[:2], "--workers", 0)[1].replace("0 failed", "")
 
 
-def test_an_overshot_budget_is_flagged(tmp_path):
+def test_an_overshot_budget_is_flagged(tmp_path, no_figures):
     def greedy_for_work(plant, seed, max_evaluations, factor):
         return range(len(plant.products)), factor * max_evaluations
 

@@ -95,8 +95,7 @@ def test_scaling_adds_generated_instances_and_keeps_the_others(tmp_path):
     assert len({instance.digest for instance in larger.instances}) == 3 * 4 + 1
 
 
-def test_scale_resumes_from_the_runs_that_there_are(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("spinplan.experiments.report.pages.save", lambda figure, path: None)
+def test_scale_resumes_from_the_runs_that_there_are(cli, tmp_path, no_figures):
     study_of(tmp_path, SMALL.replace("true", "false"))
     assert cli("experiments", "small.toml", "--workers", 0)[0] == 0
     assert "32 runs, 16 reused" in cli("experiments", "small.toml", "--workers", 0, "--scale", 2)[1]
@@ -130,7 +129,7 @@ def test_table_5_is_computed_and_redrawn_without_a_search(cli, tmp_path, monkeyp
     assert {path: path.read_bytes() for path in drawn} == drawn
 
 
-def test_the_sentences_follow_the_data(tmp_path):
+def test_the_sentences_follow_the_data(tmp_path, no_figures):
     text = '[[instances]]\ngenerator = "uniform"\nproducts = 12\nseeds = 8\n[[algorithms]]\nalgorithm = "ts"\n'
     text += '[[algorithms]]\nalgorithm = "greedy"\n[[algorithms]]\nalgorithm = "ts"\nlabel = "=same_$"\n'
     run_studies([study_of(tmp_path, text)], tmp_path / "out", workers=0)

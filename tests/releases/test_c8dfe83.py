@@ -82,7 +82,7 @@ def test_its_settings_file_gives_its_result_and_timetable(cli, tmp_path):
     assert holds(rows(tmp_path / "t.csv"), rows(RELEASE / "timetable.csv"))
 
 
-def test_its_study_file_gives_its_rows(cli, tmp_path):
+def test_its_study_file_gives_its_rows(cli, tmp_path, no_figures):
     assert cli("experiments", RELEASE / "study.toml", "--workers", 0)[0] == 0
     old = [{key: row[key] for key in row if key != "seconds"} for row in rows(RELEASE / "saved/comparison/runs.csv")]
     assert holds(rows(tmp_path / "results/comparison/runs.csv"), old)

@@ -30,5 +30,5 @@ def test_its_saved_study_is_reported(cli, tmp_path):
     assert "ts-vds" in (tmp_path / "saved/study/README.md").read_text()
 
 
-def test_its_study_file_runs(cli):
+def test_its_study_file_runs(cli, no_figures):
     assert cli("experiments", FILES / "study.toml", "--workers", 0)[0] == 0

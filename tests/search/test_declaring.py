@@ -78,7 +78,7 @@ def test_an_edit_is_seen_within_one_process(tmp_path):
         assert spinplan.solve("polyamide", f"{tmp_path}/mine.py:counting").evaluations == expected
 
 
-def test_saved_runs_are_reused_only_while_the_search_is_unchanged(cli, tmp_path):
+def test_saved_runs_are_reused_only_while_the_search_is_unchanged(cli, tmp_path, no_figures):
     (folder := tmp_path / "study").mkdir()
     counting_files(folder)
     (folder / "s.toml").write_text(
