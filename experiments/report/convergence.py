@@ -1,6 +1,6 @@
 """From the saved traces: convergence, the distribution of run times over many targets, and expected running times."""
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -20,6 +20,7 @@ _TABLED_TARGETS = np.array([10, 3, 1, 0.3, 0.1, 0.01])
 _POINTS, _RANGE = 60, 1000  # curves begin at a thousandth of their end
 _VISIBLE_GAP = 0.01
 _Key = TypeVar("_Key", bound=Hashable)
+_Shown = TypeVar("_Shown")
 
 
 def start_remark(rows: list[Row]) -> str:
@@ -30,9 +31,15 @@ def start_remark(rows: list[Row]) -> str:
     return " its-vds builds a better start than the greedy order, which counts in its time but not in its evaluations."
 
 
-def left_out(titles: Collection[str], reason: str) -> str:
-    """For the caption of a figure whose panels with nothing to show are not drawn."""
-    return f" Not drawn, because {reason}: {'; '.join(titles)}." if titles else ""
+def without_flat(
+    panels: dict[str, _Shown], is_flat: Callable[[_Shown], bool], reason: str
+) -> tuple[dict[str, _Shown], str]:
+    """The panels that have something to show, by title, and a remark on the others for the caption."""
+    flat = [title for title, panel in panels.items() if is_flat(panel)]
+    if not flat or len(flat) == len(panels):  # if all are flat, that is the finding
+        return panels, ""
+    shown = {title: panel for title, panel in panels.items() if title not in flat}
+    return shown, f" Not drawn, because {reason}: {'; '.join(flat)}."
 
 
 class _Means(Generic[_Key]):
@@ -91,14 +98,11 @@ class _Progress:
         if not gaps:
             return
         style = {label: look for label, look in style.items() if any(label in own for _, own in gaps.values())}
-        flat = [title for title, panel in gaps.items() if _is_flat(panel)]
-        if len(flat) == len(gaps):  # then that is the finding
-            flat = []
+        shown, left_out = without_flat(gaps, _is_flat, "every search is at the best known cost almost at once")
         caption = (
             f"{under(budget)}The mean gap as the searches go on. A band reaches one standard error over the instances "
-            f"to either side.{self.remark}{left_out(flat, 'every search is at the best known cost almost at once')}"
+            f"to either side.{self.remark}{left_out}"
         )
-        shown = {title: panel for title, panel in gaps.items() if title not in flat}
         yield Picture(f"convergence{suffix}", caption, plot_convergence(shown, self.unit, style))
         caption = (
             f"{under(budget)}The empirical distribution (ECDF) of run times: the share of all pairs of a run and a "

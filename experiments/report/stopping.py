@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.experiments.report.comparison import style_of
-from spinplan.experiments.report.convergence import left_out
+from spinplan.experiments.report.convergence import without_flat
 from spinplan.experiments.report.evidence import Yardstick, by_shipping_and_size, panel_title
 from spinplan.experiments.report.figures.stopping import Rule, plot_stopping
 from spinplan.experiments.report.figures.style import Styles, size_noun
@@ -150,6 +150,10 @@ def _table(outcomes: _Outcomes, advice: dict[tuple[str, int], Rule], whole: Rule
     return Table("left-behind", caption, header, lines, 2)
 
 
+def _is_flat(panel: dict[str, dict[Rule, tuple[float, float]]]) -> bool:
+    return all(by_rule[_PAPER][1] < 0.005 for by_rule in panel.values())
+
+
 def _front(outcomes: _Outcomes, style: Styles) -> Picture:
     points = {
         panel_title(*key): {
@@ -158,14 +162,10 @@ def _front(outcomes: _Outcomes, style: Styles) -> Picture:
         }
         for key, by_label in outcomes.items()
     }
-    flat = [title for title, own in points.items() if all(by_rule[_PAPER][1] < 0.005 for by_rule in own.values())]
-    if len(flat) == len(points):  # then that is the finding
-        flat = []
+    shown, left_out = without_flat(points, _is_flat, "the paper's rule is within 0.005% of the best known cost")
     caption = (
         "Each dot is a rule: the arithmetic mean of its gap against the geometric mean of its evaluations. "
         "A line joins the rules that no other beats. Where there is room, they are labelled with their limits on "
         "iterations and stall."
     )
-    caption += left_out(flat, "the paper's rule is within 0.005% of the best known cost")
-    shown = {title: own for title, own in points.items() if title not in flat}
-    return Picture("front", caption, plot_stopping(shown, _PAPER, style))
+    return Picture("front", caption + left_out, plot_stopping(shown, _PAPER, style))
