@@ -4,6 +4,7 @@ Whatever adds up changeover by changeover goes into `arc` and `delay`. The rest 
 the cycle time of several stages, slower runs, and the penalties for broken limits.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,9 @@ def cycle_problem(plant: Plant) -> Problem:
     delay = time[-1] + plant.run_time_h[:, -1] if positional else _NO_MATRIX
     if not coupled and cycle_rate > 0:  # with one stage, the cycle time is a sum over changeovers too
         arc = arc + cycle_rate * time[0]
-        constant += cycle_rate * float(fixed_usage[1])
+        running = cycle_rate * float(fixed_usage[1])
+        # A lone product never waits. Its two terms cancel, and what rounding leaves of them is no cost.
+        constant = 0.0 if math.isclose(-constant, running, rel_tol=1e-14) else constant + running
         cycle_rate = 0.0
     return Problem(
         n,

@@ -154,3 +154,11 @@ def test_a_solver_that_cannot_be_imported_only_weakens_the_bound(monkeypatch, al
     result = spinplan.solve(plant, algorithm, max_iterations=200)
     assert (result.status, "highspy cannot be imported" in result.warnings[0]) == ("feasible", True)
     assert result.bound > best.profit >= result.profit - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lone_product_costs_nothing_in_any_number_of_cycles(seed):
+    plant = random_plant(seed, 1, stages=1, shipping="continuous")
+    for count in range(1, 31):
+        result = spinplan.solve(plant.with_cycles(count))
+        assert (result.status, result.cost) == ("optimal", 0)
