@@ -1,6 +1,5 @@
 """What release c8dfe83 promised: its programs run, its files open, and its searches give the same orders."""
 
-import csv
 import json
 import runpy
 import shutil
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import recorded
+from comparing import holds, rows
 
 import spinplan
 
@@ -27,19 +27,6 @@ FLAGS = {
     "report": "",
 }
 pytestmark = pytest.mark.filterwarnings("ignore:.*takes no")
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-
-
-def holds(new, old):
-    """Whether `new` has all that `old` has. It may have more keys."""
-    if isinstance(old, dict):
-        return all(holds(new[key], value) for key, value in old.items())
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == (pytest.approx(old, rel=1e-9, abs=1e-8) if isinstance(old, float) else old)
 
 
 def test_a_program_that_uses_every_public_name_runs(tmp_path, monkeypatch):
