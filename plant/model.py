@@ -20,7 +20,7 @@ from spinplan.plant.arrays import (
     rate_array,
     read_only,
 )
-from spinplan.plant.book import Book, numbers_of, without
+from spinplan.plant.books.book import Book, numbers_of, without
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, legible, shown, unknown
 from spinplan.plant.orders import Line, Order, checked_lines, checked_orders

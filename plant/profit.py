@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.timing import book_facts
 from spinplan.plant.cycle import cycle_facts
 from spinplan.plant.errors import amount, some
 from spinplan.plant.facts import Facts, allowance
 from spinplan.plant.model import Plant
-from spinplan.plant.parallel_lines import book_facts
 
 
 class CostTerm(NamedTuple):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.timing import line_runs
 from spinplan.plant.checks import Floats
 from spinplan.plant.cycle import changeover_hours, last_stage_hours, stage_loads, successors
 from spinplan.plant.model import Plant
-from spinplan.plant.parallel_lines import line_runs
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from spinplan.plant.lazy_names import export_lazily
 
 if TYPE_CHECKING:
-    from spinplan.search.declaring import Search, declare
-    from spinplan.search.driver import drive
-    from spinplan.search.parameters import Choice, Flag, Number, Whole
-    from spinplan.search.stopping import Stop
-    from spinplan.search.tracker import below, count_evaluations, end_iteration, may_go_on, offer, uniform
+    from spinplan.search.declaring.parameters import Choice, Flag, Number, Whole
+    from spinplan.search.declaring.search import Search, declare
+    from spinplan.search.declaring.stopping import Stop
+    from spinplan.search.running.driver import drive
+    from spinplan.search.running.tracker import below, count_evaluations, end_iteration, may_go_on, offer, uniform
 
 __all__ = [
     "Choice",
@@ -31,10 +31,10 @@ __all__ = [
 export_lazily(
     __name__,
     {
-        "declaring": "Search declare",
-        "driver": "drive",
-        "parameters": "Choice Flag Number Whole",
-        "stopping": "Stop",
-        "tracker": "below count_evaluations end_iteration may_go_on offer uniform",
+        "declaring.search": "Search declare",
+        "running.driver": "drive",
+        "declaring.parameters": "Choice Flag Number Whole",
+        "declaring.stopping": "Stop",
+        "running.tracker": "below count_evaluations end_iteration may_go_on offer uniform",
     },
 )

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from spinplan.plant.files.any_form import read, write
     from spinplan.plant.model import Plant
     from spinplan.plant.orders import Line, Order
-    from spinplan.search.result import Result
+    from spinplan.search.outcomes.result import Result
 
 __all__ = ["InputError", "Line", "Order", "Plant", "Result", "evaluate", "read", "solve", "write"]
 __version__ = "0.1.0"

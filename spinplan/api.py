@@ -3,13 +3,13 @@
 import os
 from typing import Any
 
-from spinplan.plant.book import LineSequences
+from spinplan.plant.books.book import LineSequences
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
-from spinplan.search.declaring import Search
-from spinplan.search.result import Result
-from spinplan.search.run import assess, run
-from spinplan.search.settings import Settings
+from spinplan.search.declaring.search import Search
+from spinplan.search.outcomes.result import Result
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import assess, run
 
 
 def solve(

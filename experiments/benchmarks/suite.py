@@ -14,9 +14,9 @@ from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.budgets import Budget
 from spinplan.experiments.studies.study import Entrant, Instance, Study, precision_of
 from spinplan.plant.files import disk
-from spinplan.search.result import names_of
-from spinplan.search.run import assess
-from spinplan.search.settings import Settings
+from spinplan.search.outcomes.result import names_of
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import assess
 
 
 def studies_of(

@@ -44,8 +44,8 @@ class Lap(NamedTuple):
 
 
 def _ours(plant: Plant, algorithm: str, target: float | None, seconds: float, seeds: int) -> list[Answer]:
-    from spinplan.search.run import run
-    from spinplan.search.settings import Settings
+    from spinplan.search.running.settings import Settings
+    from spinplan.search.solving.run import run
 
     def solve(seed: int, **rules: Any) -> Answer:
         result = run(plant, replace(Settings.of(algorithm=algorithm, seed=seed, **rules), tightens=False))

@@ -16,7 +16,7 @@ from spinplan.experiments.report.findings import recommendation
 from spinplan.experiments.report.markup import Picture, Section, Table
 from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION, Row, SavedStudy
 from spinplan.plant.checks import Floats
-from spinplan.search.stopping import PAPER_ITERATIONS, PAPER_STALL
+from spinplan.search.declaring.stopping import PAPER_ITERATIONS, PAPER_STALL
 
 _PAPER: Rule = PAPER_ITERATIONS, PAPER_STALL
 _ITERATIONS = (10, 25, PAPER_ITERATIONS, 250, 500, 1000, 2500, 5000)

@@ -17,7 +17,7 @@ from spinplan.plant.files import disk
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.csv_text import csv_text
 from spinplan.plant.profit import breakdown
-from spinplan.search.result import Result
+from spinplan.search.outcomes.result import Result
 
 # The Gantt chart belongs to the layer above, which hands it in.
 DrawSchedule = Callable[[Result], Figure]

@@ -14,8 +14,8 @@ from spinplan.experiments.running.saved_study import Row, save_rows
 from spinplan.experiments.running.worker import Kind
 from spinplan.experiments.studies.study import Study, Task
 from spinplan.plant.files import disk
-from spinplan.search.declaring import Search
-from spinplan.search.signals import raise_if_interrupted
+from spinplan.search.declaring.search import Search
+from spinplan.search.running.signals import raise_if_interrupted
 
 # Called with the study's name, its finished runs and all its runs.
 Progress = Callable[[str, int, int], None]

@@ -17,10 +17,10 @@ from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import TO_ORDER, Plant
-from spinplan.search.own_code import OwnCode
-from spinplan.search.result import Result
-from spinplan.search.run import assess, run
-from spinplan.search.settings import Settings
+from spinplan.search.declaring.own_code import OwnCode
+from spinplan.search.outcomes.result import Result
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import assess, run
 
 Outcome = dict[str, Any]  # the fields of a `Row` from `status` on, and "trace"
 Kind = tuple[str | OwnCode, str]  # an algorithm and a shipping mode, which together decide the compiled code

@@ -16,11 +16,11 @@ from spinplan.plant import checks
 from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_ORDERS
-from spinplan.search.declaring import Search
-from spinplan.search.own_code import OwnCode
-from spinplan.search.parameters import spelt
-from spinplan.search.registry import built_in, find_search
-from spinplan.search.settings import STARTS, Settings, UnusedSetting, known_parameters
+from spinplan.search.choosing.registry import built_in, find_search
+from spinplan.search.declaring.own_code import OwnCode
+from spinplan.search.declaring.parameters import spelt
+from spinplan.search.declaring.search import Search
+from spinplan.search.running.settings import STARTS, Settings, UnusedSetting, known_parameters
 
 REPORTS = ("comparison", "lead", "table5", "tenure", "stopping", "cycles")
 

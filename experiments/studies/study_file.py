@@ -18,11 +18,11 @@ from spinplan.plant.errors import InputError, check_keys, located, shown, unknow
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.toml_file import read_toml
 from spinplan.plant.orders import MAX_ORDERS
-from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS
-from spinplan.search.registry import find_search
-from spinplan.search.settings import Settings, known_parameters
-from spinplan.search.settings_file import read_config
-from spinplan.search.stopping import PAPER_ITERATIONS, Stop
+from spinplan.search.choosing.registry import find_search
+from spinplan.search.choosing.settings_file import read_config
+from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS
+from spinplan.search.declaring.stopping import PAPER_ITERATIONS, Stop
+from spinplan.search.running.settings import Settings, known_parameters
 from spinplan.search.tabu.declaration import is_tabu_search
 
 FORMAT = 1

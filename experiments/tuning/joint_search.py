@@ -25,7 +25,7 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
-from spinplan.search.signals import raise_if_interrupted
+from spinplan.search.running.signals import raise_if_interrupted
 
 
 def require_optuna() -> None:

@@ -22,7 +22,7 @@ from spinplan.plant import checks
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.model import Plant
-from spinplan.search.settings_file import write_config
+from spinplan.search.choosing.settings_file import write_config
 from spinplan.search.tabu.declaration import is_tabu_search
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 

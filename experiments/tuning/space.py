@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from spinplan.plant.errors import InputError
-from spinplan.search.declaring import Search
-from spinplan.search.registry import built_in, find_search
-from spinplan.search.settings import STARTS
-from spinplan.search.stopping import Stop
+from spinplan.search.choosing.registry import built_in, find_search
+from spinplan.search.declaring.search import Search
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.running.settings import STARTS
 from spinplan.search.tabu.declaration import ts, ts_ff, ts_vds
 
 _COUNTED_RULES = ("max_iterations", "max_stall")

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import Flags, Floats, Products, record_type
 from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.plant.books.timing import is_firm
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
-from spinplan.plant.parallel_lines import is_firm
 
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
 # Both share the digits of one number, so a finer share would blur the money of a book that has to be late.

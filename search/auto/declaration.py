@@ -3,10 +3,10 @@
 from typing import Any
 
 from spinplan.kernels.interface import AnyProblem
-from spinplan.search.context import Context
-from spinplan.search.declaring import Search, declare
+from spinplan.search.declaring.search import Search, declare
 from spinplan.search.exact.declaration import exact, is_instant
 from spinplan.search.iterated.declaration import its_vds
+from spinplan.search.running.context import Context
 
 
 def choose_search(problem: AnyProblem) -> Search:

@@ -5,7 +5,7 @@ from spinplan.search.bounds.cheapest import least_into
 from spinplan.search.bounds.feasibility import cycle_obstacle
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 from spinplan.search.bounds.relaxation import relax
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 
 def find_bound(context: Context, time_share: float) -> None:

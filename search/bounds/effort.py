@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinplan.kernels.arrays import Floats
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 
 @dataclass

@@ -6,7 +6,7 @@ from spinplan.kernels.arrays import Floats
 from spinplan.plant.errors import amount
 from spinplan.search.bounds.assignment import make_assignment
 from spinplan.search.bounds.relaxation import solve_assignment, without_diagonal
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _TIME_SHARE = 0.1
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers, unsigned
 from spinplan.kernels.compiling.decorators import kernel, span
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 
 def priced(context: Context, time_share: float) -> tuple[float, Floats]:

@@ -10,7 +10,7 @@ from spinplan.kernels.cycle.problem import Problem
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
 from spinplan.search.bounds.assignment import Assignment, assign, blend, make_assignment
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _EFFORT = 5_000_000  # steps of the assignment kernel between looks at the clock
 

@@ -11,7 +11,7 @@ from spinplan.search.bounds.cycle_program import Model
 from spinplan.search.bounds.effort import Effort, rounded_up
 from spinplan.search.bounds.linear import Relaxed
 from spinplan.search.bounds.relaxation import Relaxation
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _FIRST_CHOICES = 6  # into and out of each product
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import Relaxation
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _WORK = 3.3e8  # without a time limit: up to about a second
 _MOST_FOR_CUTS, _MOST_FOR_COUPLED_CUTS, _MOST_FOR_PATHS, _MOST_ORDERS = 1200, 400, 250, 200

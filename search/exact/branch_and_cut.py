@@ -14,8 +14,8 @@ from spinplan.search.bounds.effort import Effort, rounded_up
 from spinplan.search.bounds.linear import OutOfEffort
 from spinplan.search.bounds.relaxation import Relaxation
 from spinplan.search.bounds.subtour_bound import Root, raise_bound, solve_root
-from spinplan.search.context import Context
-from spinplan.search.start import rotated
+from spinplan.search.running.context import Context
+from spinplan.search.running.start import rotated
 
 _TOLERANCE = 1e-10  # an order that could be better by no more than this share is not looked for
 _WHOLE = 1e-6

@@ -8,12 +8,12 @@ from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.tightening import has_solver, has_waiting, tighten
-from spinplan.search.context import Context
-from spinplan.search.declaring import declare
+from spinplan.search.declaring.search import declare
+from spinplan.search.declaring.stopping import Stop
 from spinplan.search.exact.enumeration import can_enumerate, enumerate_orders
 from spinplan.search.exact.subsets import MOST_FOR_SUBSETS, solve_subsets
 from spinplan.search.iterated.declaration import iterate, its_vds
-from spinplan.search.stopping import Stop
+from spinplan.search.running.context import Context
 
 _INSTANT_SUBSETS = 16  # products
 # An order book of this size is always proven, and a larger one if so many nodes will do.

@@ -7,7 +7,7 @@ from spinplan.kernels.compiling.decorators import kernel
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import full_cost
 from spinplan.kernels.rearranging import copy_into
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 MOST_TO_ENUMERATE = 9  # products that are free to move
 

@@ -16,8 +16,8 @@ from spinplan.kernels.orders.cost import advance, dated_cost
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.plant.facts import LIMIT_TOLERANCE
 from spinplan.plant.profit import breakdown, objective
-from spinplan.search.context import Context
-from spinplan.search.tracker import ROUNDING
+from spinplan.search.running.context import Context
+from spinplan.search.running.tracker import ROUNDING
 
 # What is judged: the hours that firm orders are late, the cost of the orders, the length, and the changeovers' cost.
 _FIRM, _COST, _LENGTH, _SPENT = range(4)

@@ -8,8 +8,8 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.kernels.compiling.decorators import kernel
-from spinplan.search.context import Context
 from spinplan.search.exact.enumeration import fixed_places
+from spinplan.search.running.context import Context
 
 MOST_FOR_SUBSETS = 20  # products; the table then takes 80 MB
 _SUBSETS_A_SLICE = 1 << 15

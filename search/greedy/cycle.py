@@ -4,7 +4,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Products
 from spinplan.kernels.compiling.decorators import kernel
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 
 @kernel

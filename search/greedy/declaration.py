@@ -1,9 +1,9 @@
 """greedy: the paper's start, as a search of its own."""
 
 from spinplan.search.bounds.any_plant import find_bound
-from spinplan.search.context import Context
-from spinplan.search.declaring import declare
-from spinplan.search.start import greedy_order
+from spinplan.search.declaring.search import declare
+from spinplan.search.running.context import Context
+from spinplan.search.running.start import greedy_order
 
 
 @declare("greedy", stop=None)

@@ -6,7 +6,7 @@ from spinplan.kernels.arrays import Floats, Integers, Products
 from spinplan.kernels.compiling.decorators import kernel
 from spinplan.kernels.orders.cost import advance
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 
 def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> Products:

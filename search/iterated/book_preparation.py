@@ -10,15 +10,15 @@ from spinplan.kernels.compiling.decorators import kernel
 from spinplan.kernels.models import make_tour
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import refresh_book
-from spinplan.search.context import Context
-from spinplan.search.driver import Prepare
 from spinplan.search.greedy.order_book import dispatch
 from spinplan.search.iterated.elite import make_elite
 from spinplan.search.iterated.episodes import TUNING, make_episodes
 from spinplan.search.iterated.order_book import search_book
 from spinplan.search.iterated.rebuilding import prepare_rebuilding
 from spinplan.search.iterated.trades import MOST_TRADES, Candidates
-from spinplan.search.tracker import Tracker
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import Prepare
+from spinplan.search.running.tracker import Tracker
 
 # The urgency and the thrift of the starts that are tried.
 _RULES = ((0.0, 0.0), (0.03, 0.5), (0.003, 0.2), (0.3, 0.0), (0.03, 0.0), (0.003, 0.0), (0.1, 1.0), (0.01, 0.5))

@@ -12,9 +12,9 @@ import numpy as np
 from spinplan.kernels.arrays import Floats, Integers, Products
 from spinplan.plant.checks import LARGEST
 from spinplan.plant.model import Plant
-from spinplan.search.context import Context
-from spinplan.search.start import start_order
-from spinplan.search.stopping import Stop
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.running.context import Context
+from spinplan.search.running.start import start_order
 
 _FEWEST_PRODUCTS = 600
 _GROUPS = 250

@@ -24,7 +24,7 @@ from spinplan.search.iterated.episodes import (
     rest_if_back,
     wake,
 )
-from spinplan.search.tracker import ROUNDING, Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
 
 # Candidates for each product, by turns of episodes. Few are quicker; many are needed where
 # products come in groups so alike that they fill one another's lists.

@@ -5,9 +5,8 @@ from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.relaxation import Relaxation, relax
 from spinplan.search.bounds.tightening import tighten, usual_effort
-from spinplan.search.context import Context
-from spinplan.search.declaring import declare
-from spinplan.search.driver import race
+from spinplan.search.declaring.search import declare
+from spinplan.search.declaring.stopping import Stop
 from spinplan.search.exact.enumeration import enumerate_orders
 from spinplan.search.iterated.coarse import coarse_order, suits_coarsening
 from spinplan.search.iterated.preparation import (
@@ -17,7 +16,8 @@ from spinplan.search.iterated.preparation import (
     prepare_period_end,
     prepare_symmetric,
 )
-from spinplan.search.stopping import Stop
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import race
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
 _FEWEST_PRODUCTS = 5  # for a kick to have room

@@ -12,7 +12,7 @@ from spinplan.kernels.arrays import Flags, Floats, Products, Record, new_record,
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper
 from spinplan.kernels.rearranging import copy_into
-from spinplan.search.tracker import Tracker, below, is_lower
+from spinplan.search.running.tracker import Tracker, below, is_lower
 
 _STATE = record_type(count=np.int64, stall=np.int64, patience=np.int64, idle=np.int64, most_idle=np.int64)
 

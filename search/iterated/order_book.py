@@ -14,7 +14,7 @@ from spinplan.kernels.rearranging import copy_into, reverse_stretch
 from spinplan.search.iterated.elite import Elite, cross, ends_episode
 from spinplan.search.iterated.episodes import Episodes, accepts, next_on_agenda, rest_if_back, wake
 from spinplan.search.iterated.trades import Candidates, best_trade, gap_at
-from spinplan.search.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.search.running.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
 
 
 @kernel

@@ -21,7 +21,7 @@ from spinplan.search.iterated.episodes import (
     rest_if_back,
     wake,
 )
-from spinplan.search.tracker import ROUNDING, Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, may_go_on, offer, uniform
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
 _SHORT = 3  # blocks up to this length are always tried

@@ -16,13 +16,13 @@ from spinplan.search.bounds.assignment import best_neighbours, patch
 from spinplan.search.bounds.effort import grain_of, rounded_up
 from spinplan.search.bounds.one_tree import nearness, priced
 from spinplan.search.bounds.relaxation import Relaxation, smith_order, without_diagonal
-from spinplan.search.context import Context
-from spinplan.search.driver import Prepare
 from spinplan.search.iterated import symmetric
 from spinplan.search.iterated.continuous import BREADTHS, search_continuous
 from spinplan.search.iterated.episodes import TUNING, make_episodes
 from spinplan.search.iterated.period_end import make_candidates, search_period_end
-from spinplan.search.tracker import Tracker
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import Prepare
+from spinplan.search.running.tracker import Tracker
 
 _CANDIDATES = 40  # for each product, under period-end shipping
 

@@ -16,9 +16,9 @@ from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.orders.cost import book_cost
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.rearranging import copy_into
-from spinplan.search.context import Context
-from spinplan.search.driver import Prepare
-from spinplan.search.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import Prepare
+from spinplan.search.running.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
 
 _STRETCHES, _LONGEST = 3, 4  # the most that an iteration takes out
 _SURCHARGE = 2.5

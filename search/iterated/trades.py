@@ -12,7 +12,7 @@ from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.deltas import change_between, change_within
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
-from spinplan.search.tracker import ROUNDING, Tracker, below, uniform
+from spinplan.search.running.tracker import ROUNDING, Tracker, below, uniform
 
 MOST_TRADES = 512
 _REACH, _REACH_BETWEEN = 4, 3  # positions to either side, on the order's own line and on another

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from spinplan.search.context import Context
-from spinplan.search.declaring import declare
-from spinplan.search.driver import drive
-from spinplan.search.stopping import PAPER_STOP
+from spinplan.search.declaring.search import declare
+from spinplan.search.declaring.stopping import PAPER_STOP
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import drive
 from spinplan.search.tabu.ejection_chain import tabu_search
 from spinplan.search.tabu.filter_and_fan import filter_and_fan, make_beam
 from spinplan.search.tabu.memory import Memory, make_memory

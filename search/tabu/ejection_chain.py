@@ -5,10 +5,10 @@ import numpy as np
 from spinplan.kernels.compiling.decorators import inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
+from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
 from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice, is_fixed
 from spinplan.search.tabu.scanning import consider_product
-from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 
 
 @kernel

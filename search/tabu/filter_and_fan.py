@@ -14,10 +14,10 @@ from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
+from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
 from spinplan.search.tabu.memory import ADMISSIBLE, STALE, Memory, chosen, clear_choice
 from spinplan.search.tabu.scanning import consider_product
-from spinplan.search.tracker import Tracker, below, is_lower, may_go_on
 
 
 @by_reference

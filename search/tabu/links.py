@@ -3,11 +3,11 @@
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
 from spinplan.kernels.rearranging import SWAP, Move, copy_into
+from spinplan.search.running.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
 from spinplan.search.tabu.memory import Memory, product_cell
 from spinplan.search.tabu.reaction import escape, react
 from spinplan.search.tabu.scanning import make_move
 from spinplan.search.tabu.signatures import signature
-from spinplan.search.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
 
 
 @inline

@@ -22,9 +22,9 @@ from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, line_at
 from spinplan.kernels.rearranging import NO_MOVE, REVERSE, SWAP, Move, cuts_of
 from spinplan.kernels.rewiring import exchange_rewiring, swap_rewiring
+from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu.reaction import Reaction, make_reaction
 from spinplan.search.tabu.signatures import changeover_key, make_keys
-from spinplan.search.tracker import Tracker, is_lower
 
 # The kind of a move that its neighbourhood makes by itself is this plus the neighbourhood's number.
 FIRST_OWN_KIND = REVERSE + 1

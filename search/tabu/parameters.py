@@ -5,7 +5,7 @@ from typing import Any
 
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.search.parameters import Flag, Parameter, Whole
+from spinplan.search.declaring.parameters import Flag, Parameter, Whole
 from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS
 
 PAPER_TENURE = 7

@@ -11,7 +11,7 @@ import numpy as np
 from spinplan.kernels.arrays import Integers, Products, Record, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper
 from spinplan.kernels.rearranging import BLOCK, copy_into, rearrange
-from spinplan.search.tracker import Tracker, below
+from spinplan.search.running.tracker import Tracker, below
 
 _FIRST_TENURE = 3.0
 _GROWTH, _SHRINKAGE = 1.1, 0.9

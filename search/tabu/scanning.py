@@ -8,9 +8,9 @@ from spinplan.kernels.arrays import Products, signed
 from spinplan.kernels.compiling.decorators import helper, inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import Move, rearrange
+from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu import neighbourhoods
 from spinplan.search.tabu.memory import FIRST_OWN_KIND, Memory
-from spinplan.search.tracker import Tracker
 
 PAPER_NEIGHBOURHOODS = ("insert", "swap", "block")
 _FOUND = sorted(module.name for module in pkgutil.iter_modules(neighbourhoods.__path__))

@@ -14,7 +14,7 @@ import spinplan
 from spinplan.cli import laboratory, plants, schedules, searches
 from spinplan.cli.terminal import note, silence
 from spinplan.plant.errors import CostMismatch, InputError
-from spinplan.search.signals import handling_signals
+from spinplan.search.running.signals import handling_signals
 
 app = typer.Typer(
     help="Find the most profitable order in which to make products on a continuous plant.\n\n"

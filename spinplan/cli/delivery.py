@@ -8,10 +8,10 @@ import typer
 
 from spinplan.cli.terminal import note, print_table, silence
 from spinplan.plant.errors import InputError
-from spinplan.search.signals import finish_despite_signals
+from spinplan.search.running.signals import finish_despite_signals
 
 if TYPE_CHECKING:
-    from spinplan.search.result import Result
+    from spinplan.search.outcomes.result import Result
 
 _MOST_RUNS_SHOWN = 40
 _CHARTS = (".png", ".svg", ".pdf")  # these come last: without memory, their libraries may end the process

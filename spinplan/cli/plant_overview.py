@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from spinplan.cli.terminal import print_table
+from spinplan.plant.books.timing import is_firm
 from spinplan.plant.cycle import load_range
 from spinplan.plant.dates import calendar
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
-from spinplan.plant.parallel_lines import is_firm
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 
 _MOST_ROWS = 30

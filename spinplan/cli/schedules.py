@@ -8,7 +8,7 @@ import typer
 from spinplan.cli import options as common
 from spinplan.cli.delivery import deliver
 from spinplan.cli.terminal import note, search_progress
-from spinplan.search.signals import finish_despite_signals
+from spinplan.search.running.signals import finish_despite_signals
 
 
 def solve(
@@ -99,9 +99,9 @@ def solve(
 ) -> None:
     """Find the best sequence of products or orders."""
     from spinplan.export.files import check_output
-    from spinplan.search.result import Interrupted
-    from spinplan.search.run import assess, run
-    from spinplan.search.settings import STARTS, Settings
+    from spinplan.search.outcomes.result import Interrupted
+    from spinplan.search.running.settings import STARTS, Settings
+    from spinplan.search.solving.run import assess, run
 
     given: dict[str, Any] = {
         "algorithm": algorithm,
@@ -173,6 +173,6 @@ def evaluate(
     for path in out or ():
         check_output(path, files)
 
-    from spinplan.search.run import assess
+    from spinplan.search.solving.run import assess
 
     deliver(assess(data, names), None, out or [], as_json)

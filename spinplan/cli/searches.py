@@ -13,8 +13,8 @@ def searches(
     ] = None,
 ) -> None:
     """List the searches, with their parameters and defaults."""
-    from spinplan.search.parameters import spelt
-    from spinplan.search.registry import built_in, find_search
+    from spinplan.search.choosing.registry import built_in, find_search
+    from spinplan.search.declaring.parameters import spelt
 
     for search in [find_search(name) for name in names or built_in()]:
         lines = [search.summary]

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
-    from spinplan.search.context import Context
+    from spinplan.search.running.context import Context
 
 _QUIET_S = 0.5  # a shorter search shows no progress
 

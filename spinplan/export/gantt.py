@@ -19,8 +19,8 @@ from spinplan.export.timetable import Activity, activities
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import calendar
 from spinplan.plant.timetable import stock_over_time
-from spinplan.search.result import Result
-from spinplan.search.summary import headline
+from spinplan.search.outcomes.result import Result
+from spinplan.search.outcomes.summary import headline
 
 _CHARACTER_IN = 0.07  # about the width of a letter at the labels' size
 _LONGEST_LABEL = 24

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from spinplan.export.timetable import Rows
 from spinplan.plant.profit import COST_TERMS
-from spinplan.search.result import Result
-from spinplan.search.summary import MONEY_LABELS, money_shown
+from spinplan.search.outcomes.result import Result
+from spinplan.search.outcomes.summary import MONEY_LABELS, money_shown
 
 _LONGEST_CELL = 30_000  # characters; a spreadsheet cuts a cell off at 32,767
 _HOURS = ("cycle_time_h", "changeover_time_h", "firm_late_h")

@@ -7,7 +7,7 @@ from typing import Any
 
 from spinplan.plant.dates import calendar
 from spinplan.plant.timetable import Changeover, Run, book_activities, changeovers
-from spinplan.search.result import Result
+from spinplan.search.outcomes.result import Result
 
 Rows = list[list[Any]]
 Activity = dict[str, Any]

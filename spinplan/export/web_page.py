@@ -9,8 +9,8 @@ from plotly.offline import get_plotlyjs
 from spinplan.export.colours import CHANGEOVER, LATE, product_colours
 from spinplan.export.tables import cost_rows
 from spinplan.export.timetable import activities, titles_of
-from spinplan.search.result import Result
-from spinplan.search.summary import headline, verdict
+from spinplan.search.outcomes.result import Result
+from spinplan.search.outcomes.summary import headline, verdict
 
 _PARTS = Path(__file__).parent / "page"
 

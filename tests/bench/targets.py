@@ -23,8 +23,8 @@ import spinplan
 from spinplan.experiments.benchmarks.catalogue import find_benchmarks
 from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.generators import generate
-from spinplan.search.run import run
-from spinplan.search.settings import Settings
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import run
 
 SHIPPING = ("period-end", "continuous")
 # A child's peak memory starts from its parent's, so a small process stands in between.

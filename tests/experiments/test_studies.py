@@ -123,7 +123,7 @@ def test_table_5_is_computed_and_redrawn_without_a_search(cli, tmp_path, monkeyp
     for path in drawn:
         path.unlink()
     monkeypatch.setattr(
-        "spinplan.search.context.Context.__post_init__", lambda context: pytest.fail("a search was run")
+        "spinplan.search.running.context.Context.__post_init__", lambda context: pytest.fail("a search was run")
     )
     assert cli("report", "out")[0] == 0
     assert {path: path.read_bytes() for path in drawn} == drawn

@@ -21,10 +21,10 @@ from spinplan.search.bounds.paths.shortest import shortest_path
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.subtours import subtours
 from spinplan.search.bounds.tightening import tighten
-from spinplan.search.context import Context
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.settings import Settings
-from spinplan.search.start import start_order
+from spinplan.search.running.context import Context
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.start import start_order
 
 seeds = st.integers(0, 10_000)
 

@@ -14,9 +14,9 @@ from spinplan import Line, Order, Plant
 from spinplan.kernels.orders import problem as book_arrays
 from spinplan.plant import profit
 from spinplan.plant.errors import CostMismatch
-from spinplan.search import cycles, run
-from spinplan.search.settings import Settings
-from spinplan.search.signals import Terminated
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.signals import Terminated
+from spinplan.search.solving import cycles, run
 
 HARD = ROOT / "tests" / "hard-cases"
 on_books = pytest.mark.xdist_group("books")
@@ -120,7 +120,9 @@ def test_every_floor_holds_for_its_number_of_cycles(seed, stages, limits, is_fre
             assert min(bounds) >= result.profit - 1e-6
 
 
-@pytest.mark.parametrize("place", ["spinplan.search.cycles.breakdown", "spinplan.search.run.start_order"])
+@pytest.mark.parametrize(
+    "place", ["spinplan.search.solving.cycles.breakdown", "spinplan.search.solving.run.start_order"]
+)
 @pytest.mark.parametrize(("interruption", "name"), [(KeyboardInterrupt, "Ctrl-C"), (Terminated, "SIGTERM")])
 def test_an_interruption_between_two_numbers_of_cycles_keeps_the_schedule(monkeypatch, place, interruption, name):
     module, _, function = place.rpartition(".")

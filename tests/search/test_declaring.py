@@ -14,7 +14,7 @@ import spinplan
 import spinplan.experiments
 from spinplan import InputError
 from spinplan.search import Choice, Flag, Number, Stop, Whole, declare, drive, end_iteration, may_go_on, offer
-from spinplan.search.registry import find_search
+from spinplan.search.choosing.registry import find_search
 
 ANNEALING = f"{ROOT}/examples/annealing.py:annealing"
 # It counts `step()` evaluations an iteration, so its result shows which code has run.

@@ -17,9 +17,9 @@ import spinplan
 from spinplan.kernels.cycle import ring as rings
 from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.models import make_problem
-from spinplan.search import driver
-from spinplan.search.run import run
-from spinplan.search.settings import Settings
+from spinplan.search.running import driver
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import run
 
 SEARCHES = ["its-vds", "ts", "ts-vds", "ts-ff"]
 SHIPPING = ["continuous", "period-end"]

@@ -12,11 +12,11 @@ from scipy.optimize import linear_sum_assignment
 
 import spinplan
 from spinplan.search.bounds.assignment import assign, blend, make_assignment, nearest, patch
-from spinplan.search.context import Context
+from spinplan.search.choosing.registry import built_in
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.registry import built_in
-from spinplan.search.settings import Settings
-from spinplan.search.start import start_order
+from spinplan.search.running.context import Context
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.start import start_order
 
 
 def milp_profit(plant):

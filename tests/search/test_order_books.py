@@ -101,7 +101,7 @@ def test_greedy_is_its_twin(plant):
 def test_seeds_fix_the_result_and_a_start_is_never_made_worse(algorithm, features, monkeypatch):
     plant = random_book(3, 30, 3, 1, features)
     first = spinplan.solve(plant, algorithm, threads=2, max_iterations=200)
-    monkeypatch.setattr("spinplan.search.driver._SLICE_S", 1e-9)
+    monkeypatch.setattr("spinplan.search.running.driver._SLICE_S", 1e-9)
     again = spinplan.solve(plant, algorithm, threads=2, max_iterations=200)
     assert (first.lines, first.evaluations) == (again.lines, again.evaluations)
     greedy, later = (

@@ -11,7 +11,7 @@ from plants import plants, random_plant, some_order
 
 import spinplan
 from spinplan.plant.profit import breakdown
-from spinplan.search.driver import random_state
+from spinplan.search.running.driver import random_state
 
 TABU_SEARCHES = ["ts", "ts-vds", "ts-ff"]
 

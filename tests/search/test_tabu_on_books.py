@@ -10,7 +10,7 @@ from books import random_book
 
 import spinplan
 from spinplan.experiments import generate
-from spinplan.search import driver
+from spinplan.search.running import driver
 from spinplan.search.tabu import declaration
 
 

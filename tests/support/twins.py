@@ -11,10 +11,10 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
-from spinplan.search.context import Context
 from spinplan.search.exact.branch_and_cut import branch_and_cut
-from spinplan.search.settings import Settings
-from spinplan.search.start import start_order
+from spinplan.search.running.context import Context
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.start import start_order
 
 
 def moved_block(order, start, length, to):

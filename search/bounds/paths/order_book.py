@@ -15,7 +15,7 @@ from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
 from spinplan.search.bounds.order_book import book_floors
 from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
 from spinplan.search.bounds.paths.network import Network
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _MOST_CELLS = 4e7  # arcs times levels, over all lines
 

@@ -12,7 +12,7 @@ from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
 from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
 from spinplan.search.bounds.paths.network import Network
 from spinplan.search.bounds.relaxation import Relaxation, without_diagonal
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _LEVELS_EACH = 4  # for a product of the mean weight
 

@@ -2,9 +2,9 @@
 
 from spinplan.kernels.compiling.decorators import inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
+from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu.memory import Memory, is_fixed
 from spinplan.search.tabu.neighbourhoods.insert import weigh_places
-from spinplan.search.tracker import Tracker
 
 _INSERT = 0  # the number of that neighbourhood
 

@@ -5,8 +5,8 @@ from spinplan.kernels.compiling.decorators import helper, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas
 from spinplan.kernels.rearranging import BLOCK
 from spinplan.kernels.scans import place_after
+from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory, to_beat, weigh
-from spinplan.search.tracker import Tracker, count_evaluations
 
 
 @spliced

@@ -4,8 +4,8 @@ from spinplan.kernels.arrays import Products
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, reverse_change
 from spinplan.kernels.rearranging import copy_into, reverse_stretch
+from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory, is_fixed, to_beat, weigh_trial
-from spinplan.search.tracker import Tracker, count_evaluations
 
 
 @helper

@@ -4,8 +4,8 @@ from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import helper
 from spinplan.kernels.interface import AnyProblem, AnyTour, swap_deltas
 from spinplan.kernels.rearranging import SWAP
+from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory, to_beat, weigh
-from spinplan.search.tracker import Tracker, count_evaluations
 
 
 @helper

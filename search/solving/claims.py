@@ -8,7 +8,7 @@ from spinplan.kernels.interface import full_cost
 from spinplan.plant.errors import CostMismatch
 from spinplan.plant.profit import Breakdown, objective, violations
 from spinplan.search.bounds.any_plant import least_money
-from spinplan.search.context import Context
+from spinplan.search.running.context import Context
 
 _ROUNDING = 1e-8  # as a share of the figures that go into a cost
 

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.timing import hours_late, is_firm, line_runs
 from spinplan.plant.model import Plant
-from spinplan.plant.parallel_lines import hours_late, is_firm, line_runs
 from spinplan.plant.profit import COST_TERMS, Breakdown
 from spinplan.plant.timetable import Run, timetable
-from spinplan.search.summary import summary_text
+from spinplan.search.outcomes.summary import summary_text
 
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]

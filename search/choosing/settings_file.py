@@ -8,9 +8,9 @@ from typing import Any
 from spinplan.plant.errors import located
 from spinplan.plant.files import disk
 from spinplan.plant.files.toml_file import read_toml
-from spinplan.search.declaring import COMMON_OPTIONS
-from spinplan.search.registry import find_search, names_a_file
-from spinplan.search.settings import Settings, known_parameters
+from spinplan.search.choosing.registry import find_search, names_a_file
+from spinplan.search.declaring.search import COMMON_OPTIONS
+from spinplan.search.running.settings import Settings, known_parameters
 
 FORMAT = 1
 

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import new_record
 from spinplan.kernels.models import make_tour
-from spinplan.search import tracker as tracking
 from spinplan.search.bounds.any_plant import find_bound
-from spinplan.search.context import Context
-from spinplan.search.result import TRACE
-from spinplan.search.stopping import Stop
-from spinplan.search.tracker import Tracker
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.outcomes.result import TRACE
+from spinplan.search.running import tracker as tracking
+from spinplan.search.running.context import Context
+from spinplan.search.running.tracker import Tracker
 
 # Builds a thread's own state, and returns the call that advances its search.
 Prepare = Callable[[Tracker], Callable[[], object]]

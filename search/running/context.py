@@ -17,11 +17,11 @@ from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem, full_cost, strict_penalty
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
-from spinplan.search.declaring import Search
-from spinplan.search.result import TRACE
-from spinplan.search.settings import Settings
-from spinplan.search.signals import raise_if_interrupted
-from spinplan.search.stopping import Stop
+from spinplan.search.declaring.search import Search
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.outcomes.result import TRACE
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.signals import raise_if_interrupted
 
 if TYPE_CHECKING:
     from spinplan.kernels.orders.problem import BookProblem

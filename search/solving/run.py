@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.plant.book import LineSequences
+from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
-from spinplan.search.claims import check_cost, profit_bound, standing
-from spinplan.search.context import Context, Watcher
-from spinplan.search.cycles import solve_for_cycles, with_best_cycles
-from spinplan.search.own_code import describe_fault
-from spinplan.search.result import Interrupted, Result, figures_of, names_of
-from spinplan.search.settings import Settings
-from spinplan.search.signals import name_of
-from spinplan.search.start import rotated, start_order
+from spinplan.search.declaring.own_code import describe_fault
+from spinplan.search.outcomes.result import Interrupted, Result, figures_of, names_of
+from spinplan.search.running.context import Context, Watcher
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.signals import name_of
+from spinplan.search.running.start import rotated, start_order
+from spinplan.search.solving.claims import check_cost, profit_bound, standing
+from spinplan.search.solving.cycles import solve_for_cycles, with_best_cycles
 
 
 def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Result:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from spinplan.plant import checks
-from spinplan.plant.book import LineSequences
+from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.search.declaring import COMMON_OPTIONS, STOP_OPTIONS, Search
-from spinplan.search.parameters import Parameter
-from spinplan.search.registry import built_in, find_search
-from spinplan.search.stopping import Stop
+from spinplan.search.choosing.registry import built_in, find_search
+from spinplan.search.declaring.parameters import Parameter
+from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS, Search
+from spinplan.search.declaring.stopping import Stop
 
 STARTS = ("greedy", "random")
 

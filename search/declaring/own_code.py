@@ -25,7 +25,7 @@ from numba.core.caching import NullCache
 from spinplan.kernels.compiling.cache import cache_folder, caching_in, keep_in
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files import disk
-from spinplan.search.own_version import Ingredients
+from spinplan.search.declaring.own_version import Ingredients
 
 _RUNNING = threading.RLock()
 

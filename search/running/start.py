@@ -6,8 +6,8 @@ from spinplan.kernels.arrays import Products
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
-from spinplan.search.context import Context
 from spinplan.search.greedy.cycle import greedy_cycle
+from spinplan.search.running.context import Context
 
 
 def start_order(context: Context) -> Products:

@@ -11,10 +11,10 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.model import MAX_CYCLES, Plant
 from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.search.bounds.cheapest import least_into
-from spinplan.search.result import Interrupted, Result, figures_of
-from spinplan.search.settings import Settings
-from spinplan.search.signals import name_of
-from spinplan.search.tracker import is_lower
+from spinplan.search.outcomes.result import Interrupted, Result, figures_of
+from spinplan.search.running.settings import Settings
+from spinplan.search.running.signals import name_of
+from spinplan.search.running.tracker import is_lower
 
 _FIRST_SHARE = 0.5  # of the time that is left, for each number that is searched
 # Unless the user has asked for `exact`, no more numbers are searched than this. Tiny plants take milliseconds each.

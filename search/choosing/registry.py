@@ -6,14 +6,14 @@ from importlib import import_module
 from pathlib import Path
 
 from spinplan.plant.errors import InputError, located, unknown
-from spinplan.search.declaring import Search
-from spinplan.search.own_code import OwnCode, read_own_code, run_own_code
+from spinplan.search.declaring.own_code import OwnCode, read_own_code, run_own_code
+from spinplan.search.declaring.search import Search
 
 
 @cache
 def built_in() -> dict[str, Search]:
     """All that is declared in the files search/*/declaration.py."""
-    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/declaration.py"))
+    folders = sorted(path.parent.name for path in Path(__file__).parents[1].glob("*/declaration.py"))
     modules = [import_module(f"spinplan.search.{folder}.declaration") for folder in folders]
     found = {value.name: value for module in modules for value in vars(module).values() if isinstance(value, Search)}
     return dict(sorted(found.items()))

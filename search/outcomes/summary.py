@@ -7,7 +7,7 @@ from spinplan.plant.errors import amount
 from spinplan.plant.profit import COST_TERMS
 
 if TYPE_CHECKING:
-    from spinplan.search.result import Result
+    from spinplan.search.outcomes.result import Result
 
 MONEY_LABELS = {
     "revenue": "Revenue",

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from spinplan.kernels.interface import AnyProblem
 from spinplan.plant.errors import InputError, located, shown
-from spinplan.search.parameters import Parameter
-from spinplan.search.stopping import Stop
+from spinplan.search.declaring.parameters import Parameter
+from spinplan.search.declaring.stopping import Stop
 
 if TYPE_CHECKING:
-    from spinplan.search.context import Context
-    from spinplan.search.own_code import OwnCode
+    from spinplan.search.declaring.own_code import OwnCode
+    from spinplan.search.running.context import Context
 
 STOP_OPTIONS = tuple(rule.name for rule in fields(Stop))
 COMMON_OPTIONS = ("algorithm", "seed", "threads", "start", *STOP_OPTIONS)

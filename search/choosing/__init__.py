@@ -1,0 +1,1 @@
+"""From names, options and settings files to the search that is to run."""
