@@ -14,21 +14,35 @@ deltas quick. Besides these calls, a search may read:
     tour.deltas         what the last scan found
 """
 
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Products, Record, record_type
+from spinplan.kernels.arrays import Floats, Products, Record, record_type
 from spinplan.kernels.compiling.decorators import for_each_model
 
 if TYPE_CHECKING:
     from spinplan.kernels.cycle.problem import Problem
-    from spinplan.kernels.cycle.tour import Tour
     from spinplan.kernels.orders.problem import BookProblem
-    from spinplan.kernels.orders.tour import BookTour
 
 AnyProblem: TypeAlias = "Problem | BookProblem"
-AnyTour: TypeAlias = "Tour | BookTour"
+
+
+class AnyTour(Protocol):
+    @property
+    def order(self) -> Products: ...
+    @property
+    def position(self) -> Products: ...
+    @property
+    def gaps(self) -> NDArray[Any]: ...
+    @property
+    def sums(self) -> Record: ...
+    @property
+    def penalty(self) -> Record: ...
+    @property
+    def deltas(self) -> Floats: ...
+
 
 # The prices of breaking a limit. `guide` is the weight of a term that only breaks ties.
 PENALTY = record_type(fixed=np.float64, per_cost=np.float64, per_hour=np.float64, guide=np.float64)

@@ -6,9 +6,9 @@ from typing import Any
 from spinplan.plant.books.book import LineSequences
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
+from spinplan.search.choosing.options import settings_of, warn_of_unused
 from spinplan.search.declaring.search import Search
 from spinplan.search.outcomes.result import Result
-from spinplan.search.running.settings import Settings
 from spinplan.search.solving.run import assess, run
 
 
@@ -41,7 +41,7 @@ def solve(
     Bad settings raise `InputError`. Ctrl-C raises a KeyboardInterrupt whose `result` is the
     best schedule so far.
     """
-    settings = Settings.of(
+    settings = settings_of(
         algorithm=algorithm,
         seed=seed,
         threads=threads,
@@ -54,7 +54,7 @@ def solve(
         target_length_h=target_length_h,
         **parameters,
     )
-    settings.warn()
+    warn_of_unused(settings)
     return run(_plant(plant), settings)
 
 

@@ -14,8 +14,8 @@ from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.budgets import Budget
 from spinplan.experiments.studies.study import Entrant, Instance, Study, precision_of
 from spinplan.plant.files import disk
-from spinplan.search.outcomes.result import names_of
-from spinplan.search.running.settings import Settings
+from spinplan.search.choosing.options import settings_of
+from spinplan.search.outcomes.plan import names_of
 from spinplan.search.solving.run import assess
 
 
@@ -23,7 +23,7 @@ def studies_of(
     benchmarks: Sequence[Benchmark], searches: Sequence[dict[str, Any]], seeds: int, time_limit: float | None
 ) -> list[Study]:
     """`searches` are options for `solve`. A run ends at a proven optimum; it may go below any other value."""
-    notes = [remark for options in searches for remark in Settings.of(**options, time_limit=time_limit).remarks]
+    notes = [remark for options in searches for remark in settings_of(**options, time_limit=time_limit).remarks]
     entrants = tuple(Entrant.of(options["algorithm"].name, options) for options in searches)
     studies = []
     for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):

@@ -44,11 +44,11 @@ class Lap(NamedTuple):
 
 
 def _ours(plant: Plant, algorithm: str, target: float | None, seconds: float, seeds: int) -> list[Answer]:
-    from spinplan.search.running.settings import Settings
+    from spinplan.search.choosing.options import settings_of
     from spinplan.search.solving.run import run
 
     def solve(seed: int, **rules: Any) -> Answer:
-        result = run(plant, replace(Settings.of(algorithm=algorithm, seed=seed, **rules), tightens=False))
+        result = run(plant, replace(settings_of(algorithm=algorithm, seed=seed, **rules), tightens=False))
         return Answer(result.order.tolist() if result.sequence else None, result.seconds, result.status == "optimal")
 
     solve(0, time_limit=0.5)  # loads the kernels

@@ -17,9 +17,9 @@ from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import TO_ORDER, Plant
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import OwnCode
 from spinplan.search.outcomes.result import Result
-from spinplan.search.running.settings import Settings
 from spinplan.search.solving.run import assess, run
 
 Outcome = dict[str, Any]  # the fields of a `Row` from `status` on, and "trace"
@@ -39,7 +39,7 @@ def execute(task: Task, code: str) -> Outcome:
         plant, start_profit = _plant(task.instance.source)
         if task.entrant.function is None:
             options = task.options | {"algorithm": task.entrant.code or task.options["algorithm"]}
-            settings = replace(Settings.of(seed=task.seed, **options), tightens=False)
+            settings = replace(settings_of(seed=task.seed, **options), tightens=False)
             return _outcome(task, run(plant, settings), start_profit)
         return _run_own(task, plant, start_profit)
     except (Exception, SystemExit) as error:
@@ -49,7 +49,7 @@ def execute(task: Task, code: str) -> Outcome:
 @lru_cache(maxsize=2)
 def _plant(source: bytes | Source) -> tuple[Plant, float | None]:
     plant = pickle.loads(source) if isinstance(source, bytes) else source.plant()
-    return plant, run(plant, Settings.of(algorithm="greedy")).profit
+    return plant, run(plant, settings_of(algorithm="greedy")).profit
 
 
 def _run_own(task: Task, plant: Plant, start_profit: float | None) -> Outcome:
@@ -121,4 +121,4 @@ def warm_up(kinds: list[Kind]) -> None:
     """Compile the kernels of each kind, so that other workers find them on disk."""
     for algorithm, shipping in kinds:
         plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
-        run(plant, replace(Settings.of(algorithm=algorithm, max_iterations=1, time_limit=10), tightens=False))
+        run(plant, replace(settings_of(algorithm=algorithm, max_iterations=1, time_limit=10), tightens=False))

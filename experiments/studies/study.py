@@ -16,11 +16,12 @@ from spinplan.plant import checks
 from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_ORDERS
+from spinplan.search.choosing.options import UnusedSetting, known_parameters, settings_of
 from spinplan.search.choosing.registry import built_in, find_search
 from spinplan.search.declaring.own_code import OwnCode
 from spinplan.search.declaring.parameters import spelt
 from spinplan.search.declaring.search import Search
-from spinplan.search.running.settings import STARTS, Settings, UnusedSetting, known_parameters
+from spinplan.search.running.settings import STARTS
 
 REPORTS = ("comparison", "lead", "table5", "tenure", "stopping", "cycles")
 
@@ -144,7 +145,7 @@ class Study:
                     raise InputError("settings must be numbers, text, booleans or lists of them") from None
                 name = f"{label} {suffix}".strip()
                 if isinstance(function, Search):
-                    notes += Settings.of(algorithm=function, **options).remarks
+                    notes += settings_of(algorithm=function, **options).remarks
                     entrants.append(Entrant.of(name, {**options, "algorithm": function}))
                 else:
                     self._check_signature(function, options)

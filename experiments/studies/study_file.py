@@ -18,11 +18,11 @@ from spinplan.plant.errors import InputError, check_keys, located, shown, unknow
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.toml_file import read_toml
 from spinplan.plant.orders import MAX_ORDERS
+from spinplan.search.choosing.options import known_parameters, settings_of
 from spinplan.search.choosing.registry import find_search
 from spinplan.search.choosing.settings_file import read_config
 from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS
 from spinplan.search.declaring.stopping import PAPER_ITERATIONS, Stop
-from spinplan.search.running.settings import Settings, known_parameters
 from spinplan.search.tabu.declaration import is_tabu_search
 
 FORMAT = 1
@@ -141,7 +141,7 @@ def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator
         check_keys(table, (), sorted(keys))
         for more_words, options in grid(table, search):
             options = saved | {"algorithm": search} | options
-            notes += Settings.of(**options).remarks
+            notes += settings_of(**options).remarks
             parts = label, search.name * bool(words or not label), more_words
             yield Entrant.of(" ".join(filter(None, parts)), options, reference=reference, max_products=most)
 

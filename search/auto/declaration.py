@@ -16,4 +16,4 @@ def choose_search(problem: AnyProblem) -> Search:
 @declare("auto", stop=None, **its_vds.parameters)
 def auto(context: Context, **values: Any) -> None:
     """exact where that is near instant, and otherwise its-vds."""
-    choose_search(context.problem).run(context, values)
+    context.run(choose_search(context.problem), values)

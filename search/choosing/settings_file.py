@@ -8,15 +8,15 @@ from typing import Any
 from spinplan.plant.errors import located
 from spinplan.plant.files import disk
 from spinplan.plant.files.toml_file import read_toml
+from spinplan.search.choosing.options import known_parameters, settings_of
 from spinplan.search.choosing.registry import find_search, names_a_file
 from spinplan.search.declaring.search import COMMON_OPTIONS
-from spinplan.search.running.settings import Settings, known_parameters
 
 FORMAT = 1
 
 
 def read_config(path: Path) -> dict[str, Any]:
-    """Checked options for `Settings.of`. A search's own file is found from the folder of `path`, and run."""
+    """Checked options for `settings_of`. A search's own file is found from the folder of `path`, and run."""
     with located(path):
         options = read_toml(path, FORMAT)
         if names_a_file(options.get("algorithm")):
@@ -24,7 +24,7 @@ def read_config(path: Path) -> dict[str, Any]:
         for name, value in options.items():
             # Without an algorithm, the command line or the study says whose parameters these are.
             if "algorithm" in options or name in (*COMMON_OPTIONS, *known_parameters(find_search("auto"))):
-                Settings.of(**{"algorithm": options.get("algorithm"), name: value})
+                settings_of(**{"algorithm": options.get("algorithm"), name: value})
     return options
 
 

@@ -4,16 +4,13 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spinplan.kernels.interface import AnyProblem
 from spinplan.plant.errors import InputError, located, shown
+from spinplan.search.declaring.own_code import OwnCode
 from spinplan.search.declaring.parameters import Parameter
 from spinplan.search.declaring.stopping import Stop
-
-if TYPE_CHECKING:
-    from spinplan.search.declaring.own_code import OwnCode
-    from spinplan.search.running.context import Context
 
 STOP_OPTIONS = tuple(rule.name for rule in fields(Stop))
 COMMON_OPTIONS = ("algorithm", "seed", "threads", "start", *STOP_OPTIONS)
@@ -29,7 +26,7 @@ class Search:
     function: Callable[..., None]
     parameters: Mapping[str, Parameter]
     stop: Stop | Callable[[AnyProblem], Stop] | None
-    origin: "OwnCode | None" = None  # the user's file that it was loaded from
+    origin: OwnCode | None = None  # the user's file that it was loaded from
 
     @property
     def summary(self) -> str:
@@ -38,12 +35,9 @@ class Search:
     def default_stop(self, problem: AnyProblem) -> Stop | None:
         return self.stop(problem) if callable(self.stop) else self.stop
 
-    def run(self, context: "Context", given: Mapping[str, Any]) -> None:
-        """With the `given` values, and the defaults for the rest."""
-        context.hand_to(self)
-        self.function(
-            context, **{name: given.get(name, kind.check(name, kind.default)) for name, kind in self.parameters.items()}
-        )
+    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The `given` values of its parameters, and the defaults for the rest."""
+        return {name: given.get(name, kind.check(name, kind.default)) for name, kind in self.parameters.items()}
 
 
 def declare(

@@ -1,35 +1,10 @@
 """What a search or an evaluation gives back."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-from spinplan.plant.arrays import Permutation
-from spinplan.plant.books.timing import hours_late, is_firm, line_runs
-from spinplan.plant.model import Plant
-from spinplan.plant.profit import COST_TERMS, Breakdown
-from spinplan.plant.timetable import Run, timetable
+from spinplan.search.outcomes.plan import Plan
 from spinplan.search.outcomes.summary import summary_text
 
-TRACE = np.dtype(
-    [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
-)
-FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "cycle_time_h", "firm_late_h", "changeover_time_h")
 
-
-class LateOrder(NamedTuple):
-    order: str
-    late_h: float
-    firm: bool
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(Plan):
     """A schedule and how it was found. Figures are None where there is no schedule.
 
     `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
@@ -37,137 +12,8 @@ class Result:
     Where the aim is time, they are minus the length.
     """
 
-    plant: Plant = field(repr=False)
-    status: str
-    sequence: tuple[str, ...] | None = None
-    lines: Mapping[str, tuple[str, ...]] | None = None  # for an order book: each line's orders
-    profit: float | None = None
-    revenue: float | None = None
-    raw_material_cost: float | None = None
-    changeover_cost: float | None = None
-    holding_cost: float | None = None
-    other_figures: Mapping[str, float | None] = field(default_factory=dict)  # attributes too, by their keys
-    cycle_time_h: float | None = None
-    bound: float | None = None  # no feasible order earns more
-    length_bound_h: float | None = None  # where the aim is time: no feasible order is shorter
-    single_cycle: "Result | None" = field(default=None, repr=False)  # with several cycles: what one would give
-    violations: tuple[str, ...] = ()  # why there is no feasible schedule
-    algorithm: str
-    seed: int = 0
-    iterations: int = 0
-    evaluations: int = 0
-    seconds: float = 0.0
-    stopped_by: str = ""
-    trace: NDArray[Any] = field(default_factory=lambda: np.zeros(0, TRACE), repr=False)
-
-    def __getattr__(self, name: str) -> Any:
-        """A cost term needs no field of its own."""
-        if name not in FIGURES:
-            raise AttributeError(f"a Result has no attribute {name!r}")
-        return self.other_figures.get(name)
-
-    @property
-    def feasible(self) -> bool:
-        return self.status in ("optimal", "feasible")
-
-    @property
-    def cost(self) -> float | None:
-        """The controllable cost: all that the order changes."""
-        costs = [getattr(self, key) for key in COST_TERMS]
-        return None if None in costs else sum(costs)
-
-    @property
-    def aim(self) -> str:
-        return self.plant.chosen_aim
-
-    @property
-    def cycles(self) -> int:
-        return self.plant.cycle_count
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.plant.warnings
-
-    @property
-    def length_h(self) -> float | None:
-        """Of the whole period."""
-        return None if self.cycle_time_h is None else self.cycles * self.cycle_time_h
-
-    @property
-    def objective(self) -> float | None:
-        """What the aim minimises: the controllable cost, or the length."""
-        return self.length_h if self.aim == "time" else self.cost
-
-    @property
-    def gap(self) -> float | None:
-        """The most that a better order could save, as a share of `objective`.
-
-        It is None while a firm order may be needlessly late.
-        """
-        if not self.feasible or self.bound is None or self.profit is None or self.objective is None:
-            return None
-        if self.firm_late_h and self.status != "optimal":
-            return None
-        most = self.bound - self.profit if self.length_bound_h is None else self.objective - self.length_bound_h
-        return most / self.objective if self.objective > 0 else 0.0
-
-    @cached_property
-    def order(self) -> Permutation:
-        """The schedule as numbers. There must be one."""
-        return self.plant.order_of(self.lines or self.sequence)
-
-    @cached_property
-    def late_orders(self) -> tuple[LateOrder, ...]:
-        """The latest first."""
-        if self.lines is None:
-            return ()
-        plant = self.plant
-        late, firm = hours_late(plant, line_runs(plant, self.order)), is_firm(plant)
-        latest = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)].tolist()
-        return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
-
-    @cached_property
-    def runs(self) -> tuple[Run, ...]:
-        """The timetable, stage by stage."""
-        return () if self.sequence is None else timetable(self.plant, self.order)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        run_keys = ("algorithm", "seed", "iterations", "evaluations", "seconds", "stopped_by")
-        return {
-            "format": 2 if self.plant.orders or self.cycles > 1 else 1,
-            "plant": self.plant.name,
-            "currency": self.plant.currency,
-            "status": self.status,
-            "sequence": None if self.sequence is None else list(self.sequence),
-            "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
-            **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
-            "late_orders": [late._asdict() for late in self.late_orders],
-            "warnings": list(self.warnings),
-            "violations": list(self.violations),
-            **{key: getattr(self, key) for key in run_keys},
-            "runs": [{key: value for key, value in vars(run).items() if value is not None} for run in self.runs],
-        }
-
     def __str__(self) -> str:
         return summary_text(self)
-
-
-def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
-    """The arguments of a `Result` that say what is made when."""
-    if not plant.orders:
-        return {"sequence": tuple(plant.products[i] for i in order.tolist())}
-    lines = plant.book.named(order)
-    return {"sequence": tuple(name for orders in lines.values() for name in orders), "lines": lines}
-
-
-def figures_of(figures: Breakdown) -> dict[str, Any]:
-    """The arguments of a `Result` with these figures. One that is not finite becomes None."""
-    values = {key: figures.costs.get(key, getattr(figures, key, 0.0)) for key in FIGURES}
-    values |= {"firm_late_h": figures.facts.firm_late_h, "changeover_time_h": figures.facts.changeover_h}
-    values = {key: value if math.isfinite(value) else None for key, value in values.items()}
-    others = {key: values.pop(key) for key in FIGURES if key not in Result.__annotations__}
-    return values | {"other_figures": others}
 
 
 class Interrupted(KeyboardInterrupt):

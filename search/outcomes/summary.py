@@ -1,13 +1,10 @@
 """A result in words."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from spinplan.plant.errors import amount
 from spinplan.plant.profit import COST_TERMS
-
-if TYPE_CHECKING:
-    from spinplan.search.outcomes.result import Result
+from spinplan.search.outcomes.plan import Plan
 
 MONEY_LABELS = {
     "revenue": "Revenue",
@@ -21,7 +18,7 @@ _MOST_ORDERS_NAMED = 300
 _LABEL_WIDTH, _WIDTH = 13, 120
 
 
-def summary_text(result: "Result") -> str:
+def summary_text(result: Plan) -> str:
     plant = result.plant
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
@@ -32,7 +29,7 @@ def summary_text(result: "Result") -> str:
     return "\n".join(f"{label:<{_LABEL_WIDTH}}{text}" for label, text in lines)
 
 
-def verdict(result: "Result") -> str:
+def verdict(result: Plan) -> str:
     if result.status == "infeasible":
         return "infeasible: this order breaks a limit" if result.sequence else "infeasible (proven)"
     if result.status == "unknown":
@@ -55,7 +52,7 @@ def _listed(label: str, lead: str, items: Sequence[str]) -> Iterator[tuple[str, 
     yield label, line
 
 
-def _sequences(result: "Result") -> Iterator[tuple[str, str]]:
+def _sequences(result: Plan) -> Iterator[tuple[str, str]]:
     if result.lines is None:
         yield from _listed("Sequence", "", result.sequence) if result.sequence else ()
         return
@@ -65,7 +62,7 @@ def _sequences(result: "Result") -> Iterator[tuple[str, str]]:
         yield from _listed("" if number else "Sequence", f"{line}: ", names or ["nothing"])
 
 
-def _late_orders(result: "Result") -> Iterator[tuple[str, str]]:
+def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
     late = result.late_orders
     if late:
         named = [f"{one.order} by {amount(one.late_h)} h" + " (firm)" * one.firm for one in late[:_MOST_LATE_NAMED]]
@@ -75,13 +72,13 @@ def _late_orders(result: "Result") -> Iterator[tuple[str, str]]:
         yield "Late", "none"
 
 
-def money_shown(result: "Result") -> list[str]:
+def money_shown(result: Plan) -> list[str]:
     """The figures that are worth a line: none, for a plant without money."""
     has_money = result.plant.has_costs or result.plant.revenue or result.plant.raw_material_cost
     return [key for key in MONEY_LABELS if has_money and (key in _ALWAYS_SHOWN or getattr(result, key))]
 
 
-def _figures(result: "Result") -> Iterator[tuple[str, str]]:
+def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     plant = result.plant
     money = {MONEY_LABELS[key]: value for key in money_shown(result) if (value := getattr(result, key)) is not None}
     gap = (
@@ -115,7 +112,7 @@ def _figures(result: "Result") -> Iterator[tuple[str, str]]:
         yield "Cycles", text
 
 
-def headline(result: "Result") -> str:
+def headline(result: Plan) -> str:
     """For the title of a chart."""
     plant, late = result.plant, len(result.late_orders)
     parts = [f"profit {result.profit:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []

@@ -3,7 +3,7 @@
 Searches write to it as they go, so whatever ends them, a result can be made from it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -19,7 +19,7 @@ from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
 from spinplan.search.declaring.search import Search
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.outcomes.result import TRACE
+from spinplan.search.outcomes.plan import TRACE
 from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import raise_if_interrupted
 
@@ -74,7 +74,12 @@ class Context:
         return self.plant.margin if self.plant.chosen_aim == "profit" else 0.0
 
     def hand_to(self, search: Search) -> None:
-        self.search, self.stop = search, self.settings.stop.or_else(search.default_stop(self.problem))
+        self.search = search
+        self.stop = self.settings.stop.or_else(search.default_stop(self.problem))
+
+    def run(self, search: Search, given: Mapping[str, Any]) -> None:
+        self.hand_to(search)
+        search.function(self, **search.arguments(given))
 
     @property
     def seconds(self) -> float:

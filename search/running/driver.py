@@ -18,7 +18,7 @@ from spinplan.kernels.arrays import new_record
 from spinplan.kernels.models import make_tour
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.outcomes.result import TRACE
+from spinplan.search.outcomes.plan import TRACE
 from spinplan.search.running import tracker as tracking
 from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker

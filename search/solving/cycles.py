@@ -11,7 +11,8 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.model import MAX_CYCLES, Plant
 from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.search.bounds.cheapest import least_into
-from spinplan.search.outcomes.result import Interrupted, Result, figures_of
+from spinplan.search.outcomes.plan import figures_of
+from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import name_of
 from spinplan.search.running.tracker import is_lower

@@ -12,8 +12,10 @@ from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import describe_fault
-from spinplan.search.outcomes.result import Interrupted, Result, figures_of, names_of
+from spinplan.search.outcomes.plan import figures_of, names_of
+from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.context import Context, Watcher
 from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import name_of
@@ -61,7 +63,7 @@ def _search(context: Context) -> None:
 def _call_search(context: Context) -> None:
     search = context.search
     try:
-        search.run(context, context.settings.values)
+        context.run(search, context.settings.values)
     except Exception as error:
         if search.origin is None or isinstance(error, MemoryError):
             raise
@@ -133,7 +135,7 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
     outcome = figures_of(figures) | names_of(plant, order)
     if broken := violations(plant, figures):
         return Result(plant=plant, status="infeasible", algorithm="given", violations=broken, **outcome)
-    context = Context(plant, Settings.of())
+    context = Context(plant, settings_of())
     context.offer(order)
     check_cost(context, figures)
     find_bound(context, time_share=1.0)

@@ -142,11 +142,11 @@ def _names(text: str, known: Sequence[str]) -> list[str]:
 
 
 def search_options(config: Path | None, flags: dict[str, Any], assignments: list[str]) -> dict[str, Any]:
-    """The options for `Settings.of`, from a settings file, the flags that were given, and --set."""
+    """The options for `settings_of`, from a settings file, the flags that were given, and --set."""
+    from spinplan.search.choosing.options import parameter_of
     from spinplan.search.choosing.registry import find_search
     from spinplan.search.choosing.settings_file import read_config
     from spinplan.search.declaring.search import COMMON_OPTIONS
-    from spinplan.search.running.settings import parameter_of
 
     given = {name: value for name, value in flags.items() if value is not None}
     saved = read_config(config) if config else {}

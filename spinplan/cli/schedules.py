@@ -99,8 +99,9 @@ def solve(
 ) -> None:
     """Find the best sequence of products or orders."""
     from spinplan.export.files import check_output
+    from spinplan.search.choosing.options import settings_of
     from spinplan.search.outcomes.result import Interrupted
-    from spinplan.search.running.settings import STARTS, Settings
+    from spinplan.search.running.settings import STARTS
     from spinplan.search.solving.run import assess, run
 
     given: dict[str, Any] = {
@@ -119,7 +120,7 @@ def solve(
         "aspiration": aspiration,
     }
     chosen = common.search_options(config, given, assignments or [])
-    settings = Settings.of(**chosen)
+    settings = settings_of(**chosen)
     data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
@@ -135,7 +136,7 @@ def solve(
         chosen.setdefault("start", present)  # so that the saving is never negative
     with search_progress() as watcher:
         try:
-            result = run(data, Settings.of(**chosen), watcher)
+            result = run(data, settings_of(**chosen), watcher)
         except Interrupted as interruption:
             result = interruption.result
         finish_despite_signals()

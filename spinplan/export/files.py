@@ -11,7 +11,8 @@ from spinplan.plant.dates import calendar
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
-from spinplan.search.outcomes.result import FIGURES, Result
+from spinplan.search.outcomes.plan import FIGURES
+from spinplan.search.outcomes.result import Result
 
 EXTENSIONS = (".html", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
 

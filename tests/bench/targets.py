@@ -23,7 +23,7 @@ import spinplan
 from spinplan.experiments.benchmarks.catalogue import find_benchmarks
 from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.generators import generate
-from spinplan.search.running.settings import Settings
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.solving.run import run
 
 SHIPPING = ("period-end", "continuous")
@@ -169,7 +169,7 @@ def gaps(folder):
     for (name, limit), plants in ((key, plants) for key, plants in cases.items() if plants):
         spinplan.solve(plants[0], time_limit=limit)
         results = [spinplan.solve(plant, time_limit=limit) for plant in plants]
-        found, quick = [result.gap for result in results], replace(Settings.of(), tightens=False)
+        found, quick = [result.gap for result in results], replace(settings_of(), tightens=False)
         added = [result.seconds - run(result.plant, quick).seconds for result in results if not limit]
         print(
             f"  {name}: {len(found)} {np.mean(found):.2%} {max(found):.2%} {found.count(0)}",

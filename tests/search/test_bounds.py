@@ -21,16 +21,16 @@ from spinplan.search.bounds.paths.shortest import shortest_path
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.subtours import subtours
 from spinplan.search.bounds.tightening import tighten
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.exact.enumeration import enumerate_orders
 from spinplan.search.running.context import Context
-from spinplan.search.running.settings import Settings
 from spinplan.search.running.start import start_order
 
 seeds = st.integers(0, 10_000)
 
 
 def started(plant):
-    context = Context(plant, Settings.of())
+    context = Context(plant, settings_of())
     context.offer(start_order(context))
     return context
 

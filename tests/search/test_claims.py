@@ -14,7 +14,7 @@ from spinplan import Line, Order, Plant
 from spinplan.kernels.orders import problem as book_arrays
 from spinplan.plant import profit
 from spinplan.plant.errors import CostMismatch
-from spinplan.search.running.settings import Settings
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.running.signals import Terminated
 from spinplan.search.solving import cycles, run
 
@@ -144,7 +144,7 @@ def test_a_search_without_memory_keeps_its_schedule():
     def exhaust(context):
         raise MemoryError
 
-    result = run.run(random_plant(0, 30), Settings.of(algorithm="ts"), exhaust)
+    result = run.run(random_plant(0, 30), settings_of(algorithm="ts"), exhaust)
     assert (result.status, result.stopped_by, len(result.warnings)) == ("feasible", "lack of memory", 1)
 
 

@@ -17,8 +17,8 @@ import spinplan
 from spinplan.kernels.cycle import ring as rings
 from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.models import make_problem
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.running import driver
-from spinplan.search.running.settings import Settings
 from spinplan.search.solving.run import run
 
 SEARCHES = ["its-vds", "ts", "ts-vds", "ts-ff"]
@@ -153,7 +153,7 @@ def test_ctrl_c_carries_the_best_schedule(algorithm, threads):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt) as stop:
-        run(random_plant(0, 40), Settings.of(algorithm=algorithm, threads=threads, time_limit=600), interrupt)
+        run(random_plant(0, 40), settings_of(algorithm=algorithm, threads=threads, time_limit=600), interrupt)
     assert stop.value.result.stopped_by == "Ctrl-C"
     assert stop.value.result.profit > spinplan.solve(random_plant(0, 40), "greedy").profit
 

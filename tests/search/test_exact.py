@@ -12,10 +12,10 @@ from scipy.optimize import linear_sum_assignment
 
 import spinplan
 from spinplan.search.bounds.assignment import assign, blend, make_assignment, nearest, patch
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.choosing.registry import built_in
 from spinplan.search.exact.enumeration import enumerate_orders
 from spinplan.search.running.context import Context
-from spinplan.search.running.settings import Settings
 from spinplan.search.running.start import start_order
 
 
@@ -36,7 +36,7 @@ def test_exact_and_milp_agree_with_plain_enumeration(plant):
 @settings(max_examples=20)
 @given(plants(least=7, most=9, limits=("forbidden", "first")))
 def test_subsets_enumeration_and_milp_agree(plant):
-    context = Context(plant, Settings.of())
+    context = Context(plant, settings_of())
     context.offer(start_order(context))
     enumerate_orders(context)
     best = plant.margin - context.cost if context.feasible else None

@@ -11,9 +11,9 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.exact.branch_and_cut import branch_and_cut
 from spinplan.search.running.context import Context
-from spinplan.search.running.settings import Settings
 from spinplan.search.running.start import start_order
 
 
@@ -161,7 +161,7 @@ class TabuSearch:
 
 def branched(plant):
     """The context after branch and cut alone, from the greedy order."""
-    context = Context(plant, Settings.of())
+    context = Context(plant, settings_of())
     context.offer(start_order(context))
     branch_and_cut(context, relax(context, 1.0), Effort(context))
     return context

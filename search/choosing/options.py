@@ -1,0 +1,53 @@
+"""From flat options to settings. Every setting is checked here, before anything runs."""
+
+import warnings
+from typing import Any
+
+from spinplan.plant.errors import InputError, unknown
+from spinplan.search.choosing.registry import built_in, find_search
+from spinplan.search.declaring.parameters import Parameter
+from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS, Search
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.running.settings import Settings
+
+
+class UnusedSetting(UserWarning):
+    """A setting was given to a search that does not take it."""
+
+
+def settings_of(**options: Any) -> Settings:
+    """From the options of every search, and the parameters of this one. None stands for the default.
+
+    A parameter of another built-in search is checked, and gets a remark. Any other name is an error.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    search = find_search(given.pop("algorithm", "auto"))
+    stop = Stop(**{name: given.pop(name) for name in STOP_OPTIONS if name in given})
+    common = {name: given.pop(name) for name in COMMON_OPTIONS if name in given}
+    values = {name: parameter_of(search, name).check(name, value) for name, value in given.items()}
+    taken = {name: value for name, value in values.items() if name in search.parameters}
+    remarks = tuple(_remark(search, name) for name in values if name not in taken)
+    return Settings(search, stop=stop, values=taken, remarks=remarks, **common)
+
+
+def _remark(search: Search, name: str) -> str:
+    owners = ", ".join(owner.name for owner in built_in().values() if name in owner.parameters)
+    return f"{search.name} takes no {name}, so it is ignored; it is a parameter of {owners}"
+
+
+def warn_of_unused(settings: Settings) -> None:
+    for remark in settings.remarks:
+        warnings.warn(remark, UnusedSetting, stacklevel=3)
+
+
+def known_parameters(search: Search) -> dict[str, Parameter]:
+    """Those of `search`, and those of the built-in searches."""
+    return {name: kind for owner in (*built_in().values(), search) for name, kind in owner.parameters.items()}
+
+
+def parameter_of(search: Search, name: str) -> Parameter:
+    known = known_parameters(search)
+    if name not in known:
+        takes = f"{search.name} takes {', '.join(search.parameters) or 'no parameters'}"
+        raise InputError(f"{unknown('setting', name, [*known, *COMMON_OPTIONS])} ({takes})")
+    return known[name]
