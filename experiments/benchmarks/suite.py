@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from spinplan.experiments.benchmarks.catalogue import SETS, Benchmark
-from spinplan.experiments.running.fingerprints import digest
 from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.budgets import Budget
 from spinplan.experiments.studies.study import Entrant, Instance, Study, precision_of
+from spinplan.plant.digests import digest
 from spinplan.plant.files import disk
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.outcomes.plan import names_of

@@ -1,6 +1,5 @@
 """What a run depends on, in short: a saved run is reused only if all of it is the same."""
 
-import hashlib
 import inspect
 import pickle
 import platform
@@ -15,22 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from spinplan.plant.digests import digest, files_digest, source_files
+from spinplan.plant.files.any_form import BUNDLED
 from spinplan.plant.model import NEWER_FIELDS, Plant
 
-_ROOT = Path(__file__).parents[2]
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
-
-
-def digest(*parts: str | bytes) -> str:
-    hashed = hashlib.blake2b(digest_size=10)
-    for part in parts:
-        data = part.encode() if isinstance(part, str) else part
-        hashed.update(len(data).to_bytes(8) + data)
-    return hashed.hexdigest()
-
-
-def _files_digest(paths: Iterable[Path]) -> str:
-    return digest(*(path.read_bytes() for path in sorted(paths)))
 
 
 def plant_digest(plant: Plant) -> str:
@@ -47,8 +35,7 @@ def plant_digest(plant: Plant) -> str:
 def code_digest() -> str:
     """Of every file that can change a run's row, and of the libraries' versions. Reports cannot."""
     layers = ("plant", "kernels", "search", "experiments/studies", "experiments/benchmarks", "experiments/running")
-    files = [path for layer in layers for path in (_ROOT / layer).rglob("*.py")]
-    return digest(_files_digest([*files, *_ROOT.glob("plant/bundled/*.json")]), repr(versions()))
+    return digest(files_digest([*source_files(*layers), *BUNDLED.values()]), repr(versions()))
 
 
 def function_digest(function: Callable[..., Any]) -> str:
@@ -67,7 +54,7 @@ def function_digest(function: Callable[..., Any]) -> str:
         bound = [getattr(value, "__qualname__", None) or pickle.dumps(value) for value in values.values()]
         return digest(
             inspect.getsource(function),
-            _files_digest({source, *source.parent.glob("*.py")}),
+            files_digest({source, *source.parent.glob("*.py")}),
             pickle.dumps((function.__defaults__, function.__kwdefaults__, getattr(function, "__self__", None))),
             *bound,
         )

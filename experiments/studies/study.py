@@ -9,10 +9,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
-from spinplan.experiments.running.fingerprints import code_digest, digest, function_digest, plant_digest
+from spinplan.experiments.running.fingerprints import code_digest, function_digest, plant_digest
 from spinplan.experiments.studies.budgets import Budget
 from spinplan.experiments.studies.generators import Recipe
 from spinplan.plant import checks
+from spinplan.plant.digests import digest
 from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_ORDERS

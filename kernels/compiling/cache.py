@@ -5,7 +5,6 @@ would leave a stale kernel. Here the folder is named after the contents of every
 compiled code can come from: after any edit or upgrade it is another folder.
 """
 
-import hashlib
 import os
 import shutil
 import tempfile
@@ -23,26 +22,25 @@ import platformdirs
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime import rtsys
 
+from spinplan.plant.digests import DIGEST_LENGTH, digest, files_digest, source_files
+
 _KERNELS = Path(__file__).resolve().parents[1]
 # All layers that hold compiled code, and those whose constants it may take in.
-_SOURCES = [_KERNELS.parent / layer for layer in ("plant", "kernels", "search")]
+_LAYERS = ("plant", "kernels", "search")
 _KEEP_UNUSED_S = 14 * 24 * 3600
-_CHECKSUM_BYTES = 32
 
 
 def is_ours(function: Callable[..., Any]) -> bool:
     """Whether an edit to the file of `function` changes `cache_folder()`."""
-    return any(map(Path(function.__code__.co_filename).resolve().is_relative_to, _SOURCES))
+    path = Path(function.__code__.co_filename).resolve()
+    return any(path.is_relative_to(_KERNELS.parent / layer) for layer in _LAYERS)
 
 
 @cache
-def _digest() -> bytes:
-    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__} {np.__version__}".encode())
-    # Numba's own key leaves out bounds checking, which changes the code.
-    digest.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for path in sorted(path for folder in _SOURCES for path in folder.rglob("*.py")):
-        digest.update(path.relative_to(_KERNELS.parent).as_posix().encode() + path.read_bytes())
-    return digest.digest()
+def _digest() -> str:
+    checks_bounds = os.environ.get("NUMBA_BOUNDSCHECK", "")  # it changes the code, and Numba's own key leaves it out
+    versions = numba.__version__, llvmlite.__version__, np.__version__
+    return digest(files_digest(source_files(*_LAYERS)), checks_bounds, *versions)
 
 
 def cache_folder(own_code: str = "") -> Path | None:
@@ -53,7 +51,7 @@ def cache_folder(own_code: str = "") -> Path | None:
     roots = [platformdirs.user_cache_path("spinplan", appauthor=False), _KERNELS / "__pycache__"]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         roots.insert(0, Path(chosen) / "spinplan")
-    name = f"kernels-{hashlib.sha256(_digest() + own_code.encode()).hexdigest()[:16]}"
+    name = f"kernels-{digest(_digest(), own_code)}"
     for root in roots:
         folder = root / name
         with suppress(OSError):
@@ -85,15 +83,15 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 
     def save(self, key: Any, data: Any) -> None:
         # Numba numbers the files in turn, so two processes could give one name to two signatures.
-        name = self._data_name(int.from_bytes(hashlib.sha256(self._dump(key)).digest()[:6]))
+        name = self._data_name(int(digest(self._dump(key))[:12], 16))
         content = self._dump(data)
         with self._open_for_write(self._data_path(name)) as file:
-            file.write(content + hashlib.sha256(content).digest())
+            file.write(content + digest(content).encode())
         self._save_index(self._load_index() | {key: name})
 
     def _load_data(self, name: str) -> Any:
         content = Path(self._data_path(name)).read_bytes()
-        is_whole = hashlib.sha256(content[:-_CHECKSUM_BYTES]).digest() == content[-_CHECKSUM_BYTES:]
+        is_whole = digest(content[:-DIGEST_LENGTH]).encode() == content[-DIGEST_LENGTH:]
         return super()._load_data(name) if is_whole else None
 
 

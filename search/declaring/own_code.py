@@ -5,7 +5,6 @@ The code travels as text, so a worker needs no shared disk, and an edit during a
 
 import ast
 import atexit
-import hashlib
 import os
 import shutil
 import sys
@@ -23,6 +22,7 @@ from types import ModuleType
 from numba.core.caching import NullCache
 
 from spinplan.kernels.compiling.cache import cache_folder, caching_in, keep_in
+from spinplan.plant.digests import digest
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files import disk
 from spinplan.search.declaring.own_version import Ingredients
@@ -111,7 +111,7 @@ def run_own_code(code: OwnCode) -> tuple[ModuleType, str]:
 
 
 def _run(code: OwnCode) -> tuple[ModuleType, str]:
-    text_digest = hashlib.sha256(repr(code.files).encode()).hexdigest()[:16]
+    text_digest = digest(repr(code.files))
     importer = _Importer(code, main := f"spinplan_own_{text_digest}")
     displaced = {name: sys.modules.pop(name) for name in importer.modules if name in sys.modules}
     sys.meta_path[:] = [importer, *(finder for finder in sys.meta_path if not isinstance(finder, _Importer))]

@@ -1,6 +1,5 @@
 """The version of a user's code: a digest that changes with anything that could change what it does."""
 
-import hashlib
 import inspect
 import sysconfig
 from contextlib import suppress
@@ -13,6 +12,8 @@ from typing import Any
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
+from spinplan.plant.digests import digest
+
 _LIBRARIES = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "platstdlib", "purelib", "platlib")]
 
 
@@ -21,18 +22,19 @@ class Ingredients:
 
     def __init__(self, module: ModuleType) -> None:
         self.jitted: list[Any] = []  # the user's compiled functions
-        self._modules, self._values, self._seen = hashlib.sha256(), hashlib.sha256(), set[int]()
+        self._modules: list[bytes] = []
+        self._values: list[str] = []
+        self._seen: set[int] = set()
         self._add(module)
 
     def version(self, own_text: str) -> str:
-        self._modules.update(own_text.encode())
-        return f"{self._modules.hexdigest()[:16]}-{self._values.hexdigest()[:16]}"
+        return f"{digest(*self._modules, own_text)}-{digest(*self._values)}"
 
     def _add(self, value: object) -> None:
         if isinstance(value, Number | str | bytes | np.generic):
-            self._values.update(repr(value).encode() + b",")
+            self._values.append(repr(value))
         elif isinstance(value, np.ndarray):
-            self._values.update(repr((value.shape, value.dtype)).encode() + value.tobytes())
+            self._values.append(digest(repr((value.shape, value.dtype)), value.tobytes()))
         elif id(value) not in self._seen:
             self._seen.add(id(value))
             for part in self._parts(value):
@@ -45,7 +47,7 @@ class Ingredients:
             self.jitted += [value] * _is_users(inspect.getmodule(value.py_func))
             return [value.py_func]
         if isinstance(value, ModuleType):
-            self._modules.update(_identity(value))
+            self._modules.append(_identity(value))
             return [item for name, item in vars(value).items() if not name.startswith("__")] * _is_users(value)
         if not (inspect.isfunction(value) or inspect.isclass(value)):
             return []
