@@ -8,10 +8,8 @@ from spinplan.search.bounds.tightening import tighten, usual_effort
 from spinplan.search.declaring.search import declare
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.exact.enumeration import enumerate_orders
-from spinplan.search.iterated.coarse import coarse_order, suits_coarsening
 from spinplan.search.iterated.preparation import (
     is_symmetric,
-    offer_start,
     prepare_continuous,
     prepare_period_end,
     prepare_symmetric,
@@ -55,8 +53,6 @@ def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = Fal
         relaxation, prepare = prepare_symmetric(context, chain_depth)
     elif context.cycle.positional:
         relaxation = relax(context, time_share=0.4)
-        if suits_coarsening(context):
-            offer_start(context, coarse_order(context, lambda coarse: iterate(coarse, chain_depth, coarse.stop)))
         prepare = prepare_period_end(context, relaxation)
     else:
         prepare = prepare_continuous(context, relaxation := relax(context, time_share=0.4), chain_depth)

@@ -33,7 +33,7 @@ def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> 
     if relaxation.successor is not None:
         patched = np.zeros(n, np.uint32)
         patch(relaxation.reduced, relaxation.successor.copy(), np.zeros(n, np.int64), patched)
-        start = offer_start(context, patched)
+        start = _offer_start(context, patched)
     neighbours, neighbour_cost = best_neighbours(relaxation.reduced, max(BREADTHS))
 
     def prepare(tracker: Tracker) -> Callable[[], None]:
@@ -69,7 +69,7 @@ def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
     problem, n = context.cycle, context.cycle.size
     hours = context.plant.run_time_h[:, -1] + context.plant.changeover_time_h[-1].mean()
     order = smith_order(problem, context.plant.first, hours).astype(np.uint32)
-    start = offer_start(context, order)
+    start = _offer_start(context, order)
     score = _pairing_cost(context, relaxation, order, hours)
     followers, _ = best_neighbours(score, _CANDIDATES)
     leaders, _ = best_neighbours(np.ascontiguousarray(score.T), _CANDIDATES)
@@ -104,7 +104,7 @@ def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hou
     return score
 
 
-def offer_start(context: Context, order: Products) -> Products:
+def _offer_start(context: Context, order: Products) -> Products:
     """The order to search from: ours, unless the given one is better or a random one was asked for."""
     if context.settings.start == "random":
         return context.order

@@ -210,25 +210,3 @@ def test_degenerate_plants_get_true_answers(plant):
         assert result.status != "infeasible"
         assert result.bound >= optimum.profit - rounding
         assert not result.feasible or result.profit <= optimum.profit + rounding
-
-
-@pytest.mark.parametrize("pinned", [False, True])
-@pytest.mark.parametrize("scattered", [False, True])
-def test_a_large_plant_of_alike_products_starts_from_a_coarse_copy(pinned, scattered):
-    n = 600
-    places = np.random.default_rng(0).random((n, 2))
-    hours = np.linalg.norm(places[:, None] - places, axis=2) if scattered else np.ones((n, n))
-    plant = spinplan.Plant(
-        shipping="period-end",
-        stages=["s"],
-        products=[f"p{k}" for k in range(n)],
-        first_product="p7" if pinned else None,
-        demand_t=np.ones(n),
-        holding_per_t_h=np.ones(n),
-        max_rate_t_h=np.full((n, 1), 1000.0),
-        changeover_time_h=hours[None],
-    )
-    result, greedy = spinplan.solve(plant, "its-vds", max_iterations=20), spinplan.solve(plant, "greedy")
-    start = plant.margin - result.trace["best_profit"][result.trace["iteration"] == 0].max()
-    assert result.cost <= start * (1 + 1e-9) <= greedy.cost * (0.3 if scattered else 1.001)
-    assert result.sequence[0] == "p7" or not pinned
