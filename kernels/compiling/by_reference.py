@@ -6,7 +6,7 @@ With `@by_reference` the tuple is unpacked once, on the way in from Python. Comp
 read its fields, but cannot build one or return one.
 """
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import typeof, types
 from numba.core import cgutils
@@ -26,21 +26,30 @@ Class = TypeVar("Class", bound=type)
 
 
 class Reference(types.Type):  # type: ignore[misc]
-    def __init__(self, target: Any) -> None:
+    def __init__(self, target: Any, variant: str, constants: tuple[tuple[str, Any], ...]) -> None:
         self.target = target
-        super().__init__(f"&{target.instance_class.__name__}")
+        self.variant = variant
+        self.constants = constants
+        super().__init__(f"&{target.instance_class.__name__}{variant}")
 
     @property
     def key(self) -> Any:
-        return self.target
+        return self.target, self.variant, self.constants
 
 
 def by_reference(cls: Class) -> Class:
     def type_of(value: Any, _: object) -> Reference:
-        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], cls))
+        target = types.BaseTuple.from_types([typeof(field) for field in value], cls)
+        return Reference(target, getattr(value, "variant", ""), getattr(value, "constants", ()))
 
     typeof_impl.register(cls)(type_of)
     return cls
+
+
+def variant_of(cls: Class, name: str, **constants: Any) -> Class:
+    """A subclass for which kernels are compiled apart. In them these fields are constants, so a test of one is free."""
+    attributes = {"variant": name, "constants": tuple(constants.items()), "__slots__": ()}
+    return cast(Class, type(f"{cls.__name__}{name}", (cls,), attributes))
 
 
 @register_model(Reference)
@@ -60,6 +69,8 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
+    if name in (constants := dict(reference.constants)):
+        return context.get_constant(reference.target[index], constants[name])
     value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
     # A tuple never changes, so LLVM may move this load out of loops.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))

@@ -2,7 +2,7 @@
 
 import functools
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,12 +11,15 @@ from numba.extending import overload, register_jitable
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
+from spinplan.kernels.compiling.link_only import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate (it would not compile), and passing a tuple
 # of arrays costs no reference counting. No fastmath: results must not depend on the processor.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = _OPTIONS | {"pipeline_class": LinkOnly}
+INLINE_OPTIONS = _HELPER_OPTIONS | {"forceinline": True}
 _FOLDER = cache_folder()
 _IMPLEMENTATIONS: dict[Callable[..., Any], dict[type, Any]] = {}
 
@@ -26,7 +29,16 @@ def kernel(function: Function) -> Function:
 
     It releases the GIL, so that threads run side by side. It cannot allocate: pass it the arrays that it needs.
     """
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    return _compiled(function, _OPTIONS)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may allocate. It counts references to its arrays, so keep it to a line or two."""
+    return _compiled(function, _OPTIONS | {"_nrt": True})
+
+
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(nogil=True, **options)(function)
     if dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
         dispatcher.wants_cache = True  # for the loader of a user's file, which knows when that has changed
         if _FOLDER and is_ours(function):
@@ -36,12 +48,12 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile as part of the kernels that call it. From Python it runs as plain Python."""
-    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=False, **_HELPER_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A helper so small that a call would cost more than its work."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
 
 
 def spliced(function: Function) -> Function:
@@ -61,15 +73,39 @@ def for_each_model(declaration: Function) -> Function:
 
     @functools.wraps(declaration)
     def call(*arguments: Any) -> Any:
-        return by_model[type(arguments[0])](*arguments)
+        model = next(model for model in by_model if isinstance(arguments[0], model))
+        return by_model[model](*arguments)
 
-    @overload(call, jit_options=_OPTIONS | {"forceinline": True}, strict=False)  # type: ignore[untyped-decorator]
+    @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
     def choose(*argument_types: Any) -> Any:
         implementation = by_model[argument_types[0].target.instance_class]
         return lambda *argument_types: implementation(*argument_types)
 
     _IMPLEMENTATIONS[call] = by_model
     return cast(Function, call)
+
+
+def for_each_variant(ways: Mapping[str, Callable[..., None]]) -> Callable[..., None]:
+    """A call that is answered by the variant of its first argument, at compile time too. `ways` may still grow."""
+
+    def call(*arguments: Any) -> None:
+        ways[getattr(arguments[0], "variant", "")](*arguments)
+
+    @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
+    def choose(*argument_types: Any) -> Any:
+        way = ways[argument_types[0].variant]
+        return lambda *argument_types: way(*argument_types)
+
+    return call
+
+
+def kept_apart(original: Function, own_code: str | None) -> Function:
+    """A copy of one of our kernels that takes in a user's code. It is cached with that code's digest, or not at all."""
+    if not hasattr(original, "py_func"):  # under NUMBA_DISABLE_JIT
+        return original
+    copy = kernel(original.py_func)
+    keep_in(cache_folder(own_code) if own_code else None, copy)
+    return cast(Function, copy)
 
 
 def implements(call: Callable[..., Any], model: type) -> Callable[[Function], Function]:
