@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.plant.errors import InputError, shown
+from spinplan.plant.errors import InputError, shown, unknown
 
 Floats = NDArray[np.float64]
 Axis = tuple[str, Sequence[str]]  # how a message introduces the axis, and its labels
@@ -20,12 +20,28 @@ LARGEST = 1e15
 SMALLEST_RATE = 1e-12
 
 
+def check_count(field: str, count: int, most: int, fewest: int = 0) -> None:
+    if count < fewest:
+        raise InputError(f"{field}: there must be at least one")
+    if count > most:
+        raise InputError(f"{field}: {count:,} is more than the limit of {most:,}")
+
+
 def check_size(products: int, stages: int) -> None:
-    for field, count, most in (("products", products, MAX_PRODUCTS), ("stages", stages, MAX_STAGES)):
-        if count < 1:
-            raise InputError(f"{field}: there must be at least one")
-        if count > most:
-            raise InputError(f"{field}: {count:,} is more than the limit of {most:,}")
+    check_count("products", products, MAX_PRODUCTS, fewest=1)
+    check_count("stages", stages, MAX_STAGES, fewest=1)
+
+
+def flag(field: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{field}: must be true or false, not {shown(value)}")
+    return bool(value)
+
+
+def choice(field: str, kind: str, value: object, among: Sequence[str]) -> str:
+    if text(field, value) not in among:
+        raise InputError(f"{field}: {unknown(kind, value, among)}")
+    return str(value)
 
 
 def text(field: str, value: object) -> str:
@@ -40,13 +56,13 @@ def names(field: str, values: Any) -> tuple[str, ...]:
     if not isinstance(values, list | tuple | np.ndarray):
         raise InputError(f"{field}: must be a list of names, not {shown(values)}")
     seen: dict[str, int] = {}
-    for number, value in enumerate(values, 1):
-        name = text(f"{field}: name of entry {number}", value).strip()
+    for entry, value in enumerate(values, 1):
+        name = text(f"{field}: name of entry {entry}", value).strip()
         if not name:
-            raise InputError(f"{field}: name of entry {number} is empty")
+            raise InputError(f"{field}: name of entry {entry} is empty")
         if name in seen:
-            raise InputError(f"{field}: duplicate name {name!r} (entries {seen[name]} and {number})")
-        seen[name] = number
+            raise InputError(f"{field}: duplicate name {name!r} (entries {seen[name]} and {entry})")
+        seen[name] = entry
     return tuple(seen)
 
 
@@ -88,8 +104,10 @@ def check_range(field: str, values: Floats, axes: Sequence[Axis], least: float =
 
 
 def limit(field: str, value: object, least: float = 0.0) -> float | None:
-    if value is None:
-        return None
+    return None if value is None else number(field, value, least)
+
+
+def number(field: str, value: object, least: float = 0.0) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{field}: must be a number, not {shown(value)}")
     if fault := range_fault(float(value), least):

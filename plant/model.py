@@ -1,51 +1,25 @@
 """The plant: immutable, and valid from the moment that it exists."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from spinplan.plant import checks
 from spinplan.plant.arrays import (
     Permutation,
     are_equal,
-    changeover_array,
-    check_slowest,
-    product_array,
-    rate_array,
     read_only,
 )
 from spinplan.plant.books.book import Book, numbers_of, without
+from spinplan.plant.books.conflicts import check_rules, check_working_time
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, legible, shown, unknown
-from spinplan.plant.orders import Line, Order, checked_lines, checked_orders
-
-CYCLE_MODES = ("continuous", "period-end")
-TO_ORDER = "to-order"
-SHIPPING_MODES = (*CYCLE_MODES, TO_ORDER)
-AIMS = ("profit", "time")
-PRODUCT_FIELDS = ("demand_t", "price_per_t", "raw_price_per_t", "raw_usage", "holding_per_t_h")
-HOURS_PER_YEAR = 8760
-MAX_CYCLES = 1000
-# What format 1 of the plant's files cannot hold, each with the value that means its absence.
-NEWER_FIELDS: dict[str, Any] = {
-    "quantity_unit": "t",
-    "time_cost_per_h": 0.0,
-    "aim": None,
-    "cycles": 1,
-    "start_date": None,
-    "orders": (),
-    "lines": (),
-}
+from spinplan.plant.errors import legible
+from spinplan.plant.fields import JUST_IN_TIME, TO_ORDER, PlantFields, checked_cycles
 
 
-@dataclass(frozen=True, eq=False, init=False, repr=False)
-class Plant:
+class Plant(PlantFields):
     """n products that pass M stages: each once a cycle on one line, or as `orders` on parallel `lines`.
 
     Per-product figures have the shape (n,), rates (n, M), `changeover_cost` (n, n) and
@@ -57,98 +31,10 @@ class Plant:
     each product's demand is one order.
     """
 
-    name: str
-    currency: str
-    shipping: str
-    stages: tuple[str, ...]
-    products: tuple[str, ...]
-    demand_t: Floats
-    price_per_t: Floats
-    raw_price_per_t: Floats
-    raw_usage: Floats
-    holding_per_t_h: Floats
-    max_rate_t_h: Floats
-    min_rate_t_h: Floats
-    changeover_cost: Floats
-    changeover_time_h: Floats
-    max_cycle_h: float | None
-    changeover_budget: float | None
-    first_product: str | None
-    quantity_unit: str  # a label: every figure "in t" is in this unit
-    time_cost_per_h: float
-    aim: str | None  # None for the default, which `chosen_aim` tells
-    cycles: int | str
-    start_date: datetime | None  # when hour 0 is
-    orders: tuple[Order, ...]
-    lines: tuple[Line, ...]
-
-    def __init__(
-        self,
-        *,
-        name: str = "plant",
-        currency: str = "",
-        shipping: str,
-        stages: list[str] | tuple[str, ...],
-        products: list[str] | tuple[str, ...],
-        demand_t: ArrayLike | None = None,
-        price_per_t: ArrayLike | None = None,
-        raw_price_per_t: ArrayLike | None = None,
-        raw_usage: ArrayLike | None = None,
-        holding_per_t_h: ArrayLike | None = None,
-        max_rate_t_h: ArrayLike,
-        min_rate_t_h: ArrayLike | None = None,
-        changeover_cost: ArrayLike | None = None,
-        changeover_time_h: ArrayLike | None = None,
-        max_cycle_h: float | None = None,
-        changeover_budget: float | None = None,
-        first_product: str | None = None,
-        quantity_unit: str = "t",
-        time_cost_per_h: float | None = 0.0,
-        aim: str | None = None,
-        cycles: int | str = 1,
-        start_date: datetime | None = None,
-        orders: Sequence[Order | Mapping[str, Any]] | None = None,
-        lines: Sequence[Line | Mapping[str, Any]] | None = None,
-    ) -> None:
-        stages, products = checks.names("stages", stages), checks.names("products", products)
-        checks.check_size(n := len(products), len(stages))
-        if checks.text("shipping", shipping) not in SHIPPING_MODES:
-            raise InputError(f"shipping: {unknown('mode', shipping, SHIPPING_MODES)}")
-        if aim is not None and checks.text("aim", aim) not in AIMS:
-            raise InputError(f"aim: {unknown('aim', aim, AIMS)}")
-        if start_date is not None and (not isinstance(start_date, datetime) or start_date.tzinfo):
-            raise InputError(f"start_date: must be a date and time without a time zone, not {shown(start_date)}")
-        figures = dict(zip(PRODUCT_FIELDS[1:], (price_per_t, raw_price_per_t, raw_usage, holding_per_t_h), strict=True))
-        fields = _what_is_made(shipping, products, stages, demand_t, orders, lines)
-        for key, values in figures.items():
-            fields[key] = product_array(
-                key, np.full(n, float(key == "raw_usage")) if values is None else values, products
-            )
-        fastest = rate_array("max_rate_t_h", max_rate_t_h, products, stages)
-        slowest = fastest if min_rate_t_h is None else rate_array("min_rate_t_h", min_rate_t_h, products, stages)
-        check_slowest(slowest, fastest, products, stages)
-        costs = np.zeros((n, n)) if changeover_cost is None else changeover_cost
-        times = np.zeros((len(stages), n, n)) if changeover_time_h is None else changeover_time_h
-        vars(self).update(
-            fields,
-            name=checks.text("name", name).strip(),
-            currency=checks.text("currency", currency).strip(),
-            shipping=shipping,
-            stages=stages,
-            products=products,
-            max_rate_t_h=fastest,
-            min_rate_t_h=fastest if shipping == TO_ORDER else slowest,  # orders run at full rate
-            changeover_cost=changeover_array("changeover_cost", costs, products),
-            changeover_time_h=changeover_array("changeover_time_h", times, products, stages),
-            max_cycle_h=checks.limit("max_cycle_h", max_cycle_h),
-            changeover_budget=checks.limit("changeover_budget", changeover_budget),
-            first_product=_first_product(first_product, shipping, products),
-            quantity_unit=checks.text("quantity_unit", quantity_unit).strip() or "t",
-            time_cost_per_h=checks.limit("time_cost_per_h", time_cost_per_h) or 0.0,
-            aim=aim,
-            cycles=_cycles(cycles, shipping),
-            start_date=start_date,
-        )
+    def _check_together(self) -> None:
+        if self.orders and self.features:
+            check_rules(self)
+            check_working_time(self, self.book)
 
     def replace(self, **changes: Any) -> "Plant":
         """A validated copy with some fields changed. Fixed rates stay fixed."""
@@ -163,7 +49,7 @@ class Plant:
 
     def with_cycles(self, cycles: int) -> "Plant":
         """As `replace(cycles=...)`, but sharing the arrays."""
-        return self._sharing(cycles=_cycles(cycles, self.shipping))
+        return self._sharing(cycles=checked_cycles(cycles, self.shipping))
 
     def with_warnings(self, warnings: Iterable[str], left_out: Iterable[str] = ()) -> "Plant":
         texts = tuple(dict.fromkeys(map(legible, warnings)))
@@ -171,7 +57,8 @@ class Plant:
 
     def _sharing(self, **changes: Any) -> "Plant":
         twin = object.__new__(Plant)
-        vars(twin).update(self._fields() | {"warnings": self.warnings, "left_out": self.left_out} | changes)
+        known = {key: vars(self)[key] for key in ("warnings", "left_out", "book", "features") if key in vars(self)}
+        vars(twin).update(self._fields() | known | changes)
         return twin
 
     @cached_property
@@ -231,39 +118,46 @@ class Plant:
 
     @property
     def margin(self) -> float:
-        """The part of the profit that no schedule changes."""
-        return self.revenue - self.raw_material_cost
+        """The profit, were there no controllable cost."""
+        avoidable_loss = float(self.book.loss_if_made.sum()) if self.orders else 0.0
+        return self.revenue - self.raw_material_cost + avoidable_loss
+
+    @cached_property
+    def whole_changeover_cost(self) -> Floats:
+        """(n, n) with `changeover_cost_per_h`."""
+        return self.with_hourly_cost(self.changeover_cost, self.changeover_time_h)
 
     @cached_property
     def has_costs(self) -> bool:
         """Whether any cost can depend on the schedule."""
-        matrices = self.book.changeover_cost if self.orders else [self.changeover_cost]
+        matrices = self.book.changeover_cost if self.orders else [self.whole_changeover_cost]
         return bool(
             self.time_cost_per_h
             or self.holding_per_h.any()
             or any(order.late_cost_per_h and order.due_h is not None for order in self.orders)
+            or any(order.reject_cost is not None for order in self.orders)
             or any(matrix[matrix < np.inf].any() for matrix in matrices)
         )
 
     @property
     def chosen_aim(self) -> str:
-        return self.aim or ("profit" if self.has_costs else "time")
+        """Whoever asks for just in time does not want the shortest schedule."""
+        is_just_in_time = bool(self.orders) and self.timing == JUST_IN_TIME
+        return self.aim or ("profit" if self.has_costs or is_just_in_time else "time")
 
     @property
     def first(self) -> int | None:
         """The number of `first_product`."""
         return None if self.first_product is None else self.products.index(self.first_product)
 
-    @property
-    def newer_fields(self) -> list[str]:
-        """Those in use that format 1 of the plant's files cannot hold."""
-        return [key for key, absent in NEWER_FIELDS.items() if getattr(self, key) != absent]
-
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def _arguments(self) -> dict[str, Any]:
         return self._fields() | ({"demand_t": None} if self.orders else {"orders": None, "lines": None})
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise dataclasses.FrozenInstanceError(f"cannot assign to field {name!r}")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plant) and all(
@@ -288,44 +182,3 @@ class Plant:
 
 def _rebuild(fields: dict[str, Any], left_out: Iterable[str] = ()) -> Plant:
     return Plant(**fields).with_warnings((), left_out)
-
-
-def _what_is_made(
-    shipping: str, products: tuple[str, ...], stages: tuple[str, ...], demand_t: object, orders: object, lines: object
-) -> dict[str, Any]:
-    """The fields `demand_t`, `orders` and `lines`."""
-    if shipping != TO_ORDER and (orders or lines):
-        raise InputError(f"{'orders' if orders else 'lines'}: need shipping {TO_ORDER!r}, but it is {shipping!r}")
-    if shipping == TO_ORDER and (orders is None) == (demand_t is None):
-        raise InputError(f"orders: shipping {TO_ORDER!r} needs either orders or demand_t, and not both")
-    if shipping != TO_ORDER or orders is None:
-        if demand_t is None:
-            raise InputError("demand_t: is needed for a cycle")
-        demand = product_array("demand_t", demand_t, products)
-        if shipping != TO_ORDER:
-            return {"demand_t": demand, "orders": (), "lines": ()}
-        orders = [Order(name, name, tonnes) for name, tonnes in zip(products, demand.tolist(), strict=True) if tonnes]
-    all_lines = checked_lines(lines, products, stages)
-    all_orders, totals = checked_orders(orders, products, all_lines), dict.fromkeys(products, 0.0)
-    for order in all_orders:
-        totals[order.product] += order.quantity_t
-    return {"demand_t": read_only(np.array(list(totals.values()))), "orders": all_orders, "lines": all_lines}
-
-
-def _first_product(name: object, shipping: str, products: tuple[str, ...]) -> str | None:
-    if name is None:
-        return None
-    if shipping == TO_ORDER:
-        raise InputError("first_product: is for cycles; an order book starts from each line's current_product")
-    if (first := checks.text("first_product", name).strip()) not in products:
-        raise InputError(f"first_product: {unknown('product', first, products)}")
-    return first
-
-
-def _cycles(value: object, shipping: str) -> int | str:
-    if isinstance(value, str) and value != "auto":
-        raise InputError(f"cycles: must be a whole number or 'auto', not {shown(value)}")
-    cycles = value if isinstance(value, str) else checks.whole("cycles", value, 1, MAX_CYCLES)
-    if cycles != 1 and shipping != "continuous":
-        raise InputError(f"cycles: several cycles need continuous shipping, but it is {shipping!r}")
-    return cycles

@@ -1,71 +1,151 @@
 """An order book as arrays, and its schedules as permutations.
 
-A schedule lists all lines one after another. Orders have the numbers 0 to n - 1, and the number
-n + l is a *marker* that opens line l. The first line's marker stands first.
+A schedule lists all lines one after another. Orders have the numbers 0 to n - 1, and the number n + l is a *marker*
+that opens line l. The first line's marker stands first. Where orders may be rejected, the marker n + L opens a list of
+those.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.calendar import ON_PAUSE_H, Calendar
+from spinplan.plant.books.shifts import Shift, Stoppage
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    from spinplan.plant.model import Plant
+from spinplan.plant.errors import InputError, some, unknown
+from spinplan.plant.fields import JUST_IN_TIME, PlantFields
+from spinplan.plant.orders import lines_named
 
 # The orders of each line: by its name, or in the plant's order of lines. One line needs no nesting.
 LineSequences = Mapping[str, Sequence[str]] | Sequence[Sequence[str]] | Sequence[str]
+_SHORTEST_RUN_H = 1e-12  # a shorter one has no rate of its own
 
 
 class Book:
-    """Of n orders on L lines. Lists have an entry for each line."""
+    """Of n orders on L lines with M stages. Lists have an entry for each line."""
 
-    def __init__(self, plant: "Plant") -> None:
-        self.names, self.lines = [order.name for order in plant.orders], [line.name for line in plant.lines]
-        numbers = {name: i for i, name in enumerate(plant.products)}
-        figures = [(order.quantity_t, order.due_h, order.late_cost_per_h) for order in plant.orders]
-        self.quantity_t, self.due_h, late_cost = np.array(figures, float).T  # NaN where there is none
-        self.product = np.array([numbers[order.product] for order in plant.orders])
-        self.holding_per_h = plant.holding_per_t_h[self.product] * self.quantity_t
-        self.has_due = ~np.isnan(self.due_h)
-        self.is_priced = self.has_due & ~np.isnan(late_cost)
-        self.late_cost_per_h = np.where(self.is_priced, late_cost, 0.0)
-
-        def own(key: str) -> list[Floats]:
-            return [getattr(plant if getattr(line, key) is None else line, key) for line in plant.lines]
-
-        self.changeover_cost, self.changeover_time_h = own("changeover_cost"), own("changeover_time_h")
-        self.current = [numbers.get(line.current_product or "") for line in plant.lines]
+    def __init__(self, plant: PlantFields) -> None:
+        self._orders = plant.orders
+        self.names = [order.name for order in plant.orders]
+        self.lines = [line.name for line in plant.lines]
+        products = {name: i for i, name in enumerate(plant.products)}
+        self.product = np.array([products[order.product] for order in plant.orders])
+        self.current = [products.get(line.current_product or "") for line in plant.lines]
+        self.final = [products.get(line.final_product or "") for line in plant.lines]
         self.available_from_h = np.array([line.available_from_h for line in plant.lines])
-        rates = np.stack([rates[self.product] for rates in own("max_rate_t_h")])
-        pins = np.array([-1 if order.line is None else self.lines.index(order.line) for order in plant.orders])
-        self.may_run = ~np.isnan(rates[:, :, 0]) & (
-            (pins < 0) | (pins == np.arange(len(self.lines))[:, None])
-        )  # (L, n)
+        self.quantity_t = self.column("quantity_t")
+
+        numbers = {name: i for i, name in enumerate(self.names)}
+        self.fixed = [[numbers[name] for name in line.fixed_orders] for line in plant.lines]
+        self.is_fixed = np.isin(np.arange(len(numbers)), [order for orders in self.fixed for order in orders])
+        self._read_dates(plant)
+        self._read_money(plant)
+        self._read_hours(plant)
+        self._read_places(plant)
+
+    def column(self, key: str, absent: float = np.nan) -> Floats:
+        """(n,) a field of the orders."""
+        values = np.array([getattr(order, key) for order in self._orders], float)
+        return np.where(np.isnan(values), absent, values)
+
+    def _read_dates(self, plant: PlantFields) -> None:
+        self.due_h = self.column("due_h")
+        self.has_due = ~np.isnan(self.due_h)
+        self.deadline_h = self.column("deadline_h", np.inf)
+        self.has_date = self.has_due | (self.deadline_h < np.inf)
+        self.release_h = np.maximum(self.column("release_h", 0.0), 0.0)
+        waits = self.has_due & ~self.is_fixed & (plant.timing == JUST_IN_TIME)
+        # The end that an order waits for, if it can be ready sooner.
+        self.wanted_h = np.where(waits, np.minimum(self.due_h, self.deadline_h), -np.inf)
+
+    def _read_money(self, plant: PlantFields) -> None:
+        self.holding_per_h = plant.holding_per_t_h[self.product] * self.quantity_t
+        self.is_priced = self.has_due & ~np.isnan(self.column("late_cost_per_h"))
+        self.late_cost_per_h = np.where(self.is_priced, self.column("late_cost_per_h"), 0.0)
+        self.revenue = plant.price_per_t[self.product] * self.quantity_t
+        self.raw_material_cost = (plant.raw_usage * plant.raw_price_per_t)[self.product] * self.quantity_t
+        self.is_optional = ~np.isnan(self.column("reject_cost")) & ~self.is_fixed
+        self.reject_cost = np.where(self.is_optional, self.column("reject_cost"), 0.0)
+        # What is lost against the better of the two choices. So no cost is negative, even if an order makes a loss.
+        worth = np.where(self.is_optional, self.revenue - self.raw_material_cost + self.reject_cost, 0.0)
+        self.loss_if_made = np.maximum(-worth, 0.0)
+        self.loss_if_rejected = np.maximum(worth, 0.0)
+
+    def _read_hours(self, plant: PlantFields) -> None:
+        self.changeover_time_h = _of_each_line(plant, "changeover_time_h")
+        costs = _of_each_line(plant, "changeover_cost")
+        whole: dict[tuple[int, int], Floats] = {}  # lines share their matrices
+        self.changeover_cost = []
+        for cost, hours in zip(costs, self.changeover_time_h, strict=True):
+            if (id(cost), id(hours)) not in whole:
+                whole[id(cost), id(hours)] = plant.with_hourly_cost(cost, hours)
+            self.changeover_cost.append(whole[id(cost), id(hours)])
+
+        rates = np.stack([rates[self.product] for rates in _of_each_line(plant, "max_rate_t_h")])
+        self.can_make = ~np.isnan(rates[:, :, 0])  # (L, n)
         # (L, n, M). Where a line cannot make an order, the plant's rate stands in, so that its hours are numbers.
         self.rate_t_h = np.where(np.isnan(rates), plant.max_rate_t_h[self.product], rates)
         self.run_time_h = self.quantity_t[:, None] / self.rate_t_h
+        for i, order in enumerate(plant.orders):
+            if order.run_h is not None:
+                self.run_time_h[:, i] = hours = np.array(order.run_h)
+                np.divide(order.quantity_t, hours, out=self.rate_t_h[:, i], where=hours > _SHORTEST_RUN_H)
+        # (L, n) from an order's first start to its last end, at least.
+        lags = self.run_time_h[:, :, :-1] - plant.stages_overlap * self.run_time_h[:, :, 1:]
+        self.span_h = np.maximum(lags, 0.0).sum(axis=2) + self.run_time_h[:, :, -1]
+
+        @cache
+        def calendar_of(shifts: tuple[Shift, ...], stops: tuple[Stoppage, ...]) -> Calendar:
+            return Calendar(shifts, stops, plant.start_date)
+
+        self.calendars = [calendar_of(line.shifts or plant.shifts, plant.stops + line.stops) for line in plant.lines]
+
+    def _read_places(self, plant: PlantFields) -> None:
+        """These arrays are (L, n)."""
+        self.is_allowed = self.can_make.copy()
+        for i, order in enumerate(plant.orders):
+            if order.line is not None:
+                self.is_allowed[:, i] &= [line in lines_named(order) for line in self.lines]
+        for line, orders in enumerate(self.fixed):
+            self.is_allowed[:, orders] = False
+            self.is_allowed[line, orders] = True
+        windows = np.array([[calendar.longest_window_h] for calendar in self.calendars])
+        self.fits_a_window = (windows > 0) & (plant.interrupt_runs | (self.span_h <= windows + ON_PAUSE_H))
+        self.earliest_end_h = np.zeros(self.span_h.shape)
+        for line, calendar in enumerate(self.calendars):
+            start = calendar.worked(np.maximum(self.release_h, self.available_from_h[line]))
+            self.earliest_end_h[line] = calendar.real_end(start + self.span_h[line])
+        reach = np.array([[calendar.reach_h] for calendar in self.calendars])
+        self.may_run = self.is_allowed & self.fits_a_window & (self.earliest_end_h <= reach)
 
     def join(self, by_line: Iterable[Iterable[int]]) -> Permutation:
+        """From the orders of each line. Any others are rejected."""
         n = len(self.names)
-        return np.array([item for line, orders in enumerate(by_line) for item in (n + line, *orders)], np.intp)
+        schedule = [item for line, orders in enumerate(by_line) for item in (n + line, *orders)]
+        if self.is_optional.any():
+            schedule += [n + len(self.lines), *sorted(set(range(n)).difference(schedule))]
+        return np.array(schedule, np.intp)
 
     def split(self, schedule: NDArray[Any]) -> list[Permutation]:
         """The orders of each line, in the plant's order of lines."""
         markers = np.flatnonzero(schedule >= len(self.names))
         pieces = np.split(np.roll(schedule, -markers[0]).astype(np.intp), markers[1:] - markers[0])
-        return [piece[1:] for piece in sorted(pieces, key=lambda piece: int(piece[0]))]
+        pieces.sort(key=lambda piece: int(piece[0]))
+        return [piece[1:] for piece in pieces[: len(self.lines)]]
+
+    def rejected(self, schedule: NDArray[Any]) -> Permutation:
+        return np.setdiff1d(np.arange(len(self.names)), np.concatenate(self.split(schedule)))
 
     def named(self, schedule: NDArray[Any]) -> dict[str, tuple[str, ...]]:
         by_line = zip(self.lines, self.split(schedule), strict=True)
         return {line: tuple(self.names[i] for i in orders.tolist()) for line, orders in by_line}
 
     def schedule_of(self, given: Any, left_out: frozenset[str]) -> Permutation:
-        """From `LineSequences`, which must name each order once."""
+        """From `LineSequences`, which must name each order once, unless it may be rejected."""
         if isinstance(given, Mapping):
             if strangers := [name for name in given if name not in self.lines]:
                 raise InputError(unknown("line", strangers[0], self.lines))
@@ -79,16 +159,22 @@ class Book:
                 f"but is given {len(by_line)} time{'s' * (len(by_line) != 1)}; an empty one stands for an empty line"
             )
         by_line = [without(orders, left_out.difference(self.names)) for orders in by_line]
-        numbers = iter(numbers_of("order", [name for orders in by_line for name in orders], self.names).tolist())
+        named = [name for orders in by_line for name in orders]
+        numbers = iter(numbers_of("order", named, self.names, set(np.flatnonzero(self.is_optional).tolist())).tolist())
         return self.join([[next(numbers) for _ in orders] for orders in by_line])
+
+
+def _of_each_line(plant: PlantFields, key: str) -> list[Floats]:
+    """A line's own array, or else the plant's."""
+    return [getattr(plant if getattr(line, key) is None else line, key) for line in plant.lines]
 
 
 def without(sequence: Iterable[str], names: frozenset[str]) -> list[str]:
     return [name for name in sequence if not (isinstance(name, str) and name in names)]
 
 
-def numbers_of(kind: str, sequence: Iterable[str], names: Sequence[str]) -> Permutation:
-    """`sequence` must name each of `names` once."""
+def numbers_of(kind: str, sequence: Iterable[str], names: Sequence[str], optional: Collection[int] = ()) -> Permutation:
+    """`sequence` must name each of `names` once, except those whose numbers are `optional`."""
     numbers = {name: i for i, name in enumerate(names)}
     order: dict[int, None] = {}
     for name in sequence:
@@ -97,7 +183,6 @@ def numbers_of(kind: str, sequence: Iterable[str], names: Sequence[str]) -> Perm
         if numbers[name] in order:
             raise InputError(f"{kind} {name!r} is named twice")
         order[numbers[name]] = None
-    if missing := [name for name, i in numbers.items() if i not in order]:
-        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-        raise InputError(f"must name every {kind}; missing {', '.join(map(repr, missing[:5]))}{more}")
+    if missing := [name for name, i in numbers.items() if i not in order and i not in optional]:
+        raise InputError(f"must name every {kind}; missing {some(map(repr, missing))}")
     return np.array(list(order), dtype=np.intp)

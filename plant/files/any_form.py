@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 from spinplan.plant import checks
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import InputError, legible, located
+from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.files.json_file import from_json
 from spinplan.plant.files.json_writer import to_json
 from spinplan.plant.files.public_sets import from_public_set
 from spinplan.plant.files.tsplib import as_latency, from_tsplib, is_tsplib
-from spinplan.plant.model import HOURS_PER_YEAR, Plant
+from spinplan.plant.model import Plant
+from spinplan.plant.remarks import without_effect
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "bundled").glob("*.json"))}
 Source = str | os.PathLike[str]
+_NEEDED_AT_ONCE = ("start_date", "timing", "aim")  # without these overrides, a file may not be valid
 
 
 class Reading(NamedTuple):
@@ -49,6 +52,7 @@ def read(
     cycles: int | str | None = None,
     start_date: datetime | str | None = None,
     strict: bool = False,
+    timing: str | None = None,
 ) -> Plant:
     """The plant in a .json, .xlsx or public benchmark file, a folder of CSV files or one such file, or a bundled plant.
 
@@ -58,7 +62,7 @@ def read(
     """
     start = start_date_of("start_date", start_date) if isinstance(start_date, str) else start_date
     overrides = {"shipping": shipping, "max_cycle_h": max_cycle_h, "first_product": first_product, "aim": aim}
-    return load(source, holding_rate, strict, cycles=cycles, start_date=start, **overrides).plant
+    return load(source, holding_rate, strict, cycles=cycles, start_date=start, timing=timing, **overrides).plant
 
 
 def load(source: Source, holding_rate: float | None = None, strict: bool = False, **overrides: Any) -> Reading:
@@ -78,7 +82,8 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
             raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
         else:
-            plant = from_bytes(disk.read_bytes(path), legible(path.name))
+            needed = {name: overrides[name] for name in _NEEDED_AT_ONCE if overrides.get(name) is not None}
+            plant = from_bytes(disk.read_bytes(path), legible(path.name), **needed)
             plant = as_latency(plant) if is_latency else plant
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:
@@ -86,23 +91,23 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         if changes:
             changed = plant.replace(**changes)
             plant = changed.with_warnings((*plant.warnings, *_lost(plant, changed)))
-        plant = plant.with_warnings((*plant.warnings, *_without_effect(plant)))
+        plant = plant.with_warnings((*plant.warnings, *without_effect(plant)))
         if strict and plant.warnings:
             raise InputError("\n  ".join(["in strict reading, a warning is an error:", *plant.warnings]))
         return Reading(plant, files, notes)
 
 
-def from_bytes(content: bytes, name: str) -> Plant:
-    """A JSON file or a public benchmark file, perhaps gzipped. `name` is the file's."""
+def from_bytes(content: bytes, name: str, **settings: Any) -> Plant:
+    """A JSON file or a public benchmark file, perhaps gzipped. `name` is the file's, and `settings` are for JSON."""
     if content.startswith(b"\x1f\x8b"):
         content, name = disk.unzipped(content), name.removesuffix(".gz")
     text, (stem, suffix) = decode(content), os.path.splitext(name)  # noqa: PTH122
     if suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return from_json(text)
+        return from_json(text, **settings)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if suffix.lower() in (".atsp", ".tsp") or is_tsplib(text):
         return from_tsplib(text, stem)
-    return from_public_set(text, stem) or from_json(text)
+    return from_public_set(text, stem) or from_json(text, **settings)
 
 
 def _lost(plant: Plant, changed: Plant) -> Iterator[str]:
@@ -113,12 +118,6 @@ def _lost(plant: Plant, changed: Plant) -> Iterator[str]:
         )
     if changed.orders and (plant.min_rate_t_h != plant.max_rate_t_h).any():
         yield "min_rate_t_h is not used: orders run at full rate"
-
-
-def _without_effect(plant: Plant) -> Iterator[str]:
-    if undated := [order.name for order in plant.orders if order.late_cost_per_h and order.due_h is None]:
-        more = f" and {len(undated) - 1:,} more" * (len(undated) > 1)
-        yield f"the late cost of order {undated[0]!r}{more} is not used: there is no due date"
 
 
 def write(plant: Plant, path: Source) -> None:

@@ -1,4 +1,4 @@
-"""The plant file: JSON. Format 2 adds order books, and a plant that needs nothing new is written as format 1."""
+"""The plant file: JSON. Format 2 adds order books, and format 3 their working time."""
 
 import json
 import math
@@ -11,10 +11,11 @@ from spinplan.plant import checks
 from spinplan.plant.checks import Axis, Floats
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import InputError, check_format, check_keys, located, shown
-from spinplan.plant.model import NEWER_FIELDS, PRODUCT_FIELDS, TO_ORDER, Plant
+from spinplan.plant.fields import NEWER_FIELDS, PRODUCT_FIELDS, TO_ORDER
+from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_LINES
 
-FORMAT = 2
+FORMAT = 3
 HEAD_KEYS = ("name", "currency", "shipping", "stages")
 _MATRICES = ("changeover_cost", "changeover_time_h")
 LIMIT_KEYS = ("max_cycle_h", "changeover_budget", "first_product")
@@ -44,7 +45,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def from_json(text: str) -> Plant:
+def from_json(text: str, **settings: Any) -> Plant:
+    """`settings` take the place of the file's own."""
     data = parse_json(text)
     if not isinstance(data, dict):
         raise InputError("a plant file holds one JSON object, {...}")
@@ -73,7 +75,7 @@ def from_json(text: str) -> Plant:
     if isinstance(lines := fields.get("lines"), list) and len(lines) <= MAX_LINES:
         cost = fields.get("changeover_cost")
         fields["lines"] = [_line(entry, number, products, stages, cost) for number, entry in enumerate(lines, 1)]
-    return Plant(products=products, **fields)
+    return Plant(products=products, **fields | settings)
 
 
 def _changeovers(

@@ -7,16 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from spinplan.plant.books.shifts import Shift, Stoppage
+from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.files.json_file import HEAD_KEYS, LIMIT_KEYS
-from spinplan.plant.model import PRODUCT_FIELDS, Plant
-from spinplan.plant.orders import Line, Order
+from spinplan.plant.model import Plant
+from spinplan.plant.orders import Line, Order, fields_of, is_set
+
+_LISTS = ("orders", "lines", "shifts", "stops")
 
 
 def to_json(plant: Plant) -> str:
-    """The file's text: one product or matrix row to a line, and every number exact."""
-    entries = {"format": "2" if plant.newer_fields else "1"} | {key: _dump(getattr(plant, key)) for key in HEAD_KEYS}
+    """The file's text: one product or matrix row to a line, every number exact, and the oldest format that will do."""
+    entries = {"format": str(plant.file_format)} | {key: _dump(getattr(plant, key)) for key in HEAD_KEYS}
     entries |= {key: _dump(getattr(plant, key)) for key in LIMIT_KEYS if getattr(plant, key) is not None}
-    settings = [key for key in plant.newer_fields if key not in ("orders", "lines")]
+    settings = [key for key in plant.newer_fields if key not in _LISTS]
     entries |= {key: _dump(_plain(getattr(plant, key))) for key in settings}
     products = []
     for i, name in enumerate(plant.products):
@@ -28,23 +32,31 @@ def to_json(plant: Plant) -> str:
     entries["changeover_cost"] = _lines(_plain(plant.changeover_cost.tolist()))
     stages = (_lines(_plain(matrix.tolist())) for matrix in plant.changeover_time_h)
     entries["changeover_time_h"] = f"[{', '.join(stages)}]"
-    for key in ("orders", "lines") if plant.orders else ():
-        entries[key] = _lines([_entry(item) for item in getattr(plant, key)])
+    for key in _LISTS:
+        if items := getattr(plant, key):
+            entries[key] = _lines(_plain(items))
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in entries.items()) + "\n}\n"
 
 
 def _entry(item: Order | Line) -> dict[str, Any]:
-    entry = {key: _plain(value) for key, value in vars(item).items() if value is not None}
+    unset = {field.key for field in fields_of(type(item)) if not is_set(item, field)}
+    entry = {key: _plain(value) for key, value in vars(item).items() if key not in unset}
     if "max_rate_t_h" in entry:
         entry["max_rate_t_h"] = [None if None in row else row for row in entry["max_rate_t_h"]]
-    return {key: value for key, value in entry.items() if (key, value) != ("available_from_h", 0)}
+    return entry
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return None if not math.isfinite(value) else int(value) if value.is_integer() else value
-    if isinstance(value, list | np.ndarray):
-        return [_plain(item) for item in (value if isinstance(value, list) else value.tolist())]
+    if isinstance(value, Order | Line):
+        return _entry(value)
+    if isinstance(value, Shift | Stoppage):
+        return {key: _plain(item) for key, item in value.entry().items()}
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
     return value.isoformat(" ") if isinstance(value, datetime) else value
 
 

@@ -1,0 +1,64 @@
+"""What an order book may not ask for, although each of its fields is valid."""
+
+import numpy as np
+
+from spinplan.plant import checks
+from spinplan.plant.books.book import Book
+from spinplan.plant.books.shifts import BEYOND_REACH, MAX_STOPS
+from spinplan.plant.errors import InputError, amount, some
+from spinplan.plant.fields import EARLY, JUST_IN_TIME, PlantFields
+
+
+def check_rules(plant: PlantFields) -> None:
+    stops = len(plant.stops) + sum(len(line.stops) for line in plant.lines)
+    checks.check_count("stops of the plant and its lines", stops, MAX_STOPS)
+    if "shifts" in plant.features and plant.start_date is None:
+        owner = "" if plant.shifts else next(f"line {line.name!r}: " for line in plant.lines if line.shifts)
+        raise InputError(f"{owner}shifts: need the day of hour 0; add start_date, or give --start-date")
+    about_length = {
+        "the aim time": plant.aim == "time",
+        "time_cost_per_h": plant.time_cost_per_h > 0,
+        "max_cycle_h": plant.max_cycle_h is not None,
+    }
+    for setting, is_set in about_length.items():
+        if is_set and plant.timing == JUST_IN_TIME:
+            raise InputError(
+                f"timing: {JUST_IN_TIME} makes a schedule longer on purpose, so it does not go with {setting}; "
+                f"set timing to {EARLY}, or give --timing {EARLY}"
+            )
+    for order in plant.orders:
+        if plant.aim == "time" and order.reject_cost is not None:
+            raise InputError(
+                f"order {order.name!r}: reject_cost: does not go with the aim time, "
+                "since rejecting an order would always be quickest"
+            )
+
+
+def check_working_time(plant: PlantFields, book: Book) -> None:
+    """Each order needs a line that has the time for it, within the reach of its calendar."""
+    for order in np.flatnonzero(~book.may_run.any(axis=0))[:1].tolist():
+        raise InputError(f"order {book.names[order]!r}: {_why_nowhere(book, order)}")
+    reach = np.array([calendar.reach_h for calendar in book.calendars])
+    work = np.where(book.may_run, book.run_time_h.max(axis=2), np.inf).min(axis=0)[~book.is_optional].sum()
+    if work > sum(calendar.worked(calendar.reach_h) for calendar in book.calendars):
+        raise InputError(f"orders: they take {amount(work)} working hours, but {BEYOND_REACH}")
+    if plant.timing == JUST_IN_TIME:
+        is_too_far = (book.may_run & (book.wanted_h > reach[:, None])).any(axis=0)
+        for order in np.flatnonzero(is_too_far)[:1].tolist():
+            raise InputError(
+                f"order {book.names[order]!r}: it would wait for its due date, but {BEYOND_REACH}; leave the date blank"
+            )
+
+
+def _why_nowhere(book: Book, order: int) -> str:
+    lines = np.flatnonzero(book.is_allowed[:, order]).tolist()
+    windows = {line: book.calendars[line].longest_window_h for line in lines}
+    if not any(windows.values()):
+        return f"line {some(repr(book.lines[line]) for line in lines)} has no working time, and no other may make it"
+    if book.fits_a_window[lines, order].any():
+        return f"it cannot end soon enough: {BEYOND_REACH}"
+    line = max(lines, key=windows.__getitem__)
+    return (
+        f"it fits between no two pauses, and interrupt_runs is false: it takes {amount(book.span_h[line, order])} h on "
+        f"line {book.lines[line]!r}, which works for at most {amount(windows[line])} h at a stretch"
+    )

@@ -1,0 +1,103 @@
+"""Shifts and stops as a plant states them, and their checks."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, amount, check_keys, located, shown, unknown
+
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_LONG_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+MAX_SHIFTS = 100  # of the plant, and of each line
+MAX_STOPS = 10_000  # of the plant and its lines together
+REACH_YEARS = 50
+REACH_H = REACH_YEARS * 8766.0
+BEYOND_REACH = f"a calendar reaches no further than {REACH_YEARS} years ({REACH_H:,.0f} h) from the start"
+
+
+class Shift(NamedTuple):
+    """An `end` that is not after `start` is on the next day."""
+
+    days: tuple[str, ...]  # on which it begins
+    start: str  # as "06:00"
+    end: str
+
+    def entry(self) -> dict[str, Any]:
+        return {"days": list(self.days), "from": self.start, "to": self.end}
+
+
+class Stoppage(NamedTuple):
+    from_h: float
+    to_h: float
+    reason: str = ""
+
+    def entry(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if value != ""}
+
+
+ALWAYS = (Shift(DAYS, "00:00", "24:00"),)
+
+
+def minutes_of(clock: str) -> int:
+    hours, minutes = clock.split(":")
+    return 60 * int(hours) + int(minutes)
+
+
+def day_named(word: object) -> str:
+    """From its English name, or the first letters of that."""
+    text = checks.text("days", word).strip().lower()
+    for short, long in zip(DAYS, _LONG_DAYS, strict=True):
+        if len(text) > 1 and long.startswith(text):
+            return short
+    raise InputError(unknown("day", word, DAYS))
+
+
+def checked_shifts(given: object) -> tuple[Shift, ...]:
+    shifts = []
+    for number, entry in enumerate(_entries("shifts", given, MAX_SHIFTS), 1):
+        with located(f"shifts: entry {number}"):
+            check_keys(entry, ("days", "from", "to"))
+            if not isinstance(entry["days"], list | tuple):
+                raise InputError(f'days: must be a list such as ["Mon", "Tue"], not {shown(entry["days"])}')
+            days = sorted(set(map(day_named, entry["days"])), key=DAYS.index)
+            shifts.append(Shift(tuple(days), _clock("from", entry["from"]), _clock("to", entry["to"])))
+    return tuple(shifts)
+
+
+def checked_stops(given: object) -> tuple[Stoppage, ...]:
+    stops = []
+    for number, entry in enumerate(_entries("stops", given, MAX_STOPS), 1):
+        with located(f"stops: entry {number}"):
+            check_keys(entry, ("from_h", "to_h"), ("reason",))
+            begin, end = (checks.number(key, entry[key], least=-checks.LARGEST) for key in ("from_h", "to_h"))
+            check_stop(begin, end)
+            stops.append(Stoppage(begin, end, checks.text("reason", entry.get("reason") or "").strip()))
+    return tuple(stops)
+
+
+def check_stop(from_h: float, to_h: float) -> None:
+    if to_h < from_h:
+        raise InputError(f"the stop ends at hour {amount(to_h)}, before it begins at hour {amount(from_h)}")
+    if to_h > REACH_H:
+        raise InputError(f"the stop ends at hour {amount(to_h)}, but {BEYOND_REACH}")
+
+
+def _entries(field: str, given: object, most: int) -> list[Mapping[str, Any]]:
+    if given is None:
+        return []
+    if not isinstance(given, list | tuple):
+        raise InputError(f"{field}: must be a list, not {shown(given)}")
+    checks.check_count(field, len(given), most)
+    entries = [entry.entry() if isinstance(entry, Shift | Stoppage) else entry for entry in given]
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry, Mapping):
+            raise InputError(f"{field}: entry {number} must be an object, not {shown(entry)}")
+    return entries
+
+
+def _clock(field: str, value: object) -> str:
+    found = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::00)?", value.strip()) if isinstance(value, str) else None
+    if found is None or minutes_of(clock := f"{found[1]:0>2}:{found[2]}") > 24 * 60:
+        raise InputError(f'{field}: must be a time of day from "00:00" to "24:00", not {shown(value)}')
+    return clock

@@ -1,0 +1,55 @@
+"""What the user should hear of a plant that is valid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spinplan.plant.fields import EARLY, FORMAT_3_FIELDS, JUST_IN_TIME
+from spinplan.plant.model import Plant
+
+
+def with_remarks(plant: Plant) -> Plant:
+    """With all of them among its warnings, however it was made."""
+    remarks = [remark for remark in (*without_effect(plant), *cautions(plant)) if remark not in plant.warnings]
+    return plant.with_warnings((*plant.warnings, *remarks)) if remarks else plant
+
+
+def without_effect(plant: Plant) -> Iterator[str]:
+    """What it states in vain."""
+    if undated := [order.name for order in plant.orders if order.late_cost_per_h and order.due_h is None]:
+        yield f"the late cost of order {_first_of(undated)} is not used: there is no due date"
+    fixed = {name for line in plant.lines for name in line.fixed_orders}
+    if kept := [order.name for order in plant.orders if order.reject_cost is not None and order.name in fixed]:
+        yield f"the reject cost of order {_first_of(kept)} is not used: a fixed order is always made"
+    for key in FORMAT_3_FIELDS if not plant.orders else ():
+        if key in plant.features - {"changeover_cost_per_h"}:
+            why = "a cycle does not model downtime" if key in ("shifts", "stops") else "it is for order books"
+            yield f"{key}: is not used: {why}"
+
+
+def _first_of(names: list[str]) -> str:
+    return repr(names[0]) + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
+
+
+def cautions(plant: Plant) -> Iterator[str]:
+    """Where its best schedule may not be what the user has in mind."""
+    if not plant.orders or plant.timing != EARLY or plant.chosen_aim != "profit":
+        return
+    book = plant.book
+    if (book.holding_per_h * book.has_due).any() and _has_free_changeovers(plant):
+        yield (
+            "some changeovers take time but cost nothing, so a needless one can pay by putting off holding costs; "
+            f"set timing to {JUST_IN_TIME}, or give changeover_cost_per_h"
+        )
+
+
+def _has_free_changeovers(plant: Plant) -> bool:
+    """Between products that are ordered."""
+    book = plant.book
+    ordered = np.unique(book.product)
+    pairs = np.ix_(ordered, ordered)
+    matrices = {
+        (id(cost), id(hours)): (cost, hours)
+        for cost, hours in zip(book.changeover_cost, book.changeover_time_h, strict=True)
+    }
+    return any(((cost == 0) & hours.any(axis=0))[pairs].any() for cost, hours in matrices.values())
