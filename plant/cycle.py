@@ -60,7 +60,7 @@ def cycle_facts(plant: Plant, order: Permutation) -> Facts:
         ends = np.cumsum(hours[order] + gaps[-1]) - gaps[-1]
         held_h = hours[order] / 2 + (ends[-1] - ends)
     after = successors(order)
-    costs = plant.changeover_cost[order, after]
+    costs = plant.whole_changeover_cost[order, after]
     is_misplaced = plant.first is not None and order[0] != plant.first
     return Facts(
         changeover_costs=cycles * costs,

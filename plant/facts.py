@@ -9,6 +9,14 @@ from spinplan.plant.checks import Floats
 LIMIT_TOLERANCE = 1e-9
 
 
+class Rejection(NamedTuple):
+    """What the choice of orders comes to."""
+
+    cost: float = 0.0  # paid for the rejected ones
+    lost_margin: float = 0.0
+    made: tuple[float, float] | None = None  # the revenue and the raw material of the others; None if all are made
+
+
 class Facts(NamedTuple):
     """Over the whole period, unless said otherwise."""
 
@@ -24,6 +32,7 @@ class Facts(NamedTuple):
     longest: str  # the stage or line that decides the length
     forbidden: list[str]  # the forbidden changeovers that it makes
     misplaced: list[str]  # a sentence for each thing that runs where it may not
+    rejection: Rejection = Rejection()
 
 
 def allowance(limit: float | None) -> float:

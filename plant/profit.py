@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.books.timing import book_facts
-from spinplan.plant.cycle import cycle_facts
 from spinplan.plant.errors import amount, some
 from spinplan.plant.facts import Facts, allowance
 from spinplan.plant.model import Plant
+from spinplan.plant.models import model_of
+
+# Ranks that differ by less are the same: hours, and a share of the cost.
+SAME_H, SAME_COST = 1e-8, 1e-12
 
 
 class CostTerm(NamedTuple):
@@ -23,6 +25,7 @@ COST_TERMS = {
     "holding_cost": CostTerm("Holding", lambda plant, facts: (facts.holding_per_h * facts.held_h).sum()),
     "lateness_cost": CostTerm("Lateness", lambda plant, facts: (facts.late_cost_per_h * facts.late_h).sum()),
     "time_cost": CostTerm("Line time", lambda plant, facts: plant.time_cost_per_h * facts.length_h),
+    "rejection_cost": CostTerm("Rejections", lambda plant, facts: facts.rejection.cost),
 }
 
 
@@ -36,13 +39,17 @@ class Breakdown:
     facts: Facts
 
     @property
+    def lost_margin(self) -> float:
+        return self.facts.rejection.lost_margin
+
+    @property
     def cost(self) -> float:
         """The controllable cost: all that the schedule changes."""
-        return sum(self.costs.values())
+        return sum(self.costs.values()) + self.lost_margin
 
     @property
     def profit(self) -> float:
-        return self.revenue - self.raw_material_cost - self.cost
+        return self.revenue - self.raw_material_cost - sum(self.costs.values())
 
     @property
     def cycle_time_h(self) -> float:
@@ -50,14 +57,35 @@ class Breakdown:
 
 
 def breakdown(plant: Plant, order: Permutation) -> Breakdown:
-    facts = (book_facts if plant.orders else cycle_facts)(plant, order)
+    facts = model_of(plant).facts(plant, order)
     costs = {key: float(term.of(plant, facts)) for key, term in COST_TERMS.items()}
-    return Breakdown(plant.revenue, plant.raw_material_cost, costs, facts)
+    revenue, raw_material_cost = facts.rejection.made or (plant.revenue, plant.raw_material_cost)
+    return Breakdown(revenue, raw_material_cost, costs, facts)
 
 
 def objective(plant: Plant, figures: Breakdown) -> float:
     """What the plant's aim minimises, once firm orders are as little late as they can be."""
     return figures.facts.length_h if plant.chosen_aim == "time" else figures.cost
+
+
+class Rank(NamedTuple):
+    """Schedules are compared by each of these in turn. Less is better."""
+
+    firm_late_h: float
+    objective: float
+    changeover_h: float
+
+
+def rank_of(plant: Plant, figures: Breakdown) -> Rank:
+    return Rank(figures.facts.firm_late_h, objective(plant, figures), figures.facts.changeover_h)
+
+
+def ranks_before(one: Rank, other: Rank) -> bool:
+    tolerances = SAME_H, SAME_COST * min(one.objective, other.objective), SAME_H
+    for mine, theirs, tolerance in zip(one, other, tolerances, strict=True):
+        if abs(mine - theirs) > tolerance:
+            return mine < theirs
+    return False
 
 
 def violations(plant: Plant, figures: Breakdown) -> tuple[str, ...]:

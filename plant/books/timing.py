@@ -1,25 +1,40 @@
-"""An order book: when its orders run, given each line's sequence."""
+"""The timing rule: when the orders of a line run, given their sequence. kernels/orders/timing.py is its compiled twin.
+
+All times are the line's working hours, except those whose names end in `_h`.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.calendar import Calendar
 from spinplan.plant.checks import Floats
-from spinplan.plant.facts import LIMIT_TOLERANCE, Facts
 from spinplan.plant.model import Plant
 
 
 class LineRun(NamedTuple):
-    """One line's k orders, in sequence."""
+    """One line's k orders, in sequence. There is a changeover before each, and one after the last."""
 
     orders: Permutation
-    origins: list[int | None]  # the product before each; None where a line starts without one
-    changeover_costs: Floats  # (k,) into each
-    changeover_h: Floats  # (M, k)
-    start_h: Floats  # (M, k)
+    products: Permutation  # (k + 2,) before, of and after the orders. A product twice in a row is no changeover.
+    changeover_costs: Floats  # (k + 1,)
+    changeover_h: Floats  # (M, k + 1)
+    changeover_start: Floats  # (M, k + 1)
+    start: Floats  # (M, k)
+    end: Floats
+    start_h: Floats
     end_h: Floats
+    done_h: Floats  # (k,) when each may ship
+    length_h: float
+
+
+class _Job(NamedTuple):
+    hours: list[float]  # by stage
+    changeover: list[float]
+    release: float
+    wanted: float  # the end that it waits for
+    stays_whole: bool
 
 
 def line_runs(plant: Plant, schedule: Permutation) -> list[LineRun]:
@@ -27,65 +42,100 @@ def line_runs(plant: Plant, schedule: Permutation) -> list[LineRun]:
 
 
 def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
-    """Everything happens as early as it can, but no run starts (equation 6) or ends (7) before it does upstream."""
     book = plant.book
-    products = book.product[orders]
-    origins = [book.current[line], *products.tolist()][: len(orders)]
-    before = np.array(
-        [product if origin is None else origin for origin, product in zip(origins, products, strict=True)], np.intp
+    calendar = book.calendars[line]
+    products = _products(plant, line, orders)
+    changeover_h = book.changeover_time_h[line][:, products[:-1], products[1:]]
+    hours = book.run_time_h[line, orders].T
+    release = calendar.worked(book.release_h[orders])
+    wanted = calendar.worked(book.wanted_h[orders])
+    stays_whole = book.may_run[line, orders] & (not plant.interrupt_runs)
+    columns = hours.T, changeover_h.T[:-1], release, wanted, stays_whole
+    jobs = [_Job(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+
+    available = np.full(len(plant.stages), calendar.worked(book.available_from_h[line]))
+    earliest = _forward(plant, calendar, jobs, available.tolist())
+    start = np.array(_backward(plant, calendar, jobs, earliest)).reshape(hours.T.shape).T
+    end = start + hours
+
+    # A changeover begins as soon as it may. For an order that waits, it comes just before the run.
+    changeover_start = np.column_stack((available, end))
+    if plant.changeover_waits_for_release:
+        changeover_start[:, :-1] = np.maximum(changeover_start[:, :-1], release)
+    changeover_start[:, :-1] = np.where(wanted > -np.inf, start - changeover_h[:, :-1], changeover_start[:, :-1])
+    closed = (changeover_start[:, -1] + changeover_h[:, -1]).max()
+
+    # A run of no time may fall on a pause, and must not end before it may begin.
+    not_before = np.maximum(book.release_h[orders], book.available_from_h[line])
+    end_h = np.maximum(calendar.real_end(end), not_before)
+    done_h = end_h[-1]
+    return LineRun(
+        orders=orders,
+        products=products,
+        changeover_costs=book.changeover_cost[line][products[:-1], products[1:]],
+        changeover_h=changeover_h,
+        changeover_start=changeover_start,
+        start=start,
+        end=end,
+        start_h=np.minimum(calendar.real_start(start), end_h),
+        end_h=end_h,
+        done_h=done_h,
+        length_h=float(calendar.real_end(closed)) if len(orders) else 0.0,
     )
-    gaps, hours = book.changeover_time_h[line][:, before, products], book.run_time_h[line, orders].T
-    starts = np.zeros_like(hours)
-    for m in range(len(plant.stages)):
-        upstream = np.maximum(starts[m - 1], starts[m - 1] + hours[m - 1] - hours[m]) if m else np.zeros(len(orders))
-        free = float(book.available_from_h[line])
-        for k, (gap, earliest, length) in enumerate(
-            zip(gaps[m].tolist(), upstream.tolist(), hours[m].tolist(), strict=True)
-        ):
-            starts[m, k] = start = max(free + gap, earliest)
-            free = start + length
-    return LineRun(orders, origins, book.changeover_cost[line][before, products], gaps, starts, starts + hours)
 
 
-def hours_late(plant: Plant, runs: list[LineRun]) -> Floats:
-    """(n,) by order: negative if it is early, and 0 without a due date or within rounding of it."""
-    book, ends = plant.book, np.zeros(len(plant.orders))
-    for run in runs:
-        ends[run.orders] = run.end_h[-1]
-    return np.where(np.abs(ends - book.due_h) > LIMIT_TOLERANCE * ends, ends - book.due_h, 0.0)
-
-
-def is_firm(plant: Plant) -> NDArray[np.bool_]:
-    """(n,) Where the aim is time, every due date is."""
+def _products(plant: Plant, line: int, orders: Permutation) -> Permutation:
     book = plant.book
-    firm: NDArray[np.bool_] = book.has_due if plant.chosen_aim == "time" else book.has_due & ~book.is_priced
-    return firm
+    if not len(orders):
+        return np.zeros(2, np.intp)
+    made = book.product[orders]
+    current, final = book.current[line], book.final[line]
+    return np.array([made[0] if current is None else current, *made, made[-1] if final is None else final], np.intp)
 
 
-def book_facts(plant: Plant, schedule: Permutation) -> Facts:
-    book, runs = plant.book, line_runs(plant, schedule)
-    late, own_run = hours_late(plant, runs), np.zeros(len(plant.orders))
-    forbidden, misplaced = [], []
-    for line, (name, run) in enumerate(zip(book.lines, runs, strict=True)):
-        own_run[run.orders] = book.run_time_h[line, run.orders, -1]
-        for k in np.flatnonzero(run.changeover_costs == np.inf).tolist():
-            pair = plant.products[run.origins[k] or 0], plant.orders[run.orders[k]].product
-            forbidden.append(f"{pair[0]!r} to {pair[1]!r} on {name!r}")
-        for order in (plant.orders[i] for i in run.orders[~book.may_run[line, run.orders]].tolist()):
-            why = f"which cannot make {order.product!r}" if order.line is None else f"but must run on {order.line!r}"
-            misplaced.append(f"line: order {order.name!r} is on {name!r}, {why}")
-    ends = [float(run.end_h.max(initial=0.0)) for run in runs]
-    return Facts(
-        changeover_costs=np.concatenate([run.changeover_costs for run in runs]),
-        changeover_h=float(sum(run.changeover_h.sum() for run in runs)),
-        holding_per_h=book.holding_per_h,
-        held_h=own_run / 2 + np.maximum(-late, 0.0),
-        late_h=np.maximum(late, 0.0),
-        late_cost_per_h=book.late_cost_per_h,
-        firm_late_h=float(np.maximum(late, 0.0)[is_firm(plant)].sum()),
-        cycle_time_h=max(ends),
-        length_h=max(ends),
-        longest=f"line {book.lines[int(np.argmax(ends))]!r}",
-        forbidden=forbidden,
-        misplaced=misplaced,
-    )
+def _lag(plant: Plant, upstream_hours: float, hours: float) -> float:
+    """From a run's start to that of the next stage, which neither starts (equation 6) nor ends (7) sooner."""
+    return max(upstream_hours - hours, 0.0) if plant.stages_overlap else upstream_hours
+
+
+def _forward(plant: Plant, calendar: Calendar, jobs: list[_Job], free: list[float]) -> list[list[float]]:
+    """Each job's starts, as early as they can be."""
+    timed = []
+    for job in jobs:
+        if plant.changeover_waits_for_release:
+            free = [max(hour, job.release) for hour in free]
+        ready = [hour + gap for hour, gap in zip(free, job.changeover, strict=True)]
+        starts = _earliest(plant, job, ready, job.release)
+        while job.stays_whole and len(pauses := calendar.points_within(starts[0], starts[-1] + job.hours[-1])):
+            starts = _earliest(plant, job, ready, pauses[0])
+        timed.append(starts)
+        free = [start + hours for start, hours in zip(starts, job.hours, strict=True)]
+    return timed
+
+
+def _earliest(plant: Plant, job: _Job, ready: list[float], not_before: float) -> list[float]:
+    starts = [max(ready[0], not_before)]
+    for m in range(1, len(ready)):
+        starts.append(max(ready[m], starts[-1] + _lag(plant, job.hours[m - 1], job.hours[m])))
+    return starts
+
+
+def _backward(plant: Plant, calendar: Calendar, jobs: list[_Job], earliest: list[list[float]]) -> list[list[float]]:
+    """Each job that waits starts as late as it can, without ending after its date or delaying the next."""
+    timed = []
+    needed = [np.inf] * len(plant.stages)  # when each stage must be free for the next job
+    for job, starts in zip(reversed(jobs), reversed(earliest), strict=True):
+        if job.wanted > -np.inf:
+            starts = _latest(plant, job, needed, max(job.wanted, starts[-1] + job.hours[-1]))
+            while job.stays_whole and len(pauses := calendar.points_within(starts[0], starts[-1] + job.hours[-1])):
+                starts = _latest(plant, job, needed, pauses[-1])
+        timed.append(starts)
+        needed = [start - gap for start, gap in zip(starts, job.changeover, strict=True)]
+    return timed[::-1]
+
+
+def _latest(plant: Plant, job: _Job, needed: list[float], not_after: float) -> list[float]:
+    starts = [min(needed[-1], not_after) - job.hours[-1]]
+    for m in reversed(range(len(needed) - 1)):
+        starts.append(min(needed[m] - job.hours[m], starts[-1] - _lag(plant, job.hours[m], job.hours[m + 1])))
+    return starts[::-1]

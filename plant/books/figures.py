@@ -1,0 +1,123 @@
+"""What a schedule of an order book comes to: which orders are early, late or rejected, and which rules it breaks."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.shifts import BEYOND_REACH
+from spinplan.plant.books.timing import LineRun, line_runs
+from spinplan.plant.checks import Floats
+from spinplan.plant.errors import InputError, amount, some
+from spinplan.plant.facts import LIMIT_TOLERANCE, Facts, Rejection
+from spinplan.plant.model import Plant
+from spinplan.plant.orders import lines_named
+
+
+class Lateness(NamedTuple):
+    """(n,) hours by order. They are 0 without such a date, within rounding of it, and for a rejected order."""
+
+    past_due: Floats  # negative if it is early
+    past_firm: Floats
+
+
+def is_firm(plant: Plant) -> NDArray[np.bool_]:
+    """(n,) whether the due date is. Where the aim is time, every one is."""
+    book = plant.book
+    firm: NDArray[np.bool_] = book.has_due if plant.chosen_aim == "time" else book.has_due & ~book.is_priced
+    return firm
+
+
+def firm_dates(plant: Plant) -> Floats:
+    """(n,) infinite where there is none."""
+    return np.minimum(plant.book.deadline_h, np.where(is_firm(plant), plant.book.due_h, np.inf))
+
+
+def lateness(plant: Plant, runs: list[LineRun]) -> Lateness:
+    done = np.full(len(plant.orders), np.nan)
+    for run in runs:
+        done[run.orders] = run.done_h
+
+    def past(dates: Floats) -> Floats:
+        return np.where(np.abs(done - dates) > LIMIT_TOLERANCE * done, done - dates, 0.0)
+
+    return Lateness(past(plant.book.due_h), np.maximum(past(firm_dates(plant)), 0.0))
+
+
+def book_facts(plant: Plant, schedule: Permutation) -> Facts:
+    book = plant.book
+    runs = line_runs(plant, schedule)
+    late = lateness(plant, runs)
+    rejected = book.rejected(schedule)
+    own_run = np.zeros(len(plant.orders))
+    forbidden: list[str] = []
+    misplaced = [
+        f"reject_cost: order {book.names[i]!r} may not be rejected" for i in rejected if not book.is_optional[i]
+    ]
+    for line, run in enumerate(runs):
+        own_run[run.orders] = book.run_time_h[line, run.orders, -1]
+        forbidden += _forbidden(plant, line, run)
+        misplaced += _misplaced(plant, line, run)
+    lengths = [run.length_h for run in runs]
+    return Facts(
+        changeover_costs=np.concatenate([run.changeover_costs for run in runs]),
+        changeover_h=float(sum(run.changeover_h.sum() for run in runs)),
+        holding_per_h=book.holding_per_h,
+        held_h=own_run / 2 + np.maximum(-late.past_due, 0.0),
+        late_h=np.maximum(late.past_due, 0.0),
+        late_cost_per_h=book.late_cost_per_h,
+        firm_late_h=float(late.past_firm.sum()),
+        cycle_time_h=max(lengths),
+        length_h=max(lengths),
+        longest=f"line {book.lines[int(np.argmax(lengths))]!r}",
+        forbidden=forbidden,
+        misplaced=misplaced,
+        rejection=_rejection(plant, rejected),
+    )
+
+
+def check_reach(plant: Plant, schedule: Permutation) -> None:
+    """Beyond the reach of its calendar a line seems never to pause, so such a schedule must not be handed out."""
+    if not plant.orders or "shifts" not in plant.features:
+        return
+    book = plant.book
+    for name, calendar, run in zip(book.lines, book.calendars, line_runs(plant, schedule), strict=True):
+        if run.length_h > calendar.reach_h:
+            raise InputError(f"line {name!r}: its orders take until hour {amount(run.length_h)}, but {BEYOND_REACH}")
+
+
+def _rejection(plant: Plant, rejected: Permutation) -> Rejection:
+    book = plant.book
+    if not len(rejected):
+        return Rejection(lost_margin=float(book.loss_if_made.sum()))
+    return Rejection(
+        cost=float(book.reject_cost[rejected].sum()),
+        lost_margin=float(
+            (book.loss_if_rejected - book.reject_cost)[rejected].sum() + np.delete(book.loss_if_made, rejected).sum()
+        ),
+        made=(float(np.delete(book.revenue, rejected).sum()), float(np.delete(book.raw_material_cost, rejected).sum())),
+    )
+
+
+def _forbidden(plant: Plant, line: int, run: LineRun) -> Iterator[str]:
+    for k in np.flatnonzero(run.changeover_costs == np.inf).tolist():
+        origin, target = (plant.products[i] for i in run.products[k : k + 2])
+        yield f"{origin!r} to {target!r} on {plant.lines[line].name!r}"
+
+
+def _misplaced(plant: Plant, line: int, run: LineRun) -> Iterator[str]:
+    book, name = plant.book, plant.lines[line].name
+    fixed = book.fixed[line]
+    if run.orders[: len(fixed)].tolist() != fixed:
+        yield f"fixed_orders: line {name!r} must open with {some(map(repr, plant.lines[line].fixed_orders))}"
+    for i in run.orders[~book.may_run[line, run.orders] & ~book.is_fixed[run.orders]].tolist():
+        order = plant.orders[i]
+        if order.line and name not in lines_named(order):
+            why = f"but must run on {' or '.join(map(repr, lines_named(order)))}"
+        elif not book.can_make[line, i]:
+            why = f"which cannot make {order.product!r}"
+        else:
+            why = "which never works for long enough"
+        yield f"line: order {order.name!r} is on {name!r}, {why}"
