@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from spinplan.plant.lazy_names import export_lazily
 
 if TYPE_CHECKING:
-    from spinplan.kernels.compiling.decorators import kernel
+    from spinplan.kernels.compiling.decorators import helper, kernel
     from spinplan.kernels.cycle.problem import Problem
     from spinplan.kernels.cycle.tour import Tour
+    from spinplan.kernels.interface import full_cost
     from spinplan.kernels.models import make_problem, make_tour
     from spinplan.kernels.moves import (
         apply_block,
@@ -35,6 +36,8 @@ __all__ = [
     "best_block",
     "best_swap",
     "block_delta",
+    "full_cost",
+    "helper",
     "insert_delta",
     "kernel",
     "make_problem",
@@ -46,7 +49,8 @@ __all__ = [
 export_lazily(
     __name__,
     {
-        "compiling.decorators": "kernel",
+        "compiling.decorators": "helper kernel",
+        "interface": "full_cost",
         "cycle.problem": "Problem",
         "cycle.tour": "Tour",
         "models": "make_problem make_tour",

@@ -62,7 +62,10 @@ def strict_penalty(problem: AnyProblem) -> Record:
 
 @for_each_model
 def full_cost(problem: AnyProblem, penalty: Record, order: Products) -> float:
-    """The cost of `order` from scratch: what a search without deltas pays for each move."""
+    """The cost of `order` from scratch: what a search without deltas pays for each move.
+
+    `penalty` holds the prices of breaking a limit. Pass `tour.penalty`.
+    """
     raise NotImplementedError
 
 
@@ -91,17 +94,19 @@ def reverse_change(problem: AnyProblem, tour: AnyTour, start: int, length: int) 
 
 
 @for_each_model
-def block_deltas(problem: AnyProblem, tour: AnyTour, start: int, length: int, threshold: float) -> bool:
+def block_deltas(problem: AnyProblem, tour: AnyTour, start: int, length: int, threshold: float, at_home: float) -> bool:
     """Scan a block's moves: `tour.deltas[z]` is for putting it after product z, and `deltas[size]` for the front.
 
     An entry is infinite where the move gives no other schedule, and one that is not below
     `threshold` may be a lower bound only. False means that none is below it; `deltas` is then not to be read.
+    Where there are several lines, a move that stays on its line has the threshold `at_home`, which is no higher. If it
+    is not below that, its entry may be infinite.
     """
     raise NotImplementedError
 
 
 @for_each_model
-def swap_deltas(problem: AnyProblem, tour: AnyTour, i: int, lowest: int, threshold: float) -> bool:
+def swap_deltas(problem: AnyProblem, tour: AnyTour, i: int, lowest: int, threshold: float, at_home: float) -> bool:
     """As `block_deltas`: `tour.deltas[y]` is for swapping position i with each product y from number `lowest` on."""
     raise NotImplementedError
 

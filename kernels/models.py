@@ -40,7 +40,8 @@ def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
     """A tour that starts as `order`: each of the product numbers 0 to n - 1 once.
 
     In an order book of n orders, the number n + l is a marker that opens line l. A tour begins with a
-    marker. Without any, all orders go to the first line.
+    marker. Without any, all orders go to the first line. Where orders may be rejected, one more marker opens the list
+    of those, and may be left out.
     """
     tour = new_tour(problem, checked_order(problem, order))
     refresh(problem, tour)
@@ -52,6 +53,8 @@ def checked_order(problem: AnyProblem, order: ArrayLike) -> Products:
     n, given = problem.size, np.asarray(order)
     if problem.movable < n and given.shape == (problem.movable,):
         given = np.r_[problem.movable, given, problem.movable + 1 : n]
+    if given.shape == (n - 1,) and getattr(problem, "rejects", -1) >= 0:
+        given = np.r_[given, n - 1]
     if given.shape != (n,) or given.dtype.kind not in "iu" or (np.sort(given) != np.arange(n)).any():
         raise InputError(f"order: must hold each of the product numbers 0 to {n - 1} once")
     if problem.movable < n and given[0] < problem.movable:

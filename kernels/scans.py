@@ -24,7 +24,7 @@ def best_block(problem: AnyProblem, tour: AnyTour, length: int) -> tuple[float, 
     """
     best, best_start, best_to = np.inf, -1, -1
     for start in range(problem.first_free, problem.size - length + 1):
-        if block_deltas(problem, tour, start, length, best):
+        if block_deltas(problem, tour, start, length, best, best):
             for z in range(problem.size + 1):
                 if tour.deltas[z] < best:
                     best, best_start, best_to = tour.deltas[z], start, place_after(tour, z, start, length)
@@ -37,7 +37,7 @@ def best_swap(problem: AnyProblem, tour: AnyTour) -> tuple[float, int, int]:
     best, best_i, best_j = np.inf, -1, -1
     for i in range(problem.first_free, problem.size):
         lowest = signed(tour.order[i]) + 1  # each pair once
-        if swap_deltas(problem, tour, i, lowest, best):
+        if swap_deltas(problem, tour, i, lowest, best, best):
             for y in range(lowest, problem.size):
                 if tour.deltas[y] < best:
                     best, best_i, best_j = tour.deltas[y], i, signed(tour.position[y])

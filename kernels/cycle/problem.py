@@ -59,7 +59,7 @@ def cycle_problem(plant: Plant) -> Problem:
     # A changeover that alone dwarfs a limit is as good as forbidden, and would swamp every sum that it is in.
     forbidden = (
         (arc == np.inf)
-        | (plant.changeover_cost > _DWARFS * (budget or np.inf))
+        | (plant.whole_changeover_cost > _DWARFS * (budget or np.inf))
         | (time.max(axis=0) > _DWARFS * (max_cycle or np.inf))
     )
     time = np.where(forbidden, np.minimum(time, 2 * max_cycle), time) if (time > _DWARFS * max_cycle).any() else time
@@ -69,7 +69,7 @@ def cycle_problem(plant: Plant) -> Problem:
     ceiling = 2 * float(arc.max(axis=1).sum() + (weight.sum() + 2 * cycle_rate) * longest_cycle)
     ceiling += min(ceiling, 1.0) or 1.0
     arc[forbidden] = ceiling
-    cost = np.where(forbidden, ceiling, plant.changeover_cost)
+    cost = np.where(forbidden, ceiling, plant.whole_changeover_cost)
     cost = arc if np.array_equal(cost, arc) else cost  # shared, where it can be
     usage = np.stack((cost, *time), axis=2) if coupled else np.zeros((0, 0, 1 + stages))
     if plant.chosen_aim == "time":

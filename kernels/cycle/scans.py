@@ -14,7 +14,7 @@ from spinplan.kernels.cycle.vector_loops import OF_NEXT, OWN, block_shares, swap
 
 @implements(interface.block_deltas, Problem)
 @helper
-def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshold: float) -> bool:
+def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshold: float, at_home: float) -> bool:
     n, stop, out, own = problem.size, start + length, tour.deltas, tour.shares[OWN]
     front = back = np.inf
     # Without positions to pay for, the front and the back are one place in the cycle.
@@ -51,7 +51,7 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
 
 @implements(interface.swap_deltas, Problem)
 @helper
-def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: float) -> bool:
+def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: float, at_home: float) -> bool:
     n, out, found = problem.size, tour.deltas, False
     if n == 2 and not problem.positional:
         return False

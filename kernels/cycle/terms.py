@@ -33,8 +33,8 @@ class Terms:
 def terms_of(plant: Plant) -> Terms:
     n, cycles = len(plant.products), plant.cycle_count
     if plant.chosen_aim == "time":
-        return Terms(0.0, np.where(plant.changeover_cost < np.inf, 0.0, np.inf), np.zeros(n), cycles, np.zeros(n))
-    terms = Terms(0.0, plant.changeover_cost.copy(), np.zeros(n), plant.time_cost_per_h, np.zeros(n))
+        return Terms(0.0, np.where(plant.whole_changeover_cost < np.inf, 0.0, np.inf), np.zeros(n), cycles, np.zeros(n))
+    terms = Terms(0.0, plant.whole_changeover_cost.copy(), np.zeros(n), plant.time_cost_per_h, np.zeros(n))
     _add_holding(plant, terms)
     for name in ("constant", "per_changeover", "per_cycle_hour", "per_slower_hour"):  # so far, of one cycle
         setattr(terms, name, cycles * getattr(terms, name))

@@ -1,11 +1,13 @@
-"""An order book's cost from the arrays of its `BookProblem`. Deltas and scans are differences of `full_cost`."""
+"""An order book's cost from the arrays of its `BookProblem`. Deltas and scans are differences of `sequence_cost`."""
+
+import numpy as np
 
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
-from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
+from spinplan.kernels.compiling.decorators import allocating_kernel, helper, implements, inline, span
 from spinplan.kernels.interface import PENALTY
-from spinplan.kernels.orders.machine_code import new_clock
-from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.timing import advance, done_at, hold_back, line_end, start_clock
 
 
 @implements(interface.strict_penalty, BookProblem)
@@ -17,9 +19,33 @@ def book_penalty(problem: BookProblem) -> Record:
 
 
 @inline
-def dated_cost(problem: BookProblem, order: int, end: float) -> float:
-    late = end - problem.due[order]
-    return float(max(problem.tardy[order] * late, -problem.early[order] * late))
+def due_cost(late: float, tardy: float, early: float) -> float:
+    """Of an order that is so many hours late, or early if that is negative."""
+    return max(tardy * late, -early * late)
+
+
+@inline
+def dated_cost(problem: BookProblem, order: int, done: float) -> float:
+    """All of an order's cost that depends on when it is `done`."""
+    cost = due_cost(done - problem.due[order], problem.tardy[order], problem.early[order])
+    if problem.has_deadlines:
+        cost += problem.firm_weight * max(done - problem.deadline[order], 0.0)
+    return cost
+
+
+@inline
+def final_cost(problem: BookProblem, line: int, last: int) -> tuple[float, float]:
+    """The arc from a line's `last` product to its final one, and what that counts against the budget."""
+    own = problem.lines[line]
+    if not problem.has_finals or own.final == NOTHING:
+        return 0.0, 0.0
+    return problem.arc[own.costs, last, own.final], problem.spent[own.costs, last, own.final]
+
+
+@inline
+def is_out_of_turn(problem: BookProblem, before: int, order: int) -> int:
+    """1 for a fixed order that should not follow the order or marker `before`."""
+    return signed(problem.has_fixed and problem.leader[order] != NOTHING and problem.leader[order] != before)
 
 
 @inline
@@ -34,31 +60,69 @@ def overall_cost(problem: BookProblem, penalty: Record, spent: float, length: fl
 
 
 @inline
-def advance(problem: BookProblem, clock: Floats, line: int, before: int, order: int) -> float:
-    """Run `order` after the product `before`. `clock` holds when each stage is free. Gives the order's end."""
-    times, product, start, end = problem.lines[line].times, problem.product[order], 0.0, 0.0
+def next_marker(problem: BookProblem, sequence: Products, first: int) -> int:
+    """The position at which the line ends that opens at `first`."""
+    stop = first + 1
+    while stop < len(sequence) and sequence[stop] < problem.movable:
+        stop += 1
+    return stop
+
+
+@helper
+def holding_after_waiting(problem: BookProblem, sequence: Products, first: int, stop: int, clocks: Floats) -> float:
+    """Just in time: what the line from the marker at `first` pays for being early. `clocks` is workspace."""
+    line = signed(sequence[first]) - problem.movable
+    if line == problem.rejects:
+        return 0.0
+    clock = clocks[first]
+    start_clock(problem, clock, line)
+    for g in range(first + 1, stop):
+        advance(problem, clock, line, problem.product[sequence[g - 1]], sequence[g])
+        for m in span(0, problem.stages):
+            clocks[g, m] = clock[m]
     for m in span(0, problem.stages):
-        hours = problem.run[line, order, m]
-        start = max(clock[m] + problem.hours[times, before, product, m], start, end - hours)
-        clock[m] = end = start + hours
-    return end
+        clock[m] = np.inf
+    cost = 0.0
+    for g in range(stop - 1, first, -1):
+        order = sequence[g]
+        end = hold_back(problem, clock, clocks[g], line, problem.product[sequence[g - 1]], order)
+        cost += due_cost(done_at(problem, line, order, end) - problem.due[order], 0.0, problem.holding[order])
+    return cost
+
+
+@helper
+def sequence_cost(problem: BookProblem, penalty: Record, sequence: Products, clocks: Floats) -> float:
+    """`clocks` is workspace, with a row for each position."""
+    cost = spent = length = 0.0
+    first = 0
+    while first < problem.size:
+        stop = next_marker(problem, sequence, first)
+        line = signed(sequence[first]) - problem.movable
+        costs = problem.lines[line].costs
+        clock = clocks[first]
+        start_clock(problem, clock, line)
+        for g in range(first + 1, stop):
+            order = sequence[g]
+            before = problem.product[sequence[g - 1]]
+            end = advance(problem, clock, line, before, order)
+            cost += problem.arc[costs, before, problem.product[order]] + problem.fixed[line, order]
+            cost += problem.ceiling * is_out_of_turn(problem, sequence[g - 1], order)
+            spent += problem.spent[costs, before, problem.product[order]]
+            if line != problem.rejects:
+                cost += dated_cost(problem, order, done_at(problem, line, order, end))
+        if stop > first + 1:
+            last = problem.product[sequence[stop - 1]]
+            final_arc, final_spent = final_cost(problem, line, last)
+            cost += final_arc
+            spent += final_spent
+            length = max(length, line_end(problem, clock, line, last))
+        if problem.just_in_time:
+            cost += holding_after_waiting(problem, sequence, first, stop, clocks)
+        first = stop
+    return cost + overall_cost(problem, penalty, spent, length)
 
 
 @implements(interface.full_cost, BookProblem)
-@kernel
+@allocating_kernel
 def book_cost(problem: BookProblem, penalty: Record, order: Products) -> float:
-    clock, cost, spent, length = new_clock(), 0.0, 0.0, 0.0
-    line, before = 0, problem.product[order[0]]
-    for item in order:
-        if item >= problem.movable:
-            line = signed(item) - problem.movable
-            for m in span(0, problem.stages):
-                clock[m] = problem.lines[line].available
-        else:
-            end, costs = advance(problem, clock, line, before, item), problem.lines[line].costs
-            cost += problem.arc[costs, before, problem.product[item]] + problem.fixed[line, item]
-            cost += dated_cost(problem, item, end)
-            spent += problem.spent[costs, before, problem.product[item]]
-            length = max(length, end)
-        before = problem.product[item]
-    return cost + overall_cost(problem, penalty, spent, length)
+    return sequence_cost(problem, penalty, order, np.empty((problem.size, problem.stages)))

@@ -1,15 +1,15 @@
-"""Quick lower bounds on exchanging two stretches of orders, for a plant with one stage.
+"""Quick lower bounds on exchanging two stretches of orders. They are valid where `problem.has_floors`.
 
-They follow no cursor, and so take a fraction of the time of `trade_change`. A bound is tightened
-only while it stays below the threshold, until it misses nothing but a change of the longest line.
+There a stretch shifts as a whole, so they need no cursor and take a fraction of the time of `trade_change`. A bound is
+tightened only while it stays below the threshold, until it misses nothing but a change of the longest line.
 """
 
 from spinplan.kernels.arrays import unsigned
-from spinplan.kernels.compiling.decorators import inline, span
-from spinplan.kernels.orders.cost import dated_cost, overall_cost
-from spinplan.kernels.orders.machine_code import shifted_cost
+from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.orders.cost import due_cost, overall_cost
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
+from spinplan.kernels.orders.vector_sum import shifted_cost
 
 
 @inline
@@ -21,19 +21,19 @@ def shift_floor(tour: BookTour, start: int, stop: int, shift: float) -> float:
 
 @inline
 def shift_change(tour: BookTour, start: int, stop: int, shift: float) -> float:
+    """Exactly."""
     now = tour.gaps[unsigned(stop)].dated - tour.gaps[unsigned(start)].dated
     return float(shifted_cost(tour.late, tour.tardy, tour.early, start, stop, shift) - now)
 
 
 @inline
-def _overall_floor(problem: BookProblem, tour: BookTour, length: float, old_end: float) -> float:
-    """Given the new end of the lines that change, and their old one. At best, the budget is kept."""
+def _overall_floor(problem: BookProblem, tour: BookTour, end: float, old_end: float) -> float:
+    """Given the new end of the lines that change, and their old one. At best, all other penalties vanish."""
     sums = tour.sums
     if sums.overall == 0.0 and not problem.timed:
         return 0.0
-    return float(
-        overall_cost(problem, tour.penalty, 0.0, max(length, sums.length * (old_end < sums.length))) - sums.overall
-    )
+    length = max(end, sums.length) if old_end < sums.length else end
+    return float(overall_cost(problem, tour.penalty, 0.0, length) - sums.overall)
 
 
 @inline
@@ -41,20 +41,29 @@ def floor_within(problem: BookProblem, tour: BookTour, i: int, j: int, k: int, s
     """The stretches [i, j) and [k, stop) of one line change places. Neither is empty."""
     gaps = tour.gaps
     one, middle, other, rest = gaps[unsigned(i)], gaps[unsigned(j)], gaps[unsigned(k)], gaps[unsigned(stop)]
-    own, own_span = problem.lines[one.line], tour.spans[one.line]
-    setup, arc = problem.setup[own.times], problem.arc[own.costs]
+    own_span = tour.spans[one.line]
+    setup = problem.setup[problem.lines[one.line].times]
+    arc = problem.arc[problem.lines[one.line].costs]
+
+    # The second stretch comes first, then what lay between the two, then the first stretch, and then the rest.
     pulled = one.free + setup[one.origin, other.target] - other.start
     change = (arc[one.origin, other.target] - one.arc) + (arc[middle.origin, rest.target] - rest.arc) - other.arc
-    product, free, moved, between = rest.origin, rest.free + pulled, 0.0, 0.0
+    product = rest.origin
+    free = rest.free + pulled
+    moved = between = 0.0
     if j < k:
         moved = free + setup[product, middle.target] - middle.start
+        between = shift_floor(tour, j, k, moved)
         change += arc[product, middle.target] - middle.arc
-        product, free, between = other.origin, other.free + moved, shift_floor(tour, j, k, moved)
+        product = other.origin
+        free = other.free + moved
     pushed = free + setup[product, one.target] - one.start
     longer = middle.free + pushed + setup[middle.origin, rest.target] - rest.start
     change += arc[product, one.target] + tour.penalty.guide * longer
     change += _overall_floor(problem, tour, own_span.end + longer, own_span.end)
-    ahead, behind = shift_floor(tour, k, stop, pulled), shift_floor(tour, stop, own_span.stop, longer)
+
+    ahead = shift_floor(tour, k, stop, pulled)
+    behind = shift_floor(tour, stop, own_span.stop, longer)
     floor = change + (ahead + behind) + (between + shift_floor(tour, i, j, pushed))
     if floor >= threshold or not problem.dated:
         return float(floor)
@@ -74,36 +83,47 @@ def _graft(problem: BookProblem, tour: BookTour, i: int, j: int, k: int, stop: i
     place, after, first, last = gaps[unsigned(i)], gaps[unsigned(j)], gaps[unsigned(k)], gaps[unsigned(stop)]
     line = gaps[unsigned(i - 1)].line
     own = problem.lines[line]
-    setup, arc, product, free = problem.setup[own.times], problem.arc[own.costs], place.origin, place.free
+    setup = problem.setup[own.times]
+    arc = problem.arc[own.costs]
+    product = place.origin
+    free = place.free
     change = -after.arc
     if stop - k > 3 and own.kind == problem.lines[first.line].kind:
         shift = free + setup[product, first.target] - first.start
         change += arc[product, first.target] - first.arc + shift_change(tour, k, stop, shift)
-        product, free = last.origin, last.free + shift
+        product = last.origin
+        free = last.free + shift
     else:
         change += first.dated - last.dated
         for g in span(k, stop):
             gap = gaps[g]
-            free += setup[product, gap.target] + problem.run[line, gap.after, 0]
-            change += (arc[product, gap.target] - gap.arc) + (problem.fixed[line, gap.after] - gap.fixed)
-            change += dated_cost(problem, gap.after, free)
+            order = gap.after
+            free += setup[product, gap.target] + problem.run[line, order, 0]
+            change += (arc[product, gap.target] - gap.arc) + (problem.fixed[line, order] - gap.fixed)
+            change += due_cost(free - problem.due[order], problem.tardy[order], problem.early[order])
             product = gap.target
     return change + arc[product, after.target], free + setup[product, after.target] - after.start
 
 
 @inline
+def _new_end(tour: BookTour, line: int, shift: float, orders_lost: int) -> float:
+    """A line that is left empty has no end."""
+    own = tour.spans[line]
+    return float(tour.gaps[unsigned(own.stop)].free + shift) if own.stop - own.first - 1 > orders_lost else 0.0
+
+
+@helper
 def floor_between(problem: BookProblem, tour: BookTour, i: int, j: int, k: int, stop: int, threshold: float) -> float:
     """The stretch [i, j) of one line and [k, stop) of another change places. Either may be empty."""
-    one, other = tour.spans[tour.gaps[unsigned(i - 1)].line], tour.spans[tour.gaps[unsigned(k - 1)].line]
+    line, other_line = tour.gaps[unsigned(i - 1)].line, tour.gaps[unsigned(k - 1)].line
+    one, other = tour.spans[line], tour.spans[other_line]
     change, shift = _graft(problem, tour, i, j, k, stop)
     other_change, other_shift = _graft(problem, tour, k, stop, i, j)
-    # A line that is left empty has no end.
-    end = (tour.gaps[unsigned(one.stop)].free + shift) * (one.stop - one.first - 1 > (j - i) - (stop - k))
-    other_end = (tour.gaps[unsigned(other.stop)].free + other_shift) * (
-        other.stop - other.first - 1 > (stop - k) - (j - i)
-    )
+    end = _new_end(tour, line, shift, (j - i) - (stop - k))
+    other_end = _new_end(tour, other_line, other_shift, (stop - k) - (j - i))
     change += other_change + tour.penalty.guide * ((end - one.end) + (other_end - other.end))
     change += _overall_floor(problem, tour, max(end, other_end), max(one.end, other.end))
+
     behind = shift_floor(tour, stop, other.stop, other_shift)
     floor = change + behind + shift_floor(tour, j, one.stop, shift)
     if floor >= threshold or not problem.dated:

@@ -6,28 +6,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Integers, Products, Record, new_record, record_type, unsigned
+from spinplan.kernels.arrays import Floats, Integers, Products, Record, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
-from spinplan.kernels.orders.cost import advance, book_penalty, overall_cost
-from spinplan.kernels.orders.machine_code import LANES, new_clock
+from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
+from spinplan.kernels.orders.cost import (
+    book_penalty,
+    dated_cost,
+    final_cost,
+    holding_after_waiting,
+    is_out_of_turn,
+    overall_cost,
+)
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.timing import advance, done_at, line_end, start_clock
+from spinplan.kernels.orders.vector_sum import LANES
 
 _SUMS = record_type(
     cost=np.float64,  # with penalties and `guide`
     guide=np.float64,  # `penalty.guide` times the sum of the lines' ends
-    overall=np.float64,
+    overall=np.float64,  # with the price of `out_of_turn`
+    out_of_turn=np.int64,  # fixed orders
     spent=np.float64,
     length=np.float64,
 )
-# Entry g is of position g. Sums are over the positions before it.
+# Entry g is of position g. Sums are over the positions before it on the line of position g - 1.
 _GAP = record_type(
     before=np.uint32,  # the orders or markers on either side of its left edge
     after=np.uint32,
     line=np.uint32,
     origin=np.uint32,  # the product before it
     target=np.uint32,  # its own product; none for a marker
-    free=np.float64,  # the end of the position before it, on the last stage
+    free=np.float64,  # the real hour at which the position before it is done
     start=np.float64,  # its own start there, were there only that stage; for a marker, `free`
     arc=np.float64,  # into it
     fixed=np.float64,
@@ -35,18 +44,30 @@ _GAP = record_type(
     slope=np.float64,  # and of their slopes
     early_slope=np.float64,  # the part of that which falls, as a positive number
 )
-_SPAN = record_type(first=np.int64, stop=np.int64, end=np.float64)  # a line's marker, the next one, and its last end
-CURSOR = record_type(
+_SPAN = record_type(
+    first=np.int64,  # a line's marker
+    stop=np.int64,  # the next one
+    end=np.float64,  # in real hours
+    cost=np.float64,  # of its orders
+    spent=np.float64,
+    out_of_turn=np.int64,
+    closing=np.float64,  # its final changeover, and its holding if that is paid after waiting
+    closing_spent=np.float64,
+)
+_CURSOR = record_type(
+    manner=np.int64,  # of deltas.py
     line=np.int64,
+    item=np.uint32,  # the last order or marker
     product=np.uint32,
-    is_empty=np.bool_,
-    spread=np.float64,
+    spread=np.float64,  # the stages are free between the clock and this much later
     change=np.float64,
     spent=np.float64,
-    closed=np.int64,
-    is_exact=np.bool_,
-    is_bound=np.bool_,
+    out_of_turn=np.int64,
+    room=np.float64,  # the move is lost once the dated costs of the orders to come reach this
+    closed=np.int64,  # lines
+    is_bound=np.bool_,  # whether `change` is only a lower bound
 )
+_MOST_CLOSED = 8
 
 
 @by_reference
@@ -55,10 +76,13 @@ class BookTour(NamedTuple):
     position: Products
     gaps: NDArray[Any]  # (n + L + 1,)
     spans: NDArray[Any]  # (L,)
-    end: Floats  # (n + L, M) by position; a marker "ends" when its line is available
-    late: Floats  # by position, for `shifted_cost`
+    # By position:
+    end: Floats  # (n + L, M) the clock after it; a marker "ends" when its line is available
+    late: Floats
     tardy: Floats
     early: Floats
+    dated: Floats
+    overdue: Floats  # the sum of the costs of lateness, like a gap's sums; not kept where it `shifts_rigidly`
     sums: Record
     penalty: Record
     # The workspace of deltas and scans.
@@ -66,6 +90,8 @@ class BookTour(NamedTuple):
     clock: Floats
     closed_lines: Integers
     closed_ends: Floats
+    trial: Products
+    trial_clocks: Floats
     scratch: Floats  # (7, n + L + 1)
     floors: Floats  # by position
     deltas: Floats
@@ -83,12 +109,16 @@ def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
         late=np.zeros(size + LANES),
         tardy=np.zeros(size + LANES),
         early=np.zeros(size + LANES),
+        dated=np.zeros(size),
+        overdue=np.zeros(size + 1),
         sums=new_record(_SUMS),
         penalty=book_penalty(problem),
-        cursor=new_record(CURSOR),
-        clock=np.zeros(problem.stages + 8),
-        closed_lines=np.zeros(8, np.int64),
-        closed_ends=np.zeros(8),
+        cursor=new_record(_CURSOR),
+        clock=np.zeros(problem.stages + 8),  # padded, so that two threads never share a cache line
+        closed_lines=np.zeros(_MOST_CLOSED, np.int64),
+        closed_ends=np.zeros(_MOST_CLOSED),
+        trial=order.copy(),
+        trial_clocks=np.zeros((size, problem.stages)),
         scratch=np.zeros((7, size + 1)),
         floors=np.zeros(size + 1),
         deltas=np.zeros(size + 1),
@@ -98,52 +128,113 @@ def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
 @implements(interface.refresh, BookProblem)
 @kernel
 def refresh_book(problem: BookProblem, tour: BookTour) -> None:
-    n, size, order, gaps, clock = problem.movable, problem.size, tour.order, tour.gaps, new_clock()
-    none = problem.arc.shape[1] - 1
-    cost = spent = dated = slope = early_slope = end = 0.0
-    before, line = order[size - 1], unsigned(0)
-    for g in span(0, size):
-        item, gap, origin = order[g], gaps[g], problem.product[before]
-        gap.before, gap.after, gap.origin, gap.free, tour.position[item] = before, item, origin, end, g
-        gap.dated, gap.slope, gap.early_slope, before = dated, slope, early_slope, item
-        if item >= n:
-            tour.spans[line].stop, line = g, unsigned(item - n)
-            tour.spans[line].first, tour.spans[line].end = g, 0.0
-            gap.line, gap.target, gap.start, gap.arc, gap.fixed = line, none, end, 0.0, 0.0
-            end = problem.lines[line].available
-            for m in span(0, problem.stages):
-                tour.end[g, m] = clock[m] = end
-            continue
-        own, product = problem.lines[line], problem.product[item]
-        gap.line, gap.target, gap.start = line, product, end + problem.setup[own.times, origin, product]
-        if problem.stages == 1:
-            tour.end[g, 0] = end = gap.start + problem.run[line, item, 0]
+    refresh_lines(problem, tour, signed(0), problem.size)
+
+
+@helper
+def refresh_lines(problem: BookProblem, tour: BookTour, first: int, stop: int) -> None:
+    """Of the lines from the marker at `first` on, until position `stop` is passed. The others are as they were."""
+    while first < stop:
+        first = _refresh_line(problem, tour, first)
+    tour.gaps[0].before = tour.order[problem.size - 1]
+    tour.gaps[0].after = tour.order[0]
+    tour.gaps[0].target = problem.arc.shape[1] - 1
+
+    cost = spent = length = all_ends = 0.0
+    out_of_turn = 0
+    for own in tour.spans:
+        cost += own.cost + own.closing
+        spent += own.spent + own.closing_spent
+        out_of_turn += own.out_of_turn
+        length = max(length, own.end)
+        all_ends += own.end
+    sums = tour.sums
+    sums.spent = spent
+    sums.length = length
+    sums.out_of_turn = out_of_turn
+    sums.guide = tour.penalty.guide * all_ends
+    sums.overall = overall_cost(problem, tour.penalty, spent, length) + problem.ceiling * out_of_turn
+    sums.cost = (cost + sums.overall) + sums.guide
+
+
+@inline
+def _refresh_line(problem: BookProblem, tour: BookTour, first: int) -> int:
+    """The line that opens at position `first`. Gives the position at which it stops."""
+    before = tour.order[first]
+    line = unsigned(before - problem.movable)
+    costs, times = problem.lines[line].costs, problem.lines[line].times
+    tour.gaps[first].line = line
+    tour.position[before] = first
+    start_clock(problem, tour.end[first], line)
+    done = problem.lines[line].available_h
+    cost = spent = dated = overdue = slope = early_slope = 0.0
+    out_of_turn = 0
+    for g in span(first + 1, problem.size + 1):
+        item = tour.order[g] if g < problem.size else tour.order[0]
+        origin = problem.product[before]
+        gap = tour.gaps[g]
+        gap.before = before
+        gap.after = item
+        gap.origin = origin
+        gap.free = done
+        gap.dated = dated
+        gap.slope = slope
+        gap.early_slope = early_slope
+        if not problem.shifts_rigidly:
+            tour.overdue[g] = overdue
+        if item >= problem.movable:
+            break
+        product = problem.product[item]
+        gap.line = line
+        gap.target = product
+        gap.start = start = done + problem.setup[times, origin, product]
+        gap.arc = arc = problem.arc[costs, origin, product]
+        gap.fixed = fixed = problem.fixed[line, item]
+        cost += arc + fixed
+        spent += problem.spent[costs, origin, product]
+        out_of_turn += is_out_of_turn(problem, before, item)
+        if problem.has_floors:  # the rule comes down to this, and a refresh is a fifth faster for it
+            tour.end[g, 0] = done = start + problem.run[line, item, 0]
         else:
-            end = advance(problem, clock, line, origin, item)
             for m in span(0, problem.stages):
-                tour.end[g, m] = clock[m]
-        gap.arc, gap.fixed, tour.spans[line].end = (
-            problem.arc[own.costs, origin, product],
-            problem.fixed[line, item],
-            end,
-        )
-        cost += gap.arc + gap.fixed
-        spent += problem.spent[own.costs, origin, product]
-        late, tardy, early = end - problem.due[item], problem.tardy[item], problem.early[item]
-        tour.late[g], tour.tardy[g], tour.early[g] = late, tardy, early
-        dated += max(tardy * late, -early * late)
-        early_slope += 0.0 if late > 0 else early
+                tour.end[g, m] = tour.end[g - unsigned(1), m]
+            done = done_at(problem, line, item, advance(problem, tour.end[g], line, origin, item))
+        own = tardy = early = 0.0
+        if signed(line) != problem.rejects:
+            own = dated_cost(problem, item, done)
+            tardy, early = problem.tardy[item], problem.early[item]
+        late = done - problem.due[item]
+        tour.late[g], tour.tardy[g], tour.early[g], tour.dated[g] = late, tardy, early, own
+        dated += own
+        overdue += own if late > 0 else 0.0
         slope += tardy if late > 0 else -early
-    last = gaps[size]
-    last.before, last.after, last.origin, last.target = before, order[0], problem.product[before], none
-    last.free, last.start, last.dated, last.slope, last.early_slope = end, end, dated, slope, early_slope
-    tour.spans[line].stop = size
-    sums, length, total = tour.sums, 0.0, 0.0
-    for own_span in tour.spans:
-        length, total = max(length, own_span.end), total + own_span.end
-    sums.spent, sums.length, sums.guide = spent, length, tour.penalty.guide * total
-    sums.overall = overall_cost(problem, tour.penalty, spent, length)
-    sums.cost = (cost + dated + sums.overall) + sums.guide
+        early_slope += 0.0 if late > 0 else early
+        tour.position[item] = g
+        before = item
+
+    gap.target = problem.arc.shape[1] - 1  # no product
+    gap.start = done
+    gap.arc = gap.fixed = 0.0
+    own_span = tour.spans[line]
+    own_span.first = first
+    own_span.stop = g
+    own_span.cost = cost + dated
+    own_span.spent = spent
+    own_span.out_of_turn = out_of_turn
+    _close(problem, tour, line)
+    return signed(g)
+
+
+@inline
+def _close(problem: BookProblem, tour: BookTour, line: int) -> None:
+    own = tour.spans[line]
+    own.end = own.closing = own.closing_spent = 0.0
+    if own.stop > own.first + 1:
+        last = tour.gaps[own.stop].origin
+        own.end = line_end(problem, tour.end[own.stop - 1], line, last)
+        own.closing, own.closing_spent = final_cost(problem, line, last)
+        if problem.just_in_time:
+            own.closing += holding_after_waiting(problem, tour.order, own.first, own.stop, tour.trial_clocks)
 
 
 @implements(interface.changeover_at, BookProblem)
