@@ -25,4 +25,4 @@ def least_money(plant: Plant, length_h: float) -> float:
     """A quick bound on the controllable cost of a schedule that is no shorter than `length_h`."""
     if plant.orders:
         return book_floors(plant).money
-    return plant.cycle_count * float(least_into(plant.changeover_cost).sum()) + plant.time_cost_per_h * length_h
+    return plant.cycle_count * float(least_into(plant.whole_changeover_cost).sum()) + plant.time_cost_per_h * length_h

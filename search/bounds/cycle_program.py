@@ -24,7 +24,11 @@ class Model:
         spare = to_beat * (1 + 1e-9) - terms.constant + float((terms.per_slower_hour * plant.slowdown_room_h).sum())
         self.longest = min(longest, spare / terms.per_cycle_hour if terms.per_cycle_hour else np.inf)
         allowed = (
-            allowed & (cost < np.inf) & (cost <= spare) & (plant.changeover_cost <= budget) & ~np.eye(n, dtype=bool)
+            allowed
+            & (cost < np.inf)
+            & (cost <= spare)
+            & (plant.whole_changeover_cost <= budget)
+            & ~np.eye(n, dtype=bool)
         )
         allowed &= (hours <= (self.longest * (1 + 1e-12) - self.runs)[:, None, None]).all(axis=0)
         has_cycle = terms.per_cycle_hour > 0 and len(hours) > 1
@@ -35,7 +39,7 @@ class Model:
         self.is_positional = terms.positional and bool(terms.per_waiting_hour.any()) and to_beat < np.inf
         matrices = [
             cost,
-            *[plant.changeover_cost] * (budget < np.inf),
+            *[plant.whole_changeover_cost] * (budget < np.inf),
             *(hours if has_cycle or longest < np.inf else ()),
         ]
         self.is_symmetric = n > 3 and not self.is_positional and all((matrix == matrix.T).all() for matrix in matrices)
@@ -50,7 +54,7 @@ class Model:
             self.program.equate((1, self.z.T), to=1)  # [2]
             self.program.equate((1, self.z), to=1)  # [3]
         if budget < np.inf:  # [5]
-            self.program.require((plant.changeover_cost, self.z[None]), at_most=budget)
+            self.program.require((plant.whole_changeover_cost, self.z[None]), at_most=budget)
         if has_cycle:
             self._cycle_time()
         elif longest < np.inf:  # [8]

@@ -35,7 +35,7 @@ def cycle_obstacle(context: Context) -> str | None:
                 f"{amount(plant.max_cycle_h)} h {reason}, {amount(at_least - plant.max_cycle_h)} h too many"
             )
 
-    allowed = without_diagonal(plant.changeover_cost) < np.inf
+    allowed = without_diagonal(plant.whole_changeover_cost) < np.inf
     for axis, way in ((1, "from"), (0, "to")):
         if problem.size > 1 and (cut_off := np.flatnonzero(~allowed.any(axis=axis))).size:
             return f"forbidden changeover: every changeover {way} {plant.products[cut_off[0]]!r} is forbidden"

@@ -4,58 +4,96 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinplan.plant.books.calendar import ON_PAUSE_H
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.search.bounds.cheapest import least_into
 
+# With any other feature of a plant there is no bound, except that nothing is below zero.
+_VALID_FOR = frozenset(
+    {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
+    | {"changeover_cost_per_h", "release_h", "deadline_h", "reject_cost", "run_h", "fixed_orders", "final_product"}
+)
+
 
 class Floors(NamedTuple):
     """No schedule does better in any of these."""
 
-    length_h: float
-    changeover_cost: float
-    money: float  # the controllable cost
-    objective: float
+    length_h: float = 0.0
+    changeover_cost: float = 0.0
+    money: float = 0.0  # the controllable cost
+    objective: float = 0.0
 
 
 def book_floors(plant: Plant) -> Floors:
+    if not plant.features <= _VALID_FOR:
+        return Floors()
     book = plant.book
     runs = np.where(book.may_run[:, :, None], book.run_time_h, np.inf)
-    earliest = (book.available_from_h[:, None] + runs.max(axis=2)).min(axis=0)
-    length = max(float(earliest.max()), *(_least_length(plant, runs, m) for m in range(len(plant.stages))))
-    spent = float(_entries(plant, book.changeover_cost, np.zeros(book.may_run.shape)))
-    holding = float((book.holding_per_h * runs[:, :, -1].min(axis=0)).sum()) / 2
-    lateness = float((book.late_cost_per_h * np.fmax(earliest - book.due_h, 0.0)).sum())
-    money = spent + holding + lateness + plant.time_cost_per_h * length
+    earliest = np.where(book.may_run, book.earliest_end_h, np.inf).min(axis=0)
+    length = max(_least_length(plant, stage) for stage in range(len(plant.stages)))
+    length = float(earliest.max(initial=length, where=~book.is_optional))
+    spent = _entries(plant, book.changeover_cost, np.zeros(book.may_run.shape))
+    holding = book.holding_per_h * runs[:, :, -1].min(axis=0) / 2
+    if_made = holding + book.late_cost_per_h * np.fmax(earliest - book.due_h, 0.0) + book.loss_if_made
+    own = np.where(book.is_optional, np.minimum(if_made, book.loss_if_rejected), if_made)
+    money = spent + float(own.sum()) + plant.time_cost_per_h * length
     return Floors(length, spent, money, money if plant.chosen_aim == "profit" else length)
 
 
-def _least_length(plant: Plant, runs: Floats, stage: int) -> float:
+def least_changeover_hours(plant: Plant) -> float:
+    """Over all stages and lines."""
+    if not plant.features <= _VALID_FOR:
+        return 0.0
+    book = plant.book
+    summed = {id(hours): hours for hours in book.changeover_time_h}
+    summed = {key: hours.sum(axis=0) for key, hours in summed.items()}
+    return _entries(plant, [summed[id(hours)] for hours in book.changeover_time_h], np.zeros(book.may_run.shape))
+
+
+def _least_length(plant: Plant, stage: int) -> float:
     """The stage's least work, poured into the lines as they become available."""
     book = plant.book
-    work = _entries(plant, [hours[stage] for hours in book.changeover_time_h], runs[:, :, stage])
+    work = _entries(plant, [hours[stage] for hours in book.changeover_time_h], book.run_time_h[:, :, stage])
+    if not 0 < work < np.inf:
+        return work
     starts = np.sort(book.available_from_h)
-    return float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
+    low = float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
+    high = low + max(float(calendar.paused_h[-1]) for calendar in book.calendars)
+    lines = [
+        (calendar, calendar.worked(hour)) for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)
+    ]
+    while high - low > 1e-12 * high:  # only where there are pauses
+        middle = (low + high) / 2
+        if sum(max(calendar.worked(middle) - start, 0.0) for calendar, start in lines) < work - len(lines) * ON_PAUSE_H:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
-    """The least sum of `own[line, order]` and of the changeovers.
+    """The least sum of `own[line, order]` and of the changeovers, over the orders that cannot be rejected.
 
-    Every ordered product is changed over to at least once, unless it opens a line that has no current product.
+    Each of their products is changed over to at least once, unless it opens a line that has no current product.
     """
     book = plant.book
     products, member = np.unique(book.product, return_inverse=True)
-    own = np.where(book.may_run, own, np.inf)
-    least, extra = own.min(axis=0), np.full(len(products), np.inf)
+    member = member[~book.is_optional]
+    own = np.where(book.may_run, own, np.inf)[:, ~book.is_optional]
+    least = own.min(axis=0)
+    extra = np.full(len(products), np.inf)
     between: dict[int, Floats] = {}
     for line, (matrix, current) in enumerate(zip(matrices, book.current, strict=True)):
         if (key := matrix.ctypes.data) not in between:  # lines share their matrices
             between[key] = least_into(matrix[np.ix_(products, products)]) if len(products) > 1 else np.array([np.inf])
         into = between[key] if current is None else np.minimum(between[key], matrix[current, products])
         np.minimum.at(extra, member, own[line] - least + into[member])
-    return float(least.sum() + np.sort(extra)[: max(len(extra) - book.current.count(None), 0)].sum())
+    extra = np.sort(extra[np.unique(member)])
+    paid = max(len(extra) - book.current.count(None), 0)
+    return float(least.sum() + extra[:paid].sum())
 
 
 def book_obstacle(plant: Plant) -> str | None:

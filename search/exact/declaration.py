@@ -1,5 +1,7 @@
 """A proven optimum, by the quickest method that fits."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from spinplan.kernels.cycle.problem import Problem
@@ -15,6 +17,9 @@ from spinplan.search.exact.subsets import MOST_FOR_SUBSETS, solve_subsets
 from spinplan.search.iterated.declaration import iterate, its_vds
 from spinplan.search.running.context import Context
 
+if TYPE_CHECKING:
+    from spinplan.kernels.orders.problem import BookProblem
+
 _INSTANT_SUBSETS = 16  # products
 # An order book of this size is always proven, and a larger one if so many nodes will do.
 _SURE_ORDERS, _SURE_LINES = 10, 3
@@ -26,10 +31,13 @@ _PATHS_WORK = 1e10
 
 def is_instant(problem: AnyProblem) -> bool:
     if not isinstance(problem, Problem):
-        return problem.movable <= 6 or (
-            problem.movable <= 9 and len(problem.lines) <= (3 if problem.movable == 9 else 4)
-        )
+        orders, lines = problem.movable, _real_lines(problem)
+        return orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3)
     return can_enumerate(problem) if problem.coupled else problem.size <= _INSTANT_SUBSETS
+
+
+def _real_lines(problem: "BookProblem") -> int:
+    return len(problem.lines) - (problem.rejects >= 0)
 
 
 @declare("exact", stop=None, **its_vds.parameters)
@@ -42,14 +50,17 @@ def _prove_book(context: Context, chain_depth: int) -> None:
     from spinplan.search.exact.order_book import branch_and_bound
 
     problem = context.book
-    is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and len(problem.lines) <= _SURE_LINES)
+    is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and _real_lines(problem) <= _SURE_LINES)
     find_bound(context, time_share=0.1)
     if problem.movable <= _MOST_ORDERS:
         if not is_small:
             iterate(context, chain_depth, Stop(max_evaluations=2_000_000))
         if branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES):
             context.is_proven, context.stopped_by = True, "proof"
-    if not context.settled():
+            return
+    if context.must_stop():
+        context.settled()
+    else:
         iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)), tightens=True)
         context.stopped_by += " (too large for a proof)" * (context.stopped_by != "proof")
 

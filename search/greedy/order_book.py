@@ -1,12 +1,34 @@
-"""A first schedule for an order book: the line that is free first takes its next order."""
+"""A first schedule for an order book: after the fixed orders, the line that is free first takes its next order."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Integers, Products
-from spinplan.kernels.compiling.decorators import kernel
-from spinplan.kernels.orders.cost import advance
-from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.arrays import Flags, Floats, Integers, Products
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import inline, kernel, span
+from spinplan.kernels.orders.cost import dated_cost
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.timing import advance, done_at, real_end
 from spinplan.search.running.context import Context
+
+
+@by_reference
+class _Dispatching(NamedTuple):
+    urgency: float
+    hours_per_cost: float
+    # By order:
+    due: Floats  # the earlier of its dates
+    quickest: Floats  # run time on the last stage
+    handicap: Floats
+    line_of: Integers
+    waiting: Integers  # the orders that are left, at the front
+    turns: Integers  # and those that have been dealt with
+    # By line:
+    clocks: Floats
+    last: Products
+    is_stuck: Flags  # it has nothing to take
+    trial_clock: Floats
 
 
 def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> Products:
@@ -14,89 +36,113 @@ def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> 
 
     Otherwise a line takes the order for which the hours that it would waste, plus `urgency` times the
     hours until the due date, are least. With `thrift`, orders whose lateness is dear for their length come sooner.
+    An order is rejected if that costs less than making it in its turn.
     """
     problem, book = context.book, context.plant.book
-    due = np.where(
-        book.has_due, book.due_h, np.nanmax(book.due_h, initial=0.0) + float(problem.run.sum(axis=1).max()) + 1
-    )
-    quickest = np.where(book.may_run, problem.run[:, :, -1], np.inf).min(axis=0)
+    n, lines = problem.movable, len(book.lines)
+    due = np.fmin(book.due_h, book.deadline_h)
+    after_all = due.max(initial=0.0, where=due < np.inf) + float(problem.run.sum(axis=1).max()) + 1
+    quickest = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
+    mean_setup = float(problem.setup[0].mean())
     allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
-    hours_per_cost = float(problem.setup[0].mean() or quickest.mean() / 10) / allowed.mean() if allowed.any() else 0.0
-    dearness = np.log(
-        np.maximum(problem.tardy[: problem.movable], 1e-9 * problem.tardy.max() or 1.0) / (quickest + 1e-9)
+    least_tardy = 1e-9 * problem.tardy.max() or 1.0
+    dearness = np.log(np.maximum(problem.tardy[:n], least_tardy) / (quickest + 1e-9))
+    waiting = np.flatnonzero(~book.is_fixed)
+    state = _Dispatching(
+        urgency=float(urgency),
+        hours_per_cost=float((mean_setup or quickest.mean() / 10) / allowed.mean()) if allowed.any() else 0.0,
+        due=np.minimum(due, after_all),
+        quickest=quickest,
+        handicap=-thrift * (mean_setup + 0.05 * float(quickest.mean())) * dearness,
+        line_of=np.zeros(n, np.int64),
+        waiting=waiting,
+        turns=waiting.copy(),
+        clocks=np.repeat(problem.lines["available"][:lines, None], problem.stages, axis=1),
+        last=problem.product[n : n + lines].copy(),
+        is_stuck=np.zeros(lines, np.bool_),
+        trial_clock=np.zeros(problem.stages),
     )
-    handicap = -thrift * (float(problem.setup[0].mean()) + 0.05 * float(quickest.mean())) * dearness
-    lines, turns = np.zeros(problem.movable, np.int64), np.zeros(problem.movable, np.int64)
-    clocks = np.repeat(book.available_from_h[:, None], problem.stages, axis=1)
-    waiting, last = np.arange(problem.movable), problem.product[problem.movable :].copy()
-    _dispatch(
-        problem,
-        due,
-        quickest,
-        handicap,
-        float(urgency),
-        hours_per_cost,
-        clocks,
-        last,
-        np.zeros(len(clocks)),
-        waiting,
-        lines,
-        turns,
-    )
-    return book.join(turns[lines[turns] == line] for line in range(len(clocks))).astype(np.uint32)
+    for line, fixed in enumerate(book.fixed):
+        for order in fixed:
+            advance(problem, state.clocks[line], line, state.last[line], order)
+            state.last[line] = problem.product[order]
+    _dispatch(problem, state)
+    taken = [state.turns[state.line_of[state.turns] == line].tolist() for line in range(lines)]
+    return book.join(fixed + others for fixed, others in zip(book.fixed, taken, strict=True)).astype(np.uint32)
 
 
 @kernel
-def _dispatch(
-    problem: BookProblem,
-    due: Floats,
-    quickest: Floats,
-    handicap: Floats,
-    urgency: float,
-    hours_per_cost: float,
-    clocks: Floats,
-    last: Products,
-    free: Floats,
-    waiting: Integers,
-    lines: Integers,
-    turns: Integers,
-) -> None:
-    """Fills `lines` by order, and `turns` with the orders in turn. A forbidden place is the last resort."""
-    count, may_break = problem.movable, False
-    free[:] = 0.0  # infinite for a line that has nothing to take
+def _dispatch(problem: BookProblem, state: _Dispatching) -> None:
+    """Fills `line_of` and `turns`. A forbidden changeover is the last resort."""
+    count = len(state.waiting)
+    may_break = False
     while count:
-        line = 0
-        for other in range(len(free)):
-            if free[other] + clocks[other, -1] < free[line] + clocks[line, -1]:
-                line = other
-        if free[line] == np.inf:
-            free[:], may_break = 0.0, True
+        line, now = _first_free(problem, state)
+        if line == NOTHING:
+            may_break = True
+            state.is_stuck[:] = False
             continue
-        own, now, pick, best = problem.lines[line], clocks[line, -1], -1, (np.inf, np.inf, np.inf)
-        arcs, setups = problem.arc[own.costs, last[line]], problem.setup[own.times, last[line]]
-        for k in range(count):
-            order = waiting[k]
-            arc, hours = arcs[problem.product[order]], setups[problem.product[order]] + problem.run[line, order, -1]
-            if problem.fixed[line, order] >= problem.ceiling or (arc >= problem.ceiling and not may_break):
-                continue
-            wasted = hours - quickest[order]
-            if urgency == np.inf:
-                rank = due[order], arc, wasted
-            else:
-                rank = (
-                    wasted + handicap[order] + hours_per_cost * arc + urgency * max(due[order] - now, hours),
-                    due[order],
-                    0.0,
-                )
-            if rank < best:
-                pick, best = k, rank
-        if pick < 0:
-            free[line] = np.inf
+        pick = _pick(problem, state, line, now, count, may_break)
+        if pick == NOTHING:
+            state.is_stuck[line] = True
             continue
-        order, count = waiting[pick], count - 1
+        order = state.waiting[pick]
+        state.turns[len(state.turns) - count] = order
+        count -= 1
         for k in range(pick, count):  # ties go to the order that is listed first
-            waiting[k] = waiting[k + 1]
-        advance(problem, clocks[line], line, last[line], order)
-        last[line], lines[order], turns[problem.movable - 1 - count] = problem.product[order], line, order
+            state.waiting[k] = state.waiting[k + 1]
+        _make_or_reject(problem, state, line, order)
         if may_break:
-            free[:], may_break = 0.0, False
+            may_break = False
+            state.is_stuck[:] = False
+
+
+@inline
+def _first_free(problem: BookProblem, state: _Dispatching) -> tuple[int, float]:
+    first, now = NOTHING, np.inf
+    for line in range(len(state.clocks)):
+        free = real_end(problem, line, state.clocks[line, -1])
+        if free < now and not state.is_stuck[line]:
+            first, now = line, free
+    return first, now
+
+
+@inline
+def _pick(problem: BookProblem, state: _Dispatching, line: int, now: float, count: int, may_break: bool) -> int:
+    """Its place in `waiting`."""
+    arcs = problem.arc[problem.lines[line].costs, state.last[line]]
+    setups = problem.setup[problem.lines[line].times, state.last[line]]
+    pick, best = NOTHING, (np.inf, np.inf, np.inf)
+    for k in range(count):
+        order = state.waiting[k]
+        arc = arcs[problem.product[order]]
+        if problem.fixed[line, order] >= problem.ceiling or (arc >= problem.ceiling and not may_break):
+            continue
+        until_release = problem.release[line, order] - state.clocks[line, 0]
+        hours = max(setups[problem.product[order]], until_release) + problem.run[line, order, -1]
+        wasted = hours - state.quickest[order]
+        if state.urgency == np.inf:
+            rank = state.due[order], arc, wasted
+        else:
+            haste = state.urgency * max(state.due[order] - now, hours)
+            rank = wasted + state.handicap[order] + state.hours_per_cost * arc + haste, state.due[order], 0.0
+        if rank < best:
+            pick, best = k, rank
+    return pick
+
+
+@inline
+def _make_or_reject(problem: BookProblem, state: _Dispatching, line: int, order: int) -> None:
+    for m in span(0, problem.stages):
+        state.trial_clock[m] = state.clocks[line, m]
+    done = done_at(problem, line, order, advance(problem, state.trial_clock, line, state.last[line], order))
+    if problem.rejects != NOTHING:
+        arc = problem.arc[problem.lines[line].costs, state.last[line], problem.product[order]]
+        cost = arc + problem.fixed[line, order] + dated_cost(problem, order, done)
+        if problem.fixed[problem.rejects, order] < min(cost, problem.ceiling):
+            state.line_of[order] = problem.rejects
+            return
+    state.line_of[order] = line
+    state.last[line] = problem.product[order]
+    for m in span(0, problem.stages):
+        state.clocks[line, m] = state.trial_clock[m]

@@ -10,18 +10,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.books.timing import hours_late, is_firm, line_runs
+from spinplan.plant.books.figures import lateness
+from spinplan.plant.books.timing import line_runs
 from spinplan.plant.model import Plant
+from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS, Breakdown
-from spinplan.plant.timetable import Run, timetable
+from spinplan.plant.timetable import Run
 
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
 )
-FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "cycle_time_h", "firm_late_h", "changeover_time_h")
+FIGURES = (
+    "profit",
+    "revenue",
+    "raw_material_cost",
+    *COST_TERMS,
+    "lost_margin",
+    "cycle_time_h",
+    "firm_late_h",
+    "changeover_time_h",
+)
 
 
 class LateOrder(NamedTuple):
+    """One that misses a firm date is late by the hours past that."""
+
     order: str
     late_h: float
     firm: bool
@@ -67,7 +80,7 @@ class Plan:
     @property
     def cost(self) -> float | None:
         """The controllable cost: all that the order changes."""
-        costs = [getattr(self, key) for key in COST_TERMS]
+        costs = [getattr(self, key) for key in (*COST_TERMS, "lost_margin")]
         return None if None in costs else sum(costs)
 
     @property
@@ -116,26 +129,42 @@ class Plan:
         if self.lines is None:
             return ()
         plant = self.plant
-        late, firm = hours_late(plant, line_runs(plant, self.order)), is_firm(plant)
+        past_due, past_firm = lateness(plant, line_runs(plant, self.order))
+        firm = past_firm > 0
+        late = np.where(firm, past_firm, past_due)
         latest = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)].tolist()
         return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
         """The timetable, stage by stage."""
-        return () if self.sequence is None else timetable(self.plant, self.order)
+        return () if self.sequence is None else model_of(self.plant).runs(self.plant, self.order)
+
+    @cached_property
+    def rejected(self) -> tuple[str, ...]:
+        """The orders that are not made."""
+        if self.lines is None:
+            return ()
+        return tuple(self.plant.orders[i].name for i in self.plant.book.rejected(self.order).tolist())
+
+    @property
+    def _format(self) -> int:
+        if self.plant.file_format == 3:
+            return 3
+        return 2 if self.plant.orders or self.cycles > 1 else 1
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         run_keys = ("algorithm", "seed", "iterations", "evaluations", "seconds", "stopped_by")
         return {
-            "format": 2 if self.plant.orders or self.cycles > 1 else 1,
+            "format": self._format,
             "plant": self.plant.name,
             "currency": self.plant.currency,
             "status": self.status,
             "sequence": None if self.sequence is None else list(self.sequence),
             "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
             **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
+            "rejected": list(self.rejected),
             "late_orders": [late._asdict() for late in self.late_orders],
             "warnings": list(self.warnings),
             "violations": list(self.violations),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from spinplan.plant.errors import amount
+from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS
 from spinplan.search.outcomes.plan import Plan
 
@@ -13,7 +14,7 @@ MONEY_LABELS = {
     "profit": "Profit",
 }
 _ALWAYS_SHOWN = ("revenue", "raw_material_cost", "changeover_cost", "holding_cost", "profit")
-_MOST_LATE_NAMED = 30
+_MOST_NAMED = 30
 _MOST_ORDERS_NAMED = 300
 _LABEL_WIDTH, _WIDTH = 13, 120
 
@@ -22,7 +23,7 @@ def summary_text(result: Plan) -> str:
     plant = result.plant
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
-    lines += [*_sequences(result), *_late_orders(result), *_figures(result)]
+    lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *_figures(result)]
     if result.stopped_by:
         effort = f", seed {result.seed}, {result.iterations:,} iterations" if result.iterations else ""
         lines.append(("Search", f"{result.algorithm}{effort}, {result.seconds:.3f} s; stopped by {result.stopped_by}"))
@@ -31,7 +32,7 @@ def summary_text(result: Plan) -> str:
 
 def verdict(result: Plan) -> str:
     if result.status == "infeasible":
-        return "infeasible: this order breaks a limit" if result.sequence else "infeasible (proven)"
+        return "infeasible: this order breaks a limit" if result.sequence is not None else "infeasible (proven)"
     if result.status == "unknown":
         return "unknown: no feasible order was found, but it is not proven that there is none"
     text = "optimal (proven)" if result.status == "optimal" else "feasible (not proven optimal)"
@@ -62,13 +63,23 @@ def _sequences(result: Plan) -> Iterator[tuple[str, str]]:
         yield from _listed("" if number else "Sequence", f"{line}: ", names or ["nothing"])
 
 
+def _rejected(result: Plan) -> Iterator[tuple[str, str]]:
+    if rejected := result.rejected:
+        lead = f"{len(rejected):,} of {len(result.plant.orders):,} orders: "
+        yield from _listed("Rejected", lead, _first_few(rejected))
+
+
+def _first_few(items: Sequence[str]) -> list[str]:
+    more = len(items) - _MOST_NAMED
+    return [*items[:_MOST_NAMED], f"and {more:,} more, which --out saves"] if more > 0 else list(items)
+
+
 def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
     late = result.late_orders
     if late:
-        named = [f"{one.order} by {amount(one.late_h)} h" + " (firm)" * one.firm for one in late[:_MOST_LATE_NAMED]]
-        named += [f"and {len(late) - len(named):,} more, which --out saves"] * (len(late) > len(named))
-        yield from _listed("Late", f"{len(late):,} of {len(result.plant.orders):,} orders: ", named)
-    elif result.lines is not None and result.plant.book.has_due.any():
+        named = [f"{one.order} by {amount(one.late_h)} h" + " (firm)" * one.firm for one in late]
+        yield from _listed("Late", f"{len(late):,} of {len(result.plant.orders):,} orders: ", _first_few(named))
+    elif result.lines is not None and result.plant.book.has_date.any():
         yield "Late", "none"
 
 
@@ -90,7 +101,7 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     if gap and result.aim == "profit" and result.bound is not None:
         rows.append(("Bound", result.bound, plant.currency + gap))
     if result.cycle_time_h is not None:
-        rows.append(("Length" if plant.orders else "Cycle time", result.cycle_time_h, "h"))
+        rows.append((model_of(plant).length_label, result.cycle_time_h, "h"))
         if gap and result.length_bound_h is not None:
             rows.append(("Bound", result.length_bound_h, "h" + gap))
         rows.append(
@@ -119,4 +130,6 @@ def headline(result: Plan) -> str:
     parts.append(f"{'length' if plant.orders else 'cycle'} {result.cycle_time_h:,.1f} h")
     parts += [f"one of {result.cycles} cycles"] * (result.cycles > 1)
     parts.append(f"{late:,} of {len(plant.orders):,} orders late" if plant.orders else f"{plant.shipping} shipping")
+    if result.rejected:
+        parts.append(f"{len(result.rejected):,} rejected")
     return f"{plant.name}: {', '.join(parts)} ({result.status})"

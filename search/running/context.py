@@ -106,6 +106,11 @@ class Context:
         if cost < self.cost:
             self.order, self.cost = checked, cost
 
+    def take(self, order: Products) -> None:
+        """Keep `order`, which is known to rank before the best so far, although its cost may not show that."""
+        self.order = order.copy()
+        self.cost = self.cost_of(order)
+
     def profit_at(self, cost: Any) -> Any:
         """The profit of a kernel's cost, or of an array of them; NaN where a limit or a firm date is broken."""
         return np.where(cost < self.dearest_on_time, self.margin - cost, np.nan)
@@ -140,6 +145,10 @@ class Context:
     @property
     def _dearest_feasible(self) -> float:
         return self.problem.ceiling * 0.75  # feasible orders cost under half of it
+
+    def must_stop(self) -> bool:
+        """Whether the user wants no more, even of what a proof leaves open."""
+        return self.cost <= self.target_cost or self.seconds_left() <= 0
 
     def settled(self) -> bool:
         """Whether there is nothing left to search for; `stopped_by` then says why."""

@@ -4,6 +4,7 @@ Each thread searches on its own, from its own seed. The best one wins, so the re
 depend on how the threads interleave.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -74,13 +75,15 @@ def race(
     prepare: Prepare,
     stop_at_bound: bool = False,
     interlude: Callable[[], None] | None = None,
+    share: float = 1.0,
 ) -> None:
     """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C.
 
     `interlude` is called once, with the best order in `context`: at half the time limit, or when the search has
-    ended. Where a target is set it is never called before the end.
+    ended. Where a target is set it is never called before the end. The search takes only this `share` of the limits on
+    iterations, evaluations and time.
     """
-    threads = _Race(context, stop, prepare, stop_at_bound, interlude)
+    threads = _Race(context, stop, prepare, stop_at_bound, interlude, share)
     try:
         threads.run()
     finally:
@@ -91,19 +94,33 @@ def race(
         context.stopped_by = "proof"
 
 
+def _part(limit: int, share: float) -> int:
+    return min(math.ceil(limit * share), limit)
+
+
 def random_state(seed: int, thread: int) -> int:
     return int(np.random.SeedSequence([seed, thread]).generate_state(1, np.uint64)[0])
 
 
 class _Race:
     def __init__(
-        self, context: Context, stop: Stop, prepare: Prepare, stop_at_bound: bool, interlude: Callable[[], None] | None
+        self,
+        context: Context,
+        stop: Stop,
+        prepare: Prepare,
+        stop_at_bound: bool,
+        interlude: Callable[[], None] | None,
+        share: float,
     ) -> None:
-        self.context, self.prepare, self.interlude, threads = context, prepare, interlude, context.settings.threads
+        self.context = context
+        self.prepare = prepare
+        self.interlude = interlude
+        self.share = share
+        threads = context.settings.threads
         limits = {
-            "max_iterations": stop.max_iterations,
+            "max_iterations": stop.max_iterations and _part(stop.max_iterations, share),
             "max_stall": stop.max_stall,
-            "max_evaluations": stop.max_evaluations and -(-stop.max_evaluations // threads),
+            "max_evaluations": stop.max_evaluations and _part(stop.max_evaluations, share / threads),
         }
         rules = {name: _UNLIMITED if limit is None else limit for name, limit in limits.items()}
         self.trackers = [
@@ -143,10 +160,12 @@ class _Race:
 
     def advance(self, thread: int) -> None:
         context, tracker = self.context, self.trackers[thread]
-        counters, step, size = tracker.counters, self.prepare(tracker), _FIRST_SLICE
+        counters = tracker.counters
+        step = self.prepare(tracker)
+        size = _FIRST_SLICE
         tracking.apply_stopping_rules(counters)
         while counters.stopped == tracking.RUNNING and counters.evaluations <= self.finish_line:
-            if self.cancelled or context.seconds_left() <= 0:
+            if self.cancelled or context.seconds_left(self.share) <= 0:
                 return
             began, before = context.seconds, int(counters.evaluations)
             work = before + int(counters.iterations)
@@ -156,7 +175,7 @@ class _Race:
                 counters.stopped = tracking.FINISHED
             ended, done = context.seconds, int(counters.evaluations + counters.iterations) - work
             self.take_trace(thread, work, began, (ended - began) / max(done, 1))
-            wanted_s = min(_SLICE_S, context.seconds_left() / 2 + 1e-4)
+            wanted_s = min(_SLICE_S, context.seconds_left(self.share) / 2 + 1e-4)
             size = max(min(4 * size, int(done * wanted_s / max(ended - began, 1e-6))), 100)
             if thread == 0:
                 if self.interlude and context.seconds_left(0.5) <= 0 and context.target_cost == -np.inf:

@@ -41,10 +41,9 @@ def greedy_order(context: Context) -> Products:
 
 
 def _random_schedule(plant: Plant, random: np.random.Generator) -> Permutation:
-    """Each order on a line that may make it."""
+    """After the fixed orders, each other one on a line that may make it."""
     book = plant.book
-    lines, orders = (
-        (random.random(book.may_run.shape) + book.may_run).argmax(axis=0),
-        random.permutation(len(book.names)),
-    )
-    return book.join(orders[lines[orders] == line] for line in range(len(book.lines)))
+    lines = (random.random(book.may_run.shape) + book.may_run).argmax(axis=0)
+    orders = random.permutation(len(book.names))
+    orders = orders[~book.is_fixed[orders]]
+    return book.join([*fixed, *orders[lines[orders] == line]] for line, fixed in enumerate(book.fixed))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spinplan.kernels.cycle.terms import terms_of
 from spinplan.kernels.interface import full_cost
 from spinplan.plant.errors import CostMismatch
 from spinplan.plant.profit import Breakdown, objective, violations
@@ -22,16 +23,30 @@ def check_cost(context: Context, figures: Breakdown) -> None:
     if broken:
         return
     plain = objective(plant, figures)
-    if plant.orders:
-        book = context.book
-        priced = book._replace(tardy=np.where(book.firm, 0.0, book.tardy))
-        compiled = full_cost(priced, context.strict, context.order)
-        size = plain + figures.facts.length_h * float(priced.tardy.sum() + priced.early.sum())
-    else:
-        compiled = context.cost_of(context.order)
-        size = plain + abs(context.cycle.constant) + context.cycle.cycle_rate * figures.cycle_time_h
-    if not abs(compiled - plain) <= _ROUNDING * size:
+    compiled, size = (_book_cost if plant.orders else _cycle_cost)(context, figures)
+    if not abs(compiled - plain) <= _ROUNDING * (plain + size):
         raise CostMismatch(f"the kernels give a schedule the cost {compiled:,.12g}, and plant/profit.py {plain:,.12g}")
+
+
+def _cycle_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
+    """The kernels' cost, and the size of the terms that may cancel in it."""
+    terms = terms_of(context.plant)
+    return context.cost_of(context.order), abs(terms.constant) + terms.per_cycle_hour * figures.cycle_time_h
+
+
+def _book_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
+    """The same, without the weight of firm lateness. That is checked apart."""
+    book, facts = context.book, figures.facts
+    priced = book._replace(tardy=np.where(book.firm, 0.0, book.tardy), firm_weight=0.0)
+    compiled = full_cost(priced, context.strict, context.order)
+    firm_late_h = (context.cost_of(context.order) - compiled) / book.firm_weight
+    if not abs(firm_late_h - facts.firm_late_h) <= _ROUNDING * (
+        facts.firm_late_h + book.movable * (facts.length_h + 1)
+    ):
+        raise CostMismatch(
+            f"the kernels have firm orders {firm_late_h:,.12g} h late, and plant/profit.py {facts.firm_late_h:,.12g} h"
+        )
+    return compiled, facts.length_h * float(priced.tardy.sum() + priced.holding.sum())
 
 
 def standing(context: Context, figures: Breakdown) -> dict[str, Any]:

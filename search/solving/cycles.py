@@ -8,7 +8,8 @@ import numpy as np
 from spinplan.kernels.arrays import Floats
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.plant.facts import allowance
-from spinplan.plant.model import MAX_CYCLES, Plant
+from spinplan.plant.fields import MAX_CYCLES
+from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.search.bounds.cheapest import least_into
 from spinplan.search.outcomes.plan import figures_of
@@ -83,7 +84,7 @@ class _Known:
         self.solved: dict[int, Result] = {}
         self.best: Result | None = None
         self.tried: set[tuple[str, ...] | None] = set()  # the sequences that were scored with all hopeful numbers
-        self.least_spent = float(least_into(plant.changeover_cost).sum())
+        self.least_spent = float(least_into(plant.whole_changeover_cost).sum())
         self.floors = self._quick_floors()  # entry N - 1 bounds what is minimised, with N cycles
 
     def _quick_floors(self) -> Floats:

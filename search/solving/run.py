@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from spinplan.plant.books.book import LineSequences
+from spinplan.plant.books.figures import check_reach
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, violations
+from spinplan.plant.remarks import with_remarks
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
 from spinplan.search.choosing.options import settings_of
@@ -25,6 +27,7 @@ from spinplan.search.solving.cycles import solve_for_cycles, with_best_cycles
 
 
 def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Result:
+    plant = with_remarks(plant)
     if (settings.stop.target_length_h if plant.chosen_aim == "profit" else settings.stop.target_profit) is not None:
         unused = "target_length_h" if plant.chosen_aim == "profit" else "target_profit"
         plant = plant.with_warnings((*plant.warnings, f"{unused} is not used, because the aim is {plant.chosen_aim}"))
@@ -76,6 +79,7 @@ def _result(context: Context, first: int) -> Result:
     plant, order = context.plant, context.order.astype(np.intp)
     if not context.problem.positional:
         order = rotated(order, first)  # a cycle may begin anywhere, so begin as the start did
+    check_reach(plant, order)
     figures = breakdown(plant, order)
     check_cost(context, figures)
     if broken := violations(plant, figures):
@@ -128,6 +132,8 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
     """The result of a given order: its figures, the limits that it breaks, and its gap to a bound."""
     with located("sequence"):
         order = plant.order_of(sequence)
+    plant = with_remarks(plant)
+    check_reach(plant, order)
     if plant.cycles == "auto":
         single = assess(plant.with_cycles(1), sequence)
         return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single

@@ -1,7 +1,7 @@
 """An order book as a path for each line, whose level is the time on the last stage.
 
 Times are rounded down, which can only make an order less late. Holding an early order would then cost more, so it
-counts only where no time needs rounding.
+counts only where no time needs rounding. Waiting and pauses are left out, which does the same.
 """
 
 from collections import Counter
@@ -18,11 +18,18 @@ from spinplan.search.bounds.paths.network import Network
 from spinplan.search.running.context import Context
 
 _MOST_CELLS = 4e7  # arcs times levels, over all lines
+_VALID_FOR = frozenset(
+    {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
+    | {"changeover_cost_per_h", "release_h", "deadline_h", "run_h", "fixed_orders", "final_product"}
+)
 
 
 def raise_by_paths(context: Context, effort: Effort) -> None:
     """For the aim of profit."""
-    problem, tour = context.book, make_tour(context.book, context.order)
+    if not context.plant.features <= _VALID_FOR:
+        return
+    problem = context.book
+    tour = make_tour(problem, context.order)
     n, lines = problem.movable, problem.lines
     traits = list(zip(lines["kind"].tolist(), lines["available"].tolist(), problem.product[n:].tolist(), strict=True))
     alike = Counter(traits.index(trait) for trait in traits)
@@ -30,17 +37,15 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
     # Orders beyond the last level are not timed, but each costs at least what it would if it ended there.
     horizon = 1.03 * float(tour.sums.length)
     longest = max(float(own.max()) for own in hours.values())
-    grain, finest = (
-        grain_of(*hours.values()),
-        (horizon + longest) / min(_MOST_CELLS / (n * n * len(alike)), 100 * n + 2000),
-    )
+    grain = grain_of(*hours.values())
+    finest = (horizon + longest) / min(_MOST_CELLS / (n * n * len(alike)), 100 * n + 2000)
     unit = grain if grain >= finest else finest
     if not 0 < unit <= min(float(own.min()) for own in hours.values()):
         return
     ends = unit * np.arange(int((horizon + longest) / unit) + 2)
     late = ends - problem.due[:n, None]
-    early = problem.early[:n, None] * (unit == grain and problem.stages == 1)
-    arrival = np.maximum(problem.tardy[:n, None] * late, -early * late)
+    is_exact = unit == grain and problem.stages == 1 and problem.shifts_rigidly
+    arrival = np.where(late > 0, problem.tardy[:n, None] * late, -problem.early[:n, None] * late * is_exact)
     routes, prices = {}, np.zeros(n)
     for line, count in alike.items():
         origins = problem.product[[*range(n), n + line]]
