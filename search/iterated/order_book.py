@@ -6,15 +6,15 @@ empty, so inserts, swaps and block moves are all trades.
 
 import numpy as np
 
-from spinplan.kernels.arrays import signed
-from spinplan.kernels.compiling.decorators import helper, inline, kernel
-from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.tour import BookTour, refresh_book
+from spinplan.kernels.arrays import Products, signed
+from spinplan.kernels.compiling.decorators import inline, kernel
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.tour import BookTour, refresh_lines
 from spinplan.kernels.rearranging import copy_into, reverse_stretch
 from spinplan.search.iterated.elite import Elite, cross, ends_episode
 from spinplan.search.iterated.episodes import Episodes, accepts, next_on_agenda, rest_if_back, wake
-from spinplan.search.iterated.trades import Candidates, best_trade, gap_at
-from spinplan.search.running.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.search.iterated.trades import Candidates, Cuts, best_trade, gap_at, listed_trade, parts_fixed_orders
+from spinplan.search.running.tracker import Tracker, below, count_evaluations, end_iteration, may_go_on, offer, uniform
 
 
 @kernel
@@ -22,72 +22,104 @@ def search_book(
     problem: BookProblem, tour: BookTour, candidates: Candidates, episodes: Episodes, elite: Elite, tracker: Tracker
 ) -> None:
     """Search until a rule stops `tracker` or it pauses."""
-    state = episodes.state
+    state, sums = episodes.state, tour.sums
     while may_go_on(tracker):
         if state.waiting:
-            before, row = tour.sums.cost, best_trade(problem, tour, candidates, tracker, next_on_agenda(episodes))
+            row = best_trade(problem, tour, candidates, tracker, next_on_agenda(episodes))
             if row >= 0:
-                cuts = candidates.trades[row]
-                _trade(problem, tour, episodes, signed(cuts[0]), signed(cuts[1]), signed(cuts[2]), signed(cuts[3]))
-                offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
+                before = sums.cost
+                _trade(problem, tour, episodes, listed_trade(candidates, row))
+                offer(tracker, tour.order, sums.cost - sums.guide)
                 # A gain that was only rounding could be made and undone for ever.
-                rest_if_back(episodes, tour.sums.cost if tour.sums.cost < before else state.kept_cost)
+                rest_if_back(episodes, sums.cost if sums.cost < before else state.kept_cost)
             continue
-        if accepts(episodes, tracker, tour.sums.cost):
+        if sums.cost - state.kept_cost < candidates.most_worsening and accepts(episodes, tracker, sums.cost):
             copy_into(candidates.kept_order, tour.order)
         else:
-            copy_into(tour.order, candidates.kept_order)
-            refresh_book(problem, tour)
-        state.kept_cost = tour.sums.cost
-        offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
-        end_iteration(tracker, tour.sums.cost - tour.sums.guide)
+            _go_back(problem, tour, candidates.kept_order)
+        state.kept_cost = sums.cost
+        offer(tracker, tour.order, sums.cost - sums.guide)
+        end_iteration(tracker, sums.cost - sums.guide)
         kicks = 1
-        if ends_episode(elite, tour.order, tour.sums.cost - tour.sums.guide):
-            state.kept_cost, kicks = np.inf, episodes.tuning.restart_kicks
+        if ends_episode(elite, tour.order, sums.cost - sums.guide):
+            state.kept_cost = np.inf
+            kicks = episodes.tuning.restart_kicks
             tour.penalty.guide = candidates.most_guide * uniform(tracker) ** 2  # no one weight suits every book
-            if cross(elite, tracker, tour.order):
+            if cross(elite, tracker, tour.trial):
                 kicks = 0
+                _put_fixed_first(problem, candidates, tour.trial, tour.order)
                 for item in tour.order:
                     wake(episodes, item)
-            refresh_book(problem, tour)
+            refresh_lines(problem, tour, signed(0), problem.size)
         for _ in range(kicks):
-            _kick(problem, tour, candidates, episodes, tracker)
+            cuts = _kick(problem, tour, candidates, tracker)
+            if cuts[0] == NOTHING or parts_fixed_orders(problem, tour, cuts):
+                count_evaluations(tracker, 1)  # or a book without any move would never meet a limit on them
+            else:
+                _trade(problem, tour, episodes, cuts)
 
 
-@helper
-def _trade(problem: BookProblem, tour: BookTour, episodes: Episodes, i: int, j: int, k: int, stop: int) -> None:
-    for gap in (i, j, k, stop):
+@inline
+def _trade(problem: BookProblem, tour: BookTour, episodes: Episodes, cuts: Cuts) -> None:
+    i, j, k, stop = cuts
+    for gap in cuts:
         wake(episodes, tour.gaps[gap].before)
         wake(episodes, tour.gaps[gap].after)
     for first, last in ((i, j), (j, k), (k, stop), (i, stop)):
         reverse_stretch(tour.order, first, last)
-    refresh_book(problem, tour)
+    refresh_lines(problem, tour, tour.spans[tour.gaps[i - 1].line].first, stop)
 
 
-@helper
-def _kick(problem: BookProblem, tour: BookTour, candidates: Candidates, episodes: Episodes, tracker: Tracker) -> None:
+@inline
+def _go_back(problem: BookProblem, tour: BookTour, kept: Products) -> None:
+    """Only the lines that differ are refreshed."""
+    first, stop = 1, problem.size
+    while first < stop and tour.order[first] == kept[first]:
+        first += 1
+    while first < stop and tour.order[stop - 1] == kept[stop - 1]:
+        stop -= 1
+    copy_into(tour.order, kept)
+    refresh_lines(problem, tour, tour.spans[tour.gaps[first - 1].line].first, stop)
+
+
+@inline
+def _put_fixed_first(problem: BookProblem, candidates: Candidates, source: Products, target: Products) -> None:
+    """Copy a schedule, with each line's fixed orders behind its marker."""
+    filled = 0
+    for item in source:
+        follower = signed(item) if problem.leader[item] == NOTHING else NOTHING
+        while follower != NOTHING:
+            target[filled] = follower
+            filled += 1
+            follower = candidates.fixed_follower[follower]
+
+
+@inline
+def _kick(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker) -> Cuts:
     """A random trade, of any scale, at a random order. It puts no order on a line that may not make it."""
-    place = signed(tour.position[below(tracker, problem.movable)])
-    line, other = signed(tour.gaps[place].line), below(tracker, len(tour.spans))
+    place = signed(tour.position[candidates.free[below(tracker, len(candidates.free))]])
+    line = signed(tour.gaps[place].line)
+    other = below(tracker, len(tour.spans))
     own = tour.spans[line]
     count = own.stop - own.first - 1
     if other != line and (count < 2 or uniform(tracker) < 0.8):
-        there, stop = tour.spans[other], min(place + 1 + below(tracker, 3), own.stop)
-        gap = gap_at(tour, other, tour.gaps[place].free)
-        gap = min(max(gap + int((uniform(tracker) - 0.5) * 2 * count ** uniform(tracker)), there.first + 1), there.stop)
+        there = tour.spans[other]
+        stop = min(place + 1 + below(tracker, 3), own.stop)
+        offset = int((uniform(tracker) - 0.5) * 2 * count ** uniform(tracker))
+        gap = min(max(gap_at(tour, other, tour.gaps[place].free) + offset, there.first + 1), there.stop)
         until = min(gap + below(tracker, 4), there.stop)
         if _may_run(problem, tour, place, stop, other) and _may_run(problem, tour, gap, until, line):
-            i, j, k, stop = (place, stop, gap, until) if place < gap else (gap, until, place, stop)
-            _trade(problem, tour, episodes, i, j, k, stop)
-            return
+            return (place, stop, gap, until) if place < gap else (gap, until, place, stop)
     if count < 2:
-        return
+        return NOTHING, NOTHING, NOTHING, NOTHING
     window = min(1 + int(4 * (count / 4) ** uniform(tracker)), count)
     i = min(max(place - window // 2, own.first + 1), own.stop - window)
-    j, k = i + 1 + below(tracker, window - 1), i + 1 + below(tracker, window - 1)
+    j = i + 1 + below(tracker, window - 1)
+    k = i + 1 + below(tracker, window - 1)
     if uniform(tracker) < 0.6:  # two short stretches
-        j, k = i + 1 + below(tracker, min(3, window // 2)), i + window - 1 - below(tracker, min(3, window // 2))
-    _trade(problem, tour, episodes, i, min(j, k), max(j, k), i + window)
+        j = i + 1 + below(tracker, min(3, window // 2))
+        k = i + window - 1 - below(tracker, min(3, window // 2))
+    return i, min(j, k), max(j, k), i + window
 
 
 @inline

@@ -13,7 +13,7 @@ import numpy as np
 from spinplan.kernels.arrays import Flags, Floats, Integers, Products, Record, new_record, record_type, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
-from spinplan.kernels.orders.cost import book_cost
+from spinplan.kernels.orders.cost import sequence_cost
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.rearranging import copy_into
 from spinplan.search.running.context import Context
@@ -58,6 +58,7 @@ class Loads(NamedTuple):
     kept_end: Floats
     taken: Products
     order: Products
+    clocks: Floats
 
 
 def prepare_rebuilding(context: Context) -> Prepare:
@@ -99,6 +100,7 @@ def prepare_rebuilding(context: Context) -> Prepare:
             kept_end=np.zeros(count),
             taken=np.zeros(_STRETCHES * _LONGEST, np.uint32),
             order=context.order.copy(),
+            clocks=np.zeros((problem.size, 1)),
         )
         return partial(rebuild, problem, loads, context.strict, tracker)
 
@@ -139,7 +141,7 @@ def rebuild(problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker
             for line in range(len(loads.end)):
                 copy_into(loads.order[place:], loads.items[line, : loads.counts[line] + 1])
                 place += loads.counts[line] + 1
-            offer(tracker, loads.order, book_cost(problem, strict, loads.order))
+            offer(tracker, loads.order, sequence_cost(problem, strict, loads.order, loads.clocks))
         end_iteration(tracker, length)
 
 

@@ -6,10 +6,12 @@ if it is valid: a branch there could not be predicted, and would take longer tha
 
 from typing import NamedTuple
 
-from spinplan.kernels.arrays import Floats, Products, Record, signed, unsigned
+import numpy as np
+
+from spinplan.kernels.arrays import Floats, Integers, Products, Record, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.deltas import change_between, change_within
+from spinplan.kernels.orders.deltas import quick_change
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
 from spinplan.search.running.tracker import ROUNDING, Tracker, below, uniform
@@ -17,6 +19,7 @@ from spinplan.search.running.tracker import ROUNDING, Tracker, below, uniform
 MOST_TRADES = 512
 _REACH, _REACH_BETWEEN = 4, 3  # positions to either side, on the order's own line and on another
 _OTHER_LINES = 3
+Cuts = tuple[int, int, int, int]  # i, j, k and stop of `trade_change`
 
 
 @by_reference
@@ -26,25 +29,27 @@ class Candidates(NamedTuple):
     burden_t: Floats
     slack: float  # a trade may add up to so much burden and still be tried
     most_guide: float  # the weight of the lines' ends, which leads off the plateau of the length
+    most_worsening: float  # a schedule that is worse by so much is never kept
+    aimed_at: Floats  # (n,) the hour at which each order had best be done
+    free: Integers  # the orders that are not fixed
+    fixed_follower: Integers  # (n + L,) the order that must come next
     kept_order: Products
-    trades: Products  # (MOST_TRADES, 4) the cuts i, j, k and stop of `trade_change`
+    trades: Products  # (MOST_TRADES, 4) Cuts
 
 
 @helper
 def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker: Tracker, item: int) -> int:
     """The row of `candidates.trades` that gains most for an order or a marker, or -1."""
-    place, gaps = signed(tour.position[item]), tour.gaps
+    place = signed(tour.position[item])
     count = _list_successors(problem, tour, candidates, place + 1, candidates.slack * uniform(tracker) ** 2)
     if item < problem.movable:
         count = _list_nearby(problem, tour, candidates, tracker, place, count)
     best, least = -1, -ROUNDING * tour.sums.cost
     for row in span(0, count):
-        trade = candidates.trades[row]
-        i, j, k, stop = signed(trade[0]), signed(trade[1]), signed(trade[2]), signed(trade[3])
-        if gaps[unsigned(i - 1)].line == gaps[unsigned(k - 1)].line:
-            change = change_within(problem, tour, i, j, k, stop, least)
-        else:
-            change = change_between(problem, tour, i, j, k, stop, least)
+        i, j, k, stop = cuts = listed_trade(candidates, row)
+        if parts_fixed_orders(problem, tour, cuts):
+            continue
+        change = quick_change(problem, tour, i, j, k, stop, least)
         if change < least:
             best, least = signed(row), change
     tracker.counters.evaluations += count + 1
@@ -52,7 +57,22 @@ def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tra
 
 
 @inline
-def _list(candidates: Candidates, count: int, cuts: tuple[int, int, int, int], is_valid: bool) -> int:
+def listed_trade(candidates: Candidates, row: int) -> Cuts:
+    trade = candidates.trades[unsigned(row)]
+    return signed(trade[0]), signed(trade[1]), signed(trade[2]), signed(trade[3])
+
+
+@inline
+def parts_fixed_orders(problem: BookProblem, tour: BookTour, cuts: Cuts) -> bool:
+    if problem.has_fixed:
+        for cut in cuts:
+            if problem.leader[tour.gaps[cut].after] == tour.gaps[cut].before:
+                return True
+    return False
+
+
+@inline
+def _list(candidates: Candidates, count: int, cuts: Cuts, is_valid: bool) -> int:
     row = candidates.trades[unsigned(count)]
     row[0], row[1], row[2], row[3] = cuts
     return count + is_valid
@@ -82,14 +102,14 @@ def _list_successors(problem: BookProblem, tour: BookTour, candidates: Candidate
 
     On its own line that takes a third cut, and the two stretches between the three change places.
     """
-    gaps, burden, trades, count = tour.gaps, candidates.burden, candidates.trades, 0
-    here, first, stop = gaps[unsigned(gap)], _span_at(tour, gap).first, _span_at(tour, gap).stop
-    followers, leaving, closing = (
-        candidates.followers[here.before],
-        burden[here.origin],
-        candidates.burden_t[here.target],
-    )
-    allowed, promising = slack + leaving[here.target], 0
+    gaps, burden, trades = tour.gaps, candidates.burden, candidates.trades
+    here = gaps[unsigned(gap)]
+    first, stop = _span_at(tour, gap).first, _span_at(tour, gap).stop
+    followers = candidates.followers[here.before]
+    leaving = burden[here.origin]
+    closing = candidates.burden_t[here.target]
+    allowed = slack + leaving[here.target]
+    count = promising = 0
     for follower in followers:
         promising += leaving[problem.product[follower]] <= allowed
     for follower in followers[:promising]:
@@ -99,7 +119,8 @@ def _list_successors(problem: BookProblem, tour: BookTour, candidates: Candidate
             continue
         orphan = burden[there.origin]
         gain = allowed - leaving[there.target] + orphan[there.target]
-        thirds, listed = candidates.followers[there.before], count
+        thirds = candidates.followers[there.before]
+        listed = count
         for k in span(0, len(thirds) + 3):
             if k < len(thirds):
                 cut = signed(tour.position[thirds[k]])
@@ -149,10 +170,10 @@ def _list_nearby(
 ) -> int:
     """Move or swap the order at `place` to about where it is now, or to about its due date, on some of the lines."""
     here, lines = tour.gaps[place], len(tour.spans)
-    order, reach = here.after, _REACH
-    in_time = problem.due[order] - (tour.gaps[place + 1].free - here.free)
-    is_dated = problem.tardy[order] + problem.early[order] > 0
-    count = _list_on_own_line(tour, candidates, count, place, place - reach, place + reach + 1)
+    order = here.after
+    in_time = candidates.aimed_at[order] - (tour.gaps[place + 1].free - here.free)
+    is_dated = problem.tardy[order] + problem.holding[order] > 0 or problem.deadline[order] < np.inf
+    count = _list_on_own_line(tour, candidates, count, place, place - _REACH, place + _REACH + 1)
     if is_dated:
         gap = gap_at(tour, here.line, in_time)
         count = _list_on_own_line(tour, candidates, count, place, gap - 2, gap + 2)
@@ -161,8 +182,9 @@ def _list_nearby(
         line = (signed(here.line) + 1 + (first + step) % (lines - 1)) % lines
         if problem.fixed[line, order] >= problem.ceiling:
             continue
-        its, now, reach = tour.spans[line], gap_at(tour, line, here.free), _REACH_BETWEEN
-        for gap in range(max(now - reach, its.first + 1), min(now + reach, its.stop + 1)):
+        its = tour.spans[line]
+        now = gap_at(tour, line, here.free)
+        for gap in range(max(now - _REACH_BETWEEN, its.first + 1), min(now + _REACH_BETWEEN, its.stop + 1)):
             for ones, others in ((1, 0), (1, 1), (2, 1), (1, 2), (2, 2)):
                 count = _list_between(tour, candidates, count, place, ones, gap, others)
         for gap in range(max(now - 1, its.first + 1), now + 1):
@@ -171,7 +193,7 @@ def _list_nearby(
             )
         then = gap_at(tour, line, in_time) if is_dated else its.first + 1 + below(tracker, its.stop - its.first)
         for gap in range(max(then - 2, its.first + 1), min(then + 1, its.stop + 1)):
-            for others in range(2 if abs(gap - now) >= reach else 0):
+            for others in range(2 if abs(gap - now) >= _REACH_BETWEEN else 0):
                 count = _list_between(tour, candidates, count, place, 1, gap, others)
     return count
 

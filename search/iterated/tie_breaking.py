@@ -1,0 +1,91 @@
+"""The third level of the ranking: among equally good schedules, one with fewer changeover hours.
+
+One number cannot hold three levels. So a second search follows the first, on a problem in which no firm order is late
+any more, and an hour of changeover has a price that is too small to be worth any real cost.
+"""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from spinplan.kernels.models import make_tour
+from spinplan.kernels.orders.problem import BookProblem, transposed
+from spinplan.plant.profit import SAME_H, Rank, breakdown, rank_of, ranks_before, violations
+from spinplan.search.bounds.order_book import least_changeover_hours
+from spinplan.search.declaring.stopping import Stop
+from spinplan.search.iterated.book_preparation import prepare_trading
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import race
+
+SHARE = 0.05  # of the search's limits. Once the gap is closed, it gets all that is left of them.
+_WORTH = 1e-8  # all changeover hours together, as a share of the cost
+_SLACK = 1e-11  # of a date that is moved to where its order ends, so that rounding does not make that late
+_LEAST_EVALUATIONS = 20_000
+
+
+def may_tie(problem: BookProblem) -> bool:
+    return bool(problem.hours.any())
+
+
+def break_ties(context: Context, stop: Stop, patience: int) -> None:
+    """Within what the first search has left of `stop`. It also ends after `patience` iterations without a gain."""
+    plant = context.plant
+    if not context.feasible or context.must_stop():
+        return
+    rank = rank_of(plant, breakdown(plant, context.order.astype(np.intp)))
+    least_hours = least_changeover_hours(plant)
+    if rank.changeover_h <= least_hours + SAME_H:
+        return
+    price = _WORTH * (rank.objective or context.book.on_time_ceiling) / rank.changeover_h
+    second = copy(context)
+    second.problem = _with_priced_hours(_on_time(context), price)
+    second.stop = replace(context.stop, target_profit=None, target_length_h=None)
+    second.take(context.order)
+    second.least_cost = second.cost - price * (rank.changeover_h - least_hours)
+    second.iterations = second.evaluations = 0
+    second.trace = []
+    second.watcher = lambda _: context.tick()
+    try:
+        prepare = prepare_trading(second, most_worsening=price * rank.changeover_h)
+        race(second, _rest_of(context, stop, patience), prepare, stop_at_bound=True)
+    finally:  # also after Ctrl-C
+        context.iterations += second.iterations
+        context.evaluations += second.evaluations
+        if (second.order != context.order).any():
+            _take_if_better(context, second, rank)
+
+
+def _take_if_better(context: Context, second: Context, rank: Rank) -> None:
+    figures = breakdown(context.plant, second.order.astype(np.intp))
+    if not violations(context.plant, figures) and ranks_before(rank_of(context.plant, figures), rank):
+        context.take(second.order)
+
+
+def _rest_of(context: Context, stop: Stop, patience: int) -> Stop:
+    evaluations = None if stop.max_evaluations is None else max(stop.max_evaluations - context.evaluations, 0)
+    if context.stopped_by == "stall limit":
+        share = max(int(SHARE * context.evaluations), _LEAST_EVALUATIONS)
+        evaluations = share if evaluations is None else min(evaluations, share)
+    iterations = None if stop.max_iterations is None else max(stop.max_iterations - context.iterations, 0)
+    return Stop(max_iterations=iterations, max_stall=stop.max_stall or patience, max_evaluations=evaluations)
+
+
+def _on_time(context: Context) -> BookProblem:
+    """Each firm date that is missed moves to where its order ends. Its weight then drowns no smaller cost."""
+    problem = context.book
+    tour = make_tour(problem, context.order)
+    done = tour.gaps["free"][tour.position + 1] * (1 + _SLACK)
+    return problem._replace(
+        due=np.where(problem.firm, np.maximum(problem.due, done), problem.due),
+        deadline=np.maximum(problem.deadline, done),
+    )
+
+
+def _with_priced_hours(problem: BookProblem, price: float) -> BookProblem:
+    lines = problem.lines.copy()
+    pairs, own_pair = np.unique(np.column_stack((lines["costs"], lines["times"])), axis=0, return_inverse=True)
+    lines["costs"] = own_pair.ravel()
+    costs, times = pairs.T
+    arc = problem.arc[costs] + price * problem.hours.sum(axis=3)[times]
+    return problem._replace(lines=lines, arc=arc, arc_t=transposed(arc), spent=problem.spent[costs])
