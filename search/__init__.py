@@ -10,10 +10,15 @@ if TYPE_CHECKING:
     from spinplan.search.declaring.stopping import Stop
     from spinplan.search.running.driver import drive
     from spinplan.search.running.tracker import below, count_evaluations, end_iteration, may_go_on, offer, uniform
+    from spinplan.search.tabu.memory import to_beat, weigh_trial
+    from spinplan.search.tabu.neighbourhoods.insert import weigh_places
+    from spinplan.search.tabu.own_moves import declare_tabu
+    from spinplan.search.tabu.scanning import Neighbourhood
 
 __all__ = [
     "Choice",
     "Flag",
+    "Neighbourhood",
     "Number",
     "Search",
     "Stop",
@@ -21,11 +26,15 @@ __all__ = [
     "below",
     "count_evaluations",
     "declare",
+    "declare_tabu",
     "drive",
     "end_iteration",
     "may_go_on",
     "offer",
+    "to_beat",
     "uniform",
+    "weigh_places",
+    "weigh_trial",
 ]
 
 export_lazily(
@@ -36,5 +45,9 @@ export_lazily(
         "declaring.parameters": "Choice Flag Number Whole",
         "declaring.stopping": "Stop",
         "running.tracker": "below count_evaluations end_iteration may_go_on offer uniform",
+        "tabu.memory": "to_beat weigh_trial",
+        "tabu.neighbourhoods.insert": "weigh_places",
+        "tabu.own_moves": "declare_tabu",
+        "tabu.scanning": "Neighbourhood",
     },
 )

@@ -1,7 +1,7 @@
 """The paper's three searches."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from spinplan.search.declaring.search import declare
 from spinplan.search.declaring.stopping import PAPER_STOP
@@ -19,38 +19,52 @@ _BEAM_WIDTH = 4
 @declare("ts", stop=PAPER_STOP, **TABU_PARAMETERS)
 def ts(context: Context, **rules: Any) -> None:
     """The paper's tabu search: always make the best move that undoes no recent one."""
-    drive(context, tabu_search, _memory(context, chain_depth=1, **rules))
+    run_tabu(context, BUILT_IN, **rules)
 
 
 @declare("ts-vds", stop=PAPER_STOP, chain_depth=CHAIN_DEPTH, **TABU_PARAMETERS)
 def ts_vds(context: Context, **rules: Any) -> None:
     """The paper's tabu search with ejection chains: the product that a move displaces makes the next move."""
-    drive(context, tabu_search, _memory(context, **rules))
+    run_tabu(context, BUILT_IN, **rules)
 
 
 @declare("ts-ff", stop=PAPER_STOP, chain_depth=CHAIN_DEPTH, **TABU_PARAMETERS)
 def ts_ff(context: Context, **rules: Any) -> None:
     """Tabu search with filter-and-fan: several chains of moves grow side by side."""
-    memory = _memory(context, **rules)
-    drive(context, filter_and_fan, memory, make_beam(memory.rules.chain_depth, _BEAM_WIDTH))
+    run_tabu(context, BUILT_IN, fans=True, **rules)
 
 
-def _memory(
-    context: Context, tenure: int | str, neighbourhoods: Sequence[str], aspiration: bool, chain_depth: int
-) -> Memory:
+class Machinery(NamedTuple):
+    """The loops, as they are compiled for some set of neighbourhoods."""
+
+    neighbourhoods: tuple[str, ...]
+    memory_type: type[Memory]
+    chain_loop: Callable[..., None]
+    fan_loop: Callable[..., None]
+
+
+BUILT_IN = Machinery(NEIGHBOURHOODS, Memory, tabu_search, filter_and_fan)
+
+
+def run_tabu(
+    context: Context,
+    machinery: Machinery,
+    tenure: int | str,
+    neighbourhoods: Sequence[str],
+    aspiration: bool,
+    chain_depth: int = 1,
+    fans: bool = False,
+) -> None:
     problem = context.problem
     least, most = tenure_range(tenure, problem.movable)
-    uses = [name in neighbourhoods for name in NEIGHBOURHOODS]
+    uses = [name in neighbourhoods for name in machinery.neighbourhoods]
     depth = min(chain_depth, problem.size)
-    return make_memory(
-        problem,
-        uses,
-        tenure == REACTIVE,
-        least_tenure=least,
-        most_tenure=most,
-        aspiration=aspiration,
-        chain_depth=depth,
-    )
+    rules = {"least_tenure": least, "most_tenure": most, "aspiration": aspiration, "chain_depth": depth}
+    memory = machinery.memory_type(*make_memory(problem, uses, tenure == REACTIVE, **rules))
+    if fans:
+        drive(context, machinery.fan_loop, memory, make_beam(depth, _BEAM_WIDTH))
+    else:
+        drive(context, machinery.chain_loop, memory)
 
 
 def is_tabu_search(name: object) -> bool:

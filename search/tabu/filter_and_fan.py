@@ -11,12 +11,12 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers, signed
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import helper, kernel, spliced
+from spinplan.kernels.compiling.decorators import helper, inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
 from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
 from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
-from spinplan.search.tabu.memory import ADMISSIBLE, STALE, Memory, chosen, clear_choice
+from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice
 from spinplan.search.tabu.scanning import consider_product
 
 
@@ -24,17 +24,19 @@ from spinplan.search.tabu.scanning import consider_product
 class Beam(NamedTuple):
     """Level 0 holds the candidates; every deeper level uses the first half of its row."""
 
-    cost: Floats  # (depth, 2 x width) ascending, infinite where there is no node
-    node: Integers  # (depth, 2 x width, 6) the move, the parent, and the product that moved
+    cost: Floats  # (depth, 2 x width) infinite where there is no node. Nodes are sorted by grade, then by cost.
+    node: Integers  # (depth, 2 x width, 7) the move, the parent, the product that moved, and the move's grade
     path: Integers  # (depth,) workspace
 
 
-_PARENT, _MOVER = 4, 5
-_HANDICAPS = (1.0, 1e100, 1e200)  # by grade: a move ranks behind all of a lower one
+_PARENT, _MOVER, _GRADE = 4, 5, 6
+_FIELDS = 7
 
 
 def make_beam(depth: int, width: int) -> Beam:
-    return Beam(np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, 6), np.int64), np.zeros(depth, np.int64))
+    return Beam(
+        np.zeros((depth, 2 * width)), np.zeros((depth, 2 * width, _FIELDS), np.int64), np.zeros(depth, np.int64)
+    )
 
 
 @kernel
@@ -51,10 +53,7 @@ def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory:
             position = step.next_position
             clear_choice(memory)
             consider_product(problem, tour, memory, tracker, position, False, position == step.drawn)
-            rank = tour.sums.cost + memory.choice.delta
-            if memory.choice.grade != ADMISSIBLE:
-                rank = _HANDICAPS[memory.choice.grade] * (1 + rank)
-            _add_node(beam, memory, 0, rank, 0, tour.order[position])
+            _add_node(beam, memory, 0, tour.sums.cost + memory.choice.delta, 0, tour.order[position])
             step.next_position += 1
             continue
         step.next_position = 0
@@ -70,7 +69,7 @@ def _fan_out(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, tra
     best_level = 0
     for level in range(1, depth):
         for parent in range(candidates // 2):
-            if beam.cost[level - 1, parent] >= _HANDICAPS[STALE]:
+            if beam.cost[level - 1, parent] == np.inf or beam.node[level - 1, parent, _GRADE] != ADMISSIBLE:
                 break
             _go_to(problem, tour, memory, beam, level - 1, parent)
             for k in range(candidates):
@@ -101,18 +100,27 @@ def _go_to(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, level
 def _add_node(beam: Beam, memory: Memory, level: int, cost: float, parent: int, mover: int) -> None:
     """Sort the chosen move into its level. An equal cost is taken for the same order by another path."""
     costs, nodes = beam.cost[level], beam.node[level]
+    grade = memory.choice.grade
     slot = len(costs) - 1
-    if memory.choice.kind == NO_MOVE or cost >= costs[slot]:
+    if memory.choice.kind == NO_MOVE or not _ranks_before(grade, cost, nodes[slot, _GRADE], costs[slot]):
         return
-    for other in costs:
-        if not is_lower(cost, other) and not is_lower(other, cost) and other < np.inf:
+    for other in range(len(costs)):
+        is_equal = not is_lower(cost, costs[other]) and not is_lower(costs[other], cost)
+        if is_equal and costs[other] < np.inf and nodes[other, _GRADE] == grade:
             return
-    while slot > 0 and cost < costs[slot - 1]:
+    while slot > 0 and _ranks_before(grade, cost, nodes[slot - 1, _GRADE], costs[slot - 1]):
         costs[slot] = costs[slot - 1]
-        for k in range(6):
+        for k in range(_FIELDS):
             nodes[slot, k] = nodes[slot - 1, k]
         slot -= 1
     costs[slot] = cost
     node = nodes[slot]
     node[0], node[1], node[2], node[3] = chosen(memory)
-    node[_PARENT], node[_MOVER] = parent, mover
+    node[_PARENT] = parent
+    node[_MOVER] = mover
+    node[_GRADE] = grade
+
+
+@inline
+def _ranks_before(grade: int, cost: float, other_grade: int, other_cost: float) -> bool:
+    return other_cost == np.inf or (grade, cost) < (other_grade, other_cost)

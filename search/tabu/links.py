@@ -38,7 +38,7 @@ def push_link(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
         memory.moved[old[k]] = memory.step.links
     if kind == SWAP:
         memory.moved[old[to]] = memory.step.links
-    make_move(tour.order, move)
+    make_move(memory, tour.order, move)
     refresh(problem, tour)
     before = old[problem.size - 1]
     for product in old:

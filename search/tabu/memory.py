@@ -121,6 +121,19 @@ def to_beat(memory: Memory) -> float:
     return float(memory.choice.delta) if memory.choice.grade == ADMISSIBLE else np.inf
 
 
+@inline
+def to_beat_at_home(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> float:
+    """The same for a move that stays on its line. Unless it gains or aspires it is stale, if there are other lines."""
+    if memory.choice.grade != ADMISSIBLE or not _has_lines(problem):
+        return to_beat(memory)
+    return float(min(to_beat(memory), max(tracker.counters.best_cost - tour.sums.cost, 0.0)))
+
+
+@inline
+def _has_lines(problem: AnyProblem) -> bool:
+    return problem.size - problem.movable > 1
+
+
 @helper
 def weigh(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> None:
     """Choose a block move or a swap whose `delta` is below `to_beat`, unless it is tabu and a better one is known."""
@@ -196,5 +209,6 @@ def _grade(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker,
     if made.signature == 0 or not is_lower(before, after):
         return STALE
     i, _, k = cuts_of(move[1], move[2], move[3])
-    has_lines = problem.size - problem.movable > 1
-    return STALE if has_lines and line_at(problem, tour, i - 1) == line_at(problem, tour, k - 1) else ADMISSIBLE
+    return (
+        STALE if _has_lines(problem) and line_at(problem, tour, i - 1) == line_at(problem, tour, k - 1) else ADMISSIBLE
+    )

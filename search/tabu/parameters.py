@@ -1,6 +1,7 @@
 """The parameters of the tabu searches, with the paper's values as defaults."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 from spinplan.plant import checks
@@ -41,18 +42,21 @@ class Tenure(Parameter):
         return {f"{name}_kind": "fixed", name: self.default}
 
 
+@dataclass(frozen=True)
 class Neighbourhoods(Parameter):
+    among: tuple[str, ...] = NEIGHBOURHOODS
+
     def check(self, name: str, value: object) -> tuple[str, ...]:
         chosen = checks.names(name, value.split(",") if isinstance(value, str) else value)
         for word in chosen:
-            if word not in NEIGHBOURHOODS:
-                raise InputError(unknown("neighbourhood", word, NEIGHBOURHOODS))
+            if word not in self.among:
+                raise InputError(unknown("neighbourhood", word, self.among))
         if not chosen:
             raise InputError(f"{name}: there must be at least one")
         return chosen
 
     def describe(self) -> str:
-        return f"any of {','.join(NEIGHBOURHOODS)}"
+        return f"any of {','.join(self.among)}"
 
     def is_grid(self, values: list[Any]) -> bool:
         return any(isinstance(value, list) for value in values)
@@ -62,11 +66,11 @@ class Neighbourhoods(Parameter):
         return True
 
     def suggest(self, trial: Any, name: str) -> list[str]:
-        chosen = [word for word in NEIGHBOURHOODS if trial.suggest_categorical(f"{name}_{word}", (True, False))]
+        chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
         return chosen or list(self.default)
 
     def as_suggested(self, name: str) -> dict[str, Any]:
-        return {f"{name}_{word}": word in self.default for word in NEIGHBOURHOODS}
+        return {f"{name}_{word}": word in self.default for word in self.among}
 
 
 TABU_PARAMETERS: dict[str, Parameter] = {

@@ -1,11 +1,15 @@
-"""The files in neighbourhoods/, joined into two compiled calls: scan them all, and make any of their moves."""
+"""Neighbourhoods, joined into two compiled calls: scan them all, and make any of their moves.
+
+The built-in ones are the files in neighbourhoods/. With a user's, the memory is of a variant that stands for them.
+"""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
+from typing import NamedTuple
 
 from spinplan.kernels.arrays import Products, signed
-from spinplan.kernels.compiling.decorators import helper, inline, spliced
+from spinplan.kernels.compiling.decorators import for_each_variant, helper, inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import Move, rearrange
 from spinplan.search.running.tracker import Tracker
@@ -18,6 +22,17 @@ _FOUND = sorted(module.name for module in pkgutil.iter_modules(neighbourhoods.__
 NEIGHBOURHOODS = (*PAPER_NEIGHBOURHOODS, *(name for name in _FOUND if name not in PAPER_NEIGHBOURHOODS))
 
 Call = Callable[..., None]
+
+
+class Neighbourhood(NamedTuple):
+    """A kind of move, as compiled functions.
+
+    `scan(problem, tour, memory, tracker, position)` weighs the moves of the product at `position`. If they are neither
+    block moves nor swaps, `rearrange(order, start, length, to)` makes one.
+    """
+
+    scan: Call
+    rearrange: Call | None = None
 
 
 def _scan_also(earlier: Call, number: int, scan: Call) -> Call:
@@ -47,23 +62,36 @@ def _scan_none(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Trac
     pass
 
 
-def _joined() -> tuple[Call, Call]:
-    scan: Call = _scan_none
-    make: Call = rearrange
-    for number, name in enumerate(NEIGHBOURHOODS):
-        module = import_module(f"{neighbourhoods.__name__}.{name}")
-        scan = _scan_also(scan, number, module.scan)
-        if hasattr(module, "rearrange"):
-            make = _make_also(make, FIRST_OWN_KIND + number, module.rearrange)
-    return scan, make
+_SCANS: dict[str, Call] = {}
+_MAKERS: dict[str, Call] = {}
+_scan = for_each_variant(_SCANS)
+make_move = for_each_variant(_MAKERS)  # (memory, order, move)
 
 
-_scan_all, make_move = _joined()
+def join(variant: str, own: Iterable[Neighbourhood] = ()) -> None:
+    """The built-in neighbourhoods and then the user's `own`, for a memory of this variant."""
+    modules = [import_module(f"{neighbourhoods.__name__}.{name}") for name in NEIGHBOURHOODS]
+    built_in = [Neighbourhood(module.scan, getattr(module, "rearrange", None)) for module in modules]
+    scan_all: Call = _scan_none
+    make_any: Call = rearrange
+    for number, one in enumerate([*built_in, *own]):
+        scan_all = _scan_also(scan_all, number, one.scan)
+        if one.rearrange:
+            make_any = _make_also(make_any, FIRST_OWN_KIND + number, one.rearrange)
+
+    @helper
+    def scan(memory: Memory, problem: AnyProblem, tour: AnyTour, tracker: Tracker, position: int) -> None:
+        scan_all(problem, tour, memory, tracker, position)
+
+    @inline
+    def make(memory: Memory, order: Products, move: Move) -> None:
+        make_any(order, move)
+
+    _SCANS[variant] = scan
+    _MAKERS[variant] = make
 
 
-@helper
-def _scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
-    _scan_all(problem, tour, memory, tracker, position)
+join("")
 
 
 @spliced
@@ -79,4 +107,4 @@ def consider_product(
     """Improve `memory.choice` by the moves of the product at `position`, in every neighbourhood that is in use."""
     memory.step.is_sweep, memory.step.with_block = is_sweep, with_block
     if tour.order[position] < problem.movable:
-        _scan(problem, tour, memory, tracker, signed(position))
+        _scan(memory, problem, tour, tracker, signed(position))

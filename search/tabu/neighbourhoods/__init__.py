@@ -2,5 +2,5 @@
 
 A file has a function `scan(problem, tour, memory, tracker, position)`, which weighs the moves of the
 product at `position`. If they are neither block moves nor swaps, it also has a function
-`rearrange(order, start, length, to)`, which makes one. docs/extending.md has an example.
+`rearrange(order, start, length, to)`, which makes one. A user's own need no file here: see `declare_tabu`.
 """

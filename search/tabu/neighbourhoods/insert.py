@@ -6,7 +6,7 @@ from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas
 from spinplan.kernels.rearranging import BLOCK
 from spinplan.kernels.scans import place_after
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, to_beat, weigh
+from spinplan.search.tabu.memory import Memory, to_beat, to_beat_at_home, weigh
 
 
 @spliced
@@ -19,7 +19,7 @@ def weigh_places(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tr
     """Weigh every other place for the `length` products from position `start`."""
     count_evaluations(tracker, problem.size - problem.first_free - length)
     threshold = to_beat(memory)
-    if block_deltas(problem, tour, start, length, threshold):
+    if block_deltas(problem, tour, start, length, threshold, to_beat_at_home(problem, tour, memory, tracker)):
         for z in range(problem.size + 1):
             if tour.deltas[z] < threshold:
                 move = BLOCK, start, length, place_after(tour, z, start, length)

@@ -5,7 +5,7 @@ from spinplan.kernels.compiling.decorators import helper
 from spinplan.kernels.interface import AnyProblem, AnyTour, swap_deltas
 from spinplan.kernels.rearranging import SWAP
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, to_beat, weigh
+from spinplan.search.tabu.memory import Memory, to_beat, to_beat_at_home, weigh
 
 
 @helper
@@ -13,7 +13,7 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
     product, threshold = signed(tour.order[position]), to_beat(memory)
     lowest = product + 1 if memory.step.is_sweep else 0
     count_evaluations(tracker, problem.movable - lowest - (product >= lowest))
-    if swap_deltas(problem, tour, position, lowest, threshold):
+    if swap_deltas(problem, tour, position, lowest, threshold, to_beat_at_home(problem, tour, memory, tracker)):
         for other in range(lowest, problem.movable):
             if tour.deltas[other] < threshold and not memory.moved[other]:
                 move = SWAP, position, signed(1), signed(tour.position[other])
