@@ -11,13 +11,16 @@ import numpy as np
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, unknown
-from spinplan.plant.model import HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER, Plant
+from spinplan.plant.fields import EARLY, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER
+from spinplan.plant.model import Plant
 from spinplan.plant.orders import ONLY_LINE, Line
 from spinplan.plant.tables.assumptions import tell_assumed_units
+from spinplan.plant.tables.calendar_tables import read_calendars
 from spinplan.plant.tables.changeovers.changeover_set import ChangeoverSet
 from spinplan.plant.tables.changeovers.combining import Changeovers, Combiner
 from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.reading import products_named, read_changeovers, tell_missing
+from spinplan.plant.tables.declared_columns import Known
 from spinplan.plant.tables.lines_table import LinesTable, locate_lines, read_lines
 from spinplan.plant.tables.orders_table import locate_orders, orders_of_products, read_orders
 from spinplan.plant.tables.parsing.header_rows import find_header_row
@@ -32,7 +35,7 @@ from spinplan.plant.tables.products_table import (
     has_due_dates,
     read_products,
 )
-from spinplan.plant.tables.roles import Tables, find_tables
+from spinplan.plant.tables.roles import Tables, find_tables, tell_unused
 from spinplan.plant.tables.settings_table import TableSettings, read_settings
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
@@ -47,6 +50,7 @@ class Overrides(NamedTuple):
     start_date: datetime | None = None
     first_product: str | None = None
     aim: str | None = None
+    timing: str | None = None
 
 
 def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: Log) -> tuple[Plant, list[Path]]:
@@ -66,11 +70,17 @@ def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: 
     if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
         products.figures["holding_per_t_h"] = _holding(products, overrides, settings, is_book, log)
 
-    lines, orders = _lines(lines_table, products, settings, moments, log) if is_book else [], None
+    known = Known(products.names, products.stages, lines_table.names if lines_table else [ONLY_LINE], moments)
+    lines = _lines(lines_table, products, settings, known, log) if is_book else []
+    orders, calendar = None, dict[str, Any]()
     if order_columns:
-        orders = read_orders(order_columns, products, lines, moments, keeps_empty, log)
+        orders, lines = read_orders(order_columns, products, lines, known, keeps_empty, log)
     elif is_book:
-        orders = orders_of_products(products, lines, moments, log)
+        orders = orders_of_products(products, lines, known, log)
+    if is_book:
+        calendar, lines = read_calendars(found.calendars, lines, known, log)
+    for sheet in found.calendars if not is_book else ():
+        tell_unused(sheet, log, "a cycle does not model downtime")
     first = _named_product("first_product", settings, products, log)
     shared, own = _changeovers(
         found, ChangeoverSet(products, lines if lines_table else [], numbers, log), settings, is_book
@@ -80,6 +90,9 @@ def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: 
     _check_raw_material(products, numbers, log)
     log.raise_faults()
     kept = np.flatnonzero(products.is_wanted)
+    figures: dict[str, Any] = {
+        key: values[kept] for key, values in products.figures.items() if key != "demand_t" or not is_book
+    }
     plant = Plant(
         name=settings.texts.get("name", default_name),
         currency=numbers.measures.currency,
@@ -91,13 +104,17 @@ def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: 
         first_product=first,
         quantity_unit=numbers.measures.quantity_unit,
         time_cost_per_h=settings.figures.get("time_cost_per_h"),
-        aim=settings.texts.get("aim"),
+        changeover_cost_per_h=settings.figures.get("changeover_cost_per_h"),
+        aim=overrides.aim or settings.texts.get("aim"),
+        timing=overrides.timing or settings.texts.get("timing", EARLY),
         cycles="auto" if "cycles" in settings.texts else int(settings.figures.get("cycles", 1)),
         start_date=moments.start,
         orders=orders,
         lines=[replace(line, **_of_products(kept, vars(line))) for line in lines] or None,
+        **calendar,
+        **settings.flags,
         **_of_products(kept, {"changeover_cost": shared.cost, "changeover_time_h": shared.hours}),
-        **{key: values[kept] for key, values in products.figures.items() if key != "demand_t" or not is_book},
+        **figures,
     )
     tell_assumed_units(plant, products, numbers, log)
     if "shipping" not in settings.texts and not overrides.shipping and not is_book:
@@ -134,13 +151,17 @@ def _shipping(tables: dict[str, Sheet], settings: TableSettings, overrides: Over
 def _starting_products(
     table: LinesTable | None, settings: TableSettings, overrides: Overrides
 ) -> Callable[[str], bool]:
-    """A line may start from a product that has no demand."""
+    """A line may start from, or end with, a product that has no demand."""
     names = [
         overrides.first_product or settings.texts.get("first_product", ""),
         settings.texts.get("current_product", ""),
     ]
     names += (
-        [text for column in table.columns.of("current_product") for text in table.columns.texts(column)]
+        [
+            text
+            for column in (*table.columns.of("current_product"), *table.columns.of("final_product"))
+            for text in table.columns.texts(column)
+        ]
         if table
         else []
     )
@@ -166,9 +187,7 @@ def _named_product(key: str, settings: TableSettings, products: Products, log: L
     return products.names[number]
 
 
-def _lines(
-    table: LinesTable | None, products: Products, settings: TableSettings, moments: Moments, log: Log
-) -> list[Line]:
+def _lines(table: LinesTable | None, products: Products, settings: TableSettings, known: Known, log: Log) -> list[Line]:
     current = _named_product("current_product", settings, products, log)
     if table is None:
         return [Line(ONLY_LINE, current)]
@@ -177,7 +196,7 @@ def _lines(
             settings.places["current_product"],
             f"with {table.columns.sheet.place}, give it there, in the column Current product",
         )
-    lines = read_lines(table, products.names, moments, log)
+    lines = read_lines(table, known, log)
     return [replace(line, max_rate_t_h=products.line_rates.get(number)) for number, line in enumerate(lines)]
 
 

@@ -1,22 +1,16 @@
 """The optional table of parallel lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spinplan.plant.orders import MAX_LINES, Line
+from spinplan.plant.tables.declared_columns import Known, read_fields, terms_of
 from spinplan.plant.tables.parsing.columns import Columns, read_columns
 from spinplan.plant.tables.parsing.header_rows import find_header_row
 from spinplan.plant.tables.parsing.headers import term
-from spinplan.plant.tables.parsing.labels import label_reader
-from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
-TERMS = {
-    "line": term("line_name"),
-    "current_product": term("current_product"),
-    "available_from_h": term("available_from_h", "time from which a line is free", TIME),
-}
+TERMS = {"line": term("line_name"), **terms_of(Line)}
 
 
 @dataclass
@@ -44,18 +38,9 @@ def locate_lines(sheet: Sheet, numbers: Numbers, log: Log) -> LinesTable:
     return LinesTable(columns, rows, columns.names(columns.of("line")[0], "line", rows, log))
 
 
-def read_lines(table: LinesTable, products: list[str], moments: Moments, log: Log) -> list[Line]:
-    columns, sheet, owners = table.columns, table.columns.sheet, [f"line {name!r}" for name in table.names]
-    current = columns.each("current_product", table.rows, owners, log, label_reader(sheet, "product", products))
-    available = columns.each(
-        "available_from_h",
-        table.rows,
-        owners,
-        log,
-        lambda row, column: moments.hours(columns, row, column, is_due=False),
-    )
+def read_lines(table: LinesTable, known: Known, log: Log) -> list[Line]:
+    owners = [f"line {name!r}" for name in table.names]
+    fields = read_fields(Line, table.columns, table.rows, owners, known, log)
+    lines = [Line(name, **own) for name, own in zip(table.names, fields, strict=True)]
     # A line that was free before hour 0 is free at hour 0.
-    return [
-        Line(name, product, max(hours or 0.0, 0.0))
-        for name, product, hours in zip(table.names, current, available, strict=True)
-    ]
+    return [replace(line, available_from_h=max(line.available_from_h, 0.0)) for line in lines]

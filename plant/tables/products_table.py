@@ -14,22 +14,20 @@ from numpy.typing import NDArray
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, located, some, unknown
-from spinplan.plant.model import PRODUCT_FIELDS
+from spinplan.plant.fields import PRODUCT_FIELDS
+from spinplan.plant.orders import Order
+from spinplan.plant.tables.declared_columns import terms_of
 from spinplan.plant.tables.parsing.columns import Columns, read_columns
 from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles
 from spinplan.plant.tables.parsing.headers import Term, find_term, term, words
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import HOLDING, PER_HOUR, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE, TIME
+from spinplan.plant.tables.parsing.units import HOLDING, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
 from spinplan.plant.tables.rate_columns import UNNAMED_STAGE, read_rates
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
 # What an order has. A product may have it too, where its demand is the order.
-ORDER_TERMS = {
-    "due_h": term("due_h", "due date", TIME),
-    "late_cost_per_h": term("late_cost_per_h", "late cost", PER_HOUR),
-    "line": term("line"),
-}
+ORDER_TERMS = {key: own for key, own in terms_of(Order).items() if not own.by_line}
 PRODUCT_TERMS = {
     "product": term("product"),
     "name": term("name"),  # names the products if no `product` column does
@@ -43,6 +41,7 @@ PRODUCT_TERMS = {
     "min_rate_t_h": term("min_rate_t_h", "lowest rate", RATE, by_stage=True),
     **ORDER_TERMS,
 }
+_DATES = ("due_h", "deadline_h")
 _EXAMPLES = {
     "product": "Product",
     "demand_t": "Demand (t)",
@@ -94,7 +93,7 @@ def has_due_dates(sheet: Sheet) -> bool:
     if (top := find_header_row(sheet, PRODUCT_TERMS)) is None:
         return False
     titles, first = header_titles(sheet, top, PRODUCT_TERMS)
-    dues = [c for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS)) and found.key == "due_h"]
+    dues = [c for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS)) and found.key in _DATES]
     return any(sheet.cell(row, column) is not None for column in dues for row in range(first, len(sheet.rows)))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spinplan.plant.tables import lines_table, settings_table
+from spinplan.plant.tables.calendar_tables import kind_by_content
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
@@ -13,7 +14,7 @@ from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header
 from spinplan.plant.tables.parsing.headers import Term, bracketed, find_term, words
 from spinplan.plant.tables.parsing.units import MONEY, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
-from spinplan.plant.tables.products_table import PRODUCT_TERMS
+from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
 from spinplan.plant.tables.sheets.regrouping import stacked_tables
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text
 from spinplan.plant.tables.split_products import Part, joined
@@ -35,6 +36,7 @@ class Role(NamedTuple):
 class Tables:
     single: dict[str, Sheet] = field(default_factory=dict)  # products, orders, lines and settings
     changeovers: dict[Sheet, Role] = field(default_factory=dict)  # the doubtful ones last
+    calendars: dict[Sheet, str] = field(default_factory=dict)  # each holds "shifts" or "stops"
     sources: list[Sheet] = field(default_factory=list)
 
 
@@ -52,6 +54,10 @@ def find_tables(sheets: list[Sheet], log: Log) -> Tables:
     for kind in ("products", "settings", "orders", "lines"):
         if own := {sheet: role for sheet, role in roles.items() if role and role.table == kind}:
             tables.single[kind] = _the_one(kind, own, tables.sources, log)
+    for sheet, role in roles.items():
+        if role and role.table in ("shifts", "stops") and not role.is_doubtful:
+            tables.calendars[sheet] = role.table
+            tables.sources.append(sheet)
     others = {sheet: role for sheet, role in roles.items() if role and role.table in ("list", *FIGURES)}
     named_ones = {role.table for role in others.values() if role.is_by_name and not role.is_doubtful}
     for sheet, role in others.items():
@@ -124,11 +130,13 @@ def _by_content(sheet: Sheet) -> Role | None:
         return Role("orders")
     if find_header_row(sheet, settings_table.HEADERS, settings_table.HEADERS) is not None:
         return Role("settings")
+    if kind := kind_by_content(sheet):
+        return Role(kind)
     if is_list(sheet):
         return Role("list")
     if figure := _figure_named(sheet):
         return Role(figure)
-    if (part := Part.of(sheet)) and part.figures - {("due_h", ""), ("late_cost_per_h", "")}:
+    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in ORDER_TERMS}:
         return Role("products")
     if find_header_row(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")) is not None:
         return Role("products")

@@ -1,9 +1,10 @@
 """The optional table of settings: a name and a value to a row."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from spinplan.plant.errors import InputError, check_format, shown, unknown
-from spinplan.plant.model import MAX_CYCLES
+from spinplan.plant.fields import MAX_CYCLES, NEWER_FIELDS
 from spinplan.plant.tables.parsing.header_rows import find_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, term, words
 from spinplan.plant.tables.parsing.moments import Moments
@@ -13,15 +14,23 @@ from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
-FORMAT = 2
+FORMAT = 3
 HEADERS = {key: term(key) for key in ("setting", "value")}
-_KINDS = {"time_cost_per_h": PER_HOUR, "holding_rate_per_year": RATIO, "max_cycle_h": TIME, "changeover_budget": MONEY}
+_KINDS = {
+    "time_cost_per_h": PER_HOUR,
+    "holding_rate_per_year": RATIO,
+    "max_cycle_h": TIME,
+    "changeover_cost_per_h": PER_HOUR,
+    "changeover_budget": MONEY,
+}
 # They are read in the vocabulary's order: the later need the earlier.
 _SETTINGS = {key: Term(names, _KINDS.get(key)) for key, names in VOCABULARY["settings"].items()}
 _CHOICES = {
     key: {word: meaning for meaning, spellings in meanings.items() for word in spellings.split("|")}
     for key, meanings in VOCABULARY["choices"].items()
 }
+_FLAGS = [key for key, absent in NEWER_FIELDS.items() if isinstance(absent, bool)]
+_CHOICES |= dict.fromkeys(("symmetric", "keep_zero_demand", *_FLAGS), _CHOICES.pop("flag"))
 
 
 @dataclass
@@ -29,6 +38,11 @@ class TableSettings:
     texts: dict[str, str] = field(default_factory=dict)
     figures: dict[str, float] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def flags(self) -> dict[str, Any]:
+        """Those of the plant that are set."""
+        return {key: self.texts[key] == "yes" for key in _FLAGS if key in self.texts}
 
 
 def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:

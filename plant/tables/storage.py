@@ -9,9 +9,10 @@ from spinplan.plant.model import Plant
 from spinplan.plant.tables.assemble import Overrides, assemble
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
-from spinplan.plant.tables.layout import Rows, instructions, tables_of
+from spinplan.plant.tables.instructions import instructions
+from spinplan.plant.tables.layout import tables_of
 from spinplan.plant.tables.sheets.csv_folder import parse_csv, read_folder, write_folder
-from spinplan.plant.tables.sheets.sheet import Log
+from spinplan.plant.tables.sheets.sheet import Log, Rows
 
 
 def read_tables(path: Path, overrides: Overrides) -> tuple[Plant, list[Path], list[str]]:

@@ -75,14 +75,23 @@ class Columns:
             raise InputError("is merged with the cell above; give each row its own quantity")
         return self.numbers.read(self.sheet, row, column, kind, self.unit_at(row, column), least)
 
+    def is_filled(self, row: int, column: int) -> bool:
+        return self.sheet.cell(row, column) not in (None, *DASHES)
+
     def each(
-        self, key: str, rows: list[int], owners: list[str], log: Log, read: Callable[[int, int], Any]
+        self,
+        key: str,
+        rows: list[int],
+        owners: list[str],
+        log: Log,
+        read: Callable[[int, int], Any],
+        also_blank: bool = False,
     ) -> list[Any]:
         """`read(row, column)` for each filled cell of a column, if there is one; otherwise None. Faults are logged."""
         values: list[Any] = [None] * len(rows)
         for column, (k, row) in itertools.product(self.of(key)[:1], enumerate(rows)):
             try:
-                if self.sheet.cell(row, column) not in (None, *DASHES):
+                if also_blank or self.is_filled(row, column):
                     values[k] = read(row, column)
             except InputError as error:
                 log.fault(self.sheet.at(row, column), f"{owners[k]}, {self.titles[column]}: {error}")

@@ -33,8 +33,8 @@ class Term:
 
 
 def term(key: str, label: str = "", kind: Kind | None = None, by_stage: bool = False, by_line: bool = False) -> Term:
-    """With the spellings of vocabulary.toml."""
-    spellings = VOCABULARY["terms"][key]
+    """With the spellings of vocabulary.toml. Where that has none, the `label` is the only one."""
+    spellings = VOCABULARY["terms"].get(key, {"names": label})
     return Term(spellings["names"], kind, by_stage, by_line, spellings.get("also", ""), label)
 
 

@@ -7,6 +7,8 @@ from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.sheets.sheet import Sheet, Unusable, folded
 
+_BETWEEN_NAMES = re.compile(r"\s*[,;/|，；、]\s*|\s+(?:or|and|&)\s+")
+
 
 def _as_code(label: str) -> str:
     """A spreadsheet turns 007 into 7 in one table, and leaves it in another."""
@@ -47,6 +49,27 @@ def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
             if (line := find_loosely(name, lines)) is not None:
                 return line, stage
     return None, label
+
+
+def list_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], tuple[str, ...]]:
+    """Reads a cell that must hold one or more of `names`. A name may itself hold a comma or the like."""
+    labels, read_one = Labels(names), label_reader(sheet, kind, names)
+
+    def read(row: int, column: int) -> tuple[str, ...]:
+        rest, found = sheet.text(row, column), []
+        if not _BETWEEN_NAMES.search(rest):
+            return (read_one(row, column),)
+        while rest:
+            cuts = [(cut.start(), cut.end()) for cut in _BETWEEN_NAMES.finditer(rest)] + [(len(rest), len(rest))]
+            fitting = [(number, after) for end, after in cuts if (number := labels.find(rest[:end])) is not None]
+            if not fitting:
+                raise InputError(unknown(kind, rest[: cuts[0][0]] or rest, names))
+            number, after = fitting[-1]
+            found.append(names[number])
+            rest = rest[after:]
+        return tuple(found)
+
+    return read
 
 
 def label_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], str]:

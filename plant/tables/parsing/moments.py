@@ -43,8 +43,8 @@ class Moments:
         cell, says_date = sheet.cell(row, column), header.says_date and not header.unit.text
         if isinstance(cell, timedelta) and not header.unit.text:
             raise InputError("holds a time but no date; write a date, or hours from the start")
-        if not self._is_date(cell):
-            hours = columns.figure(row, column, -LARGEST if is_due else 0.0)
+        if not self.is_date(cell):
+            hours = columns.figure(row, column, -LARGEST)
             if not header.unit.text and (says_date or self.start) and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
                 raise InputError(
                     f"{hours:g} may be a date that has lost its format; format it as a date, or add (h) to the header"
@@ -59,7 +59,7 @@ class Moments:
         return (date.moment - self.start) / timedelta(hours=1) + 24 * (is_due and not date.has_time)
 
     @staticmethod
-    def _is_date(cell: Cell) -> bool:
+    def is_date(cell: Cell) -> bool:
         if isinstance(cell, DateCell) or _COMPACT.fullmatch(as_text(cell)):
             return True
         if not isinstance(cell, str):

@@ -37,6 +37,7 @@ class Formatted:
     text: str  # for where it is a name
 
 
+Rows = list[list[object]]  # to be written
 Cell = str | float | Formatted | timedelta | Unusable | None  # text is stripped and never empty
 
 

@@ -1,0 +1,112 @@
+"""Orders, lines, shifts and stops laid out as tables."""
+
+from collections.abc import Sequence
+from datetime import time, timedelta
+from typing import Any
+
+from spinplan.plant.dates import calendar
+from spinplan.plant.model import Plant
+from spinplan.plant.orders import Field, Holds, Line, Order, fields_of, lines_named
+from spinplan.plant.tables.parsing.week import spelt_days
+from spinplan.plant.tables.sheets.sheet import Rows
+
+_Columns = dict[str, list[object]]
+_FOR_OTHER_LINES = ("Other", "Others", "Default", "其他")
+
+
+def book_tables(plant: Plant, unit: str, with_blanks: bool) -> dict[str, Rows]:
+    """What is newer than format 2 is there only if the plant uses it, or `with_blanks`."""
+    tables = {}
+    with_blanks &= bool(plant.orders)
+    if plant.orders:
+        tables["orders"] = _orders(plant, unit, with_blanks)
+        names: list[object] = [line.name for line in plant.lines]
+        tables["lines"] = _rows({"Line": names} | _declared(plant, Line, plant.lines, with_blanks))
+    if with_blanks or "shifts" in plant.features:
+        tables["shifts"] = _shifts(plant)
+    if with_blanks or "stops" in plant.features:
+        tables["stops"] = _stops(plant)
+    return tables
+
+
+def _rows(columns: _Columns) -> Rows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _orders(plant: Plant, unit: str, with_blanks: bool) -> Rows:
+    orders = plant.orders
+    columns: _Columns = {
+        "Order": [order.name for order in orders],
+        "Product": [order.product for order in orders],
+        f"Quantity ({unit})": [order.quantity_t for order in orders],
+        **_declared(plant, Order, orders, with_blanks),
+    }
+    if with_blanks or "fixed_orders" in plant.features:
+        homes = {name: line.name for line in plant.lines for name in line.fixed_orders}
+        positions = {name: number for line in plant.lines for number, name in enumerate(line.fixed_orders, 1)}
+        columns["Line"] = [homes.get(order.name, named) for order, named in zip(orders, columns["Line"], strict=True)]
+        columns["Position"] = [positions.get(order.name) for order in orders]
+    return _rows(columns)
+
+
+def _declared(plant: Plant, kind: type, entries: Sequence[Any], with_blanks: bool) -> _Columns:
+    columns: _Columns = {}
+    for field in fields_of(kind):
+        if field.title and (field.since <= 2 or field.key in plant.features or with_blanks):
+            columns |= _column(plant, field, entries)
+    return columns
+
+
+def _column(plant: Plant, field: Field, entries: Sequence[Any]) -> _Columns:
+    values = [None if (value := getattr(entry, field.key)) == field.default else value for entry in entries]
+    match field.holds:
+        case Holds.BEGINNING | Holds.END:
+            return _moments(plant, field.title, values, is_end=field.holds == Holds.END)
+        case Holds.HOURS:
+            return {f"{field.title} (h)": values}
+        case Holds.MONEY_PER_H:
+            return {f"{field.title} (per h)": values}
+        case Holds.LINES:
+            return {field.title: [", ".join(lines_named(entry)) or None for entry in entries]}
+        case Holds.STAGE_HOURS:
+            titles = [f"{field.title} (h)" + (f": {stage}" if len(plant.stages) > 1 else "") for stage in plant.stages]
+            return {title: [hours and hours[m] for hours in values] for m, title in enumerate(titles)}
+    return {field.title: values}
+
+
+def _moments(plant: Plant, title: str, values: Sequence[float | None], is_end: bool) -> _Columns:
+    cells = [_when(plant, hours, is_end) for hours in values]
+    has_hours = plant.start_date is None or any(isinstance(cell, float) for cell in cells)
+    return {f"{title} (h)" if has_hours else title: cells}
+
+
+def _when(plant: Plant, hours: float | None, is_end: bool) -> object:
+    """As a date, if that gives the same hours back."""
+    if hours is None or plant.start_date is None or abs(hours) > 1e6:
+        return hours
+    moment = calendar(plant.start_date, hours)
+    if moment is None or (moment - plant.start_date) / timedelta(hours=1) != hours:
+        return hours
+    return (moment - timedelta(days=1)).date() if is_end and moment.time() == time() else moment
+
+
+def _shifts(plant: Plant) -> Rows:
+    shared = None
+    if any(line.shifts for line in plant.lines):
+        names = {line.name.lower() for line in plant.lines}
+        shared = next((word for word in _FOR_OTHER_LINES if word.lower() not in names), None)
+    owners = [(shared, plant.shifts), *((line.name, line.shifts or ()) for line in plant.lines)]
+    rows: Rows = [[name, spelt_days(shift.days), shift.start, shift.end] for name, shifts in owners for shift in shifts]
+    return [["Line", "Days", "From", "To"], *rows]
+
+
+def _stops(plant: Plant) -> Rows:
+    owners = [(None, plant.stops), *((line.name, line.stops) for line in plant.lines)]
+    stops = [stop for _, own in owners for stop in own]
+    columns: _Columns = {"Line": [name for name, own in owners for _ in own]}
+    columns |= _moments(plant, "From", [stop.from_h for stop in stops], is_end=False)
+    columns |= _moments(
+        plant, "To", [stop.to_h for stop in stops], is_end=all(stop.to_h > stop.from_h for stop in stops)
+    )
+    columns["Reason"] = [stop.reason or None for stop in stops]
+    return _rows(columns)

@@ -1,0 +1,110 @@
+"""The columns that plant/orders.py declares for orders and lines, read by what each holds."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from spinplan.plant.errors import InputError
+from spinplan.plant.orders import Field, Holds, fields_of
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.headers import Term, term
+from spinplan.plant.tables.parsing.labels import find_loosely, label_reader, list_reader
+from spinplan.plant.tables.parsing.moments import Moments, is_midnight
+from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, TIME
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Log
+
+_UNITS = {
+    Holds.BEGINNING: TIME,
+    Holds.END: TIME,
+    Holds.HOURS: TIME,
+    Holds.STAGE_HOURS: TIME,
+    Holds.MONEY: MONEY,
+    Holds.MONEY_PER_H: PER_HOUR,
+}
+_LABELS = {"due_h": "due date", "release_h": "release date", "available_from_h": "time from which a line is free"}
+
+
+class Known(NamedTuple):
+    """What a cell may refer to."""
+
+    products: Sequence[str]
+    stages: Sequence[str]
+    lines: Sequence[str]
+    moments: Moments
+
+
+def terms_of(kind: type) -> dict[str, Term]:
+    return {field.key: _term(field) for field in fields_of(kind) if field.title}
+
+
+def _term(field: Field) -> Term:
+    label = _LABELS.get(field.key, field.title.lower())
+    return term(field.key, label, _UNITS.get(field.holds), by_line=field.holds == Holds.STAGE_HOURS)
+
+
+def read_fields(
+    kind: type, columns: Columns, rows: list[int], owners: list[str], known: Known, log: Log
+) -> list[dict[str, Any]]:
+    """For each row, the fields that it fills."""
+    found: list[dict[str, Any]] = [{} for _ in rows]
+    for field in (field for field in fields_of(kind) if field.title and columns.of(field.key)):
+        if field.holds == Holds.STAGE_HOURS:
+            values = _stage_hours(field, columns, rows, owners, known.stages, log)
+        else:
+            values = columns.each(field.key, rows, owners, log, _reader(field, columns, known))
+        if field.holds == Holds.END:
+            _doubt_midnight(field, columns, rows, log)
+        for own, value in zip(found, values, strict=True):
+            if value is not None:
+                own[field.key] = value
+    return found
+
+
+def _reader(field: Field, columns: Columns, known: Known) -> Callable[[int, int], Any]:
+    def price(row: int, column: int) -> float | None:
+        is_priceless = columns.sheet.text(row, column).lower() in ("firm", *FORBIDDEN_MARKS)
+        return None if is_priceless else columns.figure(row, column)
+
+    match field.holds:
+        case Holds.BEGINNING | Holds.END:
+            return partial(known.moments.hours, columns, is_due=field.holds == Holds.END)
+        case Holds.MONEY | Holds.MONEY_PER_H:
+            return price
+        case Holds.PRODUCT:
+            return label_reader(columns.sheet, "product", known.products)
+        case Holds.LINES:
+            return list_reader(columns.sheet, "line", known.lines)
+    return columns.figure
+
+
+def _stage_hours(
+    field: Field, columns: Columns, rows: list[int], owners: list[str], stages: Sequence[str], log: Log
+) -> list[tuple[float, ...] | None]:
+    """From a column for each stage. With one stage, the header need not name it."""
+    given = columns.of(field.key)
+    by_stage = {find_loosely(columns.headers[column].stage or stages[0], stages): column for column in given}
+    if set(by_stage) != set(range(len(stages))) or len(given) != len(stages):
+        if any(columns.texts(column) for column in given):
+            log.warnings.append(
+                f"{columns.sheet.place}: the column {columns.titles[given[0]]!r} is not used; there must be one for "
+                f"each stage, as in '{field.title} (h): {stages[0]}'"
+            )
+        return [None] * len(rows)
+
+    def read(row: int, _: int) -> tuple[float, ...] | None:
+        filled = [columns.is_filled(row, column) for column in given]
+        if any(filled) and not all(filled):
+            raise InputError("is filled for some stages only; write 0 where a stage takes no time")
+        return tuple(columns.figure(row, by_stage[m]) for m in range(len(stages))) if all(filled) else None
+
+    return columns.each(field.key, rows, owners, log, read, also_blank=True)
+
+
+def _doubt_midnight(field: Field, columns: Columns, rows: list[int], log: Log) -> None:
+    sheet, column = columns.sheet, columns.of(field.key)[0]
+    dated = [cell for row in rows if (cell := sheet.cell(row, column)) is not None]
+    if dated and all(map(is_midnight, dated)):
+        log.warnings.append(
+            f"{sheet.place}: every {columns.terms[field.key].label} has the time 0:00, so it means the start of that "
+            "day; without a time it would mean the end"
+        )
