@@ -27,6 +27,6 @@ export_lazily(
         "plant.files.any_form": "read write",
         "plant.model": "Plant",
         "plant.orders": "Line Order",
-        "search.result": "Result",
+        "search.outcomes.result": "Result",
     },
 )

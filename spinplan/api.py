@@ -62,6 +62,7 @@ def evaluate(plant: Plant | str | os.PathLike[str], sequence: LineSequences) -> 
     """The figures and timetable of one order, given as product names.
 
     For an order book, give each line's orders: a list for each line, or a dictionary as `Result.lines` is.
+    An order with a reject cost that is not named is rejected.
 
     An order that breaks a limit has the status "infeasible", and its `violations` say why.
     """

@@ -46,6 +46,13 @@ Aim = Annotated[
         help="Seek the most profit, or the shortest schedule. The default is profit, unless the plant has no costs.",
     ),
 ]
+Timing = Annotated[
+    str | None,
+    typer.Option(
+        metavar="early|just-in-time",
+        help="Run every order as soon as it can, or let orders wait so as not to be early. The default is early.",
+    ),
+]
 Cycles = Annotated[
     str | None,
     typer.Option(
@@ -95,6 +102,7 @@ def load_plant(
     max_cycle: float | None,
     first: str | None,
     aim: str | None,
+    timing: str | None,
     cycles: str | None,
     start_date: str | None,
     strict: bool,
@@ -102,6 +110,7 @@ def load_plant(
     """With the options that change a plant. Its warnings go to standard error."""
     from spinplan.plant.dates import start_date_of
     from spinplan.plant.files.any_form import load
+    from spinplan.plant.remarks import with_remarks
 
     reading = load(
         source,
@@ -113,7 +122,9 @@ def load_plant(
         max_cycle_h=max_cycle,
         first_product=first,
         aim=aim,
+        timing=timing,
     )
+    reading = reading._replace(plant=with_remarks(reading.plant))
     for warning in reading.plant.warnings:
         note(f"warning: {warning}")
     return reading

@@ -1,16 +1,20 @@
 """What `spinplan check` shows: a plant as it was understood."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from spinplan.cli.terminal import print_table
-from spinplan.plant.books.timing import is_firm
+from spinplan.plant.books.figures import is_firm
 from spinplan.plant.cycle import load_range
 from spinplan.plant.dates import calendar
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
+from spinplan.plant.fields import FORMAT_3_FIELDS
 from spinplan.plant.model import Plant
+from spinplan.plant.orders import Field, Holds, Line, Order, fields_of
+from spinplan.plant.tables.parsing.week import spelt_days
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 
 _MOST_ROWS = 30
@@ -26,7 +30,12 @@ def print_overview(plant: Plant, notes: list[str]) -> str | None:
     if plant.orders:
         _print_some(_orders(plant))
         _print_some(_lines(plant))
+        for table in (_shifts(plant), _stops(plant)):
+            if len(table) > 1:
+                _print_some(table)
     print("", *_changeovers(plant), sep="\n")
+    if rules := _rules(plant):
+        print(f"Settings: {rules}.")
     limits = {name: getattr(plant, name) for name in ("max_cycle_h", "changeover_budget", "first_product")}
     spelt = [
         f"{name} {value if isinstance(value, str) else amount(value)}"
@@ -70,27 +79,75 @@ def _when(plant: Plant, hours: float | None) -> str:
     return f"{date}hour {amount(hours)}"
 
 
+def _cell(plant: Plant, field: Field, value: Any) -> object:
+    if value is None:
+        return {"line": "any", "current_product": "none"}.get(field.key)
+    if field.holds in (Holds.BEGINNING, Holds.END):
+        return _when(plant, value)
+    if isinstance(value, tuple):
+        return ", ".join(amount(one) if isinstance(one, float) else one for one in value)
+    return value
+
+
+def _declared(plant: Plant, kind: type, entries: Sequence[Any]) -> dict[str, list[object]]:
+    """The columns of format 2, and the newer ones that are in use."""
+    units = {Holds.HOURS: " (h)", Holds.STAGE_HOURS: " (h)", Holds.MONEY_PER_H: " (per h)"}
+    return {
+        field.title + units.get(field.holds, ""): [_cell(plant, field, getattr(entry, field.key)) for entry in entries]
+        for field in fields_of(kind)
+        if field.title and (field.since <= 2 or field.key in plant.features)
+    }
+
+
 def _orders(plant: Plant) -> list[list[object]]:
-    rows: list[list[object]] = [
-        ["Order", "Product", f"Quantity ({plant.quantity_unit})", "Due", "Late cost (per h)", "Line"]
+    columns = _declared(plant, Order, plant.orders)
+    for i in np.flatnonzero(is_firm(plant)).tolist():
+        columns["Late cost (per h)"][i] = "firm"
+    for line, orders in zip(plant.lines, plant.book.fixed, strict=True):
+        for position, i in enumerate(orders, 1):
+            columns["Line"][i] = f"{line.name}, position {position}"
+    rows = zip(plant.orders, *columns.values(), strict=True)
+    return [
+        ["Order", "Product", f"Quantity ({plant.quantity_unit})", *columns],
+        *([order.name, order.product, order.quantity_t, *rest] for order, *rest in rows),
     ]
-    for order, firm in zip(plant.orders, is_firm(plant), strict=True):
-        late_cost = "firm" if firm else order.late_cost_per_h
-        rows.append(
-            [order.name, order.product, order.quantity_t, _when(plant, order.due_h), late_cost, order.line or "any"]
-        )
-    return rows
 
 
 def _lines(plant: Plant) -> list[list[object]]:
-    rows = zip(plant.lines, plant.book.may_run.sum(axis=1).tolist(), strict=True)
+    columns = _declared(plant, Line, plant.lines)
+    columns["Orders that it may make"] = plant.book.may_run.sum(axis=1).tolist()
+    if "shifts" in plant.features:
+        columns["Shifts (h a week)"] = [own.hours_a_week for own in plant.book.calendars]
+    return [["Line", *columns], *map(list, zip(plant.book.lines, *columns.values(), strict=True))]
+
+
+def _shifts(plant: Plant) -> list[list[object]]:
+    shared = "the others" if any(line.shifts for line in plant.lines) else "all"
+    owners = [*((line.name, line.shifts or ()) for line in plant.lines), (shared, plant.shifts)]
     return [
-        ["Line", "Current product", "Available from", "Orders that it may make"],
+        ["Shifts of line", "Days", "From", "To"],
+        *([name, spelt_days(shift.days), shift.start, shift.end] for name, shifts in owners for shift in shifts),
+    ]
+
+
+def _stops(plant: Plant) -> list[list[object]]:
+    owners = [("all", plant.stops), *((line.name, line.stops) for line in plant.lines)]
+    return [
+        ["Stops of line", "From", "To", "Reason"],
         *(
-            [line.name, line.current_product or "none", _when(plant, line.available_from_h), count]
-            for line, count in rows
+            [name, _when(plant, begin), _when(plant, end), reason]
+            for name, stops in owners
+            for begin, end, reason in stops
         ),
     ]
+
+
+def _rules(plant: Plant) -> str:
+    """The settings of format 3 that are in use."""
+    values = {key: getattr(plant, key) for key in FORMAT_3_FIELDS if key in plant.features - {"shifts", "stops"}}
+    return ", ".join(
+        f"{key} {amount(value) if isinstance(value, float) else str(value).lower()}" for key, value in values.items()
+    )
 
 
 def _changeovers(plant: Plant) -> Iterator[str]:
@@ -99,7 +156,7 @@ def _changeovers(plant: Plant) -> Iterator[str]:
     costs, hours = (
         (book.changeover_cost[0], book.changeover_time_h[0])
         if book
-        else (plant.changeover_cost, plant.changeover_time_h)
+        else (plant.whole_changeover_cost, plant.changeover_time_h)
     )
     allowed = costs[np.isfinite(costs) & ~np.eye(n, dtype=bool)]
     if n > 1:
@@ -122,7 +179,8 @@ def _duration(hours: float) -> str:
 
 
 def _print_least_length(plant: Plant) -> str | None:
-    print(f"No schedule is shorter than {amount(book_floors(plant).length_h)} h.")
+    if length_h := book_floors(plant).length_h:
+        print(f"No schedule is shorter than {amount(length_h)} h.")
     return book_obstacle(plant)
 
 

@@ -16,6 +16,7 @@ def check(
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
     aim: common.Aim = None,
+    timing: common.Timing = None,
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
@@ -23,7 +24,9 @@ def check(
     """Show how a plant was understood, and each stage's load."""
     from spinplan.cli.plant_overview import print_overview
 
-    data, _, notes = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
+    data, _, notes = common.load_plant(
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+    )
     if obstacle := print_overview(data, notes):
         print(f"Infeasible (proven): {obstacle}.")
         raise typer.Exit(3)
@@ -39,7 +42,9 @@ def template(
     from spinplan.plant.files.any_form import BUNDLED, read
     from spinplan.plant.tables.storage import write_template
 
-    example = read(BUNDLED["polyamide-two-lines"], start_date="2027-01-04") if orders else read(BUNDLED["polyamide"])
+    example = read(BUNDLED["polyamide"])
+    if orders:
+        example = read(BUNDLED["polyamide-two-lines"], start_date="2027-01-04", timing="just-in-time")
     write_template(example.replace(name="my plant"), 0.2, path)
     note(f"wrote {path}")
 
@@ -52,6 +57,7 @@ def convert(
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
     aim: common.Aim = None,
+    timing: common.Timing = None,
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
@@ -60,7 +66,9 @@ def convert(
     from spinplan.plant.files import disk
     from spinplan.plant.files.any_form import write
 
-    reading = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
+    reading = common.load_plant(
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+    )
     disk.check_not_input(out, reading.files)
     write(reading.plant, out)
     note(f"wrote {out}")
@@ -100,6 +108,20 @@ def generate(
         float | None,
         typer.Option(metavar="X", help="For orders: a mean changeover as a share of a mean run, 0.25 by default."),
     ] = None,
+    releases: Annotated[
+        float | None,
+        typer.Option(metavar="0..1", help="For orders: the share of them that have a release date, 0 by default."),
+    ] = None,
+    calendar: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="For orders: when the lines work. One of always (the default), six-days, weekdays and two-shifts.",
+        ),
+    ] = None,
+    stops: Annotated[
+        int | None, typer.Option(metavar="N", help="For orders: how often each line stops for 4 to 24 h, 0 by default.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same plant.")] = 0,
     holding_rate: Annotated[
         str, typer.Option(metavar="RATE", help="The holding cost, as a share of the price per year.")
@@ -117,7 +139,8 @@ def generate(
     from spinplan.plant.files.any_form import write
 
     shape = {"lines": lines, "tightness": tightness, "spread": spread, "changeover_weight": changeover_weight}
-    given = {name: value for name, value in shape.items() if value is not None}
+    working_time = {"releases": releases, "calendar": calendar, "stops": stops}
+    given = {name: value for name, value in (shape | working_time).items() if value is not None}
     plant = generators.generate(kind, products, stages, shipping, seed, common.holding_rate_of(holding_rate), **given)
     if out is None:
         print(json_writer.to_json(plant), end="")

@@ -83,6 +83,7 @@ def solve(
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
     aim: common.Aim = None,
+    timing: common.Timing = None,
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
@@ -121,7 +122,9 @@ def solve(
     }
     chosen = common.search_options(config, given, assignments or [])
     settings = settings_of(**chosen)
-    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
+    data, files, _ = common.load_plant(
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+    )
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
     if start:
@@ -152,7 +155,8 @@ def evaluate(
         typer.Option(
             metavar="A,F,B,...",
             help="The sequence to score. It names every product once. For an order book, give it once for "
-            "each line, with that line's orders; an empty one stands for an empty line.",
+            "each line, with that line's orders; an empty one stands for an empty line. An order with a reject cost "
+            "that is not named is rejected.",
         ),
     ],
     shipping: common.Shipping = None,
@@ -160,6 +164,7 @@ def evaluate(
     max_cycle: common.MaxCycle = None,
     first: common.First = None,
     aim: common.Aim = None,
+    timing: common.Timing = None,
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
@@ -169,7 +174,9 @@ def evaluate(
     """Show the profit and the timetable of a given sequence."""
     from spinplan.export.files import check_output
 
-    data, files, _ = common.load_plant(plant, shipping, holding_rate, max_cycle, first, aim, cycles, start_date, strict)
+    data, files, _ = common.load_plant(
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+    )
     names = common.sequence_of(sequence, data, "--sequence")
     for path in out or ():
         check_output(path, files)

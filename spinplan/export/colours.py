@@ -2,7 +2,7 @@
 
 from spinplan.plant.model import Plant
 
-CHANGEOVER, LATE = "#333333", "#D7191C"
+COLOURS = {"changeover": "#333333", "late": "#D7191C", "pause": "#E9E9E9", "waiting": "#777777"}
 # Light enough for black names, and with no strong red, which marks lateness.
 _PRODUCTS = (
     "#9ECAE1",

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from spinplan.export.tables import cost_rows, late_rows, savings, summary_rows
+from spinplan.export.tables import cost_rows, late_rows, rejected_rows, savings, summary_rows
 from spinplan.export.timetable import timetable_rows, worded_rows
 from spinplan.plant.dates import calendar
 from spinplan.plant.errors import InputError
@@ -33,7 +33,9 @@ def json_text(result: Result, current: Result | None, escaped: bool = False) -> 
             run[end] = moment.isoformat() if moment else None
     if current is not None:
         given = current.to_dict()
-        data["current"] = {key: given[key] for key in ("status", "sequence", "lines", *FIGURES, "violations")}
+        data["current"] = {
+            key: given[key] for key in ("status", "sequence", "lines", "rejected", *FIGURES, "violations")
+        }
         data["saving"] = savings(result, current)
     return json.dumps(data, indent=2, ensure_ascii=escaped, allow_nan=False) + "\n"
 
@@ -61,6 +63,7 @@ def save_result(result: Result, path: Path, current: Result | None) -> bool:
             "costs": cost_rows(result, current),
         }
         tables |= {"late orders": late_rows(result)} if result.late_orders else {}
+        tables |= {"rejected orders": rejected_rows(result)} if result.rejected else {}
         write_workbook(tables, path, is_report=True)
     else:
         from spinplan.experiments.report.figures.style import save

@@ -14,11 +14,13 @@ from matplotlib.patches import Patch
 from rich.cells import cell_len
 
 from spinplan.experiments.report.figures.style import BLACK, BLUE, SKY, literal
-from spinplan.export.colours import CHANGEOVER, DISTINCT, LATE, product_colours
-from spinplan.export.timetable import Activity, activities
+from spinplan.export.colours import COLOURS, DISTINCT, product_colours
+from spinplan.export.timetable import CHANGEOVER, RUN, Activity, activities
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import calendar
-from spinplan.plant.timetable import stock_over_time
+from spinplan.plant.errors import some
+from spinplan.plant.models import model_of
+from spinplan.plant.timetable import PAUSE, WAITING
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import headline
 
@@ -32,7 +34,7 @@ Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 def plot_schedule(result: Result) -> Figure:
     """`result` must have a sequence. If the plant has a start date, the time axis is a calendar."""
     plant, start, rows = result.plant, result.plant.start_date, _rows(result)
-    runs = [[one for one in row if one["activity"] == "run"] for row in rows.values()]
+    runs = [_of_kind(row, RUN) for row in rows.values()]
     width = float(np.clip(0.16 * max(map(len, runs)), 10, 40))
     row_in = float(np.clip(3.0 / len(rows), 0.45 if len(rows) <= 40 else 0.25, 1.0))
     chart_in, is_one_line = max(row_in * len(rows), 2 * _STOCK_IN), len(plant.lines) <= 1
@@ -40,8 +42,8 @@ def plot_schedule(result: Result) -> Figure:
     def x_of(hours: Floats) -> Floats:
         return hours if start is None else dates.date2num(start) + hours / 24  # type: ignore[no-untyped-call]
 
-    hours, tonnes = stock_over_time(plant, result.order)
-    last_h = max(1e-3, *(one["end_h"] for row in rows.values() for one in row))
+    hours, tonnes = model_of(plant).stock(plant, result.order)
+    last_h = max([1e-3, *(one["end_h"] for row in rows.values() for one in row)])
     last_h = max(last_h, min(hours[-1], 1.5 * last_h))  # a far due date must not squeeze the runs
     if start and not calendar(start, 2 * last_h):  # Matplotlib's calendar ends where Python's does
         start = None
@@ -70,7 +72,10 @@ def plot_schedule(result: Result) -> Figure:
     stock.set(ylabel=literal(f"stock ({plant.quantity_unit})"), ylim=(0, None))
     _dress_axes(chart, stock, has_dates=start is not None)
     figure.suptitle(literal(headline(result)), wrap=True)
-    keys = _legend(result, colours)
+    if result.rejected:
+        names = [name[:_LONGEST_LABEL] for name in result.rejected]
+        stock.set_title(literal(f"Rejected: {some(names, 100 // (max(map(len, names)) + 2))}"), loc="left", size=9)
+    keys = _legend(result, colours, {one["activity"] for row in rows.values() for one in row})
     figure.legend(
         keys,
         [f" {literal(str(key.get_label()))}" for key in keys],
@@ -89,7 +94,9 @@ def _rows(result: Result) -> dict[str, list[Activity]]:
         (line, stage): [] for line in result.lines or [None] for stage in plant.stages
     }
     for activity in activities(result):
-        rows[activity.get("line"), activity["stage"]].append(activity)
+        stages = plant.stages if activity["activity"] == PAUSE else [activity.get("stage", plant.stages[0])]
+        for stage in stages:
+            rows[activity.get("line"), stage].append(activity)
     has_lines = len(plant.lines) > 1
     return {
         ": ".join([*[str(line)] * has_lines, *[stage] * (len(plant.stages) > 1 or not has_lines)]): row
@@ -102,8 +109,18 @@ def _name(run: Activity) -> str:
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
+def _of_kind(row: list[Activity], kind: str) -> list[Activity]:
+    return [one for one in row if one["activity"] == kind]
+
+
+def _longest_piece(run: Activity) -> tuple[float, float]:
+    pieces: list[tuple[float, float]] = run["pieces"]
+    return max(pieces, key=lambda piece: piece[1] - piece[0])
+
+
 def _room_in(run: Activity, last_h: float, width_in: float) -> float:
-    return float(run["duration_h"] / last_h * (width_in - 1.5))
+    start_h, end_h = _longest_piece(run)
+    return (end_h - start_h) / last_h * (width_in - 1.5)
 
 
 def _fits(run: Activity, last_h: float, width_in: float) -> bool:
@@ -111,20 +128,30 @@ def _fits(run: Activity, last_h: float, width_in: float) -> bool:
 
 
 def _spans(items: list[Activity], x_of: Clock) -> Floats:
-    return x_of(np.array([(item["start_h"], item["end_h"]) for item in items]).reshape(-1, 2))
+    """Where their names belong."""
+    return x_of(np.array([_longest_piece(item) for item in items]).reshape(-1, 2))
 
 
 def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, str], x_of: Clock) -> None:
+    def pieces(items: list[Activity]) -> Floats:
+        return x_of(np.array([piece for item in items for piece in item["pieces"]]).reshape(-1, 2))
+
     def bars(items: list[Activity], height: float, **look: Any) -> None:
-        spans = [(left, right - left) for left, right in _spans(items, x_of).tolist()]
+        spans = [(left, right - left) for left, right in pieces(items).tolist()]
         chart.broken_barh(spans, (number - height / 2, height), **look)
 
-    runs, hairline = [one for one in row if one["activity"] == "run"], 0.5 if len(row) <= 400 else 0.15
-    bars(runs, _BAR, facecolors=[colours[run["product"]] for run in runs], edgecolor="white", linewidth=hairline)
+    runs = _of_kind(row, RUN)
+    hairline = 0.5 if len(runs) <= 200 else 0.15
+    bars(_of_kind(row, PAUSE), 1.0, facecolor=COLOURS[PAUSE], linewidth=0, zorder=0.4)
+    waits = pieces(_of_kind(row, WAITING))
+    chart.hlines(np.full(len(waits), number), waits[:, 0], waits[:, 1], color=COLOURS[WAITING], linestyle=":")
+    faces = [colours[run["product"]] for run in runs for _ in run["pieces"]]
+    bars(runs, _BAR, facecolors=faces, edgecolor="white", linewidth=hairline)
     # A short changeover keeps a hairline, or it would vanish.
-    switches = [one for one in row if one["activity"] != "run" and one["duration_h"]]
-    bars(switches, _BAR / 2, color=CHANGEOVER, linewidth=hairline)
-    bars([run for run in runs if run.get("late_h")], _BAR, facecolor="none", edgecolor=LATE, linewidth=3 * hairline)
+    switches = [one for one in _of_kind(row, CHANGEOVER) if one["duration_h"]]
+    bars(switches, _BAR / 2, color=COLOURS[CHANGEOVER], linewidth=hairline)
+    late = [run for run in runs if run.get("late_h")]
+    bars(late, _BAR, facecolor="none", edgecolor=COLOURS["late"], linewidth=3 * hairline)
 
 
 def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock) -> None:
@@ -133,7 +160,7 @@ def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock)
         own = [(run["end_h"], run["due_h"]) for run in runs if bool(run["late_h"]) == is_late]
         if own:
             ends, dues = x_of(np.array(own)).T
-            colour, level, is_crowded = LATE if is_late else "#666666", number + _BAR / 2, len(runs) > 60
+            colour, level, is_crowded = COLOURS["late"] if is_late else "#666666", number + _BAR / 2, len(runs) > 60
             ties = [((end, level), (due, level + 0.13)) for end, due in zip(ends, dues, strict=True)]
             chart.add_collection(
                 LineCollection(ties, colors=colour, linewidths=0.5, alpha=0.25 if is_crowded else 0.7), autolim=False
@@ -192,12 +219,18 @@ def _dress_axes(chart: Axes, stock: Axes, has_dates: bool) -> None:
     stock.set_xlabel(str(first.year) + f" to {last.year}" * (last.year > first.year))
 
 
-def _legend(result: Result, colours: dict[str, str]) -> list[Artist]:
+def _legend(result: Result, colours: dict[str, str], kinds: set[str]) -> list[Artist]:
     """Products are listed where the bars bear other names, and each has a colour of its own."""
-    keys: list[Artist] = [Patch(color=CHANGEOVER, label="changeover")]
-    if result.lines and result.plant.book.has_due.any():
+    keys: list[Artist] = [Patch(color=COLOURS[CHANGEOVER], label=CHANGEOVER)]
+    if PAUSE in kinds:
+        keys.append(Patch(color=COLOURS[PAUSE], label=PAUSE))
+    if WAITING in kinds:
+        keys.append(Line2D([], [], color=COLOURS[WAITING], linestyle=":", label=WAITING))
+    if result.lines and result.plant.book.has_date.any():
         keys.append(Line2D([], [], marker="^", color="#666666", linewidth=0.5, label="due date"))
-        keys += [Patch(facecolor="none", edgecolor=LATE, linewidth=1.5, label="late")] * bool(result.late_orders)
+        keys += [Patch(facecolor="none", edgecolor=COLOURS["late"], linewidth=1.5, label="late")] * bool(
+            result.late_orders
+        )
     if result.lines and len(colours) <= DISTINCT:
         keys += [Patch(color=colour, label=name[:_LONGEST_LABEL]) for name, colour in colours.items()]
     return keys

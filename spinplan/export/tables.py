@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from spinplan.export.timetable import Rows
+from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import MONEY_LABELS, money_shown
@@ -14,14 +15,14 @@ _HOURS = ("cycle_time_h", "changeover_time_h", "firm_late_h")
 def savings(best: Result, current: Result) -> dict[str, float | None]:
     """What `best` gains over `current`, figure by figure: positive is better."""
     saved: dict[str, float | None] = {}
-    for key in (*COST_TERMS, "profit", *_HOURS):
+    for key in (*COST_TERMS, "lost_margin", "profit", *_HOURS):
         ours, theirs = getattr(best, key), getattr(current, key)
         saved[key] = None if ours is None or theirs is None else ours - theirs if key == "profit" else theirs - ours
     return saved
 
 
 def length_label(result: Result) -> str:
-    return "Length (h)" if result.plant.orders else "Cycle time (h)"
+    return f"{model_of(result.plant).length_label} (h)"
 
 
 def cost_rows(result: Result, current: Result | None) -> Rows:
@@ -50,6 +51,7 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     ]
     rows += [["Cycles", result.cycles], ["Period (h)", result.length_h]] * (result.cycles > 1)
     rows += [["Late orders", len(result.late_orders)]] * bool(plant.orders)
+    rows += [["Rejected orders", len(result.rejected)]] if result.rejected else []
     rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)]]
     if current is not None:
         saving = savings(result, current)["profit" if result.aim == "profit" else "cycle_time_h"]
@@ -74,3 +76,15 @@ def _sequences(label: str, result: Result) -> Iterator[list[str]]:
 def late_rows(result: Result) -> Rows:
     rows = ([late.order, late.late_h, "firm" if late.firm else "priced"] for late in result.late_orders)
     return [["Order", "Late by (h)", "Due date"], *rows]
+
+
+def rejected_rows(result: Result) -> Rows:
+    """What each rejected order would have earned, and what is paid instead."""
+    plant, book = result.plant, result.plant.book
+    money = f" ({plant.currency})" if plant.currency else ""
+    rows: Rows = [["Order", "Product", f"Quantity ({plant.quantity_unit})", f"Margin{money}", f"Reject cost{money}"]]
+    for i in book.rejected(result.order).tolist():
+        order = plant.orders[i]
+        margin = float(book.revenue[i] - book.raw_material_cost[i])
+        rows.append([order.name, order.product, order.quantity_t, margin, order.reject_cost])
+    return rows

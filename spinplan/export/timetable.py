@@ -1,16 +1,22 @@
-"""The timetable as a table: a row for each run and each changeover."""
+"""The timetable as a table: a row for each run, changeover, pause and wait."""
 
-import itertools
-from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
+from spinplan.plant.books.calendar import Calendar
+from spinplan.plant.books.figures import lateness
+from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import calendar
-from spinplan.plant.timetable import Changeover, Run, book_activities, changeovers
+from spinplan.plant.model import Plant
+from spinplan.plant.models import model_of
+from spinplan.plant.timetable import PAUSE, Changeover, Idling, Run
 from spinplan.search.outcomes.result import Result
 
 Rows = list[list[Any]]
 Activity = dict[str, Any]
+RUN, CHANGEOVER = "run", "changeover"
 
 _KEYS = (
     "stage",
@@ -35,6 +41,7 @@ _WORDS = {
     "order": "Order",
     "product": "Product",
     "next_product": "Next product",
+    "reason": "Reason",
     "quantity_t": "Quantity ({unit})",
     "due": "Due",
     "late_h": "Late by (h)",
@@ -42,70 +49,89 @@ _WORDS = {
     "end_h": "End (h)",
     "due_h": "Due (h)",
     "duration_h": "Duration (h)",
+    "paused_h": "Paused (h)",
     "rate_t_h": "Rate ({unit}/h)",
     "changeover_cost": "Changeover cost{currency}",
 }
 
 
 def activities(result: Result) -> list[Activity]:
-    """Line by line and stage by stage, in the order of time. Each has the keys that apply to it."""
-    plant, found = result.plant, list(_of_book(result) if result.lines else _of_cycle(result))
-    for activity, key in itertools.product(found, ("start", "end", "due") if plant.start_date else ()):
-        if plant.start_date and f"{key}_h" in activity:
-            activity[key] = calendar(plant.start_date, activity[f"{key}_h"])
-    return [
-        {key: round(value, 6) if isinstance(value, float) else value for key, value in one.items()} for one in found
-    ]
+    """Line by line and stage by stage, in the order of time. Each has the keys that apply to it.
 
-
-def _of_cycle(result: Result) -> Iterator[Activity]:
+    `pieces` lists the spans of hours to draw. For a run or a changeover those are the ones in which the line works.
+    """
     plant = result.plant
-    batches = dict(zip(plant.products, plant.batch_t.tolist(), strict=True))
-    for run, switch in itertools.zip_longest(result.runs, changeovers(plant, result.order)):
-        yield _activity(result, run) | {"quantity_t": batches[run.product]}
-        if switch:
-            yield _activity(result, switch)
+    details = _orders_details(result) if plant.orders else _batches(plant)
+    calendars = dict(zip(plant.book.lines, plant.book.calendars, strict=True)) if plant.orders else {}
+    found = []
+    for entry in model_of(plant).entries(plant, result.order):
+        activity = _activity(plant, entry)
+        if isinstance(entry, Run):
+            activity |= details[entry.order or entry.product, entry.stage]
+        if entry.line and activity["activity"] != PAUSE and len(calendars[entry.line].pauses):
+            _take_out_pauses(activity, calendars[entry.line])
+        for key in ("start", "end", "due"):
+            if plant.start_date and f"{key}_h" in activity:
+                activity[key] = calendar(plant.start_date, activity[f"{key}_h"])
+        found.append({key: round(value, 6) if isinstance(value, float) else value for key, value in activity.items()})
+    return found
 
 
-def _of_book(result: Result) -> Iterator[Activity]:
-    plant, late = result.plant, {one.order: one.late_h for one in result.late_orders}
-    orders = {order.name: order for order in plant.orders}
-    for switch, run in book_activities(plant, result.order):
-        if switch:
-            yield _activity(result, switch)
-        order = orders[run.order or ""]
-        is_judged = order.due_h is not None and run.stage == plant.stages[-1]
-        dates = {"due_h": order.due_h, "late_h": late.get(order.name, 0.0)} if is_judged else {}
-        yield _activity(result, run) | {"quantity_t": order.quantity_t} | dates
+def _batches(plant: Plant) -> dict[tuple[str, str], Activity]:
+    batches = zip(plant.products, plant.batch_t.tolist(), strict=True)
+    return {(product, stage): {"quantity_t": batch} for product, batch in batches for stage in plant.stages}
 
 
-def _activity(result: Result, item: Run | Changeover) -> Activity:
-    activity: Activity = {
-        key: getattr(item, key)
-        for key in ("stage", "start_h", "end_h", "line", "order")
-        if getattr(item, key) is not None
-    }
-    activity["duration_h"] = item.end_h - item.start_h
-    if isinstance(item, Run):
-        return activity | {"activity": "run", "product": item.product, "rate_t_h": item.rate_t_h}
-    cost = {"changeover_cost": item.cost} if item.stage == result.plant.stages[0] else {}
-    return activity | {"activity": "changeover", "product": item.origin, "next_product": item.target} | cost
+def _orders_details(result: Result) -> dict[tuple[str, str], Activity]:
+    """An order is judged on the last stage: by its due date, or by its deadline if that comes first."""
+    plant, book = result.plant, result.plant.book
+    late = np.maximum(*lateness(plant, line_runs(plant, result.order))).tolist()
+    dates = np.fmin(book.due_h, book.deadline_h).tolist()
+    details = {}
+    for i, order in enumerate(plant.orders):
+        for stage in plant.stages:
+            details[order.name, stage] = {"quantity_t": order.quantity_t}
+        if book.has_date[i]:
+            details[order.name, plant.stages[-1]] |= {"due_h": dates[i], "late_h": late[i]}
+    return details
+
+
+def _activity(plant: Plant, entry: Run | Changeover | Idling) -> Activity:
+    keys = ("stage", "start_h", "end_h", "line", "order", "reason", "product", "rate_t_h")
+    activity: Activity = {key: value for key in keys if (value := getattr(entry, key, None)) is not None}
+    activity["duration_h"] = entry.end_h - entry.start_h
+    activity["pieces"] = [(entry.start_h, entry.end_h)]
+    if isinstance(entry, Changeover):
+        activity |= {"activity": CHANGEOVER, "product": entry.origin, "next_product": entry.target}
+        return activity | ({"changeover_cost": entry.cost} if entry.stage == plant.stages[0] else {})
+    return activity | {"activity": RUN if isinstance(entry, Run) else entry.kind}
+
+
+def _take_out_pauses(activity: Activity, own: Calendar) -> None:
+    if len(pieces := own.pieces(activity["start_h"], activity["end_h"])) > 1:
+        worked = sum(end - start for start, end in pieces)
+        activity |= {"pieces": pieces, "paused_h": activity["duration_h"] - worked, "duration_h": worked}
 
 
 def _keys(result: Result) -> list[str]:
-    is_book = bool(result.lines)
-    return [
-        *_KEYS,
-        *["start", "end"] * bool(result.plant.start_date),
-        *_BOOK_KEYS * is_book,
-        *["due"] * (is_book and bool(result.plant.start_date)),
-    ]
+    plant = result.plant
+    keys = [*_KEYS, *(("start", "end") if plant.start_date else ())]
+    if plant.orders:
+        keys += [*_BOOK_KEYS, *(("due",) if plant.start_date else ())]
+        keys += ["paused_h", "reason"] if plant.features else []
+    return keys
 
 
 def timetable_rows(result: Result) -> Rows:
-    """For programs: headed by the keys."""
+    """For programs: headed by the keys, and ending with the rejected orders."""
     keys = _keys(result)
-    return [keys, *([activity.get(key) for key in keys] for activity in activities(result))]
+    rejected = set(result.rejected)
+    left_out = [
+        {"activity": "rejected", "order": order.name, "product": order.product, "quantity_t": order.quantity_t}
+        for order in result.plant.orders
+        if order.name in rejected
+    ]
+    return [keys, *([activity.get(key) for key in keys] for activity in (*activities(result), *left_out))]
 
 
 def titles_of(result: Result) -> dict[str, str]:
@@ -125,14 +151,14 @@ def brief_rows(result: Result) -> Rows:
     plant, unit = result.plant, "" if result.plant.start_date else "_h"
     keys = ["line", "stage", "order", "product"] if result.lines else ["stage", "product"]
     keys += [f"start{unit}", f"end{unit}"]
-    keys += [f"due{unit}", "late_h"] if result.lines and plant.book.has_due.any() else ["rate_t_h"]
+    keys += [f"due{unit}", "late_h"] if result.lines and plant.book.has_date.any() else ["rate_t_h"]
 
     def cell(key: str, value: Any) -> Any:
         if isinstance(value, datetime):
             return f"{value:%Y-%m-%d %H:%M}"
         return f"{value:,.5g}" if key == "rate_t_h" else value or None if key == "late_h" else value
 
-    runs = (activity for activity in activities(result) if activity["activity"] == "run")
+    runs = (activity for activity in activities(result) if activity["activity"] == RUN)
     return [
         [_WORDS[key].format(unit=plant.quantity_unit) for key in keys],
         *([cell(key, run.get(key)) for key in keys] for run in runs),

@@ -6,8 +6,8 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from spinplan.export.colours import CHANGEOVER, LATE, product_colours
-from spinplan.export.tables import cost_rows
+from spinplan.export.colours import COLOURS, product_colours
+from spinplan.export.tables import cost_rows, rejected_rows
 from spinplan.export.timetable import activities, titles_of
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import headline, verdict
@@ -17,7 +17,7 @@ _PARTS = Path(__file__).parent / "page"
 
 def web_page(result: Result, current: Result | None) -> str:
     """Users' text reaches the page only as data, which the script sets as text."""
-    plant, titles = result.plant, titles_of(result)
+    plant, titles, rows = result.plant, titles_of(result), activities(result)
     data = {
         "headline": headline(result),
         "status": verdict(result),
@@ -29,10 +29,12 @@ def web_page(result: Result, current: Result | None) -> str:
         "costs": cost_rows(result, current),
         "lines": list(result.lines or ()),
         "stages": plant.stages,
-        "colours": {"products": list(product_colours(plant).items()), "changeover": CHANGEOVER, "late": LATE},
+        "colours": {"products": list(product_colours(plant).items()), **COLOURS},
         "keys": list(titles),
         "titles": list(titles.values()),
-        "rows": [[activity.get(key) for key in titles] for activity in activities(result)],
+        "rows": [[activity.get(key) for key in titles] for activity in rows],
+        "pieces": {number: activity["pieces"] for number, activity in enumerate(rows) if len(activity["pieces"]) > 1},
+        "rejected": rejected_rows(result) if result.rejected else [],
     }
     # Within a script element, only a "<" could begin markup.
     text = json.dumps(data, default=lambda moment: moment.isoformat(" "), separators=(",", ":")).replace("<", "\\u003c")

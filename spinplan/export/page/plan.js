@@ -7,10 +7,12 @@ const HOUR_MS = 3600000;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const activities = data.rows.map((row) => Object.fromEntries(data.keys.map((key, k) => [key, row[k]])));
+activities.forEach((one, k) => (one.pieces = data.pieces[k] ?? [[one.start_h, one.end_h]]));
 const colours = new Map(data.colours.products);
 // A schedule may run past the end of the calendar.
 const hasDates = data.keys.includes("end") && data.rows.every((row) => row[data.keys.indexOf("end")] !== null);
 const isRun = (one) => one.activity === "run";
+const shownOfKind = (kind) => shown.filter((one) => one.activity === kind);
 const lateOrders = new Set(activities.filter((one) => one.late_h > 0).map((one) => one.order));
 const isLate = (one) => lateOrders.has(one.order);
 let shown = activities;
@@ -44,7 +46,7 @@ function showMoreRows() {
   if (!table.rows.length) addRow(table, "th", data.titles, numberColumns);
   for (const one of shown.slice(table.rows.length - 1, table.rows.length - 1 + ROWS_A_PAGE)) {
     const row = addRow(table, "td", data.keys.map((key) => cellText(key, one[key])), numberColumns);
-    row.className = !isRun(one) ? "changeover" : isLate(one) ? "late" : "";
+    row.className = !isRun(one) ? one.activity : isLate(one) ? "late" : "";
   }
   const left = shown.length - (table.rows.length - 1);
   byId("more").hidden = left === 0;
@@ -60,13 +62,27 @@ function hoverText(one) {
     .join("<br>");
 }
 
+// A bar for each stretch between two pauses. The longest bears the name.
+function piecesOf(items) {
+  return items.flatMap((one) => {
+    const hours = one.pieces.map(([start, end]) => end - start);
+    const longest = hours.indexOf(Math.max(...hours));
+    return one.pieces.map(([from, to], k) => ({ ...one, from, to, isNamed: k === longest }));
+  });
+}
+
+// Dates are milliseconds here, counted as if the plant's clock were UTC.
+const millisecondsOf = (date) => Date.parse(`${date.replace(" ", "T")}${date.length > 10 ? "Z" : ""}`);
+const onAxis = (piece, hours) => (hasDates ? millisecondsOf(piece.start) + (hours - piece.start_h) * HOUR_MS : hours);
+const asDate = (milliseconds) => new Date(milliseconds).toISOString().slice(0, -1).replace("T", " ");
+
 function bars(items, laneOf, look) {
   return {
     type: "bar",
     orientation: "h",
     y: items.map(laneOf),
-    base: items.map((one) => (hasDates ? one.start : one.start_h)),
-    x: items.map((one) => one.duration_h * (hasDates ? HOUR_MS : 1)),
+    base: items.map((one) => (hasDates ? asDate(onAxis(one, one.from)) : one.from)),
+    x: items.map((one) => (one.to - one.from) * (hasDates ? HOUR_MS : 1)),
     hovertext: items.map(hoverText),
     hoverinfo: "text",
     ...look,
@@ -75,22 +91,23 @@ function bars(items, laneOf, look) {
 
 function visibleNames(runs) {
   const axis = byId("chart").layout?.xaxis;
-  const at = (value) => (hasDates ? Date.parse(`${value.replace(" ", "T")}${value.length > 10 ? "Z" : ""}`) : value);
+  const at = (value) => (hasDates ? millisecondsOf(value) : value);
   const [low, high] = axis?.range && !axis.autorange ? axis.range.map(at) : [-Infinity, Infinity];
-  const inView = runs.map((one) => at(hasDates ? one.end : one.end_h) >= low && at(hasDates ? one.start : one.start_h) <= high);
+  const inView = runs.map((one) => one.isNamed && onAxis(one, one.to) >= low && onAxis(one, one.from) <= high);
   const areFew = inView.filter(Boolean).length <= MOST_NAMED_BARS;
   return runs.map((one, k) => (areFew && inView[k] ? plain(one.order ?? one.product) : ""));
 }
 
 function drawChart(lines) {
-  const laneOf = (one) => Math.max(lines.indexOf(one.line), 0) * data.stages.length + data.stages.indexOf(one.stage);
+  const topLaneOf = (one) => Math.max(lines.indexOf(one.line), 0) * data.stages.length;
+  const laneOf = (one) => topLaneOf(one) + Math.max(data.stages.indexOf(one.stage), 0);
   const labels = (lines.length ? lines : [null]).flatMap((line) =>
     data.stages.map((stage) => (data.lines.length < 2 ? stage : data.stages.length > 1 ? `${line}: ${stage}` : line)),
   );
-  const runs = shown.filter(isRun);
+  const runs = piecesOf(shownOfKind("run"));
   // A far due date must not squeeze the runs.
   const lastH = activities.reduce((last, one) => Math.max(last, one.end_h), 0);
-  const dated = runs.filter((one) => ((hasDates ? one.due : one.due_h) ?? null) !== null && Math.abs(one.due_h) <= 10 * lastH);
+  const dated = shownOfKind("run").filter((one) => ((hasDates ? one.due : one.due_h) ?? null) !== null && Math.abs(one.due_h) <= 10 * lastH);
   const isCrowded = runs.length > 60 * labels.length;
   const traces = [
     bars(runs, laneOf, {
@@ -107,7 +124,7 @@ function drawChart(lines) {
         },
       },
     }),
-    bars(shown.filter((one) => !isRun(one) && one.duration_h > 0), laneOf, {
+    bars(piecesOf(shownOfKind("changeover").filter((one) => one.duration_h > 0)), laneOf, {
       width: 0.3,
       marker: { color: data.colours.changeover, line: { color: data.colours.changeover, width: isCrowded ? 0 : 0.5 } },
     }),
@@ -124,6 +141,11 @@ function drawChart(lines) {
         color: dated.map((one) => (isLate(one) ? data.colours.late : "#666666")),
       },
     },
+    bars(piecesOf(shownOfKind("waiting")), laneOf, { width: 0.05, marker: { color: data.colours.waiting } }),
+    bars(piecesOf(shownOfKind("pause")), (one) => topLaneOf(one) + (data.stages.length - 1) / 2, {
+      width: data.stages.length - 0.3,
+      marker: { color: data.colours.pause, line: { width: 0 } },
+    }),
   ];
   const layout = {
     barmode: "overlay",
@@ -150,7 +172,7 @@ function drawChart(lines) {
 }
 
 function nameBarsInView() {
-  const names = visibleNames(shown.filter(isRun));
+  const names = visibleNames(piecesOf(shownOfKind("run")));
   if (names.some((name, k) => name !== byId("chart").data[0].text[k])) Plotly.restyle("chart", { text: [names] }, [0]);
 }
 
@@ -161,9 +183,10 @@ function applyFilters() {
   const lateness = byId("lateness").value;
   shown = activities.filter(
     (one) =>
-      (product < 0 || (one.next_product ?? one.product) === data.colours.products[product][0]) &&
       (line < 0 || one.line === data.lines[line]) &&
-      (!lateness || isLate(one) === (lateness === "late")),
+      (one.activity === "pause" ||
+        ((product < 0 || (one.next_product ?? one.product) === data.colours.products[product][0]) &&
+          (!lateness || isLate(one) === (lateness === "late")))),
   );
   const [some, all] = [shown, activities].map((list) => list.filter(isRun).length.toLocaleString("en"));
   byId("count").textContent = `${some} of ${all} runs`;
@@ -183,6 +206,12 @@ for (const warning of data.warnings) {
 data.costs.forEach((row, k) => {
   addRow(byId("costs"), k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 0));
 });
+byId("rejected").hidden = !data.rejected.length;
+data.rejected.forEach((row, k) => {
+  const table = byId("rejected").querySelector("table");
+  addRow(table, k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 1));
+});
+byId("idle-hint").hidden = !activities.some((one) => ["pause", "waiting"].includes(one.activity));
 for (const [name] of data.colours.products) byId("product").add(new Option(name));
 for (const name of data.lines) byId("line").add(new Option(name));
 byId("line").parentNode.hidden = data.lines.length < 2;
