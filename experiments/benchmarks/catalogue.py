@@ -28,6 +28,9 @@ SETS = {
     "tardiness": (2.0, (".instance", ".txt")),
     "parallel-tardiness": (1.0, (".txt", ".dat", "")),
     "makespan": (10.0, (".txt", ".dat", "")),
+    "time-windows": (2.0, (".txt", ".tw", "")),
+    "acceptance": (2.0, (".txt", ".dat", "")),
+    "flow-tardiness": (5.0, (".txt", ".dat", "")),
 }
 _Item = TypeVar("_Item")
 
@@ -46,6 +49,10 @@ class Benchmark(NamedTuple):
     known: Known
     file_name: str
     content: bytes
+
+    def offset(self, plant: Plant) -> float:
+        """By how much the controllable cost of its `plant` lies above the cost as it is published."""
+        return plant.margin if self.known.set == "acceptance" else 0.0  # that is minus the profit
 
     def plant(self) -> Plant:
         with located(self.file_name):

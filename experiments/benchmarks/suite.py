@@ -37,13 +37,13 @@ def studies_of(
 
 def _instance(benchmark: Benchmark) -> Instance:
     known, plant = benchmark.known, benchmark.plant()
-    reached = known.cost + precision_of(known.cost)
+    offset = benchmark.offset(plant)
+    reached = known.cost + offset + precision_of(known.cost)
     target = {"target_length_h": reached} if plant.chosen_aim == "time" else {"target_profit": plant.margin - reached}
-    shape, data = (
-        (len(plant.orders or plant.products), len(plant.stages), plant.shipping),
-        digest(benchmark.content, known.set)[:10],
-    )
+    shape = len(plant.orders or plant.products), len(plant.stages), plant.shipping
+    data = digest(benchmark.content, known.set)[:10]
     published = {"cost": known.cost, "proven": known.proven, "source": known.source}
+    published |= {"offset": offset} if offset else {}
     return Instance(known.instance, known.set, *shape, data, benchmark, target if known.proven else {}, published)
 
 
@@ -52,7 +52,11 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
     saved = []
     for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):
         rows = sorted(
-            (row for row in load_study(folder / name).rows if row.sequence and row.cost is not None),
+            (
+                row
+                for row in load_study(folder / name).rows
+                if row.sequence and row.cost is not None and not row.firm_late_h
+            ),
             key=lambda row: row.cost or 0.0,
         )
         for benchmark in (benchmark for benchmark in benchmarks if benchmark.known.set == name):
@@ -61,7 +65,9 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
                 continue
             names = names_of(plant := benchmark.plant(), np.array(row.sequence.split(), np.intp))
             result = assess(plant, names.get("lines") or names["sequence"])
-            cost = result.objective if result.feasible else None
+            cost = (
+                None if result.objective is None or not result.feasible else result.objective - benchmark.offset(plant)
+            )
             if cost is not None and cost < min(known.cost, _cost_in(path)) - precision_of(known.cost):
                 data = {key: value for key, value in result.to_dict().items() if key not in ("runs", "seconds")}
                 head = {"cost": round(cost, 4), "published_cost": known.cost, "source": known.source}

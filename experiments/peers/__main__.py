@@ -10,7 +10,7 @@ import typer
 from spinplan.experiments.benchmarks.catalogue import SETS, evenly, find_benchmarks
 from spinplan.experiments.peers.best_known import best_known
 from spinplan.experiments.peers.race import Course, Lap, race
-from spinplan.experiments.peers.solvers import kind_of
+from spinplan.experiments.peers.solvers import PEERS, kind_of
 from spinplan.experiments.peers.verdict import write_verdict
 from spinplan.experiments.running.results_folder import locked
 from spinplan.plant.errors import InputError
@@ -33,12 +33,14 @@ def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
             raise
         found = []
     known = {benchmark.file_name for benchmark in (find_benchmarks(data) if found else ())}
-    for kind in SETS:
+    for kind in (kind for kind in SETS if any(kind in peer.seconds for peer in PEERS.values())):
         own = [benchmark for benchmark in found if benchmark.known.set == kind]
         for benchmark in evenly(own, _MOST_OF_SLOW if kind in _SLOW_SETS and not most else None):
             yield Course(benchmark.known.instance, kind, benchmark.plant(), benchmark.known.cost)
     for path, profit in listed.items():
         if path.name not in known and (kind := kind_of(plant := read(path))) in (only or SETS):
+            if plant.orders and plant.features:
+                raise InputError(f"{path}: no peer's model has {', '.join(sorted(plant.features))}")
             yield Course(path.stem, kind, plant, plant.margin - profit)
 
 

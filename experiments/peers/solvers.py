@@ -44,7 +44,7 @@ def _whole(values: Floats) -> Wholes:
 
 
 def _distances(plant: Plant) -> Wholes:
-    cost = plant.changeover_cost + plant.holding_per_h.sum() / 2 * plant.changeover_time_h[0]
+    cost = plant.whole_changeover_cost + plant.holding_per_h.sum() / 2 * plant.changeover_time_h[0]
     return _whole(cost * _scale(cost))
 
 
@@ -92,7 +92,7 @@ def routing(plant: Plant, seconds: float) -> Answer:
     if backwards:
         waits = (plant.changeover_time_h[-1] + plant.run_time_h[:, -1]).T
         waits[depot] = 0  # the closing changeover
-        scale = _scale(waits, plant.holding_per_h, plant.changeover_cost)
+        scale = _scale(waits, plant.holding_per_h, plant.whole_changeover_cost)
         waits = _whole(waits * scale)
         model.AddDimension(model.RegisterTransitMatrix(waits.tolist()), 0, int(waits.max(axis=1).sum()), True, "wait")
         dimension = model.GetDimensionOrDie("wait")
@@ -103,7 +103,7 @@ def routing(plant: Plant, seconds: float) -> Answer:
         # A forbidden changeover must outweigh the holding cost too.
         arcs = _whole(
             np.minimum(
-                plant.changeover_cost.T * scale**2, 2 * waits.max() * n * plant.holding_per_h.sum() * scale + 1e9
+                plant.whole_changeover_cost.T * scale**2, 2 * waits.max() * n * plant.holding_per_h.sum() * scale + 1e9
             )
         )
     else:
@@ -126,15 +126,18 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     from ortools.sat.python import cp_model
 
     model, n, first = cp_model.CpModel(), len(plant.products), plant.first or 0
-    allowed = np.argwhere((plant.changeover_cost < np.inf) & ~np.eye(n, dtype=bool)).tolist()
+    allowed = np.argwhere((plant.whole_changeover_cost < np.inf) & ~np.eye(n, dtype=bool)).tolist()
     follows = {(i, j): model.new_bool_var("") for i, j in allowed}
     model.add_circuit([(i, j, literal) for (i, j), literal in follows.items()])
 
     def total(matrix: Floats, scale: int) -> Any:
         return cp_model.LinearExpr.weighted_sum(list(follows.values()), [round(matrix[arc] * scale) for arc in follows])
 
-    cents, hour = _scale(plant.changeover_cost), _HOUR if _scale(plant.changeover_time_h, plant.run_time_h) > 1 else 1
-    spent, weights = total(plant.changeover_cost, cents), plant.holding_per_h.tolist()
+    cents, hour = (
+        _scale(plant.whole_changeover_cost),
+        _HOUR if _scale(plant.changeover_time_h, plant.run_time_h) > 1 else 1,
+    )
+    spent, weights = total(plant.whole_changeover_cost, cents), plant.holding_per_h.tolist()
     runs = (plant.run_time_h.sum(axis=0) * hour).round().astype(int).tolist()
     loads = [total(hours, hour) + run for hours, run in zip(plant.changeover_time_h, runs, strict=True)]
     longest = max(runs) + round(n * hour * plant.changeover_time_h.max()) + 1

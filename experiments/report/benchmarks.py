@@ -20,7 +20,8 @@ KEY = """\
 - The **target** is the instance's best known cost, from the source that the table names. A run stops at a target that
   is proven optimal, and otherwise goes on to its time limit.
 - The **gap** is a run's cost above the target, in percent; it is negative below it. Where the target is 0, a run that
-  misses it counts as 100%. Its mean and its median are over all runs.
+  misses it counts as 100%, as does one that misses a firm date.
+  Its mean and its median are over all runs.
 - The **time to target** counts preparation and search, but not reading or compiling. Its median is over all runs, and
   is blank if half of them never arrive."""
 
@@ -34,10 +35,12 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
     published, rows = study.manifest.get("published", {}), [row for row in study.rows if row.status != FAILED]
     if missing := [row.instance for row in rows if row.instance not in published]:
         raise InputError(f"{study.folder / MANIFEST}: has no published cost for {missing[0]!r}")
+    rows = [_as_published(row, published[row.instance].get("offset", 0.0)) for row in rows]
     arrivals = {}
     for row, trace in study.traces():
         known = published[row.instance]["cost"]
-        arrivals[row.run] = trace[trace[:, COST] <= known + precision_of(known), SECONDS].min(initial=np.inf)
+        costs = trace[:, COST] - published[row.instance].get("offset", 0.0)
+        arrivals[row.run] = trace[costs <= known + precision_of(known), SECONDS].min(initial=np.inf)
     outcomes = {row.run: _outcome(row, published[row.instance]["cost"], arrivals.get(row.run, np.inf)) for row in rows}
 
     def figures(own: list[Row]) -> list[str]:
@@ -83,8 +86,15 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
     return Section(findings, answers, exhibits, key=KEY)
 
 
+def _as_published(row: Row, offset: float) -> Row:
+    """A schedule that misses a firm date is no solution."""
+    return row._replace(cost=None if row.cost is None or row.firm_late_h else round(row.cost - offset, 4))
+
+
 def _outcome(row: Row, known: float, arrival: float) -> _Outcome:
     if row.cost is None or row.cost > known + precision_of(known):
-        return _Outcome(100 * (row.cost / known - 1) if row.cost is not None and known else NO_ORDER_GAP, np.inf)
+        return _Outcome(
+            100 * (row.cost - known) / abs(known) if row.cost is not None and known else NO_ORDER_GAP, np.inf
+        )
     is_below = known and row.cost < known - precision_of(known)
-    return _Outcome(100 * (row.cost / known - 1) if is_below else 0.0, min(arrival, row.seconds or 0.0))
+    return _Outcome(100 * (row.cost - known) / abs(known) if is_below else 0.0, min(arrival, row.seconds or 0.0))

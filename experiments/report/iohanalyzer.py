@@ -15,8 +15,8 @@ import numpy as np
 from spinplan.experiments.report.evidence import Yardstick
 from spinplan.experiments.running.saved_study import COST, EVALUATIONS, Row, SavedStudy
 from spinplan.plant.checks import Floats
+from spinplan.plant.fields import SHIPPING_MODES
 from spinplan.plant.files import disk
-from spinplan.plant.model import SHIPPING_MODES
 
 ARCHIVE = "iohanalyzer.zip"
 _VERSION = "0.3.18"  # of IOHexperimenter, whose layout this follows

@@ -7,7 +7,7 @@ from spinplan.experiments.report.evidence import Yardstick, by_label, gain, mean
 from spinplan.experiments.report.markup import Table
 from spinplan.experiments.report.statistics import LEVEL, Comparison, together
 from spinplan.experiments.running.saved_study import Row
-from spinplan.plant.model import TO_ORDER
+from spinplan.plant.fields import TO_ORDER
 
 _HEADER = ("gap %", "median", "gain %", "optimum", "evaluations", "ms", "saving %", "median", "W/T/L", "p", "verdict")
 _KEY = (

@@ -15,8 +15,10 @@ from typing import Any
 import numpy as np
 
 from spinplan.plant.digests import digest, files_digest, source_files
+from spinplan.plant.fields import NEWER_FIELDS
 from spinplan.plant.files.any_form import BUNDLED
-from spinplan.plant.model import NEWER_FIELDS, Plant
+from spinplan.plant.model import Plant
+from spinplan.plant.orders import stated
 
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
 
@@ -27,7 +29,7 @@ def plant_digest(plant: Plant) -> str:
     values = [getattr(plant, name) for name in names]
     for name in plant.newer_fields:
         value = getattr(plant, name)
-        values += [name, *([part for line in value for part in vars(line).values()] if name == "lines" else [value])]
+        values += [name, *([part for line in value for part in stated(line).values()] if name == "lines" else [value])]
     return digest(*(value.tobytes() if isinstance(value, np.ndarray) else repr(value) for value in values))
 
 

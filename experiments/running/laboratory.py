@@ -11,7 +11,7 @@ from spinplan.experiments.running.results_folder import claimed
 from spinplan.experiments.running.runner import Progress, Tally, kinds_of, run_study
 from spinplan.experiments.studies.study import Study
 from spinplan.plant.errors import InputError
-from spinplan.plant.model import TO_ORDER
+from spinplan.plant.fields import TO_ORDER
 from spinplan.search.tabu.declaration import is_tabu_search
 
 

@@ -17,7 +17,7 @@ from spinplan.experiments.running.worker import Kind, Outcome, execute, failure,
 from spinplan.experiments.studies.study import Task
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
-from spinplan.plant.model import TO_ORDER
+from spinplan.plant.fields import TO_ORDER
 from spinplan.search.tabu.declaration import is_tabu_search
 
 Finished = Iterator[tuple[Task, Outcome]]

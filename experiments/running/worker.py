@@ -16,7 +16,8 @@ from spinplan.experiments.studies.study import Source, Task, precision_of
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
-from spinplan.plant.model import TO_ORDER, Plant
+from spinplan.plant.fields import TO_ORDER
+from spinplan.plant.model import Plant
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import OwnCode
 from spinplan.search.outcomes.result import Result
@@ -101,7 +102,8 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
             "gap": result.gap and round(result.gap, 6),
             "cycles": result.cycles,
         }
-    known = (task.instance.published or {}).get("cost", -np.inf)
+    published = task.instance.published or {}
+    known = published.get("cost", -np.inf) + published.get("offset", 0.0)
     if result.sequence and (
         task.entrant.reference or (result.feasible and outcome["cost"] < known - precision_of(known))
     ):

@@ -11,8 +11,9 @@ from spinplan.experiments.studies.order_books import SHAPE_KEYS, BookShape, as_o
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, check_keys, unknown
+from spinplan.plant.fields import CYCLE_MODES, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER
 from spinplan.plant.files.any_form import BUNDLED, read
-from spinplan.plant.model import CYCLE_MODES, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER, Plant
+from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_ORDERS
 
 REALISTIC_HOLDING_RATE = 0.2
@@ -99,7 +100,8 @@ def generate(
     """A cycle of one of the `GENERATORS`, with period-end shipping by default; or, of the kind "orders", an order book.
 
     `holding_rate` is the share of the price per year. For an order book, `products` counts the
-    orders, and `shape` may hold `lines`, `tightness`, `spread` and `changeover_weight`.
+    orders, and `shape` may hold `lines`, `tightness`, `spread`, `changeover_weight`, `releases`, `calendar` and
+    `stops`.
     """
     return Recipe.of(kind, products, stages, shipping, seed, holding_rate, **shape).plant()
 
@@ -189,7 +191,8 @@ def vary(plant: Plant, seed: int) -> Plant:
 
     changes = varied(plant, "holding_per_t_h", "changeover_cost", "changeover_time_h")
     if plant.orders:
-        changes["orders"] = [replace(order, **varied(order, "quantity_t", "due_h")) for order in plant.orders]
+        keys = ("quantity_t", "due_h") if plant.interrupt_runs else ("due_h",)  # a longer run might fit no window
+        changes["orders"] = [replace(order, **varied(order, *keys)) for order in plant.orders]
         changes["lines"] = [
             replace(line, **varied(line, "changeover_cost", "changeover_time_h")) for line in plant.lines
         ]

@@ -137,7 +137,7 @@ class Study:
         tour's order with its markers, or what `evaluate` takes. It must keep to the
         budget by itself, and has no trace.
         """
-        entrants, notes = [], []
+        entrants, notes = [], list[str]()
         with located(f"search {checks.text('label', label)!r}"):
             for suffix, options in grid(settings, function if isinstance(function, Search) else None):
                 try:

@@ -89,7 +89,7 @@ def _flag(table: dict[str, Any], key: str) -> bool:
 def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
     group = checks.text("group", table.pop("group", ""))
     if "plant" in table:
-        check_keys(table, ("plant",), ("shipping", "holding_rate", "max_cycle_h", "aim", "cycles"))
+        check_keys(table, ("plant",), ("shipping", "holding_rate", "max_cycle_h", "aim", "timing", "cycles"))
         for source in _plant_sources(table.pop("plant"), folder):
             for _, overrides in grid(table):
                 words = [f"{key}={value}" for key, value in overrides.items()]

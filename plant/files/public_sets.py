@@ -1,4 +1,4 @@
-"""Three public sets of scheduling instances, as order books. Each job is an order of a product of its own."""
+"""Public sets of scheduling instances, as order books. Where there are setups, each job is a product of its own."""
 
 import re
 from typing import Any
@@ -8,9 +8,11 @@ import numpy as np
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError
-from spinplan.plant.model import TO_ORDER, Plant
+from spinplan.plant.fields import TO_ORDER
+from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_LINES, Line, Order
 
+_LINES_IN_NAME = r"-(\d+)m\b"
 _SECTIONS = ("Process Times", "Weights", "Duedates", "Setup Times")
 
 
@@ -20,9 +22,17 @@ def from_public_set(text: str, name: str) -> Plant | None:
         return _tardiness(text, name)
     if re.search(r"(?m)^\s*SSD\s*$", text):
         return _makespan(text, name)
-    if re.fullmatch(r"\s*\d[\d\s]*", text):
-        return _parallel_tardiness(text, name)
-    return None
+    if re.search(r"(?mi)^\s*Duedate\s*$", text):
+        return _flow_tardiness(text, name)
+    if "," in text and re.fullmatch(r"\s*\d[\d\s.,]*", text):
+        return _acceptance(text, name)
+    figures = re.sub("#.*", "", text)
+    if not re.fullmatch(r"\s*\d+\s[\d\s.]*", figures + " "):
+        return None
+    n, *rest = figures.split()
+    if re.search(_LINES_IN_NAME, name) or len(rest) == 3 * float(n):
+        return _parallel_tardiness(figures, name)
+    return _time_windows(figures, name)
 
 
 def _numbers(what: str, text: str, count: int | None = None) -> Floats:
@@ -77,7 +87,7 @@ def _tardiness(text: str, name: str) -> Plant:
 
 def _parallel_tardiness(text: str, name: str) -> Plant:
     """Pessoa, Uchoa, Poggi de Aragão and Rodrigues': equal lines, whose number is in the file's name."""
-    if not (lines := re.search(r"-(\d+)m\b", name)):
+    if not (lines := re.search(_LINES_IN_NAME, name)):
         raise InputError("the file's name must give the number of lines, as wt40-2m-1.txt gives 2")
     checks.check_size(n := int(text.split()[0]), 1)
     jobs = _numbers("the jobs", text, 3 * n + 1)[1:].reshape(3, n)
@@ -104,3 +114,65 @@ def _makespan(text: str, name: str) -> Plant:
         for k, matrix in enumerate(matrices)
     ]
     return _book(name, n, orders=[Order(str(job), str(job), 1.0) for job in range(n)], lines=lines, aim="time")
+
+
+def _time_windows(text: str, name: str) -> Plant:
+    """Tours with time windows, as M. López-Ibáñez collects them: n, a matrix of times, and each node's window."""
+    checks.check_size(n := int(text.split()[0]), 1)
+    numbers = _numbers("the matrix and the time windows", text, 1 + n * n + 2 * n)[1:]
+    matrix = numbers[: n * n].reshape(n, n)
+    (opens, closes), *windows = numbers[n * n :].reshape(n, 2).tolist()
+    orders = [
+        Order(str(node), str(node), 1.0, release_h=release, deadline_h=deadline, run_h=(0.0,))
+        for node, (release, deadline) in enumerate(windows, 1)
+    ]
+    depot = Line("line", current_product="0", available_from_h=opens, final_product="0")
+    changeovers = {"changeover_cost": matrix, "changeover_time_h": matrix[None]}
+    return _book(name, n, orders=orders, lines=[depot], max_cycle_h=closes, aim="profit", **changeovers)
+
+
+def _acceptance(text: str, name: str) -> Plant:
+    """Cesaret, Oğuz and Salman's: six rows of figures, and then the setups. The first and the last job are dummies."""
+    rows = [row.replace(",", " ") for row in text.splitlines() if row.strip(", \t")]
+    size = len(rows[0].split()) if rows else 0
+    checks.check_size(size - 2, 1)
+    table = _numbers("the rows", " ".join(rows), (6 + size) * size).reshape(-1, size)[:, :-1]
+    orders = [
+        Order(
+            str(job), str(job), 1.0, due, weight, release_h=release, deadline_h=deadline, reject_cost=0, run_h=(hours,)
+        )
+        for job, (release, hours, due, deadline, _, weight) in enumerate(table[:6, 1:].T.tolist(), 1)
+    ]
+    return _book(
+        name,
+        size - 1,
+        orders=orders,
+        lines=[Line("line", current_product="0")],
+        price_per_t=table[4],
+        changeover_time_h=table[None, 6:-1],
+        changeover_waits_for_release=True,
+        aim="profit",
+    )
+
+
+def _flow_tardiness(text: str, name: str) -> Plant:
+    """Taillard's flow shops, on equal lines and with due dates: the sizes, pairs of stage and time, and the dates."""
+    head, dates = re.split(r"(?mi)^\s*Duedate\s*$", text, maxsplit=1)
+    n, stages, lines = (int(size) for size in np.nan_to_num(_numbers("the sizes", " ".join(head.split()[:3]), 3)))
+    checks.check_size(n, stages)
+    checks.check_count("lines", lines, MAX_LINES, fewest=1)
+    pairs = _numbers("the jobs' times", head, 3 + 2 * n * stages)[3:].reshape(n, stages, 2)
+    if (pairs[:, :, 0] != np.arange(stages)).any():
+        raise InputError(f"the jobs' times: each job must pass the stages 0 to {stages - 1} in turn")
+    jobs = zip(_numbers("Duedate", dates, n).tolist(), pairs[:, :, 1].tolist(), strict=True)
+    return Plant(
+        name=name,
+        shipping=TO_ORDER,
+        stages=[f"stage {m}" for m in range(stages)],
+        products=["job"],
+        max_rate_t_h=np.ones((1, stages)),
+        orders=[Order(str(job), "job", 1.0, due, 1.0, run_h=hours) for job, (due, hours) in enumerate(jobs)],
+        lines=[Line(f"F{k}") for k in range(lines)],
+        stages_overlap=False,
+        aim="profit",
+    )

@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from spinplan.experiments.report.figures.fonts import families_for
+from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.files import disk
-from spinplan.plant.model import TO_ORDER
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, PINK, RED, SKY, YELLOW, BLACK = [
