@@ -126,8 +126,8 @@ def test_time_a_move(per_move, plant, n, measure):
     [
         (vector_loops.block_shares, (3, 1), "mulpd"),
         (vector_loops.swap_floors, (3, 0, 0.0), "mulpd"),
-        (scans.block_deltas, (3, 1, 0.0), r"cmp(?:lt|gt)pd"),
-        (scans.swap_deltas, (3, 0, 0.0), r"cmp(?:lt|gt)pd"),
+        (scans.block_deltas, (3, 1, 0.0, 0.0), r"cmp(?:lt|gt)pd"),
+        (scans.swap_deltas, (3, 0, 0.0, 0.0), r"cmp(?:lt|gt)pd"),
     ],
 )
 def test_the_hot_loops_are_vectorised(function, arguments, instruction):

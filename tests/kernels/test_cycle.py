@@ -132,7 +132,7 @@ def test_scans_find_the_best_move(plant):
 
 @numba.njit
 def swaps_below(problem, tour, i, threshold):
-    return swap_deltas(problem, tour, i, 0, threshold)
+    return swap_deltas(problem, tour, i, 0, threshold, threshold)
 
 
 @given(plants(most=14, limits=("forbidden", "first")))

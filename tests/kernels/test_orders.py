@@ -6,15 +6,25 @@ import numba
 import numpy as np
 import pytest
 import twins
-from books import books, by_the_rules, kernel_cost, random_book, some_schedule
+from books import FEATURES, WORKING_TIME, books, random_book, some_schedule, working_books
 from hypothesis import given
+from rules import by_the_rules, kernel_cost
 
 from spinplan import InputError, kernels
 from spinplan.experiments import generate
 from spinplan.kernels.interface import full_cost, refresh
-from spinplan.kernels.orders.deltas import change_between, change_within, trade_change
-from spinplan.kernels.orders.machine_code import shifted_cost
-from spinplan.kernels.orders.scan_floors import place_floors, swap_floors
+from spinplan.kernels.orders.deltas import quick_change, trade_change
+from spinplan.kernels.orders.place_floors import place_floors
+from spinplan.kernels.orders.swap_floors import swap_floors
+from spinplan.kernels.orders.tour import refresh_lines
+from spinplan.kernels.orders.vector_sum import shifted_cost
+
+
+@numba.njit
+def trade(problem, tour, i, j, k, stop, threshold, is_quick):
+    if is_quick:
+        return quick_change(problem, tour, i, j, k, stop, threshold)
+    return trade_change(problem, tour, i, j, k, stop, threshold)
 
 
 class Setting:
@@ -40,7 +50,7 @@ class Setting:
         return max(self.order[start : start + length]) < self.problem.movable
 
 
-@given(books())
+@given(books() | working_books(most=6))
 def test_every_delta_is_the_difference_of_two_evaluations(plant):
     s = Setting(plant)
     for start, length in ((i, j - i) for i, j in itertools.combinations(range(1, s.size + 1), 2)):
@@ -55,17 +65,30 @@ def test_every_delta_is_the_difference_of_two_evaluations(plant):
         assert kernels.swap_delta(s.problem, s.tour, i, j) == s.change(twins.swapped(s.order, i, j))
 
 
-@given(books(most=14))
+@given(books(most=14) | working_books(most=14))
 def test_a_trade_is_exact_below_its_threshold_and_never_too_high(plant):
     s, random = Setting(plant, guide=0.3), np.random.default_rng(0)
     for _ in range(40):
         i, j, k, stop = np.sort(random.integers(1, s.size + 1, 4)).tolist()
         change = s.change(s.order[:i] + s.order[k:stop] + s.order[j:k] + s.order[i:j] + s.order[stop:])
-        assert trade_change(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9) == change
-        assert trade_change(s.problem, s.tour, i, j, k, stop, -np.inf) <= change.expected + change.tolerance
+        assert trade(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9, False) == change
+        for threshold in (-np.inf, change.expected - 1, 0.0):
+            assert trade(s.problem, s.tour, i, j, k, stop, threshold, False) <= change.expected + change.tolerance
 
 
-@given(books(most=20))
+@given(books(most=14) | working_books(most=14))
+def test_refreshing_the_lines_that_have_changed_is_enough(plant):
+    s = Setting(plant)
+    first, stop = np.sort(np.random.default_rng(0).integers(1, s.size + 1, 2)).tolist()
+    marker = s.tour.spans[s.tour.gaps[first - 1].line].first
+    s.tour.order[:] = twins.reversed_block(s.order, first, stop - first)
+    refresh_lines(s.problem, s.tour, marker, stop)
+    fresh = kernels.make_tour(s.problem, s.tour.order)
+    assert s.tour.sums.cost == fresh.sums.cost
+    assert s.tour.gaps.tolist() == fresh.gaps.tolist()
+
+
+@given(books(most=20) | working_books(most=20))
 def test_the_ceiling_separates_feasible_from_infeasible(plant):
     s = Setting(plant)
     figures = by_the_rules(plant, s.order)
@@ -74,7 +97,7 @@ def test_the_ceiling_separates_feasible_from_infeasible(plant):
     assert not figures["feasible"] or figures["objective"] < s.problem.on_time_ceiling
 
 
-@given(books(most=12))
+@given(books(most=12) | working_books(most=8))
 def test_scans_find_the_best_move_and_making_it_gives_that_cost(plant):
     s = Setting(plant, guide=0.3)
     for length in (0, 1, 2, 3):
@@ -135,14 +158,7 @@ def test_a_tour_begins_with_a_marker():
         kernels.make_tour(problem, [0, 3, 1, 4, 2])
 
 
-@numba.njit
-def quick_change(problem, tour, i, j, k, stop, threshold):
-    if tour.gaps[i - 1].line == tour.gaps[k - 1].line:
-        return change_within(problem, tour, i, j, k, stop, threshold)
-    return change_between(problem, tour, i, j, k, stop, threshold)
-
-
-@given(books(most=11))
+@given(books(most=11) | books(most=11, features=(*FEATURES, "fixed", "own hours", "hourly", "batch")))
 def test_the_quick_floors_turn_down_no_move_below_the_threshold(plant):
     s = Setting(plant, guide=0.3)
     lines, cuts = s.tour.gaps["line"], itertools.combinations_with_replacement(range(1, s.size + 1), 4)
@@ -154,4 +170,12 @@ def test_the_quick_floors_turn_down_no_move_below_the_threshold(plant):
     ]
     for i, j, k, stop in trades[:: len(trades) // 60 + 1]:
         change = s.change(s.order[:i] + s.order[k:stop] + s.order[j:k] + s.order[i:j] + s.order[stop:])
-        assert quick_change(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9) == change
+        assert trade(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9, True) == change
+
+
+def test_order_books_are_compiled_for_in_two_ways_only():
+    plants = [
+        random_book(seed, 1 + seed % 4, 1 + seed % 3, 1 + seed % 2, [name])
+        for seed, name in enumerate((*FEATURES, *WORKING_TIME))
+    ]
+    assert len({numba.typeof(kernels.make_problem(plant)) for plant in plants}) == 2

@@ -1,7 +1,8 @@
 """Order books for the tests, and their schedules worked out in the plainest way."""
 
-import itertools
 import json
+from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from hypothesis import strategies as st
@@ -12,6 +13,25 @@ from spinplan import Line, Order, Plant
 ORDER_CASES = ROOT / "tests" / "order-cases"
 EXPECTED_BOOKS = json.loads((ORDER_CASES / "expected.json").read_text())
 FEATURES = ("due", "firm", "unequal", "pinned", "forbidden", "budget", "horizon", "time cost", "aim time")
+WORKING_TIME = (
+    "shifts",
+    "stops",
+    "whole",
+    "jit",
+    "batch",
+    "release",
+    "waits",
+    "deadline",
+    "reject",
+    "own hours",
+    "lines",
+    "fixed",
+    "final",
+    "hourly",
+    "ties",
+    "whole hours",
+)
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def random_book(seed, n, lines=2, stages=1, features=("due",)):
@@ -47,7 +67,7 @@ def random_book(seed, n, lines=2, stages=1, features=("due",)):
             "L0" if "pinned" in features and random.random() < 0.25 else None,
         )
 
-    return Plant(
+    plant = Plant(
         shipping="to-order",
         stages=[f"S{m}" for m in range(stages)],
         products=products,
@@ -63,9 +83,84 @@ def random_book(seed, n, lines=2, stages=1, features=("due",)):
         time_cost_per_h=random.uniform(0, 30) * ("time cost" in features),
         aim="time" if "aim time" in features else None,
     )
+    return with_working_time(plant, features, random, span) if set(features) & set(WORKING_TIME) else plant
 
 
-def books(least=1, most=7, lines=3, features=FEATURES):
+def with_working_time(plant, features, random, span):
+    """With "whole hours" every time is a whole number, so that much falls just on a pause or a date."""
+    stages, names = len(plant.stages), [line.name for line in plant.lines]
+    is_jit = "jit" in features and not {"aim time", "time cost", "horizon"} & set(features)
+
+    def has(feature, chance=1.0):
+        return feature in features and random.random() < chance
+
+    def hours(low, high, size=None):
+        return np.round(random.uniform(low, high, size), 0 if "whole hours" in features else 3).tolist()
+
+    def shifts():
+        long = [{"days": DAYS[1:5], "from": "00:00", "to": "24:00"}] if "whole" in features else []
+        clocks = [f"{hour:02}:00" for hour in random.integers(0, 25, 4)]
+        days = [[day for day in DAYS if random.random() < 0.7] or ["Sun"] for _ in range(2)]
+        return [*long, *({"days": days[k], "from": clocks[k], "to": clocks[k + 2]} for k in range(2))]
+
+    def stops():
+        return [{"from_h": begin, "to_h": begin + hours(0, 20)} for begin in hours(-5, 2 * span, 2)]
+
+    def order(old):
+        makers = np.array(names)[plant.book.may_run[:, plant.orders.index(old)]]
+        return replace(
+            old,
+            due_h=old.due_h and round(old.due_h * 2 if is_jit else old.due_h, 0 if "whole hours" in features else 9),
+            release_h=hours(-5, span) if has("release", 0.5) else None,
+            deadline_h=hours(0, 3 * span) if has("deadline", 0.5) else None,
+            reject_cost=random.choice([0, 500]) if has("reject", 0.6) and plant.aim != "time" else None,
+            run_h=np.maximum(hours(-3, 18, stages), 0) if has("own hours", 0.5) or has("whole hours") else None,
+            line=[makers[0], names[-1]] if has("lines", 0.5) else old.line,
+        )
+
+    orders, free = [order(old) for old in plant.orders], list(range(len(plant.orders)))
+
+    def line(number, old):
+        may_run = plant.book.may_run[number]
+        fixed = [i for i in free if may_run[i] and old.name in (orders[i].line or names) and has("fixed", 0.3)]
+        free[:] = [i for i in free if i not in fixed]
+        own_hours = old.changeover_time_h
+        return replace(
+            old,
+            available_from_h=round(old.available_from_h) if has("whole hours") else old.available_from_h,
+            changeover_cost=None if has("ties") else old.changeover_cost,
+            changeover_time_h=own_hours.round() if has("whole hours") and own_hours is not None else own_hours,
+            shifts=shifts() if has("shifts", 0.3) else None,
+            stops=stops() if has("stops", 0.5) else None,
+            fixed_orders=[orders[i].name for i in random.permutation(fixed).astype(int)],
+            final_product=random.choice(plant.products) if has("final", 0.7) else None,
+        )
+
+    return plant.replace(
+        orders=orders,
+        lines=[line(number, old) for number, old in enumerate(plant.lines)],
+        raw_price_per_t=random.uniform(400, 800, len(plant.products)),  # so that some orders make a loss
+        holding_per_t_h=plant.holding_per_t_h * (not has("ties")),
+        changeover_cost=np.where(plant.changeover_cost < np.inf, 0, np.inf) if has("ties") else plant.changeover_cost,
+        changeover_time_h=plant.changeover_time_h.round(0 if has("whole hours") else 9),
+        changeover_cost_per_h=20 * has("hourly"),
+        start_date=datetime(2027, 3, int(random.integers(1, 8)), int(random.integers(24))),
+        shifts=shifts() if has("shifts", 0.8) else None,
+        stops=stops() if has("stops", 0.5) else None,
+        timing="just-in-time" if is_jit else "early",
+        interrupt_runs=not has("whole"),
+        stages_overlap=not has("batch"),
+        changeover_waits_for_release=has("waits"),
+        max_cycle_h=plant.max_cycle_h and plant.max_cycle_h * (3 if "shifts" in features else 1.3),
+    )
+
+
+def working_books(least=1, most=7, lines=3, always=()):
+    """Any mix of all features."""
+    return books(least, most, lines, (*FEATURES, *WORKING_TIME), always)
+
+
+def books(least=1, most=7, lines=3, features=FEATURES, always=()):
     return st.builds(
         random_book,
         seed=st.integers(0, 2**32),
@@ -76,7 +171,7 @@ def books(least=1, most=7, lines=3, features=FEATURES):
             lambda seed: [
                 one
                 for one, draw in zip(features, np.random.default_rng(seed).random(len(features)), strict=True)
-                if draw < (0.8 if one == "due" else 0.3)
+                if draw < (0.8 if one == "due" else 0.3) or one in always
             ]
         ),
     )
@@ -84,68 +179,6 @@ def books(least=1, most=7, lines=3, features=FEATURES):
 
 def some_schedule(plant, seed=0):
     """Markers anywhere, so that some lines are empty and some orders on the wrong one."""
-    n, size = len(plant.orders), len(plant.orders) + len(plant.lines)
+    n, size = len(plant.orders), len(plant.book.join([[]] * len(plant.lines)))
+    size = max(size, n + len(plant.lines))
     return [n, *(item for item in np.random.default_rng(seed).permutation(size).tolist() if item != n)]
-
-
-def by_the_rules(plant, schedule):
-    """The figures of a schedule, by the recurrence of the manual."""
-    figures = dict.fromkeys(("spent", "holding", "lateness", "firm", "length", "broken", "ends"), 0.0) | {"runs": {}}
-    for item in schedule:
-        if item >= len(plant.orders):
-            line = plant.lines[item - len(plant.orders)]
-            own = {
-                key: getattr(plant if getattr(line, key) is None else line, key)
-                for key in ("max_rate_t_h", "changeover_cost", "changeover_time_h")
-            }
-            free, before, last_end = [line.available_from_h] * len(plant.stages), line.current_product, 0.0
-            continue
-        order = plant.orders[item]
-        j = plant.products.index(order.product)
-        i, before, rates = j if before is None else plant.products.index(before), order.product, own["max_rate_t_h"][j]
-        is_barred = np.isnan(rates[0]) or order.line not in (None, line.name)
-        figures["broken"] += int(is_barred) + int(own["changeover_cost"][i, j] == np.inf)
-        figures["spent"] += own["changeover_cost"][i, j] if own["changeover_cost"][i, j] < np.inf else 0
-        start = end = -np.inf
-        for m, hours in enumerate(order.quantity_t / (plant.max_rate_t_h[j] if np.isnan(rates[0]) else rates)):
-            start = max(free[m] + own["changeover_time_h"][m, i, j], start, end - hours)
-            free[m] = end = start + hours
-            figures["runs"][order.name, plant.stages[m]] = (line.name, start, end)
-        late = 0 if order.due_h is None else end - order.due_h
-        figures["holding"] += (
-            plant.holding_per_t_h[j] * order.quantity_t * (hours / 2 * (not is_barred) + max(-late, 0))
-        )
-        figures["lateness"] += (order.late_cost_per_h or 0) * max(late, 0)
-        figures["firm"] += max(late, 0) * (order.late_cost_per_h is None or plant.chosen_aim == "time")
-        figures["length"], figures["ends"], last_end = (
-            max(figures["length"], end),
-            figures["ends"] + end - last_end,
-            end,
-        )
-    money = figures["spent"] + figures["holding"] + figures["lateness"] + plant.time_cost_per_h * figures["length"]
-    figures |= {"money": money, "objective": figures["length"] if plant.chosen_aim == "time" else money}
-    figures["over"] = (
-        figures["spent"] - (np.inf if plant.changeover_budget is None else plant.changeover_budget * (1 + 1e-9)),
-        figures["length"] - (np.inf if plant.max_cycle_h is None else plant.max_cycle_h * (1 + 1e-9)),
-    )
-    return figures | {"feasible": not figures["broken"] and max(figures["over"]) <= 0}
-
-
-def kernel_cost(plant, problem, penalty, schedule):
-    """What the kernels minimise."""
-    figures = by_the_rules(plant, schedule)
-    prices = zip((penalty.per_cost, penalty.per_hour), figures["over"], strict=True)
-    cost = figures["objective"] + problem.firm_weight * figures["firm"] + problem.ceiling * figures["broken"]
-    return (
-        cost + penalty.guide * figures["ends"] + sum(penalty.fixed + price * over for price, over in prices if over > 0)
-    )
-
-
-def feasible_schedules(plant):
-    """The figures of each, by enumeration."""
-    n, markers = len(plant.orders), len(plant.lines) - 1
-    for order in itertools.permutations(range(n + markers)):
-        if [item for item in order if item >= n] == list(range(n, n + markers)):
-            figures = by_the_rules(plant, [n, *(item + (item >= n) for item in order)])
-            if figures["feasible"]:
-                yield figures

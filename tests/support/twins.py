@@ -5,7 +5,7 @@ import math
 from collections import Counter
 
 import numpy as np
-from books import by_the_rules
+from rules import by_the_rules
 
 from spinplan.plant.facts import allowance
 from spinplan.plant.profit import breakdown, violations

@@ -1,0 +1,72 @@
+"""The time of a search here, over its time in an earlier commit: `python against_release.py COMMIT [WORDS]`.
+
+Both run in processes of their own, in turns, and each is given the least of its rounds. Only the cases whose names hold
+all the WORDS are run. Run it with nothing else running.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+ROUNDS = 7
+PLANTS = {
+    "book, 50 orders": {"kind": "orders", "products": 50},
+    "book, 60 orders, 1 line": {"kind": "orders", "products": 60, "lines": 1},
+    "book, 300 orders, 5 lines": {"kind": "orders", "products": 300, "lines": 5},
+    "book, 1,000 orders, 5 lines": {"kind": "orders", "products": 1000, "lines": 5},
+    "book, 100 orders, 3 stages": {"kind": "orders", "products": 100, "stages": 3, "lines": 3},
+    "cycle, period-end": {"kind": "families", "products": 100},
+    "cycle, continuous, 3 stages": {"kind": "families", "products": 100, "stages": 3, "shipping": "continuous"},
+}
+SEARCHES = {"its-vds": 2_000_000, "ts": 4_000_000, "ts-vds": 4_000_000, "examples/annealing.py": 500_000}
+WORKER = """
+import json, sys, spinplan
+from spinplan.experiments import generate
+for line in sys.stdin:
+    plant, search, evaluations = json.loads(line)
+    result = spinplan.solve(generate(**plant), search, max_evaluations=evaluations)
+    print(result.seconds / result.evaluations, flush=True)
+"""
+
+
+def unpack(commit, folder):
+    """Laid out as the installed package is."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive, check=True)
+    for layer in ("plant", "kernels", "search", "experiments"):
+        shutil.move(folder / layer, folder / "spinplan")
+
+
+def worker(folder, **environment):
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": os.environ | environment}
+    return subprocess.Popen([sys.executable, "-P", "-c", WORKER], cwd=folder, **options)
+
+
+def nanoseconds(process, case):
+    print(json.dumps(case), file=process.stdin, flush=True)
+    return 1e9 * float(process.stdout.readline())
+
+
+def main(commit, *words):
+    with tempfile.TemporaryDirectory() as folder:
+        unpack(commit, Path(folder))
+        with worker(folder, PYTHONPATH=folder) as old, worker(ROOT) as new:
+            print(f"Nanoseconds for an evaluation: at {commit}, here, and their ratio")
+            for name, plant in PLANTS.items():
+                for search, evaluations in SEARCHES.items():
+                    if all(word in f"{name} {search}" for word in words):
+                        rounds = [
+                            [nanoseconds(one, (plant, search, evaluations)) for one in (old, new)]
+                            for _ in range(ROUNDS)
+                        ]
+                        then, now = map(min, zip(*rounds, strict=True))
+                        print(f"  {name:<30}{search:<24}{then:7.1f}{now:7.1f}{now / then:6.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
