@@ -1,5 +1,7 @@
 """The manual's examples run, and imports point down."""
 
+import ast
+import graphlib
 import importlib
 import json
 import os
@@ -113,29 +115,100 @@ for shipping, stages, limits in [("period-end", 1, ()), ("continuous", 1, ()), (
 """
 
 
-def test_adding_a_move_and_a_cost_term(tmp_path):
-    def run(*arguments, **environment):
-        environment |= {"PYTHONPATH": str(ROOT / "tests/support"), "NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_OPT": "0"}
+CHECK_THE_NEW_FIELD = """
+import dataclasses, spinplan
+from books import random_book
+for number, features in enumerate([["due", "firm"], ["due", "jit"], ["due", "shifts", "deadline", "reject"]]):
+    book = random_book(number, 5, 2, 2, features)
+    waiting = book.replace(orders=[dataclasses.replace(order, wait_h=7 * k) for k, order in enumerate(book.orders)])
+    def sooner(order, hours):
+        dates = {key: date - hours for key in ("due_h", "deadline_h") if (date := getattr(order, key)) is not None}
+        return dataclasses.replace(order, **dates)
+    best = spinplan.solve(book.replace(orders=[sooner(order, 7 * k) for k, order in enumerate(book.orders)]))
+    assert best.profit != spinplan.solve(book).profit
+    for algorithm in ("exact", "its-vds", "ts"):
+        result = spinplan.solve(waiting, algorithm, max_iterations=60)
+        assert abs(result.profit - best.profit) + abs(result.firm_late_h - best.firm_late_h) < 1e-6, (number, algorithm)
+        assert result.bound >= best.profit - 1e-6
+    for name in ("book.json", f"tables-{number}"):
+        spinplan.write(waiting, name)
+        assert spinplan.read(name) == waiting
+"""
+BUILT_IN_MOVE = """
+from spinplan.kernels.compiling.decorators import helper
+from spinplan.search.tabu.neighbourhoods.insert import weigh_places
+
+
+@helper
+def scan(problem, tour, memory, tracker, position):
+    if position + 1 < problem.size and not memory.moved[tour.order[position + 1]]:
+        weigh_places(problem, tour, memory, tracker, position, 2)
+"""
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """Applies one of the manual's diffs to a copy of the package. Gives a call that runs Python there, uncompiled."""
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(ROOT / "tests/support"), "NUMBA_DISABLE_JIT": "1"}
         done = subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    package = tmp_path / "spinplan"
-    for folder in ("spinplan", *LAYERS):
-        shutil.copytree(ROOT / folder, package / folder.replace("spinplan", ""))
-    (package / "search/tabu/neighbourhoods/pair.py").write_text(blocks(EXTENDING, "python")[2])
-    for edit in blocks(EXTENDING, "diff")[0].split("--- ")[1:]:
-        name, old, new = edit.splitlines()
-        text = (package / name).read_text()
-        assert text.count(f"\n{old[1:]}\n") == 1
-        (package / name).write_text(text.replace(f"\n{old[1:]}\n", f"\n{old[1:]}\n{new[1:]}\n"))
-    command = shlex.split(blocks(EXTENDING, "sh")[1])
-    assert "Energy" in run("-m", *command)
-    alone = json.loads(run("-m", *command[:-1], "neighbourhoods=pair", "--json", NUMBA_DISABLE_JIT="1"))
+    def edited(diff):
+        for folder in ("spinplan", *LAYERS):
+            shutil.copytree(ROOT / folder, tmp_path / "spinplan" / folder.replace("spinplan", ""))
+        for edit in diff.split("--- ")[1:]:
+            name, hunks = edit.split("\n", 1)
+            text = (path := tmp_path / "spinplan" / name).read_text()
+            for hunk in hunks.split("@@\n"):
+                old, new = (
+                    "".join(f"\n{line[1:]}" for line in hunk.splitlines() if line[0] != sign) + "\n" for sign in "+-"
+                )
+                assert text.count(old) == 1
+                text = text.replace(old, new)
+            path.write_text(text)
+        return run
+
+    return edited
+
+
+def test_adding_a_cost_term_and_a_built_in_move(clone, tmp_path):
+    run = clone(blocks(EXTENDING, "diff")[0])
+    (tmp_path / "spinplan/search/tabu/neighbourhoods/pair.py").write_text(BUILT_IN_MOVE)
+    command = "-m", "spinplan", "solve", "polyamide", "--algorithm", "ts-vds", "--set", "neighbourhoods=pair"
+    assert "Energy" in run(*command)
+    alone = json.loads(run(*command, "--json"))
     assert alone["profit"] + alone["energy_cost"] > 38_081_293  # the greedy order's
-    run("-c", CHECK_THE_NEW_TERM, NUMBA_DISABLE_JIT="1")
+    run("-c", CHECK_THE_NEW_TERM)
+
+
+def test_adding_a_field_of_an_order(clone):
+    diff = blocks(EXTENDING, "diff")[1]
+    assert diff.count("--- ") <= 6
+    run = clone(diff)
+    run("-c", CHECK_THE_NEW_FIELD)
+    assert "Wait (h)" in run("-m", "spinplan", "check", "book.json")
+
+
+def test_adding_moves(cli, tmp_path):
+    (tmp_path / "moves.py").write_text(blocks(EXTENDING, "python")[2])
+    command = shlex.split(blocks(EXTENDING, "sh")[1])[1:]
+    assert cli(*command)[0] == 0
+    for moves in ("pair", "flip"):
+        answer = json.loads(cli(*command[:-1], f"neighbourhoods={moves}", "--start", "random", "--json")[1])
+        start = spinplan.solve("polyamide", "ts", start="random", max_iterations=0)
+        assert (answer["algorithm"], answer["profit"] > start.profit) == ("ts-mine", True)
+    paper = spinplan.solve("polyamide", "ts-vds", start="random")
+    same = spinplan.solve("polyamide", "moves.py", start="random", neighbourhoods=["insert", "swap", "block"])
+    assert (same.sequence, same.evaluations) == (paper.sequence, paper.evaluations)
+    assert "pair,flip" in cli("searches", "moves.py")[1]
+    assert (
+        "unknown neighbourhood 'pair'" in cli("solve", "polyamide", "--algorithm", "ts", "--neighbourhoods", "pair")[2]
+    )
 
 
 def test_the_example_search_uses_public_names_only():
@@ -171,3 +244,18 @@ def test_imports_point_down(layer):
     imported = set(re.findall(r"^\s*(?:from|import) spinplan\.?(\w*)", text, re.MULTILINE))
     assert imported <= set(LAYERS[: LAYERS.index(layer) + 1])
     assert layer != "plant" or "numba" not in text
+
+
+def test_no_imports_run_in_a_circle():
+    """Not even those for types, or within a function."""
+    paths = {}
+    for path in (path for folder in ("spinplan", *LAYERS) for path in (ROOT / folder).rglob("*.py")):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        paths[name if name.startswith("spinplan") else f"spinplan.{name}"] = path
+    imports = {name: set() for name in paths}
+    for name, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                module = f"{node.module}.{alias.name}"
+                imports[name].add(module if module in paths else node.module)
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(paths)

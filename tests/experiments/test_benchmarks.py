@@ -23,6 +23,9 @@ TARDINESS = (
     "Setup Times:\n-1\t0\t2\n-1\t1\t1\n0\t1\t4\n1\t0\t7\nEnd Problem Specification\n"
 )
 MAKESPAN = "3 2 1\n2\n0 4 1 9\n0 5 1 9\n0 20 1 6\nSSD\nM0\n0 1 1\n3 0 1\n1 1 0\nM1\n0 2 2\n2 0 2\n2 2 0\n"
+TIME_WINDOWS = "3\n0 5 1.5\n5 0 2\n1 9 0\n0 100\n0 6\n20 30\n# a comment\n"
+ACCEPTANCE = "0,0,3,0\n0,4,2,0\n0,5,6,9\n0,6,9,9\n0,10,8,0\n0,10,2,0\n0,1,2,0\n0,0,3,0\n0,1,0,0\n0,0,0,0\n"
+FLOW = "3  2\n2\n\t0\t2\t1\t3\n\t0\t4\t1\t1\n\t0\t1\t1\t5\nDuedate\n5\n5\n6\n"
 
 
 def read(tmp_path, name, text):
@@ -72,6 +75,9 @@ def test_weight_types(tmp_path, kind, points, distance):
         ("t.tsp", SQUARE.replace("EUC_2D", "XRAY1"), "'XRAY1' is not read"),
         ("t.tsp", SQUARE.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "FIXED_EDGES_SECTION: an edge"),
         ("t.tsp", SQUARE.replace("4 3 4", "2 3 4"), "each of the nodes 1 to 4 once"),
+        ("n2w5.txt", TIME_WINDOWS.replace("20 30", "20"), "the matrix and the time windows: must be 16 numbers"),
+        ("orders.txt", ACCEPTANCE[:-10], "the rows: must be 40 numbers"),
+        ("Ta0_2.txt", FLOW[:-2], "Duedate: must be 3 numbers"),
         ("t.instance", TARDINESS.replace("1\t0\t7\n", ""), "Setup Times: must be 12 numbers"),
         ("wt.txt", "2\n3 5\n2 1\n4 6\n", "must give the number of lines"),
         ("t.txt", MAKESPAN[:-12], "M1: must be 9 numbers"),
@@ -140,3 +146,23 @@ def test_our_own_set_needs_no_folder(cli, tmp_path):
     assert cli("benchmarks", "--most", 1, "--seeds", 1, "--workers", 0, "--time-limit", 30)[0] == 0
     (row,) = rows_of(tmp_path / "results/benchmarks/limits/runs.csv")
     assert float(row["profit"]) == pytest.approx(37_666_417.25, abs=0.01)
+
+
+@pytest.mark.xdist_group("books")
+def test_the_sets_with_working_time(cli, tmp_path, monkeypatch, no_figures):
+    """The tour 0 2 1 would be late, and after the first order of acceptance the second would miss its deadline."""
+    files = {
+        "time-windows": ("n2w5.txt", TIME_WINDOWS, 8),
+        "acceptance": ("o.txt", ACCEPTANCE, -10),
+        "flow-tardiness": ("Ta0_2.txt", FLOW, 2),
+    }
+    (tmp_path / "data").mkdir()
+    for name, text, cost in files.values():
+        assert spinplan.solve(read(tmp_path / "data", name, text)).profit == -cost
+    known = [
+        Known(kind, name.removesuffix(".txt"), cost, True, "enumeration") for kind, (name, _, cost) in files.items()
+    ]
+    monkeypatch.setattr("spinplan.experiments.benchmarks.catalogue.known_costs", lambda: known)
+    assert cli("benchmarks", "data", "--seeds", 1, "--workers", 0, "--out", "out")[0] == 0
+    for kind in files:
+        assert "reaches the target in 100% of its runs" in (tmp_path / "out" / kind / "README.md").read_text()

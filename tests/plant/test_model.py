@@ -11,9 +11,9 @@ from scipy.optimize import linprog
 
 import spinplan
 from spinplan.plant.cycle import load_range, stage_loads
+from spinplan.plant.cycle_timetable import cycle_changeovers, cycle_runs, cycle_stock
 from spinplan.plant.files.any_form import BUNDLED
 from spinplan.plant.profit import breakdown, violations
-from spinplan.plant.timetable import changeovers, stock_over_time, timetable
 
 ORDERS = [(name, kind) for name, orders in EXPECTED.items() for kind, figures in orders.items() if figures]
 
@@ -37,7 +37,7 @@ def test_bundled_plants_are_the_cases(name):
 @given(plants(most=12))
 def test_timetables_satisfy_equations_6_to_8(plant):
     order, shape = np.array(some_order(plant)), (len(plant.stages), len(plant.products))
-    runs, cycle = timetable(plant, order), breakdown(plant, order).cycle_time_h
+    runs, cycle = cycle_runs(plant, order), breakdown(plant, order).cycle_time_h
     start, end, rate = (
         np.reshape([getattr(run, key) for run in runs], shape) for key in ("start_h", "end_h", "rate_t_h")
     )
@@ -70,10 +70,12 @@ def test_spare_time_is_spent_as_a_linear_program_would(seed):
 def test_the_stock_curve_and_the_changeovers_add_up_to_the_costs(plant):
     plant = plant.replace(holding_per_t_h=np.full(len(plant.products), 0.5))
     order = np.array(some_order(plant))
-    hours, tonnes = stock_over_time(plant, order)
+    hours, tonnes = cycle_stock(plant, order)
     figures = breakdown(plant, order)
     assert 0.5 * np.trapezoid(tonnes, hours) == pytest.approx(figures.costs["holding_cost"], abs=1e-6)
-    assert sum(switch.cost for switch in changeovers(plant, order)) == pytest.approx(figures.costs["changeover_cost"])
+    assert sum(switch.cost for switch in cycle_changeovers(plant, order)) == pytest.approx(
+        figures.costs["changeover_cost"]
+    )
 
 
 def test_the_manuals_range_of_changeover_costs():

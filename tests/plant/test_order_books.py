@@ -8,13 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from books import ORDER_CASES, books, by_the_rules, random_book, some_schedule
+from books import ORDER_CASES, books, random_book, some_schedule, working_books
 from hypothesis import Phase, given, settings
 from plants import ROOT
+from rules import by_the_rules
 
 import spinplan
 from spinplan import InputError
-from spinplan.plant.timetable import changeovers, stock_over_time, timetable
+from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
+from spinplan.plant.timetable import Changeover
 
 TABLES = {
     "orders": "Order,Product,Quantity (t),Due (h),Late cost (per h),Line\n1,A,10,2027-01-05,,\n2,B,20,30,5,L2\n",
@@ -36,28 +38,29 @@ def folder_of(tmp_path, *edits):
     return tmp_path / "book"
 
 
-@given(books(most=12))
+@given(books(most=12) | working_books(most=12))
 def test_the_timetable_obeys_the_recurrence(plant):
     schedule = np.array(some_schedule(plant))
-    expected, runs = by_the_rules(plant, schedule.tolist()), timetable(plant, schedule)
+    expected, runs = by_the_rules(plant, schedule.tolist()), book_runs(plant, schedule)
     assert len(runs) == len(expected["runs"])
     for run in runs:
         line, *times = expected["runs"][run.order, run.stage]
         assert (run.line, [run.start_h, run.end_h]) == (line, pytest.approx(times))
-    for switch in changeovers(plant, schedule):
+    for switch in (entry for entry in book_entries(plant, schedule) if isinstance(entry, Changeover) and entry.order):
         assert switch.origin != switch.target
-        assert switch.end_h <= expected["runs"][switch.order, switch.stage][1] + 1e-9
+        _, start_h, end_h = expected["runs"][switch.order, switch.stage]
+        assert switch.end_h <= start_h + 1e-9 or start_h == end_h  # a run of no time may stand before a pause
 
 
 def test_the_area_under_the_stock_is_the_holding_cost():
     plant = random_book(2, 9, 2, 2)
     result = spinplan.solve(plant.replace(holding_per_t_h=np.ones(len(plant.products))), "greedy")
-    hours, tonnes = stock_over_time(plant, result.order)
+    hours, tonnes = book_stock(plant, result.order)
     assert np.trapezoid(tonnes, hours) == pytest.approx(result.holding_cost)
 
 
-@settings(max_examples=25, phases=[Phase.generate])
-@given(books())
+@settings(max_examples=40, phases=[Phase.generate])
+@given(books() | working_books())
 def test_every_form_gives_the_book_back(plant):
     for own in (plant, plant.replace(start_date=datetime(2027, 1, 4, 6), quantity_unit="kg")):
         with tempfile.TemporaryDirectory() as folder:
@@ -175,4 +178,5 @@ def test_the_outputs_name_lines_orders_and_lateness(cli, tmp_path):
 
 def test_the_template_of_orders_is_the_bundled_book(cli):
     assert cli("template", "t.xlsx", "--orders")[0] == cli("check", "t.xlsx", "--strict")[0] == 0
-    assert spinplan.solve("t.xlsx").profit == pytest.approx(spinplan.solve("polyamide-two-lines").profit)
+    bundled = spinplan.read("polyamide-two-lines", timing="just-in-time")
+    assert spinplan.solve("t.xlsx").profit == pytest.approx(spinplan.solve(bundled).profit)

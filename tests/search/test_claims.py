@@ -83,7 +83,7 @@ def test_a_cost_that_the_kernels_do_not_know_fails_loudly(cli, monkeypatch, plan
 
 def test_a_limit_that_the_kernels_do_not_know_is_no_proof_of_infeasibility(monkeypatch):
     for module in ("run", "claims"):
-        monkeypatch.setattr(f"spinplan.search.{module}.violations", lambda plant, figures: ("steam: too much",))
+        monkeypatch.setattr(f"spinplan.search.solving.{module}.violations", lambda plant, figures: ("steam: too much",))
     with pytest.raises(CostMismatch, match="steam"):
         spinplan.solve("polyamide")
 

@@ -4,12 +4,17 @@ import json
 
 import numpy as np
 import pytest
-from books import EXPECTED_BOOKS, ORDER_CASES, books, by_the_rules, feasible_schedules, random_book
-from hypothesis import given, settings
+from books import EXPECTED_BOOKS, ORDER_CASES, books, random_book, working_books
+from hypothesis import assume, given, settings
 from plants import ROOT
+from rules import by_the_rules, feasible_schedules
 
 import spinplan
-from spinplan.search.bounds.order_book import book_floors
+from spinplan.search.bounds.effort import Effort
+from spinplan.search.bounds.order_book import book_floors, least_changeover_hours
+from spinplan.search.bounds.paths.order_book import raise_by_paths
+from spinplan.search.choosing.options import settings_of
+from spinplan.search.running.context import Context
 
 ANNEALING = f"{ROOT}/examples/annealing.py"
 
@@ -34,19 +39,21 @@ def test_every_expected_figure(cli, name):
         assert answer[key] == pytest.approx(best[key], abs=0.01)
 
 
-@given(books(most=5) | books(least=6, most=6, lines=1))
+@settings(max_examples=2 * settings().max_examples)
+@given(books(most=5) | books(least=6, most=6, lines=1) | working_books(most=4) | working_books(5, 5, lines=2))
 def test_exact_and_the_bounds_agree_with_enumeration(plant):
     schedules, result = list(feasible_schedules(plant)), spinplan.solve(plant, "exact")
     assert result.status == ("optimal" if schedules else "infeasible")
     if schedules:
-        assert min((round(one["firm"], 7), one["objective"]) for one in schedules) == rank(result)
+        best = min((round(one["firm"], 7), round(one["objective"], 7), one["hours"]) for one in schedules)
+        assert (best[:2], best[2]) == (rank(result), pytest.approx(result.changeover_time_h))
+        assert least_changeover_hours(plant) <= min(one["hours"] for one in schedules) + 1e-7
         floors = book_floors(plant)
         for floor, key in zip(floors, ("length", "spent", "money", "objective"), strict=True):
             assert floor <= min(one[key] for one in schedules) + 1e-7
 
 
-@settings(max_examples=40)
-@given(books(most=8))
+@given(books(most=8) | working_books(most=8))
 def test_every_search_tells_the_truth_and_its_vds_finds_the_optimum(plant):
     optimum = spinplan.solve(plant, "exact")
     for algorithm in ("greedy", "ts", "ts-vds", "ts-ff", ANNEALING, "its-vds"):
@@ -60,6 +67,18 @@ def test_every_search_tells_the_truth_and_its_vds_finds_the_optimum(plant):
             assert result.status != "optimal" or (figures["firm"], figures["objective"]) == rank(optimum)
             assert result.bound >= optimum.profit - 1e-6
     assert ((result.firm_late_h, result.objective) if result.feasible else None) == rank(optimum)
+    assert result.changeover_time_h == pytest.approx(optimum.changeover_time_h)
+
+
+@given(working_books(least=4, most=8) | working_books(least=4, most=8, lines=2, always=["whole hours"]))
+def test_the_bound_of_the_paths_is_below_the_optimum(plant):
+    optimum = spinplan.solve(plant, "exact")
+    assume(optimum.feasible and optimum.aim == "profit" and not optimum.firm_late_h)
+    context = Context(plant, settings_of())
+    context.offer(optimum.order)
+    context.cost *= 1.5  # or the ascent would stop at the optimum
+    raise_by_paths(context, Effort(context, 1e6))
+    assert context.least_cost <= optimum.cost * (1 + 1e-9) + 1e-9
 
 
 def test_exact_proves_ten_orders_on_three_lines_and_bounds_more():

@@ -50,7 +50,7 @@ def walk(monkeypatch):
                 loop(problem, tour, tracker, memory)
 
         with monkeypatch.context() as patch:
-            patch.setattr(declaration, "tabu_search", step_by_step)
+            patch.setattr(declaration, "BUILT_IN", declaration.BUILT_IN._replace(chain_loop=step_by_step))
             spinplan.solve(plant, algorithm, **settings)
         return orders
 

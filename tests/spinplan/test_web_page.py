@@ -80,3 +80,17 @@ def test_names_stay_text(show):
     for place in ("#headline", "#timetable", "#product", "#warnings", "#chart .ytick", "#chart .hoverlayer"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     assert (page.evaluate("window.ran"), page.locator("img, b").count()) == (None, 0)
+
+
+def test_a_run_that_pauses_is_drawn_in_pieces_and_rejected_orders_are_listed(show):
+    book = generate("orders", 2, lines=1, calendar="two-shifts")
+    orders = [
+        spinplan.Order("long", "P1", 1, run_h=[40], release_h=12),
+        spinplan.Order(MARKUP, "P1", 1, -1, reject_cost=0),
+    ]
+    page = show(book.replace(orders=orders, lines=[spinplan.Line("line")]))
+    expect(runs_drawn(page)).to_have_count(3)
+    expect(page.locator("#chart .bartext")).to_have_text(["long"])
+    expect(page.locator("#timetable tr.pause")).to_have_count(3)
+    expect(page.locator("#timetable tr.waiting")).to_contain_text("for its release")
+    expect(page.locator("#rejected")).to_contain_text(MARKUP)
