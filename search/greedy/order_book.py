@@ -15,6 +15,7 @@ from spinplan.search.running.context import Context
 
 @by_reference
 class _Dispatching(NamedTuple):
+    rejects: bool
     urgency: float
     hours_per_cost: float
     # By order:
@@ -36,8 +37,17 @@ def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> 
 
     Otherwise a line takes the order for which the hours that it would waste, plus `urgency` times the
     hours until the due date, are least. With `thrift`, orders whose lateness is dear for their length come sooner.
-    An order is rejected if that costs less than making it in its turn.
+
+    Where orders may be rejected, it is the better of two schedules: one makes them all, and the other rejects each that
+    would cost more in its turn.
     """
+    schedule = _dispatched(context, urgency, thrift, rejects=False)
+    if context.book.rejects == NOTHING:
+        return schedule
+    return min(schedule, _dispatched(context, urgency, thrift, rejects=True), key=context.cost_of)
+
+
+def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) -> Products:
     problem, book = context.book, context.plant.book
     n, lines = problem.movable, len(book.lines)
     due = np.fmin(book.due_h, book.deadline_h)
@@ -49,6 +59,7 @@ def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> 
     dearness = np.log(np.maximum(problem.tardy[:n], least_tardy) / (quickest + 1e-9))
     waiting = np.flatnonzero(~book.is_fixed)
     state = _Dispatching(
+        rejects=rejects,
         urgency=float(urgency),
         hours_per_cost=float((mean_setup or quickest.mean() / 10) / allowed.mean()) if allowed.any() else 0.0,
         due=np.minimum(due, after_all),
@@ -136,7 +147,7 @@ def _make_or_reject(problem: BookProblem, state: _Dispatching, line: int, order:
     for m in span(0, problem.stages):
         state.trial_clock[m] = state.clocks[line, m]
     done = done_at(problem, line, order, advance(problem, state.trial_clock, line, state.last[line], order))
-    if problem.rejects != NOTHING:
+    if state.rejects:
         arc = problem.arc[problem.lines[line].costs, state.last[line], problem.product[order]]
         cost = arc + problem.fixed[line, order] + dated_cost(problem, order, done)
         if problem.fixed[problem.rejects, order] < min(cost, problem.ceiling):

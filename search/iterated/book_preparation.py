@@ -55,6 +55,7 @@ def prepare_trading(context: Context, most_guide: float = 0.0, most_worsening: f
         aimed_at=aimed_at,
         free=np.arange(n) if book.is_fixed.all() else np.flatnonzero(~book.is_fixed),
         fixed_follower=fixed_follower,
+        fixed_count=np.array([*map(len, book.fixed), 0]),
         kept_order=start,
         trades=np.zeros((MOST_TRADES, 4), np.uint32),
     )

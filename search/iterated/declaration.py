@@ -36,7 +36,8 @@ def _default_stop(problem: AnyProblem) -> Stop:
     if problem.shifts_rigidly and not problem.just_in_time:
         return Stop(max_stall=stall, max_evaluations=_EVALUATIONS)
     # Here a move is timed order by order, so it takes the longer, the longer a line is.
-    timed_by_a_move = problem.stages * problem.size // len(problem.lines)
+    passes = 2 if problem.just_in_time else 1
+    timed_by_a_move = passes * problem.size // len(problem.lines)
     return Stop(max_stall=stall, max_evaluations=min(_EVALUATIONS, _TIMED_ORDERS // timed_by_a_move))
 
 

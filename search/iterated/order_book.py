@@ -100,26 +100,33 @@ def _kick(problem: BookProblem, tour: BookTour, candidates: Candidates, tracker:
     place = signed(tour.position[candidates.free[below(tracker, len(candidates.free))]])
     line = signed(tour.gaps[place].line)
     other = below(tracker, len(tour.spans))
-    own = tour.spans[line]
-    count = own.stop - own.first - 1
+    first, line_stop = _free_part(tour, candidates, line)
+    count = line_stop - first
     if other != line and (count < 2 or uniform(tracker) < 0.8):
-        there = tour.spans[other]
-        stop = min(place + 1 + below(tracker, 3), own.stop)
+        first_there, stop_there = _free_part(tour, candidates, other)
+        stop = min(place + 1 + below(tracker, 3), line_stop)
         offset = int((uniform(tracker) - 0.5) * 2 * count ** uniform(tracker))
-        gap = min(max(gap_at(tour, other, tour.gaps[place].free) + offset, there.first + 1), there.stop)
-        until = min(gap + below(tracker, 4), there.stop)
+        gap = min(max(gap_at(tour, other, tour.gaps[place].free) + offset, first_there), stop_there)
+        until = min(gap + below(tracker, 4), stop_there)
         if _may_run(problem, tour, place, stop, other) and _may_run(problem, tour, gap, until, line):
             return (place, stop, gap, until) if place < gap else (gap, until, place, stop)
     if count < 2:
         return NOTHING, NOTHING, NOTHING, NOTHING
     window = min(1 + int(4 * (count / 4) ** uniform(tracker)), count)
-    i = min(max(place - window // 2, own.first + 1), own.stop - window)
+    i = min(max(place - window // 2, first), line_stop - window)
     j = i + 1 + below(tracker, window - 1)
     k = i + 1 + below(tracker, window - 1)
     if uniform(tracker) < 0.6:  # two short stretches
         j = i + 1 + below(tracker, min(3, window // 2))
         k = i + window - 1 - below(tracker, min(3, window // 2))
     return i, min(j, k), max(j, k), i + window
+
+
+@inline
+def _free_part(tour: BookTour, candidates: Candidates, line: int) -> tuple[int, int]:
+    """The positions of a line after its fixed orders."""
+    own = tour.spans[line]
+    return min(own.first + 1 + candidates.fixed_count[line], own.stop), own.stop
 
 
 @inline

@@ -33,6 +33,7 @@ class Candidates(NamedTuple):
     aimed_at: Floats  # (n,) the hour at which each order had best be done
     free: Integers  # the orders that are not fixed
     fixed_follower: Integers  # (n + L,) the order that must come next
+    fixed_count: Integers  # (L,)
     kept_order: Products
     trades: Products  # (MOST_TRADES, 4) Cuts
 

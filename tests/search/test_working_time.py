@@ -89,6 +89,17 @@ def test_fixed_orders_stay_in_front(algorithm, fixed):
     assert "fixed_orders: line 'line 1' must open with 'O1', 'O3'" in moved.violations[0]
 
 
+def test_a_few_orders_behind_many_fixed_ones_are_still_kicked():
+    plant = random_book(458719172, 7, 1, 1, ["aim time", "deadline", "fixed"])
+    assert spinplan.solve(plant, "its-vds").objective == pytest.approx(spinplan.solve(plant, "exact").objective)
+
+
+def test_being_free_to_reject_makes_no_start_worse():
+    plant = generate("orders", 60).replace(price_per_t=np.zeros(20), raw_price_per_t=np.zeros(20))
+    optional = plant.replace(orders=[replace(order, reject_cost=15_000) for order in plant.orders])
+    assert spinplan.solve(optional, "greedy").profit >= spinplan.solve(plant, "greedy").profit
+
+
 def test_exact_proves_eight_orders_on_three_lines_with_everything():
     features = ["due", "firm", "unequal", "shifts", "stops", "whole", "jit", "release", "deadline", "reject", "final"]
     plant = random_book(5, 8, 3, 2, features)
