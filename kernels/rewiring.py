@@ -14,7 +14,12 @@ Rewiring = tuple[Four, Four, Four]
 @inline
 def exchange_rewiring(tour: AnyTour, i: int, j: int, k: int) -> Rewiring:
     one, two, three = tour.gaps[i], tour.gaps[j], tour.gaps[k]
-    a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
+    a = one.before
+    b = one.after
+    c = two.before
+    d = two.after
+    e = three.before
+    f = three.after
     if k - i == len(tour.order):  # a rotation keeps every changeover
         return (a, a, a, a), (b, b, b, b), (b, b, b, b)
     return (a, c, e, a), (b, d, f, b), (d, f, b, b)
@@ -24,8 +29,12 @@ def exchange_rewiring(tour: AnyTour, i: int, j: int, k: int) -> Rewiring:
 def swap_rewiring(tour: AnyTour, i: int, j: int) -> Rewiring:
     """For i + 1 < j."""
     gaps = tour.gaps
-    a, x, b = gaps[i].before, gaps[i].after, gaps[i + 1].after
-    c, y, d = gaps[j].before, gaps[j].after, gaps[j + 1].after
+    a = gaps[i].before
+    x = gaps[i].after
+    b = gaps[i + 1].after
+    c = gaps[j].before
+    y = gaps[j].after
+    d = gaps[j + 1].after
     if j - i == len(tour.order) - 1:  # first and last are neighbours across the closing changeover
         return (y, x, c, c), (x, b, y, y), (b, y, x, y)
     return (a, x, c, y), (x, b, y, d), (y, d, x, b)

@@ -27,7 +27,9 @@ def best_block(problem: AnyProblem, tour: AnyTour, length: int) -> tuple[float, 
         if block_deltas(problem, tour, start, length, best, best):
             for z in range(problem.size + 1):
                 if tour.deltas[z] < best:
-                    best, best_start, best_to = tour.deltas[z], start, place_after(tour, z, start, length)
+                    best = tour.deltas[z]
+                    best_start = start
+                    best_to = place_after(tour, z, start, length)
     return best, best_start, best_to
 
 
@@ -40,5 +42,7 @@ def best_swap(problem: AnyProblem, tour: AnyTour) -> tuple[float, int, int]:
         if swap_deltas(problem, tour, i, lowest, best, best):
             for y in range(lowest, problem.size):
                 if tour.deltas[y] < best:
-                    best, best_i, best_j = tour.deltas[y], i, signed(tour.position[y])
+                    best = tour.deltas[y]
+                    best_i = i
+                    best_j = signed(tour.position[y])
     return best, best_i, best_j

@@ -48,7 +48,8 @@ def changeover_array(
 ) -> Floats:
     """Costs, of which an infinite one is forbidden; or with `stages`, times. The diagonal is ignored."""
     axes = [*([("stage", stages)] if stages else []), ("from product", products), ("to product", products)]
-    array, diagonal = checks.array(field, values, axes), np.arange(len(products))
+    array = checks.array(field, values, axes)
+    diagonal = np.arange(len(products))
     array[..., diagonal, diagonal] = 0.0
     checks.check_range(field, array if stages else np.where(array == np.inf, 0.0, array), axes)
     return read_only(array)

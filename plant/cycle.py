@@ -26,11 +26,9 @@ def stage_loads(plant: Plant, order: Permutation) -> Floats:
 
 def load_range(plant: Plant) -> tuple[Floats, Floats]:
     """(M,) loads if every product were left by its quickest changeover, and by its slowest."""
-    runs, hours, others = (
-        plant.run_time_h.sum(axis=0),
-        plant.changeover_time_h,
-        ~np.eye(len(plant.products), dtype=bool),
-    )
+    runs = plant.run_time_h.sum(axis=0)
+    hours = plant.changeover_time_h
+    others = ~np.eye(len(plant.products), dtype=bool)
     slowest = hours.max(axis=2)
     quickest = np.minimum(hours.min(axis=2, where=others, initial=np.inf), slowest)
     return runs + quickest.sum(axis=1), runs + slowest.sum(axis=1)
@@ -52,7 +50,9 @@ def last_stage_hours(plant: Plant, loads: Floats) -> Floats:
 
 
 def cycle_facts(plant: Plant, order: Permutation) -> Facts:
-    loads, gaps, cycles = stage_loads(plant, order), changeover_hours(plant, order), plant.cycle_count
+    loads = stage_loads(plant, order)
+    gaps = changeover_hours(plant, order)
+    cycles = plant.cycle_count
     hours = last_stage_hours(plant, loads)
     if plant.shipping == "continuous":
         held_h = (loads.max() - hours[order]) / 2

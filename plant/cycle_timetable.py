@@ -37,7 +37,8 @@ def cycle_changeovers(plant: Plant, order: Permutation) -> tuple[Changeover, ...
     """The changeover after each run of `cycle_runs`, the closing one too; none for a lone product."""
     if len(order) == 1:
         return ()
-    after, hours = successors(order), changeover_hours(plant, order)
+    after = successors(order)
+    hours = changeover_hours(plant, order)
     costs = np.zeros_like(hours)
     costs[0] = plant.whole_changeover_cost[order, after]
     targets = [plant.products[i] for i in after] * len(plant.stages)
@@ -60,7 +61,8 @@ def cycle_stock(plant: Plant, order: Permutation) -> tuple[Floats, Floats]:
     With period-end shipping all leaves when the last run ends. With continuous shipping this is
     one cycle of many: each product's stock runs out just as its next run starts.
     """
-    runs, demand = cycle_runs(plant, order)[-len(order) :], plant.batch_t[order]
+    runs = cycle_runs(plant, order)[-len(order) :]
+    demand = plant.batch_t[order]
     hours = np.array([(run.start_h, run.end_h) for run in runs]).ravel()
     made = np.repeat(np.r_[0.0, np.cumsum(demand)], 2)[1:-1]
     cycle_h = stage_loads(plant, order).max()

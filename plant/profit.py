@@ -90,7 +90,9 @@ def ranks_before(one: Rank, other: Rank) -> bool:
 
 def violations(plant: Plant, figures: Breakdown) -> tuple[str, ...]:
     """One sentence for each limit that the schedule breaks, saying by how much."""
-    found, facts, cost = [], figures.facts, figures.costs["changeover_cost"]
+    found = []
+    facts = figures.facts
+    cost = figures.costs["changeover_cost"]
     if plant.max_cycle_h is not None and facts.length_h > allowance(plant.max_cycle_h):
         found.append(
             f"max_cycle_h: {facts.longest} takes {amount(facts.length_h)} h of {amount(plant.max_cycle_h)}, "

@@ -60,7 +60,8 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
             key=lambda row: row.cost or 0.0,
         )
         for benchmark in (benchmark for benchmark in benchmarks if benchmark.known.set == name):
-            known, path = benchmark.known, folder / name / f"{benchmark.known.instance}-schedule.json"
+            known = benchmark.known
+            path = folder / name / f"{benchmark.known.instance}-schedule.json"
             if (row := next((row for row in rows if row.instance == known.instance), None)) is None:
                 continue
             names = names_of(plant := benchmark.plant(), np.array(row.sequence.split(), np.intp))

@@ -16,7 +16,8 @@ from spinplan.experiments.running.results_folder import locked
 from spinplan.plant.errors import InputError
 from spinplan.plant.files.any_form import find, read
 
-_SLOW_SETS, _MOST_OF_SLOW = ("latency", "tardiness", "parallel-tardiness", "makespan"), 4
+_SLOW_SETS = ("latency", "tardiness", "parallel-tardiness", "makespan")
+_MOST_OF_SLOW = 4
 
 
 def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
@@ -58,7 +59,8 @@ def main(
 ) -> None:
     """Race the peers."""
     try:
-        planned, laps = list(courses(data, only or [], most)), list[Lap]()
+        planned = list(courses(data, only or [], most))
+        laps = list[Lap]()
         with locked(out):
             for number, course in enumerate(planned, 1):
                 print(f"{course.kind} {course.name} ({number} of {len(planned)})", file=sys.stderr, flush=True)

@@ -86,7 +86,9 @@ def routing(plant: Plant, seconds: float) -> Answer:
     """OR-Tools' guided local search. A period-end order is routed backwards: a product waits for all that follow."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-    n, depot, backwards = len(plant.products), plant.first or 0, plant.shipping == "period-end"
+    n = len(plant.products)
+    depot = plant.first or 0
+    backwards = plant.shipping == "period-end"
     manager = pywrapcp.RoutingIndexManager(n, 1, depot)
     model = pywrapcp.RoutingModel(manager)
     if backwards:
@@ -125,7 +127,9 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     """A circuit constraint. CP-SAT proves these soonest with one worker and its fullest linear relaxation."""
     from ortools.sat.python import cp_model
 
-    model, n, first = cp_model.CpModel(), len(plant.products), plant.first or 0
+    model = cp_model.CpModel()
+    n = len(plant.products)
+    first = plant.first or 0
     allowed = np.argwhere((plant.whole_changeover_cost < np.inf) & ~np.eye(n, dtype=bool)).tolist()
     follows = {(i, j): model.new_bool_var("") for i, j in allowed}
     model.add_circuit([(i, j, literal) for (i, j), literal in follows.items()])
@@ -133,15 +137,15 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     def total(matrix: Floats, scale: int) -> Any:
         return cp_model.LinearExpr.weighted_sum(list(follows.values()), [round(matrix[arc] * scale) for arc in follows])
 
-    cents, hour = (
-        _scale(plant.whole_changeover_cost),
-        _HOUR if _scale(plant.changeover_time_h, plant.run_time_h) > 1 else 1,
-    )
-    spent, weights = total(plant.whole_changeover_cost, cents), plant.holding_per_h.tolist()
+    cents = _scale(plant.whole_changeover_cost)
+    hour = _HOUR if _scale(plant.changeover_time_h, plant.run_time_h) > 1 else 1
+    spent = total(plant.whole_changeover_cost, cents)
+    weights = plant.holding_per_h.tolist()
     runs = (plant.run_time_h.sum(axis=0) * hour).round().astype(int).tolist()
     loads = [total(hours, hour) + run for hours, run in zip(plant.changeover_time_h, runs, strict=True)]
     longest = max(runs) + round(n * hour * plant.changeover_time_h.max()) + 1
-    cycle, holding = model.new_int_var(0, int(min(longest, allowance(plant.max_cycle_h) * hour)), ""), 0
+    cycle = model.new_int_var(0, int(min(longest, allowance(plant.max_cycle_h) * hour)), "")
+    holding = 0
     if plant.changeover_budget is not None:
         model.add(spent <= int(allowance(plant.changeover_budget) * cents))
     if plant.shipping == "continuous":
@@ -159,12 +163,14 @@ def cp_sat(plant: Plant, seconds: float) -> Answer:
     model.minimize(spent * (hour / cents) + holding)
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
     status, elapsed = _timed(lambda: solver.solve(model))
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer(None, elapsed)
-    successor, order = {i: j for (i, j), literal in follows.items() if solver.value(literal)}, [first]
+    successor = {i: j for (i, j), literal in follows.items() if solver.value(literal)}
+    order = [first]
     while len(order) < n:
         order.append(successor[order[-1]])
     return Answer(order, elapsed, status == cp_model.OPTIMAL)
@@ -174,12 +180,15 @@ def job_shop(plant: Plant, seconds: float) -> Answer:
     """PyJobShop on CP-SAT, for one stage and whole numbers. The better of one worker and eight counts."""
     import pyjobshop
 
-    book, model, n = plant.book, pyjobshop.Model(), len(plant.orders)
+    book = plant.book
+    model = pyjobshop.Model()
+    n = len(plant.orders)
     machines = [model.add_machine() for _ in plant.lines]
     dates = zip(book.late_cost_per_h.round().tolist(), np.nan_to_num(book.due_h).round().tolist(), strict=True)
     tasks = [model.add_task(model.add_job(int(weight), due_date=int(due))) for weight, due in dates]
     for line, machine in enumerate(machines):
-        hours, products = book.changeover_time_h[line][0].round().astype(int), book.product.tolist()
+        hours = book.changeover_time_h[line][0].round().astype(int)
+        products = book.product.tolist()
         for k in np.flatnonzero(book.may_run[line]).tolist():
             model.add_mode(tasks[k], machine, round(book.run_time_h[line, k, 0]))
         before = list(zip(tasks, products, strict=True))

@@ -57,10 +57,8 @@ def _peer_cell(lap: Lap) -> str:
 
 def _sentences(instances: dict[str, Laps]) -> Iterator[str]:
     def summed_up(ratios: dict[str, float]) -> str:
-        mean, least = (
-            geometric_mean([max(ratio, 1e-9) for ratio in ratios.values()]),
-            min(ratios, key=ratios.__getitem__),
-        )
+        mean = geometric_mean([max(ratio, 1e-9) for ratio in ratios.values()])
+        least = min(ratios, key=ratios.__getitem__)
         return f"{mean:,.1f} times sooner in geometric mean; least on {least}, {ratios[least]:,.1f} times"
 
     if timed := {name: laps for name, laps in instances.items() if OURS_TO_LKH in laps}:

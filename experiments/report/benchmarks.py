@@ -32,7 +32,8 @@ class _Outcome(NamedTuple):
 
 
 def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
-    published, rows = study.manifest.get("published", {}), [row for row in study.rows if row.status != FAILED]
+    published = study.manifest.get("published", {})
+    rows = [row for row in study.rows if row.status != FAILED]
     if missing := [row.instance for row in rows if row.instance not in published]:
         raise InputError(f"{study.folder / MANIFEST}: has no published cost for {missing[0]!r}")
     rows = [_as_published(row, published[row.instance].get("offset", 0.0)) for row in rows]
@@ -53,7 +54,8 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
             f"{median:.3g}" if median < np.inf else "",
         ]
 
-    count, budget = counted(len({row.instance for row in rows}), "instance"), rows[0].budget
+    count = counted(len({row.instance for row in rows}), "instance")
+    budget = rows[0].budget
     totals = [[label, *figures(own)] for label, own in by_label(rows).items()]
     findings = [
         f"On {count}, in at most {budget} a run, {label} reaches the target in {hits} of its runs"
@@ -62,7 +64,8 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
     ]
     answers, lines = [], list[Sequence[str]]()
     for (name, label), own in grouped(rows, lambda row: (row.instance, row.label)).items():
-        known, best = published[name], min((row.cost for row in own if row.cost is not None), default=np.inf)
+        known = published[name]
+        best = min((row.cost for row in own if row.cost is not None), default=np.inf)
         source = known["source"] + " (proven)" * bool(known["proven"])
         lines.append([name, label, source, f"{known['cost']:,.12g}", f"{best:,.12g}", *figures(own)])
         if best < known["cost"] - precision_of(known["cost"]):

@@ -27,7 +27,8 @@ def cautions(study: SavedStudy, with_timed: bool = True) -> list[str]:
 
 def _overshoots(rows: list[Row]) -> Iterator[str]:
     """Of one algorithm under one budget."""
-    label, leeway = rows[0].label, _LEEWAY if rows[0].iterations is None else _LEEWAY_BY_ITERATION
+    label = rows[0].label
+    leeway = _LEEWAY if rows[0].iterations is None else _LEEWAY_BY_ITERATION
     settings = {text: json.loads(text) for text in {row.settings for row in rows}}
     for rule, measure, slack in (("time_limit", "seconds", _LEEWAY_S), ("max_evaluations", "evaluations", 0)):
         limits = [settings[row.settings].get(rule) for row in rows]

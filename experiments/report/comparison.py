@@ -46,7 +46,10 @@ def report_lead(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Sec
 
 
 def _report(study: SavedStudy, rows: list[Row], tested: list[Row], yardstick: Yardstick) -> Section:
-    section, budgets, style, baseline = Section(), Budgets(tested), style_of(rows), rows[0].label
+    section = Section()
+    budgets = Budgets(tested)
+    style = style_of(rows)
+    baseline = rows[0].label
     tests = {budget: _test(section, budgets, budget, baseline, yardstick) for budget in budgets.rows}
     section.findings = [
         *budgets.basis(),
@@ -70,7 +73,9 @@ def _report(study: SavedStudy, rows: list[Row], tested: list[Row], yardstick: Ya
 
 def _test(section: Section, budgets: Budgets, budget: str, baseline: str, yardstick: Yardstick) -> Tests:
     """Add one budget's tables to `section`, and give their tests."""
-    runs, suffix, modes = budgets.rows[budget], budgets.suffix(budget), by_shipping(budgets.rows[budget])
+    runs = budgets.rows[budget]
+    suffix = budgets.suffix(budget)
+    modes = by_shipping(budgets.rows[budget])
     caption = f"{under(budget)}All sizes together, by shipping mode."
     table, overall = standings(f"overall{suffix}", caption, modes, baseline, yardstick)
     section.exhibits.append(table)

@@ -86,7 +86,8 @@ class _Progress:
         return 1 if self.is_timed else row.products**2
 
     def add(self, row: Row, trace: Floats, gaps: Floats) -> None:
-        spent, panel = trace[:, self.column], (row.shipping, row.products)
+        spent = trace[:, self.column]
+        panel = (row.shipping, row.products)
         self.gaps.add(panel, row, self.gaps.reached(panel, spent, gaps))
         reached = self.shares.reached(row.shipping, spent / self._scale(row), gaps)
         self.shares.add(row.shipping, row, (reached[:, None] <= _TARGETS).mean(axis=1))

@@ -29,7 +29,8 @@ def report_cycles(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
             [f"{count:.0f}", *(f"{value:,.0f}" for value in (profit, profit - profits[0], *rest)), row.status]
             for (count, profit, *rest), row in zip(figures, best, strict=True)
         ]
-        lead, top = f"{group[:1].upper()}{group[1:]}: " * bool(group), int(profits.argmax())
+        lead = f"{group[:1].upper()}{group[1:]}: " * bool(group)
+        top = int(profits.argmax())
         section.exhibits.append(
             Table(f"cycles-{number}", f"{lead}the best sequence for each number of cycles.", _HEADER, lines)
         )

@@ -94,7 +94,8 @@ class Yardstick:
     def _add(self, row: Row) -> None:
         if row.cost is None:
             return
-        late, least = row.firm_late_h or 0.0, self.least_late.get(row.data, np.inf)
+        late = row.firm_late_h or 0.0
+        least = self.least_late.get(row.data, np.inf)
         if late < least - _ROUNDING:  # all earlier costs were bought with lateness
             self.best[row.data], self.least_late[row.data] = row.cost, late
         elif late <= least + _ROUNDING:

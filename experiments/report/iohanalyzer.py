@@ -41,7 +41,8 @@ class _Scenario:
 
 def export_traces(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> bool:
     """False if there are none."""
-    wanted, instances = {row.run for row in rows}, dict[str, int]()
+    wanted = {row.run for row in rows}
+    instances = dict[str, int]()
     scenarios: dict[tuple[str, str], dict[str, dict[int, _Scenario]]] = defaultdict(lambda: defaultdict(dict))
     for row, trace in study.traces():
         if row.run in wanted:

@@ -77,8 +77,10 @@ def write_page(folder: Path, counted_runs: Yardstick, draw_schedule: DrawSchedul
     study = load_study(folder)
     if (kind := study.manifest["report"]) not in _REPORTS:
         raise InputError(f"{folder / MANIFEST}: {unknown('report', kind, _REPORTS)}")
-    yardstick, is_benchmark = counted_runs.with_timed_runs(study.rows), kind == "benchmarks"
-    rows, title = yardstick.competing(study), str(study.manifest["title"])
+    yardstick = counted_runs.with_timed_runs(study.rows)
+    is_benchmark = kind == "benchmarks"
+    rows = yardstick.competing(study)
+    title = str(study.manifest["title"])
     section = _REPORTS[kind](study, rows, yardstick) if rows else Section(["No run found a feasible order."])
     if kind == "table5" and draw_schedule:
         section.exhibits += schedule_pictures(study, draw_schedule)

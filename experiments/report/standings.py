@@ -35,9 +35,11 @@ def standings(
         for (part, label), own in entrants.items()
         if label != baseline and (test := yardstick.compare(own, entrants.get((part, baseline), [])))
     }
-    tests, lines = dict(zip(alone, together(list(alone.values())), strict=True)), list[Sequence[str]]()
+    tests = dict(zip(alone, together(list(alone.values())), strict=True))
+    lines = list[Sequence[str]]()
     for (part, label), own in entrants.items():
-        test, seconds = tests.get((part, label)), typical_effort(own, "seconds")
+        test = tests.get((part, label))
+        seconds = typical_effort(own, "seconds")
         figures = (
             cell(yardstick.mean_gap(own), ".3f"),
             cell(yardstick.median_gap(own), ".3f"),

@@ -42,7 +42,8 @@ class Estimate:
 
 def _subset_means(values: Floats) -> Floats:
     """Ascending."""
-    count, random = 2 ** min(len(values), _SUBSET_BITS), np.random.default_rng(0)
+    count = 2 ** min(len(values), _SUBSET_BITS)
+    random = np.random.default_rng(0)
     sums, sizes = np.zeros(count), np.zeros(count)
     for k, value in enumerate(values):
         is_in = (

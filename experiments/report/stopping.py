@@ -30,7 +30,8 @@ def replay(trace: Floats, rule: Rule) -> tuple[int, float, float]:
     Evaluations are interpolated between the trace's rows; the other two are exact.
     """
     most, stall = rule
-    iterations, costs = trace[:, ITERATION], np.nan_to_num(trace[:, COST], nan=np.inf)
+    iterations = trace[:, ITERATION]
+    costs = np.nan_to_num(trace[:, COST], nan=np.inf)
     gains = np.flatnonzero(np.r_[True, costs[1:] < costs[:-1]])
     in_time = (np.diff(iterations[gains]) <= stall) & (iterations[gains[1:]] <= most)
     last = gains[np.append(in_time, False).argmin()]
@@ -118,10 +119,8 @@ def _worst_loss(mode: str, outcomes: _Outcomes, whole: Rule) -> str:
         if other == mode
     }
     size, label = max(own, key=lambda key: _left(own[key], _PAPER, whole).mean())
-    left, ratio = (
-        _left(own[size, label], _PAPER, whole),
-        own[size, label][whole].effort / own[size, label][_PAPER].effort,
-    )
+    left = _left(own[size, label], _PAPER, whole)
+    ratio = own[size, label][whole].effort / own[size, label][_PAPER].effort
     if left.mean() < 0.0005:
         return f"Under {mode} shipping, running on finds nothing better than the paper's rule does."
     return (

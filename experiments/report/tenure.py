@@ -35,12 +35,16 @@ def report_tenure(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> S
     tenures = {label: _tenure(own[0]) for label, own in by_label(rows).items()}
     baseline = next((label for label, tenure in tenures.items() if tenure == f"tenure {PAPER_TENURE}"), rows[0].label)
     if len(set(tenures.values())) == len(tenures):  # where other settings vary too, only the label tells them apart
-        rows, baseline = [row._replace(label=tenures[row.label]) for row in rows], tenures[baseline]
+        rows = [row._replace(label=tenures[row.label]) for row in rows]
+        baseline = tenures[baseline]
     if len(tenures) == 1:
         return Section([f"Only {baseline} was tried."])
-    section, budgets, tests = Section(), Budgets(rows), dict[str, Tests]()
+    section = Section()
+    budgets = Budgets(rows)
+    tests = dict[str, Tests]()
     section.exhibits.append(_heat_map(budgets, list(by_label(rows)), yardstick))
-    advice, untested = dict[str, _Advice](), dict[str, list[str]]()
+    advice = dict[str, _Advice]()
+    untested = dict[str, list[str]]()
     for number, (budget, runs) in enumerate(budgets.rows.items(), 1):
         advice[budget], untested[budget], choices = _advise(f"recommended-{number}", runs, baseline, yardstick)
         caption = f"{under(budget)}All sizes together, by shipping mode."
@@ -88,7 +92,9 @@ def _recommendation(advice: dict[str, _Advice], budgets: Budgets, baseline: str)
 
 def _advise(name: str, rows: list[Row], baseline: str, yardstick: Yardstick) -> tuple[_Advice, list[str], Table]:
     """The best of the tenures that beat the baseline significantly; the sizes with too few instances; and the table."""
-    advice, lines, untested = {}, list[Sequence[str]](), []
+    advice = {}
+    lines = list[Sequence[str]]()
+    untested = []
     for key, own in by_shipping_and_size(rows).items():
         title, entrants = panel_title(*key), by_label(own)
         tests = {label: test for (_, label), test in standings("", "", {title: own}, baseline, yardstick).tests.items()}
@@ -96,7 +102,8 @@ def _advise(name: str, rows: list[Row], baseline: str, yardstick: Yardstick) -> 
             continue
         ranked = sorted(tests, key=lambda label: -tests[label].saving.mean)
         better = [label for label in ranked if tests[label].verdict == "better"]
-        advice[key], rival = better[0] if better else baseline, (better or ranked)[0]
+        advice[key] = better[0] if better else baseline
+        rival = (better or ranked)[0]
         if any(test.verdict == TOO_FEW for test in tests.values()):
             untested.append(title)
         gaps = yardstick.mean_gap(entrants[baseline]), yardstick.median_gap(entrants[baseline])
@@ -114,7 +121,8 @@ def _heat_map(budgets: Budgets, labels: list[str], yardstick: Yardstick) -> Pict
     heat = {}
     for budget, runs in budgets.rows.items():
         for mode, own in by_shipping(runs).items():
-            cells, sizes = grouped(own, lambda row: (row.label, row.products)), list(by_size(own))
+            cells = grouped(own, lambda row: (row.label, row.products))
+            sizes = list(by_size(own))
             gaps = [[mean_of(cells.get((label, size), []), yardstick.gap) for size in sizes] for label in labels]
             heat[budget, mode] = sizes, np.array(gaps, float)
     caption = (

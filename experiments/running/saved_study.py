@@ -96,7 +96,9 @@ class SavedStudy:
 
     def traces(self) -> Iterator[tuple[Row, Floats]]:
         """One at a time. A cost is NaN while no feasible order is known."""
-        by_number, number, points = {row.run: row for row in self.rows}, -1, list[list[float]]()
+        by_number = {row.run: row for row in self.rows}
+        number = -1
+        points = list[list[float]]()
         try:
             with gzip.open(self.folder / TRACES, "rt") as lines:
                 for line in lines:

@@ -109,7 +109,8 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
     ):
         outcome["sequence"] = " ".join(map(str, result.order))
     if task.budget.traces and len(result.trace):
-        best, is_kept = np.fmax(result.trace["best_profit"], -np.inf), np.ones(len(result.trace), bool)
+        best = np.fmax(result.trace["best_profit"], -np.inf)
+        is_kept = np.ones(len(result.trace), bool)
         is_kept[1:-1] = best[1:-1] > best[:-2]
         margin = result.plant.margin if result.aim == "profit" else 0.0
         outcome["trace"] = " ".join(

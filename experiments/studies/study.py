@@ -82,7 +82,8 @@ class Entrant:
         if search.origin:
             code, version = search.origin, search.origin.version
         elif search not in built_in().values():
-            code, version = search, digest(function_digest(search.function), repr((search.parameters, search.stop)))
+            code = search
+            version = digest(function_digest(search.function), repr((search.parameters, search.stop)))
         return cls(label, {**options, "algorithm": search.name}, version=version, code=code, **more)
 
 

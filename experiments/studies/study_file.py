@@ -148,7 +148,8 @@ def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator
 
 def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
     check_keys(table, (), (*STOP_OPTIONS, "label", "traces", "only"))
-    label, traces = checks.text("label", table.pop("label", "")).strip(), _flag(table, "traces")
+    label = checks.text("label", table.pop("label", "")).strip()
+    traces = _flag(table, "traces")
     only = checks.names("only", table.pop("only", []))
     for words, rules in grid(table):
         spelt = " ".join(f"{name}={value}" for name, value in rules.items())

@@ -40,7 +40,8 @@ def split(plants: Sequence[tuple[str, Plant]], seed: int) -> tuple[tuple[Instanc
     shuffled = [distinct[i] for i in np.random.default_rng(seed).permutation(len(distinct))]
     sides = []
     for side, own in enumerate((shuffled[1::2], shuffled[::2])):
-        instances, sources = [Instance.of(plant, name) for name, plant in own], own or shuffled
+        instances = [Instance.of(plant, name) for name, plant in own]
+        sources = own or shuffled
         for number in range(_FEWEST - len(own)):
             name, plant = sources[number % len(sources)]
             variation = 2 * (seed * _FEWEST + number) + side
@@ -121,7 +122,8 @@ def tune(
         pool.compile(kinds_of([*sweeps, replace(held_out, entrants=(*usual, _REFERENCE))]))
         tallies = [run_study(study, folder / study.name, pool, progress) for study in sweeps]
         tuned = search_settings(space, training, trials, seed, folder, pool, progress)
-        entrants, files = [Entrant.of("tuned", tuned.for_all)], {folder / "settings.toml": tuned.for_all}
+        entrants = [Entrant.of("tuned", tuned.for_all)]
+        files = {folder / "settings.toml": tuned.for_all}
         for mode, options in tuned.by_mode.items():
             files[folder / f"settings-{mode}.toml"] = options
             entrants.append(Entrant.of(f"tuned for {mode}", options))

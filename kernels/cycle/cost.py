@@ -62,7 +62,8 @@ def slowdown_piece(problem: Problem, spare_h: float) -> int:
 
 @inline
 def slowdown_saving(problem: Problem, spare_h: float) -> float:
-    table, piece = problem.slowdown, slowdown_piece(problem, spare_h)
+    table = problem.slowdown
+    piece = slowdown_piece(problem, spare_h)
     saving: float = table[piece, 1] + table[piece, 2] * (spare_h - table[piece, 0])
     return saving
 

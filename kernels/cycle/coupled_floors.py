@@ -27,15 +27,19 @@ def _fold(tour: Tour, m: int, lowest: int) -> None:
 @helper
 def add_block_floors(problem: Problem, tour: Tour, start: int, length: int) -> None:
     """To `tour.deltas[z]`, for putting the block after product z."""
-    left, right, usage = tour.gaps[unsigned(start)], tour.gaps[unsigned(start + length)], problem.usage
-    before, first, last, after, successor = left.before, left.after, right.before, right.after, tour.successor
+    left = tour.gaps[unsigned(start)]
+    right = tour.gaps[unsigned(start + length)]
+    usage = problem.usage
+    before = left.before
+    first = left.after
+    last = right.before
+    after = right.after
+    successor = tour.successor
     for m in range(problem.budget == np.inf, len(tour.totals)):
-        leaving, out, into, onward = (
-            tour.leaving[m],
-            tour.outcomes[min(m, 1) * LAST],
-            usage[:, first, m],
-            usage[last, :, m],
-        )
+        leaving = tour.leaving[m]
+        out = tour.outcomes[min(m, 1) * LAST]
+        into = usage[:, first, m]
+        onward = usage[last, :, m]
         total = tour.totals[m] + (usage[before, after, m] - leaving[before] - leaving[last])
         for z in span(0, problem.size):
             out[z] = (total - leaving[z]) + (into[z] + onward[successor[z]])
@@ -46,10 +50,17 @@ def add_block_floors(problem: Problem, tour: Tour, start: int, length: int) -> N
 @helper
 def add_swap_floors(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
     """To `tour.deltas[y]`, for swapping position i with each product y from `lowest` on that is not beside it."""
-    left, right, usage = tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)], problem.usage
-    a, x, b, successor, predecessor = left.before, left.after, right.after, tour.successor, tour.predecessor
+    left = tour.gaps[unsigned(i)]
+    right = tour.gaps[unsigned(i + 1)]
+    usage = problem.usage
+    a = left.before
+    x = left.after
+    b = right.after
+    successor = tour.successor
+    predecessor = tour.predecessor
     for m in range(problem.budget == np.inf, len(tour.totals)):
-        leaving, out = tour.leaving[m], tour.outcomes[min(m, 1) * LAST]
+        leaving = tour.leaving[m]
+        out = tour.outcomes[min(m, 1) * LAST]
         from_a, into_b, into_x, from_x = usage[a, :, m], usage[:, b, m], usage[:, x, m], usage[x, :, m]
         total = tour.totals[m] - leaving[a] - leaving[x]
         for y in span(lowest, problem.size):
@@ -67,19 +78,20 @@ def _add_coupling(problem: Problem, tour: Tour, lowest: int) -> None:
     for m in range(1, len(totals)):
         cycle_h = max(cycle_h, totals[m])
     piece = problem.slowdown[slowdown_piece(problem, cycle_h - totals[len(totals) - 1])]
-    rate, slope, fixed, per_cost, per_hour = (
-        problem.cycle_rate,
-        piece[2],
-        penalty.fixed,
-        penalty.per_cost,
-        penalty.per_hour,
-    )
+    rate = problem.cycle_rate
+    slope = piece[2]
+    fixed = penalty.fixed
+    per_cost = penalty.per_cost
+    per_hour = penalty.per_hour
     base = (
         slope * piece[0] - piece[1] - tour.sums.coupling - _ROUNDING * (abs(tour.sums.cost) + abs(tour.sums.coupling))
     )
     # Totals are added up in another order than in an exact delta, so each limit gets a hair's breadth more.
     budget, most_h = problem.budget + _ROUNDING * (problem.budget + totals[0]), problem.max_cycle + _ROUNDING * cycle_h
-    spent, longest, last, out = tour.outcomes[SPENT], tour.outcomes[LONGEST], tour.outcomes[LAST], tour.deltas
+    spent = tour.outcomes[SPENT]
+    longest = tour.outcomes[LONGEST]
+    last = tour.outcomes[LAST]
+    out = tour.deltas
     for z in span(lowest, problem.size):
         over_budget = fixed + per_cost * (spent[z] - budget) if spent[z] > budget else 0.0
         over_time = fixed + per_hour * (longest[z] - most_h) if longest[z] > most_h else 0.0

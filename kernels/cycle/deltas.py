@@ -19,7 +19,12 @@ def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
 def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
     """Exchanging [i, j) and [j, k), without the coupling."""
     one, two, three = tour.gaps[unsigned(i)], tour.gaps[unsigned(j)], tour.gaps[unsigned(k)]
-    a, b, c, d, e, f = one.before, one.after, two.before, two.after, three.before, three.after
+    a = one.before
+    b = one.after
+    c = two.before
+    d = two.after
+    e = three.before
+    f = three.after
     change: float = problem.arc[e, b] - (one.link + two.link + three.link)
     if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
         change += problem.arc[c, d] + problem.arc[e, b]
@@ -27,7 +32,9 @@ def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) ->
         change += problem.arc[a, d] + problem.arc[c, f]
     if problem.positional:
         # The first stretch now runs with the second in stock, the second without the first.
-        delay, first, second = problem.delay, two.stock - one.stock, three.stock - two.stock
+        delay = problem.delay
+        first = two.stock - one.stock
+        second = three.stock - two.stock
         change += (
             (two.reached - one.elapsed + delay[e, b]) * second
             - (three.reached - two.elapsed) * first
@@ -56,7 +63,12 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
         return block_change(problem, tour, i, 1, j)
     gaps, arc = tour.gaps, problem.arc
     ax, xb, cy, yd = gaps[unsigned(i)], gaps[unsigned(i + 1)], gaps[unsigned(j)], gaps[unsigned(j + 1)]
-    a, x, b, c, y, d = ax.before, ax.after, xb.after, cy.before, cy.after, yd.after
+    a = ax.before
+    x = ax.after
+    b = xb.after
+    c = cy.before
+    y = cy.after
+    d = yd.after
     change: float = arc[y, b] + arc[c, x] - (ax.link + xb.link + cy.link)
     if j - i == problem.size - 1:
         change += arc[x, y]

@@ -48,7 +48,9 @@ class Problem(NamedTuple):
 
 def cycle_problem(plant: Plant) -> Problem:
     (n, stages), terms = plant.run_time_h.shape, terms_of(plant)
-    weight, cycle_rate, constant = terms.per_waiting_hour, float(terms.per_cycle_hour), terms.constant
+    weight = terms.per_waiting_hour
+    cycle_rate = float(terms.per_cycle_hour)
+    constant = terms.constant
     positional = terms.positional
     limited = plant.max_cycle_h is not None or plant.changeover_budget is not None
     coupled = limited or (stages > 1 and cycle_rate > 0)

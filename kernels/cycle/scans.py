@@ -15,7 +15,10 @@ from spinplan.kernels.cycle.vector_loops import OF_NEXT, OWN, block_shares, swap
 @implements(interface.block_deltas, Problem)
 @helper
 def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshold: float, at_home: float) -> bool:
-    n, stop, out, own = problem.size, start + length, tour.deltas, tour.shares[OWN]
+    n = problem.size
+    stop = start + length
+    out = tour.deltas
+    own = tour.shares[OWN]
     front = back = np.inf
     # Without positions to pay for, the front and the back are one place in the cycle.
     if start > 0 and problem.first_free == 0 and problem.positional:
@@ -29,7 +32,9 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
     for k in span(start, stop + 1):  # the block, and the product before it
         own[tour.gaps[k].before] = np.inf
     own[tour.gaps[0].before] = np.inf
-    of_next, successor, count = tour.shares[OF_NEXT], tour.successor, 0
+    of_next = tour.shares[OF_NEXT]
+    successor = tour.successor
+    count = 0
     for z in span(0, 0 if problem.coupled else n):  # counting vectorises; looking for the least does not
         count += own[z] + of_next[successor[z]] < threshold
     if count == 0 and min(front, back) >= threshold and not problem.coupled:
@@ -70,7 +75,8 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
         if undecided == 0:
             break
         if out[y] < threshold:
-            out[y], undecided = swap_change(problem, tour, i, signed(tour.position[y])), undecided - 1
+            out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
+            undecided = undecided - 1
             found |= out[y] < threshold
     for y in (left.before, right.after):
         if y >= lowest and y != pinned:

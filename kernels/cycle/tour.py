@@ -92,10 +92,16 @@ def changeover_at(problem: Problem, tour: Tour, gap: int) -> float:
 @kernel
 def refresh(problem: Problem, tour: Tour) -> None:
     n, order, gaps = problem.size, tour.order, tour.gaps
-    first, last, a = gaps[0], gaps[n], order[0]
+    first = gaps[0]
+    last = gaps[n]
+    a = order[0]
     first.before, first.after = last.before, last.after = order[n - 1], a
     first.link = last.link = problem.arc[order[n - 1], a]
-    cost, stock, elapsed, back_delay, back_gain = problem.constant + first.link, 0.0, 0.0, 0.0, 0.0
+    cost = problem.constant + first.link
+    stock = 0.0
+    elapsed = 0.0
+    back_delay = 0.0
+    back_gain = 0.0
     tour.position[a] = 0
     for g in span(1, n):
         gap, b = gaps[g], order[g]
@@ -118,17 +124,20 @@ def refresh(problem: Problem, tour: Tour) -> None:
         gap.stock, gap.carried, gap.link, gap.elapsed = stock, stock, link, elapsed
         gap.back_delay, gap.back_gain = back_delay, back_gain
         a = b
-    last.stock, last.reached = stock + problem.weight[a] * problem.positional, elapsed
+    last.stock = stock + problem.weight[a] * problem.positional
+    last.reached = elapsed
     if problem.coupled:
         _refresh_totals(problem, tour)
-    tour.sums.cost, tour.sums.indexed = cost + tour.sums.coupling, False
+    tour.sums.cost = cost + tour.sums.coupling
+    tour.sums.indexed = False
 
 
 @inline
 def _refresh_totals(problem: Problem, tour: Tour) -> None:
     usage, closing = problem.usage, tour.gaps[0]
     for m in span(0, len(tour.totals)):
-        total, back = problem.fixed_usage[m] + usage[closing.before, closing.after, m], 0.0
+        total = problem.fixed_usage[m] + usage[closing.before, closing.after, m]
+        back = 0.0
         for g in span(1, problem.size):
             a, b = tour.gaps[g].before, tour.gaps[g].after
             total += usage[a, b, m]
@@ -146,9 +155,13 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
     for k in range(n):
         behind, ahead = gaps[k], gaps[k + 1]
         z = behind.after
-        tour.successor[z], at[PLACE, z], at[LINK_BEFORE, z] = ahead.after, k, behind.link
+        tour.successor[z] = ahead.after
+        at[PLACE, z] = k
+        at[LINK_BEFORE, z] = behind.link
         at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
-        at[ELAPSED_PREVIOUS, z], at[ELAPSED_AT, z], at[ELAPSED_NEXT, z] = behind.reached, behind.elapsed, ahead.elapsed
+        at[ELAPSED_PREVIOUS, z] = behind.reached
+        at[ELAPSED_AT, z] = behind.elapsed
+        at[ELAPSED_NEXT, z] = ahead.elapsed
         at[VACATED, z] = problem.least_arc[ahead.after] - (behind.link + ahead.link)
         at[LEAST_DELAY_NEXT, z] = problem.least_delay[ahead.after] if k < n - 1 else 0.0
         tour.predecessor[z] = behind.before

@@ -22,25 +22,27 @@ class TwoWayRing(NamedTuple):
 @inline
 def beside(ring: TwoWayRing, product: int, way: int) -> int:
     """The next product if `way` is 1, and the one before if it is -1."""
-    n, place = len(ring.order), signed(ring.position[unsigned(product)]) + way
+    n = len(ring.order)
+    place = signed(ring.position[unsigned(product)]) + way
     return signed(ring.order[unsigned(0 if place == n else n - 1 if place < 0 else place)])
 
 
 @inline
 def is_between(ring: TwoWayRing, first: int, product: int, last: int, way: int) -> bool:
     """On the way from `first` to `last`, both included."""
-    n, origin = len(ring.order), signed(ring.position[unsigned(first)])
-    near, far = (
-        way * (signed(ring.position[unsigned(product)]) - origin),
-        way * (signed(ring.position[unsigned(last)]) - origin),
-    )
+    n = len(ring.order)
+    origin = signed(ring.position[unsigned(first)])
+    near = way * (signed(ring.position[unsigned(product)]) - origin)
+    far = way * (signed(ring.position[unsigned(last)]) - origin)
     return near + n * (near < 0) <= far + n * (far < 0)
 
 
 @helper
 def flip(ring: TwoWayRing, a: int, b: int, c: int, d: int) -> None:
     """Replace a-b and c-d by b-c and d-a, by turning the shorter side round. `flip(a, d, c, b)` undoes it."""
-    n, order, position = len(ring.order), ring.order, ring.position
+    n = len(ring.order)
+    order = ring.order
+    position = ring.position
     first, last = (b, d) if beside(ring, a, 1) == b else (d, b)
     low, high = signed(position[first]), signed(position[last])
     length = high - low + 1 + n * (high < low)

@@ -30,8 +30,13 @@ OWN, OF_NEXT = range(2)
 @inline
 def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     """Putting the block after product z changes the cost by OWN[z] + OF_NEXT[successor of z]."""
-    left, right, at = tour.gaps[unsigned(start)], tour.gaps[unsigned(start + length)], tour.by_product
-    before, first, last, after = left.before, left.after, right.before, right.after
+    left = tour.gaps[unsigned(start)]
+    right = tour.gaps[unsigned(start + length)]
+    at = tour.by_product
+    before = left.before
+    first = left.after
+    last = right.before
+    after = right.after
     own, of_next = tour.shares[OWN], tour.shares[OF_NEXT]
     arc_in, arc_out = problem.arc_t[first], problem.arc[last]
     taken_out = problem.arc[before, after] - left.link - right.link
@@ -41,7 +46,9 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
             of_next[z] = arc_out[z] - at[LINK_BEFORE, z]
         return
 
-    delay_in, delay_out, bridge = problem.delay_t[first], problem.delay[last], problem.delay[before, after]
+    delay_in = problem.delay_t[first]
+    delay_out = problem.delay[last]
+    bridge = problem.delay[before, after]
     weight = right.stock - left.stock
     inner = right.reached - left.elapsed
     # What lies between the two places now runs with the block in stock, or without it.
@@ -49,7 +56,10 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     on = taken_out + bridge * left.stock - inner * right.stock + right.elapsed * weight
     here = float(start)
     for z in span(0, problem.size):
-        early, elapsed, d_in, d_out = at[PLACE, z] < here, at[ELAPSED_AT, z], delay_in[z], delay_out[z]
+        early = at[PLACE, z] < here
+        elapsed = at[ELAPSED_AT, z]
+        d_in = delay_in[z]
+        d_out = delay_out[z]
         moved_on, moved_back = on - (d_in + elapsed) * weight, (d_out - elapsed) * weight
         own[z] = arc_in[z] + (d_in + inner) * at[STOCK_AFTER, z] + (back if early else moved_on)
         of_next[z] = arc_out[z] - at[LINK_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
@@ -62,8 +72,15 @@ def swap_floors(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
     The two changeovers that y gets lie along matrix rows, and are exact. The two that x gets do
     not, and count as the least that they could cost. Gives the number of floors below `threshold`.
     """
-    n, at, left, right = problem.size, tour.by_product, tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
-    a, x, b, out, count = left.before, left.after, right.after, tour.deltas, 0
+    n = problem.size
+    at = tour.by_product
+    left = tour.gaps[unsigned(i)]
+    right = tour.gaps[unsigned(i + 1)]
+    a = left.before
+    x = left.after
+    b = right.after
+    out = tour.deltas
+    count = 0
     arc_ay, arc_yb = problem.arc[a], problem.arc_t[b]
     vacated = problem.least_arc[x] - (left.link + right.link)
     if not problem.positional:
@@ -73,9 +90,16 @@ def swap_floors(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
             count += floor < threshold
         return count
 
-    delay_ay, delay_yb, into_x = problem.delay[a], problem.delay_t[b], problem.least_delay[x]
-    here, weight, weights = float(i), problem.weight[x], problem.weight
-    before, after, until, since = left.stock, right.carried, left.reached, right.elapsed
+    delay_ay = problem.delay[a]
+    delay_yb = problem.delay_t[b]
+    into_x = problem.least_delay[x]
+    here = float(i)
+    weight = problem.weight[x]
+    weights = problem.weight
+    before = left.stock
+    after = right.carried
+    until = left.reached
+    since = right.elapsed
     for y in span(lowest, n):
         late, heavier = at[PLACE, y] > here, weights[y] - weight
         # What lies between the two now runs with the one in stock in place of the other.

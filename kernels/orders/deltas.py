@@ -112,7 +112,8 @@ def book_block_change(problem: BookProblem, tour: BookTour, start: int, length: 
 @implements(interface.swap_change, BookProblem)
 @inline
 def book_swap_change(problem: BookProblem, tour: BookTour, one: int, other: int) -> float:
-    i, j = min(signed(one), signed(other)), max(signed(one), signed(other))
+    i = min(signed(one), signed(other))
+    j = max(signed(one), signed(other))
     if i == j:
         return 0.0
     if problem.floors_are_exact and max(tour.order[i], tour.order[j]) < problem.movable:

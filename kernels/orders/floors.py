@@ -115,7 +115,8 @@ def _new_end(tour: BookTour, line: int, shift: float, orders_lost: int) -> float
 @helper
 def floor_between(problem: BookProblem, tour: BookTour, i: int, j: int, k: int, stop: int, threshold: float) -> float:
     """The stretch [i, j) of one line and [k, stop) of another change places. Either may be empty."""
-    line, other_line = tour.gaps[unsigned(i - 1)].line, tour.gaps[unsigned(k - 1)].line
+    line = tour.gaps[unsigned(i - 1)].line
+    other_line = tour.gaps[unsigned(k - 1)].line
     one, other = tour.spans[line], tour.spans[other_line]
     change, shift = _graft(problem, tour, i, j, k, stop)
     other_change, other_shift = _graft(problem, tour, k, stop, i, j)

@@ -53,7 +53,8 @@ def place_floors(problem: BookProblem, tour: BookTour, start: int, stop: int) ->
 @inline
 def _take_out(problem: BookProblem, tour: BookTour, start: int, stop: int) -> _Block:
     left, second, right = tour.gaps[unsigned(start)], tour.gaps[unsigned(start + 1)], tour.gaps[unsigned(stop)]
-    home, home_span = problem.lines[left.line], tour.spans[left.line]
+    home = problem.lines[left.line]
+    home_span = tour.spans[left.line]
     pulled = left.free + problem.setup[home.times, left.origin, right.target] - right.start
     change = problem.arc[home.costs, left.origin, right.target] - left.arc - right.arc - (second.dated - left.dated)
     change -= left.fixed + tour.sums.overall
@@ -71,7 +72,9 @@ def _prepare(problem: BookProblem, tour: BookTour, block: _Block, line: int, cas
     """
     scratch, own = tour.scratch, problem.lines[line]
     if case == _AFTER:  # the orders that it passes count for the place after them
-        first, last, step = block.stop, tour.spans[line].stop, 1
+        first = block.stop
+        last = tour.spans[line].stop
+        step = 1
         _shift_each(tour, first, last, block.pulled, 1)
     else:
         first = block.start if case == _BEFORE else tour.spans[line].stop
@@ -79,9 +82,12 @@ def _prepare(problem: BookProblem, tour: BookTour, block: _Block, line: int, cas
         _shift_each(tour, last, first, -block.pulled, 0)
     scratch[_SHIFTED, first] = scratch[_SLOPES, first] = 0.0
 
-    opening, closing = tour.gaps[unsigned(block.start)].target, tour.gaps[unsigned(block.stop)].origin
-    arc_in, arc_out = problem.arc_t[own.costs, opening], problem.arc[own.costs, closing]
-    setup_in, setup_out = problem.setup_t[own.times, opening], problem.setup[own.times, closing]
+    opening = tour.gaps[unsigned(block.start)].target
+    closing = tour.gaps[unsigned(block.stop)].origin
+    arc_in = problem.arc_t[own.costs, opening]
+    arc_out = problem.arc[own.costs, closing]
+    setup_in = problem.setup_t[own.times, opening]
+    setup_out = problem.setup[own.times, closing]
     change = slope = 0.0
     for k in range(abs(last - first) + 1):
         g = unsigned(first + step * k)
@@ -123,10 +129,15 @@ def _others_end(problem: BookProblem, tour: BookTour, block: _Block, line: int) 
 
 @inline
 def _bound(problem: BookProblem, tour: BookTour, block: _Block, line: int, case: int) -> None:
-    gaps, scratch, floors, own_span = tour.gaps, tour.scratch, tour.floors, tour.spans[line]
+    gaps = tour.gaps
+    scratch = tour.scratch
+    floors = tour.floors
+    own_span = tour.spans[line]
     left, second, right = gaps[unsigned(block.start)], gaps[unsigned(block.start + 1)], gaps[unsigned(block.stop)]
     tail = gaps[unsigned(own_span.stop)]
-    per_hour, guide, pulled = problem.per_hour, tour.penalty.guide, block.pulled
+    per_hour = problem.per_hour
+    guide = tour.penalty.guide
+    pulled = block.pulled
 
     # The block: its first order is costed exactly, and the others by their slope.
     order = left.after

@@ -323,7 +323,8 @@ def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> dict[str, A
     pause_at, paused_h, grids = [np.array([np.inf])], [np.zeros(1)], [np.zeros(1, np.intp)]
     cells: dict[Calendar, tuple[int, int, float]] = {}
     for calendar in dict.fromkeys(calendars):
-        count, first_cell = 2 * len(calendar.pauses) + 1, sum(map(len, grids))
+        count = 2 * len(calendar.pauses) + 1
+        first_cell = sum(map(len, grids))
         cells_per_h = count / (calendar.points[:-1].max(initial=0.0) + 1.0)
         cells[calendar] = first_cell, first_cell + count - 1, cells_per_h
         grids.append(sum(map(len, pause_at)) + np.searchsorted(calendar.points, np.arange(count) / cells_per_h))

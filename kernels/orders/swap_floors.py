@@ -26,11 +26,16 @@ def swap_floors(problem: BookProblem, tour: BookTour, here: int, lowest: int) ->
     x, home = one.after, one.line
 
     # All that does not depend on y is read before the loop, since a store in there might have changed it.
-    arc_ay, setup_ay = problem.arc[0, one.origin], problem.setup[0, one.origin]
-    arc_yb, setup_yb = problem.arc_t[0, after_one.target], problem.setup_t[0, after_one.target]
-    arc_cx, setup_cx = problem.arc_t[0, one.target], problem.setup_t[0, one.target]
-    arc_xd, setup_xd = problem.arc[0, one.target], problem.setup[0, one.target]
-    y_run, y_fixed = problem.run[home, :, 0], problem.fixed[home]
+    arc_ay = problem.arc[0, one.origin]
+    setup_ay = problem.setup[0, one.origin]
+    arc_yb = problem.arc_t[0, after_one.target]
+    setup_yb = problem.setup_t[0, after_one.target]
+    arc_cx = problem.arc_t[0, one.target]
+    setup_cx = problem.setup_t[0, one.target]
+    arc_xd = problem.arc[0, one.target]
+    setup_xd = problem.setup[0, one.target]
+    y_run = problem.run[home, :, 0]
+    y_fixed = problem.fixed[home]
     x_run, x_fixed = problem.run[:, x, 0], problem.fixed[:, x]
     x_due, x_tardy, x_early = due[x], tardy[x], early[x]
     next_start, next_slope, next_dated = after_one.start, after_one.slope, after_one.dated

@@ -108,7 +108,8 @@ def _earliest(
     """The first start and the last end."""
     times = problem.lines[line].times
     product = problem.product[order]
-    changeover, run = problem.hours[times, before, product], problem.run[line, order]
+    changeover = problem.hours[times, before, product]
+    run = problem.run[line, order]
     changes_from = problem.release[line, order] if problem.changeover_waits else 0.0
     first = start = end = not_before
     for m in span(0, problem.stages):

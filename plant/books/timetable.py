@@ -31,7 +31,9 @@ def book_entries(plant: Plant, schedule: Permutation) -> Iterator[Run | Changeov
 
 
 def _stage_entries(plant: Plant, line: int, run: LineRun, m: int) -> Iterator[Run | Changeover]:
-    book, stage, name = plant.book, plant.stages[m], plant.lines[line].name
+    book = plant.book
+    stage = plant.stages[m]
+    name = plant.lines[line].name
     products = [plant.products[i] for i in run.products.tolist()]
     orders = [book.names[i] for i in run.orders.tolist()]
     changing = _real_spans(book.calendars[line], run.changeover_start[m], run.changeover_h[m])
@@ -92,7 +94,8 @@ def book_stock(plant: Plant, schedule: Permutation) -> tuple[Floats, Floats]:
     for line, run in enumerate(line_runs(plant, schedule)):
         shipped_h = np.fmax(run.done_h, book.due_h[run.orders])
         for order, start_h, end_h, leaves_h in zip(run.orders, run.start_h[-1], run.end_h[-1], shipped_h, strict=True):
-            quantity, rate = book.quantity_t[order], book.rate_t_h[line, order, -1]
+            quantity = book.quantity_t[order]
+            rate = book.rate_t_h[line, order, -1]
             pieces = book.calendars[line].pieces(start_h, end_h)
             for begin, end in pieces:
                 events += [(begin, rate, 0.0), (end, -rate, 0.0)]

@@ -68,11 +68,11 @@ def read(
 def load(source: Source, holding_rate: float | None = None, strict: bool = False, **overrides: Any) -> Reading:
     """`read`, with the files that were read and how they were understood."""
     is_latency = bool(re.search(r"(?i)\.a?tsp(\.gz)?:latency$", name := os.fspath(source)))
-    path, holding_rate = (
-        find(name.rpartition(":")[0] if is_latency else name),
-        checks.limit("holding_rate", holding_rate),
-    )
-    suffix, files, notes = path.suffix.lower(), [path], list[str]()
+    path = find(name.rpartition(":")[0] if is_latency else name)
+    holding_rate = checks.limit("holding_rate", holding_rate)
+    suffix = path.suffix.lower()
+    files = [path]
+    notes = list[str]()
     with located(source):
         if path.is_dir() or suffix in (".xlsx", ".xlsm", ".csv", ".tsv"):
             from spinplan.plant.tables.assemble import Overrides
@@ -100,7 +100,8 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
 def from_bytes(content: bytes, name: str, **settings: Any) -> Plant:
     """A JSON file or a public benchmark file, perhaps gzipped. `name` is the file's, and `settings` are for JSON."""
     if content.startswith(b"\x1f\x8b"):
-        content, name = disk.unzipped(content), name.removesuffix(".gz")
+        content = disk.unzipped(content)
+        name = name.removesuffix(".gz")
     text, (stem, suffix) = decode(content), os.path.splitext(name)  # noqa: PTH122
     if suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return from_json(text, **settings)

@@ -82,7 +82,8 @@ def _changeovers(
     data: dict[str, Any], products: tuple[str, ...], stages: tuple[str, ...], cost: Floats | None = None
 ) -> dict[str, Floats]:
     """The matrices that `data` has. `cost` is the one that holds where it has none of its own."""
-    pair, found = [("from product", products), ("to product", products)], {}
+    pair = [("from product", products), ("to product", products)]
+    found = {}
     if _is_given(data, "changeover_cost"):
         found["changeover_cost"] = cost = _numbers("changeover_cost", data["changeover_cost"], pair, null=math.inf)
     if _is_given(data, "changeover_time_h"):

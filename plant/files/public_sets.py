@@ -69,7 +69,8 @@ def _tardiness(text: str, name: str) -> Plant:
         raise InputError(f"the section {missing[0]!r} is missing")
     checks.check_size(n := len(found[_SECTIONS[0]].split()), 1)
     jobs = [_numbers(section, found[section], n) for section in _SECTIONS[:3]]
-    rows, setups = _numbers("Setup Times", found["Setup Times"], 3 * n * n).reshape(-1, 3), np.zeros((1, n + 1, n + 1))
+    rows = _numbers("Setup Times", found["Setup Times"], 3 * n * n).reshape(-1, 3)
+    setups = np.zeros((1, n + 1, n + 1))
     if not (np.isin(rows[:, 0], range(-1, n)).all() and np.isin(rows[:, 1], range(n)).all()):
         raise InputError(f"Setup Times: jobs must be numbered from 0 to {n - 1}, and -1 stands for the start")
     setups[0, rows[:, 0].astype(int), rows[:, 1].astype(int)] = rows[:, 2]

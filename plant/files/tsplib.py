@@ -26,11 +26,9 @@ def _on_the_globe(points: Floats) -> Floats:
     """Coordinates are degrees and minutes. The constants are TSPLIB's own."""
     degrees = np.trunc(points)
     latitude, longitude = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
-    q1, q2, q3 = (
-        np.cos(longitude[:, None] - longitude),
-        np.cos(latitude[:, None] - latitude),
-        np.cos(latitude[:, None] + latitude),
-    )
+    q1 = np.cos(longitude[:, None] - longitude)
+    q2 = np.cos(latitude[:, None] - latitude)
+    q3 = np.cos(latitude[:, None] + latitude)
     angle: Floats = np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
     return np.floor(6378.388 * angle + 1)
 
@@ -74,7 +72,8 @@ def from_tsplib(text: str, default_name: str) -> Plant:
         weights = _from_points(sections, n, weight_type)
     with located("FIXED_EDGES_SECTION"):
         _fix_edges(weights, sections.get("FIXED_EDGES_SECTION", ""), kind)
-    products, ones = [str(i + 1) for i in range(n)], np.ones((n, 1))
+    products = [str(i + 1) for i in range(n)]
+    ones = np.ones((n, 1))
     return Plant(
         name=header.get("NAME") or default_name,
         shipping="continuous",
@@ -102,7 +101,8 @@ def _numbers(sections: dict[str, str], name: str, count: int, n: int, place: Cal
 
 def _explicit(sections: dict[str, str], n: int, layout: str) -> Floats:
     if half := re.fullmatch(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout):
-        is_upper, skipped = (half[1] == "UPPER") == (half[3] == "ROW"), int(not half[2])
+        is_upper = (half[1] == "UPPER") == (half[3] == "ROW")
+        skipped = int(not half[2])
         rows, columns = np.triu_indices(n, skipped) if is_upper else np.tril_indices(n, -skipped)
     elif layout == "FULL_MATRIX":
         rows, columns = np.divmod(np.arange(n * n), n)
@@ -153,8 +153,10 @@ def as_latency(tour: Plant) -> Plant:
 
     The sequence is that tour backwards, from "start" to "end", which are both node 1. Runs take next to no time.
     """
-    n, nodes = len(tour.products) + 1, [*range(len(tour.products)), 0]
-    distances, cost = tour.changeover_cost.T[np.ix_(nodes, nodes)], np.zeros((n, n))
+    n = len(tour.products) + 1
+    nodes = [*range(len(tour.products)), 0]
+    distances = tour.changeover_cost.T[np.ix_(nodes, nodes)]
+    cost = np.zeros((n, n))
     cost[distances == np.inf] = cost[1:-1, 0] = np.inf
     return Plant(
         name=tour.name,

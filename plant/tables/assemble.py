@@ -136,7 +136,8 @@ def _shipping(tables: dict[str, Sheet], settings: TableSettings, overrides: Over
     """The mode in which to read the tables. What only an order book has makes them one, unless another is stated."""
     signs = [tables[name].place for name in ("orders", "lines") if name in tables]
     signs += ["the setting current_product"] * ("current_product" in settings.texts)
-    stated, sheet = settings.texts.get("shipping"), tables.get("products")
+    stated = settings.texts.get("shipping")
+    sheet = tables.get("products")
     if overrides.shipping in SHIPPING_MODES:
         stated = overrides.shipping
         if "orders" in tables and sheet and find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None:
@@ -225,11 +226,10 @@ def _check_raw_material(products: Products, numbers: Numbers, log: Log) -> None:
 
 def _holding(products: Products, overrides: Overrides, settings: TableSettings, is_book: bool, log: Log) -> Floats:
     """A product's own holding cost, or else its price times the yearly rate. Beside prices, never assumed."""
-    own, rate = products.figures["holding_per_t_h"], settings.figures.get("holding_rate_per_year")
-    blank, prices = (
-        np.isnan(own) & products.is_wanted,
-        products.figures.get("price_per_t", np.zeros(len(own))) * products.is_wanted,
-    )
+    own = products.figures["holding_per_t_h"]
+    rate = settings.figures.get("holding_rate_per_year")
+    blank = np.isnan(own) & products.is_wanted
+    prices = products.figures.get("price_per_t", np.zeros(len(own))) * products.is_wanted
     if overrides.holding_rate is not None or not blank.any():  # an override is applied to the finished plant
         if overrides.holding_rate is None and rate is not None:
             log.warnings.append("holding_rate_per_year is not used: every product has a holding cost of its own")

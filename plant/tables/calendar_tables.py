@@ -91,7 +91,8 @@ def _records(columns: Columns, known: Known, log: Log, shared: str) -> dict[int,
         log.raise_faults()
     rows = columns.records(log, may_be_bare=True)
     columns.tell_spare(log)
-    labels, read_names = Labels(known.lines), list_reader(sheet, "line", known.lines)
+    labels = Labels(known.lines)
+    read_names = list_reader(sheet, "line", known.lines)
 
     def read(row: int, column: int) -> tuple[str, ...]:
         text = sheet.text(row, column)

@@ -29,7 +29,8 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     if plant.orders:
         del columns[f"Demand ({unit})"]
     for m, stage in enumerate(plant.stages):
-        fastest, slowest = plant.max_rate_t_h[:, m], plant.min_rate_t_h[:, m]
+        fastest = plant.max_rate_t_h[:, m]
+        slowest = plant.min_rate_t_h[:, m]
         columns[f"Max rate ({unit}/h): {stage}"] = fastest.tolist()
         if not plant.orders:
             pairs = zip(slowest.tolist(), fastest, strict=True)

@@ -30,7 +30,8 @@ def is_orders(sheet: Sheet) -> bool:
 
 
 def locate_orders(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
-    header_row, earlier = find_header_row(sheet, TERMS), len(log.faults)
+    header_row = find_header_row(sheet, TERMS)
+    earlier = len(log.faults)
     columns = None if header_row is None else read_columns(sheet, header_row, TERMS, numbers, log)
     missing = [
         name

@@ -100,7 +100,8 @@ def has_due_dates(sheet: Sheet) -> bool:
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows, by_name = columns.records(log, may_be_bare=not columns.of("max_rate_t_h")), dict[str, list[int]]()
+    rows = columns.records(log, may_be_bare=not columns.of("max_rate_t_h"))
+    by_name = dict[str, list[int]]()
     for row, name in zip(
         rows, columns.names(columns.of("product")[0], "product", rows, log, may_repeat=True), strict=True
     ):
@@ -111,7 +112,8 @@ def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) ->
     products.columns, products.rows = columns, list(by_name.values())
     if columns.of("demand_t"):
         _read_demand(products, columns, purpose, log)
-    read, unset = partial(_figures, products, columns, log), np.full(len(by_name), np.nan)
+    read = partial(_figures, products, columns, log)
+    unset = np.full(len(by_name), np.nan)
     for key in (key for key in PRODUCT_FIELDS[1:] if columns.of(key)):
         if columns.texts(columns.of(key)[0]):  # an empty column is as good as none
             products.figures[key] = read(columns.of(key)[0], unset if key == "holding_per_t_h" else None, False)
@@ -136,7 +138,8 @@ def _read_demand(products: Products, columns: Columns, purpose: Purpose, log: Lo
     owners = {
         row: f"product {name!r}" for name, rows in zip(products.names, products.rows, strict=True) for row in rows
     }
-    earlier, demand = len(log.faults), products.figures["demand_t"]
+    earlier = len(log.faults)
+    demand = products.figures["demand_t"]
     values = columns.each("demand_t", list(owners), list(owners.values()), log, columns.figure)
     products.demands = {row: value or 0.0 for row, value in zip(owners, values, strict=True)}
     demand[:] = [math.fsum(products.demands[row] for row in rows) for rows in products.rows]
@@ -221,7 +224,8 @@ def _terms_for(purpose: Purpose) -> dict[str, Term]:
 
 
 def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
-    header_row, earlier = find_header_row(sheet, PRODUCT_TERMS), len(log.faults)
+    header_row = find_header_row(sheet, PRODUCT_TERMS)
+    earlier = len(log.faults)
     if header_row is None and (header_row := find_header_row(sheet, PRODUCT_TERMS, ("product",), fewest=1)) is None:
         log.fault(sheet.place, "no header row; it needs the columns Product, Demand (t) and Rate (t/h)")
         log.raise_faults()
@@ -258,7 +262,8 @@ def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
     }
     for key, example in _EXAMPLES.items():
         if key in columns.terms and not columns.of(key):
-            cutoff, bare = 0.6 if key in needed else 0.8, {re.sub(r"\(.*", "", text).strip(): text for text in others}
+            cutoff = 0.6 if key in needed else 0.8
+            bare = {re.sub(r"\(.*", "", text).strip(): text for text in others}
             near = get_close_matches(words(example.partition(" (")[0]), bare, n=1, cutoff=cutoff)
             if near or key in needed:
                 log.fault(

@@ -45,7 +45,8 @@ def find_tables(sheets: list[Sheet], log: Log) -> Tables:
     for sheet in (sheet for sheet in sheets if any(cell is not None for row in sheet.rows for cell in row)):
         if sheet.name.lower() == "instructions":
             continue
-        parts, named = stacked_tables(sheet, lambda part: _by_content(part) is not None), _by_name(sheet.name)
+        parts = stacked_tables(sheet, lambda part: _by_content(part) is not None)
+        named = _by_name(sheet.name)
         for part in parts:
             role = (named if len(parts) == 1 else None) or _by_content(part)
             is_copy = bool(_COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)

@@ -71,7 +71,9 @@ def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
 
 def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
     """Each setting's row, and the columns of its name and its value."""
-    header_row, name_column, column = find_header_row(sheet, HEADERS), None, None
+    header_row = find_header_row(sheet, HEADERS)
+    name_column = None
+    column = None
     if (
         header_row is not None
         and len({one.key for c in sheet.filled(header_row) if (one := find_term(sheet.text(header_row, c), HEADERS))})
@@ -85,7 +87,8 @@ def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
         if not filled or (header_row is not None and sheet.rows[row] == sheet.rows[header_row]):
             continue
         left = filled[0] if name_column is None else name_column
-        right, name = left + 1 if column is None else column, sheet.text(row, left)
+        right = left + 1 if column is None else column
+        name = sheet.text(row, left)
         named = find_term(name, _SETTINGS)
         if named is None:
             if sheet.cell(row, right) is not None and not name.startswith("#"):  # else a title or a note

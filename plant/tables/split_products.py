@@ -68,7 +68,9 @@ def joined(parts: list[Part]) -> Sheet:
             places = [0, *range(max(len(whole.rows[0]), 1), max(len(whole.rows[0]), 1) + len(part.titles) - 1)]
         else:
             places = list(range(len(part.titles)))
-        known, taken, targets = Labels(list(dict.fromkeys(names))), set(), {part.header_row: 0}
+        known = Labels(list(dict.fromkeys(names)))
+        taken = set()
+        targets = {part.header_row: 0}
         first_rows = [names.index(name) + 1 for name in dict.fromkeys(names)]
         for row, name in zip(part.rows, part.names, strict=True):
             if (number := known.find(name)) is None or number in taken:

@@ -21,7 +21,8 @@ def read_tables(path: Path, overrides: Overrides) -> tuple[Plant, list[Path], li
     if path.is_dir():
         sheets, name = read_folder(path, log), path.resolve().name
     elif path.suffix.lower() in (".csv", ".tsv"):
-        sheets, name = [parse_csv(path, decode(disk.read_bytes(path)))], path.stem
+        sheets = [parse_csv(path, decode(disk.read_bytes(path)))]
+        name = path.stem
         if not (is_list(sheets[0]) or square_labels(sheets[0])):
             raise InputError(
                 "one CSV file can hold changeovers alone; for a plant of several tables, name the folder that "

@@ -60,12 +60,17 @@ def assign(cost: Floats, state: Assignment, row: int, effort: int) -> int:
 @helper
 def _augment(cost: Floats, state: Assignment, root: int) -> int:
     """Assign `root` along a shortest path of reduced costs (Dijkstra). Returns the steps taken."""
-    n, distance, columns, price = len(cost), state.distance, state.columns, state.column_price
+    n = len(cost)
+    distance = state.distance
+    columns = state.columns
+    price = state.column_price
     for j in range(n):
         distance[j], columns[j] = np.inf, j
     open_count, i, reached, column = n, root, 0.0, 0
     while i >= 0:
-        offset, least, nearest = reached - state.row_price[i], np.inf, unsigned(0)
+        offset = reached - state.row_price[i]
+        least = np.inf
+        nearest = unsigned(0)
         for k in span(0, open_count):
             candidate = columns[k]
             through = offset + cost[i, candidate] - price[candidate]
@@ -135,7 +140,8 @@ def nearest(score: Floats, neighbours: Products, scores: Floats) -> None:
             if value >= scores[i, slot]:
                 continue
             while slot > 0 and value < scores[i, slot - 1]:
-                scores[i, slot], neighbours[i, slot] = scores[i, slot - 1], neighbours[i, slot - 1]
+                scores[i, slot] = scores[i, slot - 1]
+                neighbours[i, slot] = neighbours[i, slot - 1]
                 slot -= 1
             scores[i, slot], neighbours[i, slot] = value, j
 

@@ -18,7 +18,9 @@ class Model:
 
     def __init__(self, plant: Plant, allowed: NDArray[np.bool_], to_beat: float) -> None:
         self.plant, self.terms, self.program = plant, terms_of(plant), Program()
-        terms, hours, n = self.terms, plant.changeover_time_h, len(plant.products)
+        terms = self.terms
+        hours = plant.changeover_time_h
+        n = len(plant.products)
         self.runs, (budget, longest) = plant.run_time_h.sum(axis=0), limits_of_a_cycle(plant)
         cost, self.program.constant = terms.per_changeover, terms.constant
         spare = to_beat * (1 + 1e-9) - terms.constant + float((terms.per_slower_hour * plant.slowdown_room_h).sum())
@@ -85,8 +87,11 @@ class Model:
 
     def _waiting(self) -> None:
         """The stock, as a share of all, flows along the order and pays for every hour that it passes."""
-        plant, program, n = self.plant, self.program, len(self.plant.products)
-        total, hours = float(self.terms.per_waiting_hour.sum()), plant.run_time_h[:, -1]
+        plant = self.plant
+        program = self.program
+        n = len(self.plant.products)
+        total = float(self.terms.per_waiting_hour.sum())
+        hours = plant.run_time_h[:, -1]
         share = self.terms.per_waiting_hour / total
 
         may_open = np.ones(n, bool) if plant.first is None else np.arange(n) == plant.first
@@ -96,7 +101,9 @@ class Model:
         program.equate((1, closing.T), (-1, self.first), to=0)
 
         stock = program.variables(self.allowed, total * (plant.changeover_time_h[-1] + hours))
-        z, shut, flow = self.z.ravel(), closing.ravel(), stock.ravel()
+        z = self.z.ravel()
+        shut = closing.ravel()
+        flow = stock.ravel()
         least, most = np.repeat(share, n), np.tile(1 - share, n)
         program.require((1, shut), (-1, z), at_most=0)
         program.require((1, flow), (-least, z), (least, shut), at_least=0)

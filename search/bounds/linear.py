@@ -37,7 +37,10 @@ class Relaxed:
     """Over some of the model's variables, its `columns`. The others are held at 0."""
 
     def __init__(self, model: Model, effort: Effort, typical_cost: float) -> None:
-        self.model, self.effort, self.n, program = model, effort, len(model.z), model.program
+        self.model = model
+        self.effort = effort
+        self.n = len(model.z)
+        program = model.program
         self.scale = 2.0 ** np.round(np.log2(_MEAN_COST * self.n / (typical_cost or 1.0)))
         self.all_costs, self.all_entries = np.minimum(program.cost * self.scale, _LARGEST_COST), program.entries()
         self.fixed_rows = len(program.at_least)
@@ -77,7 +80,8 @@ class Relaxed:
             np.r_[values[own], np.ones(len(places))],
         )
         by_column = np.argsort(added.columns, kind="stable")
-        starts, ones = np.searchsorted(added.columns[by_column], np.arange(len(new))), np.ones(len(new))
+        starts = np.searchsorted(added.columns[by_column], np.arange(len(new)))
+        ones = np.ones(len(new))
         self.highs.addCols(
             len(new),
             self.all_costs[new],
@@ -89,11 +93,9 @@ class Relaxed:
             added.values[by_column],
         )
         self._extend(added._replace(columns=added.columns + len(self.columns)))
-        self.columns, self.lower, self.upper = (
-            np.r_[self.columns, new],
-            np.r_[self.lower, 0 * ones],
-            np.r_[self.upper, ones],
-        )
+        self.columns = np.r_[self.columns, new]
+        self.lower = np.r_[self.lower, 0 * ones]
+        self.upper = np.r_[self.upper, ones]
         self.costs = self.all_costs[self.columns]
 
     def _extend(self, added: Entries) -> None:
@@ -125,11 +127,9 @@ class Relaxed:
         self.highs.deleteRows(len(gone := np.flatnonzero(~is_kept)), gone)
         own = is_kept[rows]
         self.entries = Entries((np.cumsum(is_kept) - 1)[rows[own]], columns[own], values[own])
-        self.cuts, self.at_least, self.at_most = (
-            self.cuts[is_kept[self.fixed_rows :]],
-            self.at_least[is_kept],
-            self.at_most[is_kept],
-        )
+        self.cuts = self.cuts[is_kept[self.fixed_rows :]]
+        self.at_least = self.at_least[is_kept]
+        self.at_most = self.at_most[is_kept]
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
@@ -161,7 +161,8 @@ class Relaxed:
             if status == _STATUS.kOptimal or attempt:
                 break
             self.highs.clearSolver()  # a fresh start mends most numerical trouble
-        solution, is_solved = self.highs.getSolution(), status == _STATUS.kOptimal
+        solution = self.highs.getSolution()
+        is_solved = status == _STATUS.kOptimal
         self.x = np.array(solution.col_value) if is_solved else (self.lower + self.upper) / 2
         self.prices = self._signed(np.array(solution.row_dual) if is_solved else np.zeros(len(self.at_most)))
         self.is_solved, (least, self.reduced) = is_solved, self._least(self.costs, self.prices)

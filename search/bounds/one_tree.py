@@ -14,9 +14,12 @@ from spinplan.search.running.context import Context
 def priced(context: Context, time_share: float) -> tuple[float, Floats]:
     """A bound on the sum of the arcs of any cycle, and the prices that give it."""
     arc, n = context.cycle.arc, context.cycle.size
-    prices, heading, best = np.zeros(n), np.zeros(n), (-np.inf, np.zeros(n))
+    prices = np.zeros(n)
+    heading = np.zeros(n)
+    best = (-np.inf, np.zeros(n))
     parents, order, keys = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n)
-    turns, step = min(20 + n // 4, 100, 100_000_000 // n**2), 0.0
+    turns = min(20 + n // 4, 100, 100_000_000 // n**2)
+    step = 0.0
     for turn in range(turns):
         _spanning_tree(arc, prices, 1, parents, order, keys)
         row = arc[0, 1:] + prices[1:] + prices[0]
@@ -40,7 +43,9 @@ def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, or
     for k in range(n):
         order[k], keys[k] = k, np.inf
     for place in range(root + 1, n):
-        last, nearest, least = order[place - 1], unsigned(place), np.inf
+        last = order[place - 1]
+        nearest = unsigned(place)
+        least = np.inf
         row, price = arc[last], prices[last]
         for k in span(place, n):
             other = unsigned(order[k])
@@ -57,7 +62,10 @@ def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, or
 def nearness(arc: Floats, prices: Floats) -> Floats:
     """By how much the cheapest spanning tree grows if it must hold each edge: Helsgaun's alpha."""
     n = len(arc)
-    parents, order, keys, longest = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n), np.full((n, n), -np.inf)
+    parents = np.zeros(n, np.int64)
+    order = np.zeros(n, np.int64)
+    keys = np.zeros(n)
+    longest = np.full((n, n), -np.inf)
     _spanning_tree(arc, prices, 0, parents, order, keys)
     for product, parent, key in zip(order[1:].tolist(), parents[1:].tolist(), keys[1:].tolist(), strict=True):
         # The longest edge on the way to each earlier product. The entries of later ones are overwritten.

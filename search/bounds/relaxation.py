@@ -43,7 +43,8 @@ def without_diagonal(matrix: Floats) -> Floats:
 def relax(context: Context, time_share: float) -> Relaxation:
     """Raise `context.least_cost`, within about `time_share` of the time limit."""
     problem = context.cycle
-    state, prices = make_assignment(problem.size), np.zeros(len(problem.fixed_usage))
+    state = make_assignment(problem.size)
+    prices = np.zeros(len(problem.fixed_usage))
     if problem.size == 1:
         context.least_cost = context.cost
         return Relaxation(context.cost, np.zeros((1, 1)), None, prices)
@@ -53,7 +54,8 @@ def relax(context: Context, time_share: float) -> Relaxation:
         blend(problem.arc, problem.usage, np.r_[prices[0] - 1, prices[1:]], cost)
     else:
         cost = without_diagonal(problem.arc)
-        floor, prices[0] = solve_assignment(context, cost, state, time_share), 1.0
+        floor = solve_assignment(context, cost, state, time_share)
+        prices[0] = 1.0
     floor += problem.constant
     cost -= state.row_price[:, None]
     cost -= state.column_price
@@ -72,14 +74,17 @@ def _best_prices(
     up to `cycle_rate` give a bound; what they add up to beyond that is the price of `max_cycle_h`.
     """
     problem, n = context.cycle, context.cycle.size
-    stages, rate = len(problem.fixed_usage) - 1, problem.cycle_rate
+    stages = len(problem.fixed_usage) - 1
+    rate = problem.cycle_rate
     # A step of 1 in every direction changes the blended matrix about equally.
     typical = _usual(np.where(problem.usage[:32] < problem.ceiling, problem.usage[:32], 0.0))
     typical = np.where(typical > 0, typical, 1e-9)
     arc = float(_usual(np.where(problem.arc[:32] < problem.ceiling, problem.arc[:32], 0.0))) or 1e-9
     scale = (arc + rate * typical[1:].mean()) / np.r_[typical[0], np.full(stages, typical[1:].mean())]
     prices = np.r_[1.0, np.full(stages, rate / stages)]
-    best, step, heading = (-np.inf, prices, state), 0.2, np.zeros(1 + stages)
+    best = (-np.inf, prices, state)
+    step = 0.2
+    heading = np.zeros(1 + stages)
     for _ in range(min(max(3000 // n, 4), 40)):
         blend(problem.arc, problem.usage, np.r_[prices[0] - 1, prices[1:]], cost)
         floor = solve_assignment(context, cost, state, time_share) + _priced_constant(problem, prices)
@@ -118,7 +123,9 @@ def _priced_constant(problem: Problem, prices: Floats) -> float:
 
 def _ascent(problem: Problem, prices: Floats, totals: Floats) -> Floats:
     """The subgradient, without the parts that would leave the admissible prices."""
-    slope, loads, hourly = np.zeros(len(prices)), totals[1:], prices[1:]
+    slope = np.zeros(len(prices))
+    loads = totals[1:]
+    hourly = prices[1:]
     if problem.budget < np.inf and (prices[0] > 1 or totals[0] > problem.budget):
         slope[0] = totals[0] - problem.budget
     pieces = problem.slowdown[:-1]

@@ -32,21 +32,21 @@ def raise_bound(context: Context, model: Model, bound: float) -> None:
 
 def solve_root(context: Context, relaxation: Relaxation, effort: Effort) -> Root:
     """Raises `context.least_cost` on its way, and `OutOfEffort` if it cannot finish."""
-    n, to_beat = context.cycle.size, context.cost if context.feasible else np.inf
+    n = context.cycle.size
+    to_beat = context.cost if context.feasible else np.inf
     rounding = 1e-9 * (abs(to_beat) + abs(relaxation.floor))
     model = Model(context.plant, relaxation.reduced <= to_beat - relaxation.floor + rounding, to_beat)
     program = model.program
     typical = to_beat - program.constant if context.feasible else n * float(program.cost.max())
-    relaxed, is_used = (
-        Relaxed(model, effort, max(typical, 1e-6 * to_beat) if context.feasible else typical),
-        program.unit > 0,
-    )
+    relaxed = Relaxed(model, effort, max(typical, 1e-6 * to_beat) if context.feasible else typical)
+    is_used = program.unit > 0
     wanted = (
         is_used & _first_choices(context, relaxation, model)
         if context.feasible and not model.is_positional
         else is_used.copy()
     )
-    is_in, reduced = wanted.copy(), np.where(is_used, 0.0, np.inf)
+    is_in = wanted.copy()
+    reduced = np.where(is_used, 0.0, np.inf)
     while True:
         relaxed.add_columns(np.flatnonzero(wanted))
         for rounds in itertools.count(1):
@@ -76,8 +76,10 @@ def solve_root(context: Context, relaxation: Relaxation, effort: Effort) -> Root
 
 def _first_choices(context: Context, relaxation: Relaxation, model: Model) -> Flags:
     """The best order's changeovers, each product's cheapest, and all variables that are no changeover."""
-    n, chosen = context.cycle.size, np.ones(len(model.program.unit), np.bool_)
-    between, cost = chosen[: n * n].reshape(n, n), relaxation.reduced
+    n = context.cycle.size
+    chosen = np.ones(len(model.program.unit), np.bool_)
+    between = chosen[: n * n].reshape(n, n)
+    cost = relaxation.reduced
     between[:], count = False, min(_FIRST_CHOICES, n - 1)
     between[np.arange(n)[:, None], best_neighbours(cost, count)[0]] = True
     between[best_neighbours(np.ascontiguousarray(cost.T), count)[0], np.arange(n)[:, None]] = True

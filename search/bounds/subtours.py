@@ -57,7 +57,8 @@ def _find(
             crossing += weight[live[place], live[k]]
             other = k if weight[live[place], live[k]] > 1 - 1e-9 else other
         if crossing < _VIOLATED:
-            count, place = _note(owner, live[place], found, count), place + 1
+            count = _note(owner, live[place], found, count)
+            place = place + 1
         elif other < 0:
             place += 1
         else:

@@ -39,7 +39,9 @@ class OwnCode:
 
 
 def read_own_code(path: Path, name: str) -> OwnCode:
-    folder, files, waiting = path.absolute().parent, dict[str, bytes](), [path.name]
+    folder = path.absolute().parent
+    files = dict[str, bytes]()
+    waiting = [path.name]
     while waiting:
         if (relative := waiting.pop()) not in files:
             with located(path.parent / relative):

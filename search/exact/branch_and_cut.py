@@ -47,7 +47,8 @@ class _Tree:
         is_hopeful = ~self.model.program.is_integer[columns] | (root.bound + root.reduced[columns] < self.cutoff)
         self.relaxed.drop_slack_cuts()
         self.relaxed.restart(columns[is_hopeful], self.relaxed.cuts)
-        self.is_integer, count = self.model.program.is_integer[self.relaxed.columns], len(self.relaxed.columns)
+        self.is_integer = self.model.program.is_integer[self.relaxed.columns]
+        count = len(self.relaxed.columns)
         self.rises, self.tries = np.zeros((2, count)), np.zeros((2, count))  # for each way: the pseudocosts
         self.open = [_Node(root.bound, np.zeros(count, np.bool_), np.ones(count, np.bool_))]
 
@@ -84,16 +85,15 @@ class _Tree:
             if len(relaxed.cuts) > 40 + relaxed.n // 2 and not rounds:
                 relaxed.drop_slack_cuts()
             relaxed.add_cuts(sets)
-        x, is_free = relaxed.x, self.is_integer & (node.lower < node.upper)
+        x = relaxed.x
+        is_free = self.is_integer & (node.lower < node.upper)
         distance = np.minimum(x, 1 - x) * is_free
         if distance.max(initial=0.0) < _WHOLE or not is_free.any():
             self._offer(np.where(is_free, x > 0.5, node.lower) & self.is_integer)
         # A variable stays where it is if its reduced cost alone would end the branch.
         is_settled = is_free & (least + np.abs(relaxed.reduced) / relaxed.scale >= self.cutoff)
-        lower, upper = (
-            node.lower | (is_settled & (relaxed.reduced < 0)),
-            node.upper & ~(is_settled & (relaxed.reduced > 0)),
-        )
+        lower = node.lower | (is_settled & (relaxed.reduced < 0))
+        upper = node.upper & ~(is_settled & (relaxed.reduced > 0))
         if bound >= self.cutoff or not is_free.any():
             return
         column = (

@@ -48,7 +48,9 @@ class Tree(NamedTuple):
 def branch_and_bound(context: Context, most_nodes: float) -> bool:
     """Whether it came to its end, and so proved `context.order` the best on every level, or no schedule feasible."""
     problem, plant = context.book, context.plant
-    n, count, depths = problem.movable, len(plant.lines), problem.size + 2
+    n = problem.movable
+    count = len(plant.lines)
+    depths = problem.size + 2
     state = new_record(_STATE, firm=np.inf, cost=np.inf, hours=np.inf)
     if context.feasible:
         state.firm, state.cost, state.hours = rank_of(plant, breakdown(plant, context.order.astype(np.intp)))
@@ -167,7 +169,9 @@ def _explore(problem: BookProblem, tree: Tree, for_table: bool, nodes: int) -> i
 @inline
 def _appends(problem: BookProblem, tree: Tree, depth: int, order: int) -> bool:
     """Whether it is worth going on with `order` next. If so, the next depth is ready."""
-    step, here, then = tree.steps[depth], tree.sums[depth], tree.sums[depth + 1]
+    step = tree.steps[depth]
+    here = tree.sums[depth]
+    then = tree.sums[depth + 1]
     line = problem.lines[step.line]
     before, product = problem.product[tree.path[depth]], problem.product[order]
     cost = problem.arc[line.costs, before, product] + problem.fixed[step.line, order]
@@ -212,7 +216,9 @@ def _set_step(tree: Tree, depth: int, item: int, line: int, first: int, left: in
 @inline
 def _closes(problem: BookProblem, tree: Tree, depth: int, for_table: bool) -> bool:
     """Whether it is worth going on with the next line. If so, the next depth is ready."""
-    step, closed, whole = tree.steps[depth], tree.sums[depth + 1], tree.sums[-1]
+    step = tree.steps[depth]
+    closed = tree.sums[depth + 1]
+    whole = tree.sums[-1]
     is_last = step.line + 2 == len(tree.rest)
     rest = tree.rest[step.line + 1, step.left]
     if rest[_COST] == np.inf and not for_table:
@@ -242,7 +248,8 @@ def _sum_up_line(problem: BookProblem, tree: Tree, depth: int, closed: Floats) -
         closed[key] = tree.sums[depth, key]
     if depth == step.first:
         return
-    line, last = problem.lines[step.line], problem.product[tree.path[depth]]
+    line = problem.lines[step.line]
+    last = problem.product[tree.path[depth]]
     arc, spent = final_cost(problem, step.line, last)
     closed[_COST] += arc if arc < problem.ceiling else np.inf
     closed[_SPENT] += spent

@@ -56,7 +56,8 @@ def solve_subsets(context: Context) -> None:
     """Find the cheapest order without the coupling. Where that is all penalties, it bounds the cost."""
     problem, n = context.cycle, context.cycle.size
     delay_t = problem.delay_t if problem.positional else np.zeros((n, n))
-    table, least = np.full((1 << (n - 1), n - 1), np.inf), np.inf
+    table = np.full((1 << (n - 1), n - 1), np.inf)
+    least = np.inf
     # The closing changeover leads back to the first product, so each candidate needs its own table.
     for first in context.order[: 1 if fixed_places(problem) else n].tolist():
         products = np.r_[0:first, first + 1 : n, first]
@@ -70,4 +71,5 @@ def solve_subsets(context: Context) -> None:
         cost, order = trace_back(*data)
         context.offer(products[order])
         least = min(least, problem.constant + cost)
-    context.least_cost, context.stopped_by = max(context.least_cost, least), "proof"
+    context.least_cost = max(context.least_cost, least)
+    context.stopped_by = "proof"

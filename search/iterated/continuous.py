@@ -80,12 +80,17 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
     cost = ring_cost(problem, ring, ring.penalty)
     breadth = min(BREADTHS[episodes.state.episode % len(BREADTHS)], ring.neighbours.shape[1])
     margin = ROUNDING * (abs(cost) + abs(ring.floor))
-    a, a2, depth, tried, improved = start, links[NEXT, start], 0, 1, False
+    a = start
+    a2 = links[NEXT, start]
+    depth = 0
+    tried = 1
+    improved = False
     while not improved and depth < episodes.tuning.chain_depth:
         gain = cost - ring.estimate[0] + reduced[a, a2] - margin
         best_open, best_b, best_c, best_saving = 0.0, a, a, 0.0
         for first in span(0, breadth):
-            b2, after_first = ring.neighbours[a, first], gain - ring.neighbour_cost[a, first]
+            b2 = ring.neighbours[a, first]
+            after_first = gain - ring.neighbour_cost[a, first]
             if after_first <= 0:
                 break
             b = links[PREVIOUS, b2]
@@ -94,7 +99,8 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
             after_first += reduced[b, b2]
             b_steps = steps_from(ring, a, b)
             for second in span(0, breadth):
-                c2, open_gain = ring.neighbours[b, second], after_first - ring.neighbour_cost[b, second]
+                c2 = ring.neighbours[b, second]
+                open_gain = after_first - ring.neighbour_cost[b, second]
                 if open_gain <= 0:
                     break
                 c = links[PREVIOUS, c2]

@@ -36,7 +36,9 @@ def make_elite(size: int, members: int, patience: int, most_idle: int) -> Elite:
 @helper
 def ends_episode(elite: Elite, order: Products, cost: float) -> bool:
     """Note an iteration's outcome. At the end of an episode, its best takes the place of the worst member."""
-    state, costs, last = elite.state, elite.costs, len(elite.costs) - 1
+    state = elite.state
+    costs = elite.costs
+    last = len(elite.costs) - 1
     state.stall += 1
     if costs[last] == np.inf or is_lower(cost, costs[last]):
         costs[last], state.stall = cost, 0
@@ -50,11 +52,15 @@ def ends_episode(elite: Elite, order: Products, cost: float) -> bool:
         is_best &= is_lower(costs[last], costs[member])
     if is_new and (state.count < last or costs[last] < costs[worst]):
         member = state.count if state.count < last else worst
-        costs[member], state.count = costs[last], min(state.count + 1, last)
+        costs[member] = costs[last]
+        state.count = min(state.count + 1, last)
         copy_into(elite.orders[member], elite.orders[last])
-    costs[last], state.idle = np.inf, 0 if is_best else state.idle + 1
+    costs[last] = np.inf
+    state.idle = 0 if is_best else state.idle + 1
     if state.idle > state.most_idle:  # they have become too alike: begin anew, with more patience
-        state.count, state.idle, state.patience = 0, 0, state.patience + state.patience // 8
+        state.count = 0
+        state.idle = 0
+        state.patience = state.patience + state.patience // 8
     return True
 
 

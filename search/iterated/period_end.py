@@ -89,8 +89,11 @@ def _improve(
     problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker, product: int
 ) -> None:
     """Make the best move that replaces the changeover after `product` by a promising one."""
-    n, best, count = problem.size, candidates.best, candidates.followers.shape[1]
-    best.delta, best.kind = -ROUNDING * abs(tour.sums.cost), NO_MOVE
+    n = problem.size
+    best = candidates.best
+    count = candidates.followers.shape[1]
+    best.delta = -ROUNDING * abs(tour.sums.cost)
+    best.kind = NO_MOVE
     gap, tried = signed(tour.position[product]) + 1, 1
     following = tour.gaps[gap].after
     for side in range(2):
@@ -100,9 +103,11 @@ def _improve(
             if k == 0:  # an end of the order
                 one, other = (problem.first_free, own) if side else (own, n)
             elif side:
-                one, other = signed(tour.position[candidates.leaders[following, k - 1]]) + 1, own
+                one = signed(tour.position[candidates.leaders[following, k - 1]]) + 1
+                other = own
             else:
-                one, other = own, signed(tour.position[candidates.followers[product, k - 1]])
+                one = own
+                other = signed(tour.position[candidates.followers[product, k - 1]])
             if one == other and k > 0:  # those further down the list promise less than the present one
                 break
             if one != other and min(one, other) >= problem.first_free:
@@ -132,7 +137,10 @@ def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, gap: int,
     An exchange of stretches needs a third cut: one that moves a short block, one at an end,
     or one that gives either orphaned neighbour a promising changeover. Returns how many it tried.
     """
-    n, gaps, cuts, best = problem.size, tour.gaps, candidates.cuts, candidates.best
+    n = problem.size
+    gaps = tour.gaps
+    cuts = candidates.cuts
+    best = candidates.best
     for k in range(_SHORT):
         cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
     count = 2 * _SHORT
@@ -180,11 +188,14 @@ def _wake_around(tour: Tour, episodes: Episodes, move: Move) -> None:
 @helper
 def _kick(problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker) -> None:
     """A double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
-    free, cuts = problem.size - problem.first_free, candidates.cuts
+    free = problem.size - problem.first_free
+    cuts = candidates.cuts
     # The cuts lie within a window of any scale, or next to products that could follow one another.
     window = int(4 * (free / 4) ** uniform(tracker)) + 1
     lowest = problem.first_free + min(max(below(tracker, free) - window // 2, 0), free - window)
-    related, count, product = uniform(tracker) < 0.6, 0, tour.order[below(tracker, problem.size)]
+    related = uniform(tracker) < 0.6
+    count = 0
+    product = tour.order[below(tracker, problem.size)]
     while count < 4:
         cut = lowest + below(tracker, window + 1)
         if related:

@@ -43,7 +43,8 @@ def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> 
         tuning = new_record(
             TUNING, chain_depth=depth, temperature=0.07, patience=patience, restart_kicks=2 + n // 4, **floors
         )
-        links, totals = make_links(start), np.zeros(len(problem.fixed_usage))
+        links = make_links(start)
+        totals = np.zeros(len(problem.fixed_usage))
         ring = Ring(
             links=links,
             totals=totals,
@@ -79,7 +80,8 @@ def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
         tuning = new_record(TUNING, temperature=0.13, patience=10 + n * n // 10, restart_kicks=2 + n // 6, **floors)
         tour = make_tour(problem, start)._replace(penalty=penalty)
         refresh(problem, tour)
-        candidates, episodes = make_candidates(followers, leaders), make_episodes(start, tuning, context.strict)
+        candidates = make_candidates(followers, leaders)
+        episodes = make_episodes(start, tuning, context.strict)
         return partial(search_period_end, problem, tour, candidates, episodes, tracker)
 
     return prepare
@@ -146,7 +148,8 @@ def prepare_symmetric(context: Context, depth: int) -> tuple[Relaxation, Prepare
     bound, prices = priced(context, time_share=0.3)
     grain = grain_of(problem.arc[problem.arc < problem.ceiling])
     context.least_cost = max(context.least_cost, rounded_up(problem.constant + bound, grain, problem.constant))
-    weight, excess = problem.arc + (prices[:, None] + prices), nearness(problem.arc, prices)
+    weight = problem.arc + (prices[:, None] + prices)
+    excess = nearness(problem.arc, prices)
     neighbours = best_neighbours(excess + 1e-3 * weight, max(symmetric.BREADTHS))[0]
     neighbour_weight = np.take_along_axis(weight, neighbours.astype(np.intp), axis=1)
 
@@ -159,7 +162,8 @@ def prepare_symmetric(context: Context, depth: int) -> tuple[Relaxation, Prepare
             restart_kicks=2 + n // 10,
         )
         sums = new_record(record_type(cost=np.float64, flips=np.int64), cost=context.cost_of(start))
-        position, flips = np.argsort(start).astype(np.uint32), np.zeros((3 * depth, 4), np.int64)
+        position = np.argsort(start).astype(np.uint32)
+        flips = np.zeros((3 * depth, 4), np.int64)
         ring = TwoWayRing(start.copy(), position, start.copy(), weight, neighbours, neighbour_weight, flips, sums)
         return partial(symmetric.search_symmetric, problem, ring, make_episodes(start, tuning, context.strict), tracker)
 

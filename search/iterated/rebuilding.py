@@ -114,7 +114,8 @@ def rebuild(problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker
     while may_go_on(tracker):
         if state.left == 0:
             state.left = state.epoch = 2 * state.epoch
-            state.temperature, state.cooling = state.hot, _COLDEST ** (1 / state.epoch)
+            state.temperature = state.hot
+            state.cooling = _COLDEST ** (1 / state.epoch)
             for line in range(len(loads.end)):
                 _add_up(problem, loads, line)
             state.cap = min(state.cap, _longest(loads))
@@ -124,7 +125,8 @@ def rebuild(problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker
         for line in loads.touched[: state.touched]:
             room += _charged(loads, loads.kept_end[line]) - _charged(loads, loads.end[line])
         while state.taken and room > -np.inf:
-            pick, state.taken = below(tracker, state.taken), state.taken - 1
+            pick = below(tracker, state.taken)
+            state.taken = state.taken - 1
             order, loads.taken[pick] = loads.taken[pick], loads.taken[state.taken]
             room -= _put_in(problem, loads, tracker, order, room if room >= 0 else np.inf)
         for line in loads.touched[: state.touched]:
@@ -160,7 +162,8 @@ def _charged(loads: Loads, end: float) -> float:
 
 @helper
 def _add_up(problem: BookProblem, loads: Loads, line: int) -> None:
-    items, setup = loads.items[line], loads.setup[loads.matrix_of[line]]
+    items = loads.items[line]
+    setup = loads.setup[loads.matrix_of[line]]
     end = problem.lines[line].available if loads.counts[line] else 0.0
     for k in range(loads.counts[line]):
         end += setup[loads.product[items[k]], loads.product[items[k + 1]]] + problem.run[line, items[k + 1], 0]
@@ -171,7 +174,8 @@ def _add_up(problem: BookProblem, loads: Loads, line: int) -> None:
 @inline
 def _touch(loads: Loads, line: int) -> None:
     if not loads.is_touched[line]:
-        loads.is_touched[line], loads.touched[loads.state.touched] = True, line
+        loads.is_touched[line] = True
+        loads.touched[loads.state.touched] = line
         loads.state.touched += 1
         loads.kept_count[line], loads.kept_end[line] = loads.counts[line], loads.end[line]
         copy_into(loads.kept_items[line], loads.items[line, : loads.counts[line] + 1])
@@ -205,9 +209,15 @@ def _take_out(problem: BookProblem, loads: Loads, tracker: Tracker) -> None:
 @helper
 def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, room: float) -> float:
     """Gives the rise in what is annealed, which is infinite if no place keeps it within `room`."""
-    best, best_line, best_place, best_hours, product = room, -1, 0, 0.0, loads.product[order]
+    best = room
+    best_line = -1
+    best_place = 0
+    best_hours = 0.0
+    product = loads.product[order]
     for line in loads.quickest_lines[order]:
-        hours, end, items = loads.hours[order, line], loads.end[line], loads.items[line]
+        hours = loads.hours[order, line]
+        end = loads.end[line]
+        items = loads.items[line]
         if hours > best or hours == np.inf:
             break
         hours += 0.0 if loads.counts[line] else problem.lines[line].available
@@ -215,8 +225,12 @@ def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, ro
         if _charged(loads, end + hours) - now > best or uniform(tracker) < _BLINK:
             continue
         times = loads.matrix_of[line]
-        setup, into, out = loads.setup[times], loads.setup_t[times, product], loads.setup[times, product]
-        least, place, before = np.inf, 0, loads.product[items[0]]
+        setup = loads.setup[times]
+        into = loads.setup_t[times, product]
+        out = loads.setup[times, product]
+        least = np.inf
+        place = 0
+        before = loads.product[items[0]]
         for k in range(1, loads.counts[line] + 2):
             after = loads.product[items[unsigned(k)]]
             added = into[before] + out[after] - setup[before, after]
@@ -224,7 +238,10 @@ def _put_in(problem: BookProblem, loads: Loads, tracker: Tracker, order: int, ro
         tracker.counters.evaluations += loads.counts[line] + 1
         rise = _charged(loads, end + hours + least) - now
         if rise <= best:
-            best, best_line, best_place, best_hours = rise, line, place, hours + least
+            best = rise
+            best_line = line
+            best_place = place
+            best_hours = hours + least
     if best_line < 0:
         return np.inf
     _touch(loads, best_line)

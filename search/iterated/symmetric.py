@@ -32,7 +32,8 @@ def search_symmetric(problem: Problem, ring: TwoWayRing, episodes: Episodes, tra
             copy_into(ring.kept_order, ring.order)
         else:
             for place in span(0, problem.size):
-                ring.order[place], ring.position[ring.kept_order[place]] = ring.kept_order[place], place
+                ring.order[place] = ring.kept_order[place]
+                ring.position[ring.kept_order[place]] = place
             sums.cost = state.kept_cost
         state.kept_cost = sums.cost
         end_iteration(tracker, sums.cost)
@@ -66,31 +67,39 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
     """
     weight, sums = ring.weight, ring.sums
     breadth = min(BREADTHS[episodes.state.episode % len(BREADTHS)], ring.neighbours.shape[1])
-    t2, margin, tried, saving = beside(ring, t1, way), ROUNDING * abs(sums.cost), 1, 0.0
+    t2 = beside(ring, t1, way)
+    margin = ROUNDING * abs(sums.cost)
+    tried = 1
+    saving = 0.0
     gain, sums.flips = weight[t1, t2], 0
     for depth in range(episodes.tuning.chain_depth):
         way = 1 if beside(ring, t1, 1) == t2 else -1
         best, best_open = (signed(_NONE), t1, t1, t1, t1), 0.0
         for first in span(0, breadth):
-            t3, after_first = signed(ring.neighbours[t2, first]), gain - ring.neighbour_weight[t2, first]
+            t3 = signed(ring.neighbours[t2, first])
+            after_first = gain - ring.neighbour_weight[t2, first]
             if after_first <= 0 or t3 == t1 or t3 == beside(ring, t2, way) or saving:
                 continue
             for side in (-1, 1):
                 t4 = beside(ring, t3, side * way)
                 after_second = after_first + weight[t3, t4]
                 if side < 0 and after_second - weight[t4, t1] > margin:
-                    best, saving = (signed(_ONE_FLIP), t3, t4, t4, t4), after_second - weight[t4, t1]
+                    best = (signed(_ONE_FLIP), t3, t4, t4, t4)
+                    saving = after_second - weight[t4, t1]
                 for second in span(0, 0 if saving or t4 == t1 else breadth):
-                    t5, left = signed(ring.neighbours[t4, second]), after_second - ring.neighbour_weight[t4, second]
+                    t5 = signed(ring.neighbours[t4, second])
+                    left = after_second - ring.neighbour_weight[t4, second]
                     if left <= 0 or (t5 == t3) | (t5 == t1) | (t5 == beside(ring, t4, side * way)):
                         continue
                     is_inside = is_between(ring, t2, t5, t3, way)
                     for turn in range(1 if side < 0 else (1 + (t5 != t2)) * is_inside):
-                        t6, tried = beside(ring, t5, way if is_inside and not turn else -way), tried + 1
+                        t6 = beside(ring, t5, way if is_inside and not turn else -way)
+                        tried = tried + 1
                         kind = signed(_TWO_FLIPS if side < 0 else _TURN_BOTH if turn else _EXCHANGE)
                         left_open = left + weight[t5, t6]
                         if left_open - weight[t6, t1] > max(saving, margin):
-                            best, saving = (kind, t3, t4, t5, t6), left_open - weight[t6, t1]
+                            best = (kind, t3, t4, t5, t6)
+                            saving = left_open - weight[t6, t1]
                         elif not saving and left_open > best_open and not _was_made(ring, t5, t6):
                             best, best_open = (kind, t3, t4, t5, t6), left_open
         kind, t3, t4, t5, t6 = best
@@ -122,8 +131,12 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
 @helper
 def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
     """A double bridge. Its cuts lie near one another, either along the cycle or by their changeovers."""
-    n, cuts, order = len(ring.order), ring.flips[0], ring.order
-    product, along_cycle, count = signed(below(tracker, n)), uniform(tracker) < 0.3, 0
+    n = len(ring.order)
+    cuts = ring.flips[0]
+    order = ring.order
+    product = signed(below(tracker, n))
+    along_cycle = uniform(tracker) < 0.3
+    count = 0
     origin = signed(ring.position[product])
     while count < 4:
         for _ in range(1 + below(tracker, 8)):
@@ -137,7 +150,11 @@ def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
             cuts[slot], slot = cuts[slot - 1], slot - 1
         cuts[slot], count = cut, count + is_new
     a, b, c, d = signed(order[cuts[0]]), signed(order[cuts[1]]), signed(order[cuts[2]]), signed(order[cuts[3]])
-    a2, b2, c2, d2, weight = beside(ring, a, 1), beside(ring, b, 1), beside(ring, c, 1), beside(ring, d, 1), ring.weight
+    a2 = beside(ring, a, 1)
+    b2 = beside(ring, b, 1)
+    c2 = beside(ring, c, 1)
+    d2 = beside(ring, d, 1)
+    weight = ring.weight
     ring.sums.cost += (weight[a, c2] + weight[d, b2] + weight[c, a2] + weight[b, d2]) - (
         weight[a, a2] + weight[b, b2] + weight[c, c2] + weight[d, d2]
     )

@@ -203,7 +203,9 @@ def _list_nearby(
 def _list_on_own_line(tour: BookTour, candidates: Candidates, count: int, place: int, start: int, stop: int) -> int:
     own = _span_at(tour, place)
     for other in range(max(start, own.first + 1), min(stop, own.stop)):
-        i, j, k = min(place, other), place + (other > place), max(place, other)
+        i = min(place, other)
+        j = place + (other > place)
+        k = max(place, other)
         count = _list(candidates, count, (i, j, j, k + 1), i < k)
         count = _list(candidates, count, (i, i + 1, k, k + 1), i + 1 < k)
     return count

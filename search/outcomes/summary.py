@@ -116,7 +116,8 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     for (label, _, unit), text in zip(rows, texts, strict=True):
         yield label, f"{text:>{max(map(len, texts))}} {unit.strip()}".rstrip()
     if result.cycles > 1 and result.length_h is not None:
-        text, single = f"{result.cycles}, which make a period of {result.length_h:,.1f} h", result.single_cycle
+        text = f"{result.cycles}, which make a period of {result.length_h:,.1f} h"
+        single = result.single_cycle
         if single and single.profit is not None and result.profit is not None:
             gain = f"{result.profit - single.profit:,.0f} {plant.currency}".strip()
             text += f" instead of {single.length_h:,.1f} h for one cycle, and gain {gain}"

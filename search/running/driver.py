@@ -173,7 +173,8 @@ class _Race:
             step()
             if tracking.may_go_on(tracker):
                 counters.stopped = tracking.FINISHED
-            ended, done = context.seconds, int(counters.evaluations + counters.iterations) - work
+            ended = context.seconds
+            done = int(counters.evaluations + counters.iterations) - work
             self.take_trace(thread, work, began, (ended - began) / max(done, 1))
             wanted_s = min(_SLICE_S, context.seconds_left(self.share) / 2 + 1e-4)
             size = max(min(4 * size, int(done * wanted_s / max(ended - began, 1e-6))), 100)
@@ -188,7 +189,9 @@ class _Race:
 
     def hold_interlude(self) -> None:
         """On the first thread. The others search on, so only its own order is safe to read."""
-        context, interlude, self.interlude = self.context, self.interlude, None
+        context = self.context
+        interlude = self.interlude
+        self.interlude = None
         assert interlude
         context.cost = context.cost_of(context.order)
         context.offer(self.trackers[0].best_order)
@@ -220,12 +223,14 @@ class _Race:
             arrived = counters.stopped in (tracking.TARGET, tracking.BOUND)
             return not arrived, counters.evaluations if arrived else counters.best_cost
 
-        context, winner = self.context, min(range(len(self.trackers)), key=rank)
+        context = self.context
+        winner = min(range(len(self.trackers)), key=rank)
         counters = self.trackers[winner].counters
         # Scored afresh: a search may have offered an order at a cost that is not its own.
         context.cost = context.cost_of(context.order)
         context.offer(self.trackers[winner].best_order)
-        context.iterations, context.stopped_by = int(counters.iterations), _REASONS[counters.stopped]
+        context.iterations = int(counters.iterations)
+        context.stopped_by = _REASONS[counters.stopped]
         if counters.stopped == tracking.TARGET and context.plant.chosen_aim == "time":
             context.stopped_by = "target length"
         context.evaluations += sum(

@@ -84,7 +84,10 @@ def end_iteration(tracker: Tracker, cost: float) -> None:
     counters.stall += 1
     if counters.stall == 0 or counters.iterations <= FULL_TRACE_ITERATIONS:
         row = tracker.trace[counters.traced]
-        row[0], row[1], row[2], row[3] = counters.iterations, counters.evaluations, cost, counters.best_cost
+        row[0] = counters.iterations
+        row[1] = counters.evaluations
+        row[2] = cost
+        row[3] = counters.best_cost
         counters.traced += 1
     apply_stopping_rules(counters)
 

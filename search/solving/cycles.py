@@ -29,7 +29,9 @@ def solve_for_cycles(plant: Plant, settings: Settings, solve: Callable[[Plant, S
 
     Where the search proves nothing, it stops once the best number and its neighbours have been searched.
     """
-    started, limit, known = working_seconds(), settings.stop.time_limit, _Known(plant)
+    started = working_seconds()
+    limit = settings.stop.time_limit
+    known = _Known(plant)
     most = _MOST_IF_TINY if len(plant.products) <= _TINY else _MOST_SEARCHED
     if settings.search.name == "exact":
         most = MAX_CYCLES
@@ -158,7 +160,8 @@ class _Known:
         best, results = self.best, list(self.solved.values())
         if best is None:
             return replace(results[0], seconds=seconds, **self.bounds())  # type: ignore[arg-type]
-        is_optimal, warnings = not self._hopeful(), list(self.plant.warnings)
+        is_optimal = not self._hopeful()
+        warnings = list(self.plant.warnings)
         if best.cycles == MAX_CYCLES:
             warnings.append(f"cycles: no more than {MAX_CYCLES:,} are tried, and more might be better")
         stopped_by = results[-1].stopped_by

@@ -15,7 +15,8 @@ from spinplan.search.tabu.scanning import consider_product
 def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory) -> None:
     """Search until a rule stops `tracker` or it pauses, which it may do in the middle of a scan."""
     break_ties(problem, tour)
-    step, movable = memory.step, problem.size - problem.first_free
+    step = memory.step
+    movable = problem.size - problem.first_free
     while may_go_on(tracker):
         if step.next_position == 0:
             step.next_position = problem.first_free

@@ -43,7 +43,8 @@ def make_beam(depth: int, width: int) -> Beam:
 def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory, beam: Beam) -> None:
     """As `tabu_search`."""
     break_ties(problem, tour)
-    step, movable = memory.step, problem.size - problem.first_free
+    step = memory.step
+    movable = problem.size - problem.first_free
     while may_go_on(tracker):
         if step.next_position == 0:
             step.next_position = problem.first_free

@@ -55,7 +55,10 @@ def push_link(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
 @inline
 def _mark(memory: Memory, a: int, b: int) -> None:
     mark = memory.marks[memory.step.marks]
-    mark[0], mark[1], mark[2], mark[3] = a, b, memory.tabu_until[a, b], memory.step.links
+    mark[0] = a
+    mark[1] = b
+    mark[2] = memory.tabu_until[a, b]
+    mark[3] = memory.step.links
     memory.tabu_until[a, b] = memory.step.expiry
     memory.step.marks += 1
 

@@ -68,7 +68,9 @@ class Memory(NamedTuple):
 
 
 def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, **rules: int) -> Memory:
-    n, depth, is_book = problem.size, rules["chain_depth"], problem.movable < problem.size
+    n = problem.size
+    depth = rules["chain_depth"]
+    is_book = problem.movable < problem.size
     products = np.arange(n)  # a marker counts as a product of its own
     if is_book:
         products[: problem.movable] = n + problem.product[: problem.movable]  # type: ignore[union-attr]
@@ -106,7 +108,9 @@ def product_cell(memory: Memory, a: int, b: int) -> tuple[int, int]:
 
 @inline
 def clear_choice(memory: Memory) -> None:
-    memory.choice.delta, memory.choice.grade, memory.choice.kind = np.inf, TABU, NO_MOVE
+    memory.choice.delta = np.inf
+    memory.choice.grade = TABU
+    memory.choice.kind = NO_MOVE
 
 
 @inline
@@ -187,7 +191,8 @@ def _note_changeover(memory: Memory, origin: int, old: int, new: int) -> None:
 
 @inline
 def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> None:
-    choice, grade = memory.choice, _grade(problem, tour, memory, tracker, move, delta)
+    choice = memory.choice
+    grade = _grade(problem, tour, memory, tracker, move, delta)
     if grade < choice.grade or (grade == choice.grade and delta < choice.delta):
         choice.delta, choice.grade = delta, grade
         choice.kind, choice.start, choice.length, choice.to = move
@@ -195,7 +200,9 @@ def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker
 
 @inline
 def _grade(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> int:
-    made, before, after = memory.made, tour.sums.cost, tour.sums.cost + delta
+    made = memory.made
+    before = tour.sums.cost
+    after = tour.sums.cost + delta
     if memory.rules.aspiration and is_lower(after, tracker.counters.best_cost):
         return ADMISSIBLE
     # A reactive tenure counts from here, so that a change of it acts on the marks that stand. A mark of 0 is none.

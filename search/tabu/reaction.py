@@ -43,7 +43,8 @@ def make_reaction(n: int, is_reactive: bool) -> Reaction:
 def react(reaction: Reaction, tracker: Tracker, signature: int) -> bool:
     """To the iteration that has just ended, at the schedule with this `signature`. True if it is time to escape."""
     state, visits = reaction
-    iteration, visit = tracker.counters.iterations, visits[signature % len(visits)]
+    iteration = tracker.counters.iterations
+    visit = visits[signature % len(visits)]
     if visit[0] == signature and visit[1] > 0:
         away = iteration - visit[1]
         if away > 1 or state.tenure == state.most:  # to stay for a while is to polish the same changeovers

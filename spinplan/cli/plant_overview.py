@@ -53,7 +53,8 @@ def _print_some(rows: list[list[object]]) -> None:
 
 
 def _products(plant: Plant) -> list[list[object]]:
-    unit, money = plant.quantity_unit, f"{plant.currency} " * bool(plant.currency)
+    unit = plant.quantity_unit
+    money = f"{plant.currency} " * bool(plant.currency)
     columns = {f"Demand ({unit})": plant.demand_t}
     if plant.price_per_t.any() or plant.raw_price_per_t.any() or plant.holding_per_t_h.any():
         columns |= {
@@ -152,7 +153,8 @@ def _rules(plant: Plant) -> str:
 
 def _changeovers(plant: Plant) -> Iterator[str]:
     """Both ways round, so that a table that was read the wrong way shows."""
-    n, book = len(plant.products), plant.book if plant.orders else None
+    n = len(plant.products)
+    book = plant.book if plant.orders else None
     costs, hours = (
         (book.changeover_cost[0], book.changeover_time_h[0])
         if book

@@ -96,10 +96,8 @@ def study_progress() -> Iterator[Callable[[str, int, int], None]]:
         MofNCompleteColumn(),
         TimeElapsedColumn(),
     )
-    bars, is_live = (
-        Progress(*columns, console=Console(stderr=True), refresh_per_second=4, redirect_stdout=sys.stdout.isatty()),
-        sys.stderr.isatty(),
-    )
+    bars = Progress(*columns, console=Console(stderr=True), refresh_per_second=4, redirect_stdout=sys.stdout.isatty())
+    is_live = sys.stderr.isatty()
     tasks: dict[str, TaskID] = {}
     quarters: dict[str, int] = {}
 

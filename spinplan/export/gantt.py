@@ -33,11 +33,14 @@ Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 
 def plot_schedule(result: Result) -> Figure:
     """`result` must have a sequence. If the plant has a start date, the time axis is a calendar."""
-    plant, start, rows = result.plant, result.plant.start_date, _rows(result)
+    plant = result.plant
+    start = result.plant.start_date
+    rows = _rows(result)
     runs = [_of_kind(row, RUN) for row in rows.values()]
     width = float(np.clip(0.16 * max(map(len, runs)), 10, 40))
     row_in = float(np.clip(3.0 / len(rows), 0.45 if len(rows) <= 40 else 0.25, 1.0))
-    chart_in, is_one_line = max(row_in * len(rows), 2 * _STOCK_IN), len(plant.lines) <= 1
+    chart_in = max(row_in * len(rows), 2 * _STOCK_IN)
+    is_one_line = len(plant.lines) <= 1
 
     def x_of(hours: Floats) -> Floats:
         return hours if start is None else dates.date2num(start) + hours / 24  # type: ignore[no-untyped-call]
@@ -188,7 +191,8 @@ def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float)
     pitch = 0.125 / width_in * (right - left)
     shown = np.arange(0, len(names), int(np.ceil(len(names) * pitch / (right - left))))
     # Push labels apart, to the right and then back within the axes.
-    places, steps = middles[shown], pitch * np.arange(len(shown))
+    places = middles[shown]
+    steps = pitch * np.arange(len(shown))
     places = np.minimum(np.maximum.accumulate(places - steps), right - steps[-1]) + steps
     for k, place in zip(shown, places, strict=True):
         chart.annotate(

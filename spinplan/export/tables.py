@@ -26,7 +26,8 @@ def length_label(result: Result) -> str:
 
 
 def cost_rows(result: Result, current: Result | None) -> Rows:
-    unit, both = f" ({result.plant.currency})" * bool(result.plant.currency), (result, current or result)
+    unit = f" ({result.plant.currency})" * bool(result.plant.currency)
+    both = (result, current or result)
     labels = {key: label + unit for key, label in MONEY_LABELS.items() if any(key in money_shown(one) for one in both)}
     labels |= {"cycle_time_h": length_label(result), "changeover_time_h": "Changeover time (h)"}
     labels |= {"firm_late_h": "Firm orders late (h)"} if any(one.firm_late_h for one in both) else {}
@@ -40,7 +41,8 @@ def cost_rows(result: Result, current: Result | None) -> Rows:
 
 
 def summary_rows(result: Result, current: Result | None) -> Rows:
-    plant, of_what = result.plant, "length" if result.aim == "time" else "controllable cost"
+    plant = result.plant
+    of_what = "length" if result.aim == "time" else "controllable cost"
     rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
     rows += [["Aim", result.aim], *_sequences("Sequence", result)]
     if money_shown(result):
@@ -63,11 +65,15 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
 def _sequences(label: str, result: Result) -> Iterator[list[str]]:
     """A row for each line, and more rows for one that is too long for a cell."""
     for line, names in (result.lines or {"": result.sequence or ()}).items():
-        head, part, length = f"{label}: {line}" if line else label, list[str](), 0
+        head = f"{label}: {line}" if line else label
+        part = list[str]()
+        length = 0
         for name in names:
             if part and length + len(name) > _LONGEST_CELL:
                 yield [head, ", ".join(part)]
-                head, part, length = "(continued)", [], 0
+                head = "(continued)"
+                part = []
+                length = 0
             part.append(name)
             length += len(name.encode("utf-16")) // 2 + 1  # a spreadsheet counts in UTF-16
         yield [head, ", ".join(part)]

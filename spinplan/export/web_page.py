@@ -17,7 +17,9 @@ _PARTS = Path(__file__).parent / "page"
 
 def web_page(result: Result, current: Result | None) -> str:
     """Users' text reaches the page only as data, which the script sets as text."""
-    plant, titles, rows = result.plant, titles_of(result), activities(result)
+    plant = result.plant
+    titles = titles_of(result)
+    rows = activities(result)
     data = {
         "headline": headline(result),
         "status": verdict(result),

@@ -17,7 +17,8 @@ def plot_convergence(gaps: Mapping[str, Panel], unit: str, style: Styles) -> Fig
     figure, grid = panels(len(gaps), 4, (3.2, 2.7))
     for axes, (title, (efforts, by_label)) in zip(grid, gaps.items(), strict=True):
         for label, values in by_label.items():
-            mean, error = values.mean(axis=0), values.std(axis=0) / np.sqrt(max(len(values) - 1, 1))
+            mean = values.mean(axis=0)
+            error = values.std(axis=0) / np.sqrt(max(len(values) - 1, 1))
             axes.fill_between(efforts, mean - error, mean + error, color=style[label]["color"], alpha=0.18, linewidth=0)
             axes.plot(efforts, mean, **style[label], markevery=8, markersize=4)
         axes.set_yscale("symlog", linthresh=0.01, linscale=0.4)

@@ -45,7 +45,8 @@ def _warn_once() -> None:
 
 def families_for(text: str) -> list[str]:
     """The default font, then installed ones for the characters of `text` that it lacks."""
-    families, missing = [_DEFAULT], {ord(character) for character in text if character > "~"}
+    families = [_DEFAULT]
+    missing = {ord(character) for character in text if character > "~"}
     if missing:
         missing -= _characters(font_manager.findfont(_DEFAULT))
     for path in _system_fonts() if missing else ():

@@ -14,10 +14,12 @@ def plot_gains(tests: Mapping[str, Mapping[tuple[int, str], Comparison]], baseli
     figure, grid = panels(len(tests), 3, (4.2 if len(tests) > 2 else 5.2, 3.4))
     labels = [label for label in style if any(label == drawn for own in tests.values() for _, drawn in own)]
     for axes, (mode, own) in zip(grid, tests.items(), strict=True):
-        sizes, width = sorted({size for size, _ in own}), 0.8 / len(labels)
+        sizes = sorted({size for size, _ in own})
+        width = 0.8 / len(labels)
         axes.axhline(0, color=GREY, linewidth=1)
         for (size, label), test in own.items():
-            x, look = sizes.index(size) - 0.4 + width * (labels.index(label) + 0.5), style[label]
+            x = sizes.index(size) - 0.4 + width * (labels.index(label) + 0.5)
+            look = style[label]
             spread = np.linspace(-0.35, 0.35, len(test.differences) + 2)[1:-1] * width
             axes.plot(x + spread, test.differences, ".", color=look["color"], markersize=4, alpha=0.5)
             axes.plot([x, x], [test.saving.low, test.saving.high], color=BLACK, linewidth=1)

@@ -47,7 +47,8 @@ def _front(by_rule: Points) -> Points:
 def _label(axes: Axes, fronts: Mapping[str, Points], style: Styles) -> None:
     """The lowest front is labelled below its points, and the others above, wherever there is room."""
     axes.autoscale_view()
-    to_shares, taken = axes.transScale + axes.transLimits, list[Floats]()
+    to_shares = axes.transScale + axes.transLimits
+    taken = list[Floats]()
     lowest = min(fronts, key=lambda label: np.mean([gap for _, gap in fronts[label].values()]))
     for label, front in fronts.items():
         way = -1 if label == lowest else 1

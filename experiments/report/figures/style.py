@@ -39,7 +39,9 @@ Styles = Mapping[str, dict[str, Any]]
 
 def styles(algorithms: Mapping[str, str]) -> Styles:
     """How to draw each label, given its algorithm. An algorithm keeps its colour in every figure."""
-    colours, spare, seen = dict(COLOURS), itertools.cycle((RED, SKY, YELLOW, BLACK, GREY)), list[str]()
+    colours = dict(COLOURS)
+    spare = itertools.cycle((RED, SKY, YELLOW, BLACK, GREY))
+    seen = list[str]()
     result = {}
     for number, (label, algorithm) in enumerate(algorithms.items()):
         if algorithm not in colours:

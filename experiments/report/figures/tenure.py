@@ -15,7 +15,8 @@ def plot_tenure(gaps: Mapping[tuple[str, str], tuple[Sequence[int], Floats]], te
 
     Larger plants have larger gaps whatever the tenure, so each column is drawn from its own best.
     """
-    widest, modes = max(len(sizes) for sizes, _ in gaps.values()), {mode for _, mode in gaps}
+    widest = max(len(sizes) for sizes, _ in gaps.values())
+    modes = {mode for _, mode in gaps}
     figure, grid = panels(len(gaps), max(len(modes), 2), (1.5 + 0.65 * widest, 1.0 + 0.26 * len(tenures)))
     for axes, ((budget, mode), (sizes, means)) in zip(grid, gaps.items(), strict=True):
         excess = means - np.nanmin(means, axis=0, initial=np.inf)

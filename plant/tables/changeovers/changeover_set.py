@@ -39,7 +39,8 @@ class Slot(NamedTuple):
 class ChangeoverSet:
     def __init__(self, products: Products, lines: list[Line], numbers: Numbers, log: Log) -> None:
         self.products, self.lines, self.numbers, self.log = products, lines, numbers, log
-        self.line_names, columns = [line.name for line in lines], products.columns
+        self.line_names = [line.name for line in lines]
+        columns = products.columns
         self.family_columns = columns.of("family") if columns else []
         self.groups = Groups(products.names, products.labels(self.family_columns[0]) if self.family_columns else [])
         titled = {c: columns.titles[c] for c in columns.spare if columns.titles.get(c)} if columns else {}
@@ -94,7 +95,8 @@ class ChangeoverSet:
             raise TableFault(
                 place, unknown("line", label, self.line_names) if self.lines else f"unknown unit {label!r}"
             )
-        stages, stage = self.products.stages, self._stage(label, place) if label else None
+        stages = self.products.stages
+        stage = self._stage(label, place) if label else None
         what = (
             "cost"
             if header.key == COST

@@ -22,7 +22,10 @@ class Combiner:
     """`combine` says how the attributes' figures come together: "sum", "longest", or "longest time"."""
 
     def __init__(self, tables: ChangeoverSet, combine: str) -> None:
-        self.tables, self.combine, self.log, self.stages = tables, combine, tables.log, tables.products.stages
+        self.tables = tables
+        self.combine = combine
+        self.log = tables.log
+        self.stages = tables.products.stages
         self.n = len(tables.products.names)
 
     def finish(self, is_symmetric: bool) -> tuple[Changeovers, dict[int, Changeovers]]:
@@ -79,10 +82,8 @@ class Combiner:
             if slot.attribute is None:
                 yield slot, allowed & (len(slots) == 1)
                 continue
-            values, mask = (
-                np.array(self.tables.attributes[slot.attribute].value_of),
-                np.zeros(self.tables.matrices[slot].values.shape, bool),
-            )
+            values = np.array(self.tables.attributes[slot.attribute].value_of)
+            mask = np.zeros(self.tables.matrices[slot].values.shape, bool)
             origins, targets = np.nonzero(allowed & (plain[0].level <= 0) if plain else allowed)
             mask[values[origins], values[targets]] = True
             yield slot, mask
@@ -123,7 +124,8 @@ class Combiner:
         return marks
 
     def _of(self, line: int | None) -> Changeovers:
-        forbidden, given = self._forbidden(line), {slot.figure for slot in self.tables.matrices if slot.line == line}
+        forbidden = self._forbidden(line)
+        given = {slot.figure for slot in self.tables.matrices if slot.line == line}
         cost, *hours = (
             np.nan_to_num(self._values(figure, line, stage), posinf=0.0) for figure, stage in self._figures()
         )

@@ -66,7 +66,8 @@ def statements(
         yield sheet.place, _mentions(name[0])[0][0]
     for (row, column), text in texts.items():
         if _LONE_END.fullmatch(text) and not _mentions(text)[1]:  # a band: above the columns, or beside the rows
-            is_side, is_band = column <= left, (row > top) if column <= left else (row < top)
+            is_side = column <= left
+            is_band = (row > top) if column <= left else (row < top)
             if is_band or (column < left and row == top):
                 yield sheet.at(row, column), _mentions(text)[0][0] == is_side
         elif (said := _said(text, is_corner=False)) is not None:

@@ -32,11 +32,14 @@ class Matrix:
 
     def enter_plain(self, origin: Group, cells: dict[Group, float], unit: Unit) -> bool:
         """A whole row of plain numbers between products at once. False if they need a closer look."""
-        i, values = origin.members[0], [unit.convert(value) for value in cells.values()]
+        i = origin.members[0]
+        values = [unit.convert(value) for value in cells.values()]
         if (self.level[i] == 2 * PRODUCT).any() or not all(0 <= value <= LARGEST for value in values):
             return False
         columns = [group.members[0] for group in cells]
-        self.values[i, columns], self.level[i, columns], self._origin_level[i, columns] = values, 2 * PRODUCT, PRODUCT
+        self.values[i, columns] = values
+        self.level[i, columns] = 2 * PRODUCT
+        self._origin_level[i, columns] = PRODUCT
         self._crossed[i, columns] = False
         return True
 
@@ -44,7 +47,8 @@ class Matrix:
         self, sheet: Sheet, row: int, column: int, unit: Callable[[], Unit], pair: Pair, numbers: Numbers, log: Log
     ) -> None:
         origin, target = pair
-        cell, about = sheet.cell(row, column), f"{self.what} from {origin.name!r} to {target.name!r}"
+        cell = sheet.cell(row, column)
+        about = f"{self.what} from {origin.name!r} to {target.name!r}"
         if len(origin.members) == 1 and origin.members == target.members and not self.has_diagonal:
             with suppress(InputError):
                 if origin.level == PRODUCT and numbers.split(sheet, row, column)[0]:
@@ -68,19 +72,15 @@ class Matrix:
         if level == 2 * PRODUCT:
             cell = origin.members[0], target.members[0]
             is_clash = self.level[cell] == level and self.values[cell] != value
-            self.values[cell], self.level[cell], self._origin_level[cell], self._crossed[cell] = (
-                value,
-                level,
-                PRODUCT,
-                False,
-            )
+            self.values[cell] = value
+            self.level[cell] = level
+            self._origin_level[cell] = PRODUCT
+            self._crossed[cell] = False
             return bool(is_clash)
         block = np.ix_(origin.members, target.members)
         old, is_between = self.values[block], block[0] != block[1]
-        wins, ties = (
-            (self.level[block] < level) & is_between,
-            (self.level[block] == level) & (old != value) & is_between,
-        )
+        wins = (self.level[block] < level) & is_between
+        ties = (self.level[block] == level) & (old != value) & is_between
         is_clash = (ties & (self._origin_level[block] == origin.level) & ~self._crossed[block]).any()
         self.values[block] = np.where(wins, value, np.where(ties, np.maximum(old, value), old))
         self._crossed[block] = (self._crossed[block] | ties) & ~wins

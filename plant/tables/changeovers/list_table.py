@@ -78,7 +78,9 @@ def listed_labels(sheet: Sheet) -> list[str]:
 def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: ChangeoverSet) -> None:
     """`figure` and `rest_of_name` are what the table's name says, if anything."""
     terms = {key: own for key, own in _terms_for(sheet).items() if key != "line" or into.lines}
-    header_row, earlier, log = find_header_row(sheet, terms, _ENDS), len(into.log.faults), into.log
+    header_row = find_header_row(sheet, terms, _ENDS)
+    earlier = len(into.log.faults)
+    log = into.log
     if header_row is None:
         raise TableFault(sheet.place, "no header row; a list needs the columns From, To, and Cost or Time")
     columns = read_columns(
@@ -123,7 +125,9 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
 
 def _pairs(columns: Columns, into: ChangeoverSet) -> Iterator[tuple[int, int | None, Pair]]:
     """Each row with its attribute, if it has one, and what its two labels stand for."""
-    sheet, ends, by_name = columns.sheet, (columns.of("from")[0], columns.of("to")[0]), dict[str, list[int]]()
+    sheet = columns.sheet
+    ends = (columns.of("from")[0], columns.of("to")[0])
+    by_name = dict[str, list[int]]()
     for row in columns.records(into.log):
         by_name.setdefault("".join(sheet.text(row, column) for column in columns.of("attribute")), []).append(row)
     for name, rows in by_name.items():

@@ -48,10 +48,8 @@ def read_matrix(sheet: Sheet, figure: str, rest_of_name: str, into: ChangeoverSe
     around = _texts_around(sheet, corner, groups)
     header = _header(sheet, corner, around, figure, rest_of_name, into)
     matrix = into.matrix_for(sheet, header, attribute, sheet.at(top, left), is_list=False)
-    is_flipped, by_family = (
-        _is_flipped(sheet, corner, around, into),
-        groups.are_families([*across.values(), *down.values()]),
-    )
+    is_flipped = _is_flipped(sheet, corner, around, into)
+    by_family = groups.are_families([*across.values(), *down.values()])
     columns, rows = (
         _axis(
             sheet,
@@ -143,7 +141,9 @@ def _texts_around(sheet: Sheet, corner: _Cell, groups: Groups) -> dict[_Cell, st
     """Titles, bands and notes: all text that is neither a label nor among the figures."""
     top, left = corner
     labels = [column for column in sheet.filled(top) if groups.find(sheet.text(top, column))]
-    first, last, texts = min(left, *labels), max(left, *labels), {}
+    first = min(left, *labels)
+    last = max(left, *labels)
+    texts = {}
     for row, cells in enumerate(sheet.rows):
         filled = sheet.filled(row) if row < top or not groups.find(sheet.text(row, left)) else []
         is_free = row < top or (
@@ -218,7 +218,8 @@ def _header(
             into.log.warnings.append(f"{place}: {problem}, which is the one that is used")
         elif new_unit.text and not unit.text and not is_binding:
             into.log.warnings.append(f"{place}: the table's unit is taken from this note: {new_unit.text.strip()}")
-        unit, stage = unit if unit.text else new_unit, stage or new_stage
+        unit = unit if unit.text else new_unit
+        stage = stage or new_stage
     return Header(figure, unit, stage)
 
 

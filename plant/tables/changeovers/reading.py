@@ -72,7 +72,8 @@ def _is_by_attribute(into: ChangeoverSet, known: dict[Slot, Matrix]) -> bool:
 
 def tell_missing(into: ChangeoverSet, is_book: bool) -> None:
     """Either figure may be left out. Without both, a cycle has nothing to choose."""
-    given, log = {slot.figure for slot in into.matrices}, into.log
+    given = {slot.figure for slot in into.matrices}
+    log = into.log
     if not given and not is_book and not log.faults:
         log.fault("changeover_time", "no such table, and no list with a Time or a Cost column")
     if HOURS not in given:

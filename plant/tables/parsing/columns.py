@@ -53,7 +53,8 @@ class Columns:
 
     def unit_at(self, row: int, column: int) -> Unit:
         """The header's, or the row's own. A figure that has neither counts in the unit of the row's quantity."""
-        header, measures = self.headers[column], self.numbers.measures
+        header = self.headers[column]
+        measures = self.numbers.measures
         kind = self.terms[header.key].kind or QUANTITY
         if column in self.unit_columns and (text := self.sheet.text(row, self.unit_columns[column])):
             if (own := measures.parse(text, kind)) is None:
@@ -102,7 +103,8 @@ class Columns:
         sheet, earlier = self.sheet, len(log.faults)
         seen: dict[str, int] = {}
         for row in rows:
-            name, cell = sheet.text(row, column), sheet.cell(row, column)
+            name = sheet.text(row, column)
+            cell = sheet.cell(row, column)
             if not name:
                 log.fault(
                     sheet.at(row, column),
@@ -167,7 +169,8 @@ def read_columns(
 
 def _admit(columns: Columns, column: int, header: Header | InputError, is_equal: dict[int, bool], log: Log) -> None:
     """`is_equal` tells which of the columns that are in already have the same rank."""
-    title, named = columns.titles[column], find_term(columns.titles[column], columns.terms)
+    title = columns.titles[column]
+    named = find_term(columns.titles[column], columns.terms)
     assert named
     rivals = {other: columns.headers[other] for other in columns.of(named.key)}
     try:
@@ -191,7 +194,9 @@ def _admit(columns: Columns, column: int, header: Header | InputError, is_equal:
 
 def _is_about_units(columns: Columns, column: int, log: Log) -> bool:
     """A column of currencies is checked. One of units is tied to the figure that it names, or the nearest that fits."""
-    title, texts, measures = columns.titles.get(column, ""), columns.texts(column), columns.numbers.measures
+    title = columns.titles.get(column, "")
+    texts = columns.texts(column)
+    measures = columns.numbers.measures
     if (found := find_term(title, _ANY_TABLE)) and found.key == "currency":
         try:
             for text in dict.fromkeys(texts):

@@ -16,7 +16,9 @@ def find_header_row(
     sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = (), fewest: int = 2
 ) -> int | None:
     """The row that names the most terms, at least `fewest` and all of `needed`. Titles may stand above it."""
-    best, most, above = None, fewest - 1, dict[int, str]()
+    best = None
+    most = fewest - 1
+    above = dict[int, str]()
     for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
         texts = ((column, cell) for column, cell in enumerate(cells[:200]) if isinstance(cell, str))
         own = {column: found.key for column, cell in texts if (found := find_term(cell, terms))}
@@ -46,7 +48,8 @@ def _own_text(sheet: Sheet, row: int, column: int) -> str:
 
 def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
     """It has no figure, leaves some titles above it alone, and either gives a unit or divides a title."""
-    upper, lower = sheet.filled(row - 1), [column for column in sheet.filled(row) if (row, column) not in sheet.copies]
+    upper = sheet.filled(row - 1)
+    lower = [column for column in sheet.filled(row) if (row, column) not in sheet.copies]
     if not lower or set(upper) <= set(lower):
         return False
     if any(looks_numeric(cell := sheet.cell(row, column)) or not isinstance(cell, str) for column in lower):

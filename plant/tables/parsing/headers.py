@@ -67,7 +67,8 @@ def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
     found = []
     for key, own in terms.items():
         if match := pattern(f"{own.names}|{own.also}").search(text):
-            before, after = text[: match.start()].strip(" *_"), text[match.end() :]
+            before = text[: match.start()].strip(" *_")
+            after = text[match.end() :]
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
             # A stage may also stand in front, as in "Spinning rate". Text has neither stage nor unit.

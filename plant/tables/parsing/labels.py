@@ -53,7 +53,8 @@ def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
 
 def list_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], tuple[str, ...]]:
     """Reads a cell that must hold one or more of `names`. A name may itself hold a comma or the like."""
-    labels, read_one = Labels(names), label_reader(sheet, kind, names)
+    labels = Labels(names)
+    read_one = label_reader(sheet, kind, names)
 
     def read(row: int, column: int) -> tuple[str, ...]:
         rest, found = sheet.text(row, column), []

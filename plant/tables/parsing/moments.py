@@ -40,7 +40,8 @@ class Moments:
     def hours(self, columns: Columns, row: int, column: int, is_due: bool) -> float:
         """A due date without a time means the end of that day. An InputError says what is wrong, but not where."""
         sheet, header = columns.sheet, columns.headers[column]
-        cell, says_date = sheet.cell(row, column), header.says_date and not header.unit.text
+        cell = sheet.cell(row, column)
+        says_date = header.says_date and not header.unit.text
         if isinstance(cell, timedelta) and not header.unit.text:
             raise InputError("holds a time but no date; write a date, or hours from the start")
         if not self.is_date(cell):
@@ -95,11 +96,9 @@ class Moments:
         return Date(one + timedelta(days=is_day_end), one == other)
 
     def _year_first(self, figures: re.Match[str], cell: Cell) -> str:
-        first, second, year = (
-            int(figures[1]),
-            int(figures[3]),
-            figures[4].rjust(4, "0").replace("00", "20", len(figures[4]) == 2),
-        )
+        first = int(figures[1])
+        second = int(figures[3])
+        year = figures[4].rjust(4, "0").replace("00", "20", len(figures[4]) == 2)
         order = self.date_order or _order_shown(figures) or (DAY_FIRST if first == second else self._order_of_others)
         if not order and figures[2] == ".":  # no country writes month.day.year
             order = DAY_FIRST

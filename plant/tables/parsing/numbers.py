@@ -111,7 +111,8 @@ class Numbers:
         return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()
 
     def _cell_unit(self, text: str, kind: Kind, header: Unit, sheet: Sheet, cell: Cell) -> Unit:
-        measures, seen = self.measures, shown(f"{cell.value:g} {cell.beside}" if isinstance(cell, Formatted) else cell)
+        measures = self.measures
+        seen = shown(f"{cell.value:g} {cell.beside}" if isinstance(cell, Formatted) else cell)
         if kind[0] == "money" and (money := measures.parse(text, MONEY)) and money.factor == 1:
             measures.adopt(money)  # a mere currency sign
             return header

@@ -21,11 +21,9 @@ def find_records(
         if sheet.rows[row] not in titles
         and (texts := [sheet.text(row, column) for column in columns if sheet.cell(row, column) is not None])
     }
-    last, records, subtotalled = (
-        max((row for row, texts in filled.items() if len(texts) > 1), default=0),
-        list[int](),
-        0,
-    )
+    last = max((row for row, texts in filled.items() if len(texts) > 1), default=0)
+    records = list[int]()
+    subtotalled = 0
     for row, texts in filled.items():
         # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
         is_apart = row > last and row - 1 not in records

@@ -38,7 +38,8 @@ def minutes_of_day(cell: Cell) -> int:
     if isinstance(cell, timedelta):
         minutes = round(cell / timedelta(minutes=1))
     elif (found := _CLOCK.fullmatch(folded(as_text(cell)))) and not (isinstance(cell, float) and cell % 1):
-        hours, is_unclear = int(found[1]), "." in found[0] and found[2] not in (None, "00", "30")
+        hours = int(found[1])
+        is_unclear = "." in found[0] and found[2] not in (None, "00", "30")
         if found[3] and 1 <= hours <= 12:
             hours = hours % 12 + 12 * (found[3] == "p")
         minutes = None if is_unclear else 60 * hours + int(found[2] or 0)  # 6.50 may be half past six

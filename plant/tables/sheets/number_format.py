@@ -38,7 +38,9 @@ def _sections(code: str) -> list[_Section]:
 
 
 def _section(tokens: list[str]) -> _Section:
-    condition, sides, digits = None, ["", ""], ""
+    condition = None
+    sides = ["", ""]
+    digits = ""
     for token in tokens:
         if test := _CONDITION.fullmatch(token):
             condition = test[1], float(test[2])

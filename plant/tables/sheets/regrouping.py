@@ -10,7 +10,9 @@ def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Shee
     """`sheet` itself, unless another table begins after an empty row. Titles go with the table below them."""
     filled = [row for row in range(len(sheet.rows)) if any(cell is not None for cell in sheet.rows[row])]
     starts = [row for above, row in zip([-2, *filled], filled, strict=False) if row > above + 1]
-    cuts, heads, titles_from = list[int](), list[list[Cell]](), None
+    cuts = list[int]()
+    heads = list[list[Cell]]()
+    titles_from = None
     for start, stop in zip(starts, [*starts[1:], len(sheet.rows)], strict=True) if 1 < len(starts) < 200 else ():
         first = start if titles_from is None else titles_from
         head = next((sheet.rows[row] for row in range(start, stop) if len(sheet.filled(row)) > 1), None)

@@ -142,7 +142,9 @@ def _doubt_formulas(surveys: dict[Sheet, Survey], awaits_calculation: bool, log:
 
 def _fill_merged(sheet: Sheet, found: Survey, log: Log) -> None:
     """A merged value holds for each of its rows. A figure also holds for each of its columns, but a title does not."""
-    copies, figures, width = set(), [], max(map(len, sheet.rows), default=0)
+    copies = set()
+    figures = []
+    width = max(map(len, sheet.rows), default=0)
     for rows, columns in found.merged:
         if not rows or not columns or (value := sheet.cell(rows[0], columns[0])) is None:
             continue

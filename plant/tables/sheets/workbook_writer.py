@@ -26,7 +26,8 @@ def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path,
 
     A report shows two decimals but keeps all, has filters on its lists, and prints one page wide.
     """
-    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book = openpyxl.Workbook(write_only=True)
+    packed = io.BytesIO()
     with disk.replacing(path) as scratch:
         try:
             for name, rows in tables.items():

@@ -42,16 +42,25 @@ def ascend(
 
     `beyond` is the least that each product costs if it comes after the last level.
     """
-    n, most_work = len(prices), min(_MOST_WORK, effort.work / 100)
+    n = len(prices)
+    most_work = min(_MOST_WORK, effort.work / 100)
     if sum(work_of(route.network) for route in routes) > 3 * most_work:
         return
     # A large plant will not be proven, and its search has better use for the time.
     near_enough = 0.01 * effort.context.cost * (n > 50 and effort.until < np.inf)
-    memory, circles = np.full((n, _MOST_REMEMBERED), -1), Counter[tuple[int, ...]]()
+    memory = np.full((n, _MOST_REMEMBERED), -1)
+    circles = Counter[tuple[int, ...]]()
     graphs = [make_graph(route.network, memory) for route in routes]
-    best, best_prices, heading, pace, misses, marks = -np.inf, prices, np.zeros(n), 0.1, 0, [-np.inf]
+    best = -np.inf
+    best_prices = prices
+    heading = np.zeros(n)
+    pace = 0.1
+    misses = 0
+    marks = [-np.inf]
     for turn in itertools.count(1):
-        bound, slope, work = float(prices.sum()), np.ones(n), 1e5
+        bound = float(prices.sum())
+        slope = np.ones(n)
+        work = 1e5
         for (network, lines, may_be_empty), graph in zip(routes, graphs, strict=True):
             cost, path = shortest_path(network, graph, prices)
             if cost < 0 or not may_be_empty:
@@ -65,7 +74,10 @@ def ascend(
         is_ahead = float((slope * heading).sum()) >= 0
         heading = slope if turn == 1 else heading + 0.2 * (slope - heading)
         if bound > best:
-            best, best_prices, pace, misses = bound, prices, min(pace * (1.1 if is_ahead else 1.0), 2.0), 0
+            best = bound
+            best_prices = prices
+            pace = min(pace * (1.1 if is_ahead else 1.0), 2.0)
+            misses = 0
             yield best - 1e-12 * float(np.abs(prices).sum())
         elif (misses := misses + 1) == 4:
             pace, misses = pace * 0.66, 0
@@ -76,7 +88,8 @@ def ascend(
             if len(marks) > 5 and best - marks[-5] < 0.04 * (to_reach - best):
                 return
             if work < most_work and _remember(memory, circles):
-                graphs, pace = [make_graph(route.network, memory) for route in routes], max(pace, 0.02)
+                graphs = [make_graph(route.network, memory) for route in routes]
+                pace = max(pace, 0.02)
                 effort.work -= 2 * work
             circles.clear()
         prices = best_prices + pace * (to_reach - best) / max(float((heading * heading).sum()), 1e-3) * heading

@@ -49,7 +49,8 @@ def make_graph(network: Network, memory: Integers) -> Graph:
     count = _list_edges(network, memory, bits, first_state, far_cost, np.zeros(0, EDGE))
     edges = np.zeros(count, EDGE)
     _list_edges(network, memory, bits, first_state, far_cost, edges)
-    by_target, states = np.argsort(edges["target"], kind="stable"), first_state[n] + n + 1
+    by_target = np.argsort(edges["target"], kind="stable")
+    states = first_state[n] + n + 1
     value = np.empty((levels, states) if network.by_target else (states, levels))
     first_edge = np.searchsorted(edges["target"][by_target], np.arange(first_state[n] + 1))
     return Graph(first_state, edges, by_target, first_edge, far_cost, value, np.empty((2, first_state[n])))
@@ -83,6 +84,8 @@ def _list_edges(
                     for slot in range(memory.shape[1]):
                         edge.target += bits[j, memory[i, slot]] if mask >> slot & 1 else 0
                     edge.source = first_state[i] + mask if matters else first_state[n] + i
-                    edge.step, edge.cost, edge.slope = network.step[i, j], network.cost[i, j], network.slope[i, j]
+                    edge.step = network.step[i, j]
+                    edge.cost = network.cost[i, j]
+                    edge.slope = network.slope[i, j]
                 count += 1
     return count

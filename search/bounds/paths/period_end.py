@@ -26,7 +26,9 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
         return
     levels = np.floor(weight / unit * (1 + 1e-12)).astype(np.int64)
     kept = free[levels[free] > 0]
-    n, held, small = len(kept), 0.0 if first is None else float(weight[first]), free[levels[free] == 0]
+    n = len(kept)
+    held = 0.0 if first is None else float(weight[first])
+    small = free[levels[free] == 0]
     cost = np.where(problem.arc < problem.ceiling, relaxation.reduced, np.inf)
     delay = np.where(cost < np.inf, problem.delay, np.inf)
     least = without_diagonal(problem.delay).min(axis=0)
@@ -34,13 +36,16 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
 
     def through_small(matrix: Floats) -> Floats:
         """A product that is too light for a level is left out, and so an arc may stand for a way through some."""
-        out, into = matrix[:, small].min(axis=1, initial=np.inf), matrix[small].min(axis=0, initial=np.inf)
+        out = matrix[:, small].min(axis=1, initial=np.inf)
+        into = matrix[small].min(axis=0, initial=np.inf)
         return without_diagonal(np.minimum(matrix, out[:, None] + into))
 
-    cost, extra = through_small(cost), np.nan_to_num(through_small(extra), posinf=0.0)
+    cost = through_small(cost)
+    extra = np.nan_to_num(through_small(extra), posinf=0.0)
     hours, rounded = least[kept] * levels[kept] * unit / weight[kept], levels[kept] * unit
     origins = np.append(kept, first or 0)
-    arcs, slopes = (cost + held * extra)[np.ix_(origins, kept)], unit * (extra[np.ix_(origins, kept)] + hours)
+    arcs = (cost + held * extra)[np.ix_(origins, kept)]
+    slopes = unit * (extra[np.ix_(origins, kept)] + hours)
     if first is None:
         arcs[n] = 0.0
     closing = cost[kept].min(axis=1) if first is None else cost[kept, first]
@@ -49,7 +54,8 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
     constant = (
         relaxation.floor + held * float(least[free].sum()) + _smith(weight[free], least[free]) - _smith(rounded, hours)
     )
-    numbers, prices = {product: k for k, product in enumerate(kept.tolist())}, np.zeros(n)
+    numbers = {product: k for k, product in enumerate(kept.tolist())}
+    prices = np.zeros(n)
     first_prices(network, [numbers[product] for product in context.order.tolist() if product in numbers], prices)
     grain = (
         0.0

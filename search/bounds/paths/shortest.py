@@ -17,14 +17,21 @@ def shortest_path(network: Network, graph: Graph, prices: Floats) -> tuple[float
 @kernel
 def _by_levels(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
     """Vectorised across the products. `ready` holds the cost of going on to each state from a level."""
-    n, value, first_state, best = len(prices), graph.value, graph.first_state, graph.first_state[len(prices)]
+    n = len(prices)
+    value = graph.value
+    first_state = graph.first_state
+    best = graph.first_state[len(prices)]
     value[:] = np.inf
-    value[0, best + n], ready, far = 0.0, graph.ready[0], graph.ready[1]
+    value[0, best + n] = 0.0
+    ready = graph.ready[0]
+    far = graph.ready[1]
     for level in range(len(value)):
         here, height = value[level], float(level)
         ready[:], far[:n] = np.inf, np.inf
         for i in range(n + 1):
-            so_far, cost, slope = here[best + i], graph.far_cost[i], network.slope[i]
+            so_far = here[best + i]
+            cost = graph.far_cost[i]
+            slope = network.slope[i]
             for j in span(0, n if so_far < np.inf else 0):
                 far[j] = min(far[j], so_far + (cost[j] + slope[j] * height))
         for k in span(0, len(graph.edges)):
@@ -32,7 +39,9 @@ def _by_levels(network: Network, graph: Graph, prices: Floats, path: Integers) -
             ready[edge.target] = min(ready[edge.target], here[edge.source] + (edge.cost + edge.slope * height))
         for j in range(n):
             if level + network.step[n, j] < len(value):
-                there, least, price = value[level + network.step[n, j]], np.inf, prices[j]
+                there = value[level + network.step[n, j]]
+                least = np.inf
+                price = prices[j]
                 ready[first_state[j]] = min(ready[first_state[j]], far[j])
                 for state in span(first_state[j], first_state[j + 1]):
                     there[state] = ready[state] - price
@@ -52,7 +61,10 @@ def _reach(target: Floats, source: Floats, cost: float, step: int, start: int, s
 @kernel
 def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
     """Vectorised across levels, in stretches that are no longer than the shortest step. It takes no slopes."""
-    n, value, best, levels = len(prices), graph.value, graph.first_state[len(prices)], graph.value.shape[1]
+    n = len(prices)
+    value = graph.value
+    best = graph.first_state[len(prices)]
+    levels = graph.value.shape[1]
     value[:] = np.inf
     value[best + n, 0], stretch = 0.0, levels
     for i in range(n + 1):
@@ -71,7 +83,9 @@ def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers
                         start,
                         stop,
                     )
-            arrival, least, price = network.arrival[j], value[best + j], prices[j]
+            arrival = network.arrival[j]
+            least = value[best + j]
+            price = prices[j]
             for state in range(graph.first_state[j], graph.first_state[j + 1]):
                 own = value[state]
                 for k in range(graph.first_edge[state], graph.first_edge[state + 1]):
@@ -85,11 +99,17 @@ def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers
 
 @inline
 def _trace_back(network: Network, graph: Graph, value: Floats, path: Integers) -> tuple[float, int]:
-    n, best, cost, state, level = len(network.closing), graph.first_state[len(network.closing)], np.inf, 0, 0
+    n = len(network.closing)
+    best = graph.first_state[len(network.closing)]
+    cost = np.inf
+    state = 0
+    level = 0
     for j in range(n):
         for end in range(network.lowest_end, len(value)):
             if value[end, best + j] + network.closing[j] < cost:
-                cost, state, level = value[end, best + j] + network.closing[j], best + j, end
+                cost = value[end, best + j] + network.closing[j]
+                state = best + j
+                level = end
     length = 0
     while level:
         j = state - best if state >= best else 0
@@ -99,17 +119,25 @@ def _trace_back(network: Network, graph: Graph, value: Floats, path: Integers) -
             state = graph.first_state[j]
             while value[level, state] != value[level, best + j]:
                 state += 1
-        path[length], length, least, source, left = j, length + 1, np.inf, 0, 0
+        path[length] = j
+        length = length + 1
+        least = np.inf
+        source = 0
+        left = 0
         for i in range(n + 1 if state == graph.first_state[j] else 0):
             below = level - network.step[i, j]
             through = value[max(below, 0), best + i] + (graph.far_cost[i, j] + network.slope[i, j] * below)
             if below >= 0 and through < least:
-                least, source, left = through, best + i, below
+                least = through
+                source = best + i
+                left = below
         for k in range(graph.first_edge[state], graph.first_edge[state + 1]):
             edge = graph.edges[graph.by_target[k]]
             below = level - signed(edge.step)
             through = value[max(below, 0), edge.source] + (edge.cost + edge.slope * below)
             if below >= 0 and through < least:
-                least, source, left = through, signed(edge.source), below
+                least = through
+                source = signed(edge.source)
+                left = below
         state, level = source, left
     return cost, length

@@ -10,7 +10,8 @@ from spinplan.search.tabu.memory import Memory, to_beat, to_beat_at_home, weigh
 
 @helper
 def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
-    product, threshold = signed(tour.order[position]), to_beat(memory)
+    product = signed(tour.order[position])
+    threshold = to_beat(memory)
     lowest = product + 1 if memory.step.is_sweep else 0
     count_evaluations(tracker, problem.movable - lowest - (product >= lowest))
     if swap_deltas(problem, tour, position, lowest, threshold, to_beat_at_home(problem, tour, memory, tracker)):
