@@ -83,7 +83,7 @@ def _locate(sheet: Sheet, terms: Mapping[str, Term], known: Known, log: Log, *fo
     return None
 
 
-def _records(columns: Columns, known: Known, log: Log, shared: str) -> dict[int, tuple[str, ...] | None]:
+def _records(columns: Columns, known: Known, log: Log, owner: str, shared: str) -> dict[int, tuple[str, ...] | None]:
     """Each row, with its lines. The words of `shared` stand for the plant as a whole."""
     sheet = columns.sheet
     if sum(map(any, sheet.rows[columns.head.stop :])) > MAX_STOPS + MAX_LINES:
@@ -98,22 +98,18 @@ def _records(columns: Columns, known: Known, log: Log, shared: str) -> dict[int,
         text = sheet.text(row, column)
         return () if labels.find(text) is None and pattern(shared).fullmatch(text) else read_names(row, column)
 
-    return dict(zip(rows, columns.each("line", rows, _owners(sheet, rows), log, read), strict=True))
-
-
-def _owners(sheet: Sheet, rows: Sequence[int]) -> list[str]:
-    return [f"row {sheet.number_of(row)}" for row in rows]
+    return dict(zip(rows, columns.each("line", rows, [owner] * len(rows), log, read), strict=True))
 
 
 def _shifts(sheet: Sheet, known: Known, log: Log) -> list[_Row[Shift]]:
     if (columns := _locate(sheet, _SHIFT_TERMS, known, log, ("days", "begin", "finish"))) is None:
         return []
-    lines = _records(columns, known, log, shared=WORDS["any"])
+    lines = _records(columns, known, log, "the shift", shared=WORDS["any"])
     rows = list(lines)
     if rows and known.moments.start is None and not known.moments.lacks_start:
         known.moments.lacks_start = True
         log.fault(sheet.place, "shifts need the day of hour 0: add the setting start_date, or give --start-date")
-    each = partial(columns.each, rows=rows, owners=_owners(sheet, rows), log=log, also_blank=True)
+    each = partial(columns.each, rows=rows, owners=["the shift"] * len(rows), log=log, also_blank=True)
 
     def clock(row: int, column: int) -> str:
         return "{:02}:{:02}".format(*divmod(minutes_of_day(sheet.cell(row, column)), 60))
@@ -131,7 +127,7 @@ def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
     if (columns := _locate(sheet, _STOP_TERMS, known, log, ("begin",), ("date",))) is None:
         return []
     stops = []
-    for row, lines in _records(columns, known, log, shared="*|all|any|所有|全部").items():
+    for row, lines in _records(columns, known, log, "the stop", shared="*|all|any|所有|全部").items():
         cells = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
         cells = {key: column for key, column in cells.items() if columns.is_filled(row, column)}
         reader = _StopReader(columns, row, cells, known.moments)

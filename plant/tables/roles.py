@@ -42,8 +42,11 @@ class Tables:
 
 def find_tables(sheets: list[Sheet], log: Log) -> Tables:
     roles: dict[Sheet, Role | None] = {}
-    for sheet in (sheet for sheet in sheets if any(cell is not None for row in sheet.rows for cell in row)):
-        if sheet.name.lower() == "instructions":
+    for sheet in sheets:
+        is_empty = all(cell is None for row in sheet.rows for cell in row)
+        if is_empty and (role := _by_name(sheet.name)) and role.table in ("shifts", "stops"):  # as a failed export is
+            log.warnings.append(f"{sheet.place}: is empty, so there are taken to be no {role.table}")
+        if is_empty or sheet.name.lower() == "instructions":
             continue
         parts = stacked_tables(sheet, lambda part: _by_content(part) is not None)
         named = _by_name(sheet.name)

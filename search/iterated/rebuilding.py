@@ -126,7 +126,7 @@ def rebuild(problem: BookProblem, loads: Loads, strict: Record, tracker: Tracker
             room += _charged(loads, loads.kept_end[line]) - _charged(loads, loads.end[line])
         while state.taken and room > -np.inf:
             pick = below(tracker, state.taken)
-            state.taken = state.taken - 1
+            state.taken -= 1
             order, loads.taken[pick] = loads.taken[pick], loads.taken[state.taken]
             room -= _put_in(problem, loads, tracker, order, room if room >= 0 else np.inf)
         for line in loads.touched[: state.touched]:

@@ -3,7 +3,7 @@
 from spinplan.plant.model import Plant
 
 COLOURS = {"changeover": "#333333", "late": "#D7191C", "pause": "#E9E9E9", "waiting": "#777777"}
-# Light enough for black names, and with no strong red, which marks lateness.
+# Light enough for black names, and with no strong red or grey, which mark lateness and pauses.
 _PRODUCTS = (
     "#9ECAE1",
     "#FDD49E",
@@ -15,7 +15,7 @@ _PRODUCTS = (
     "#D9C3A5",
     "#6BAED6",
     "#CFE87B",
-    "#D0D0D0",
+    "#B7BF7E",
     "#F2B45C",
     "#CDEBF7",
     "#A89BD0",

@@ -37,7 +37,7 @@ def plot_schedule(result: Result) -> Figure:
     start = result.plant.start_date
     rows = _rows(result)
     runs = [_of_kind(row, RUN) for row in rows.values()]
-    width = float(np.clip(0.16 * max(map(len, runs)), 10, 40))
+    width = float(np.clip(0.16 * max(sum(len(run["pieces"]) for run in row) for row in runs), 10, 40))
     row_in = float(np.clip(3.0 / len(rows), 0.45 if len(rows) <= 40 else 0.25, 1.0))
     chart_in = max(row_in * len(rows), 2 * _STOCK_IN)
     is_one_line = len(plant.lines) <= 1
@@ -56,7 +56,8 @@ def plot_schedule(result: Result) -> Figure:
     chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_in, _STOCK_IN))
     chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))
     chart.set_yticks(range(len(rows)), map(literal, rows))
-    colours = product_colours(plant)
+    made = {run["product"] for row in runs for run in row}
+    colours = {name: colour for name, colour in product_colours(plant).items() if name in made}
     for number, row in enumerate(rows.values()):
         _draw_row(chart, number, row, colours, x_of)
         _draw_due_dates(chart, number, [run for run in runs[number] if "due_h" in run], x_of)
@@ -116,13 +117,18 @@ def _of_kind(row: list[Activity], kind: str) -> list[Activity]:
     return [one for one in row if one["activity"] == kind]
 
 
-def _longest_piece(run: Activity) -> tuple[float, float]:
-    pieces: list[tuple[float, float]] = run["pieces"]
-    return max(pieces, key=lambda piece: piece[1] - piece[0])
+def _name_span(run: Activity) -> tuple[float, float]:
+    """Its longest stretch. A name may bridge a pause that is short beside the work, such as a night."""
+    longest_h = max(end - start for start, end in run["pieces"])
+    spans: list[tuple[float, float]] = []
+    for start, end in run["pieces"]:
+        is_near = spans and start - spans[-1][1] < longest_h
+        spans.append((spans.pop()[0] if is_near else start, end))
+    return max(spans, key=lambda span: span[1] - span[0])
 
 
 def _room_in(run: Activity, last_h: float, width_in: float) -> float:
-    start_h, end_h = _longest_piece(run)
+    start_h, end_h = _name_span(run)
     return (end_h - start_h) / last_h * (width_in - 1.5)
 
 
@@ -132,7 +138,7 @@ def _fits(run: Activity, last_h: float, width_in: float) -> bool:
 
 def _spans(items: list[Activity], x_of: Clock) -> Floats:
     """Where their names belong."""
-    return x_of(np.array([_longest_piece(item) for item in items]).reshape(-1, 2))
+    return x_of(np.array([_name_span(item) for item in items]).reshape(-1, 2))
 
 
 def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, str], x_of: Clock) -> None:

@@ -164,3 +164,11 @@ def test_a_lone_product_costs_nothing_in_any_number_of_cycles(seed):
     for count in range(1, 31):
         result = spinplan.solve(plant.with_cycles(count))
         assert (result.status, result.cost) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_terms_that_nearly_cancel_raise_no_false_alarm(seed):
+    plant = random_plant(seed, 3, stages=1, shipping="continuous")
+    plant = plant.replace(demand_t=plant.demand_t * [1, 1e-9, 1e-9], changeover_cost=None, changeover_time_h=None)
+    for count in (1, 3, 7, 30):
+        assert spinplan.solve(plant.with_cycles(count)).status == "optimal"
