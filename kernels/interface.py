@@ -70,6 +70,12 @@ def full_cost(problem: AnyProblem, penalty: Record, order: Products) -> float:
 
 
 @for_each_model
+def score(problem: AnyProblem, penalty: Record, order: Products) -> float:
+    """`full_cost`, by whatever leaves the least to compile. From Python only."""
+    raise NotImplementedError
+
+
+@for_each_model
 def refresh(problem: AnyProblem, tour: AnyTour) -> None:
     """Recompute everything from `tour.order`, so that rounding never builds up."""
     raise NotImplementedError

@@ -36,6 +36,9 @@ class Reference(types.Type):  # type: ignore[misc]
     def key(self) -> Any:
         return self.target, self.variant, self.constants
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # Numba asks a million times, and the key has a type for every field
+
 
 def by_reference(cls: Class) -> Class:
     def type_of(value: Any, _: object) -> Reference:
@@ -69,8 +72,6 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
-    if name in (constants := dict(reference.constants)):
-        return context.get_constant(reference.target[index], constants[name])
     value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
     # A tuple never changes, so LLVM may move this load out of loops.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))

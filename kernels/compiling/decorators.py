@@ -11,15 +11,15 @@ from numba.extending import overload, register_jitable
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
-from spinplan.kernels.compiling.link_only import LinkOnly
+from spinplan.kernels.compiling.pipelines import HelperCompiler, InlineCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate (it would not compile), and passing a tuple
 # of arrays costs no reference counting. No fastmath: results must not depend on the processor.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_HELPER_OPTIONS = _OPTIONS | {"pipeline_class": LinkOnly}
-INLINE_OPTIONS = _HELPER_OPTIONS | {"forceinline": True}
+_HELPER_OPTIONS = _OPTIONS | {"pipeline_class": HelperCompiler}
+INLINE_OPTIONS = _OPTIONS | {"pipeline_class": InlineCompiler}
 _FOLDER = cache_folder()
 _IMPLEMENTATIONS: dict[Callable[..., Any], dict[type, Any]] = {}
 
@@ -38,7 +38,7 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, options: dict[str, Any]) -> Function:
-    dispatcher = numba.njit(nogil=True, **options)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=KernelCompiler, **options)(function)
     if dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
         dispatcher.wants_cache = True  # for the loader of a user's file, which knows when that has changed
         if _FOLDER and is_ours(function):

@@ -20,6 +20,7 @@ def strict_penalty(problem: Problem) -> Record:
     )
 
 
+@implements(interface.score, Problem)
 @implements(interface.full_cost, Problem)
 @kernel
 def full_cost(problem: Problem, penalty: Record, order: Products) -> float:

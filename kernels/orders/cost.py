@@ -3,7 +3,7 @@
 import numpy as np
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed, unsigned
 from spinplan.kernels.compiling.decorators import allocating_kernel, helper, implements, inline, span
 from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
@@ -71,8 +71,8 @@ def next_marker(problem: BookProblem, sequence: Products, first: int) -> int:
 @helper
 def holding_after_waiting(problem: BookProblem, sequence: Products, first: int, stop: int, clocks: Floats) -> float:
     """Just in time: what the line from the marker at `first` pays for being early. `clocks` is workspace."""
-    line = signed(sequence[first]) - problem.movable
-    if line == problem.rejects:
+    line = unsigned(sequence[first] - problem.movable)
+    if signed(line) == problem.rejects:
         return 0.0
     clock = clocks[first]
     start_clock(problem, clock, line)
@@ -97,7 +97,7 @@ def sequence_cost(problem: BookProblem, penalty: Record, sequence: Products, clo
     first = 0
     while first < problem.size:
         stop = next_marker(problem, sequence, first)
-        line = signed(sequence[first]) - problem.movable
+        line = unsigned(sequence[first] - problem.movable)
         costs = problem.lines[line].costs
         clock = clocks[first]
         start_clock(problem, clock, line)
@@ -108,7 +108,7 @@ def sequence_cost(problem: BookProblem, penalty: Record, sequence: Products, clo
             cost += problem.arc[costs, before, problem.product[order]] + problem.fixed[line, order]
             cost += problem.ceiling * is_out_of_turn(problem, sequence[g - 1], order)
             spent += problem.spent[costs, before, problem.product[order]]
-            if line != problem.rejects:
+            if signed(line) != problem.rejects:
                 cost += dated_cost(problem, order, done_at(problem, line, order, end))
         if stop > first + 1:
             last = problem.product[sequence[stop - 1]]

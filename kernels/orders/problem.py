@@ -111,21 +111,11 @@ class BookProblem(NamedTuple):
     pause_grid: Products  # the first pause from each point of an even grid of working hours on
 
 
-# Most books use little of the timing rule. Code that is compiled for these values searches them a fifth faster.
-_PLAIN = {"shifts_rigidly": True, "stages_overlap": True, "rejects": NOTHING} | dict.fromkeys(
-    (
-        "whole_runs",
-        "changeover_waits",
-        "just_in_time",
-        "has_pauses",
-        "has_releases",
-        "has_deadlines",
-        "has_finals",
-        "has_fixed",
-    ),
-    False,
-)
+# Most books use little of the timing rule. Their code is compiled for these values, which makes it a fifth faster.
+_UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
+_PLAIN = dict.fromkeys(_UNUSED, False) | {"shifts_rigidly": True, "stages_overlap": True, "rejects": NOTHING}
 _PlainProblem = variant_of(BookProblem, "Plain", **_PLAIN)
+_GeneralProblem = variant_of(BookProblem, "General", has_floors=False, floors_are_exact=False)
 
 
 class _Prices(NamedTuple):
@@ -197,7 +187,7 @@ def book_problem(plant: Plant) -> BookProblem:
         has_floors=has_floors,
         floors_are_exact=has_floors and not (is_timed or book.is_fixed.any()) and plant.changeover_budget is None,
         shifts_rigidly=plant.features <= _SHIFTING_VALID_FOR,
-        stages_overlap=plant.stages_overlap,
+        stages_overlap=plant.stages_overlap or has_one_stage,
         whole_runs=not plant.interrupt_runs,
         changeover_waits=plant.changeover_waits_for_release,
         just_in_time=is_just_in_time,
@@ -237,7 +227,7 @@ def book_problem(plant: Plant) -> BookProblem:
         **_pause_tables(book.calendars, lines),
     )
     is_plain = all(getattr(problem, key) == value for key, value in _PLAIN.items())
-    return _PlainProblem(*problem) if is_plain else problem
+    return (_PlainProblem if is_plain else _GeneralProblem)(*problem)
 
 
 def transposed(matrices: Floats) -> Floats:

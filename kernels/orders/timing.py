@@ -22,7 +22,7 @@ def start_clock(problem: BookProblem, clock: Floats, line: int) -> None:
 def advance(problem: BookProblem, clock: Floats, line: int, before: int, order: int) -> float:
     """Run `order` after the product `before`, as early as it can be. Gives its end, in working hours."""
     not_before = problem.release[line, order] if problem.has_releases else 0.0
-    if _stays_whole(problem, line, order):
+    if problem.whole_runs and _finds_a_window(problem, line, order):
         not_before = _first_whole_start(problem, clock, line, before, order)
     return _earliest(problem, clock, line, before, order, not_before, True)[1]
 
@@ -58,7 +58,7 @@ def hold_back(problem: BookProblem, needed: Floats, earliest: Floats, line: int,
             needed[m] = earliest[m] - problem.run[line, order, m]
     else:
         end = min(max(end, problem.wanted[line, order]), needed[problem.stages - 1])
-        while _stays_whole(problem, line, order):
+        while problem.whole_runs and _finds_a_window(problem, line, order):
             last_pause = _pause_from(problem, line, end - ON_PAUSE_H)
             if _pause_from(problem, line, _latest(problem, needed, line, order, end, False) + ON_PAUSE_H) >= last_pause:
                 break
@@ -86,9 +86,9 @@ def _pause_from(problem: BookProblem, line: int, worked: float) -> int:
 
 
 @inline
-def _stays_whole(problem: BookProblem, line: int, order: int) -> bool:
-    """On a line that may not make it, it might never find a window."""
-    return bool(problem.whole_runs and problem.fixed[line, order] < problem.ceiling)
+def _finds_a_window(problem: BookProblem, line: int, order: int) -> bool:
+    """On a line that may not make it, it might look for ever. There it is interrupted."""
+    return bool(problem.fixed[line, order] < problem.ceiling)
 
 
 @helper

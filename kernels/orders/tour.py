@@ -97,8 +97,15 @@ class BookTour(NamedTuple):
     deltas: Floats
 
 
+@implements(interface.score, BookProblem)
+def score_book(problem: BookProblem, penalty: Record, order: Products) -> float:
+    tour = new_book_tour(problem, order, penalty)
+    refresh_book(problem, tour)
+    return float(tour.sums.cost - tour.sums.guide)
+
+
 @implements(interface.new_tour, BookProblem)
-def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
+def new_book_tour(problem: BookProblem, order: Products, penalty: Record = None) -> BookTour:
     size = problem.size
     return BookTour(
         order=order,
@@ -112,7 +119,7 @@ def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
         dated=np.zeros(size),
         overdue=np.zeros(size + 1),
         sums=new_record(_SUMS),
-        penalty=book_penalty(problem),
+        penalty=book_penalty(problem) if penalty is None else penalty,
         cursor=new_record(_CURSOR),
         clock=np.zeros(problem.stages + 8),  # padded, so that two threads never share a cache line
         closed_lines=np.zeros(_MOST_CLOSED, np.int64),

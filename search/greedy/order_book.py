@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, Floats, Integers, Products
+from spinplan.kernels.arrays import Flags, Floats, Integers, Products, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import inline, kernel, span
 from spinplan.kernels.orders.cost import dated_cost
@@ -23,8 +23,8 @@ class _Dispatching(NamedTuple):
     quickest: Floats  # run time on the last stage
     handicap: Floats
     line_of: Integers
-    waiting: Integers  # the orders that are left, at the front
-    turns: Integers  # and those that have been dealt with
+    waiting: Products  # the orders that are left, at the front
+    turns: Products  # and those that have been dealt with
     # By line:
     clocks: Floats
     last: Products
@@ -57,7 +57,7 @@ def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) 
     allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
     least_tardy = 1e-9 * problem.tardy.max() or 1.0
     dearness = np.log(np.maximum(problem.tardy[:n], least_tardy) / (quickest + 1e-9))
-    waiting = np.flatnonzero(~book.is_fixed)
+    waiting = np.flatnonzero(~book.is_fixed).astype(np.uint32)
     state = _Dispatching(
         rejects=rejects,
         urgency=float(urgency),
@@ -102,7 +102,7 @@ def _dispatch(problem: BookProblem, state: _Dispatching) -> None:
         count -= 1
         for k in range(pick, count):  # ties go to the order that is listed first
             state.waiting[k] = state.waiting[k + 1]
-        _make_or_reject(problem, state, line, order)
+        _make_or_reject(problem, state, unsigned(line), order)
         if may_break:
             may_break = False
             state.is_stuck[:] = False
@@ -112,7 +112,7 @@ def _dispatch(problem: BookProblem, state: _Dispatching) -> None:
 def _first_free(problem: BookProblem, state: _Dispatching) -> tuple[int, float]:
     first, now = NOTHING, np.inf
     for line in range(len(state.clocks)):
-        free = real_end(problem, line, state.clocks[line, -1])
+        free = real_end(problem, unsigned(line), state.clocks[line, -1])
         if free < now and not state.is_stuck[line]:
             first, now = line, free
     return first, now

@@ -88,19 +88,18 @@ def _followers(problem: BookProblem, burden: Floats, due: Floats) -> Products:
     count = min(_FOLLOWERS, problem.movable - 1) if burden.any() else 0
     followers = np.zeros((problem.size, count), np.uint32)
     if count:
-        _nearest_orders(problem, burden, due, followers, np.zeros(count))
+        _nearest_orders(problem.product, problem.movable, burden, due, followers, np.zeros(count))
     return followers
 
 
 @kernel
-def _nearest_orders(problem: BookProblem, score: Floats, due: Floats, nearest: Products, scores: Floats) -> None:
-    n = problem.movable
+def _nearest_orders(product: Products, n: int, score: Floats, due: Floats, nearest: Products, scores: Floats) -> None:
     for item in range(len(nearest)):
-        row = score[problem.product[item]]
+        row = score[product[item]]
         scores[:] = np.inf
         for step in range(1, n + (item >= n)):
             other = (item + step) % n
-            value = row[problem.product[other]] + 1e-9 * abs(due[other] - due[item])
+            value = row[product[other]] + 1e-9 * abs(due[other] - due[item])
             slot = len(scores) - 1
             if value >= scores[slot]:
                 continue

@@ -47,7 +47,7 @@ def best_trade(problem: BookProblem, tour: BookTour, candidates: Candidates, tra
         count = _list_nearby(problem, tour, candidates, tracker, place, count)
     best, least = -1, -ROUNDING * tour.sums.cost
     for row in span(0, count):
-        i, j, k, stop = cuts = listed_trade(candidates, row)
+        i, j, k, stop = cuts = listed_trade(candidates, signed(row))
         if parts_fixed_orders(problem, tour, cuts):
             continue
         change = quick_change(problem, tour, i, j, k, stop, least)
@@ -176,7 +176,7 @@ def _list_nearby(
     is_dated = problem.tardy[order] + problem.holding[order] > 0 or problem.deadline[order] < np.inf
     count = _list_on_own_line(tour, candidates, count, place, place - _REACH, place + _REACH + 1)
     if is_dated:
-        gap = gap_at(tour, here.line, in_time)
+        gap = gap_at(tour, signed(here.line), in_time)
         count = _list_on_own_line(tour, candidates, count, place, gap - 2, gap + 2)
     first = below(tracker, lines - 1) if lines - 1 > _OTHER_LINES else 0
     for step in range(min(lines - 1, _OTHER_LINES)):

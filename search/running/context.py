@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from spinplan.kernels.arrays import Products, Record
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import AnyProblem, full_cost, strict_penalty
+from spinplan.kernels.interface import AnyProblem, score, strict_penalty
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
 from spinplan.search.declaring.search import Search
@@ -97,7 +97,7 @@ class Context:
             self.watcher(self)
 
     def cost_of(self, order: NDArray[Any]) -> float:
-        return full_cost(self.problem, self.strict, np.ascontiguousarray(order, np.uint32))
+        return score(self.problem, self.strict, np.ascontiguousarray(order, np.uint32))
 
     def offer(self, order: ArrayLike) -> None:
         """Keep `order`, given as product numbers, if it is the best so far."""
