@@ -82,6 +82,12 @@ def refresh(problem: AnyProblem, tour: AnyTour) -> None:
 
 
 @for_each_model
+def refresh_within(problem: AnyProblem, tour: AnyTour, start: int, stop: int) -> None:
+    """`refresh`, where only the positions from `start` to `stop` have changed."""
+    raise NotImplementedError
+
+
+@for_each_model
 def block_change(problem: AnyProblem, tour: AnyTour, start: int, length: int, to: int) -> float:
     """The change in cost if `length` products from position `start` move, and end up starting at `to`."""
     raise NotImplementedError

@@ -3,8 +3,9 @@
 Positions are not checked. A negative delta is a gain in profit.
 """
 
+from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import inline, kernel
-from spinplan.kernels.interface import AnyProblem, AnyTour, block_change, refresh, reverse_change, swap_change
+from spinplan.kernels.interface import AnyProblem, AnyTour, block_change, refresh_within, reverse_change, swap_change
 from spinplan.kernels.rearranging import BLOCK, REVERSE, SWAP, Move, rearrange
 
 
@@ -35,7 +36,8 @@ def reverse_delta(problem: AnyProblem, tour: AnyTour, start: int, length: int) -
 @inline
 def apply_move(problem: AnyProblem, tour: AnyTour, move: Move) -> None:
     rearrange(tour.order, move)
-    refresh(problem, tour)
+    _, start, length, to = move
+    refresh_within(problem, tour, signed(min(start, to)), signed(max(start, to) + length))
 
 
 @kernel

@@ -81,6 +81,12 @@ def new_tour(problem: Problem, order: Products) -> Tour:
     )
 
 
+@implements(interface.refresh_within, Problem)
+@inline
+def refresh_within(problem: Problem, tour: Tour, start: int, stop: int) -> None:
+    refresh(problem, tour)
+
+
 @implements(interface.changeover_at, Problem)
 @inline
 def changeover_at(problem: Problem, tour: Tour, gap: int) -> float:

@@ -135,11 +135,18 @@ def new_book_tour(problem: BookProblem, order: Products, penalty: Record = None)
 @implements(interface.refresh, BookProblem)
 @kernel
 def refresh_book(problem: BookProblem, tour: BookTour) -> None:
-    refresh_lines(problem, tour, signed(0), problem.size)
+    _refresh_lines(problem, tour, signed(0), problem.size)
+
+
+@implements(interface.refresh_within, BookProblem)
+@inline
+def refresh_within(problem: BookProblem, tour: BookTour, start: int, stop: int) -> None:
+    first = signed(tour.spans[tour.gaps[start - 1].line].first) if start else signed(0)
+    _refresh_lines(problem, tour, first, stop)
 
 
 @helper
-def refresh_lines(problem: BookProblem, tour: BookTour, first: int, stop: int) -> None:
+def _refresh_lines(problem: BookProblem, tour: BookTour, first: int, stop: int) -> None:
     """Of the lines from the marker at `first` on, until position `stop` is passed. The others are as they were."""
     while first < stop:
         first = _refresh_line(problem, tour, first)

@@ -9,7 +9,7 @@ import numpy as np
 from spinplan.kernels.arrays import Products, signed
 from spinplan.kernels.compiling.decorators import inline, kernel
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.tour import BookTour, refresh_lines
+from spinplan.kernels.orders.tour import BookTour, refresh_within
 from spinplan.kernels.rearranging import copy_into, reverse_stretch
 from spinplan.search.iterated.elite import Elite, cross, ends_episode
 from spinplan.search.iterated.episodes import Episodes, accepts, next_on_agenda, rest_if_back, wake
@@ -50,7 +50,7 @@ def search_book(
                 _put_fixed_first(problem, candidates, tour.trial, tour.order)
                 for item in tour.order:
                     wake(episodes, item)
-            refresh_lines(problem, tour, signed(0), problem.size)
+            refresh_within(problem, tour, signed(0), problem.size)
         for _ in range(kicks):
             cuts = _kick(problem, tour, candidates, tracker)
             if cuts[0] == NOTHING or parts_fixed_orders(problem, tour, cuts):
@@ -67,7 +67,7 @@ def _trade(problem: BookProblem, tour: BookTour, episodes: Episodes, cuts: Cuts)
         wake(episodes, tour.gaps[gap].after)
     for first, last in ((i, j), (j, k), (k, stop), (i, stop)):
         reverse_stretch(tour.order, first, last)
-    refresh_lines(problem, tour, tour.spans[tour.gaps[i - 1].line].first, stop)
+    refresh_within(problem, tour, i, stop)
 
 
 @inline
@@ -79,7 +79,7 @@ def _go_back(problem: BookProblem, tour: BookTour, kept: Products) -> None:
     while first < stop and tour.order[stop - 1] == kept[stop - 1]:
         stop -= 1
     copy_into(tour.order, kept)
-    refresh_lines(problem, tour, tour.spans[tour.gaps[first - 1].line].first, stop)
+    refresh_within(problem, tour, first, stop)
 
 
 @inline

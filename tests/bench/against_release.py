@@ -1,19 +1,20 @@
 """The time of a search here, over its time in an earlier commit: `python against_release.py COMMIT [WORDS]`.
 
-Both run in processes of their own, in turns, and each is given the least of its rounds. Only the cases whose names hold
-all the WORDS are run. Run it with nothing else running.
+Both run in processes of their own, in turns, and the ratio is the median over those rounds. Only the cases whose names
+hold all the WORDS are run. Run it with nothing else running.
 """
 
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-ROUNDS = 7
+ROUNDS = 11
 PLANTS = {
     "book, 50 orders": {"kind": "orders", "products": 50},
     "book, 60 orders, 1 line": {"kind": "orders", "products": 60, "lines": 1},
@@ -23,9 +24,10 @@ PLANTS = {
     "cycle, period-end": {"kind": "families", "products": 100},
     "cycle, continuous, 3 stages": {"kind": "families", "products": 100, "stages": 3, "shipping": "continuous"},
 }
-SEARCHES = {"its-vds": 2_000_000, "ts": 4_000_000, "ts-vds": 4_000_000, "examples/annealing.py": 500_000}
+SEARCHES = {"its-vds": 4_000_000, "ts": 10_000_000, "ts-vds": 10_000_000, "examples/annealing.py": 200_000}
 WORKER = """
-import json, sys, spinplan
+import json, os, sys, spinplan
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])  # the cores' speeds swing apart
 from spinplan.experiments import generate
 for line in sys.stdin:
     plant, search, evaluations = json.loads(line)
@@ -43,6 +45,7 @@ def unpack(commit, folder):
 
 
 def worker(folder, **environment):
+    environment["OPENBLAS_NUM_THREADS"] = "1"
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": os.environ | environment}
     return subprocess.Popen([sys.executable, "-P", "-c", WORKER], cwd=folder, **options)
 
@@ -60,12 +63,11 @@ def main(commit, *words):
             for name, plant in PLANTS.items():
                 for search, evaluations in SEARCHES.items():
                     if all(word in f"{name} {search}" for word in words):
-                        rounds = [
-                            [nanoseconds(one, (plant, search, evaluations)) for one in (old, new)]
-                            for _ in range(ROUNDS)
-                        ]
-                        then, now = map(min, zip(*rounds, strict=True))
-                        print(f"  {name:<30}{search:<24}{then:7.1f}{now:7.1f}{now / then:6.2f}", flush=True)
+                        case = plant, search, evaluations * (4 if plant["kind"] == "families" else 1)
+                        rounds = [(nanoseconds(old, case), nanoseconds(new, case)) for _ in range(ROUNDS)]
+                        then, now = map(statistics.median, zip(*rounds, strict=True))
+                        ratio = statistics.median(after / before for before, after in rounds)
+                        print(f"  {name:<30}{search:<24}{then:7.1f}{now:7.1f}{ratio:6.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from spinplan.kernels.interface import full_cost, refresh
 from spinplan.kernels.orders.deltas import quick_change, trade_change
 from spinplan.kernels.orders.place_floors import place_floors
 from spinplan.kernels.orders.swap_floors import swap_floors
-from spinplan.kernels.orders.tour import refresh_lines
+from spinplan.kernels.orders.tour import refresh_within
 from spinplan.kernels.orders.vector_sum import shifted_cost
 
 
@@ -80,9 +80,8 @@ def test_a_trade_is_exact_below_its_threshold_and_never_too_high(plant):
 def test_refreshing_the_lines_that_have_changed_is_enough(plant):
     s = Setting(plant)
     first, stop = np.sort(np.random.default_rng(0).integers(1, s.size + 1, 2)).tolist()
-    marker = s.tour.spans[s.tour.gaps[first - 1].line].first
     s.tour.order[:] = twins.reversed_block(s.order, first, stop - first)
-    refresh_lines(s.problem, s.tour, marker, stop)
+    refresh_within(s.problem, s.tour, first, stop)
     fresh = kernels.make_tour(s.problem, s.tour.order)
     assert s.tour.sums.cost == fresh.sums.cost
     assert s.tour.gaps.tolist() == fresh.gaps.tolist()
