@@ -46,11 +46,6 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         passes.finalize()
         return [passes]
 
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(function)
-
 
 class HelperCompiler(KernelCompiler):
     """For functions that Python never calls."""
@@ -58,7 +53,7 @@ class HelperCompiler(KernelCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
         self.state.library = _HelperLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        result = Compiler.compile_extra(self, function)
+        result = super().compile_extra(function)
         # Numba knows a function by its entry point from Python. Any built-in that is no other's will do.
         entry_point = list[None]().clear
         result.target_context.insert_user_function(entry_point, result.fndesc, [result.library])
@@ -72,13 +67,7 @@ class InlineCompiler(HelperCompiler):
         return super().define_pipelines()
 
 
-class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        """Optimising the whole module covers this."""
-        module.data_layout = self._codegen._data_layout
-
-
-class _HelperLibrary(_KernelLibrary):
+class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         pass
 
