@@ -38,15 +38,20 @@ def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
 
 @pytest.mark.xdist_group("books")
 def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
-    page = "docs/orders.md"
+    """The page's tables are written and its commands run as they come. A block of text is the last one's output."""
     (tmp_path / "plan").mkdir()
-    names = re.findall(r"^`(plan/\w+.csv)`", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE)
-    for name, table in zip(names, blocks(page, "csv"), strict=True):
-        (tmp_path / name).write_text(table)
-    outcomes = [cli(*shlex.split(line)[1:]) for block in blocks(page, "sh") for line in block.splitlines()]
-    assert [(status, "warning" in errors) for status, _, errors in outcomes] == [(0, False)] * 5
-    assert blocks(page, "text")[0] in outcomes[1][1]
-    assert (tmp_path / "orders.png").stat().st_size > 10_000
+    kinds = []
+    page = (ROOT / "docs/orders.md").read_text(encoding="utf-8")
+    for name, kind, text in re.findall(r"(?:^`(plan/\w+.csv)`.*?)?^```(\w+)\n(.*?)```", page, re.MULTILINE | re.DOTALL):
+        kinds.append(kind)
+        if kind == "csv":
+            (tmp_path / name).write_text(text)
+        for line in text.splitlines() if kind == "sh" else ():
+            status, output, errors = cli(*shlex.split(line)[1:])
+            assert (status, "warning" in errors) == (0, False), line
+        assert kind != "text" or text in output
+    assert [kinds.count(kind) for kind in ("csv", "sh", "text")] == [7, 5, 2]
+    assert min((tmp_path / name).stat().st_size for name in ("orders.png", "shifts.png")) > 10_000
 
 
 @pytest.mark.xdist_group("books")
@@ -65,7 +70,7 @@ def test_the_readme_has_the_figures_of_the_report():
 
 
 def test_the_plants_and_rules_of_the_manual(tmp_path):
-    for text, cost in zip(blocks("docs/plant-file.md", "json"), (7169.18, 91.76), strict=True):
+    for text, cost in zip(blocks("docs/plant-file.md", "json"), (7169.18, 91.76, 160), strict=True):
         (tmp_path / "plant.json").write_text(text)
         assert spinplan.solve(tmp_path / "plant.json").cost == pytest.approx(cost, abs=0.01)
     (tmp_path / "rules").mkdir()
