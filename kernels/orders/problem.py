@@ -111,7 +111,7 @@ class BookProblem(NamedTuple):
     pause_grid: Products  # the first pause from each point of an even grid of working hours on
 
 
-# Most books use little of the timing rule. Their code is compiled for these values, which makes it a fifth faster.
+# Most books use little of the timing rule. Code for these values compiles sooner, and runs up to a tenth faster.
 _UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
 _PLAIN = dict.fromkeys(_UNUSED, False) | {"shifts_rigidly": True, "stages_overlap": True, "rejects": NOTHING}
 _PlainProblem = variant_of(BookProblem, "Plain", **_PLAIN)

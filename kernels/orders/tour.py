@@ -201,18 +201,15 @@ def _refresh_line(problem: BookProblem, tour: BookTour, first: int) -> int:
         product = problem.product[item]
         gap.line = line
         gap.target = product
-        gap.start = start = done + problem.setup[times, origin, product]
+        gap.start = done + problem.setup[times, origin, product]
         gap.arc = arc = problem.arc[costs, origin, product]
         gap.fixed = fixed = problem.fixed[line, item]
         cost += arc + fixed
         spent += problem.spent[costs, origin, product]
         out_of_turn += is_out_of_turn(problem, before, item)
-        if problem.has_floors:  # the rule comes down to this, and a refresh is a fifth faster for it
-            tour.end[g, 0] = done = start + problem.run[line, item, 0]
-        else:
-            for m in span(0, problem.stages):
-                tour.end[g, m] = tour.end[g - unsigned(1), m]
-            done = done_at(problem, line, item, advance(problem, tour.end[g], line, origin, item))
+        for m in span(0, problem.stages):
+            tour.end[g, m] = tour.end[g - unsigned(1), m]
+        done = done_at(problem, line, item, advance(problem, tour.end[g], line, origin, item))
         own = tardy = early = 0.0
         if signed(line) != problem.rejects:
             own = dated_cost(problem, item, done)
