@@ -103,8 +103,8 @@ def benchmarks(
         list[str] | None,
         typer.Option(
             metavar="SET",
-            help="Run only this set: limits, atsp, tsp, latency, tardiness, parallel-tardiness or makespan. May be "
-            "given several times.",
+            help="Run only this set: limits, atsp, tsp, latency, tardiness, parallel-tardiness, makespan, "
+            "time-windows, acceptance or flow-tardiness. May be given several times.",
         ),
     ] = None,
     most: Annotated[

@@ -166,3 +166,8 @@ def test_the_sets_with_working_time(cli, tmp_path, monkeypatch, no_figures):
     assert cli("benchmarks", "data", "--seeds", 1, "--workers", 0, "--out", "out")[0] == 0
     for kind in files:
         assert "reaches the target in 100% of its runs" in (tmp_path / "out" / kind / "README.md").read_text()
+
+
+def test_the_help_names_every_set(cli):
+    printed = "".join(cli("benchmarks", "--help")[1].split())  # a name may be broken at its hyphen
+    assert [name for name in catalogue.SETS if name not in printed] == []
