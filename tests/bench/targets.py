@@ -27,6 +27,7 @@ from spinplan.search.choosing.options import settings_of
 from spinplan.search.solving.run import run
 
 SHIPPING = ("period-end", "continuous")
+WORKING_TIME = {"releases": 0.5, "calendar": "two-shifts", "stops": 2}
 # A child's peak memory starts from its parent's, so a small process stands in between.
 WEIGH = (
     "import resource as r, subprocess as s, sys; s.run(sys.argv[1:]); print(r.getrusage(-1).ru_maxrss, file=sys.stderr)"
@@ -135,6 +136,34 @@ def order_books(folder):
         print(f"  {n:>4} orders: {found['status']} {effort} {saved:.0%} {found['gap']:.0%}")
 
 
+def working_time(folder):
+    print("100 orders on 3 lines, default stop: search s, nanoseconds an evaluation")
+    plain = generate("orders", 100, lines=3)
+    shifts = generate("orders", 100, lines=3, **WORKING_TIME)
+    books = {"plain": plain, "shifts": shifts, "just in time too": shifts.replace(timing="just-in-time")}
+    for name, book in books.items():
+        found = spinplan.solve(book, "its-vds", max_evaluations=5_000_000)
+        print(f"  {name}: {spinplan.solve(book).seconds:.1f} {1e9 * found.seconds / found.evaluations:.0f}")
+    print("exact with shifts, just in time, 3 lines and 3 stages: the longest of five seeds, s")
+    for n in (8, 9):
+        books = [generate("orders", n, 3, seed=seed, lines=3, **WORKING_TIME) for seed in range(5)]
+        times = [spinplan.solve(book.replace(timing="just-in-time"), "exact").seconds for book in books]
+        print(f"  {n} orders: {max(times):.2f}")
+
+
+def ties(folder):
+    """Measured if SPINPLAN_DATA names a folder with factory-100.json."""
+    data = os.environ.get("SPINPLAN_DATA")
+    for file in Path(data).rglob("factory-100.json") if data else []:
+        print("factory-100, due 150 h later, no holding costs: changeover hours for five seeds")
+        priced = spinplan.read(file)
+        later = [replace(order, due_h=order.due_h + 150) for order in priced.orders]
+        priced = priced.replace(orders=later, holding_per_t_h=np.zeros_like(priced.holding_per_t_h))
+        free = priced.replace(changeover_cost=np.zeros_like(priced.changeover_cost))
+        for name, book in (("with changeover costs", priced), ("without", free)):
+            print(f"  {name}:", *(f"{spinplan.solve(book, seed=seed).changeover_time_h:.1f}" for seed in range(5)))
+
+
 def with_attributes(n, seed):
     """A changeover's cost and time are sums over three attributes of eight values each."""
     plant, random = generate("uniform", n, 1, "continuous", seed), np.random.default_rng(seed)
@@ -183,7 +212,9 @@ def start_up(folder):
     for arguments in (["--help"], ["solve", "polyamide"]):
         times = [command(*arguments)[0] for _ in range(9)]
         print(f"  {' '.join(arguments)}: {statistics.median(times):.2f} ({min(times):.2f})")
-    print("First run with an empty cache, s")
+    print("First run with an empty cache: whole process s, of which search")
+    spinplan.write(generate("orders", 40), folder / "book.json")
+    spinplan.write(generate("orders", 40, **WORKING_TIME), folder / "book-with-shifts.json")
     runs = [
         ("polyamide", "auto"),
         ("polyamide", "its-vds"),
@@ -192,10 +223,14 @@ def start_up(folder):
         ("polyamide", "ts-ff"),
         ("polyamide-two-lines", "auto"),
         ("polyamide-two-lines", "its-vds"),
+        ("polyamide-two-lines", "ts-vds"),
+        (folder / "book.json", "auto"),
+        (folder / "book-with-shifts.json", "auto"),
     ]
     for number, (plant, algorithm) in enumerate(runs):
-        seconds = command("solve", plant, "--algorithm", algorithm, NUMBA_CACHE_DIR=str(folder / str(number)))[0]
-        print(f"  {Path(plant).stem} {algorithm}: {seconds:.1f}")
+        cache = str(folder / str(number))
+        seconds, _, output = command("solve", plant, "--algorithm", algorithm, "--json", NUMBA_CACHE_DIR=cache)
+        print(f"  {Path(plant).stem} {algorithm}: {seconds:.1f} {json.loads(output)['seconds']:.1f}")
 
 
 def interrupt(folder):
@@ -259,7 +294,8 @@ def runner(folder):
 
 
 if __name__ == "__main__":
-    for measure in (equal_time, tabu, threads, size, order_books, gaps, start_up, interrupt, exact, reading, runner):
+    searches = equal_time, tabu, threads, size, order_books, working_time, ties, gaps
+    for measure in (*searches, start_up, interrupt, exact, reading, runner):
         if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))
