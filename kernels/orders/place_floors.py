@@ -16,7 +16,7 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.tour import BookTour
 
 # Rows of `BookTour.scratch`, by the block's new place: its changeovers there, and the orders that shift.
-_READY, _ONWARD, _ARCS, _SLOPE, _DATED, _SHIFTED, _SLOPES = range(7)
+_READY, _ONWARD, _ARCS, _SHIFTED, _SLOPES = range(5)
 _BEFORE, _AFTER, _ELSEWHERE = range(3)
 _ROUNDING = 1e-13
 
@@ -45,8 +45,9 @@ def place_floors(problem: BookProblem, tour: BookTour, start: int, stop: int) ->
             for g in span(tour.spans[line].first + 1, tour.spans[line].stop + 1):
                 tour.floors[g] = -np.inf
             continue
+        _gather(problem, tour, block, line)
         for case in range(_BEFORE, _ELSEWHERE) if line == home else range(_ELSEWHERE, _ELSEWHERE + 1):
-            _prepare(problem, tour, block, line, case)
+            _sum_shifts(tour, block, line, case)
             _bound(problem, tour, block, line, case)
 
 
@@ -64,56 +65,45 @@ def _take_out(problem: BookProblem, tour: BookTour, start: int, stop: int) -> _B
 
 
 @inline
-def _prepare(problem: BookProblem, tour: BookTour, block: _Block, line: int, case: int) -> None:
-    """Fill the scratch rows with all that would keep `_bound` from vectorising: sums, and scattered reads.
-
-    What the block passes or pushes shifts by about its own length. So that shift is costed exactly, with the slope
-    there.
-    """
+def _gather(problem: BookProblem, tour: BookTour, block: _Block, line: int) -> None:
+    """Copy into the scratch rows what `_bound` needs of each place. Scattered reads would keep it from vectorising."""
     scratch, own = tour.scratch, problem.lines[line]
-    if case == _AFTER:  # the orders that it passes count for the place after them
-        first = block.stop
-        last = tour.spans[line].stop
-        step = 1
-        _shift_each(tour, first, last, block.pulled, 1)
-    else:
-        first = block.start if case == _BEFORE else tour.spans[line].stop
-        last, step = tour.spans[line].first + 1, -1
-        _shift_each(tour, last, first, -block.pulled, 0)
-    scratch[_SHIFTED, first] = scratch[_SLOPES, first] = 0.0
-
     opening = tour.gaps[unsigned(block.start)].target
     closing = tour.gaps[unsigned(block.stop)].origin
     arc_in = problem.arc_t[own.costs, opening]
     arc_out = problem.arc[own.costs, closing]
     setup_in = problem.setup_t[own.times, opening]
     setup_out = problem.setup[own.times, closing]
-    change = slope = 0.0
-    for k in range(abs(last - first) + 1):
-        g = unsigned(first + step * k)
+    for g in span(tour.spans[line].first + 1, tour.spans[line].stop + 1):
         gap = tour.gaps[g]
         origin, target = gap.origin, gap.target
-        change += scratch[_SHIFTED, g]
-        slope += scratch[_SLOPES, g]
-        scratch[_SHIFTED, g] = change
-        scratch[_SLOPES, g] = slope
         scratch[_READY, g] = gap.free + setup_in[origin]
         scratch[_ONWARD, g] = setup_out[target] - gap.start
         scratch[_ARCS, g] = arc_in[origin] + arc_out[target] - gap.arc
-        scratch[_SLOPE, g] = gap.slope
-        scratch[_DATED, g] = gap.dated
 
 
 @inline
-def _shift_each(tour: BookTour, start: int, stop: int, shift: float, is_passed: int) -> None:
-    """What `shift` does to each position's cost, and its slope there. An order that is passed shifts no further."""
+def _sum_shifts(tour: BookTour, block: _Block, line: int, case: int) -> None:
+    """What the block passes or pushes shifts by about its own length. That is costed exactly, with the slope there."""
     shifted, slopes = tour.scratch[_SHIFTED], tour.scratch[_SLOPES]
     lates, tardies, earlies = tour.late, tour.tardy, tour.early
-    for g in span(start, stop):
+    change = slope = 0.0
+    if case == _AFTER:  # the orders that it passes count for the place after them, and shift no further
+        for g in span(block.stop, tour.spans[line].stop):
+            now, tardy, early = lates[g], tardies[g], earlies[g]
+            change += due_cost(now + block.pulled, tardy, early) - tour.dated[g]
+            shifted[g + unsigned(1)] = change
+            slopes[g + unsigned(1)] = 0.0
+        return
+    edge = block.start if case == _BEFORE else tour.spans[line].stop
+    shifted[edge] = slopes[edge] = 0.0
+    for place in range(edge - 1, tour.spans[line].first, -1):
+        g = unsigned(place)
         now, tardy, early = lates[g], tardies[g], earlies[g]
-        slope = tardy if now + shift > 0 else -early
-        shifted[g + unsigned(is_passed)] = due_cost(now + shift, tardy, early) - due_cost(now, tardy, early)
-        slopes[g + unsigned(is_passed)] = 0.0 if is_passed else slope
+        change += due_cost(now - block.pulled, tardy, early) - tour.dated[g]
+        slope += tardy if now - block.pulled > 0 else -early
+        shifted[g] = change
+        slopes[g] = slope
 
 
 @inline
@@ -153,7 +143,7 @@ def _bound(problem: BookProblem, tour: BookTour, block: _Block, line: int, case:
     edge_slope, edge_cost = tail.slope, tail.dated
     line_end = tail.free
     ahead = far_slope = far_cost = 0.0
-    anchor = -pulled  # the push at which `_prepare` has costed the orders
+    anchor = -pulled  # the push at which `_sum_shifts` has costed the orders
     if case == _ELSEWHERE:
         base += block.behind + guide * (block.home_end - tour.spans[left.line].end)
     elif case == _AFTER:
@@ -172,7 +162,7 @@ def _bound(problem: BookProblem, tour: BookTour, block: _Block, line: int, case:
         begin = scratch[_READY, g] + ahead
         push = begin + hours + scratch[_ONWARD, g]
         own = due_cost(begin + run - due, tardy, early) + max(rest_slope * (begin + run - first_end), -rest_cost)
-        by_slope = max((edge_slope - scratch[_SLOPE, g]) * push, scratch[_DATED, g] - edge_cost)
+        by_slope = max((edge_slope - gaps[g].slope) * push, gaps[g].dated - edge_cost)
         shifted = scratch[_SHIFTED, g]
         by_tangent = shifted - _ROUNDING * abs(shifted) + scratch[_SLOPES, g] * (push - anchor)
         near = by_slope + by_tangent if case == _AFTER else max(by_slope, by_tangent)

@@ -92,7 +92,7 @@ class BookTour(NamedTuple):
     closed_ends: Floats
     trial: Products
     trial_clocks: Floats
-    scratch: Floats  # (7, n + L + 1)
+    scratch: Floats  # (5, n + L + 1)
     floors: Floats  # by position
     deltas: Floats
 
@@ -126,7 +126,7 @@ def new_book_tour(problem: BookProblem, order: Products, penalty: Record = None)
         closed_ends=np.zeros(_MOST_CLOSED),
         trial=order.copy(),
         trial_clocks=np.zeros((size, problem.stages)),
-        scratch=np.zeros((7, size + 1)),
+        scratch=np.zeros((5, size + 1)),
         floors=np.zeros(size + 1),
         deltas=np.zeros(size + 1),
     )
