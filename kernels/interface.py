@@ -14,6 +14,7 @@ deltas quick. Besides these calls, a search may read:
     tour.deltas         what the last scan found
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from spinplan.kernels.orders.problem import BookProblem
 
 AnyProblem: TypeAlias = "Problem | BookProblem"
+Scorer = Callable[[Products], float]
 
 
 class AnyTour(Protocol):
@@ -70,8 +72,8 @@ def full_cost(problem: AnyProblem, penalty: Record, order: Products) -> float:
 
 
 @for_each_model
-def score(problem: AnyProblem, penalty: Record, order: Products) -> float:
-    """`full_cost`, by whatever leaves the least to compile. From Python only."""
+def make_scorer(problem: AnyProblem, penalty: Record) -> Scorer:
+    """A function that gives an order's `full_cost`, by whatever leaves the least to compile. From Python only."""
     raise NotImplementedError
 
 

@@ -1,10 +1,12 @@
 """A cycle's cost from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
 
+from functools import partial
+
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
 from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import PENALTY
+from spinplan.kernels.interface import PENALTY, Scorer
 from spinplan.kernels.rewiring import Rewiring
 
 
@@ -20,7 +22,11 @@ def strict_penalty(problem: Problem) -> Record:
     )
 
 
-@implements(interface.score, Problem)
+@implements(interface.make_scorer, Problem)
+def make_scorer(problem: Problem, penalty: Record) -> Scorer:
+    return partial(full_cost, problem, penalty)
+
+
 @implements(interface.full_cost, Problem)
 @kernel
 def full_cost(problem: Problem, penalty: Record, order: Products) -> float:

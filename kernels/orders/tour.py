@@ -97,15 +97,21 @@ class BookTour(NamedTuple):
     deltas: Floats
 
 
-@implements(interface.score, BookProblem)
-def score_book(problem: BookProblem, penalty: Record, order: Products) -> float:
-    tour = new_book_tour(problem, order, penalty)
-    refresh_book(problem, tour)
-    return float(tour.sums.cost - tour.sums.guide)
+@implements(interface.make_scorer, BookProblem)
+def make_book_scorer(problem: BookProblem, penalty: Record) -> interface.Scorer:
+    """It works in one tour, so only one thread may call it."""
+    tour = new_book_tour(problem, np.zeros(problem.size, np.uint32))._replace(penalty=penalty)
+
+    def score(order: Products) -> float:
+        tour.order[:] = order
+        refresh_book(problem, tour)
+        return float(tour.sums.cost - tour.sums.guide)
+
+    return score
 
 
 @implements(interface.new_tour, BookProblem)
-def new_book_tour(problem: BookProblem, order: Products, penalty: Record = None) -> BookTour:
+def new_book_tour(problem: BookProblem, order: Products) -> BookTour:
     size = problem.size
     return BookTour(
         order=order,
@@ -119,7 +125,7 @@ def new_book_tour(problem: BookProblem, order: Products, penalty: Record = None)
         dated=np.zeros(size),
         overdue=np.zeros(size + 1),
         sums=new_record(_SUMS),
-        penalty=book_penalty(problem) if penalty is None else penalty,
+        penalty=book_penalty(problem),
         cursor=new_record(_CURSOR),
         clock=np.zeros(problem.stages + 8),  # padded, so that two threads never share a cache line
         closed_lines=np.zeros(_MOST_CLOSED, np.int64),

@@ -4,7 +4,6 @@ One number cannot hold three levels. So a second search follows the first, on a 
 any more, and an hour of changeover has a price that is too small to be worth any real cost.
 """
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -38,8 +37,7 @@ def break_ties(context: Context, stop: Stop, patience: int) -> None:
     if rank.changeover_h <= least_hours + SAME_H:
         return
     price = _WORTH * (rank.objective or context.book.on_time_ceiling) / rank.changeover_h
-    second = copy(context)
-    second.problem = _with_priced_hours(_on_time(context), price)
+    second = context.with_problem(_with_priced_hours(_on_time(context), price))
     second.stop = replace(context.stop, target_profit=None, target_length_h=None)
     second.take(context.order)
     second.least_cost = second.cost - price * (rank.changeover_h - least_hours)

@@ -4,6 +4,7 @@ Searches write to it as they go, so whatever ends them, a result can be made fro
 """
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from spinplan.kernels.arrays import Products, Record
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import AnyProblem, score, strict_penalty
+from spinplan.kernels.interface import AnyProblem, Scorer, make_scorer, strict_penalty
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
 from spinplan.search.declaring.search import Search
@@ -40,6 +41,7 @@ class Context:
     started: float = field(default_factory=working_seconds)
     problem: AnyProblem = field(init=False)
     strict: Record = field(init=False)  # the penalties by which the best order is judged
+    _score: Scorer = field(init=False)
     search: Search = field(init=False)  # the one that is running: `auto` hands over to another
     stop: Stop = field(init=False)  # the user's rules, or else that search's own
 
@@ -58,6 +60,14 @@ class Context:
         self.problem = make_problem(self.plant)
         self.hand_to(self.settings.search)
         self.strict = strict_penalty(self.problem)
+        self._score = make_scorer(self.problem, self.strict)
+
+    def with_problem(self, problem: AnyProblem) -> "Context":
+        """A copy in which orders have the costs of this variant of the problem."""
+        other = copy(self)
+        other.problem = problem
+        other._score = make_scorer(problem, self.strict)
+        return other
 
     @property
     def cycle(self) -> Problem:
@@ -97,7 +107,7 @@ class Context:
             self.watcher(self)
 
     def cost_of(self, order: NDArray[Any]) -> float:
-        return score(self.problem, self.strict, np.ascontiguousarray(order, np.uint32))
+        return self._score(np.ascontiguousarray(order, np.uint32))
 
     def offer(self, order: ArrayLike) -> None:
         """Keep `order`, given as product numbers, if it is the best so far."""

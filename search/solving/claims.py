@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from spinplan.kernels.cycle.terms import terms_of
-from spinplan.kernels.interface import score
 from spinplan.plant.errors import CostMismatch
 from spinplan.plant.profit import Breakdown, objective, violations
 from spinplan.search.bounds.any_plant import least_money
@@ -38,7 +37,7 @@ def _book_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
     """The same, without the weight of firm lateness. That is checked apart."""
     book, facts = context.book, figures.facts
     priced = book._replace(tardy=np.where(book.firm, 0.0, book.tardy), firm_weight=0.0)
-    compiled = score(priced, context.strict, context.order)
+    compiled = context.with_problem(priced).cost_of(context.order)
     firm_late_h = (context.cost_of(context.order) - compiled) / book.firm_weight
     if not abs(firm_late_h - facts.firm_late_h) <= _ROUNDING * (
         facts.firm_late_h + book.movable * (facts.length_h + 1)
