@@ -27,6 +27,13 @@ def check_count(field: str, count: int, most: int, fewest: int = 0) -> None:
         raise InputError(f"{field}: {count:,} is more than the limit of {most:,}")
 
 
+def listed(field: str, value: object, most: int, fewest: int = 0) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{field}: must be a list, not {shown(value)}")
+    check_count(field, len(value), most, fewest)
+    return value
+
+
 def check_size(products: int, stages: int) -> None:
     check_count("products", products, MAX_PRODUCTS, fewest=1)
     check_count("stages", stages, MAX_STAGES, fewest=1)

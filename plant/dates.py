@@ -1,4 +1,4 @@
-"""Between hours and the calendar, on a clock that runs day and night and knows no summer time."""
+"""Between hours and dates, on a clock that runs day and night and knows no summer time."""
 
 from datetime import datetime, timedelta
 
@@ -17,7 +17,7 @@ def start_date_of(field: str, text: str) -> datetime:
     return start
 
 
-def calendar(start: datetime, hours: float) -> datetime | None:
+def date_at(start: datetime, hours: float) -> datetime | None:
     """To the second. None outside the years 1 to 9999, except that the end of their last day is its last second."""
     seconds = round(hours * 3600)
     if seconds == (_LAST - start.replace(microsecond=0)).total_seconds() + 1:

@@ -15,7 +15,7 @@ from spinplan.plant.books.entries import checked_lines, checked_orders
 from spinplan.plant.books.shifts import ALWAYS, Shift, Stoppage, checked_shifts, checked_stops
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.plant.orders import Line, Order, fields_of, is_set
+from spinplan.plant.orders import Field, Line, Order, fields_of, is_set
 
 CYCLE_MODES = ("continuous", "period-end")
 TO_ORDER = "to-order"
@@ -179,6 +179,16 @@ class PlantFields:
     def newer_fields(self) -> list[str]:
         """Those in use that format 1 of the plant's files cannot hold."""
         return [key for key, absent in NEWER_FIELDS.items() if getattr(self, key) != absent]
+
+    @property
+    def newer_settings(self) -> list[str]:
+        """Those of the `newer_fields` that hold a single value."""
+        return [key for key in self.newer_fields if NEWER_FIELDS[key] != ()]
+
+    def columns_of(self, kind: type, with_unused: bool = False) -> list[Field]:
+        """The fields that a table of orders or lines shows: those of format 2, and the newer ones in use."""
+        titled = [field for field in fields_of(kind) if field.title]
+        return [field for field in titled if with_unused or field.since <= 2 or field.key in self.features]
 
     @property
     def file_format(self) -> int:

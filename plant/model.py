@@ -34,7 +34,7 @@ class Plant(PlantFields):
     def _check_together(self) -> None:
         if self.orders and self.features:
             check_rules(self)
-            check_working_time(self, self.book)
+            check_working_time(self.book)
 
     def replace(self, **changes: Any) -> "Plant":
         """A validated copy with some fields changed. Fixed rates stay fixed."""

@@ -40,6 +40,12 @@ class Field(NamedTuple):
     since: int  # the first format of plant files that has it
     default: Any
 
+    @property
+    def header(self) -> str:
+        """The title, with its unit if that is always the same."""
+        units = {Holds.HOURS: " (h)", Holds.STAGE_HOURS: " (h)", Holds.MONEY_PER_H: " (per h)"}
+        return self.title + units.get(self.holds, "")
+
 
 def declared(holds: Holds, title: str = "", since: int = 3, default: Any = None) -> Any:
     return dataclasses.field(default=default, metadata={"declared": (holds, title, since, default)})

@@ -258,9 +258,8 @@ def _horizon(plant: Plant, hours: Floats) -> float:
     horizon = 0.0
     for calendar in book.calendars:
         begin = calendar.worked(begin_h)
-        if not plant.interrupt_runs and len(
-            calendar.pauses
-        ):  # after the last stop, each order finds a window in a week
+        if not plant.interrupt_runs and len(calendar.pauses):
+            # After the last stop, each order finds a window in a week.
             begin = calendar.worked(max([begin_h, *(stop.to_h for stop in calendar.stops)])) + WEEK_H * len(book.names)
         horizon = max(horizon, float(calendar.real_start(begin + work)))
     return horizon

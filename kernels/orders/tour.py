@@ -55,7 +55,7 @@ _SPAN = record_type(
     closing_spent=np.float64,
 )
 _CURSOR = record_type(
-    manner=np.int64,  # of deltas.py
+    manner=np.int64,  # see cursor.py
     line=np.int64,
     item=np.uint32,  # the last order or marker
     product=np.uint32,

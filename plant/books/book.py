@@ -56,20 +56,23 @@ class Book:
         self.due_h = self.column("due_h")
         self.has_due = ~np.isnan(self.due_h)
         self.deadline_h = self.column("deadline_h", np.inf)
-        self.has_date = self.has_due | (self.deadline_h < np.inf)
+        self.first_date_h = np.fmin(self.due_h, self.deadline_h)  # the earlier of the two; infinite without either
+        self.has_date = self.first_date_h < np.inf
         self.release_h = np.maximum(self.column("release_h", 0.0), 0.0)
         waits = self.has_due & ~self.is_fixed & (plant.timing == JUST_IN_TIME)
         # The end that an order waits for, if it can be ready sooner.
-        self.wanted_h = np.where(waits, np.minimum(self.due_h, self.deadline_h), -np.inf)
+        self.wanted_h = np.where(waits, self.first_date_h, -np.inf)
 
     def _read_money(self, plant: PlantFields) -> None:
         self.holding_per_h = plant.holding_per_t_h[self.product] * self.quantity_t
-        self.is_priced = self.has_due & ~np.isnan(self.column("late_cost_per_h"))
-        self.late_cost_per_h = np.where(self.is_priced, self.column("late_cost_per_h"), 0.0)
+        late_cost = self.column("late_cost_per_h")
+        self.is_priced = self.has_due & ~np.isnan(late_cost)
+        self.late_cost_per_h = np.where(self.is_priced, late_cost, 0.0)
         self.revenue = plant.price_per_t[self.product] * self.quantity_t
         self.raw_material_cost = (plant.raw_usage * plant.raw_price_per_t)[self.product] * self.quantity_t
-        self.is_optional = ~np.isnan(self.column("reject_cost")) & ~self.is_fixed
-        self.reject_cost = np.where(self.is_optional, self.column("reject_cost"), 0.0)
+        reject_cost = self.column("reject_cost")
+        self.is_optional = ~np.isnan(reject_cost) & ~self.is_fixed
+        self.reject_cost = np.where(self.is_optional, reject_cost, 0.0)
         # What is lost against the better of the two choices. So no cost is negative, even if an order makes a loss.
         worth = np.where(self.is_optional, self.revenue - self.raw_material_cost + self.reject_cost, 0.0)
         self.loss_if_made = np.maximum(-worth, 0.0)
@@ -119,8 +122,8 @@ class Book:
         for line, calendar in enumerate(self.calendars):
             start = calendar.worked(np.maximum(self.release_h, self.available_from_h[line]))
             self.earliest_end_h[line] = calendar.real_end(start + self.span_h[line])
-        reach = np.array([[calendar.reach_h] for calendar in self.calendars])
-        self.may_run = self.is_allowed & self.fits_a_window & (self.earliest_end_h <= reach)
+        self.reach_h = np.array([[calendar.reach_h] for calendar in self.calendars])  # (L, 1)
+        self.may_run = self.is_allowed & self.fits_a_window & (self.earliest_end_h <= self.reach_h)
 
     def join(self, by_line: Iterable[Iterable[int]]) -> Permutation:
         """From the orders of each line. Any others are rejected."""

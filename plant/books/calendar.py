@@ -34,9 +34,8 @@ class Calendar:
             spans.append(_every_week(breaks, start_date))
         self.pauses = _merged(np.concatenate(spans))  # (k, 2) in real hours
         self.paused_h = np.r_[0.0, np.cumsum(self.pauses[:, 1] - self.pauses[:, 0])]  # (k + 1,) before each pause
-        self.points: Floats = np.r_[
-            self.pauses[:, 0] - self.paused_h[:-1], np.inf
-        ]  # (k + 1,) each pause in working hours
+        # (k + 1,) each pause in working hours
+        self.points: Floats = np.r_[self.pauses[:, 0] - self.paused_h[:-1], np.inf]
 
     def worked(self, hours: Any) -> Any:
         """The working hours up to each of these real ones."""

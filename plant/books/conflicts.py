@@ -34,20 +34,16 @@ def check_rules(plant: PlantFields) -> None:
             )
 
 
-def check_working_time(plant: PlantFields, book: Book) -> None:
+def check_working_time(book: Book) -> None:
     """Each order needs a line that has the time for it, within the reach of its calendar."""
-    for order in np.flatnonzero(~book.may_run.any(axis=0))[:1].tolist():
-        raise InputError(f"order {book.names[order]!r}: {_why_nowhere(book, order)}")
-    reach = np.array([calendar.reach_h for calendar in book.calendars])
+    if homeless := np.flatnonzero(~book.may_run.any(axis=0)).tolist():
+        raise InputError(f"order {book.names[homeless[0]]!r}: {_why_nowhere(book, homeless[0])}")
     work = np.where(book.may_run, book.run_time_h.max(axis=2), np.inf).min(axis=0)[~book.is_optional].sum()
     if work > sum(calendar.worked(calendar.reach_h) for calendar in book.calendars):
         raise InputError(f"orders: they take {amount(work)} working hours, but {BEYOND_REACH}")
-    if plant.timing == JUST_IN_TIME:
-        is_too_far = (book.may_run & (book.wanted_h > reach[:, None])).any(axis=0)
-        for order in np.flatnonzero(is_too_far)[:1].tolist():
-            raise InputError(
-                f"order {book.names[order]!r}: it would wait for its due date, but {BEYOND_REACH}; leave the date blank"
-            )
+    if too_far := np.flatnonzero((book.may_run & (book.wanted_h > book.reach_h)).any(axis=0)).tolist():
+        name = book.names[too_far[0]]
+        raise InputError(f"order {name!r}: it would wait for its due date, but {BEYOND_REACH}; leave the date blank")
 
 
 def _why_nowhere(book: Book, order: int) -> str:

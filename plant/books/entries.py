@@ -86,13 +86,10 @@ def _check_fixed(orders: Sequence[Order], lines: Sequence[Line], makers: Mapping
 
 def _entries(field: str, given: object, kind: type[_Entry], most: int) -> list[_Entry]:
     """Each may also be a dictionary. Their names are checked."""
-    if not isinstance(given, list | tuple):
-        raise InputError(f"{field}: must be a list, not {shown(given)}")
-    checks.check_count(field, len(given), most, fewest=1)
     optional = [one.key for one in fields_of(kind)]
     required = [one.name for one in dataclasses.fields(kind) if one.name not in optional]
     entries = []
-    for number, entry in enumerate(given, 1):
+    for number, entry in enumerate(checks.listed(field, given, most, fewest=1), 1):
         if isinstance(entry, Mapping):
             with located(f"{field[:-1]} {shown(entry['name']) if 'name' in entry else number}"):
                 check_keys(entry, required, optional)

@@ -86,10 +86,8 @@ def check_stop(from_h: float, to_h: float) -> None:
 def _entries(field: str, given: object, most: int) -> list[Mapping[str, Any]]:
     if given is None:
         return []
-    if not isinstance(given, list | tuple):
-        raise InputError(f"{field}: must be a list, not {shown(given)}")
-    checks.check_count(field, len(given), most)
-    entries = [entry.entry() if isinstance(entry, Shift | Stoppage) else entry for entry in given]
+    listed = checks.listed(field, given, most)
+    entries = [entry.entry() if isinstance(entry, Shift | Stoppage) else entry for entry in listed]
     for number, entry in enumerate(entries, 1):
         if not isinstance(entry, Mapping):
             raise InputError(f"{field}: entry {number} must be an object, not {shown(entry)}")

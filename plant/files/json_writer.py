@@ -20,8 +20,7 @@ def to_json(plant: Plant) -> str:
     """The file's text: one product or matrix row to a line, every number exact, and the oldest format that will do."""
     entries = {"format": str(plant.file_format)} | {key: _dump(getattr(plant, key)) for key in HEAD_KEYS}
     entries |= {key: _dump(getattr(plant, key)) for key in LIMIT_KEYS if getattr(plant, key) is not None}
-    settings = [key for key in plant.newer_fields if key not in _LISTS]
-    entries |= {key: _dump(_plain(getattr(plant, key))) for key in settings}
+    entries |= {key: _dump(_plain(getattr(plant, key))) for key in plant.newer_settings}
     products = []
     for i, name in enumerate(plant.products):
         fields = [*PRODUCT_FIELDS[bool(plant.orders) :], "max_rate_t_h"]

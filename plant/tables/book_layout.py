@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import time, timedelta
 from typing import Any
 
-from spinplan.plant.dates import calendar
+from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import Field, Holds, Line, Order, fields_of, lines_named
+from spinplan.plant.orders import Field, Holds, Line, Order, lines_named
 from spinplan.plant.tables.parsing.week import spelt_days
 from spinplan.plant.tables.sheets.sheet import Rows
 
@@ -51,9 +51,8 @@ def _orders(plant: Plant, unit: str, with_blanks: bool) -> Rows:
 
 def _declared(plant: Plant, kind: type, entries: Sequence[Any], with_blanks: bool) -> _Columns:
     columns: _Columns = {}
-    for field in fields_of(kind):
-        if field.title and (field.since <= 2 or field.key in plant.features or with_blanks):
-            columns |= _column(plant, field, entries)
+    for field in plant.columns_of(kind, with_blanks):
+        columns |= _column(plant, field, entries)
     return columns
 
 
@@ -62,16 +61,12 @@ def _column(plant: Plant, field: Field, entries: Sequence[Any]) -> _Columns:
     match field.holds:
         case Holds.BEGINNING | Holds.END:
             return _moments(plant, field.title, values, is_end=field.holds == Holds.END)
-        case Holds.HOURS:
-            return {f"{field.title} (h)": values}
-        case Holds.MONEY_PER_H:
-            return {f"{field.title} (per h)": values}
         case Holds.LINES:
             return {field.title: [", ".join(lines_named(entry)) or None for entry in entries]}
         case Holds.STAGE_HOURS:
-            titles = [f"{field.title} (h)" + (f": {stage}" if len(plant.stages) > 1 else "") for stage in plant.stages]
+            titles = [field.header + (f": {stage}" if len(plant.stages) > 1 else "") for stage in plant.stages]
             return {title: [hours and hours[m] for hours in values] for m, title in enumerate(titles)}
-    return {field.title: values}
+    return {field.header: values}
 
 
 def _moments(plant: Plant, title: str, values: Sequence[float | None], is_end: bool) -> _Columns:
@@ -84,7 +79,7 @@ def _when(plant: Plant, hours: float | None, is_end: bool) -> object:
     """As a date, if that gives the same hours back."""
     if hours is None or plant.start_date is None or abs(hours) > 1e6:
         return hours
-    moment = calendar(plant.start_date, hours)
+    moment = date_at(plant.start_date, hours)
     if moment is None or (moment - plant.start_date) / timedelta(hours=1) != hours:
         return hours
     return (moment - timedelta(days=1)).date() if is_end and moment.time() == time() else moment

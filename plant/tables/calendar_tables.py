@@ -126,10 +126,10 @@ def _shifts(sheet: Sheet, known: Known, log: Log) -> list[_Row[Shift]]:
 def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
     if (columns := _locate(sheet, _STOP_TERMS, known, log, ("begin",), ("date",))) is None:
         return []
+    places = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
     stops = []
     for row, lines in _records(columns, known, log, "the stop", shared="*|all|any|所有|全部").items():
-        cells = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
-        cells = {key: column for key, column in cells.items() if columns.is_filled(row, column)}
+        cells = {key: column for key, column in places.items() if columns.is_filled(row, column)}
         reader = _StopReader(columns, row, cells, known.moments)
         try:
             from_h, to_h = reader.span()

@@ -60,7 +60,7 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     keys = ["name", "currency", "shipping", "max_cycle_h", "changeover_budget"]
     keys += ["start_date", "aim", "time_cost_per_h"] if plant.orders else ["first_product"]
     keys += ["timing", "interrupt_runs", "changeover_cost_per_h"] if plant.orders and is_template else []
-    keys += [key for key in plant.newer_fields if key not in (*keys, "orders", "lines", "shifts", "stops")]
+    keys += [key for key in plant.newer_settings if key not in keys]
     has_empty = not (plant.book.quantity_t if plant.orders else plant.demand_t).all()
     tables["settings"] = [
         ["Setting", "Value"],

@@ -50,7 +50,7 @@ def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> 
 def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) -> Products:
     problem, book = context.book, context.plant.book
     n, lines = problem.movable, len(book.lines)
-    due = np.fmin(book.due_h, book.deadline_h)
+    due = book.first_date_h
     after_all = due.max(initial=0.0, where=due < np.inf) + float(problem.run.sum(axis=1).max()) + 1
     quickest = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
     mean_setup = float(problem.setup[0].mean())

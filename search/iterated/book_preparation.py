@@ -42,7 +42,7 @@ def prepare_trading(context: Context, most_guide: float = 0.0, most_worsening: f
     problem, book, start = context.book, context.plant.book, context.order
     n = problem.movable
     burden = _burden(problem)
-    aimed_at = np.nan_to_num(np.fmin(book.due_h, book.deadline_h), posinf=0.0)
+    aimed_at = np.nan_to_num(book.first_date_h, posinf=0.0)
     fixed_follower = np.full(problem.size, NOTHING)
     fixed_follower[problem.leader[:n][book.is_fixed]] = np.flatnonzero(book.is_fixed)
     shared = Candidates(

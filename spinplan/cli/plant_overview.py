@@ -8,12 +8,12 @@ import numpy as np
 from spinplan.cli.terminal import print_table
 from spinplan.plant.books.figures import is_firm
 from spinplan.plant.cycle import load_range
-from spinplan.plant.dates import calendar
+from spinplan.plant.dates import date_at
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.fields import FORMAT_3_FIELDS
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import Field, Holds, Line, Order, fields_of
+from spinplan.plant.orders import Field, Holds, Line, Order
 from spinplan.plant.tables.parsing.week import spelt_days
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 
@@ -75,7 +75,7 @@ def _products(plant: Plant) -> list[list[object]]:
 def _when(plant: Plant, hours: float | None) -> str:
     if hours is None:
         return ""
-    moment = calendar(plant.start_date, hours) if plant.start_date else None
+    moment = date_at(plant.start_date, hours) if plant.start_date else None
     date = f"{moment:%Y-%m-%d %H:%M}, " if moment else ""
     return f"{date}hour {amount(hours)}"
 
@@ -91,12 +91,9 @@ def _cell(plant: Plant, field: Field, value: Any) -> object:
 
 
 def _declared(plant: Plant, kind: type, entries: Sequence[Any]) -> dict[str, list[object]]:
-    """The columns of format 2, and the newer ones that are in use."""
-    units = {Holds.HOURS: " (h)", Holds.STAGE_HOURS: " (h)", Holds.MONEY_PER_H: " (per h)"}
     return {
-        field.title + units.get(field.holds, ""): [_cell(plant, field, getattr(entry, field.key)) for entry in entries]
-        for field in fields_of(kind)
-        if field.title and (field.since <= 2 or field.key in plant.features)
+        field.header: [_cell(plant, field, getattr(entry, field.key)) for entry in entries]
+        for field in plant.columns_of(kind)
     }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from spinplan.export.tables import cost_rows, late_rows, rejected_rows, savings, summary_rows
 from spinplan.export.timetable import timetable_rows, worded_rows
-from spinplan.plant.dates import calendar
+from spinplan.plant.dates import date_at
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
@@ -29,7 +29,7 @@ def json_text(result: Result, current: Result | None, escaped: bool = False) -> 
     data, start = result.to_dict(), result.plant.start_date
     if start is not None:
         for run, end in itertools.product(data["runs"], ("start", "end")):
-            moment = calendar(start, run[f"{end}_h"])
+            moment = date_at(start, run[f"{end}_h"])
             run[end] = moment.isoformat() if moment else None
     if current is not None:
         given = current.to_dict()

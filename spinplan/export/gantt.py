@@ -17,7 +17,7 @@ from spinplan.experiments.report.figures.style import BLACK, BLUE, SKY, literal
 from spinplan.export.colours import COLOURS, DISTINCT, product_colours
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, activities
 from spinplan.plant.checks import Floats
-from spinplan.plant.dates import calendar
+from spinplan.plant.dates import date_at
 from spinplan.plant.errors import some
 from spinplan.plant.models import model_of
 from spinplan.plant.timetable import PAUSE, WAITING
@@ -48,7 +48,7 @@ def plot_schedule(result: Result) -> Figure:
     hours, tonnes = model_of(plant).stock(plant, result.order)
     last_h = max([1e-3, *(one["end_h"] for row in rows.values() for one in row)])
     last_h = max(last_h, min(hours[-1], 1.5 * last_h))  # a far due date must not squeeze the runs
-    if start and not calendar(start, 2 * last_h):  # Matplotlib's calendar ends where Python's does
+    if start and not date_at(start, 2 * last_h):  # Matplotlib's calendar ends where Python's does
         start = None
     above = is_one_line and not all(_fits(run, last_h, width) for run in runs[0])
     names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in runs[0]) + 0.3 if above else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from spinplan.plant.books.calendar import Calendar
 from spinplan.plant.books.figures import lateness
 from spinplan.plant.books.timing import line_runs
-from spinplan.plant.dates import calendar
+from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.timetable import PAUSE, Changeover, Idling, Run
@@ -72,7 +72,7 @@ def activities(result: Result) -> list[Activity]:
             _take_out_pauses(activity, calendars[entry.line])
         for key in ("start", "end", "due"):
             if plant.start_date and f"{key}_h" in activity:
-                activity[key] = calendar(plant.start_date, activity[f"{key}_h"])
+                activity[key] = date_at(plant.start_date, activity[f"{key}_h"])
         found.append({key: round(value, 6) if isinstance(value, float) else value for key, value in activity.items()})
     return found
 
@@ -86,7 +86,7 @@ def _orders_details(result: Result) -> dict[tuple[str, str], Activity]:
     """An order is judged on the last stage: by its due date, or by its deadline if that comes first."""
     plant, book = result.plant, result.plant.book
     late = np.maximum(*lateness(plant, line_runs(plant, result.order))).tolist()
-    dates = np.fmin(book.due_h, book.deadline_h).tolist()
+    dates = book.first_date_h.tolist()
     details = {}
     for i, order in enumerate(plant.orders):
         for stage in plant.stages:
