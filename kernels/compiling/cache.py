@@ -27,6 +27,8 @@ from spinplan.plant.digests import DIGEST_LENGTH, digest, files_digest, source_f
 _KERNELS = Path(__file__).resolve().parents[1]
 # All layers that hold compiled code, and those whose constants it may take in.
 _LAYERS = ("plant", "kernels", "search")
+# They change the compiled code, and Numba's own key leaves them out.
+_CODE_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")
 _KEEP_UNUSED_S = 14 * 24 * 3600
 
 
@@ -38,9 +40,9 @@ def is_ours(function: Callable[..., Any]) -> bool:
 
 @cache
 def _digest() -> str:
-    checks_bounds = os.environ.get("NUMBA_BOUNDSCHECK", "")  # it changes the code, and Numba's own key leaves it out
+    settings = [f"{name}={os.environ.get(name, '')}" for name in _CODE_SETTINGS]
     versions = numba.__version__, llvmlite.__version__, np.__version__
-    return digest(files_digest(source_files(*_LAYERS)), checks_bounds, *versions)
+    return digest(files_digest(source_files(*_LAYERS)), *settings, *versions)
 
 
 def cache_folder(own_code: str = "") -> Path | None:

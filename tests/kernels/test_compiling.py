@@ -47,6 +47,16 @@ def test_compiles_once_says_so_and_sees_an_edit_to_a_callee(package):
     assert probe(package, package / "cache") == ("2 0 2 1", notice)
 
 
+def test_a_setting_that_changes_the_code_has_its_own_cache(package, monkeypatch):
+    script = "from spinplan.kernels.compiling.cache import cache_folder\nprint(cache_folder())"
+    folders = set()
+    for checks_bounds, level in ("03", "13", "01"):
+        monkeypatch.setenv("NUMBA_BOUNDSCHECK", checks_bounds)
+        monkeypatch.setenv("NUMBA_OPT", level)
+        folders.add(probe(package, package / "cache", script)[0])
+    assert len(folders) == 3
+
+
 def test_runs_where_nothing_can_be_written(package):
     (package / "spinplan/kernels/__pycache__").touch()
     output, errors = probe(package, package / "spinplan/kernels/__pycache__/no")
