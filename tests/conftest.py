@@ -1,11 +1,17 @@
+import gc
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-# An index out of range in a kernel raises in the tests, where it would otherwise corrupt memory.
 if not os.environ.get("SPINPLAN_BENCH"):
+    # An index out of range in a kernel raises in the tests, where it would otherwise corrupt memory.
     os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+    # Optimising less saves a tenth of the time. `.ci/run` tests at the level that users get.
+    os.environ.setdefault("NUMBA_OPT", "1")
+
+# As in the command line: compiling makes many lasting objects, which the collector would go through again and again.
+gc.set_threshold(200_000)
 
 # Seeded and quick. There is no deadline, because the first example pays for compiling.
 settings.register_profile(
