@@ -61,7 +61,7 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
         )
         for benchmark in (benchmark for benchmark in benchmarks if benchmark.known.set == name):
             known = benchmark.known
-            path = folder / name / f"{benchmark.known.instance}-schedule.json"
+            path = folder / name / f"{known.instance}-schedule.json"
             if (row := next((row for row in rows if row.instance == known.instance), None)) is None:
                 continue
             names = names_of(plant := benchmark.plant(), np.array(row.sequence.split(), np.intp))

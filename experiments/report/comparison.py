@@ -75,7 +75,7 @@ def _test(section: Section, budgets: Budgets, budget: str, baseline: str, yardst
     """Add one budget's tables to `section`, and give their tests."""
     runs = budgets.rows[budget]
     suffix = budgets.suffix(budget)
-    modes = by_shipping(budgets.rows[budget])
+    modes = by_shipping(runs)
     caption = f"{under(budget)}All sizes together, by shipping mode."
     table, overall = standings(f"overall{suffix}", caption, modes, baseline, yardstick)
     section.exhibits.append(table)

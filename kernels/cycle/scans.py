@@ -76,7 +76,7 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
             break
         if out[y] < threshold:
             out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
-            undecided = undecided - 1
+            undecided -= 1
             found |= out[y] < threshold
     for y in (left.before, right.after):
         if y >= lowest and y != pinned:

@@ -89,7 +89,7 @@ class Model:
         """The stock, as a share of all, flows along the order and pays for every hour that it passes."""
         plant = self.plant
         program = self.program
-        n = len(self.plant.products)
+        n = len(plant.products)
         total = float(self.terms.per_waiting_hour.sum())
         hours = plant.run_time_h[:, -1]
         share = self.terms.per_waiting_hour / total

@@ -58,7 +58,7 @@ def _find(
             other = k if weight[live[place], live[k]] > 1 - 1e-9 else other
         if crossing < _VIOLATED:
             count = _note(owner, live[place], found, count)
-            place = place + 1
+            place += 1
         elif other < 0:
             place += 1
         else:

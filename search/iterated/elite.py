@@ -38,7 +38,7 @@ def ends_episode(elite: Elite, order: Products, cost: float) -> bool:
     """Note an iteration's outcome. At the end of an episode, its best takes the place of the worst member."""
     state = elite.state
     costs = elite.costs
-    last = len(elite.costs) - 1
+    last = len(costs) - 1
     state.stall += 1
     if costs[last] == np.inf or is_lower(cost, costs[last]):
         costs[last], state.stall = cost, 0
@@ -60,7 +60,7 @@ def ends_episode(elite: Elite, order: Products, cost: float) -> bool:
     if state.idle > state.most_idle:  # they have become too alike: begin anew, with more patience
         state.count = 0
         state.idle = 0
-        state.patience = state.patience + state.patience // 8
+        state.patience += state.patience // 8
     return True
 
 

@@ -94,7 +94,7 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
                     is_inside = is_between(ring, t2, t5, t3, way)
                     for turn in range(1 if side < 0 else (1 + (t5 != t2)) * is_inside):
                         t6 = beside(ring, t5, way if is_inside and not turn else -way)
-                        tried = tried + 1
+                        tried += 1
                         kind = signed(_TWO_FLIPS if side < 0 else _TURN_BOTH if turn else _EXCHANGE)
                         left_open = left + weight[t5, t6]
                         if left_open - weight[t6, t1] > max(saving, margin):

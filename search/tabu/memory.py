@@ -70,7 +70,7 @@ class Memory(NamedTuple):
 def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, **rules: int) -> Memory:
     n = problem.size
     depth = rules["chain_depth"]
-    is_book = problem.movable < problem.size
+    is_book = problem.movable < n
     products = np.arange(n)  # a marker counts as a product of its own
     if is_book:
         products[: problem.movable] = n + problem.product[: problem.movable]  # type: ignore[union-attr]
@@ -202,7 +202,7 @@ def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker
 def _grade(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> int:
     made = memory.made
     before = tour.sums.cost
-    after = tour.sums.cost + delta
+    after = before + delta
     if memory.rules.aspiration and is_lower(after, tracker.counters.best_cost):
         return ADMISSIBLE
     # A reactive tenure counts from here, so that a change of it acts on the marks that stand. A mark of 0 is none.

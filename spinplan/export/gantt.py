@@ -34,7 +34,7 @@ Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 def plot_schedule(result: Result) -> Figure:
     """`result` must have a sequence. If the plant has a start date, the time axis is a calendar."""
     plant = result.plant
-    start = result.plant.start_date
+    start = plant.start_date
     rows = _rows(result)
     runs = [_of_kind(row, RUN) for row in rows.values()]
     width = float(np.clip(0.16 * max(sum(len(run["pieces"]) for run in row) for row in runs), 10, 40))

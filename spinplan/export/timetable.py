@@ -149,7 +149,7 @@ def worded_rows(result: Result) -> Rows:
 def brief_rows(result: Result) -> Rows:
     """The runs, for a terminal."""
     plant = result.plant
-    unit = "" if result.plant.start_date else "_h"
+    unit = "" if plant.start_date else "_h"
     keys = ["line", "stage", "order", "product"] if result.lines else ["stage", "product"]
     keys += [f"start{unit}", f"end{unit}"]
     keys += [f"due{unit}", "late_h"] if result.lines and plant.book.has_date.any() else ["rate_t_h"]

@@ -170,7 +170,7 @@ def read_columns(
 def _admit(columns: Columns, column: int, header: Header | InputError, is_equal: dict[int, bool], log: Log) -> None:
     """`is_equal` tells which of the columns that are in already have the same rank."""
     title = columns.titles[column]
-    named = find_term(columns.titles[column], columns.terms)
+    named = find_term(title, columns.terms)
     assert named
     rivals = {other: columns.headers[other] for other in columns.of(named.key)}
     try:

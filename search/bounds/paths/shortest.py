@@ -20,7 +20,7 @@ def _by_levels(network: Network, graph: Graph, prices: Floats, path: Integers) -
     n = len(prices)
     value = graph.value
     first_state = graph.first_state
-    best = graph.first_state[len(prices)]
+    best = first_state[n]
     value[:] = np.inf
     value[0, best + n] = 0.0
     ready = graph.ready[0]
@@ -63,8 +63,8 @@ def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers
     """Vectorised across levels, in stretches that are no longer than the shortest step. It takes no slopes."""
     n = len(prices)
     value = graph.value
-    best = graph.first_state[len(prices)]
-    levels = graph.value.shape[1]
+    best = graph.first_state[n]
+    levels = value.shape[1]
     value[:] = np.inf
     value[best + n, 0], stretch = 0.0, levels
     for i in range(n + 1):
@@ -100,7 +100,7 @@ def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers
 @inline
 def _trace_back(network: Network, graph: Graph, value: Floats, path: Integers) -> tuple[float, int]:
     n = len(network.closing)
-    best = graph.first_state[len(network.closing)]
+    best = graph.first_state[n]
     cost = np.inf
     state = 0
     level = 0
@@ -120,7 +120,7 @@ def _trace_back(network: Network, graph: Graph, value: Floats, path: Integers) -
             while value[level, state] != value[level, best + j]:
                 state += 1
         path[length] = j
-        length = length + 1
+        length += 1
         least = np.inf
         source = 0
         left = 0
