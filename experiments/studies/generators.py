@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from spinplan.experiments.studies.factories import factory_book, usual_lines
 from spinplan.experiments.studies.order_books import SHAPE_KEYS, BookShape, as_order_book, product_count
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
@@ -84,7 +85,8 @@ GENERATORS: dict[str, Callable[[Generator, int, int], dict[str, Floats]]] = {
     "families": _families,
     "uniform": _uniform,
 }
-ORDERS = "orders"
+ORDERS, FACTORY = "orders", "factory"
+_KINDS = (*GENERATORS, ORDERS, FACTORY)
 _DECIMALS = {"demand_t": 2, "raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
 
 
@@ -97,11 +99,11 @@ def generate(
     holding_rate: float = REALISTIC_HOLDING_RATE,
     **shape: Any,
 ) -> Plant:
-    """A cycle of one of the `GENERATORS`, with period-end shipping by default; or, of the kind "orders", an order book.
+    """A cycle of one of the `GENERATORS`, with period-end shipping by default; or an order book: "orders" or "factory".
 
     `holding_rate` is the share of the price per year. For an order book, `products` counts the
     orders, and `shape` may hold `lines`, `tightness`, `spread`, `changeover_weight`, `releases`, `calendar` and
-    `stops`.
+    `stops`. A factory takes only `lines`.
     """
     return Recipe.of(kind, products, stages, shipping, seed, holding_rate, **shape).plant()
 
@@ -121,21 +123,24 @@ class Recipe(NamedTuple):
     def of(
         cls, kind: str, size: int, stages: int, shipping: str | None, seed: int, holding_rate: float, **shape: Any
     ) -> "Recipe":
-        if checks.text("generator", kind) not in (*GENERATORS, ORDERS):
-            raise InputError(unknown("generator", kind, [*GENERATORS, ORDERS]))
+        if checks.text("generator", kind) not in _KINDS:
+            raise InputError(unknown("generator", kind, _KINDS))
         check_keys(shape, (), SHAPE_KEYS)
-        is_book = kind == ORDERS
+        is_book = kind in (ORDERS, FACTORY)
         modes = (TO_ORDER,) if is_book else CYCLE_MODES
         if shipping is not None and shipping not in SHIPPING_MODES:
             raise InputError(f"shipping: {unknown('mode', shipping, modes)}")
         if shipping not in (None, *modes):
             raise InputError(f"shipping: the generator {kind!r} makes only {' or '.join(modes)} plants")
-        if shape and not is_book:
-            raise InputError(f"{next(iter(shape))}: is only for the generator {ORDERS!r}")
+        if strangers := [key for key in shape if kind != ORDERS and (kind, key) != (FACTORY, "lines")]:
+            also = f" and {FACTORY!r}" * (strangers[0] == "lines")
+            raise InputError(f"{strangers[0]}: is only for the generator {ORDERS!r}{also}")
         checks.whole("products", size, 1, MAX_ORDERS if is_book else 2**63 - 1)
         checks.check_size(1 if is_book else size, checks.whole("stages", stages, 1))
         checks.whole("seed", seed)
         checks.limit("holding_rate", holding_rate)
+        if kind == FACTORY:
+            shape = {"lines": usual_lines(size)} | shape
         return cls(
             kind, size, stages, shipping or modes[-1], seed, holding_rate, BookShape(**shape) if is_book else None
         )
@@ -143,7 +148,8 @@ class Recipe(NamedTuple):
     @property
     def name(self) -> str:
         rate = "" if self.holding_rate == REALISTIC_HOLDING_RATE else f"-h{self.holding_rate:g}"
-        return f"{self.kind}-n{self.size}-m{self.stages}-{self.shape or self.shipping}{rate}-s{self.seed}"
+        form = f"l{self.shape.lines}" if self.shape and self.kind == FACTORY else self.shape or self.shipping
+        return f"{self.kind}-n{self.size}-m{self.stages}-{form}{rate}-s{self.seed}"
 
     @property
     def identity(self) -> str:
@@ -153,10 +159,14 @@ class Recipe(NamedTuple):
     def plant(self) -> Plant:
         if self.shape is None:
             return _cycle(self.name, *self[:-1])
+        random = np.random.default_rng([self.seed, self.size])
+        if self.kind == FACTORY:
+            book = factory_book(random, self.name, self.size, self.stages, self.shape.lines)
+            return book.replace(holding_per_t_h=book.holding_per_t_h * (self.holding_rate / REALISTIC_HOLDING_RATE))
         products = _cycle(
             self.name, "families", product_count(self.size), self.stages, "period-end", self.seed, self.holding_rate
         )
-        return as_order_book(np.random.default_rng([self.seed, self.size]), products, self.size, self.shape)
+        return as_order_book(random, products, self.size, self.shape)
 
 
 def _cycle(name: str, kind: str, products: int, stages: int, shipping: str, seed: int, holding_rate: float) -> Plant:

@@ -80,7 +80,7 @@ def generate(
         typer.Argument(
             help="perturbed (the paper's plant, varied), "
             "families (groups with cheap changeovers), uniform (no structure), "
-            "or orders (an order book with due dates)."
+            "orders (an order book with due dates), or factory (one whose products are made in campaigns)."
         ),
     ],
     products: Annotated[
@@ -90,7 +90,10 @@ def generate(
     shipping: Annotated[
         str | None, typer.Option(metavar="MODE", help="period-end (the default) or continuous.")
     ] = None,
-    lines: Annotated[int | None, typer.Option(metavar="N", help="For orders: how many lines, 2 by default.")] = None,
+    lines: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many lines: for orders 2 by default, for a factory more with its size."),
+    ] = None,
     tightness: Annotated[
         float | None,
         typer.Option(
