@@ -27,9 +27,15 @@ def due_cost(late: float, tardy: float, early: float) -> float:
 @inline
 def dated_cost(problem: BookProblem, order: int, done: float) -> float:
     """All of an order's cost that depends on when it is `done`."""
-    cost = due_cost(done - problem.due[order], problem.tardy[order], problem.early[order])
+    return priced_dates(problem, order, done, problem.tardy[order], problem.firm_weight)
+
+
+@inline
+def priced_dates(problem: BookProblem, order: int, done: float, tardy: float, firm_price: float) -> float:
+    """`dated_cost`, at these prices for an hour past the due date and past the deadline."""
+    cost = due_cost(done - problem.due[order], tardy, problem.early[order])
     if problem.has_deadlines:
-        cost += problem.firm_weight * max(done - problem.deadline[order], 0.0)
+        cost += firm_price * max(done - problem.deadline[order], 0.0)
     return cost
 
 
