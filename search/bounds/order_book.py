@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.plant.books.calendar import ON_PAUSE_H
+from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
+from spinplan.plant.profit import SAME_H
 from spinplan.search.bounds.cheapest import least_into
 
 # With any other feature of a plant there is no bound, except that nothing is below zero.
@@ -94,6 +96,23 @@ def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
     extra = np.sort(extra[np.unique(member)])
     paid = max(len(extra) - book.current.count(None), 0)
     return float(least.sum() + extra[:paid].sum())
+
+
+def must_be_late(plant: Plant) -> bool:
+    """Whether some firm order is sure to be late: alone, or since the lines cannot do all that is due by its date."""
+    book = plant.book
+    if not plant.features <= _VALID_FOR:
+        return False
+    dates = np.where(book.is_optional, np.inf, firm_dates(plant))
+    if (np.where(book.may_run, book.earliest_end_h, np.inf).min(axis=0) > dates + SAME_H).any():
+        return True
+    firm = np.argsort(dates)[: (dates < np.inf).sum()]
+    runs = np.where(book.may_run[:, firm, None], book.run_time_h[:, firm], np.inf).min(axis=0)
+    capacity = sum(
+        np.maximum(calendar.worked(dates[firm]) - calendar.worked(hour), 0.0)
+        for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)
+    )
+    return bool((runs.cumsum(axis=0).max(axis=1, initial=0.0) > capacity + SAME_H).any())
 
 
 def book_obstacle(plant: Plant) -> str | None:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,19 @@ _REASONS = {
     tracking.EVALUATIONS: "evaluation limit",
     tracking.NO_MOVES: "having no move",
     tracking.FINISHED: "finishing",
+    tracking.WORK: "work limit",
 }
+
+
+class Work(NamedTuple):
+    """A limit for each thread of a search that counts its work, in units of about a nanosecond."""
+
+    usual: float = np.inf
+    most: float = 0.0  # it goes on up to this, as long as it has not got below `content_cost`
+    content_cost: float = np.inf
+
+
+NO_WORK_LIMIT = Work()
 
 
 def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> None:
@@ -76,14 +88,15 @@ def race(
     stop_at_bound: bool = False,
     interlude: Callable[[], None] | None = None,
     share: float = 1.0,
+    work: Work = NO_WORK_LIMIT,
 ) -> None:
     """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C.
 
     `interlude` is called once, with the best order in `context`: at half the time limit, or when the search has
     ended. Where a target is set it is never called before the end. The search takes only this `share` of the limits on
-    iterations, evaluations and time.
+    iterations, evaluations, work and time.
     """
-    threads = _Race(context, stop, prepare, stop_at_bound, interlude, share)
+    threads = _Race(context, stop, prepare, stop_at_bound, interlude, share, work)
     try:
         threads.run()
     finally:
@@ -111,6 +124,7 @@ class _Race:
         stop_at_bound: bool,
         interlude: Callable[[], None] | None,
         share: float,
+        work: Work,
     ) -> None:
         self.context = context
         self.prepare = prepare
@@ -129,6 +143,10 @@ class _Race:
                     tracking.COUNTERS,
                     best_cost=context.cost,
                     random=random_state(context.settings.seed, thread),
+                    affordable=np.inf,
+                    max_work=share * work.usual,
+                    most_work=share * work.most,
+                    content_cost=work.content_cost,
                     target_cost=context.target_cost,
                     bound_cost=context.optimal_cost if stop_at_bound else -np.inf,
                     **rules,
@@ -168,7 +186,8 @@ class _Race:
             if self.cancelled or context.seconds_left(self.share) <= 0:
                 return
             began, before = context.seconds, int(counters.evaluations)
-            work = before + int(counters.iterations)
+            iterations = int(counters.iterations)
+            work = before + iterations
             counters.pause_at = work + min(size, self.finish_line + 1 - before)
             step()
             if tracking.may_go_on(tracker):
@@ -183,6 +202,8 @@ class _Race:
                     self.hold_interlude()
                 self.report_best()
                 context.tick()
+            pace = max(counters.iterations - iterations, 1) / max(ended - began, 1e-6)
+            counters.affordable = counters.iterations + pace * context.seconds_left(self.share)
         if counters.stopped in (tracking.TARGET, tracking.BOUND):
             with self.guard:
                 self.finish_line = min(self.finish_line, int(counters.evaluations))

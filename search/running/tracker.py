@@ -14,7 +14,7 @@ from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.rearranging import copy_into
 
 # Why a search has stopped.
-RUNNING, TARGET, BOUND, ITERATIONS, STALL, EVALUATIONS, NO_MOVES, FINISHED = range(8)
+RUNNING, TARGET, BOUND, ITERATIONS, STALL, EVALUATIONS, NO_MOVES, FINISHED, WORK = range(9)
 
 # Costs closer than this share of their size are the same cost, added up in another order.
 ROUNDING = 1e-12
@@ -24,15 +24,20 @@ FULL_TRACE_ITERATIONS = 2000
 COUNTERS = record_type(
     iterations=np.int64,
     evaluations=np.int64,
+    work=np.float64,  # in about nanoseconds, for a search that counts it
     stall=np.int64,
     best_cost=np.float64,
     random=np.uint64,
     traced=np.int64,
     stopped=np.int64,
     pause_at=np.int64,  # evaluations plus iterations
+    affordable=np.float64,  # the iterations that the time limit is likely to allow in all
     max_iterations=np.int64,
     max_stall=np.int64,
     max_evaluations=np.int64,
+    max_work=np.float64,
+    most_work=np.float64,  # up to which that doubles while the best cost is not below `content_cost`
+    content_cost=np.float64,
     target_cost=np.float64,
     bound_cost=np.float64,
 )
@@ -104,6 +109,21 @@ def apply_stopping_rules(counters: Record) -> None:
         counters.stopped = STALL
     elif counters.evaluations >= counters.max_evaluations:
         counters.stopped = EVALUATIONS
+    elif counters.work > counters.max_work:
+        if counters.best_cost >= counters.content_cost and counters.max_work < counters.most_work:
+            counters.max_work = min(2 * counters.max_work, counters.most_work)
+        else:
+            counters.stopped = WORK
+
+
+@inline
+def iterations_left(counters: Record) -> float:
+    """About how many more the stopping rules allow, if no new best is found."""
+    done = counters.iterations + 1
+    by_evaluations = (counters.max_evaluations - counters.evaluations) / (counters.evaluations + 1) * done
+    by_work = (counters.max_work - counters.work) / (counters.work + 1) * done
+    by_count = min(counters.max_iterations, counters.affordable) - counters.iterations
+    return float(max(min(by_count, by_evaluations, by_work, counters.max_stall - counters.stall), 0.0))
 
 
 @kernel
