@@ -23,8 +23,7 @@ from spinplan.plant.fields import JUST_IN_TIME
 from spinplan.plant.model import Plant
 
 # Each shortcut names the features of a plant that it is valid for. With any other, the timing rule does all the work.
-_BALANCING_VALID_FOR = frozenset({"run_h", "stages_overlap", "changeover_cost_per_h"})
-_FLOORS_VALID_FOR = _BALANCING_VALID_FOR | {"fixed_orders"}
+_FLOORS_VALID_FOR = frozenset({"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders"})
 _SHIFTING_VALID_FOR = _FLOORS_VALID_FOR | {"final_product", "reject_cost", "timing"}
 
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
@@ -62,7 +61,6 @@ class BookProblem(NamedTuple):
     has_arcs: bool  # whether any changeover that is allowed costs something
     timed: bool  # whether the length matters
     # The shortcuts that are valid.
-    only_balances: bool  # the length is all that matters, on several lines of one stage
     has_floors: bool  # the quick lower bounds on moves
     floors_are_exact: bool  # once they are as tight as they get
     shifts_rigidly: bool  # an order that can begin later or sooner on all stages ends so much later or sooner
@@ -164,7 +162,6 @@ def book_problem(plant: Plant) -> BookProblem:
     firm = is_firm(plant) & (book.due_h <= book.deadline_h)
     tardy = np.where(firm, weights.firm, prices.late)
     early = prices.holding * (not is_just_in_time)
-    is_undated = not tardy.any() and plant.changeover_budget is None
     has_one_stage = stages == 1
     none = len(plant.products)
     current = [none if product is None else product for product in [*book.current, None]]
@@ -179,11 +176,6 @@ def book_problem(plant: Plant) -> BookProblem:
         dated=bool(tardy.any() or prices.holding.any() or "deadline_h" in plant.features),
         has_arcs=bool(for_money and spent.any()),
         timed=is_timed,
-        only_balances=plant.features <= _BALANCING_VALID_FOR
-        and has_one_stage
-        and is_undated
-        and not for_money
-        and count > 1,
         has_floors=has_floors,
         floors_are_exact=has_floors and not (is_timed or book.is_fixed.any()) and plant.changeover_budget is None,
         shifts_rigidly=plant.features <= _SHIFTING_VALID_FOR,

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
-from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.relaxation import Relaxation, relax
 from spinplan.search.bounds.tightening import tighten, usual_effort
 from spinplan.search.declaring.search import declare
@@ -22,23 +21,13 @@ from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
 _FEWEST_PRODUCTS = 5  # for a kick to have room
 _EVALUATIONS = 50_000_000
-_TIMED_ORDERS = 1_000_000_000
-_STALL_A_PLACE = 150
 
 
 def _default_stop(problem: AnyProblem) -> Stop:
-    """150 n iterations without a new best (500 n if position does not matter), or 50 million evaluations."""
-    stall = (_STALL_A_PLACE if problem.positional else 500) * problem.size
-    if isinstance(problem, Problem):
-        return Stop(max_stall=stall, max_evaluations=_EVALUATIONS)
-    if problem.only_balances:  # its iterations are some fifty times quicker
-        return Stop(max_stall=10_000 * problem.size, max_evaluations=4 * _EVALUATIONS)
-    if problem.shifts_rigidly and not problem.just_in_time:
-        return Stop(max_stall=stall, max_evaluations=_EVALUATIONS)
-    # Here a move is timed order by order, so it takes the longer, the longer a line is.
-    passes = 2 if problem.just_in_time else 1
-    timed_by_a_move = passes * problem.size // len(problem.lines)
-    return Stop(max_stall=stall, max_evaluations=min(_EVALUATIONS, _TIMED_ORDERS // timed_by_a_move))
+    """Cycles: 150 n or 500 n iterations without a new best, or 50 million evaluations. Order books: counted work."""
+    if not isinstance(problem, Problem):
+        return Stop()
+    return Stop(max_stall=(150 if problem.positional else 500) * problem.size, max_evaluations=_EVALUATIONS)
 
 
 @declare("its-vds", stop=_default_stop, chain_depth=CHAIN_DEPTH)
@@ -54,7 +43,9 @@ def its_vds(context: Context, chain_depth: int) -> None:
 def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = False) -> Relaxation | None:
     """Gives the relaxation of a cycle that it had to search."""
     if context.plant.orders:
-        _iterate_book(context, stop, tightens)
+        from spinplan.search.iterated.books.running import search_order_book
+
+        search_order_book(context, stop, _tightening(context, None) if tightens else None)
         return None
     if context.cycle.size < _FEWEST_PRODUCTS:
         enumerate_orders(context)
@@ -69,20 +60,6 @@ def iterate(context: Context, chain_depth: int, stop: Stop, tightens: bool = Fal
         prepare = prepare_continuous(context, relaxation, chain_depth)
     race(context, stop, prepare, stop_at_bound=True, interlude=_tightening(context, relaxation) if tightens else None)
     return relaxation
-
-
-def _iterate_book(context: Context, stop: Stop, tightens: bool) -> None:
-    from spinplan.search.iterated import tie_breaking
-    from spinplan.search.iterated.book_preparation import prepare_book
-
-    find_bound(context, time_share=0.1)
-    prepare = prepare_book(context)
-    interlude = _tightening(context, None) if tightens else None
-    may_tie = tie_breaking.may_tie(context.book)
-    share = 1 - tie_breaking.SHARE if may_tie else 1.0
-    race(context, stop, prepare, stop_at_bound=True, interlude=interlude, share=share)
-    if may_tie:
-        tie_breaking.break_ties(context, stop, _STALL_A_PLACE * context.book.size)
 
 
 def _tightening(context: Context, relaxation: Relaxation | None) -> Callable[[], None]:

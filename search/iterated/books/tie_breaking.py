@@ -13,22 +13,21 @@ from spinplan.kernels.orders.problem import BookProblem, transposed
 from spinplan.plant.profit import SAME_H, Rank, breakdown, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import least_changeover_hours
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.iterated.book_preparation import prepare_trading
+from spinplan.search.iterated.books.preparation import prepare_search
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import race
+from spinplan.search.running.driver import Work, race
 
 SHARE = 0.05  # of the search's limits. Once the gap is closed, it gets all that is left of them.
 _WORTH = 1e-8  # all changeover hours together, as a share of the cost
 _SLACK = 1e-11  # of a date that is moved to where its order ends, so that rounding does not make that late
-_LEAST_EVALUATIONS = 20_000
 
 
 def may_tie(problem: BookProblem) -> bool:
     return bool(problem.hours.any())
 
 
-def break_ties(context: Context, stop: Stop, patience: int) -> None:
-    """Within what the first search has left of `stop`. It also ends after `patience` iterations without a gain."""
+def break_ties(context: Context, stop: Stop, usual_work: float) -> None:
+    """Within what the first search has left of `stop`, and within the work that a search usually gets."""
     plant = context.plant
     if not context.feasible or context.must_stop():
         return
@@ -36,8 +35,10 @@ def break_ties(context: Context, stop: Stop, patience: int) -> None:
     least_hours = least_changeover_hours(plant)
     if rank.changeover_h <= least_hours + SAME_H:
         return
-    price = _WORTH * (rank.objective or context.book.on_time_ceiling) / rank.changeover_h
-    second = context.with_problem(_with_priced_hours(_on_time(context), price))
+    problem = _as_it_stands(context)
+    cost = context.with_problem(problem).cost_of(context.order)
+    price = _WORTH * (cost or problem.on_time_ceiling) / rank.changeover_h
+    second = context.with_problem(_with_priced_hours(problem if cost else _all_firm(problem), price))
     second.stop = replace(context.stop, target_profit=None, target_length_h=None)
     second.take(context.order)
     second.least_cost = second.cost - price * (rank.changeover_h - least_hours)
@@ -45,8 +46,9 @@ def break_ties(context: Context, stop: Stop, patience: int) -> None:
     second.trace = []
     second.watcher = lambda _: context.tick()
     try:
-        prepare = prepare_trading(second, most_worsening=price * rank.changeover_h)
-        race(second, _rest_of(context, stop, patience), prepare, stop_at_bound=True)
+        work = usual_work if context.stopped_by in ("proof", "time limit") else SHARE * usual_work
+        prepare = prepare_search(second, hour_price=price if cost else None)
+        race(second, _rest_of(context, stop), prepare, stop_at_bound=True, work=Work(work))
     finally:  # also after Ctrl-C
         context.iterations += second.iterations
         context.evaluations += second.evaluations
@@ -60,24 +62,32 @@ def _take_if_better(context: Context, second: Context, rank: Rank) -> None:
         context.take(second.order)
 
 
-def _rest_of(context: Context, stop: Stop, patience: int) -> Stop:
+def _rest_of(context: Context, stop: Stop) -> Stop:
     evaluations = None if stop.max_evaluations is None else max(stop.max_evaluations - context.evaluations, 0)
-    if context.stopped_by == "stall limit":
-        share = max(int(SHARE * context.evaluations), _LEAST_EVALUATIONS)
-        evaluations = share if evaluations is None else min(evaluations, share)
     iterations = None if stop.max_iterations is None else max(stop.max_iterations - context.iterations, 0)
-    return Stop(max_iterations=iterations, max_stall=stop.max_stall or patience, max_evaluations=evaluations)
+    return Stop(max_iterations=iterations, max_stall=stop.max_stall, max_evaluations=evaluations)
 
 
-def _on_time(context: Context) -> BookProblem:
-    """Each firm date that is missed moves to where its order ends. Its weight then drowns no smaller cost."""
+def _as_it_stands(context: Context) -> BookProblem:
+    """The length becomes a limit, and each firm date that is missed moves to where its order ends.
+
+    Their weights then drown no smaller cost.
+    """
     problem = context.book
     tour = make_tour(problem, context.order)
     done = tour.gaps["free"][tour.position + 1] * (1 + _SLACK)
     return problem._replace(
         due=np.where(problem.firm, np.maximum(problem.due, done), problem.due),
         deadline=np.maximum(problem.deadline, done),
+        max_length=float(tour.sums.length) * (1 + _SLACK) if problem.per_hour else problem.max_length,
+        per_hour=0.0,
     )
+
+
+def _all_firm(problem: BookProblem) -> BookProblem:
+    """A schedule that costs nothing may have no late order. The search can pass through a missed firm date, though."""
+    is_dated = problem.tardy > 0
+    return problem._replace(firm=is_dated, tardy=np.where(is_dated, problem.firm_weight, 0.0))
 
 
 def _with_priced_hours(problem: BookProblem, price: float) -> BookProblem:
@@ -86,4 +96,4 @@ def _with_priced_hours(problem: BookProblem, price: float) -> BookProblem:
     lines["costs"] = own_pair.ravel()
     costs, times = pairs.T
     arc = problem.arc[costs] + price * problem.hours.sum(axis=3)[times]
-    return problem._replace(lines=lines, arc=arc, arc_t=transposed(arc), spent=problem.spent[costs])
+    return problem._replace(lines=lines, arc=arc, arc_t=transposed(arc), has_arcs=True, spent=problem.spent[costs])

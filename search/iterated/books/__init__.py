@@ -1,0 +1,1 @@
+"""its-vds for order books."""

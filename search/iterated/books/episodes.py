@@ -1,0 +1,206 @@
+"""The order of events. An *episode* makes one newcomer to the population, and ends with a descent.
+
+The first episode finds the temperature. Then *founders* are annealed until the population is full. From there on each
+newcomer is a child of two members, or a member in which a window of time is annealed again.
+"""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Floats
+from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.orders.board import Board, lay_out, reprice, true_cost
+from spinplan.kernels.orders.problem import BookProblem
+from spinplan.search.iterated.books.course import CALIBRATING, DESCENDING, FOUNDING, REHEATING, Course, wake
+from spinplan.search.iterated.books.moves import Moves
+from spinplan.search.iterated.books.population import MOST_MEMBERS, Population, admit, cross, predecessor, time_span
+from spinplan.search.iterated.books.prices import (
+    adapt_late_shares,
+    adapt_prices,
+    apply_prices,
+    follow_length,
+    relax_prices,
+)
+from spinplan.search.iterated.books.tuning import MOVES
+from spinplan.search.running.tracker import Tracker, below, iterations_left, uniform
+
+_FIRST_SHARE = 0.03  # of the budget, so that there soon is a good schedule
+_MOST_CLIMBS = 0.25  # the share of moves that may go uphill at the first temperature
+_RELAXED = 100  # times their least, at which prices start a founder at most
+_MOST_CAUTION = 300
+_PRICINGS = 100  # in a cooling
+_RISE, _FALL = 1.035, 0.96  # of a price at each, if its rule is broken or kept
+_LAST_CALL, _LAST_RISE = 0.8, 1.3  # from this part of a cooling on, it rises faster
+_GROWTH = 1.3
+_FOUNDERS_SHARE = 0.5  # of what is left of the budget, at most
+_FEWEST_MEMBERS = 4
+_FEWEST_REHEATED, _MOST_REHEATED = 6, 24  # orders
+_REHEATING_MOVES = 45  # for each of them
+_REHEATED_FROM = 0.9  # the part of a cooling, where late costs start low: the other orders could not follow them
+
+
+@inline
+def begin(problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course) -> None:
+    """From the schedule in the newcomer's row."""
+    course.state.phase = CALIBRATING
+    course.state.length = course.tuning.cooling
+    course.state.share = _FIRST_SHARE
+    lay_out(problem, board, population.sequences[-1])
+    _price_anew(problem, board, course)
+    for order in moves.free:
+        wake(problem, course, order)
+
+
+@helper
+def _price_anew(problem: BookProblem, board: Board, course: Course) -> None:
+    relax_prices(problem, board, course, 3.0)
+    apply_prices(problem, board, course)
+
+
+@helper
+def calibrate(problem: BookProblem, board: Board, course: Course, tracker: Tracker) -> None:
+    """After an iteration: warmer if it climbed too little, and cooler if too much, in ever smaller steps."""
+    state, tuning = course.state, course.tuning
+    done = tracker.counters.iterations
+    left = max(1 - done / min(tuning.calibration, (done + iterations_left(tracker.counters)) / 10), 0.0)
+    warmth = max(state.climbed / (state.hot * tuning.flow), state.climbs / _MOST_CLIMBS) / MOVES
+    state.hot *= np.exp((0.05 + 0.7 * left * left) * max(1 - warmth, -1.5))
+    state.hot = state.temperature = min(max(state.hot, tuning.least_hot), tuning.most_hot)
+    state.climbed, state.climbs = 0.0, 0
+    if not left:
+        state.phase = FOUNDING
+    if not left or done % 8 == 0:
+        _price_anew(problem, board, course)
+
+
+@helper
+def cool(problem: BookProblem, board: Board, course: Course, tracker: Tracker) -> None:
+    """After an iteration. A cooling speeds up as far as it must to end within its share of the budget."""
+    state, tuning = course.state, course.tuning
+    before = state.progress
+    left = iterations_left(tracker.counters) * state.share / (1 - state.share * before)
+    state.progress = min(before + 1 / max(min(state.length, left), 1.0), 1.0)
+    state.temperature = state.hot * tuning.coldest**state.progress
+    pricings = int(_PRICINGS * state.progress) - int(_PRICINGS * before)
+    if pricings and state.phase == FOUNDING:
+        up = _RISE if state.progress < _LAST_CALL else _LAST_RISE
+        adapt_prices(problem, board, course, up**pricings, _FALL**pricings)
+        adapt_late_shares(problem, board, pricings)
+    if pricings and (state.phase == FOUNDING or board.prices.late_share < 1):
+        apply_prices(problem, board, course)
+    elif problem.per_hour:
+        follow_length(problem, board, course)
+    if state.progress == 1:
+        state.phase = DESCENDING
+
+
+@helper
+def next_episode(
+    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
+) -> None:
+    state, tuning, members = course.state, course.tuning, population.state
+    admit(problem, board, population, moves.aimed_at, true_cost(problem, board, course.strict))
+    if state.rounds == 0 or members.idle > tuning.patience * members.wanted:
+        _plan_round(population, course, tracker)
+    if members.count < members.wanted:
+        _found(problem, board, moves, population, course, tracker)
+    else:
+        adapt_prices(problem, board, course, 1.05, 0.98)
+        if members.count < 2 or uniform(tracker) < tuning.reheats:
+            _reheat(problem, board, moves, population, course, tracker)
+        else:
+            _breed(problem, board, moves, population, course, tracker)
+    if state.waiting == 0:
+        wake(problem, course, moves.free[below(tracker, len(moves.free))])
+    state.temperature = state.hot * tuning.coldest**state.progress
+    apply_prices(problem, board, course)
+
+
+@inline
+def _plan_round(population: Population, course: Course, tracker: Tracker) -> None:
+    """Each round has more founders than the last, and cools them more slowly.
+
+    Where the budget allows only a few, one gets nearly all of it.
+    """
+    state, tuning, members = course.state, course.tuning, population.state
+    growth = _GROWTH ** min(state.rounds, 40)
+    state.founding = tuning.cooling * growth
+    affordable = _FOUNDERS_SHARE * iterations_left(tracker.counters) / state.founding
+    members.wanted = int(min(tuning.members * growth, MOST_MEMBERS, affordable))
+    if members.wanted < _FEWEST_MEMBERS:
+        members.wanted = 1
+    members.count = members.idle = 0
+    state.rounds += 1
+
+
+@inline
+def _found(
+    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
+) -> None:
+    state, tuning, members = course.state, course.tuning, population.state
+    state.phase = FOUNDING
+    state.progress = 0.0
+    board.late_share[:] = 0.0
+    is_alone = members.wanted == 1
+    is_lawful = tracker.counters.best_cost < problem.on_time_ceiling
+    if is_lawful and true_cost(problem, board, course.strict) >= problem.on_time_ceiling:
+        # The rules are so tight that the last one has not found its way back to them.
+        state.caution = _MOST_CAUTION if is_alone else min(4 * state.caution, _MOST_CAUTION)
+        lay_out(problem, board, tracker.best_order)
+        reprice(problem, board)
+    else:
+        state.caution = max(state.caution / 2, 1.0)
+    relax_prices(problem, board, course, _RELAXED if is_lawful else 1.0)
+    state.length = np.inf if is_alone else state.founding
+    state.share = 0.95 / (members.wanted - members.count)
+    state.scramble = 0 if is_alone else tuning.scramble
+    for order in moves.free:
+        wake(problem, course, order)
+
+
+@inline
+def _reheat(
+    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
+) -> None:
+    state, tuning = course.state, course.tuning
+    member = below(tracker, population.state.count)
+    lay_out(problem, board, population.sequences[member])
+    hours = population.hours[member]
+    first, last = time_span(hours)
+    orders = _FEWEST_REHEATED * (_MOST_REHEATED / _FEWEST_REHEATED) ** uniform(tracker)
+    half = (last - first) * orders / problem.movable / 2
+    middle = hours[_trouble(problem, hours, tracker)]
+    for order in moves.free:
+        if abs(hours[order] - middle) <= half:
+            wake(problem, course, order)
+    state.phase = REHEATING
+    state.progress = 0.0 if tuning.softest == 1 else _REHEATED_FROM
+    state.length = _REHEATING_MOVES * state.waiting / MOVES
+    state.share = 0.95
+
+
+@inline
+def _trouble(problem: BookProblem, hours: Floats, tracker: Tracker) -> int:
+    """An order that misses a firm date, if there is one. Otherwise any."""
+    chosen, seen = below(tracker, problem.movable), 0
+    for order in range(problem.movable):
+        if hours[order] > (problem.due[order] if problem.firm[order] else problem.deadline[order]):
+            seen += 1
+            chosen = order if below(tracker, seen) == 0 else chosen
+    return chosen
+
+
+@inline
+def _breed(
+    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
+) -> None:
+    """The descent starts from the orders that follow another one than in either parent."""
+    count = population.state.count
+    one = below(tracker, count)
+    other = (one + 1 + below(tracker, count - 1)) % count
+    cross(problem, population, tracker, one, other)
+    lay_out(problem, board, population.sequences[-1])
+    for order in moves.free:
+        before = predecessor(problem, board, order)
+        if population.before[one, order] != before != population.before[other, order]:
+            wake(problem, course, order)
+            wake(problem, course, before)

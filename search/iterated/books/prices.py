@@ -1,0 +1,117 @@
+"""The prices at which the search may break rules or be late, and what stands in for the length."""
+
+import numpy as np
+
+from spinplan.kernels.arrays import signed, unsigned
+from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.orders.board import Board, priced_cost, reprice
+from spinplan.kernels.orders.problem import BookProblem
+from spinplan.search.iterated.books.course import Course
+
+_HARDENED = 0.9  # the part of a cooling after which all late costs are charged
+_WHILE_LATE, _WHILE_ON_TIME = 1.3, 0.93
+_KNEE = 0.1  # typical orders before the least length, from where the surcharge is due
+
+
+@helper
+def adapt_prices(problem: BookProblem, board: Board, course: Course, up: float, down: float) -> None:
+    """Raise the price of each rule that the board breaks, and lower the others.
+
+    The search so swings about the limit, where the best schedules lie. No price falls far below the temperature.
+    """
+    late, forbidden, spent, length = _breaches(problem, board)
+    prices, tuning, strict = board.prices, course.tuning, course.strict
+    prices.firm *= up if late else down
+    prices.forbidden *= up if forbidden else down
+    prices.overrun *= up if length > problem.max_length else down
+    prices.overspent *= up if spent > problem.budget else down
+    least = tuning.least_price * course.state.caution * course.state.hot
+    prices.firm = _within(prices.firm, least / tuning.order_h, problem.firm_weight)
+    prices.forbidden = _within(prices.forbidden, max(least, tuning.dearest_arc), problem.ceiling)
+    prices.overrun = _within(prices.overrun, least / tuning.order_h, strict.per_hour)
+    prices.overspent = _within(prices.overspent, least / tuning.dearest_spent, strict.per_cost)
+
+
+@inline
+def _breaches(problem: BookProblem, board: Board) -> tuple[bool, bool, float, float]:
+    """Whether a firm order is late, whether a changeover is forbidden, what is spent, and the length."""
+    late = forbidden = False
+    spent = length = 0.0
+    for line in span(0, len(board.rows)):
+        row, arc = board.rows[line], problem.arc[problem.lines[line].costs]
+        spent += board.slots[unsigned(row.stop)].spent
+        length = max(length, row.end)
+        for k in span(row.first + 1, row.stop + 1):
+            slot, order = board.slots[k], board.order[k]
+            forbidden |= arc[board.slots[k - unsigned(1)].product, slot.product] >= problem.ceiling
+            if k < row.stop and signed(line) != problem.rejects:
+                late |= slot.done > (problem.due[order] if problem.firm[order] else problem.deadline[order])
+    return late, forbidden, spent, length
+
+
+@inline
+def _within(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)
+
+
+@helper
+def relax_prices(problem: BookProblem, board: Board, course: Course, most: float) -> None:
+    """Cut the prices to `most` times their least. A rule that cannot be kept would otherwise freeze the search."""
+    prices = board.prices
+    firm, forbidden, overrun, overspent = prices.firm, prices.forbidden, prices.overrun, prices.overspent
+    adapt_prices(problem, board, course, 0.0, 0.0)
+    prices.firm = min(firm, most * prices.firm)
+    prices.forbidden = min(forbidden, most * prices.forbidden)
+    prices.overrun = min(overrun, most * prices.overrun)
+    prices.overspent = min(overspent, most * prices.overspent)
+    adapt_prices(problem, board, course, 1.0, 1.0)
+
+
+@helper
+def adapt_late_shares(problem: BookProblem, board: Board, steps: int) -> None:
+    """An order that stays late is charged its whole late cost sooner, so that campaigns do not settle without it."""
+    up, down = _WHILE_LATE**steps, _WHILE_ON_TIME**steps
+    for order in span(0, problem.movable):
+        is_late = board.slots[unsigned(board.slot_of[order])].done > problem.due[order]
+        share = max(board.late_share[order], board.prices.late_share)
+        board.late_share[order] = min(share * (up if is_late else down), 1.0)
+
+
+@helper
+def apply_prices(problem: BookProblem, board: Board, course: Course) -> None:
+    board.prices.late_share = course.tuning.softest ** max(1 - course.state.progress / _HARDENED, 0.0)
+    reprice(problem, board)
+    follow_length(problem, board, course)
+
+
+@helper
+def follow_length(problem: BookProblem, board: Board, course: Course) -> None:
+    """Set what the lines pay for their ends. An hour more on all of them then costs what an hour of length does."""
+    state, tuning, prices = course.state, course.tuning, board.prices
+    if problem.per_hour:
+        lines = len(board.rows)
+        excess = tuning.smoothing * lines
+        prices.base = _base(board, excess)
+        prices.steepness = problem.per_hour / (2 * excess)
+        length = 0.0
+        for row in board.rows:
+            length = max(length, row.end)
+        state.least_length = min(state.least_length, length)
+        prices.knee = state.least_length - _KNEE * tuning.order_h
+        prices.surcharge = tuning.surcharge * problem.per_hour / lines
+    state.cost = priced_cost(problem, board)
+
+
+@inline
+def _base(board: Board, excess: float) -> float:
+    """The hour past which the lines run for `excess` hours in all. Each turn leaves out more that end before it."""
+    base, count = -np.inf, len(board.rows) + 1
+    while True:
+        total, beyond = 0.0, 0
+        for row in board.rows:
+            if row.end > base:
+                total += row.end
+                beyond += 1
+        if not 0 < beyond < count:
+            return base
+        base, count = (total - excess) / beyond, beyond

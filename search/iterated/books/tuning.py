@@ -1,0 +1,89 @@
+"""The constants that steer the search, by the kind of book. docs/performance.md says how they were chosen."""
+
+import numpy as np
+
+from spinplan.kernels.arrays import Record, new_record, record_type
+from spinplan.search.iterated.books.traits import Traits
+
+MOVES = 64  # in an iteration
+
+_TUNING = record_type(
+    # The first temperature is the one at which the average move climbs by `flow` times as much, but within limits.
+    flow=np.float64,
+    least_hot=np.float64,
+    most_hot=np.float64,
+    calibration=np.int64,  # the iterations for finding it
+    coldest=np.float64,  # the last temperature, as a share of the first
+    cooling=np.float64,  # the iterations that a founder takes, if there is time
+    scramble=np.int64,  # the moves that it first makes at any cost
+    softest=np.float64,  # the share of the late costs that is charged at first
+    settled=np.float64,  # while it is warm, a move that changes changeovers by less of the temperature has to gain
+    least_price=np.float64,  # of breaking a rule by a typical order's worth, as a share of the first temperature
+    smoothing=np.float64,  # the hours over which the length's stand-in is spread
+    surcharge=np.float64,  # on lines that end near the least length so far
+    tries=np.int64,  # of a descent, for each order on its agenda
+    members=np.int64,
+    reheats=np.float64,  # the share of the newcomers that are reheated members, and not children
+    patience=np.float64,  # newcomers for each member without a new best, after which a new round begins
+    # The book's own scales.
+    order_h=np.float64,
+    setup_h=np.float64,
+    dearest_arc=np.float64,
+    dearest_spent=np.float64,
+)
+
+
+def tuning_for(traits: Traits) -> Record:
+    n = traits.orders
+    order_h = traits.run_h + traits.setup_h / 2 or 1.0
+    tuning = new_record(
+        _TUNING,
+        flow=0.05,
+        least_hot=1e-15 * traits.most_money,
+        most_hot=traits.most_money,
+        calibration=180 + n // 2,
+        coldest=0.12,
+        cooling=20 * n * max(n / 60, 0.5) ** 3 / MOVES,
+        scramble=n,
+        softest=1.0,
+        least_price=1.0,
+        smoothing=0.2 * order_h,
+        tries=6,
+        members=12,
+        patience=100,
+        order_h=order_h,
+        setup_h=traits.setup_h or order_h,
+        dearest_arc=traits.dearest_arc,
+        dearest_spent=traits.dearest_spent or 1.0,
+    )
+    if traits.has_campaigns:
+        _for_campaigns(tuning, traits)
+    elif traits.rejects:
+        _set(tuning, flow=0.01, cooling=3 * tuning.cooling, scramble=0, tries=3, members=8, reheats=0.5, patience=400)
+    elif traits.lines > 1:
+        longer = 100 if not traits.dated else 6 if traits.stages > 1 else 1
+        _set(tuning, cooling=longer * tuning.cooling, scramble=0, tries=50, members=6, patience=30)
+    elif traits.waits:
+        _set(tuning, flow=0.1, cooling=tuning.cooling / 10, scramble=0, least_price=0.3)
+    if traits.only_length:
+        _set(tuning, smoothing=2 * order_h, surcharge=2.5)
+    if traits.lines > 1 and not traits.dated:
+        _set(tuning, flow=0.022, coldest=0.3)
+    return tuning
+
+
+def _for_campaigns(tuning: Record, traits: Traits) -> None:
+    """Whole campaigns move only while the temperature is near a changeover's cost, and late costs do not pin them."""
+    _set(tuning, flow=0.03, coldest=0.08, cooling=6 * tuning.cooling, scramble=0)
+    if traits.arc:
+        _set(tuning, least_hot=0.5 * traits.arc, softest=0.007, settled=0.1)
+
+
+def for_ties(tuning: Record, hot: float) -> None:
+    """Only so much is at stake, beside real costs that must not grow. So no rule may be broken either."""
+    _set(tuning, least_hot=hot, most_hot=hot, softest=1.0, settled=0.0, scramble=0, least_price=np.inf, members=1)
+
+
+def _set(tuning: Record, **values: float) -> None:
+    for name, value in values.items():
+        tuning[name] = value
