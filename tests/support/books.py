@@ -182,3 +182,46 @@ def some_schedule(plant, seed=0):
     n, size = len(plant.orders), len(plant.book.join([[]] * len(plant.lines)))
     size = max(size, n + len(plant.lines))
     return [n, *(item for item in np.random.default_rng(seed).permutation(size).tolist() if item != n)]
+
+
+def planted(count, lines, rule, seed, slack_h=None):
+    """A book in which a hidden plan is feasible, and keeps firm dates that lie up to `slack_h` after its ends.
+
+    The rule "dark" forbids every lighter product, "steps" also any that is more than two shades darker, and "random"
+    two thirds of all changeovers. Without `slack_h`, the dates are drawn at random and lateness has a price.
+    """
+    random = np.random.default_rng([seed, count])
+    size = count // 3
+    names = [f"P{k}" for k in range(size)]
+    made = random.integers(size, size=count)
+    tonnes = random.integers(10, 70, count)
+    rates = random.uniform(0.5, 1.0, size).round(2)
+    hours = random.uniform(1, 9, (size, size)).round(1) * ~np.eye(size, dtype=bool)
+    darker = np.arange(size) - np.arange(size)[:, None]
+    allowed = {"dark": darker >= 0, "steps": (darker >= 0) & (darker <= 2), "none": darker < size}.get(rule)
+    if allowed is None:
+        allowed = (random.random((size, size)) < 1 / 3) | (darker == 0)
+    ends, plant_lines = np.zeros(count), []
+    for number, own in enumerate(np.array_split(random.permutation(count), lines)):
+        if rule in ("dark", "steps"):
+            own = own[np.argsort(made[own], kind="stable")]
+        products = np.append(made[own[0]], made[own])
+        allowed[products[:-1], products[1:]] = True
+        ends[own] = np.cumsum(hours[products[:-1], products[1:]] + tonnes[own] / rates[made[own]])
+        plant_lines.append(Line(f"L{number}", names[products[0]]))
+    is_firm = slack_h is not None
+    dues = np.ceil(ends + random.uniform(0, slack_h, count) if is_firm else random.uniform(0.2, 1, count) * ends.max())
+    late_costs = [None] * count if is_firm else random.integers(100, 800, count).tolist()
+    figures = zip(made, tonnes.tolist(), dues.tolist(), late_costs, strict=True)
+    return Plant(
+        name=f"planted-{rule}-{count}-{seed}",
+        shipping="to-order",
+        stages=["spinning"],
+        products=names,
+        max_rate_t_h=rates[:, None],
+        holding_per_t_h=random.uniform(0.3, 1.2, size).round(2),
+        changeover_cost=np.where(allowed, random.integers(3000, 15000, (size, size)) * (darker != 0), np.inf),
+        changeover_time_h=hours[None],
+        orders=[Order(f"O{k}", names[product], *own) for k, (product, *own) in enumerate(figures)],
+        lines=plant_lines,
+    )

@@ -1,0 +1,80 @@
+"""its-vds on books that are too large to prove: campaigns, hard rules, and its default stop."""
+
+import itertools
+from dataclasses import replace
+
+import pytest
+from books import planted, random_book
+from plants import ROOT
+from rules import by_the_rules, feasible_schedules
+
+import spinplan
+from spinplan.experiments import generate
+from spinplan.search.bounds.order_book import must_be_late
+from spinplan.search.choosing.options import settings_of
+from spinplan.search.greedy.beam import beam_start
+from spinplan.search.iterated.books import running
+from spinplan.search.iterated.books.preparation import lawful
+from spinplan.search.running.context import Context
+
+
+@pytest.mark.parametrize("name", ["light-to-dark-30", "light-to-dark-60", "firm-200-late"])
+def test_the_hard_cases_get_a_punctual_schedule(name):
+    result = spinplan.solve(ROOT / "tests" / "hard-cases" / f"{name}.json", "its-vds", max_iterations=2000)
+    assert (result.status, result.firm_late_h) == ("feasible", 0)
+
+
+@pytest.mark.parametrize(
+    "arguments", [(100, 3, "dark", 5), (60, 2, "steps", 5), (100, 3, "random", 5, 60), (120, 4, "none", 5, 30)]
+)
+def test_a_planted_plan_is_matched(arguments):
+    result = spinplan.solve(planted(*arguments), "its-vds", max_iterations=4000)
+    assert (result.status, result.firm_late_h) == ("feasible", 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_beam_that_drops_nothing_finds_the_least_late_sequence(seed):
+    plant = planted(6, 1, "none", seed, slack_h=30)
+    plant = plant.replace(orders=[replace(order, due_h=0.8 * order.due_h) for order in plant.orders])
+    least = min(by_the_rules(plant, [6, *order])["firm"] for order in itertools.permutations(range(6)))
+    start = beam_start(Context(plant, settings_of()), 720)
+    assert least > 0
+    assert by_the_rules(plant, start.tolist())["firm"] == pytest.approx(least, rel=0.02)
+
+
+def test_lateness_is_only_called_unavoidable_where_it_is():
+    verdicts = []
+    for seed in range(40):
+        plant = random_book(seed, 4, 2, 1 + seed % 2, ["due", "firm", "unequal", "shifts", "release", "deadline"])
+        verdicts.append(must_be_late(plant))
+        assert not verdicts[-1] or min(figures["firm"] for figures in feasible_schedules(plant)) > 0
+    assert 0 < sum(verdicts) < len(verdicts)
+
+
+def test_the_default_stop_counts_work_and_persists_while_dates_are_missed(monkeypatch):
+    plant = generate("orders", 20, lines=1, changeover_weight=2)
+    first, again = (spinplan.solve(plant, "its-vds") for _ in range(2))
+    assert (first.stopped_by, first.sequence, first.iterations) == ("work limit", again.sequence, again.iterations)
+    # The runs alone would fit before this date, so nothing proves that the changeovers do not.
+    due_h = float(plant.book.run_time_h.sum()) + 1
+    hopeless = plant.replace(orders=[replace(order, due_h=due_h, late_cost_per_h=None) for order in plant.orders])
+    proven = hopeless.replace(orders=[replace(order, due_h=due_h - 2) for order in hopeless.orders])
+    monkeypatch.setattr(running, "_PERSISTENCE", 6)
+    assert spinplan.solve(hopeless, "its-vds").iterations > 4 * spinplan.solve(proven, "its-vds").iterations
+
+
+def test_a_start_that_breaks_the_rules_of_the_lines_is_mended():
+    plant = random_book(3, 14, 3, 1, ["due", "unequal", "pinned", "fixed"])
+    everything_on_the_last = [[], [], [order.name for order in reversed(plant.orders)]]
+    assert not spinplan.evaluate(plant, everything_on_the_last).feasible
+    context = Context(plant, settings_of())
+    context.offer(plant.order_of(everything_on_the_last))
+    assert by_the_rules(plant, lawful(context).tolist())["feasible"]
+
+
+def test_a_factory_is_planned_in_campaigns():
+    plant = generate("factory", 300)
+    result = spinplan.solve(plant, "its-vds", max_iterations=5000)
+    runs = sum(len(list(itertools.groupby(plant.book.product[orders]))) for orders in plant.book.split(result.order))
+    assert runs < 0.45 * len(plant.orders)
+    assert result.cost < 0.3 * spinplan.solve(plant, "greedy").cost
