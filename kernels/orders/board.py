@@ -305,6 +305,7 @@ def _close(problem: BookProblem, board: Board, line: int) -> None:
     row.cost = last.paid + last.dated
     if problem.just_in_time:
         row.cost += holding_after_waiting(problem, board.order, row.first, row.stop, board.spare_clocks)
+        board.work.timed += 2 * (row.stop - row.first)
 
 
 @helper

@@ -56,8 +56,11 @@ def search_book(
 
 @inline
 def _nanoseconds(problem: BookProblem, board: Board, iterations: int) -> float:
+    """What the work so far takes on the machine of docs/performance.md. Counting it lets a seed fix the result."""
     work = board.work
-    return float(150 * MOVES * iterations + 12 * work.gaps + (8 + 3 * problem.stages) * (work.timed + 2 * work.retimed))
+    timing = (8 + 3 * problem.stages) * (work.timed + 2 * work.retimed)
+    plain = 150 * MOVES * iterations + (20 if problem.timed else 12) * work.gaps + timing
+    return float(plain * (1 + 0.4 * problem.has_releases + 0.4 * problem.has_pauses))
 
 
 @inline
