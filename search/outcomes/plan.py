@@ -17,6 +17,7 @@ from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS, Breakdown
 from spinplan.plant.timetable import Run
 
+_USEFUL_GAP = 0.25
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
 )
@@ -58,6 +59,7 @@ class Plan:
     bound: float | None = None  # no feasible order earns more
     length_bound_h: float | None = None  # where the aim is time: no feasible order is shorter
     single_cycle: "Plan | None" = field(default=None, repr=False)  # with several cycles: what one would give
+    by_due_date: "Plan | None" = field(default=None, repr=False)  # without a useful bound: the greedy schedule
     violations: tuple[str, ...] = ()  # why there is no feasible schedule
     algorithm: str
     seed: int = 0
@@ -117,6 +119,11 @@ class Plan:
             return None
         most = self.bound - self.profit if self.length_bound_h is None else self.objective - self.length_bound_h
         return most / self.objective if self.objective > 0 else 0.0
+
+    @property
+    def has_useless_bound(self) -> bool:
+        """On an order book, so wide a gap says more about the bound than about the schedule."""
+        return bool(self.plant.orders) and (self.gap or 0.0) > _USEFUL_GAP
 
     @cached_property
     def order(self) -> Permutation:

@@ -24,6 +24,10 @@ def summary_text(result: Plan) -> str:
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
     lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *_figures(result)]
+    if result.has_useless_bound:
+        lines.append(("Bound", "none that is useful was found, so how far this is from the best is not known"))
+    if saved := saving(result):
+        lines.append(("Saving", saved))
     if result.stopped_by:
         effort = f", seed {result.seed}, {result.iterations:,} iterations" if result.iterations else ""
         lines.append(("Search", f"{result.algorithm}{effort}, {result.seconds:.3f} s; stopped by {result.stopped_by}"))
@@ -34,12 +38,28 @@ def verdict(result: Plan) -> str:
     if result.status == "infeasible":
         return "infeasible: this order breaks a limit" if result.sequence is not None else "infeasible (proven)"
     if result.status == "unknown":
-        return "unknown: no feasible order was found, but it is not proven that there is none"
+        return "unknown: no feasible order was found, but it is not proven that there is none; more time may help"
     text = "optimal (proven)" if result.status == "optimal" else "feasible (not proven optimal)"
     text += "; the aim is the shortest schedule" * (result.aim == "time")
     if result.firm_late_h:
         text += "; no schedule keeps every firm date" if result.status == "optimal" else "; firm dates are missed"
     return text
+
+
+def saving(result: Plan) -> str:
+    """Against the greedy schedule, where there is no useful bound. Empty if there is nothing to say."""
+    greedy, plant = result.by_due_date, result.plant
+    if greedy is None or greedy.objective is None or result.objective is None or greedy.lines == result.lines:
+        return ""
+    rule = "working in order of due date" if plant.book.has_date.any() else "always taking the cheapest changeover"
+    if not greedy.feasible:
+        return f"{rule} would break a limit"
+    if greedy.firm_late_h > result.firm_late_h:
+        return f"{rule} would make firm orders {amount(greedy.firm_late_h)} h late"
+    saved = greedy.objective - result.objective
+    unit, whole = ("h", "length") if result.aim == "time" else (plant.currency, "controllable cost")
+    share = f" ({saved / greedy.objective:.1%} of its {whole})" if greedy.objective else ""
+    return f"{f'{saved:,.2f} {unit}'.strip()} against {rule}{share}"
 
 
 def _listed(label: str, lead: str, items: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -94,7 +114,7 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     money = {MONEY_LABELS[key]: value for key in money_shown(result) if (value := getattr(result, key)) is not None}
     gap = (
         ""
-        if result.gap is None
+        if result.gap is None or result.has_useless_bound
         else f" (gap {result.gap:.3%} of the {'length' if result.aim == 'time' else 'controllable cost'})"
     )
     rows = [(label, value, plant.currency) for label, value in money.items()]

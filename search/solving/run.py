@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from spinplan.kernels.arrays import Products
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.book import LineSequences
 from spinplan.plant.books.figures import check_reach
 from spinplan.plant.errors import InputError, located
@@ -21,7 +23,7 @@ from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.context import Context, Watcher
 from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import name_of
-from spinplan.search.running.start import rotated, start_order
+from spinplan.search.running.start import greedy_order, rotated, start_order
 from spinplan.search.solving.claims import check_cost, profit_bound, standing
 from spinplan.search.solving.cycles import solve_for_cycles, with_best_cycles
 
@@ -41,13 +43,13 @@ def _run(plant: Plant, settings: Settings, watcher: Watcher | None) -> Result:
     context = Context(plant, settings, watcher)
     context.offer(start_order(context))
     context.mark()
-    first = int(context.order[0])
+    start = context.order
     try:
         _search(context)
-        return _result(context, first)
+        return _result(context, start)
     except KeyboardInterrupt as interruption:
         context.stopped_by = name_of(interruption)
-        raise Interrupted(_result(context, first)) from None
+        raise Interrupted(_result(context, start)) from None
 
 
 def _search(context: Context) -> None:
@@ -74,11 +76,11 @@ def _call_search(context: Context) -> None:
         raise InputError(f"{search.origin.path}: the search {search.name!r} failed: {fault}") from error
 
 
-def _result(context: Context, first: int) -> Result:
+def _result(context: Context, start: Products) -> Result:
     """The kernels only propose an order: its figures and its feasibility come from `plant`."""
     plant, order = context.plant, context.order.astype(np.intp)
     if not context.problem.positional:
-        order = rotated(order, first)  # a cycle may begin anywhere, so begin as the start did
+        order = rotated(order, int(start[0]))  # a cycle may begin anywhere, so begin as the start did
     check_reach(plant, order)
     figures = breakdown(plant, order)
     check_cost(context, figures)
@@ -102,7 +104,20 @@ def _result(context: Context, first: int) -> Result:
         seconds=context.seconds,
         **outcome,
     )
+    if result.has_useless_bound:
+        greedy = start if context.settings.start == "greedy" else greedy_order(context)
+        result = replace(result, by_due_date=_plain_result(plant, greedy.astype(np.intp)))
     return _beside_one_cycle(result)
+
+
+def _plain_result(plant: Plant, order: Permutation) -> Result:
+    """Of a given order, without a bound."""
+    figures = breakdown(plant, order)
+    broken = violations(plant, figures)
+    outcome = figures_of(figures) | names_of(plant, order)
+    return Result(
+        plant=plant, status="infeasible" if broken else "feasible", algorithm="given", violations=broken, **outcome
+    )
 
 
 def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
@@ -138,13 +153,15 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
         single = assess(plant.with_cycles(1), sequence)
         return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single
     figures = breakdown(plant, order)
-    outcome = figures_of(figures) | names_of(plant, order)
-    if broken := violations(plant, figures):
-        return Result(plant=plant, status="infeasible", algorithm="given", violations=broken, **outcome)
+    if violations(plant, figures):
+        return _plain_result(plant, order)
     context = Context(plant, settings_of())
     context.offer(order)
     check_cost(context, figures)
     find_bound(context, time_share=1.0)
     # The status speaks of the limits alone; a gap of zero shows that the order is optimal.
-    outcome |= standing(context, figures) | {"status": "feasible"}
-    return _beside_one_cycle(Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome))
+    outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures) | {"status": "feasible"}
+    result = Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome)
+    if result.has_useless_bound:
+        result = replace(result, by_due_date=_plain_result(plant, greedy_order(context).astype(np.intp)))
+    return _beside_one_cycle(result)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from spinplan.search.running.context import Context
 
 _QUIET_S = 0.5  # a shorter search shows no progress
+_LOGGED_S = 5.0  # between two lines, at least, where there is no terminal
 
 
 def note(text: str) -> None:
@@ -54,11 +55,28 @@ def _best_so_far(context: "Context") -> str:
     return f"best profit {context.margin - context.cost:,.2f}"
 
 
+def _progress(context: "Context") -> str:
+    return f"{context.seconds:.1f} s, {context.iterations:,} iterations, {_best_so_far(context)}"
+
+
+def _logger() -> Callable[["Context"], None]:
+    """The lines come further apart as the run goes on, so that a night's log stays short."""
+    due = _LOGGED_S
+
+    def watch(context: "Context") -> None:
+        nonlocal due
+        if context.seconds >= due:
+            due = context.seconds + max(_LOGGED_S, context.seconds / 5)
+            note(f"spinplan: {_progress(context)}")
+
+    return watch
+
+
 @contextmanager
-def search_progress() -> Iterator[Callable[["Context"], None] | None]:
-    """A watcher that keeps one line up to date, if there is a terminal to show it."""
+def search_progress() -> Iterator[Callable[["Context"], None]]:
+    """A watcher that keeps one line up to date on a terminal, and otherwise prints one now and then."""
     if not sys.stderr.isatty():
-        yield None
+        yield _logger()
         return
     from rich.console import Console
     from rich.live import Live
@@ -71,10 +89,9 @@ def search_progress() -> Iterator[Callable[["Context"], None] | None]:
         nonlocal due
         if context.seconds >= due:
             due = context.seconds + 0.1
-            best = _best_so_far(context)
             live.start()
             live.update(
-                Text(f"{context.seconds:.1f} s, {context.iterations:,} iterations, {best} (Ctrl-C stops and keeps it)"),
+                Text(f"{_progress(context)} (Ctrl-C stops and keeps it)"),
                 refresh=True,
             )
 

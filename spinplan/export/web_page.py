@@ -10,9 +10,17 @@ from spinplan.export.colours import COLOURS, product_colours
 from spinplan.export.tables import cost_rows, rejected_rows
 from spinplan.export.timetable import activities, titles_of
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import headline, verdict
+from spinplan.search.outcomes.summary import headline, saving, verdict
 
 _PARTS = Path(__file__).parent / "page"
+
+
+def _outlook(result: Result) -> str:
+    """How good the schedule is."""
+    if result.has_useless_bound:
+        saved = saving(result)
+        return "There is no useful bound on what a better one could save." + f" Saving: {saved}." * bool(saved)
+    return f"A better one could save at most {result.gap:.2%} of what the sequence changes." if result.gap else ""
 
 
 def web_page(result: Result, current: Result | None) -> str:
@@ -23,7 +31,7 @@ def web_page(result: Result, current: Result | None) -> str:
     data = {
         "headline": headline(result),
         "status": verdict(result),
-        "gap": result.gap,
+        "outlook": _outlook(result),
         "warnings": [
             *result.warnings,
             *(f"The current sequence breaks a limit: {text}" for text in (current.violations if current else ())),

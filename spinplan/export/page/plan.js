@@ -196,9 +196,7 @@ function applyFilters() {
 }
 
 document.title = byId("headline").textContent = data.headline;
-byId("status").textContent =
-  `The schedule is ${data.status}.` +
-  (data.gap ? ` A better one could save at most ${(100 * data.gap).toFixed(2)}% of what the sequence changes.` : "");
+byId("status").textContent = `The schedule is ${data.status}. ${data.outlook}`.trim();
 byId("warnings").hidden = !data.warnings.length;
 for (const warning of data.warnings) {
   byId("warnings").querySelector("ul").appendChild(document.createElement("li")).textContent = warning;
