@@ -22,6 +22,7 @@ _HERE = Path(__file__).parent
 # Each set's time limit for a run, in seconds, and the endings of its files.
 SETS = {
     "limits": (1.0, ()),
+    "factory": (10.0, (".json",)),
     "atsp": (1.0, (".atsp",)),
     "tsp": (2.0, (".tsp",)),
     "latency": (10.0, (".tsp", ".json")),
@@ -75,7 +76,7 @@ def known_costs() -> tuple[Known, ...]:
 
 
 def find_benchmarks(folder: Path | None, sets: Collection[str] = (), most: int | None = None) -> list[Benchmark]:
-    """Our own `limits` plants, and those under `folder`. With `most`, so many of each set, evenly spread."""
+    """The plants that ship with spinplan, and those under `folder`. With `most`, so many of each set, evenly spread."""
     if strangers := [name for name in sets if name not in SETS]:
         raise InputError(unknown("set", strangers[0], SETS))
     if folder is not None and not folder.is_dir():
@@ -86,9 +87,10 @@ def find_benchmarks(folder: Path | None, sets: Collection[str] = (), most: int |
     found: dict[str, list[tuple[Known, Path]]] = {name: [] for name in SETS if not sets or name in sets}
     for known in (known for known in known_costs() if known.set in found):
         paths = [files[name] for ending in SETS[known.set][1] if (name := known.instance.lower() + ending) in files]
-        paths += [_HERE / "limits" / f"{known.instance}.json"] * (known.set == "limits")
+        paths += filter(Path.exists, [_HERE / known.set / f"{known.instance}.json"])
         found[known.set] += [(known, path) for path in paths[:1]]
-    if folder is not None and not any(own for name, own in found.items() if name != "limits" or sets):
+    is_found = any(sets or _HERE not in path.parents for own in found.values() for _, path in own)
+    if folder is not None and not is_found:
         raise InputError(
             f"{folder}: holds no instance that is known; docs/benchmarks.md says where each set is published"
         )

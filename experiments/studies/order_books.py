@@ -98,10 +98,10 @@ def as_order_book(random: Generator, products: Plant, count: int, shape: BookSha
         changeover_cost=(products.changeover_cost * scale).round(),
         changeover_time_h=(products.changeover_time_h * scale).round(1),
     )
-    return _with_working_time(random, book, shape, length) if shape.working_time else book
+    return with_working_time(random, book, shape, length) if shape.working_time else book
 
 
-def _with_working_time(random: Generator, book: Plant, shape: BookShape, length: float) -> Plant:
+def with_working_time(random: Generator, book: Plant, shape: BookShape, length: float) -> Plant:
     """The same orders. `length` and their due dates count as working hours, so the shifts leave them as tight."""
     shifts = CALENDARS[shape.calendar]
     real_hours = Calendar(shifts, (), _MONDAY).real_end

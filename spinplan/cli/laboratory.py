@@ -84,9 +84,7 @@ def _print_table5(folder: Path) -> None:
 def benchmarks(
     data: Annotated[
         Path | None,
-        typer.Argument(
-            help="A folder with public instances, in any subfolders. Without it, only our own set, limits, runs."
-        ),
+        typer.Argument(help="A folder with public instances, in any subfolders. Without it, only our own sets run."),
     ] = None,
     algorithms: Annotated[
         list[str] | None,
@@ -103,7 +101,7 @@ def benchmarks(
         list[str] | None,
         typer.Option(
             metavar="SET",
-            help="Run only this set: limits, atsp, tsp, latency, tardiness, parallel-tardiness, makespan, "
+            help="Run only this set: limits, factory, atsp, tsp, latency, tardiness, parallel-tardiness, makespan, "
             "time-windows, acceptance or flow-tardiness. May be given several times.",
         ),
     ] = None,

@@ -23,6 +23,7 @@ import spinplan
 from spinplan.experiments.benchmarks.catalogue import find_benchmarks
 from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies.generators import generate
+from spinplan.experiments.studies.order_books import BookShape, with_working_time
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.solving.run import run
 
@@ -125,15 +126,27 @@ def size(folder):
 
 
 def order_books(folder):
-    print("20 lines, 3 stages, --time-limit 10: status, search s, whole process s, peak MB, cost below greedy, gap")
-    for n in (500, 5000):
-        spinplan.write(plant := generate("orders", n, 3, lines=20), folder / "p.json")
+    print("20 lines, 3 stages, no options: status, search s, whole process s, peak MB, cost below greedy, gap")
+    for kind, n in itertools.product(("orders", "factory"), (500, 5000)):
+        spinplan.write(plant := generate(kind, n, 3, lines=20), folder / "p.json")
         spinplan.solve(plant, max_iterations=1)
-        seconds, memory, output = command("solve", folder / "p.json", "--time-limit", 10, "--json")
+        seconds, memory, output = command("solve", folder / "p.json", "--json")
         found = json.loads(output)
         saved = 1 - (plant.margin - found["profit"]) / spinplan.solve(plant, "greedy").cost
         effort = f"{found['seconds']:.2f} {seconds:.1f} {memory:.0f}"
-        print(f"  {n:>4} orders: {found['status']} {effort} {saved:.0%} {found['gap']:.0%}")
+        print(f"  {kind}, {n:>4}: {found['status']} {effort} {saved:.0%} {found['gap']:.0%}")
+
+
+def long_runs(folder):
+    """It takes 25 minutes, and runs only if it is named."""
+    print("factory books with shifts and releases: % by which 10 s end above 300 s, for three seeds")
+    for n, timing in itertools.product((300, 1000), ("early", "just-in-time")):
+        plant = generate("factory", n, seed=7)
+        shape = BookShape(**WORKING_TIME)
+        plant = with_working_time(np.random.default_rng(0), plant, shape, plant.book.due_h.max()).replace(timing=timing)
+        best = spinplan.solve(plant, time_limit=300).cost
+        above = [100 * (spinplan.solve(plant, time_limit=10, seed=seed).cost / best - 1) for seed in (1, 2, 3)]
+        print(f"  {n} orders, {timing}:", *(f"{value:.1f}" for value in above))
 
 
 def working_time(folder):
@@ -152,16 +165,40 @@ def working_time(folder):
 
 
 def ties(folder):
-    """Measured if SPINPLAN_DATA names a folder with factory-100.json."""
+    print("factory-100, due 150 h later, no holding costs: changeover hours for five seeds")
+    priced = find_benchmarks(None, ["factory"])[0].plant()
+    later = [replace(order, due_h=order.due_h + 150) for order in priced.orders]
+    priced = priced.replace(orders=later, holding_per_t_h=np.zeros_like(priced.holding_per_t_h))
+    free = priced.replace(changeover_cost=np.zeros_like(priced.changeover_cost))
+    for name, book in (("with changeover costs", priced), ("without", free)):
+        print(f"  {name}:", *(f"{spinplan.solve(book, seed=seed).changeover_time_h:.1f}" for seed in range(5)))
+
+
+def factory(folder):
+    """The larger books are measured if SPINPLAN_DATA names a folder that holds them."""
+    print("factory books without options, five seeds: % above the best known value, and seconds")
     data = os.environ.get("SPINPLAN_DATA")
-    for file in Path(data).rglob("factory-100.json") if data else []:
-        print("factory-100, due 150 h later, no holding costs: changeover hours for five seeds")
-        priced = spinplan.read(file)
-        later = [replace(order, due_h=order.due_h + 150) for order in priced.orders]
-        priced = priced.replace(orders=later, holding_per_t_h=np.zeros_like(priced.holding_per_t_h))
-        free = priced.replace(changeover_cost=np.zeros_like(priced.changeover_cost))
-        for name, book in (("with changeover costs", priced), ("without", free)):
-            print(f"  {name}:", *(f"{spinplan.solve(book, seed=seed).changeover_time_h:.1f}" for seed in range(5)))
+    for benchmark in find_benchmarks(data and Path(data), ["factory"]):
+        results = [spinplan.solve(benchmark.plant(), seed=seed) for seed in range(5)]
+        above = [100 * (result.objective / benchmark.known.cost - 1) for result in results]
+        seconds = [result.seconds for result in results]
+        print(
+            f"  {benchmark.known.instance}: {min(above):.2f} to {max(above):.2f}; {min(seconds):.1f} to {max(seconds):.1f}"
+        )
+
+
+def planted_plans(folder):
+    sys.path.append(str(Path(__file__).parents[1] / "support"))
+    from books import planted
+
+    print("books in which a plan was planted, without options: of three, how many get a feasible and punctual one")
+    rules = (("dark", None), ("steps", None), ("none", 20), ("random", 100), ("dark", 100))
+    for (rule, slack_h), (count, lines) in itertools.product(rules, ((60, 3), (100, 2), (200, 4))):
+        results = [spinplan.solve(planted(count, lines, rule, seed, slack_h)) for seed in (10, 11, 12)]
+        matched = sum(result.feasible and not result.firm_late_h for result in results)
+        print(
+            f"  {rule}, slack {slack_h}, {count} orders: {matched}, in {max(result.seconds for result in results):.0f} s"
+        )
 
 
 def with_attributes(n, seed):
@@ -294,9 +331,9 @@ def runner(folder):
 
 
 if __name__ == "__main__":
-    searches = equal_time, tabu, threads, size, order_books, working_time, ties, gaps
-    for measure in (*searches, start_up, interrupt, exact, reading, runner):
-        if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
+    searches = equal_time, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
+    for measure in (*searches, start_up, interrupt, exact, reading, runner, long_runs):
+        if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure is not long_runs):
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))
             sys.stdout.flush()

@@ -143,7 +143,12 @@ def test_the_command_finds_runs_resumes_and_saves_what_is_below_a_value(cli, tmp
 
 
 def test_our_own_set_needs_no_folder(cli, tmp_path):
-    assert cli("benchmarks", "--most", 1, "--seeds", 1, "--workers", 0, "--time-limit", 30)[0] == 0
+    assert [benchmark.known.instance for benchmark in catalogue.find_benchmarks(None, ["factory"])] == [
+        "factory-100",
+        "factory-300",
+        "factory-300x3",
+    ]
+    assert cli("benchmarks", "--only", "limits", "--most", 1, "--seeds", 1, "--workers", 0, "--time-limit", 30)[0] == 0
     (row,) = rows_of(tmp_path / "results/benchmarks/limits/runs.csv")
     assert float(row["profit"]) == pytest.approx(37_666_417.25, abs=0.01)
 

@@ -1,6 +1,8 @@
 """its-vds on books that are too large to prove: campaigns, hard rules, and its default stop."""
 
 import itertools
+import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -78,3 +80,26 @@ def test_a_factory_is_planned_in_campaigns():
     runs = sum(len(list(itertools.groupby(plant.book.product[orders]))) for orders in plant.book.split(result.order))
     assert runs < 0.45 * len(plant.orders)
     assert result.cost < 0.3 * spinplan.solve(plant, "greedy").cost
+
+
+def test_a_useless_bound_gives_way_to_the_saving(cli, tmp_path):
+    assert cli("generate", "factory", "-n", 100, "--out", "book.json")[0] == 0
+    solving = "solve", "book.json", "--algorithm", "its-vds", "--max-iterations", 500
+    answer = json.loads(cli(*solving, "--json")[1])
+    saved = answer["profit"] - spinplan.solve(tmp_path / "book.json", "greedy").profit
+    text = cli(*solving, "--out", "plan.html")[1]
+    assert answer["gap"] > 0.25
+    assert answer["bound"] > answer["profit"]
+    assert "none that is useful" in text
+    assert "gap" not in text
+    for shown in (text, (tmp_path / "plan.html").read_text(encoding="utf-8")):
+        assert f"{saved:,.2f} EUR against working in order of due date" in shown
+    assert "Saving" not in cli("solve", "book.json", "--algorithm", "greedy")[1]
+
+
+def test_a_piped_run_reports_its_progress(cli, monkeypatch):
+    monkeypatch.setattr("spinplan.cli.terminal._LOGGED_S", 0.0)
+    assert cli("generate", "factory", "-n", 40, "--out", "book.json")[0] == 0
+    _, output, errors = cli("solve", "book.json", "--max-iterations", 300, "--json")
+    assert json.loads(output)["status"] == "feasible"
+    assert re.search(r"^spinplan: [\d.]+ s, [\d,]+ iterations, best profit -[\d,.]+$", errors, re.M)
