@@ -182,9 +182,7 @@ def factory(folder):
         results = [spinplan.solve(benchmark.plant(), seed=seed) for seed in range(5)]
         above = [100 * (result.objective / benchmark.known.cost - 1) for result in results]
         seconds = [result.seconds for result in results]
-        print(
-            f"  {benchmark.known.instance}: {min(above):.2f} to {max(above):.2f}; {min(seconds):.1f} to {max(seconds):.1f}"
-        )
+        print(f"  {benchmark.known.instance}: {min(above):.2f} to {max(above):.2f}; {np.mean(seconds):.1f}")
 
 
 def planted_plans(folder):
@@ -196,9 +194,8 @@ def planted_plans(folder):
     for (rule, slack_h), (count, lines) in itertools.product(rules, ((60, 3), (100, 2), (200, 4))):
         results = [spinplan.solve(planted(count, lines, rule, seed, slack_h)) for seed in (10, 11, 12)]
         matched = sum(result.feasible and not result.firm_late_h for result in results)
-        print(
-            f"  {rule}, slack {slack_h}, {count} orders: {matched}, in {max(result.seconds for result in results):.0f} s"
-        )
+        longest = max(result.seconds for result in results)
+        print(f"  {rule}, slack {slack_h}, {count} orders: {matched}, in up to {longest:.0f} s")
 
 
 def with_attributes(n, seed):

@@ -10,6 +10,7 @@ from spinplan.search.iterated.books.course import Course
 
 _HARDENED = 0.9  # the part of a cooling after which all late costs are charged
 _WHILE_LATE, _WHILE_ON_TIME = 1.3, 0.93
+_SHARPER = 0.1  # the stand-in for the length changes from round to round, since each misleads on some books
 _KNEE = 0.1  # typical orders before the least length, from where the surcharge is due
 
 
@@ -90,7 +91,7 @@ def follow_length(problem: BookProblem, board: Board, course: Course) -> None:
     state, tuning, prices = course.state, course.tuning, board.prices
     if problem.per_hour:
         lines = len(board.rows)
-        excess = tuning.smoothing * lines
+        excess = tuning.smoothing * lines * _SHARPER ** (max(state.rounds - 1, 0) % 3)
         prices.base = _base(board, excess)
         prices.steepness = problem.per_hour / (2 * excess)
         length = 0.0
