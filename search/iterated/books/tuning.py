@@ -61,8 +61,7 @@ def tuning_for(traits: Traits) -> Record:
     elif traits.rejects:
         _set(tuning, flow=0.01, cooling=3 * tuning.cooling, scramble=0, tries=3, members=8, reheats=0.5, patience=400)
     elif traits.lines > 1:
-        longer = 100 if not traits.dated else 6 if traits.stages > 1 else 1
-        _set(tuning, cooling=longer * tuning.cooling, scramble=0, tries=50, members=6, patience=30)
+        _for_several_lines(tuning, traits)
     elif traits.waits:
         _set(tuning, flow=0.1, cooling=tuning.cooling / 10, scramble=0, least_price=0.3)
     if traits.only_length:
@@ -77,6 +76,14 @@ def _for_campaigns(tuning: Record, traits: Traits) -> None:
     _set(tuning, flow=0.03, coldest=0.08, cooling=6 * tuning.cooling, scramble=0)
     if traits.arc:
         _set(tuning, least_hot=0.5 * traits.arc, softest=0.007, settled=0.1)
+
+
+def _for_several_lines(tuning: Record, traits: Traits) -> None:
+    _set(tuning, scramble=0, tries=50, members=6, patience=30)
+    if not traits.dated:
+        _set(tuning, cooling=100 * tuning.cooling)
+    elif traits.stages > 1:
+        _set(tuning, cooling=12 * tuning.cooling, flow=0.04, coldest=0.2)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
