@@ -12,7 +12,7 @@ from rules import kernel_cost
 from spinplan import kernels
 from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.orders import board as boards
-from spinplan.kernels.orders import edits, placing
+from spinplan.kernels.orders import edits, placing, retiming
 from spinplan.kernels.orders.burdens import burdens_of
 from spinplan.kernels.orders.grading import options_after, with_grades
 from spinplan.search.choosing.options import settings_of
@@ -23,7 +23,7 @@ from spinplan.search.running.context import Context
 @numba.njit
 def lay_out(problem, board, sequence):
     boards.lay_out(problem, board, sequence)
-    boards.reprice(problem, board)
+    retiming.reprice(problem, board)
 
 
 @numba.njit

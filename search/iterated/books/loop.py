@@ -7,6 +7,7 @@ from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.orders.board import Board, priced_cost, true_cost, write_down
 from spinplan.kernels.orders.edits import make_edits, paid_change, settle, timed_change
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.search.iterated.books.cooling import begin, calibrate, cool
 from spinplan.search.iterated.books.course import (
     CALIBRATING,
     DESCENDING,
@@ -17,7 +18,7 @@ from spinplan.search.iterated.books.course import (
     waiting_order,
     wake,
 )
-from spinplan.search.iterated.books.episodes import begin, calibrate, cool, next_episode
+from spinplan.search.iterated.books.episodes import next_episode
 from spinplan.search.iterated.books.moves import Moves, propose
 from spinplan.search.iterated.books.population import Population
 from spinplan.search.iterated.books.rebuilding import rebuild

@@ -4,8 +4,9 @@ import numpy as np
 
 from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, priced_cost, reprice
+from spinplan.kernels.orders.board import Board, priced_cost
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.retiming import reprice
 from spinplan.search.iterated.books.course import Course
 
 _HARDENED = 0.9  # the part of a cooling after which all late costs are charged
