@@ -43,9 +43,9 @@ _ROW = record_type(
     stop=np.int64,  # its closing slot
     matrix=np.uint64,  # of `burden`
     end=np.float64,  # in real hours
-    changed=np.int64,  # the first slot that may differ from `kept`; 0 if none does
-    kept_stop=np.int64,
     cost=np.float64,
+    changed=np.int64,  # the first slot that may differ from `saved`; 0 if none does
+    saved_stop=np.int64,
 )
 _PRICES = record_type(
     late_share=np.float64,  # of the late costs that is charged, at least
@@ -92,7 +92,7 @@ class Board(NamedTuple):
     # By slot:
     slots: NDArray[Any]
     order: Products  # an opening slot has its line's marker
-    kept: Products  # `order` as it was before the edits in hand
+    saved: Products  # `order` as it was before the edits in hand
     clocks: Floats  # (slots, M) after it
     late: Floats
     tardy: Floats
@@ -139,7 +139,7 @@ def new_board(problem: BookProblem, burdens: Burdens) -> Board:
         burden_t=burdens.burden_t,
         slots=slots,
         order=np.zeros(size, np.uint32),
-        kept=np.zeros(size, np.uint32),
+        saved=np.zeros(size, np.uint32),
         clocks=clocks,
         late=np.zeros(size),
         tardy=np.zeros(size),
@@ -228,7 +228,7 @@ def write_down(board: Board, sequence: Products) -> None:
 
 @helper
 def lay_out(problem: BookProblem, board: Board, sequence: Products) -> None:
-    """The reverse of `write_down`. It is to be followed by `reprice`."""
+    """The reverse of `write_down`. The rows are still to be retimed."""
     row = board.rows[0]
     for item in sequence:
         if item >= problem.movable:

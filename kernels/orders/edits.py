@@ -108,8 +108,8 @@ def make_edits(problem: BookProblem, board: Board, count: int) -> None:
     for edit in board.edits[:count]:
         row = board.rows[edit.line]
         if not row.changed:
-            row.changed = row.kept_stop = row.stop
-        _copy(board.kept, edit.at, board.order, edit.at, row.changed)
+            row.changed = row.saved_stop = row.stop
+        _copy(board.saved, edit.at, board.order, edit.at, row.changed)
         row.changed = min(row.changed, edit.at)
         _copy(board.order, edit.at, board.spare, edit.new, edit.new_stop)
         row.stop = edit.at + (edit.new_stop - edit.new)
@@ -121,8 +121,8 @@ def settle(problem: BookProblem, board: Board, keep: bool) -> None:
     for line in span(0, len(board.rows)):
         row = board.rows[line]
         if row.changed and not keep:
-            _copy(board.order, row.changed, board.kept, row.changed, row.kept_stop)
-            row.stop = row.kept_stop
+            _copy(board.order, row.changed, board.saved, row.changed, row.saved_stop)
+            row.stop = row.saved_stop
             retime(problem, board, line, row.changed)
         row.changed = 0
 

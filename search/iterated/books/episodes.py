@@ -23,8 +23,9 @@ from spinplan.search.iterated.books.tuning import MOVES
 from spinplan.search.running.tracker import Tracker, below, iterations_left, uniform
 
 _RELAXED = 100  # times their least, at which prices start a founder at most
-_MOST_CAUTION = 300
-_GROWTH = 1.3
+_MOST_CAUTION = 300  # times which their least is raised, where rules are tight
+_RISE, _FALL = 1.05, 0.98  # of a price after each newcomer, if its rule is broken or kept
+_GROWTH = 1.3  # from round to round
 _FOUNDERS_SHARE = 0.5  # of what is left of the budget, at most
 _FEWEST_MEMBERS = 4
 _FEWEST_REHEATED, _MOST_REHEATED = 6, 24  # orders
@@ -43,7 +44,7 @@ def next_episode(
     if members.count < members.wanted:
         _found(problem, board, moves, population, course, tracker)
     else:
-        adapt_prices(problem, board, course, 1.05, 0.98)
+        adapt_prices(problem, board, course, _RISE, _FALL)
         if members.count < 2 or uniform(tracker) < tuning.reheats:
             _reheat(problem, board, moves, population, course, tracker)
         else:

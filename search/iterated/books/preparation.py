@@ -114,12 +114,12 @@ def _neighbours(problem: BookProblem, traits: Traits, burdens: Burdens, dates: F
     burden /= burden.mean() or 1.0
     # So many slots on a line count as much as a typical changeover.
     slots = 24 if traits.has_campaigns else 10
-    days = dates / (slots * np.ptp(dates) * len(problem.lines) / n or 1.0)
+    moments = dates / (slots * np.ptp(dates) * len(problem.lines) / n or 1.0)
     by_date = np.lexsort((product, dates))
     for first in range(0, n, _BATCH):
         own = by_date[first : first + _BATCH]
         near = by_date[max(first - _NEAR_IN_DATE, 0) : first + _BATCH + _NEAR_IN_DATE]
-        distance = burden[np.ix_(product[own], product[near])] + np.abs(days[own, None] - days[near])
+        distance = burden[np.ix_(product[own], product[near])] + np.abs(moments[own, None] - moments[near])
         distance += 1e-9 * ((near - own[:, None]) % n)  # or equals would all choose the same
         distance[own[:, None] == near] = np.inf
         nearest = np.argpartition(distance, count - 1, axis=1)[:, :count]
