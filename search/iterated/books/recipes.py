@@ -72,9 +72,10 @@ def _kinds(traits: Traits) -> list[_Kind]:
     is_blind = traits.stages > 1 and not traits.changes_over
     along = (0, 0) if is_blind else (3, 10) if traits.rejects else (13, 40)
     across = (0, 0) if is_blind else (1, 4) if traits.dated else (20, 60)
+    sliding, swapping = (1.0, 0.1) if traits.changes_over else (1.0, 0.6) if is_blind else (0.3, 0.6)
     kinds = [
-        _Kind(1.0, _CHAINS if traits.changes_over else _FEW, stays=True, offset=6 * is_blind, reach=along),
-        _Kind(0.1 if traits.changes_over else 0.6, stays=True, exchanges=True, offset=6),
+        _Kind(sliding, _CHAINS if traits.changes_over else _FEW, stays=True, offset=6 * is_blind, reach=along),
+        _Kind(swapping, stays=True, exchanges=True, offset=6 if traits.changes_over or is_blind else 15),
         _Kind(0.05 * traits.dated, aim=DATE, offset=2, reach=across),
     ]
     if traits.lines > 1:

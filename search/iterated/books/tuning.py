@@ -59,7 +59,8 @@ def tuning_for(traits: Traits) -> Record:
     if traits.has_campaigns:
         _for_campaigns(tuning, traits)
     elif traits.rejects:
-        _set(tuning, flow=0.01, cooling=3 * tuning.cooling, scramble=0, tries=3, members=8, reheats=0.5, patience=400)
+        _set(tuning, flow=0.014, cooling=3 * tuning.cooling, scramble=0, least_price=2.0)
+        _set(tuning, members=7, reheats=0.45, patience=50 * max(n / 50, 1) ** 3)
     elif traits.lines > 1:
         _for_several_lines(tuning, traits)
     elif traits.waits:
@@ -84,6 +85,9 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
         _set(tuning, cooling=100 * tuning.cooling)
     elif traits.stages > 1:
         _set(tuning, cooling=12 * tuning.cooling, flow=0.04, coldest=0.2)
+    else:
+        _set(tuning, cooling=3 * tuning.cooling, flow=0.02, coldest=0.05, scramble=traits.orders)
+        _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
