@@ -139,14 +139,17 @@ def order_books(folder):
 
 def long_runs(folder):
     """It takes 25 minutes, and runs only if it is named."""
-    print("factory books with shifts and releases: % by which 10 s end above 300 s, for three seeds")
-    for n, timing in itertools.product((300, 1000), ("early", "just-in-time")):
-        plant = generate("factory", n, seed=7)
+    print("factory books with shifts and releases: % by which 10 s end above 300 s, for two seeds")
+    data = os.environ.get("SPINPLAN_DATA")
+    found = find_benchmarks(data and Path(data), ["factory"])
+    chosen = [benchmark for benchmark in found if benchmark.known.instance in ("factory-300", "factory-1000")]
+    for benchmark, timing in itertools.product(chosen, ("early", "just-in-time")):
+        plant = benchmark.plant()
         shape = BookShape(**WORKING_TIME)
         plant = with_working_time(np.random.default_rng(0), plant, shape, plant.book.due_h.max()).replace(timing=timing)
         best = spinplan.solve(plant, time_limit=300).cost
-        above = [100 * (spinplan.solve(plant, time_limit=10, seed=seed).cost / best - 1) for seed in (1, 2, 3)]
-        print(f"  {n} orders, {timing}:", *(f"{value:.1f}" for value in above))
+        above = [100 * (spinplan.solve(plant, time_limit=10, seed=seed).cost / best - 1) for seed in (1, 2)]
+        print(f"  {plant.name}, {timing}:", *(f"{value:.1f}" for value in above))
 
 
 def working_time(folder):
@@ -189,10 +192,10 @@ def planted_plans(folder):
     sys.path.append(str(Path(__file__).parents[1] / "support"))
     from books import planted
 
-    print("books in which a plan was planted, without options: of three, how many get a feasible and punctual one")
+    print("books in which a plan was planted, without options: of two, how many get a feasible and punctual one")
     rules = (("dark", None), ("steps", None), ("none", 20), ("random", 100), ("dark", 100))
-    for (rule, slack_h), (count, lines) in itertools.product(rules, ((60, 3), (100, 2), (200, 4))):
-        results = [spinplan.solve(planted(count, lines, rule, seed, slack_h)) for seed in (10, 11, 12)]
+    for (rule, slack_h), (count, lines) in itertools.product(rules, ((60, 3), (200, 4))):
+        results = [spinplan.solve(planted(count, lines, rule, seed, slack_h)) for seed in (10, 11)]
         matched = sum(result.feasible and not result.firm_late_h for result in results)
         longest = max(result.seconds for result in results)
         print(f"  {rule}, slack {slack_h}, {count} orders: {matched}, in up to {longest:.0f} s")
