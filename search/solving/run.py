@@ -160,7 +160,8 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
     check_cost(context, figures)
     find_bound(context, time_share=1.0)
     # The status speaks of the limits alone; a gap of zero shows that the order is optimal.
-    outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures) | {"status": "feasible"}
+    outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
+    outcome["status"] = "feasible"
     result = Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome)
     if result.has_useless_bound:
         result = replace(result, by_due_date=_plain_result(plant, greedy_order(context).astype(np.intp)))
