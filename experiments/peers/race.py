@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinplan.experiments.benchmarks.catalogue import SETS
-from spinplan.experiments.peers.solvers import PEERS, PROOF_S, Answer
+from spinplan.experiments.peers.answers import Answer
+from spinplan.experiments.peers.solvers import PEERS, PROOF_S
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, objective, violations
 

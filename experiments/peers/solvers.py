@@ -1,25 +1,14 @@
-"""Each peer, given the formulation that is natural to it. All take whole numbers, so figures are scaled."""
+"""The peers, and the kinds of instance that each is raced on."""
 
-import itertools
-import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.plant.checks import Floats
-from spinplan.plant.facts import allowance
+from spinplan.experiments.peers.answers import Answer
+from spinplan.experiments.peers.job_shop import job_shop
+from spinplan.experiments.peers.tours import cp_sat, lkh, pyvrp, routing
 from spinplan.plant.model import Plant
-
-Wholes = NDArray[np.int64]
-_HOUR = 1000  # parts
-
-
-class Answer(NamedTuple):
-    order: list[int] | None
-    seconds: float  # of the solver alone, without building its model
-    proven: bool = False
 
 
 def kind_of(plant: Plant) -> str:
@@ -30,188 +19,6 @@ def kind_of(plant: Plant) -> str:
     if plant.shipping == "period-end":
         return "latency"
     return "atsp" if len(plant.stages) == 1 else "limits"
-
-
-def _scale(*arrays: Floats) -> int:
-    """1 where all figures are whole already."""
-    return 1 if all((values == values.round()).all() for values in arrays) else 100
-
-
-def _whole(values: Floats) -> Wholes:
-    """With a forbidden changeover dearer than any order."""
-    dearest = np.where(values < np.inf, values, 0).max(axis=-1).sum()
-    return np.where(values < np.inf, values, 2 * dearest + 1).round().astype(np.int64)
-
-
-def _distances(plant: Plant) -> Wholes:
-    cost = plant.whole_changeover_cost + plant.holding_per_h.sum() / 2 * plant.changeover_time_h[0]
-    return _whole(cost * _scale(cost))
-
-
-def _timed(solve: Callable[[], Any]) -> tuple[Any, float]:
-    began = time.perf_counter()
-    return solve(), time.perf_counter() - began
-
-
-def lkh(plant: Plant, seconds: float) -> Answer:
-    """One run, to its own end: the median of five, where that is quick."""
-    import elkai
-
-    matrix = elkai.DistanceMatrix(_distances(plant).tolist())
-    runs = [_timed(lambda: matrix.solve_tsp(runs=1))]
-    if runs[0][1] < 2:
-        runs += [_timed(lambda: matrix.solve_tsp(runs=1)) for _ in range(4)]
-    tour, spent = sorted(runs, key=lambda run: run[1])[len(runs) // 2]
-    return Answer(tour[:-1], spent)
-
-
-def pyvrp(plant: Plant, seconds: float) -> Answer:
-    """One vehicle, with product 0 as its depot."""
-    import pyvrp as vrp
-
-    distances = _distances(plant)
-    data = vrp.ProblemData(
-        locations=[vrp.Location(0, 0) for _ in distances],
-        clients=[vrp.Client(i) for i in range(1, len(distances))],
-        depots=[vrp.Depot(0)],
-        vehicle_types=[vrp.VehicleType(1)],
-        distance_matrices=[distances],
-        duration_matrices=[np.zeros_like(distances)],
-    )
-    result, spent = _timed(lambda: vrp.solve(data, vrp.stop.MaxRuntime(seconds), collect_stats=False))
-    return Answer([0, *(visit.idx + 1 for visit in result.best.routes()[0] if visit.is_client())], spent)
-
-
-def routing(plant: Plant, seconds: float) -> Answer:
-    """OR-Tools' guided local search. A period-end order is routed backwards: a product waits for all that follow."""
-    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
-
-    n = len(plant.products)
-    depot = plant.first or 0
-    backwards = plant.shipping == "period-end"
-    manager = pywrapcp.RoutingIndexManager(n, 1, depot)
-    model = pywrapcp.RoutingModel(manager)
-    if backwards:
-        waits = (plant.changeover_time_h[-1] + plant.run_time_h[:, -1]).T
-        waits[depot] = 0  # the closing changeover
-        scale = _scale(waits, plant.holding_per_h, plant.whole_changeover_cost)
-        waits = _whole(waits * scale)
-        model.AddDimension(model.RegisterTransitMatrix(waits.tolist()), 0, int(waits.max(axis=1).sum()), True, "wait")
-        dimension = model.GetDimensionOrDie("wait")
-        for product, weight in enumerate(_whole(plant.holding_per_h * scale).tolist()):
-            dimension.SetCumulVarSoftUpperBound(
-                model.End(0) if product == depot else manager.NodeToIndex(product), 0, weight
-            )
-        # A forbidden changeover must outweigh the holding cost too.
-        arcs = _whole(
-            np.minimum(
-                plant.whole_changeover_cost.T * scale**2, 2 * waits.max() * n * plant.holding_per_h.sum() * scale + 1e9
-            )
-        )
-    else:
-        arcs = _distances(plant)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(arcs.tolist()))
-    parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-    parameters.time_limit.FromMilliseconds(round(1000 * seconds))
-    solution, spent = _timed(lambda: model.SolveWithParameters(parameters))
-    if solution is None:
-        return Answer(None, spent)
-    index, route = model.Start(0), []
-    while not model.IsEnd(index := solution.Value(model.NextVar(index))):
-        route.append(manager.IndexToNode(index))
-    return Answer([depot, *(reversed(route) if backwards else route)], spent)
-
-
-def cp_sat(plant: Plant, seconds: float) -> Answer:
-    """A circuit constraint. CP-SAT proves these soonest with one worker and its fullest linear relaxation."""
-    from ortools.sat.python import cp_model
-
-    model = cp_model.CpModel()
-    n = len(plant.products)
-    first = plant.first or 0
-    allowed = np.argwhere((plant.whole_changeover_cost < np.inf) & ~np.eye(n, dtype=bool)).tolist()
-    follows = {(i, j): model.new_bool_var("") for i, j in allowed}
-    model.add_circuit([(i, j, literal) for (i, j), literal in follows.items()])
-
-    def total(matrix: Floats, scale: int) -> Any:
-        return cp_model.LinearExpr.weighted_sum(list(follows.values()), [round(matrix[arc] * scale) for arc in follows])
-
-    cents = _scale(plant.whole_changeover_cost)
-    hour = _HOUR if _scale(plant.changeover_time_h, plant.run_time_h) > 1 else 1
-    spent = total(plant.whole_changeover_cost, cents)
-    weights = plant.holding_per_h.tolist()
-    runs = (plant.run_time_h.sum(axis=0) * hour).round().astype(int).tolist()
-    loads = [total(hours, hour) + run for hours, run in zip(plant.changeover_time_h, runs, strict=True)]
-    longest = max(runs) + round(n * hour * plant.changeover_time_h.max()) + 1
-    cycle = model.new_int_var(0, int(min(longest, allowance(plant.max_cycle_h) * hour)), "")
-    holding = 0
-    if plant.changeover_budget is not None:
-        model.add(spent <= int(allowance(plant.changeover_budget) * cents))
-    if plant.shipping == "continuous":
-        slower = [model.new_int_var(0, round(room * hour), "") for room in plant.slowdown_room_h]
-        loads[-1] += sum(slower)
-        holding = sum(weight / 2 * (cycle - extra) for weight, extra in zip(weights, slower, strict=True) if weight)
-    else:
-        waits = [model.new_int_var(0, longest, "") for _ in range(n)]
-        for (i, j), literal in follows.items():
-            step = round((plant.changeover_time_h[-1, i, j] + plant.run_time_h[j, -1]) * hour)
-            model.add(waits[i] == (0 if j == first else waits[j] + step)).only_enforce_if(literal)
-        holding = sum(weight * wait for weight, wait in zip(weights, waits, strict=True))
-    for load in loads if kind_of(plant) == "limits" or plant.holding_per_h.any() else ():
-        model.add(load <= cycle)
-    model.minimize(spent * (hour / cents) + holding)
-
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
-    status, elapsed = _timed(lambda: solver.solve(model))
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer(None, elapsed)
-    successor = {i: j for (i, j), literal in follows.items() if solver.value(literal)}
-    order = [first]
-    while len(order) < n:
-        order.append(successor[order[-1]])
-    return Answer(order, elapsed, status == cp_model.OPTIMAL)
-
-
-def job_shop(plant: Plant, seconds: float) -> Answer:
-    """PyJobShop on CP-SAT, for one stage and whole numbers. The better of one worker and eight counts."""
-    import pyjobshop
-
-    book = plant.book
-    model = pyjobshop.Model()
-    n = len(plant.orders)
-    machines = [model.add_machine() for _ in plant.lines]
-    dates = zip(book.late_cost_per_h.round().tolist(), np.nan_to_num(book.due_h).round().tolist(), strict=True)
-    tasks = [model.add_task(model.add_job(int(weight), due_date=int(due))) for weight, due in dates]
-    for line, machine in enumerate(machines):
-        hours = book.changeover_time_h[line][0].round().astype(int)
-        products = book.product.tolist()
-        for k in np.flatnonzero(book.may_run[line]).tolist():
-            model.add_mode(tasks[k], machine, round(book.run_time_h[line, k, 0]))
-        before = list(zip(tasks, products, strict=True))
-        if (current := book.current[line]) is not None:  # as a task of no length at hour 0
-            before.append((opening := model.add_task(latest_start=0), current))
-            model.add_mode(opening, machine, 0)
-            for task in tasks:
-                model.add_end_before_start(opening, task)
-        for (one, i), (other, j) in itertools.product(before, before[:n]) if hours.any() else ():
-            if one is not other:
-                model.add_setup_time(machine, one, other, int(hours[i, j]))
-    is_timed = plant.chosen_aim == "time"
-    model.set_objective(weight_makespan=int(is_timed), weight_total_tardiness=int(not is_timed))
-    settings = ({"num_workers": 1, "linearization_level": 2}, {"num_workers": 8})
-    best = min(
-        (model.solve(time_limit=seconds, display=False, **own) for own in settings),
-        key=lambda run: (run.objective, run.runtime),
-    )
-    if best.objective == np.inf:
-        return Answer(None, best.runtime)
-    placed = sorted(range(n), key=lambda k: (best.best.tasks[k].start, best.best.tasks[k].end))
-    order = book.join([k for k in placed if best.best.tasks[k].resources[0] == line] for line in range(len(machines)))
-    return Answer(order.tolist(), best.runtime, best.status == pyjobshop.SolveStatus.OPTIMAL)
 
 
 class Peer(NamedTuple):

@@ -3,9 +3,9 @@
 import pytest
 
 import spinplan
+from spinplan.experiments.peers.answers import Answer
 from spinplan.experiments.peers.best_known import best_known
 from spinplan.experiments.peers.race import score
-from spinplan.experiments.peers.solvers import Answer
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,34 @@
+"""What every peer gives back, and the whole numbers that every peer needs."""
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinplan.plant.checks import Floats
+
+Wholes = NDArray[np.int64]
+
+
+class Answer(NamedTuple):
+    order: list[int] | None
+    seconds: float  # of the solver alone, without building its model
+    proven: bool = False
+
+
+def scale_for(*arrays: Floats, parts: int = 100) -> int:
+    """1 where all figures are whole already."""
+    return 1 if all(np.array_equal(values, values.round(), equal_nan=True) for values in arrays) else parts
+
+
+def whole(values: Floats) -> Wholes:
+    """With a forbidden changeover dearer than any order."""
+    dearest = np.where(values < np.inf, values, 0).max(axis=-1).sum()
+    return np.where(values < np.inf, values, 2 * dearest + 1).round().astype(np.int64)
+
+
+def timed(solve: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return solve(), time.perf_counter() - began
