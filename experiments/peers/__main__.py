@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from spinplan.experiments.benchmarks.catalogue import SETS, evenly, find_benchmarks
+from spinplan.experiments.benchmarks.catalogue import SETS, Benchmark, evenly, find_benchmarks
 from spinplan.experiments.peers.best_known import best_known
 from spinplan.experiments.peers.race import Course, Lap, race
 from spinplan.experiments.peers.solvers import PEERS, kind_of
@@ -16,8 +16,14 @@ from spinplan.experiments.running.results_folder import locked
 from spinplan.plant.errors import InputError
 from spinplan.plant.files.any_form import find, read
 
-_SLOW_SETS = ("latency", "tardiness", "parallel-tardiness", "makespan")
+_SLOW_SETS = ("latency", "tardiness", "parallel-tardiness", "makespan", "acceptance", "flow-tardiness")
 _MOST_OF_SLOW = 4
+
+
+def _course(benchmark: Benchmark) -> Course:
+    plant, known = benchmark.plant(), benchmark.known
+    offset = benchmark.offset(plant)
+    return Course(known.instance, known.set, plant, known.cost + offset, offset)
 
 
 def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
@@ -35,9 +41,9 @@ def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
         found = []
     known = {benchmark.file_name for benchmark in (find_benchmarks(data) if found else ())}
     for kind in (kind for kind in SETS if any(kind in peer.seconds for peer in PEERS.values())):
-        own = [benchmark for benchmark in found if benchmark.known.set == kind]
-        for benchmark in evenly(own, _MOST_OF_SLOW if kind in _SLOW_SETS and not most else None):
-            yield Course(benchmark.known.instance, kind, benchmark.plant(), benchmark.known.cost)
+        own = [_course(benchmark) for benchmark in found if benchmark.known.set == kind]
+        own = [course for course in own if any(peer.takes(kind, course.plant) for peer in PEERS.values())]
+        yield from evenly(own, _MOST_OF_SLOW if kind in _SLOW_SETS and not most else None)
     for path, profit in listed.items():
         if path.name not in known and (kind := kind_of(plant := read(path))) in (only or SETS):
             if plant.orders and plant.features:

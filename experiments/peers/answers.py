@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.checks import Floats
+from spinplan.plant.model import Plant
+from spinplan.plant.profit import breakdown, objective, violations
 
 Wholes = NDArray[np.int64]
 
@@ -16,6 +18,17 @@ class Answer(NamedTuple):
     order: list[int] | None
     seconds: float  # of the solver alone, without building its model
     proven: bool = False
+
+
+def score(plant: Plant, answer: Answer) -> float | None:
+    """The cost by `plant/`, or None if the answer breaks a rule or a firm date."""
+    if answer.order is None:
+        return None
+    order = np.array(answer.order)
+    figures = breakdown(
+        plant, plant.order_of(plant.book.named(order) if plant.orders else [plant.products[i] for i in order])
+    )
+    return None if violations(plant, figures) or figures.facts.firm_late_h else round(objective(plant, figures), 4)
 
 
 def scale_for(*arrays: Floats, parts: int = 100) -> int:

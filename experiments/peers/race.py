@@ -6,13 +6,10 @@ from dataclasses import replace
 from multiprocessing import get_context
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from spinplan.experiments.benchmarks.catalogue import SETS
-from spinplan.experiments.peers.answers import Answer
+from spinplan.experiments.peers.answers import Answer, score
 from spinplan.experiments.peers.solvers import PEERS, PROOF_S
 from spinplan.plant.model import Plant
-from spinplan.plant.profit import breakdown, objective, violations
 
 OURS, EXACT = "spinplan", "spinplan exact"
 OURS_TO_LKH, OURS_IN_LKH_TIME = "spinplan to LKH's length", "spinplan in LKH's time"
@@ -24,6 +21,7 @@ class Course(NamedTuple):
     kind: str  # one of the benchmarks' sets
     plant: Plant
     best: float  # the least known cost
+    offset: float = 0.0  # by which costs lie above the published ones
 
 
 class Lap(NamedTuple):
@@ -66,31 +64,23 @@ def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
         return process.submit(function, *arguments).result()
 
 
-def score(plant: Plant, answer: Answer) -> float | None:
-    if answer.order is None:
-        return None
-    order = np.array(answer.order)
-    figures = breakdown(
-        plant, plant.order_of(plant.book.named(order) if plant.orders else [plant.products[i] for i in order])
-    )
-    return None if violations(plant, figures) else round(objective(plant, figures), 4)
-
-
 def race(course: Course, seeds: int) -> Iterator[Lap]:
-    name, kind, plant, best = course
+    name, kind, plant, best, offset = course
     size = len(plant.orders or plant.products)
 
     def laps(solver: str, target: float, answers: list[Answer]) -> list[Lap]:
-        return [
-            Lap(name, kind, size, solver, seed, target, score(plant, answer), round(answer.seconds, 6), answer.proven)
-            for seed, answer in enumerate(answers)
-        ]
+        def lap(seed: int, answer: Answer) -> Lap:
+            cost = score(plant, answer)
+            published = None if cost is None else round(cost - offset, 4)
+            return Lap(
+                name, kind, size, solver, seed, target - offset, published, round(answer.seconds, 6), answer.proven
+            )
+
+        return [lap(seed, answer) for seed, answer in enumerate(answers)]
 
     yield from laps(OURS, best, _apart(_ours, plant, "its-vds", best, SETS[kind][0], seeds))
-    # Routing and CP-SAT are modelled around a known first product.
-    is_anchored = plant.shipping != "period-end" or plant.first is not None
     for solver, peer in PEERS.items():
-        if kind not in peer.seconds or size > peer.largest or not is_anchored:
+        if not peer.takes(kind, plant):
             continue
         yield (done := laps(solver, best, [_apart(peer.solve, plant, peer.seconds[kind])])[0])
         # Straight after the peer, on the same state of the machine.

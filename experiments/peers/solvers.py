@@ -24,14 +24,33 @@ def kind_of(plant: Plant) -> str:
 class Peer(NamedTuple):
     solve: Callable[[Plant, float], Answer]
     seconds: dict[str, float]  # its time limit on each kind of instance that it can express
-    largest: int = 5000  # beyond this size, its model alone takes minutes
+    most_arcs: int = 5000**2  # beyond so many possible changeovers, its model alone takes minutes
+
+    def takes(self, kind: str, plant: Plant) -> bool:
+        arcs = len(plant.products) ** 2
+        if plant.orders:
+            arcs = len(plant.orders) ** 2 * len(plant.lines) * len(plant.stages)
+        # Routing and CP-SAT are modelled around a known first product.
+        is_anchored = plant.shipping != "period-end" or plant.first is not None
+        return kind in self.seconds and arcs <= self.most_arcs and is_anchored
 
 
 PROOF_S = 30
 PEERS = {
     "LKH": Peer(lkh, {"atsp": np.inf, "tsp": np.inf}),
-    "PyVRP": Peer(pyvrp, {"atsp": 1, "tsp": 2}),
+    "PyVRP": Peer(pyvrp, {"atsp": 1, "tsp": 2, "time-windows": 2}),
     "OR-Tools": Peer(routing, {"atsp": 1, "latency": 10}),
-    "CP-SAT": Peer(cp_sat, {"atsp": PROOF_S, "limits": PROOF_S}, 500),
-    "PyJobShop": Peer(job_shop, {"tardiness": 10, "parallel-tardiness": 10, "makespan": 10}, 100),
+    "CP-SAT": Peer(cp_sat, {"atsp": PROOF_S, "limits": PROOF_S}, 500**2),
+    "PyJobShop": Peer(
+        job_shop,
+        {
+            "tardiness": 10,
+            "parallel-tardiness": 10,
+            "makespan": 10,
+            "factory": 10,
+            "acceptance": 2,
+            "flow-tardiness": 5,
+        },
+        500_000,
+    ),
 }

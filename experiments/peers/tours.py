@@ -10,6 +10,7 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 
 _HOUR = 1000  # parts
+_MOMENT = 10_000  # parts of an hour in a time window; the published ones have up to four decimals
 
 
 def _distances(plant: Plant) -> Wholes:
@@ -30,20 +31,39 @@ def lkh(plant: Plant, seconds: float) -> Answer:
 
 
 def pyvrp(plant: Plant, seconds: float) -> Answer:
-    """One vehicle, with product 0 as its depot."""
+    """One vehicle. Its depot is product 0 of a cycle, or the product with which a book's one line starts and ends."""
     import pyvrp as vrp
 
-    distances = _distances(plant)
+    if plant.orders:
+        distances, durations, windows = _windows(plant)
+    else:
+        distances = _distances(plant)
+        durations, windows = np.zeros_like(distances), [{}] * (len(distances) - 1)
     data = vrp.ProblemData(
         locations=[vrp.Location(0, 0) for _ in distances],
-        clients=[vrp.Client(i) for i in range(1, len(distances))],
+        clients=[vrp.Client(i, **window) for i, window in enumerate(windows, 1)],
         depots=[vrp.Depot(0)],
-        vehicle_types=[vrp.VehicleType(1)],
+        vehicle_types=[vrp.VehicleType(1, **_latest_return(plant))],
         distance_matrices=[distances],
-        duration_matrices=[np.zeros_like(distances)],
+        duration_matrices=[durations],
     )
     result, spent = timed(lambda: vrp.solve(data, vrp.stop.MaxRuntime(seconds), collect_stats=False))
-    return Answer([0, *(visit.idx + 1 for visit in result.best.routes()[0] if visit.is_client())], spent)
+    clients = [visit.idx for visit in result.best.routes()[0] if visit.is_client()]
+    return Answer(plant.book.join([clients]).tolist() if plant.orders else [0, *(i + 1 for i in clients)], spent)
+
+
+def _windows(plant: Plant) -> tuple[Wholes, Wholes, list[dict[str, int]]]:
+    """The costs and the hours between the depot and the orders, and when each order may start."""
+    book = plant.book
+    between = np.ix_(*[np.array([book.current[0], *book.product])] * 2)
+    costs, hours = book.changeover_cost[0][between], book.changeover_time_h[0][0][between]
+    figures = np.column_stack((book.release_h, book.deadline_h))
+    windows = [{"tw_early": early, "tw_late": late} for early, late in whole(figures * _MOMENT).tolist()]
+    return whole(costs * _MOMENT), whole(hours * _MOMENT), windows
+
+
+def _latest_return(plant: Plant) -> dict[str, int]:
+    return {"tw_late": round(plant.max_cycle_h * _MOMENT)} if plant.orders and plant.max_cycle_h else {}
 
 
 def routing(plant: Plant, seconds: float) -> Answer:

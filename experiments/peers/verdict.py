@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from spinplan.experiments.benchmarks.catalogue import SETS
 from spinplan.experiments.peers.race import EXACT, OURS, OURS_IN_LKH_TIME, OURS_TO_LKH, TOLERANCE, Lap
 from spinplan.experiments.peers.solvers import PEERS
 from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
@@ -29,9 +30,10 @@ target: LKH runs to its own end, PyVRP and OR-Tools' routing to their time limit
 their limit. They may have held their answer sooner, so a ratio of such times is not one of search speeds.
 `spinplan exact` is not told the target either, and so compares directly with CP-SAT.
 
-CP-SAT has one worker and `linearization_level = 2`. PyJobShop runs once so and once with eight workers, and the better
-run counts. LKH's time includes handing the matrix to it. Each peer has one seed. Every order is scored by `plant/`.
-A blank cell is an instance too large for that peer's model; its curve in the plot leaves that instance out."""
+CP-SAT has one worker and `linearization_level = 2`. PyJobShop starts from the schedule by due date. It runs once so,
+once with eight workers, and once with two that only search neighbourhoods after a short presolve; the best of these
+and the start counts. PyVRP has its default settings. LKH's time includes handing the matrix to it. Each peer has one
+seed. Every order is scored by `plant/`. An instance that is too large for a peer's model is left out for that peer."""
 
 
 def _median_time(laps: list[Lap]) -> float:
@@ -53,6 +55,22 @@ def _peer_cell(lap: Lap) -> str:
     else:
         outcome = f"+{_above(lap):,.{0 if _above(lap) >= 100 else 2}f}%"
     return f"{outcome}, {lap.seconds:.3g} s"
+
+
+def _at_equal_time(kind: str, instances: dict[str, Laps]) -> Iterator[str]:
+    for name, peer in PEERS.items():
+        both = [laps for laps in instances.values() if name in laps]
+        if both and peer.seconds[kind] == SETS[kind][0]:
+            ours, theirs = (_mean_gap([lap for laps in both for lap in laps[solver]]) for solver in (OURS, name))
+            yield f"With {SETS[kind][0]:g} s for each, our mean gap is {ours} and {name}'s is {theirs}."
+
+
+def _mean_gap(laps: list[Lap]) -> str:
+    gaps = [_above(lap) for lap in laps if lap.cost is not None]
+    failed = f" (without {len(laps) - len(gaps)} runs that found nothing feasible and on time)" * (
+        len(gaps) < len(laps)
+    )
+    return f"{np.mean(gaps):z,.3f}%{failed}" if gaps else "unknown"
 
 
 def _sentences(instances: dict[str, Laps]) -> Iterator[str]:
@@ -107,7 +125,8 @@ def _section(kind: str, instances: dict[str, Laps]) -> list[str]:
                 losses.append(f"{name} ({lap.solver} proves it sooner)")
     header = ["instance", "n", "our seeds at best", "our mean gap %", "our median ms", *solvers]
     caption = "A solver's cell says proven optimal, at the best known cost, or how far above it; then its time."
-    sentences = [f"Instances that we lose: {listed(losses) if losses else 'none'}.", *_sentences(instances)]
+    lost = f"Instances that we lose: {listed(losses) if losses else 'none'}."
+    sentences = [lost, *_at_equal_time(kind, instances), *_sentences(instances)]
     return [f"## {kind}", markdown(" ".join(sentences)), Table(kind, caption, header, lines).markdown()]
 
 

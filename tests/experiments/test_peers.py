@@ -3,9 +3,8 @@
 import pytest
 
 import spinplan
-from spinplan.experiments.peers.answers import Answer
+from spinplan.experiments.peers.answers import Answer, score
 from spinplan.experiments.peers.best_known import best_known
-from spinplan.experiments.peers.race import score
 
 
 @pytest.mark.parametrize(
