@@ -40,6 +40,12 @@ def priced_dates(problem: BookProblem, order: int, done: float, tardy: float, fi
 
 
 @inline
+def firm_date(problem: BookProblem, order: int) -> float:
+    """Infinite if it has none."""
+    return float(problem.due[order] if problem.firm[order] else problem.deadline[order])
+
+
+@inline
 def final_cost(problem: BookProblem, line: int, last: int) -> tuple[float, float]:
     """The arc from a line's `last` product to its final one, and what that counts against the budget."""
     own = problem.lines[line]

@@ -15,6 +15,7 @@ from spinplan.kernels.orders.grading import options_after
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.timing import advance, done_at, real_end
 from spinplan.plant.books.figures import firm_dates
+from spinplan.search.greedy.order_book import after_fixed_orders, quickest_hours
 from spinplan.search.running.context import Context
 
 _CHOICES = 16  # the most urgent orders, among which a line chooses
@@ -92,12 +93,11 @@ def _new_children(context: Context, width: int) -> _Children:
     dates = firm_dates(context.plant)
     orders = np.lexsort((book.first_date_h, dates))
     orders = orders[~book.is_fixed[orders]]
-    quickest = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
     room = width * _MOST_CHILDREN
     return _Children(
         orders=orders.astype(np.uint32),
         dates=dates[orders],
-        quickest=quickest[orders],
+        quickest=quickest_hours(book)[orders],
         options=options_after(problem),
         parent=np.zeros(room, np.int64),
         place=np.zeros(room, np.int64),
@@ -132,14 +132,7 @@ def _distinct(beam: _Beam, tags: _Tags) -> Integers:
 
 def _opening(context: Context, count: int) -> _Beam:
     """The one schedule that has only the fixed orders."""
-    problem, book = context.book, context.plant.book
-    lines = len(book.lines)
-    clocks = np.repeat(problem.lines["available"][:lines, None], problem.stages, axis=1)
-    last = problem.product[problem.movable :][:lines].copy()
-    for line, fixed in enumerate(book.fixed):
-        for order in fixed:
-            advance(problem, clocks[line], line, last[line], order)
-            last[line] = problem.product[order]
+    clocks, last = after_fixed_orders(context)
     return _Beam(np.zeros((1, count), np.bool_), np.zeros(1, np.uint64), clocks[None], last[None], np.zeros(1))
 
 

@@ -10,6 +10,7 @@ from spinplan.kernels.compiling.decorators import inline, kernel, span
 from spinplan.kernels.orders.cost import dated_cost
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.timing import advance, done_at, real_end
+from spinplan.plant.books.book import Book
 from spinplan.search.running.context import Context
 
 
@@ -47,12 +48,32 @@ def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> 
     return min(schedule, _dispatched(context, urgency, thrift, rejects=True), key=context.cost_of)
 
 
+def quickest_hours(book: Book) -> Floats:
+    """(n,) each order's run on the last stage of its quickest line."""
+    hours: Floats = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
+    return hours
+
+
+def after_fixed_orders(context: Context) -> tuple[Floats, Products]:
+    """Each line's clock, and the product that it has made last."""
+    problem, book = context.book, context.plant.book
+    lines = len(book.lines)
+    clocks = np.repeat(problem.lines["available"][:lines, None], problem.stages, axis=1)
+    last = problem.product[problem.movable :][:lines].copy()
+    for line, fixed in enumerate(book.fixed):
+        for order in fixed:
+            advance(problem, clocks[line], line, last[line], order)
+            last[line] = problem.product[order]
+    return clocks, last
+
+
 def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) -> Products:
     problem, book = context.book, context.plant.book
     n, lines = problem.movable, len(book.lines)
     due = book.first_date_h
     after_all = due.max(initial=0.0, where=due < np.inf) + float(problem.run.sum(axis=1).max()) + 1
-    quickest = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
+    quickest = quickest_hours(book)
+    clocks, last = after_fixed_orders(context)
     mean_setup = float(problem.setup[0].mean())
     allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
     least_tardy = 1e-9 * problem.tardy.max() or 1.0
@@ -68,15 +89,11 @@ def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) 
         line_of=np.zeros(n, np.int64),
         waiting=waiting,
         turns=waiting.copy(),
-        clocks=np.repeat(problem.lines["available"][:lines, None], problem.stages, axis=1),
-        last=problem.product[n : n + lines].copy(),
+        clocks=clocks,
+        last=last,
         is_stuck=np.zeros(lines, np.bool_),
         trial_clock=np.zeros(problem.stages),
     )
-    for line, fixed in enumerate(book.fixed):
-        for order in fixed:
-            advance(problem, state.clocks[line], line, state.last[line], order)
-            state.last[line] = problem.product[order]
     _dispatch(problem, state)
     taken = [state.turns[state.line_of[state.turns] == line].tolist() for line in range(lines)]
     return book.join(fixed + others for fixed, others in zip(book.fixed, taken, strict=True)).astype(np.uint32)

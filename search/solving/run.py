@@ -104,10 +104,7 @@ def _result(context: Context, start: Products) -> Result:
         seconds=context.seconds,
         **outcome,
     )
-    if result.has_useless_bound:
-        greedy = start if context.settings.start == "greedy" else greedy_order(context)
-        result = replace(result, by_due_date=_plain_result(plant, greedy.astype(np.intp)))
-    return _beside_one_cycle(result)
+    return _beside_one_cycle(_beside_due_dates(result, context))
 
 
 def _plain_result(plant: Plant, order: Permutation) -> Result:
@@ -133,14 +130,19 @@ def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
     return {"status": "infeasible", "violations": nearest}
 
 
+def _beside_due_dates(result: Result, context: Context) -> Result:
+    """Without a useful bound: what working in order of due date would do."""
+    if not result.has_useless_bound:
+        return result
+    return replace(result, by_due_date=_plain_result(context.plant, greedy_order(context).astype(np.intp)))
+
+
 def _beside_one_cycle(result: Result) -> Result:
     """With several cycles: what the same sequence would do in one."""
     if result.cycles == 1 or not result.feasible:
         return result
     single = result.plant.with_cycles(1)
-    order = single.order_of(result.sequence)
-    figures = figures_of(breakdown(single, order)) | names_of(single, order)
-    return replace(result, single_cycle=Result(plant=single, status="feasible", algorithm="given", **figures))
+    return replace(result, single_cycle=_plain_result(single, single.order_of(result.sequence)))
 
 
 def assess(plant: Plant, sequence: LineSequences) -> Result:
@@ -163,6 +165,4 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
     outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     outcome["status"] = "feasible"
     result = Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome)
-    if result.has_useless_bound:
-        result = replace(result, by_due_date=_plain_result(plant, greedy_order(context).astype(np.intp)))
-    return _beside_one_cycle(result)
+    return _beside_one_cycle(_beside_due_dates(result, context))

@@ -9,16 +9,13 @@ import numpy as np
 from spinplan.kernels.arrays import Floats
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.board import Board, lay_out, true_cost
+from spinplan.kernels.orders.cost import firm_date
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import reprice
 from spinplan.search.iterated.books.course import FOUNDING, REHEATING, Course, wake
 from spinplan.search.iterated.books.moves import Moves
 from spinplan.search.iterated.books.population import MOST_MEMBERS, Population, admit, cross, predecessor, time_span
-from spinplan.search.iterated.books.prices import (
-    adapt_prices,
-    apply_prices,
-    relax_prices,
-)
+from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
 from spinplan.search.iterated.books.tuning import MOVES
 from spinplan.search.running.tracker import Tracker, below, iterations_left, uniform
 
@@ -123,7 +120,7 @@ def _trouble(problem: BookProblem, hours: Floats, tracker: Tracker) -> int:
     """An order that misses a firm date, if there is one. Otherwise any."""
     chosen, seen = below(tracker, problem.movable), 0
     for order in range(problem.movable):
-        if hours[order] > (problem.due[order] if problem.firm[order] else problem.deadline[order]):
+        if hours[order] > firm_date(problem, order):
             seen += 1
             chosen = order if below(tracker, seen) == 0 else chosen
     return chosen

@@ -25,7 +25,8 @@ def search_order_book(context: Context, stop: Stop, interlude: Callable[[], None
         context.is_proven, context.stopped_by = True, "proof"
         return
     usual = max(_FULL_WORK * min(context.book.movable / _FULL_SIZE, 1.0) ** 2.5, _LEAST_WORK)
-    content_cost = context.book.ceiling if must_be_late(context.plant) else context.dearest_on_time
+    is_hopeless = context.cost >= context.dearest_on_time and must_be_late(context.plant)
+    content_cost = context.book.ceiling if is_hopeless else context.dearest_on_time
     if context.cost >= content_cost:
         offer_punctual_start(context, _BEAM_SHARE * usual)
     work = NO_WORK_LIMIT
