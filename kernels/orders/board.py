@@ -14,10 +14,13 @@ from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.burdens import Burdens
 from spinplan.kernels.orders.cost import overall_cost, priced_dates
-from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.timing import real_end
 from spinplan.kernels.orders.vector_sum import LANES
 
+SAME = 1e-12  # times that differ by this share are equal but for rounding
 BENCH = 32  # slots behind the last row, for orders that are off the board
+_MOST_PACE = 7.0  # a slower one comes from a long stop, which few orders cross
 _SLOT = record_type(
     product=np.uint32,
     line=np.uint32,
@@ -34,8 +37,15 @@ _SLOT = record_type(
     paid=np.float64,  # what does not depend on time
     dated=np.float64,
     slope=np.float64,  # of `dated`, for each hour by which all come later
+    if_late=np.float64,  # `dated` and its slope, if all count as late
+    late_slope=np.float64,
     waived=np.float64,  # by how much `paid` and `dated` are below the true costs
     spent=np.float64,
+    # Just in time; see waiting.py.
+    wait=np.float64,  # the real hours by which it ends later than it could
+    is_chained=np.bool_,  # it waits, but the next order keeps it from ending at its date
+    held=np.float64,  # the holding cost from this slot on
+    held_slope=np.float64,  # of the row's holding cost, for each hour that is added before this slot
 )
 _ROW = record_type(
     first=np.int64,  # its opening slot
@@ -59,7 +69,8 @@ _PRICES = record_type(
     surcharge=np.float64,  # and this for each hour past `knee`
     knee=np.float64,
 )
-_WORK = record_type(gaps=np.int64, timed=np.int64, retimed=np.int64)  # the gaps weighed, and the orders timed
+# The cuts looked at, the gaps weighed, and the orders timed.
+_WORK = record_type(cuts=np.int64, gaps=np.int64, timed=np.int64, retimed=np.int64)
 # One line's part in a move. From the slot `at` on come three stretches, and then the rest of the row from `resume` on.
 _EDIT = record_type(
     line=np.uint64,
@@ -83,6 +94,8 @@ class Board(NamedTuple):
     prices: Record
     work: Record
     edits: NDArray[Any]  # (2,)
+    has_pulls: bool  # the guesses are those of pulls.py
+    pace: float  # the real hours to a working hour, on average
     slot_of: Integers  # (n,)
     tardy_of: Floats  # (n,) `problem.tardy`, at the present prices
     late_share: Floats  # (n,) of its late cost that is charged, if that is more than `prices.late_share`
@@ -94,13 +107,13 @@ class Board(NamedTuple):
     order: Products  # an opening slot has its line's marker
     saved: Products  # `order` as it was before the edits in hand
     clocks: Floats  # (slots, M) after it
+    pulls: Floats  # (slots, M) see pulls.py
     late: Floats
     tardy: Floats
     early: Floats
     # Workspace.
     clock: Floats
     spare: Products
-    spare_clocks: Floats
 
 
 def new_board(problem: BookProblem, burdens: Burdens) -> Board:
@@ -131,6 +144,8 @@ def new_board(problem: BookProblem, burdens: Burdens) -> Board:
         ),
         work=new_record(_WORK),
         edits=np.zeros(4, _EDIT)[1:3],  # padded, so that two threads never share a cache line
+        has_pulls=_has_pulls(problem),
+        pace=_pace(problem),
         slot_of=np.zeros(n, np.int64),
         tardy_of=np.zeros(n),
         late_share=np.zeros(n),
@@ -141,13 +156,27 @@ def new_board(problem: BookProblem, burdens: Burdens) -> Board:
         order=np.zeros(size, np.uint32),
         saved=np.zeros(size, np.uint32),
         clocks=clocks,
+        pulls=np.zeros(clocks.shape),
         late=np.zeros(size),
         tardy=np.zeros(size),
         early=np.zeros(size),
         clock=np.zeros(problem.stages + 8),
         spare=np.zeros(width, np.uint32),
-        spare_clocks=np.zeros((size if problem.just_in_time else 1, problem.stages)),
     )
+
+
+def _has_pulls(problem: BookProblem) -> bool:
+    changes_over = problem.hours.any() or problem.arc.any()
+    return problem.stages > 1 and problem.dated and problem.shifts_rigidly and not (problem.timed or changes_over)
+
+
+def _pace(problem: BookProblem) -> float:
+    lines = range(len(problem.lines) - (problem.rejects != NOTHING))
+    load = float(problem.run[0].mean(axis=1).sum()) / len(lines)
+    if not (problem.has_pauses and load):
+        return 1.0
+    spans = [real_end(problem, k, problem.lines[k].available + load) - problem.lines[k].available_h for k in lines]
+    return min(float(np.median(spans)) / load, _MOST_PACE)
 
 
 def _fixed_counts(problem: BookProblem) -> list[int]:
@@ -175,13 +204,13 @@ def dated_on(problem: BookProblem, board: Board, line: int, order: int, done: fl
 
 @inline
 def slope_on(problem: BookProblem, board: Board, line: int, order: int, done: float) -> float:
-    """Of `dated_on`."""
+    """Of `dated_on`, for each working hour."""
     if signed(line) == problem.rejects:
         return 0.0
     slope = board.tardy_of[order] if done > problem.due[order] else -problem.early[order]
     if problem.has_deadlines and done > problem.deadline[order]:
         slope += board.prices.firm
-    return float(slope)
+    return float(slope * board.pace)
 
 
 @inline

@@ -4,19 +4,16 @@ import numpy as np
 
 from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, charge, dated_on, priced_arc
+from spinplan.kernels.orders.board import SAME, Board, charge, dated_on, priced_arc
 from spinplan.kernels.orders.placing import Stretch, least_change
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import retime
 from spinplan.kernels.orders.timing import advance, done_at, line_end
 from spinplan.kernels.orders.vector_sum import shifted_cost
 
-_SAME = 1e-12  # times that differ by this share are equal but for rounding
-
 
 @inline
 def _stretches(board: Board, edit: Record) -> tuple[Stretch, Stretch, Stretch, Stretch]:
-    """Every other one stays on its row."""
     rest = edit.resume, board.rows[edit.line].stop
     return (edit.front, edit.front_stop), (edit.kept, edit.kept_stop), (edit.back, edit.back_stop), rest
 
@@ -27,10 +24,9 @@ def paid_change(problem: BookProblem, board: Board, edit: Record) -> float:
     line, slots = edit.line, board.slots
     row, arc = board.rows[line], problem.arc[problem.lines[line].costs]
     product, paid = slots[unsigned(edit.at - 1)].product, slots[unsigned(edit.at - 1)].paid
-    is_own = True
     count = edit.at - row.first - 1
     for start, stop in _stretches(board, edit):
-        is_own = not is_own
+        is_own = slots[unsigned(start)].line == line
         count += stop - start
         for k in span(start, min(stop, start + 1) if is_own else stop):
             paid += priced_arc(problem, board, arc[product, slots[k].product]) + problem.fixed[line, board.order[k]]
@@ -56,10 +52,9 @@ def timed_change(problem: BookProblem, board: Board, edit: Record, limit: float)
     product, dated = slots[unsigned(edit.at - 1)].product, slots[unsigned(edit.at - 1)].dated
     for m in span(0, problem.stages):
         clock[m] = board.clocks[unsigned(edit.at - 1), m]
-    is_own = True
     count = edit.at - row.first - 1
     for start, stop in _stretches(board, edit):
-        is_own = not is_own
+        is_own = slots[unsigned(start)].line == line
         count += stop - start
         last = slots[unsigned(stop - 1)]
         for k in span(start, stop):
@@ -77,9 +72,9 @@ def timed_change(problem: BookProblem, board: Board, edit: Record, limit: float)
                 shift = clock[m] - board.clocks[k, m]
                 least, most = min(least, shift), max(most, shift)
             rest = last.dated - slots[k].dated
-            if dated + rest + least_change(problem, board, signed(k), signed(k), stop - 1, least) >= room:
+            if dated + rest + least_change(problem, board, signed(k), signed(k), stop - 1, least / board.pace) >= room:
                 return np.inf
-            rounding = _SAME * clock[problem.stages - 1]
+            rounding = SAME * clock[problem.stages - 1]
             if max(most, -least) <= rounding:
                 dated += rest
             elif problem.shifts_rigidly and most - least <= rounding:

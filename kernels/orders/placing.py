@@ -12,6 +12,7 @@ from spinplan.kernels.arrays import Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, charge, dated_on, priced_arc, slope_on
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.pulls import pulled_change
 from spinplan.kernels.orders.timing import done_at
 
 Stretch = tuple[int, int]  # its first slot, and the slot after its last
@@ -58,6 +59,9 @@ def place(
     A gap is named by the slot behind it. Either stretch may be empty. The guess is infinite if there is no such move.
     In choosing the gap, each hour that it adds to the row also counts with `hour_price`.
     """
+    if board.has_pulls:
+        _place_by_pulls(problem, board, edit, unsigned(to), hole, stretch, gaps)
+        return
     line, slots = unsigned(to), board.slots
     row, own = board.rows[line], problem.lines[line]
     first, after = hole
@@ -69,7 +73,7 @@ def place(
     freed -= charge(problem, board, row.end)
     if stretch[0] == stretch[1]:
         _write(edit, line, hole, stretch, first)
-        edit.guess = freed + _rest_of_row(problem, board, row, after, pull)
+        edit.guess = freed + rest_of_row(problem, board, row, after, pull)
         return
 
     low, high = max(gaps[0], row.movable), min(gaps[1], row.stop + 1)
@@ -81,7 +85,7 @@ def place(
     best = _Choice(first, np.inf, np.inf)
     if low <= after and first < high and stretch[0] != first:
         cost, start = _between(problem, board, line, guest, ahead, behind, ahead.free)
-        cost += _rest_of_row(problem, board, row, after, start - behind.start) - closing
+        cost += rest_of_row(problem, board, row, after, start - behind.start) - closing
         best = _Choice(first, cost, cost + hour_price * (start - ahead.free - closing_h))
 
     # Ahead of the hole, the orders in between come later by about the guest's hours. Their tangents there add up.
@@ -99,7 +103,7 @@ def place(
         cost, start = _between(problem, board, line, guest, left, right, left.free)
         push = start - right.start
         cost += level + slope * push - right.arc
-        cost += _rest_of_row(problem, board, row, after, _passed_on(problem, right, first - 1, push) + pull)
+        cost += rest_of_row(problem, board, row, after, _passed_on(problem, right, first - 1, push) + pull)
         best = _better(best, gap, cost, hour_price * push)
 
     # Behind the hole, they come sooner.
@@ -112,11 +116,33 @@ def place(
             own_level, own_slope = _tangent(problem, board, line, gap - 1, shift)
             pulled += own_level + own_slope * shift
         cost, start = _between(problem, board, line, guest, left, right, left.free + shift)
-        cost += pulled + _rest_of_row(problem, board, row, gap, start - right.start) - right.arc
+        cost += pulled + rest_of_row(problem, board, row, gap, start - right.start) - right.arc
         best = _better(best, gap, cost, hour_price * (start - right.start - shift))
 
     _write(edit, line, hole, stretch, best.gap)
     edit.guess = freed + guest.paid + best.cost
+
+
+@helper
+def _place_by_pulls(
+    problem: BookProblem, board: Board, edit: Record, line: int, hole: Stretch, stretch: Stretch, gaps: Stretch
+) -> None:
+    row, (first, after) = board.rows[line], hole
+    low, high = max(gaps[0], row.movable), min(gaps[1], row.stop + 1)
+    if stretch[0] == stretch[1]:
+        low, high = first, first + 1
+    best, least = first, np.inf
+    for gap in range(low, high):
+        is_the_hole = first <= gap <= after
+        if is_the_hole and (gap > max(low, first) or stretch[0] == first < after):
+            continue
+        at = first if is_the_hole else gap
+        _write(edit, line, hole if first < after else (at, at), stretch, at)
+        guess = pulled_change(problem, board, edit)
+        if guess < least:
+            best, least = at, guess
+    _write(edit, line, hole if first < after else (best, best), stretch, best)
+    edit.guess = least
 
 
 @inline
@@ -127,7 +153,7 @@ def least_change(problem: BookProblem, board: Board, before: int, first: int, la
 
 
 @inline
-def _rest_of_row(problem: BookProblem, board: Board, row: Record, slot: int, shift: float) -> float:
+def rest_of_row(problem: BookProblem, board: Board, row: Record, slot: int, shift: float) -> float:
     """If the row shifts from this slot on: the change in its dated cost, and its new charge."""
     end = row.end + _passed_on(problem, board.slots[unsigned(slot)], row.stop, shift)
     return least_change(problem, board, slot - 1, slot, row.stop, shift) + charge(problem, board, end)
@@ -165,8 +191,9 @@ def _tangent(problem: BookProblem, board: Board, line: int, slot: int, shift: fl
     """To the change in an order's dated cost, at this shift: its level at no shift, and its slope."""
     own, order = board.slots[unsigned(slot)], board.order[unsigned(slot)]
     now = own.dated - board.slots[unsigned(slot - 1)].dated
-    slope = slope_on(problem, board, line, order, own.done + shift)
-    return dated_on(problem, board, line, order, own.done + shift) - now - slope * shift, slope
+    done = own.done + shift * board.pace
+    slope = slope_on(problem, board, line, order, done)
+    return dated_on(problem, board, line, order, done) - now - slope * shift, slope
 
 
 @inline
@@ -246,9 +273,9 @@ def _try_out(problem: BookProblem, board: Board, line: int, stretch: Stretch, af
         dated,
         slope,
         if_late,
-        late_slope,
+        late_slope * board.pace,
         if_early,
-        early_slope,
+        early_slope * board.pace,
     )
 
 

@@ -5,9 +5,11 @@ import numpy as np
 from spinplan.kernels.arrays import Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, dated_on, priced_arc, slope_on
-from spinplan.kernels.orders.cost import dated_cost, holding_after_waiting
+from spinplan.kernels.orders.cost import dated_cost
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.pulls import note_pulls
 from spinplan.kernels.orders.timing import advance, done_at, line_end
+from spinplan.kernels.orders.waiting import hold_row
 from spinplan.plant.books.calendar import ON_PAUSE_H
 
 
@@ -54,6 +56,8 @@ def retime(problem: BookProblem, board: Board, line: int, start: int) -> None:
         origin = product
     board.work.retimed += row.stop - start
     _close(problem, board, line)
+    if board.has_pulls:
+        note_pulls(problem, board, line)
     if problem.has_releases or problem.whole_runs:
         _note_waiting(board, row, start)
 
@@ -100,6 +104,8 @@ def _date(problem: BookProblem, board: Board, line: int, before: Record, k: int)
     board.early[k] = problem.early[order]
     slot.dated = before.dated + dated
     slot.slope = before.slope + slope
+    slot.if_late = before.if_late + board.tardy[k] * board.late[k]
+    slot.late_slope = before.late_slope + board.tardy[k] * board.pace
     slot.waived += dated_cost(problem, order, done) - dated
 
 
@@ -115,8 +121,9 @@ def _close(problem: BookProblem, board: Board, line: int) -> None:
     last.start = last.free = before.free + problem.setup[own.times, before.product, final]
     last.dated = before.dated
     last.slope = before.slope
+    last.if_late = before.if_late
+    last.late_slope = before.late_slope
     row.end = line_end(problem, board.clock, line, before.product) if is_used else 0.0
     row.cost = last.paid + last.dated
-    if problem.just_in_time:
-        row.cost += holding_after_waiting(problem, board.order, row.first, row.stop, board.spare_clocks)
-        board.work.timed += 2 * (row.stop - row.first)
+    if problem.just_in_time and signed(line) != problem.rejects:
+        row.cost += hold_row(problem, board, line)

@@ -9,10 +9,12 @@ from books import books, planted, some_schedule, working_books
 from hypothesis import given
 from rules import kernel_cost
 
+import spinplan
 from spinplan import kernels
+from spinplan.experiments import generate
 from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.orders import board as boards
-from spinplan.kernels.orders import edits, placing, retiming
+from spinplan.kernels.orders import edits, links, placing, retiming, waiting
 from spinplan.kernels.orders.burdens import burdens_of
 from spinplan.kernels.orders.grading import options_after, with_grades
 from spinplan.search.choosing.options import settings_of
@@ -103,6 +105,106 @@ def test_a_guest_from_another_row_is_timed_exactly_and_its_guess_is_a_floor(plan
                     assert guess <= change + 1e-6
             if s.problem.has_floors and not s.problem.dated and not s.problem.timed:
                 assert best[2] == pytest.approx(min(change for _, _, change, _ in each), abs=1e-6)
+
+
+@numba.njit
+def relinked(problem, board, slot):
+    """The cuts that are chosen, and the change that they make. Then they are taken back."""
+    if not links.relink(problem, board, slot, 1.0, -1e-9):
+        return (0, 0, 0), 0.0
+    edit, before = board.edits[0], boards.priced_cost(problem, board)
+    edits.make_edits(problem, board, 1)
+    change = boards.priced_cost(problem, board) - before
+    edits.settle(problem, board, False)
+    return (edit.kept, edit.front, edit.resume), change
+
+
+def one_line(seed, late_cost):
+    random = np.random.default_rng(seed)
+    hours = random.integers(1, 30, (9, 9)) * (1 - np.eye(9))
+    return spinplan.Plant(
+        products=list("abcdefghi"),
+        stages=["x"],
+        max_rate_t_h=np.ones((9, 1)),
+        changeover_time_h=hours[None],
+        changeover_cost=hours,
+        shipping="to-order",
+        orders=[spinplan.Order(name, name, 5.0, float(random.integers(150)), late_cost) for name in "abcdefghi"],
+    )
+
+
+@pytest.mark.parametrize(("seed", "late_cost"), list(itertools.product(range(4), (0.0, 2.0))))
+def test_a_link_gains_and_without_late_costs_none_is_missed(seed, late_cost):
+    s = Setting(one_line(seed, late_cost))
+    plain = kernel_cost(s.plant, s.problem, s.penalty, s.sequence)
+    best = min(
+        kernel_cost(s.plant, s.problem, s.penalty, np.r_[a, c, b, d]) - plain
+        for cuts in itertools.combinations(range(1, 11), 3)
+        for a, b, c, d in [np.split(s.sequence, cuts)]
+    )
+    found = [relinked(s.problem, s.board, slot) for slot in range(1, 10)]
+    for slot, (cuts, change) in enumerate(found, 1):
+        assert (slot + 1 in cuts and change < 0) or cuts == (0, 0, 0)
+    least = min(change for _, change in found)
+    assert least < 0 if late_cost else least == pytest.approx(best)
+
+
+@pytest.mark.parametrize("overlap", [True, False])
+def test_pulls_are_the_slopes_of_the_late_costs_and_give_a_floor(overlap):
+    random = np.random.default_rng(0)
+    figures = zip(random.uniform(5, 40, 10).tolist(), random.uniform(1, 9, (10, 3)).tolist(), strict=True)
+    orders = [spinplan.Order(str(k), "a", 1.0, due, 2.0, run_h=tuple(run)) for k, (due, run) in enumerate(figures)]
+    plant = spinplan.Plant(
+        products=["a"],
+        stages=list("xyz"),
+        max_rate_t_h=np.ones((1, 3)),
+        shipping="to-order",
+        stages_overlap=overlap,
+        orders=orders,
+    )
+    s = Setting(plant)
+    assert s.board.has_pulls
+    for stretch, gap in itertools.product(s.stretches(0), range(1, 12)):
+        guess, _, change, _ = s.attempt(0, stretch, stretch, (gap, gap + 1))
+        assert guess <= change + 1e-9
+    cost = s.board.rows[0]["cost"]
+    for stage, pull in enumerate(s.board.pulls[0].tolist()):
+        s.board.clocks[0] = 1e-4 * np.eye(3)[stage]
+        lay_out(s.problem, s.board, s.sequence)
+        assert pull == pytest.approx((s.board.rows[0]["cost"] - cost) / 1e-4, abs=1e-4)
+
+
+@numba.njit
+def held_guess(problem, board):
+    return waiting.held_change(problem, board, 1)
+
+
+@pytest.mark.parametrize(("due", "slopes"), [(100.0, [0, 1, 2, 3]), (7.0, [-3, -2, -1, 0])])
+def test_an_added_hour_brings_waiting_orders_forward_and_delays_the_others(due, slopes):
+    orders = [spinplan.Order(name, "a", 2.0, due, 5.0) for name in "pqrs"]
+    plant = spinplan.Plant(
+        products=["a"],
+        stages=["x"],
+        max_rate_t_h=[[1.0]],
+        holding_per_t_h=[0.5],
+        shipping="to-order",
+        timing="just-in-time",
+        orders=orders,
+    )
+    s = Setting(plant)
+    assert s.board.slots["held_slope"][1:5].tolist() == slopes
+
+
+def test_the_guess_at_holding_after_waiting_follows_the_true_change():
+    plant = generate("factory", 40, 1, lines=1).replace(timing="just-in-time")
+    s = Setting(plant)
+    guesses, changes = [], []
+    for start, gap in itertools.product(range(1, 41), range(1, 42, 3)):
+        guess, timed, change, _ = s.attempt(0, (start, start + 1), (start, start + 1), (gap, gap + 1))
+        if guess < np.inf:
+            guesses.append(held_guess(s.problem, s.board))
+            changes.append(change - timed)
+    assert np.abs(np.subtract(guesses, changes)).mean() < 0.3 * np.abs(changes).mean()
 
 
 def test_a_longer_step_back_is_graded_worse():

@@ -5,12 +5,13 @@ import numpy as np
 from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, priced_cost
+from spinplan.kernels.orders.cost import firm_date
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import reprice
 from spinplan.search.iterated.books.course import Course
 
 _HARDENED = 0.9  # the part of a cooling after which all late costs are charged
-_WHILE_LATE, _WHILE_ON_TIME = 1.3, 0.93
+_WHILE_LATE, _WHILE_ON_TIME = 1.5, 0.97
 _SHARPER = 0.1  # the stand-in for the length changes from round to round, since each misleads on some books
 _KNEE = 0.1  # typical orders before the least length, from where the surcharge is due
 
@@ -22,16 +23,26 @@ def adapt_prices(problem: BookProblem, board: Board, course: Course, up: float, 
     The search so swings about the limit, where the best schedules lie. No price falls far below the temperature.
     """
     late, forbidden, spent, length = _breaches(problem, board)
-    prices, tuning, strict = board.prices, course.tuning, course.strict
+    prices = board.prices
     prices.firm *= up if late else down
     prices.forbidden *= up if forbidden else down
     prices.overrun *= up if length > problem.max_length else down
     prices.overspent *= up if spent > problem.budget else down
+    relax_prices(problem, board, course, np.inf)
+
+
+@helper
+def relax_prices(problem: BookProblem, board: Board, course: Course, most: float) -> None:
+    """Keep the prices between their least and `most` times that, and never above the true ones.
+
+    A rule that cannot be kept would otherwise freeze the search.
+    """
+    prices, tuning, strict = board.prices, course.tuning, course.strict
     least = tuning.least_price * course.state.caution * course.state.hot
-    prices.firm = _within(prices.firm, least / tuning.order_h, problem.firm_weight)
-    prices.forbidden = _within(prices.forbidden, max(least, tuning.dearest_arc), problem.ceiling)
-    prices.overrun = _within(prices.overrun, least / tuning.order_h, strict.per_hour)
-    prices.overspent = _within(prices.overspent, least / tuning.dearest_spent, strict.per_cost)
+    prices.firm = _within(prices.firm, least / tuning.order_h, most, problem.firm_weight)
+    prices.forbidden = _within(prices.forbidden, max(least, tuning.dearest_arc), most, problem.ceiling)
+    prices.overrun = _within(prices.overrun, least / tuning.order_h, most, strict.per_hour)
+    prices.overspent = _within(prices.overspent, least / tuning.dearest_spent, most, strict.per_cost)
 
 
 @inline
@@ -47,26 +58,13 @@ def _breaches(problem: BookProblem, board: Board) -> tuple[bool, bool, float, fl
             slot, order = board.slots[k], board.order[k]
             forbidden |= arc[board.slots[k - unsigned(1)].product, slot.product] >= problem.ceiling
             if k < row.stop and signed(line) != problem.rejects:
-                late |= slot.done > (problem.due[order] if problem.firm[order] else problem.deadline[order])
+                late |= slot.done > firm_date(problem, order)
     return late, forbidden, spent, length
 
 
 @inline
-def _within(value: float, least: float, most: float) -> float:
-    return min(max(value, least), most)
-
-
-@helper
-def relax_prices(problem: BookProblem, board: Board, course: Course, most: float) -> None:
-    """Cut the prices to `most` times their least. A rule that cannot be kept would otherwise freeze the search."""
-    prices = board.prices
-    firm, forbidden, overrun, overspent = prices.firm, prices.forbidden, prices.overrun, prices.overspent
-    adapt_prices(problem, board, course, 0.0, 0.0)
-    prices.firm = min(firm, most * prices.firm)
-    prices.forbidden = min(forbidden, most * prices.forbidden)
-    prices.overrun = min(overrun, most * prices.overrun)
-    prices.overspent = min(overspent, most * prices.overspent)
-    adapt_prices(problem, board, course, 1.0, 1.0)
+def _within(price: float, least: float, most: float, true: float) -> float:
+    return min(max(price, least), most * least, true)
 
 
 @helper

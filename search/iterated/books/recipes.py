@@ -51,6 +51,7 @@ class _Cuts(NamedTuple):
 _FEW = _Cuts(single=0.65, short=0.35)
 _LINKED = _Cuts(single=0.5, short=0.3, search=(0, 4))
 _CHAINS = _Cuts(single=0.1, short=0.15, search=(5, 35))
+_SINGLES = _Cuts(single=0.85, short=0.15)
 _CAMPAIGNS = _Cuts(single=0.1, search=(0, 25), snapped=0.6)
 _TAILS = _Cuts(single=1.0, tails=True)
 
@@ -68,10 +69,12 @@ class _Kind(NamedTuple):
 
 
 def _kinds(traits: Traits) -> list[_Kind]:
-    # On several stages without changeovers, only the timing rule can tell one gap from the next.
+    if traits.is_a_chain:  # links.py moves its longer stretches
+        return [_Kind(1.0, _SINGLES, stays=True, reach=(40, 60)), _Kind(0.05, stays=True, exchanges=True, offset=6)]
+    # On several stages without changeovers, each gap has to be timed, so few are weighed.
     is_blind = traits.stages > 1 and not traits.changes_over
-    along = (0, 0) if is_blind else (3, 10) if traits.rejects else (13, 40)
-    across = (0, 0) if is_blind else (1, 4) if traits.dated else (20, 60)
+    along = (0, 2) if is_blind else (3, 10) if traits.rejects else (13, 40)
+    across = (0, 2) if is_blind else (1, 4) if traits.dated else (20, 60)
     sliding, swapping = (1.0, 0.1) if traits.changes_over else (1.0, 0.6) if is_blind else (0.3, 0.6)
     kinds = [
         _Kind(sliding, _CHAINS if traits.changes_over else _FEW, stays=True, offset=6 * is_blind, reach=along),
@@ -81,8 +84,9 @@ def _kinds(traits: Traits) -> list[_Kind]:
     if traits.lines > 1:
         cuts = _LINKED if traits.changes_over else _FEW
         moving, exchanging = (1.0, 3.0) if traits.dated else (3.0, 0.6)
+        near = (0, 0) if is_blind else across
         kinds.append(_Kind(moving, cuts, offset=2, reach=across))
-        kinds.append(_Kind(exchanging, cuts, exchanges=True, offset=3, reach=across, other_reach=across))
+        kinds.append(_Kind(exchanging, cuts, exchanges=True, offset=3 + is_blind, reach=near, other_reach=near))
         kinds.append(_Kind(0.1 * traits.dated, _TAILS, exchanges=True, offset=1))
         kinds.append(_Kind(3.0 * (not traits.dated and not traits.rejects), rebuilds=True))
     if traits.has_campaigns:
@@ -101,7 +105,7 @@ def draw_recipes(traits: Traits, random: Generator) -> NDArray[Any]:
     count = len(recipes)
     recipes["fetches"] = random.random(count) < 0.5
     recipes["matches"] &= random.random(count) < (0.8 if traits.has_campaigns else 0.3)
-    recipes["trusts"] = traits.guesses_well | (random.random(count) < (0.9 if traits.changes_over else 0.6))
+    recipes["trusts"] = traits.guesses_well | (random.random(count) < 0.9)
     recipes["pick"] = 0.999 * random.random(count) ** (1.5 if traits.dated else 3)
     recipes["thrift"] = (2.0 if traits.rejects else 0.3 * traits.dated) * random.exponential(size=count)
     return recipes

@@ -27,6 +27,11 @@ class Traits(NamedTuple):
     dearest_spent: float  # and what one counts against the budget
     most_money: float  # that a schedule can cost
 
+    @property
+    def is_a_chain(self) -> bool:
+        """One line makes all orders without waiting, and nearly each needs a changeover."""
+        return self.changes_over and self.lines == 1 and not (self.has_campaigns or self.rejects or self.waits)
+
 
 def traits_of(problem: BookProblem) -> Traits:
     n = problem.movable

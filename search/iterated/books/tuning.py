@@ -22,6 +22,7 @@ _TUNING = record_type(
     smoothing=np.float64,  # the hours over which the length's stand-in is spread
     surcharge=np.float64,  # on lines that end near the least length so far
     tries=np.int64,  # of a descent, for each order on its agenda
+    relinks=np.bool_,  # the last of them is that of links.py
     members=np.int64,
     reheats=np.float64,  # the share of the newcomers that are reheated members, and not children
     patience=np.float64,  # newcomers for each member without a new best, after which a new round begins
@@ -65,6 +66,8 @@ def tuning_for(traits: Traits) -> Record:
         _for_several_lines(tuning, traits)
     elif traits.waits:
         _set(tuning, flow=0.1, cooling=tuning.cooling / 10, scramble=0, least_price=0.3)
+    elif traits.is_a_chain:
+        _set(tuning, cooling=tuning.cooling / 20, scramble=n // 4, tries=2, relinks=True, members=16, patience=150)
     if traits.only_length:
         _set(tuning, smoothing=2 * order_h, surcharge=2.5)
     if traits.lines > 1 and not traits.dated:
@@ -76,7 +79,7 @@ def _for_campaigns(tuning: Record, traits: Traits) -> None:
     """Whole campaigns move only while the temperature is near a changeover's cost, and late costs do not pin them."""
     _set(tuning, flow=0.03, coldest=0.08, cooling=6 * tuning.cooling, scramble=0)
     if traits.arc:
-        _set(tuning, least_hot=0.5 * traits.arc, softest=0.007, settled=0.1)
+        _set(tuning, least_hot=0.5 * traits.arc, softest=min(6 / traits.orders, 0.02), settled=0.1)
 
 
 def _for_several_lines(tuning: Record, traits: Traits) -> None:
@@ -84,7 +87,7 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
     if not traits.dated:
         _set(tuning, cooling=100 * tuning.cooling)
     elif traits.stages > 1:
-        _set(tuning, cooling=12 * tuning.cooling, flow=0.04, coldest=0.2)
+        _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
         _set(tuning, cooling=3 * tuning.cooling, flow=0.02, coldest=0.05, scramble=traits.orders)
         _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
