@@ -67,11 +67,11 @@ def tuning_for(traits: Traits) -> Record:
     elif traits.waits:
         _set(tuning, flow=0.1, cooling=tuning.cooling / 10, scramble=0, least_price=0.3)
     elif traits.is_a_chain:
-        _set(tuning, cooling=tuning.cooling / 20, scramble=n // 4, tries=2, relinks=True, members=16, patience=150)
+        _set(tuning, cooling=tuning.cooling / 20, scramble=n // 2, tries=2, relinks=True, patience=150)
     if traits.only_length:
         _set(tuning, smoothing=2 * order_h, surcharge=2.5)
     if traits.lines > 1 and not traits.dated:
-        _set(tuning, flow=0.022, coldest=0.3)
+        _set(tuning, flow=0.022 * max(50 / n, 1), coldest=0.3)  # with few orders, every move is a large step
     return tuning
 
 
@@ -85,11 +85,11 @@ def _for_campaigns(tuning: Record, traits: Traits) -> None:
 def _for_several_lines(tuning: Record, traits: Traits) -> None:
     _set(tuning, scramble=0, tries=50, members=6, patience=30)
     if not traits.dated:
-        _set(tuning, cooling=100 * tuning.cooling)
+        _set(tuning, cooling=100 * tuning.cooling * min(traits.orders / 50, 1))
     elif traits.stages > 1:
         _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
-        _set(tuning, cooling=3 * tuning.cooling, flow=0.02, coldest=0.05, scramble=traits.orders)
+        _set(tuning, cooling=10 * tuning.cooling, flow=0.035, coldest=0.05, scramble=traits.orders)
         _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
 
 
