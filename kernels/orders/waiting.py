@@ -48,7 +48,7 @@ def hold_row(problem: BookProblem, board: Board, line: int) -> float:
         slot = slots[k]
         slot.held_slope = board.pace * (slot.held_slope + brought_forward)
         brought_forward = brought_forward + problem.holding[board.order[k]] if slot.is_chained else 0.0
-    board.work.timed += 2 * (row.stop - row.first)
+    board.work.timed += row.stop - row.first
     return held
 
 
