@@ -51,7 +51,7 @@ class _Cuts(NamedTuple):
 _FEW = _Cuts(single=0.65, short=0.35)
 _LINKED = _Cuts(single=0.5, short=0.3, search=(0, 4))
 _CHAINS = _Cuts(single=0.1, short=0.15, search=(5, 35))
-_SINGLES = _Cuts(single=0.85, short=0.15)
+_MIXED = _Cuts(single=0.6, short=0.2, search=(5, 35))
 _CAMPAIGNS = _Cuts(single=0.1, search=(0, 25), snapped=0.6)
 _TAILS = _Cuts(single=1.0, tails=True)
 
@@ -69,8 +69,8 @@ class _Kind(NamedTuple):
 
 
 def _kinds(traits: Traits) -> list[_Kind]:
-    if traits.is_a_chain:  # links.py moves its longer stretches
-        return [_Kind(1.0, _SINGLES, stays=True, reach=(40, 60)), _Kind(0.05, stays=True, exchanges=True, offset=6)]
+    if traits.is_a_chain:  # links.py does most of the work
+        return [_Kind(1.0, _MIXED, stays=True, reach=(40, 60)), _Kind(0.05, stays=True, exchanges=True, offset=6)]
     # On several stages without changeovers, each gap has to be timed, so few are weighed.
     is_blind = traits.stages > 1 and not traits.changes_over
     along = (0, 2) if is_blind else (3, 10) if traits.rejects else (13, 40)

@@ -65,7 +65,8 @@ def tuning_for(traits: Traits) -> Record:
     elif traits.lines > 1:
         _for_several_lines(tuning, traits)
     elif traits.waits:
-        _set(tuning, flow=0.1, cooling=tuning.cooling / 10, scramble=0, least_price=0.3)
+        _set(tuning, flow=0.2, cooling=tuning.cooling / 50, scramble=0, least_price=0.2)
+        _set(tuning, tries=8, relinks=traits.changes_over, members=16)
     elif traits.is_a_chain:
         _set(tuning, cooling=tuning.cooling / 20, scramble=n // 2, tries=2, relinks=True, patience=150)
     if traits.only_length:
@@ -89,8 +90,8 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
     elif traits.stages > 1:
         _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
-        _set(tuning, cooling=10 * tuning.cooling, flow=0.035, coldest=0.05, scramble=traits.orders)
-        _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
+        _set(tuning, cooling=4 * tuning.cooling, flow=0.02, coldest=0.2, scramble=traits.orders)
+        _set(tuning, tries=20, members=5, reheats=0.1, patience=60)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
