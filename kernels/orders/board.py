@@ -176,7 +176,7 @@ def _pace(problem: BookProblem) -> float:
     if not (problem.has_pauses and load):
         return 1.0
     spans = [real_end(problem, k, problem.lines[k].available + load) - problem.lines[k].available_h for k in lines]
-    return min(float(np.median(spans)) / load, _MOST_PACE)
+    return float(np.clip(np.median(spans) / load, 1.0, _MOST_PACE))
 
 
 def _fixed_counts(problem: BookProblem) -> list[int]:

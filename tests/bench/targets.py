@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
@@ -138,18 +138,22 @@ def order_books(folder):
 
 
 def long_runs(folder):
-    """It takes 25 minutes, and runs only if it is named."""
-    print("factory books with shifts and releases: % by which 10 s end above 300 s, for two seeds")
+    """It takes 12 minutes on two cores, and runs only if it is named."""
+    print("factory books with shifts and releases: % by which 10 s end above 300 s, for five seeds")
     data = os.environ.get("SPINPLAN_DATA")
     found = find_benchmarks(data and Path(data), ["factory"])
     chosen = [benchmark for benchmark in found if benchmark.known.instance in ("factory-300", "factory-1000")]
-    for benchmark, timing in itertools.product(chosen, ("early", "just-in-time")):
-        plant = benchmark.plant()
-        shape = BookShape(**WORKING_TIME)
-        plant = with_working_time(np.random.default_rng(0), plant, shape, plant.book.due_h.max()).replace(timing=timing)
-        best = spinplan.solve(plant, time_limit=300).cost
-        above = [100 * (spinplan.solve(plant, time_limit=10, seed=seed).cost / best - 1) for seed in (1, 2)]
-        print(f"  {plant.name}, {timing}:", *(f"{value:.1f}" for value in above))
+    for plant in (benchmark.plant() for benchmark in chosen):
+        plant = with_working_time(np.random.default_rng(0), plant, BookShape(**WORKING_TIME), plant.book.due_h.max())
+        books = [plant.replace(timing=timing) for timing in ("early", "just-in-time")]
+        spinplan.solve(plant, max_iterations=1)
+        with ThreadPoolExecutor(2) as pool:
+            for book, (best, *costs) in zip(books, pool.map(long_and_short, books), strict=True):
+                print(f"  {plant.name}, {book.timing}, {best:.0f}:", *(f"{100 * (c / best - 1):.1f}" for c in costs))
+
+
+def long_and_short(plant):
+    return [spinplan.solve(plant, time_limit=10 if seed else 300, seed=seed).cost for seed in range(6)]
 
 
 def working_time(folder):

@@ -90,8 +90,8 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
     elif traits.stages > 1:
         _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
-        _set(tuning, cooling=4 * tuning.cooling, flow=0.02, coldest=0.2, scramble=traits.orders)
-        _set(tuning, tries=20, members=5, reheats=0.1, patience=60)
+        _set(tuning, cooling=10 * tuning.cooling, flow=0.035, coldest=0.05, scramble=traits.orders)
+        _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
