@@ -3,8 +3,10 @@
 import pytest
 
 import spinplan
+from spinplan.experiments.benchmarks.catalogue import find_benchmarks
 from spinplan.experiments.peers.answers import Answer, score
 from spinplan.experiments.peers.best_known import best_known
+from spinplan.experiments.peers.solvers import PEERS
 
 
 @pytest.mark.parametrize(
@@ -42,3 +44,17 @@ def test_a_peers_answer_is_scored_by_the_plant():
     best = plant.order_of(spinplan.solve(plant).sequence).tolist()
     assert score(plant, Answer(best, 0.0, False)) == pytest.approx(plant.margin - 38_269_481.60, abs=0.01)
     assert score(plant, Answer(None, 0.0, False)) is None
+
+
+def test_an_answer_that_misses_a_firm_date_does_not_count():
+    orders = [spinplan.Order("soon", "a", 1.0, due_h=1.0), spinplan.Order("later", "a", 1.0, due_h=2.0)]
+    plant = spinplan.Plant(products=["a"], stages=["x"], max_rate_t_h=[[1.0]], shipping="to-order", orders=orders)
+    assert score(plant, Answer([2, 0, 1], 0.0)) == 2.0
+    assert score(plant, Answer([2, 1, 0], 0.0)) is None
+
+
+def test_a_peer_takes_its_own_kinds_while_its_model_is_small():
+    books = {benchmark.known.instance: benchmark.plant() for benchmark in find_benchmarks(None, ["factory"])}
+    taken = [name for name, plant in books.items() if PEERS["PyJobShop"].takes("factory", plant)]
+    assert taken == ["factory-100", "factory-300"]
+    assert not PEERS["PyVRP"].takes("factory", books["factory-100"])
