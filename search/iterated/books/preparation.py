@@ -66,6 +66,7 @@ def prepare_search(context: Context, hour_price: float | None = None) -> Prepare
     tuning = tuning_for(traits)
     if hour_price:
         for_ties(tuning, hot=0.5 * hour_price * problem.stages * tuning.setup_h)
+    guess = min(context.cost, problem.on_time_ceiling) / traits.orders / 10  # once a thread runs, it changes that cost
 
     def prepare(tracker: Tracker) -> Callable[[], None]:
         random = np.random.default_rng(int(tracker.counters.random))
@@ -80,7 +81,6 @@ def prepare_search(context: Context, hour_price: float | None = None) -> Prepare
         population = new_population(problem)
         population.sequences[-1] = start
         course = new_course(problem, tuning, context.strict, random)
-        guess = min(context.cost, problem.on_time_ceiling) / traits.orders / 10
         course.state.hot = course.state.temperature = min(max(guess, tuning.least_hot), tuning.most_hot)
         return partial(search_book, problem, new_board(problem, burdens), moves, population, course, tracker)
 
