@@ -191,6 +191,22 @@ def _fixed_counts(problem: BookProblem) -> list[int]:
 
 
 @inline
+def line_at(board: Board, slot: int) -> int:
+    return signed(board.slots[unsigned(slot)].line)
+
+
+@inline
+def slot_at(board: Board, row: Record, hour: float) -> int:
+    """The first slot that is not done before `hour`."""
+    low, size = row.movable, row.stop + 1 - row.movable
+    while size > 1:
+        half = size // 2
+        low += half * (board.slots[unsigned(low + half - 1)].done < hour)
+        size -= half
+    return signed(low)
+
+
+@inline
 def priced_arc(problem: BookProblem, board: Board, arc: float) -> float:
     return float(arc if arc < problem.ceiling else arc * (board.prices.forbidden / problem.ceiling))
 

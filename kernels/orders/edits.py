@@ -5,9 +5,10 @@ import numpy as np
 from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import SAME, Board, charge, dated_on, priced_arc
-from spinplan.kernels.orders.placing import Stretch, least_change
+from spinplan.kernels.orders.placing import least_change
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import retime
+from spinplan.kernels.orders.shapes import Stretch
 from spinplan.kernels.orders.timing import advance, done_at, line_end
 from spinplan.kernels.orders.vector_sum import shifted_cost
 

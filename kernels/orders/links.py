@@ -6,12 +6,13 @@ gains also lightens the changeovers, or makes them little heavier, and only thos
 
 import numpy as np
 
-from spinplan.kernels.arrays import Record, unsigned
+from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, charge, priced_arc
 from spinplan.kernels.orders.edits import paid_change, timed_change
-from spinplan.kernels.orders.placing import Stretch, least_change, rest_of_row
+from spinplan.kernels.orders.placing import least_change, rest_of_row
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.shapes import Stretch, write_swap
 
 Cuts = tuple[int, int, int]  # gaps of one row, from left to right
 
@@ -28,8 +29,8 @@ def relink(problem: BookProblem, board: Board, slot: int, boldness: float, limit
     With a `boldness` of 0, the order's own changeover must not get heavier. With 1 it may take all the slack.
     """
     slots, edit = board.slots, board.edits[0]
-    edit.line = slots[unsigned(slot)].line
-    row, cut = board.rows[edit.line], slot + 1
+    line = unsigned(slots[unsigned(slot)].line)
+    row, cut = board.rows[line], slot + 1
     gaps = max(slot - _REACH, row.movable), min(slot + _REACH, row.stop) + 1
     usual = _mean_burden(board, gaps)
     burden_to = board.burden[row.matrix, slots[unsigned(slot)].product]
@@ -40,14 +41,14 @@ def relink(problem: BookProblem, board: Board, slot: int, boldness: float, limit
         if burden > heaviest or slot <= follower <= cut:
             continue
         saved = slots[unsigned(cut)].burden + slots[unsigned(follower)].burden - burden
-        cuts, guess = _third_cut(problem, board, edit.line, cut, follower, gaps, saved + _SLACK * usual)
+        cuts, guess = _third_cut(problem, board, line, cut, follower, gaps, saved + _SLACK * usual)
         if guess < limit:
-            _write(edit, cuts)
+            write_swap(edit, line, cuts[:2], cuts[1:])
             paid = paid_change(problem, board, edit)
             change = paid + timed_change(problem, board, edit, limit - paid)
             if change < limit:
                 best, limit = cuts, change
-    _write(edit, best)
+    write_swap(edit, line, best[:2], best[1:])
     return best[0] > 0
 
 
@@ -108,15 +109,6 @@ def _joined(problem: BookProblem, board: Board, line: int, before: int, slot: in
     own, left, right = problem.lines[line], board.slots[unsigned(before)], board.slots[unsigned(slot)]
     arc = priced_arc(problem, board, problem.arc[own.costs, left.product, right.product]) - right.arc
     return arc, left.free + shift + problem.setup[own.times, left.product, right.product] - right.start
-
-
-@inline
-def _write(edit: Record, cuts: Cuts) -> None:
-    first, middle, last = cuts
-    edit.at = first
-    edit.front, edit.front_stop = middle, last
-    edit.kept, edit.kept_stop = first, middle
-    edit.back = edit.back_stop = edit.resume = last
 
 
 @inline

@@ -13,9 +13,8 @@ from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, charge, dated_on, priced_arc, slope_on
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.pulls import pulled_change
+from spinplan.kernels.orders.shapes import Stretch, write_move
 from spinplan.kernels.orders.timing import done_at
-
-Stretch = tuple[int, int]  # its first slot, and the slot after its last
 
 
 class _Guest(NamedTuple):
@@ -56,7 +55,7 @@ def place(
 ) -> None:
     """Fill in `edit`: the slots of `hole` leave the row of the line `to`, and `stretch` goes to the best of the `gaps`.
 
-    A gap is named by the slot behind it. Either stretch may be empty. The guess is infinite if there is no such move.
+    Either stretch may be empty. The guess is infinite if there is no such move.
     In choosing the gap, each hour that it adds to the row also counts with `hour_price`.
     """
     if board.has_pulls:
@@ -72,7 +71,7 @@ def place(
     freed = (ahead.paid - last.paid) + (ahead.dated - last.dated) + (closing - behind.arc)
     freed -= charge(problem, board, row.end)
     if stretch[0] == stretch[1]:
-        _write(edit, line, hole, stretch, first)
+        write_move(edit, line, hole, stretch, first)
         edit.guess = freed + rest_of_row(problem, board, row, after, pull)
         return
 
@@ -119,7 +118,7 @@ def place(
         cost += pulled + rest_of_row(problem, board, row, gap, start - right.start) - right.arc
         best = _better(best, gap, cost, hour_price * (start - right.start - shift))
 
-    _write(edit, line, hole, stretch, best.gap)
+    write_move(edit, line, hole, stretch, best.gap)
     edit.guess = freed + guest.paid + best.cost
 
 
@@ -137,11 +136,11 @@ def _place_by_pulls(
         if is_the_hole and (gap > max(low, first) or stretch[0] == first < after):
             continue
         at = first if is_the_hole else gap
-        _write(edit, line, hole if first < after else (at, at), stretch, at)
+        write_move(edit, line, hole if first < after else (at, at), stretch, at)
         guess = pulled_change(problem, board, edit)
         if guess < least:
             best, least = at, guess
-    _write(edit, line, hole if first < after else (best, best), stretch, best)
+    write_move(edit, line, hole if first < after else (best, best), stretch, best)
     edit.guess = least
 
 
@@ -277,16 +276,3 @@ def _try_out(problem: BookProblem, board: Board, line: int, stretch: Stretch, af
         if_early,
         early_slope * board.pace,
     )
-
-
-@inline
-def _write(edit: Record, line: int, hole: Stretch, stretch: Stretch, gap: int) -> None:
-    first, after = hole
-    start, stop = stretch
-    is_ahead = gap <= first
-    edit.line = line
-    edit.at = min(gap, first)
-    edit.front, edit.front_stop = start, stop if is_ahead else start
-    edit.kept, edit.kept_stop = (gap, first) if is_ahead else (after, gap)
-    edit.back, edit.back_stop = start, start if is_ahead else stop
-    edit.resume = max(gap, after)

@@ -14,7 +14,7 @@ from spinplan import kernels
 from spinplan.experiments import generate
 from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.orders import board as boards
-from spinplan.kernels.orders import edits, links, placing, retiming, waiting
+from spinplan.kernels.orders import edits, links, placing, retiming, trades, waiting
 from spinplan.kernels.orders.burdens import burdens_of
 from spinplan.kernels.orders.grading import options_after, with_grades
 from spinplan.search.choosing.options import settings_of
@@ -147,6 +147,51 @@ def test_a_link_gains_and_without_late_costs_none_is_missed(seed, late_cost):
         assert (slot + 1 in cuts and change < 0) or cuts == (0, 0, 0)
     least = min(change for _, change in found)
     assert least < 0 if late_cost else least == pytest.approx(best)
+
+
+@numba.njit
+def traded(problem, board, slot):
+    """The change that the chosen trade makes. Then it is taken back."""
+    before = boards.priced_cost(problem, board)
+    edits.make_edits(problem, board, trades.trade(problem, board, slot, 0, 1e300))
+    change = boards.priced_cost(problem, board) - before
+    edits.settle(problem, board, False)
+    return change
+
+
+def every_trade(s, line, slot):
+    """As pairs of stretches. The rows are so short that all is within reach."""
+    row = s.board.rows[line]
+    for near in set(range(row["movable"], row["stop"])) - {slot}:
+        yield ((slot, slot + 1), (slot + 1, near + 1)) if near > slot else ((near, slot), (slot, slot + 1))
+        yield tuple(sorted([(slot, slot + 1), (near, near + 1)]))
+    for there in np.delete(s.board.rows, line):
+        gaps = range(there["movable"], there["stop"] + 1)
+        now = next(gap for gap in gaps if s.board.slots["done"][gap] >= s.board.slots["done"][slot])
+        for gap, (ones, others) in itertools.product(gaps, ((1, 0), (1, 1), (1, 2), (2, 1), (2, 2))):
+            if -3 <= gap - now < 3 and slot + ones <= row["stop"] and gap + others <= there["stop"]:
+                yield (slot, slot + ones), (gap, gap + others)
+        yield from (((slot, row["stop"]), (gap, there["stop"])) for gap in gaps if now - 1 <= gap <= now)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_trade_that_is_chosen_is_the_best(seed):
+    s = Setting(generate("orders", 9, seed=seed, lines=3))
+    s.board.prices.late_share = 1.0
+    by_line = np.array_split(np.random.default_rng(seed).permutation(9), 3)
+    sequence = s.plant.book.join([orders.tolist() for orders in by_line]).astype(np.uint32)
+    lay_out(s.problem, s.board, sequence)
+    slots = [slot for row in s.board.rows for slot in range(row["first"], row["stop"])]
+    plain = kernel_cost(s.plant, s.problem, s.penalty, sequence)
+
+    def change(one, other):
+        a, b, c, d, e = np.split(sequence, np.searchsorted(slots, sorted([*one, *other])))
+        return kernel_cost(s.plant, s.problem, s.penalty, np.r_[a, d, c, b, e]) - plain
+
+    for line, row in enumerate(s.board.rows):
+        for slot in range(row["movable"], row["stop"]):
+            least = min(change(*pair) for pair in every_trade(s, line, slot))
+            assert traded(s.problem, s.board, slot) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("overlap", [True, False])

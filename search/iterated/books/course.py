@@ -76,10 +76,17 @@ def waiting_order(course: Course, number: int) -> int:
 
 
 @inline
-def drop_first(course: Course) -> None:
+def count_try(course: Course) -> bool:
+    """Whether this try is the last for the order at the head of the agenda, which then leaves it."""
+    state = course.state
+    state.tries += 1
+    if state.tries < course.tuning.tries:
+        return False
     course.on_agenda[waiting_order(course, 0)] = False
-    course.state.head = _place(course, 1)
-    course.state.waiting -= 1
+    state.head = _place(course, 1)
+    state.waiting -= 1
+    state.tries = 0
+    return True
 
 
 @inline

@@ -8,6 +8,7 @@ from spinplan.kernels.orders.board import Board, priced_cost, true_cost, write_d
 from spinplan.kernels.orders.edits import make_edits, paid_change, settle, timed_change
 from spinplan.kernels.orders.links import relink
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.trades import trade
 from spinplan.kernels.orders.waiting import held_change
 from spinplan.search.iterated.books.cooling import begin, calibrate, cool
 from spinplan.search.iterated.books.course import (
@@ -16,7 +17,7 @@ from spinplan.search.iterated.books.course import (
     FOUNDING,
     REHEATING,
     Course,
-    drop_first,
+    count_try,
     waiting_order,
     wake,
 )
@@ -64,31 +65,35 @@ def _nanoseconds(problem: BookProblem, board: Board, iterations: int) -> float:
     work = board.work
     timing = (8 + 3 * problem.stages) * (work.timed + 2 * work.retimed)
     plain = 150 * MOVES * iterations + (20 if problem.timed else 12) * work.gaps + 2 * work.cuts + timing
-    return float(plain * (1 + 0.4 * problem.has_releases + 0.4 * problem.has_pauses))
+    misses = min(max(problem.arc.shape[1] - 200, 0) / 400, 2.5)  # the changeovers of many products outgrow the cache
+    return float(plain * (1 + 0.4 * problem.has_releases + 0.4 * problem.has_pauses + misses))
 
 
 @inline
 def _try_next(problem: BookProblem, board: Board, moves: Moves, course: Course, tracker: Tracker) -> bool:
     """While it is warm, any order on the agenda moves. In a descent each has a few tries, and then leaves it."""
-    state = course.state
+    state, tuning = course.state, course.tuning
     threshold = _threshold(course, tracker)
-    if state.phase == DESCENDING:
-        order = waiting_order(course, 0)
-        state.tries += 1
-        state.repeats = 0
-        if state.tries >= course.tuning.tries:
-            state.tries = 0
-            drop_first(course)
-            if course.tuning.relinks:
-                has_move = relink(problem, board, board.slot_of[order], uniform(tracker), threshold)
-                return has_move and _is_made(problem, board, course, 1, threshold)
-    else:
-        order = waiting_order(course, below(tracker, state.waiting))
-    if state.repeats == 0:
+    is_descent = state.phase == DESCENDING
+    order = waiting_order(course, 0 if is_descent else below(tracker, state.waiting))
+    is_last_try = is_descent and count_try(course)
+    if is_last_try and (tuning.relinks or tuning.trades):
+        return _try_best(problem, board, course, tracker, board.slot_of[order], threshold)
+    if is_descent or state.repeats == 0:
         state.recipe = below(tracker, len(moves.recipes))
         state.repeats = _REPEATS
     state.repeats -= 1
     return _try_recipe(problem, board, moves, course, tracker, order, threshold)
+
+
+@helper
+def _try_best(problem: BookProblem, board: Board, course: Course, tracker: Tracker, slot: int, limit: float) -> bool:
+    """Go through all links or all trades of one order. Moves that are drawn at random overlook too many of them."""
+    if course.tuning.relinks:
+        count = int(relink(problem, board, slot, uniform(tracker), limit))
+    else:
+        count = trade(problem, board, slot, below(tracker, len(board.rows)), limit)
+    return count > 0 and _is_made(problem, board, course, count, limit)
 
 
 @inline

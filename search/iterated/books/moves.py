@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from spinplan.kernels.arrays import Floats, Integers, Products, Record, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.orders.board import Board
-from spinplan.kernels.orders.placing import Stretch, place
+from spinplan.kernels.orders.board import Board, line_at, slot_at
+from spinplan.kernels.orders.placing import place
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.shapes import Stretch, write_swap
 from spinplan.search.iterated.books.recipes import DATE, NEIGHBOUR
 from spinplan.search.running.tracker import Tracker, below
 
@@ -93,16 +94,8 @@ def _exchange(problem: BookProblem, board: Board, recipe: Record, stretch: Stret
     if to != line:
         return 2
     first.guess += second.guess
-    first.at = stretch[0]
-    first.front, first.front_stop = other
-    first.kept, first.kept_stop = stretch[1], other[0]
-    first.back, first.back_stop = stretch
+    write_swap(first, line, stretch, other)
     return 1
-
-
-@inline
-def line_at(board: Board, slot: int) -> int:
-    return signed(board.slots[unsigned(slot)].line)
 
 
 @inline
@@ -119,17 +112,6 @@ def _aim_on(
     elif to == line:
         return slot
     return slot_at(board, there, hour)
-
-
-@inline
-def slot_at(board: Board, row: Record, hour: float) -> int:
-    """The first slot that is not done before `hour`."""
-    low, size = row.movable, row.stop + 1 - row.movable
-    while size > 1:
-        half = size // 2
-        low += half * (board.slots[unsigned(low + half - 1)].done < hour)
-        size -= half
-    return signed(low)
 
 
 @inline

@@ -5,11 +5,12 @@ It is for books without dates. There lines have to be balanced, and no single mo
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.orders.board import BENCH, Board, priced_cost
+from spinplan.kernels.orders.board import BENCH, Board, line_at, priced_cost
 from spinplan.kernels.orders.edits import make_edits
 from spinplan.kernels.orders.placing import place
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.search.iterated.books.moves import Moves, line_at
+from spinplan.kernels.orders.shapes import write_move
+from spinplan.search.iterated.books.moves import Moves
 from spinplan.search.running.tracker import Tracker, below, uniform
 
 _STRETCHES, _LONGEST = 3, 4  # the most that it takes out; they must fit on the bench
@@ -49,8 +50,7 @@ def _take_out(problem: BookProblem, board: Board, moves: Moves, tracker: Tracker
         for slot in range(start, start + length):
             _seat(board, bench + count, slot)
             count += 1
-        hole = start, start + length
-        place(problem, board, board.edits[0], line, hole, (start, start), hole, 0.0)
+        write_move(board.edits[0], line, (start, start + length), (start, start), start)
         make_edits(problem, board, 1)
         out = board.order[unsigned(bench + below(tracker, count))]
         line = moves.lines_of[out, unsigned(moves.line_count[out] * uniform(tracker) ** 3)]
@@ -72,8 +72,6 @@ def _put_back(problem: BookProblem, board: Board, moves: Moves, tracker: Tracker
             best_line, best_gap, room = line, edit.at, edit.guess
     if best_line == NOTHING:
         return False
-    edit.line = best_line
-    edit.front, edit.front_stop = seat, seat + 1
-    edit.at = edit.kept = edit.kept_stop = edit.back = edit.back_stop = edit.resume = best_gap
+    write_move(edit, best_line, (best_gap, best_gap), (seat, seat + 1), best_gap)
     make_edits(problem, board, 1)
     return True

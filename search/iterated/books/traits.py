@@ -20,6 +20,7 @@ class Traits(NamedTuple):
     has_campaigns: bool  # and products have several orders
     only_length: bool  # besides the firm dates
     guesses_well: bool  # the guess at a move's cost is a lower bound
+    can_trade: bool  # trades.py weighs a move exactly
     run_h: float  # of a typical order on its quickest line
     setup_h: float  # of a typical changeover
     arc: float  # and its cost
@@ -55,6 +56,7 @@ def traits_of(problem: BookProblem) -> Traits:
         has_campaigns=changes_over and n >= _CAMPAIGN * len(products),
         only_length=bool(problem.per_hour and not (problem.has_arcs or is_priced)),
         guesses_well=problem.has_floors,
+        can_trade=problem.has_floors and not problem.timed,
         run_h=float(runs[runs < np.inf].sum() / n),
         setup_h=float(problem.setup[0][between].mean()),
         arc=float(allowed.mean()),

@@ -23,6 +23,7 @@ _TUNING = record_type(
     surcharge=np.float64,  # on lines that end near the least length so far
     tries=np.int64,  # of a descent, for each order on its agenda
     relinks=np.bool_,  # the last of them is that of links.py
+    trades=np.bool_,  # or that of trades.py
     members=np.int64,
     reheats=np.float64,  # the share of the newcomers that are reheated members, and not children
     patience=np.float64,  # newcomers for each member without a new best, after which a new round begins
@@ -91,7 +92,9 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
         _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
         _set(tuning, cooling=10 * tuning.cooling, flow=0.035, coldest=0.05, scramble=traits.orders)
-        _set(tuning, tries=30, members=5, reheats=0.3, patience=50)
+        _set(tuning, tries=10, trades=traits.can_trade, members=8, reheats=0.4, patience=80)
+    if tuning.trades and not traits.changes_over:  # then descents do most of the work
+        _set(tuning, cooling=tuning.cooling / 10, tries=1)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
