@@ -116,7 +116,7 @@ def relinked(problem, board, slot):
     edits.make_edits(problem, board, 1)
     change = boards.priced_cost(problem, board) - before
     edits.settle(problem, board, False)
-    return (edit.kept, edit.front, edit.resume), change
+    return (edit.at, edit.front, edit.resume), change
 
 
 def one_line(seed, late_cost):
