@@ -15,7 +15,7 @@ from spinplan.experiments import generate
 from spinplan.search.bounds.order_book import must_be_late
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.greedy.beam import beam_start
-from spinplan.search.iterated.books import running
+from spinplan.search.iterated.books import preparation, running, tuning
 from spinplan.search.iterated.books.preparation import lawful
 from spinplan.search.running.context import Context
 
@@ -80,6 +80,23 @@ def test_a_factory_is_planned_in_campaigns():
     runs = sum(len(list(itertools.groupby(plant.book.product[orders]))) for orders in plant.book.split(result.order))
     assert runs < 0.45 * len(plant.orders)
     assert result.cost < 0.3 * spinplan.solve(plant, "greedy").cost
+
+
+@pytest.mark.parametrize(("rival_length", "coolings"), [(2000, 1), (500, 3)])
+def test_a_budget_too_small_for_a_population_is_shared_by_a_few_coolings(rival_length, coolings, monkeypatch):
+    def tuning_for(traits):
+        own = tuning.tuning_for(traits)
+        own.rival_length = rival_length
+        return own
+
+    monkeypatch.setattr(preparation, "tuning_for", tuning_for)
+    plant = generate("factory", 100)
+    result = spinplan.solve(plant, "its-vds", max_iterations=2000)
+    costs = plant.margin - result.trace["profit"][result.trace["iteration"] > 300]
+    is_cold, is_hot = costs < 1.12 * result.cost, costs > 2.5 * result.cost
+    phases = [cold for cold, _ in itertools.groupby(is_cold[is_cold | is_hot])]
+    assert sum(phases) == coolings
+    assert result.cost <= costs.min() + 1e-6
 
 
 def test_a_useless_bound_gives_way_to_the_saving(cli, tmp_path):

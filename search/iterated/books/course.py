@@ -21,6 +21,7 @@ _STATE = record_type(
     length=np.float64,  # the iterations that it takes, if there is time
     share=np.float64,  # the most that it may take of those that are left
     founding=np.float64,  # the length of a founder's cooling in this round
+    founders=np.int64,  # that are still to come in it
     caution=np.float64,  # times which the least prices are raised
     rounds=np.int64,  # of founding a population
     scramble=np.int64,

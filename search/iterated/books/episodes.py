@@ -24,7 +24,7 @@ _MOST_CAUTION = 300  # times which their least is raised, where rules are tight
 _RISE, _FALL = 1.05, 0.98  # of a price after each newcomer, if its rule is broken or kept
 _GROWTH = 1.3  # from round to round
 _FOUNDERS_SHARE = 0.5  # of what is left of the budget, at most
-_FEWEST_MEMBERS = 4
+_SPARED = 0.1  # for what follows the founders, as a share of what one of them may take
 _FEWEST_REHEATED, _MOST_REHEATED = 6, 24  # orders
 _REHEATING_MOVES = 45  # for each of them
 _REHEATED_FROM = 0.9  # the part of a cooling, where late costs start low: the other orders could not follow them
@@ -38,7 +38,7 @@ def next_episode(
     admit(problem, board, population, moves.aimed_at, true_cost(problem, board, course.strict))
     if state.rounds == 0 or members.idle > tuning.patience * members.wanted:
         _plan_round(population, course, tracker)
-    if members.count < members.wanted:
+    if state.founders:
         _found(problem, board, moves, population, course, tracker)
     else:
         adapt_prices(problem, board, course, _RISE, _FALL)
@@ -56,15 +56,19 @@ def next_episode(
 def _plan_round(population: Population, course: Course, tracker: Tracker) -> None:
     """Each round has more founders than the last, and cools them more slowly.
 
-    Where the budget allows only a few, one gets nearly all of it.
+    Where the budget is too small for a population, a few founders share nearly all of it, and only the best is kept.
     """
     state, tuning, members = course.state, course.tuning, population.state
+    left = iterations_left(tracker.counters)
     growth = _GROWTH ** min(state.rounds, 40)
     state.founding = tuning.cooling * growth
-    affordable = _FOUNDERS_SHARE * iterations_left(tracker.counters) / state.founding
-    members.wanted = int(min(tuning.members * growth, MOST_MEMBERS, affordable))
-    if members.wanted < _FEWEST_MEMBERS:
+    affordable = _FOUNDERS_SHARE * left / state.founding
+    if affordable < tuning.fewest:
+        state.founding = np.inf
+        state.founders = max(int(min(left / tuning.rival_length, tuning.rivals)), 1)
         members.wanted = 1
+    else:
+        state.founders = members.wanted = int(min(tuning.members * growth, MOST_MEMBERS, affordable))
     members.count = members.idle = 0
     state.rounds += 1
 
@@ -87,8 +91,9 @@ def _found(
     else:
         state.caution = max(state.caution / 2, 1.0)
     relax_prices(problem, board, course, _RELAXED if is_lawful else 1.0)
-    state.length = np.inf if is_alone else state.founding
-    state.share = 0.95 / (members.wanted - members.count)
+    state.length = state.founding
+    state.share = 1 / (state.founders + _SPARED)
+    state.founders -= 1
     state.scramble = 0 if is_alone else tuning.scramble
     for order in moves.free:
         wake(problem, course, order)

@@ -25,6 +25,10 @@ _TUNING = record_type(
     relinks=np.bool_,  # the last of them is that of links.py
     trades=np.bool_,  # or that of trades.py
     members=np.int64,
+    # A budget for fewer members than `fewest` goes to at most `rivals` founders, of at least `rival_length` iterations.
+    fewest=np.float64,
+    rivals=np.int64,
+    rival_length=np.float64,
     reheats=np.float64,  # the share of the newcomers that are reheated members, and not children
     patience=np.float64,  # newcomers for each member without a new best, after which a new round begins
     # The book's own scales.
@@ -52,6 +56,9 @@ def tuning_for(traits: Traits) -> Record:
         smoothing=0.2 * order_h,
         tries=6,
         members=12,
+        fewest=4,
+        rivals=1,
+        rival_length=16 * n**1.5,
         patience=100,
         order_h=order_h,
         setup_h=traits.setup_h or order_h,
@@ -80,6 +87,7 @@ def tuning_for(traits: Traits) -> Record:
 def _for_campaigns(tuning: Record, traits: Traits) -> None:
     """Whole campaigns move only while the temperature is near a changeover's cost, and late costs do not pin them."""
     _set(tuning, flow=0.03, coldest=0.08, cooling=6 * tuning.cooling, scramble=0)
+    _set(tuning, fewest=20, rivals=8)  # coolings differ by some percent, and the children of large books gain little
     if traits.arc:
         _set(tuning, least_hot=0.5 * traits.arc, softest=min(6 / traits.orders, 0.02), settled=0.1)
 
@@ -92,14 +100,15 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
         _set(tuning, cooling=300 * tuning.cooling, flow=0.045, coldest=0.25, members=8, reheats=0.4)
     else:
         _set(tuning, cooling=10 * tuning.cooling, flow=0.035, coldest=0.05, scramble=traits.orders)
-        _set(tuning, tries=10, trades=traits.can_trade, members=8, reheats=0.4, patience=80)
+        _set(tuning, tries=30, trades=traits.can_trade, members=5, reheats=0.3, patience=50)
     if tuning.trades and not traits.changes_over:  # then descents do most of the work
-        _set(tuning, cooling=tuning.cooling / 10, tries=1)
+        _set(tuning, cooling=tuning.cooling / 10, tries=1, members=8, reheats=0.4, patience=80)
 
 
 def for_ties(tuning: Record, hot: float) -> None:
     """Only so much is at stake, beside real costs that must not grow. So no rule may be broken either."""
-    _set(tuning, least_hot=hot, most_hot=hot, softest=1.0, settled=0.0, scramble=0, least_price=np.inf, members=1)
+    _set(tuning, least_hot=hot, most_hot=hot, softest=1.0, settled=0.0, scramble=0, least_price=np.inf)
+    _set(tuning, fewest=np.inf, rivals=1)
 
 
 def _set(tuning: Record, **values: float) -> None:
