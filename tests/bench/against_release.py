@@ -62,7 +62,8 @@ def main(commit, *words):
             print(f"Nanoseconds for an evaluation: at {commit}, here, and their ratio")
             for name, plant in PLANTS.items():
                 for search, evaluations in SEARCHES.items():
-                    if all(word in f"{name} {search}" for word in words):
+                    is_comparable = search != "its-vds" or plant["kind"] != "orders"  # there it counts other moves
+                    if is_comparable and all(word in f"{name} {search}" for word in words):
                         case = plant, search, evaluations * (4 if plant["kind"] == "families" else 1)
                         rounds = [(nanoseconds(old, case), nanoseconds(new, case)) for _ in range(ROUNDS)]
                         then, now = map(statistics.median, zip(*rounds, strict=True))
