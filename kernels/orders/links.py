@@ -8,7 +8,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, charge, priced_arc
+from spinplan.kernels.orders.board import Board, charge, line_at, priced_arc
 from spinplan.kernels.orders.edits import paid_change, timed_change
 from spinplan.kernels.orders.placing import least_change, rest_of_row
 from spinplan.kernels.orders.problem import BookProblem
@@ -29,7 +29,7 @@ def relink(problem: BookProblem, board: Board, slot: int, boldness: float, limit
     With a `boldness` of 0, the order's own changeover must not get heavier. With 1 it may take all the slack.
     """
     slots, edit = board.slots, board.edits[0]
-    line = unsigned(slots[unsigned(slot)].line)
+    line = unsigned(line_at(board, slot))
     row, cut = board.rows[line], slot + 1
     gaps = max(slot - _REACH, row.movable), min(slot + _REACH, row.stop) + 1
     usual = _mean_burden(board, gaps)

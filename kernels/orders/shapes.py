@@ -1,9 +1,19 @@
 """The two shapes of an edit. A *gap* is the place between two slots, and is named by the slot behind it."""
 
+from typing import NamedTuple
+
 from spinplan.kernels.arrays import Record
 from spinplan.kernels.compiling.decorators import inline
 
 Stretch = tuple[int, int]  # its first slot, and the slot after its last
+
+
+class Walk(NamedTuple):
+    """How far an edit has been gone through."""
+
+    cost: float
+    free: float  # on the rough clock
+    product: int
 
 
 @inline

@@ -11,7 +11,7 @@ from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board, dated_on, line_at, priced_arc, slot_at
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.shapes import Stretch, write_move, write_swap
+from spinplan.kernels.orders.shapes import Stretch, Walk, write_move, write_swap
 from spinplan.kernels.orders.vector_sum import shifted_cost
 
 _LINES = 4  # that are looked at
@@ -23,14 +23,6 @@ class _Trade(NamedTuple):
     change: float
     one: Stretch
     other: Stretch  # on another row, or else the later one
-
-
-class _Walk(NamedTuple):
-    """How far a changed row has been gone through."""
-
-    cost: float
-    free: float
-    product: int
 
 
 @helper
@@ -104,13 +96,13 @@ def _on_two_rows(problem: BookProblem, board: Board, one: Stretch, other: Stretc
 
 
 @inline
-def _walk_from(board: Board, gap: int) -> _Walk:
+def _walk_from(board: Board, gap: int) -> Walk:
     ahead = board.slots[unsigned(gap - 1)]
-    return _Walk(ahead.paid + ahead.dated, ahead.free, unsigned(ahead.product))
+    return Walk(ahead.paid + ahead.dated, ahead.free, unsigned(ahead.product))
 
 
 @inline
-def _through(problem: BookProblem, board: Board, line: int, walk: _Walk, stretch: Stretch) -> _Walk:
+def _through(problem: BookProblem, board: Board, line: int, walk: Walk, stretch: Stretch) -> Walk:
     own = problem.lines[line]
     cost, free, origin = walk.cost, walk.free, walk.product
     for k in span(stretch[0], stretch[1]):
@@ -121,11 +113,11 @@ def _through(problem: BookProblem, board: Board, line: int, walk: _Walk, stretch
         cost += dated_on(problem, board, line, order, free)
         origin = product
     board.work.timed += stretch[1] - stretch[0]
-    return _Walk(cost, free, origin)
+    return Walk(cost, free, origin)
 
 
 @inline
-def _change(problem: BookProblem, board: Board, line: int, walk: _Walk, resume: int) -> float:
+def _change(problem: BookProblem, board: Board, line: int, walk: Walk, resume: int) -> float:
     """In the row's cost, if the walk goes on with the rest of the row from the slot `resume`."""
     own, row, behind = problem.lines[line], board.rows[line], board.slots[unsigned(resume)]
     shift = walk.free + problem.setup[own.times, walk.product, behind.product] - behind.start

@@ -4,24 +4,15 @@ An order that waits ends at its due date, or just before the next one begins. So
 that waits bring the earlier orders forward, and hours before one that cannot wait delay the later ones.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from spinplan.kernels.arrays import Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.board import Board
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.shapes import Walk
 from spinplan.kernels.orders.timing import done_at, hold_back
 from spinplan.plant.books.calendar import ON_PAUSE_H
-
-
-class _Walk(NamedTuple):
-    """How far an edit has been gone through."""
-
-    cost: float
-    free: float  # on the rough clock
-    product: int
 
 
 @helper
@@ -68,20 +59,20 @@ def _on_one_row(problem: BookProblem, board: Board, edit: Record) -> float:
     slots, setup = board.slots, problem.setup[problem.lines[edit.line].times]
     ahead, kept, rest = slots[unsigned(edit.at - 1)], slots[unsigned(edit.kept)], slots[unsigned(edit.resume)]
     has_kept = edit.kept < edit.kept_stop
-    walk = _Walk(rest.held - slots[unsigned(edit.at)].held, ahead.free, unsigned(ahead.product))
+    walk = Walk(rest.held - slots[unsigned(edit.at)].held, ahead.free, unsigned(ahead.product))
     walk = _moved(problem, board, edit, walk, edit.front, edit.front_stop, kept.wait if has_kept else rest.wait)
     if has_kept:
         last, behind = slots[unsigned(edit.kept_stop - 1)], slots[unsigned(edit.kept_stop)]
         shift = walk.free + setup[walk.product, kept.product] - kept.start
         cost = (kept.held - behind.held) + (kept.held_slope - behind.held_slope) * shift
-        walk = _Walk(walk.cost + cost, last.free + shift, unsigned(last.product))
+        walk = Walk(walk.cost + cost, last.free + shift, unsigned(last.product))
     walk = _moved(problem, board, edit, walk, edit.back, edit.back_stop, rest.wait)
     shift = walk.free + setup[walk.product, rest.product] - rest.start
     return float(walk.cost + rest.held_slope * shift)
 
 
 @helper
-def _moved(problem: BookProblem, board: Board, edit: Record, walk: _Walk, start: int, stop: int, wait: float) -> _Walk:
+def _moved(problem: BookProblem, board: Board, edit: Record, walk: Walk, start: int, stop: int, wait: float) -> Walk:
     line, ahead = edit.line, unsigned(edit.at - 1)
     lag = board.clocks[ahead, problem.stages - 1] - board.slots[ahead].free
     cost, free, origin = walk.cost, walk.free, walk.product
@@ -92,4 +83,4 @@ def _moved(problem: BookProblem, board: Board, edit: Record, walk: _Walk, start:
         cost += problem.holding[order] * max(problem.due[order] - done, 0.0)
         origin = product
     board.work.timed += stop - start
-    return _Walk(cost, free, origin)
+    return Walk(cost, free, origin)
