@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A plant, file or setting cannot be used. The message names the cause and the place."""
 
 
+class Doubt(str):
+    """A warning of something that could make the plan wrong. It names its remedy."""
+
+
 class CostMismatch(RuntimeError):
     """The compiled code and the plain evaluation disagree, so no bound or proof can be trusted."""
 
@@ -80,6 +84,10 @@ def check_format(version: object, newest: int) -> None:
 def amount(value: float) -> str:
     """Hours or money in a sentence: at most two decimals, unless that would read as zero."""
     return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def some(items: Iterable[object], most: int = 5, between: str = ", ") -> str:

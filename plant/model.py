@@ -15,8 +15,10 @@ from spinplan.plant.arrays import (
 from spinplan.plant.books.book import Book, numbers_of, without
 from spinplan.plant.books.conflicts import check_rules, check_working_time
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import legible
+from spinplan.plant.errors import Doubt, counted, legible
 from spinplan.plant.fields import JUST_IN_TIME, TO_ORDER, PlantFields, checked_cycles
+from spinplan.plant.listing import Listing
+from spinplan.plant.orders import NOT_SET_UP
 
 
 class Plant(PlantFields):
@@ -45,19 +47,23 @@ class Plant(PlantFields):
             fields |= {"demand_t": self.demand_t, "orders": None, "lines": None}
         if "orders" in changes:
             fields["demand_t"] = None
-        return Plant(**fields | changes).with_warnings(self.warnings, self.left_out)
+        return Plant(**fields | changes).with_warnings(self.warnings).with_listing(self.listing)
 
     def with_cycles(self, cycles: int) -> "Plant":
         """As `replace(cycles=...)`, but sharing the arrays."""
         return self._sharing(cycles=checked_cycles(cycles, self.shipping))
 
-    def with_warnings(self, warnings: Iterable[str], left_out: Iterable[str] = ()) -> "Plant":
-        texts = tuple(dict.fromkeys(map(legible, warnings)))
-        return self._sharing(warnings=texts, left_out=frozenset(left_out) or self.left_out)
+    def with_warnings(self, warnings: Iterable[str]) -> "Plant":
+        """Each is kept once, and the doubts come last."""
+        texts = dict.fromkeys(type(text)(legible(text)) for text in warnings)
+        return self._sharing(warnings=tuple(sorted(texts, key=lambda text: isinstance(text, Doubt))))
+
+    def with_listing(self, listing: Listing) -> "Plant":
+        return self._sharing(listing=listing)
 
     def _sharing(self, **changes: Any) -> "Plant":
         twin = object.__new__(Plant)
-        known = {key: vars(self)[key] for key in ("warnings", "left_out", "book", "features") if key in vars(self)}
+        known = {key: vars(self)[key] for key in ("warnings", "listing", "book", "features") if key in vars(self)}
         vars(twin).update(self._fields() | known | changes)
         return twin
 
@@ -66,17 +72,21 @@ class Plant(PlantFields):
         """A sentence for each thing that was ignored or assumed in reading the plant. Results repeat them."""
         return ()
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the `warnings` that could make a plan wrong."""
+        return tuple(text for text in self.warnings if isinstance(text, Doubt))
+
     @cached_property
-    def left_out(self) -> frozenset[str]:
-        """The products and orders that its tables list with no demand. A sequence may still name them."""
-        return frozenset()
+    def listing(self) -> Listing:
+        return Listing()
 
     def order_of(self, sequence: Any) -> Permutation:
         """The numbers of `sequence`, which must name each product once; for an order book, each line's orders."""
         return (
-            self.book.schedule_of(sequence, self.left_out)
+            self.book.schedule_of(sequence, self.listing.left_out)
             if self.orders
-            else numbers_of("product", without(sequence, self.left_out), self.products)
+            else numbers_of("product", without(sequence, self.listing.left_out), self.products)
         )
 
     @cached_property
@@ -169,16 +179,18 @@ class Plant(PlantFields):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickle would hand back writable arrays.
-        return _rebuild, (self._arguments(), self.left_out)
+        return _rebuild, (self._arguments(), self.listing)
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.describe()}>"
 
     def describe(self) -> str:
-        parts = {"order": self.orders, "product": self.products, "line": self.lines, "stage": self.stages}
-        counts = [f"{len(items):,} {noun}{'s' * (len(items) != 1)}" for noun, items in parts.items() if items]
+        products = set(self.products) - {NOT_SET_UP}
+        parts = {"order": self.orders, "product": products, "line": self.lines, "stage": self.stages}
+        counts = [counted(len(items), noun) for noun, items in parts.items() if items]
         return f"{', '.join(counts)}, {self.shipping} shipping"
 
 
-def _rebuild(fields: dict[str, Any], left_out: Iterable[str] = ()) -> Plant:
-    return Plant(**fields).with_warnings((), left_out)
+def _rebuild(fields: dict[str, Any], listing: object = None) -> Plant:
+    plant = Plant(**fields)
+    return plant.with_listing(listing) if isinstance(listing, Listing) else plant

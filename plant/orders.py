@@ -14,6 +14,8 @@ from spinplan.plant.arrays import are_equal
 MAX_ORDERS = 5000
 MAX_LINES = 50
 ONLY_LINE = "line"
+ITEM_MARK = "/"  # between an order's name and that of one of its items
+NOT_SET_UP = "(not set up)"  # the current product of a line whose first order needs a setup, whichever it is
 
 
 class Holds(Enum):

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinplan.plant import checks
 from spinplan.plant.dates import start_date_of
-from spinplan.plant.errors import InputError, legible, located
+from spinplan.plant.errors import InputError, legible, located, shown
 from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
@@ -22,6 +22,9 @@ from spinplan.plant.remarks import without_effect
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "bundled").glob("*.json"))}
 Source = str | os.PathLike[str]
+Names = Mapping[str, str | Sequence[str]]
+Pairs = Sequence[tuple[str, str]]
+TABLE_SUFFIXES = (".xlsx", ".xlsm", ".csv", ".tsv")
 _NEEDED_AT_ONCE = ("start_date", "timing", "aim")  # without these overrides, a file may not be valid
 
 
@@ -42,7 +45,7 @@ def find(source: Source) -> Path:
 
 
 def read(
-    source: Source,
+    source: Source | Mapping[str, Any],
     *,
     shipping: str | None = None,
     holding_rate: float | None = None,
@@ -53,37 +56,61 @@ def read(
     start_date: datetime | str | None = None,
     strict: bool = False,
     timing: str | None = None,
+    columns: Names | None = None,
+    tables: Names | None = None,
 ) -> Plant:
     """The plant in a .json, .xlsx or public benchmark file, a folder of CSV files or one such file, or a bundled plant.
 
-    The keywords override the file. `holding_rate` is a share of each product's price per year.
+    `source` may also be a dictionary of tables by their names: data frames of pandas or Polars.
+    `columns` says what columns are, as {"due": "Basic finish date", "ignore": ["Amount", "Note"]} does, and `tables`
+    what tables are, as {"orders": "Export"} does.
+
+    The other keywords override the file. `holding_rate` is a share of each product's price per year.
     `start_date` says when hour 0 is, which tables with dates need. What was ignored or assumed is
     in the plant's `warnings`; with `strict` it is an error.
     """
     start = start_date_of("start_date", start_date) if isinstance(start_date, str) else start_date
-    overrides = {"shipping": shipping, "max_cycle_h": max_cycle_h, "first_product": first_product, "aim": aim}
-    return load(source, holding_rate, strict, cycles=cycles, start_date=start, timing=timing, **overrides).plant
+    overrides: dict[str, Any] = {
+        "shipping": shipping,
+        "max_cycle_h": max_cycle_h,
+        "first_product": first_product,
+        "aim": aim,
+    }
+    overrides |= {"cycles": cycles, "start_date": start, "timing": timing}
+    return load(source, holding_rate, strict, _pairs("columns", columns), _pairs("tables", tables), **overrides).plant
 
 
-def load(source: Source, holding_rate: float | None = None, strict: bool = False, **overrides: Any) -> Reading:
+def _pairs(field: str, names: Names | None) -> Pairs:
+    if not isinstance(names, Mapping | None):
+        raise InputError(f"{field}: must be a dictionary, not {shown(names)}")
+    listed = {name: theirs if isinstance(theirs, list | tuple) else [theirs] for name, theirs in (names or {}).items()}
+    return [(checks.text(field, name), str(one)) for name, theirs in listed.items() for one in theirs]
+
+
+def load(
+    source: Source | Mapping[str, Any],
+    holding_rate: float | None = None,
+    strict: bool = False,
+    columns: Pairs = (),
+    tables: Pairs = (),
+    **overrides: Any,
+) -> Reading:
     """`read`, with the files that were read and how they were understood."""
-    is_latency = bool(re.search(r"(?i)\.a?tsp(\.gz)?:latency$", name := os.fspath(source)))
-    path = find(name.rpartition(":")[0] if is_latency else name)
+    name = "tables" if isinstance(source, Mapping) else os.fspath(source)
+    is_latency = bool(re.search(r"(?i)\.a?tsp(\.gz)?:latency$", name))
+    found = source if isinstance(source, Mapping) else find(name.rpartition(":")[0] if is_latency else name)
     holding_rate = checks.limit("holding_rate", holding_rate)
-    suffix = path.suffix.lower()
-    files = [path]
-    notes = list[str]()
-    with located(source):
-        if path.is_dir() or suffix in (".xlsx", ".xlsm", ".csv", ".tsv"):
+    with located(name):
+        if isinstance(found, Mapping) or found.is_dir() or found.suffix.lower() in TABLE_SUFFIXES:
             from spinplan.plant.tables.assemble import Overrides
             from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
-            plant, files, notes = read_tables(path, Overrides(holding_rate, *map(overrides.get, Overrides._fields[1:])))
-        elif suffix in (".xls", ".ods", ".xlsb", ".numbers"):
-            raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
+            given = {key: value for key, value in overrides.items() if key in Overrides._fields}
+            plant, files, notes = read_tables(found, Overrides(holding_rate, columns, tables, **given))
         else:
-            needed = {name: overrides[name] for name in _NEEDED_AT_ONCE if overrides.get(name) is not None}
-            plant = from_bytes(disk.read_bytes(path), legible(path.name), **needed)
+            if columns or tables:
+                raise InputError("has no tables, so columns and tables cannot be named")
+            plant, files, notes = _read_file(found, overrides), [found], []
             plant = as_latency(plant) if is_latency else plant
         changes = {name: value for name, value in overrides.items() if value is not None}
         if holding_rate is not None:
@@ -95,6 +122,12 @@ def load(source: Source, holding_rate: float | None = None, strict: bool = False
         if strict and plant.warnings:
             raise InputError("\n  ".join(["in strict reading, a warning is an error:", *plant.warnings]))
         return Reading(plant, files, notes)
+
+
+def _read_file(path: Path, overrides: dict[str, Any]) -> Plant:
+    disk.check_workbook_kind(path)
+    needed = {name: overrides[name] for name in _NEEDED_AT_ONCE if overrides.get(name) is not None}
+    return from_bytes(disk.read_bytes(path), legible(path.name), **needed)
 
 
 def from_bytes(content: bytes, name: str, **settings: Any) -> Plant:

@@ -20,6 +20,11 @@ def check_bytes(size: int, what: str = "the file") -> None:
         raise InputError(f"{what} is larger than the limit of {MAX_BYTES >> 20} MB")
 
 
+def check_workbook_kind(path: Path) -> None:
+    if (suffix := path.suffix.lower()) in (".xls", ".ods", ".xlsb", ".numbers"):
+        raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         check_bytes(path.stat().st_size)

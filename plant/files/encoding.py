@@ -54,6 +54,8 @@ def _code_pages(data: bytes) -> list[str]:
             pages.append("cp1252")
     if (chinese := _decoded(data, "gb18030")) is not None:
         wide = re.sub(r"[\x00-\x7f]", "", chinese)
+        if re.search(r"\d[年月]\d", chinese):  # a date, which Western text would not spell by chance
+            return ["gb18030"]
         if len(wide.encode("gb2312", "ignore")) >= 1.5 * len(wide):  # mostly everyday characters
             pages.append("gb18030")
     return pages

@@ -3,30 +3,36 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.errors import InputError, some, unknown
 from spinplan.plant.fields import EARLY, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER
+from spinplan.plant.listing import Listing
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import ONLY_LINE, Line
-from spinplan.plant.tables.assumptions import tell_assumed_units
+from spinplan.plant.tables.assumptions import doubt_scale, doubt_stages, tell_assumed_units
+from spinplan.plant.tables.book_tables import BookTables
 from spinplan.plant.tables.calendar_tables import read_calendars
 from spinplan.plant.tables.changeovers.changeover_set import ChangeoverSet
 from spinplan.plant.tables.changeovers.combining import Changeovers, Combiner
 from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.reading import products_named, read_changeovers, tell_missing
+from spinplan.plant.tables.changeovers.setups import Setups
+from spinplan.plant.tables.declarations import Pairs
 from spinplan.plant.tables.declared_columns import Known
-from spinplan.plant.tables.lines_table import LinesTable, locate_lines, read_lines
-from spinplan.plant.tables.orders_table import locate_orders, orders_of_products, read_orders
-from spinplan.plant.tables.parsing.header_rows import find_header_row
+from spinplan.plant.tables.line_rates import rate_by_orders, read_allowed_lines, read_speeds
+from spinplan.plant.tables.lines_table import LinesTable, read_lines
+from spinplan.plant.tables.order_rows import by_table
+from spinplan.plant.tables.orders_table import listing_of, orders_of_products, read_orders
+from spinplan.plant.tables.parsing.header_rows import find_header_row, quoted
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.products_table import (
     PRODUCT_TERMS,
     Products,
@@ -35,9 +41,10 @@ from spinplan.plant.tables.products_table import (
     has_due_dates,
     read_products,
 )
-from spinplan.plant.tables.roles import Tables, find_tables, tell_unused
+from spinplan.plant.tables.rate_tables import read_routing
+from spinplan.plant.tables.roles import Tables, tell_all_unused, tell_unused
 from spinplan.plant.tables.settings_table import TableSettings, read_settings
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.sheets.sheet import Log
 
 DEFAULT_SHIPPING = "period-end"
 
@@ -46,6 +53,8 @@ class Overrides(NamedTuple):
     """Options that change how the tables are read."""
 
     holding_rate: float | None = None
+    columns: Pairs = ()
+    tables: Pairs = ()
     shipping: str | None = None
     start_date: datetime | None = None
     first_product: str | None = None
@@ -53,75 +62,151 @@ class Overrides(NamedTuple):
     timing: str | None = None
 
 
-def assemble(sheets: list[Sheet], default_name: str, overrides: Overrides, log: Log) -> tuple[Plant, list[Path]]:
-    """The plant, and the files that it was read from."""
-    found = find_tables(sheets, log)
-    tables, numbers = found.single, Numbers(found.sources)
-    moments = Moments(numbers, log)
-    settings = read_settings(tables["settings"], moments, log) if "settings" in tables else TableSettings()
-    moments.start = overrides.start_date or moments.start
-    shipping = _shipping(tables, settings, overrides, log)
-    is_book, keeps_empty = shipping == TO_ORDER, settings.texts.get("keep_zero_demand") == "yes"
-    order_columns = locate_orders(tables["orders"], numbers, log) if is_book and "orders" in tables else None
-    lines_table = locate_lines(tables["lines"], numbers, log) if is_book and "lines" in tables else None
-    is_kept = (lambda name: True) if keeps_empty else _starting_products(lines_table, settings, overrides)
-    purpose = Purpose(is_book, order_columns is not None, lines_table.names if lines_table else [], is_kept)
-    products = _products(found, purpose, numbers, log)
-    if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
-        products.figures["holding_per_t_h"] = _holding(products, overrides, settings, is_book, log)
+def assemble(found: Tables, default_name: str, overrides: Overrides, log: Log) -> Plant:
+    """A fault may come of a table that was not recognised, so its message names those."""
+    try:
+        return _Assembly(found, overrides, log).plant(default_name)
+    except InputError as error:
+        strangers = [sheet for sheet, role in found.unused.items() if role is None and len(sheet.rows) > 1]
+        if not strangers or not any(lack in str(error) for lack in ("no such table", "no column", "no table gives")):
+            raise
+        role = "products" if found.orders else "orders"
+        raise InputError(
+            f"{error}\n  Not recognised: {some(sheet.place for sheet in strangers)}. "
+            f"Say what a table is, as with --table {role}={quoted(strangers[0].name)}"
+        ) from None
 
-    known = Known(products.names, products.stages, lines_table.names if lines_table else [ONLY_LINE], moments)
-    lines = _lines(lines_table, products, settings, known, log) if is_book else []
-    orders, calendar = None, dict[str, Any]()
-    if order_columns:
-        orders, lines = read_orders(order_columns, products, lines, known, keeps_empty, log)
-    elif is_book:
-        orders = orders_of_products(products, lines, known, log)
-    if is_book:
-        calendar, lines = read_calendars(found.calendars, lines, known, log)
-    for sheet in found.calendars if not is_book else ():
-        tell_unused(sheet, log, "a cycle does not model downtime")
-    first = _named_product("first_product", settings, products, log)
-    shared, own = _changeovers(
-        found, ChangeoverSet(products, lines if lines_table else [], numbers, log), settings, is_book
-    )
-    for line, (cost, hours) in own.items():
-        lines[line] = replace(lines[line], changeover_cost=cost, changeover_time_h=hours)
-    _check_raw_material(products, numbers, log)
-    log.raise_faults()
-    kept = np.flatnonzero(products.is_wanted)
-    figures: dict[str, Any] = {
-        key: values[kept] for key, values in products.figures.items() if key != "demand_t" or not is_book
-    }
-    plant = Plant(
-        name=settings.texts.get("name", default_name),
-        currency=numbers.measures.currency,
-        shipping=shipping,
-        stages=products.stages,
-        products=[products.names[i] for i in kept],
-        max_cycle_h=settings.figures.get("max_cycle_h"),
-        changeover_budget=settings.figures.get("changeover_budget"),
-        first_product=first,
-        quantity_unit=numbers.measures.quantity_unit,
-        time_cost_per_h=settings.figures.get("time_cost_per_h"),
-        changeover_cost_per_h=settings.figures.get("changeover_cost_per_h"),
-        aim=overrides.aim or settings.texts.get("aim"),
-        timing=overrides.timing or settings.texts.get("timing", EARLY),
-        cycles="auto" if "cycles" in settings.texts else int(settings.figures.get("cycles", 1)),
-        start_date=moments.start,
-        orders=orders,
-        lines=[replace(line, **_of_products(kept, vars(line))) for line in lines] or None,
-        **calendar,
-        **settings.flags,
-        **_of_products(kept, {"changeover_cost": shared.cost, "changeover_time_h": shared.hours}),
-        **figures,
-    )
-    tell_assumed_units(plant, products, numbers, log)
-    if "shipping" not in settings.texts and not overrides.shipping and not is_book:
-        told = log.warnings if plant.holding_per_t_h.any() and plant.price_per_t.any() else log.notes
-        told.append(f"shipping is not set, so it is taken to be {shipping}")
-    left_out = [name for name, is_wanted in zip(products.names, products.is_wanted, strict=True) if not is_wanted]
-    return plant.with_warnings(log.warnings, [*left_out, *products.left_out]), [sheet.path for sheet in found.sources]
+
+class _Assembly:
+    def __init__(self, found: Tables, overrides: Overrides, log: Log) -> None:
+        self.found, self.overrides, self.log = found, overrides, log
+        self.numbers = Numbers(found.sources)
+        self.moments = Moments(self.numbers, log)
+        self.moments.dates_elsewhere = found.date_cells()
+        sheet = found.single.get("settings")
+        self.settings = read_settings(sheet, self.moments, log) if sheet else TableSettings()
+        self.moments.start = overrides.start_date or self.moments.start
+        self.shipping = _shipping(found, self.settings, overrides, log)
+        self.is_book = self.shipping == TO_ORDER
+        self.keeps_empty = self.settings.texts.get("keep_zero_demand") == "yes"
+        self.book = BookTables.of(found, self.settings, self.numbers, log) if self.is_book else BookTables()
+        self.products = self._products()
+        self.known = Known(self.products.names, self.products.stages, self.book.line_names or [ONLY_LINE], self.moments)
+        self.setups = Setups(self.products, self.book.line_names, log)
+
+    def plant(self, default_name: str) -> Plant:
+        products, settings, overrides, log = self.products, self.settings, self.overrides, self.log
+        if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
+            products.figures["holding_per_t_h"] = _holding(products, overrides, settings, self.is_book, log)
+        if products.columns and products.columns.sheet is not self.found.single.get("routing"):
+            self.setups.read(products.columns, [row for rows in products.rows for row in rows])
+        fields, lines, listing = self._order_book() if self.is_book else ({}, [], Listing())
+        for sheet in self.found.calendars if not self.is_book else ():
+            tell_unused(sheet, log, "a cycle does not model downtime")
+        first = _named_product("first_product", settings, products, log)
+        shared, own = self._changeovers(lines)
+        for line, (cost, hours) in own.items():
+            lines[line] = replace(lines[line], changeover_cost=cost, changeover_time_h=hours)
+        _check_raw_material(products, self.numbers, log)
+        log.raise_faults()
+        kept = np.flatnonzero(products.is_wanted)
+        for_cycles = ("demand_t", "min_rate_t_h") if self.is_book else ()
+        fields |= {key: values[kept] for key, values in products.figures.items() if key not in for_cycles}
+        plant = Plant(
+            name=settings.texts.get("name", default_name),
+            currency=self.numbers.measures.currency,
+            shipping=self.shipping,
+            stages=products.stages,
+            products=[products.names[i] for i in kept],
+            max_cycle_h=settings.figures.get("max_cycle_h"),
+            changeover_budget=settings.figures.get("changeover_budget"),
+            first_product=first,
+            quantity_unit=self.numbers.measures.quantity_unit,
+            time_cost_per_h=settings.figures.get("time_cost_per_h"),
+            changeover_cost_per_h=settings.figures.get("changeover_cost_per_h"),
+            aim=overrides.aim or settings.texts.get("aim"),
+            timing=overrides.timing or settings.texts.get("timing", EARLY),
+            cycles="auto" if "cycles" in settings.texts else int(settings.figures.get("cycles", 1)),
+            start_date=self.moments.start,
+            lines=[replace(line, **_of_products(kept, vars(line))) for line in lines] or None,
+            **settings.flags,
+            **_of_products(kept, {"changeover_cost": shared.cost, "changeover_time_h": shared.hours}),
+            **fields,
+        )
+        self._tell_assumptions(plant)
+        left_out = {name for name, is_wanted in zip(products.names, products.is_wanted, strict=True) if not is_wanted}
+        listing = replace(listing, left_out=listing.left_out | left_out)
+        return self.setups.with_cold_starts(plant).with_warnings(log.warnings).with_listing(listing)
+
+    def _products(self) -> Products:
+        found, book, log = self.found, self.book, self.log
+        sheet = found.single.get("products") or found.single.get("routing") or book.products_sheet()
+        if sheet is None and (self.is_book or not found.changeovers):
+            places = some((sheet.place for sheet in (*found.sources, *found.unused)), 10) or "nothing"
+            log.refuse("products", f"no such table, or it is empty; found {places}")
+        if sheet is None:
+            log.notes.append("there is no table of products, so only the changeovers take time")
+            return bare_products(products_named(found.changeovers, log))
+        purpose = Purpose(
+            is_book=self.is_book,
+            has_orders=bool(book.orders),
+            has_rates=book.has_rates,
+            is_routing=sheet is found.single.get("routing"),
+            lines=book.line_names,
+            is_kept=(lambda name: True)
+            if self.keeps_empty
+            else _starting_products(book.lines, self.settings, self.overrides),
+        )
+        products = read_products(sheet, purpose, self.numbers, log)
+        if book.routing:
+            read_routing(*book.routing, products, book.line_names, log)
+        if book.lines:
+            read_speeds(book.lines, products, log)
+            read_allowed_lines(products, book.line_names, log)
+        return products
+
+    def _order_book(self) -> tuple[dict[str, Any], list[Line], Listing]:
+        """The plant's orders, shifts and stops; its lines; and what else the table of orders says."""
+        book, products, known, log = self.book, self.products, self.known, self.log
+        if book.routing:
+            self.setups.read(*book.routing, by_line=True)
+            book.tell_routing_columns(products, log)
+        lines = _lines(book.lines, products, self.settings, known, log)
+        if book.orders:
+            made, lines = read_orders(book.rows, lines, known, self.keeps_empty, log)
+            rate_by_orders(products, made, log)
+            for columns, rows in by_table(made):
+                self.setups.read(columns, [one.row for one in rows])
+            orders, listing = list(made.values()), listing_of(book.rows, made, known, log)
+        else:
+            orders, listing = orders_of_products(products, lines, known, log), Listing()
+        calendar, lines = read_calendars(self.found.calendars, lines, known, log)
+        return calendar | {"orders": orders}, lines, listing
+
+    def _changeovers(self, lines: list[Line]) -> tuple[Changeovers, dict[int, Changeovers]]:
+        products, settings, log = self.products, self.settings, self.log
+        into = ChangeoverSet(products, lines if self.book.lines else [], self.numbers, log)
+        if len(products.names) > 1:
+            read_changeovers(self.found.changeovers, into)
+            tell_missing(into, self.setups, self.is_book)
+        if columns := products.columns:
+            columns.spare = [column for column in columns.spare if column not in into.used_columns]
+            tell_spare(columns, log, naming_lines(columns, self.book.line_names))
+        if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
+            log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
+        combiner = Combiner(into, self.setups, settings.texts.get("combine", "sum"))
+        return combiner.finish(settings.texts.get("symmetric") == "yes")
+
+    def _tell_assumptions(self, plant: Plant) -> None:
+        settings, log = self.settings, self.log
+        tell_all_unused(self.found, [*plant.products, *self.book.line_names], log)
+        tell_assumed_units(plant, self.products, self.numbers, log)
+        if self.products.columns:
+            doubt_stages(plant, self.products.columns.place, settings, log)
+        doubt_scale(plant, settings, log)
+        if "shipping" not in settings.texts and not self.overrides.shipping and not self.is_book:
+            told = log.warnings if plant.holding_per_t_h.any() and plant.price_per_t.any() else log.notes
+            told.append(f"shipping is not set, so it is taken to be {self.shipping}")
 
 
 def _of_products(kept: Permutation, fields: dict[str, Any]) -> dict[str, Any]:
@@ -132,15 +217,16 @@ def _of_products(kept: Permutation, fields: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _shipping(tables: dict[str, Sheet], settings: TableSettings, overrides: Overrides, log: Log) -> str:
+def _shipping(found: Tables, settings: TableSettings, overrides: Overrides, log: Log) -> str:
     """The mode in which to read the tables. What only an order book has makes them one, unless another is stated."""
-    signs = [tables[name].place for name in ("orders", "lines") if name in tables]
+    tables = found.single
+    signs = [sheet.place for sheet in (*found.orders, tables.get("lines"), tables.get("routing")) if sheet]
     signs += ["the setting current_product"] * ("current_product" in settings.texts)
     stated = settings.texts.get("shipping")
     sheet = tables.get("products")
     if overrides.shipping in SHIPPING_MODES:
         stated = overrides.shipping
-        if "orders" in tables and sheet and find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None:
+        if found.orders and (sheet is None or find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None):
             return TO_ORDER  # the orders are the only demand; the override then adds them up
     if stated is None:
         stated = TO_ORDER if signs or (sheet and has_due_dates(sheet)) else DEFAULT_SHIPPING
@@ -157,26 +243,9 @@ def _starting_products(
         overrides.first_product or settings.texts.get("first_product", ""),
         settings.texts.get("current_product", ""),
     ]
-    names += (
-        [
-            text
-            for column in (*table.columns.of("current_product"), *table.columns.of("final_product"))
-            for text in table.columns.texts(column)
-        ]
-        if table
-        else []
-    )
+    names += table.products if table else []
     labels = Labels(list(dict.fromkeys(spelt_alike(names))))
     return lambda name: labels.find(name) is not None
-
-
-def _products(found: Tables, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
-    if "products" in found.single:
-        return read_products(found.single["products"], purpose, numbers, log)
-    if purpose.is_book:
-        raise InputError("products: no such table; an order book needs each product's rate")
-    log.notes.append("there is no table of products, so only the changeovers take time")
-    return bare_products(products_named(found.changeovers, log))
 
 
 def _named_product(key: str, settings: TableSettings, products: Products, log: Log) -> str | None:
@@ -199,21 +268,6 @@ def _lines(table: LinesTable | None, products: Products, settings: TableSettings
         )
     lines = read_lines(table, known, log)
     return [replace(line, max_rate_t_h=products.line_rates.get(number)) for number, line in enumerate(lines)]
-
-
-def _changeovers(
-    found: Tables, into: ChangeoverSet, settings: TableSettings, is_book: bool
-) -> tuple[Changeovers, dict[int, Changeovers]]:
-    products, log = into.products, into.log
-    if len(products.names) > 1:
-        read_changeovers(found.changeovers, into)
-        tell_missing(into, is_book)
-    if products.columns:
-        products.columns.spare = [column for column in products.columns.spare if column not in into.used_columns]
-        products.columns.tell_spare(log)
-    if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
-        log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
-    return Combiner(into, settings.texts.get("combine", "sum")).finish(settings.texts.get("symmetric") == "yes")
 
 
 def _check_raw_material(products: Products, numbers: Numbers, log: Log) -> None:

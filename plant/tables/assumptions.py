@@ -1,11 +1,25 @@
-"""Telling the user which units had to be assumed."""
+"""Telling the user what had to be assumed, and what looks wrong in the plant as a whole."""
 
+import re
+
+import numpy as np
+
+from spinplan.plant.errors import Doubt, amount, some
+from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.model import Plant
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import HOLDING, PER_HOUR, PRICE, QUANTITY, RATE, RAW_PRICE, TIME
+from spinplan.plant.tables.parsing.vocabulary import WORDS, either, pattern
 from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.sheets.sheet import Log
+from spinplan.plant.tables.rate_columns import UNNAMED_STAGE, is_near
+from spinplan.plant.tables.settings_table import TableSettings
+from spinplan.plant.tables.sheets.sheet import Log, folded
 
+_LIKE_A_LINE = re.compile(
+    rf"(?i).*{either(WORDS['lines'])}[\s#_\-]*(?:\d+|[a-z]|no\.? ?\d+)|"
+    rf"[\dA-Z一二三四五六七八九]+\s*#?\s*{either(WORDS['lines'])}|.*\bline\b.*"
+)
+_FAR_H = 0.9 * HOURS_PER_YEAR
 # Plain money and ratios need no unit.
 _ASSUMED = {
     QUANTITY: ("quantities", "in {unit}"),
@@ -28,9 +42,8 @@ def tell_assumed_units(plant: Plant, products: Products, numbers: Numbers, log: 
                 if by_rows and products.columns and place == products.columns.sheet.place
                 else plant.quantity_unit
             )
-            log.warnings.append(
-                f"{place}: no unit is given for the {what}, so they are taken to be {unit.format(unit=own)}"
-            )
+            told = f"{place}: no unit is given for the {what}, so they are taken to be {unit.format(unit=own)}"
+            log.warnings.append(Doubt(f"{told}; add (h) or (min) to the header") if kind == TIME else told)
     log.warnings += [
         f"{place}: cells show {text!r} beside their numbers, which is no known unit and is not used"
         for place, text in numbers.odd_formats
@@ -41,3 +54,42 @@ def _is_in_our_own_terms(plant: Plant, products: Products) -> bool:
     """Tables that are headed by the JSON file's keys are in its units, unless their times are too long for that."""
     has_keys = bool(products.columns and {"demand_t", "max_rate_t_h"} <= set(products.columns.titles.values()))
     return has_keys and plant.changeover_time_h.mean() < 0.1 * plant.run_time_h.mean()
+
+
+def doubt_stages(plant: Plant, place: str, settings: TableSettings, log: Log) -> None:
+    """Rate columns may have been meant for parallel lines. Tables that we have written say their format."""
+    stages, lines = plant.stages, [line.name for line in plant.lines]
+    if "format" in settings.figures or all(
+        folded(stage) in folded(settings.texts.get("stages", "")) for stage in stages
+    ):
+        return
+    is_process = [
+        pattern(WORDS["processes"]).search(stage) or re.search(r"(?i)(ing|ion|ment)\b", stage) for stage in stages
+    ]
+    doubtful = [stage for stage in stages if len(lines) > 1 and stage != UNNAMED_STAGE and is_near(stage, lines)]
+    if len(stages) > 1 and (all(map(_LIKE_A_LINE.fullmatch, stages)) or (plant.orders and not any(is_process))):
+        doubtful = list(stages)
+    if doubtful:
+        log.doubt(
+            place,
+            f"each of {some(map(repr, doubtful))} is read as a stage that every product passes, and not as a line",
+            "list parallel lines under just these names in a table named lines, or stages in the setting stages",
+        )
+
+
+def doubt_scale(plant: Plant, settings: TableSettings, log: Log) -> None:
+    """Due dates far beyond the work point to a wrong year, and work far beyond the due dates to a wrong unit."""
+    if not (plant.orders and plant.start_date and plant.book.has_due.any()) or "format" in settings.figures:
+        return
+    book = plant.book
+    work_h = float(np.where(book.may_run, book.span_h, np.inf).min(axis=0).sum()) / len(book.lines)
+    if len(far := np.flatnonzero((book.due_h < -_FAR_H) | (book.due_h > max(_FAR_H, 10 * work_h)))):
+        years = book.due_h[far[0]] / HOURS_PER_YEAR
+        log.doubt(
+            f"order {some(repr(book.names[i]) for i in far)}",
+            f"the due date lies {abs(years):,.1f} years {'after' if years > 0 else 'before'} the start",
+            "check its year, the start date and the setting date_order",
+        )
+    elif work_h > max(_FAR_H, 20 * np.nanmax(book.due_h)):
+        problem = f"they take {amount(round(work_h / HOURS_PER_YEAR, 1))} years, far beyond their due dates"
+        log.doubt("the orders", problem, "check the units of the quantities and the rates")

@@ -10,11 +10,13 @@ from spinplan.plant.books.shifts import MAX_STOPS, Shift, Stoppage, check_stop
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.orders import MAX_LINES, Line
 from spinplan.plant.tables.declared_columns import Known
-from spinplan.plant.tables.parsing.columns import Columns, read_columns
-from spinplan.plant.tables.parsing.header_rows import find_header_row
+from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found
 from spinplan.plant.tables.parsing.headers import Term, term
-from spinplan.plant.tables.parsing.labels import Labels, list_reader
+from spinplan.plant.tables.parsing.labels import lines_reader
 from spinplan.plant.tables.parsing.moments import Moments
+from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.parsing.week import days_of, minutes_of_day
@@ -56,9 +58,10 @@ def read_calendars(
     lines = [replace(line, shifts=_own(shifts, line.name) or None, stops=_own(stops, line.name)) for line in lines]
     if any(row.lines is None for row in shifts) and (own := [repr(line.name) for line in lines if line.shifts]):
         place = next(sheet.place for sheet, kind in sheets.items() if kind == "shifts")
-        log.warnings.append(
-            f"{place}: {some(own)} works only the shifts that name it, and not those with a blank Line; "
-            "name it there too, or write Other in place of the blank"
+        log.doubt(
+            place,
+            f"{some(own)} works only the shifts that name it, and not those with a blank Line",
+            "name it there too, or write Other in place of the blank",
         )
     shared = {
         "shifts": [row.entry for row in shifts if not row.lines],
@@ -77,8 +80,11 @@ def _locate(sheet: Sheet, terms: Mapping[str, Term], known: Known, log: Log, *fo
         if (top := find_header_row(sheet, terms, needed, fewest=len(needed))) is not None:
             return read_columns(sheet, top, terms, known.moments.numbers, log)
     wanted = "Days, From and To" if terms is _SHIFT_TERMS else "From and To, or the column Date"
+    names = ("days", "from", "to") if terms is _SHIFT_TERMS else ("from", "to")
     log.fault(
-        sheet.place, f"no header row; it needs the columns {wanted}. If it is something else, give it another name"
+        sheet.place,
+        f"no header row; it needs the columns {wanted}; {headers_found(sheet, names)}. "
+        "If it is something else, give it another name",
     )
     return None
 
@@ -87,17 +93,10 @@ def _records(columns: Columns, known: Known, log: Log, owner: str, shared: str) 
     """Each row, with its lines. The words of `shared` stand for the plant as a whole."""
     sheet = columns.sheet
     if sum(map(any, sheet.rows[columns.head.stop :])) > MAX_STOPS + MAX_LINES:
-        log.fault(sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
-        log.raise_faults()
+        log.refuse(sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
     rows = columns.records(log, may_be_bare=True)
-    columns.tell_spare(log)
-    labels = Labels(known.lines)
-    read_names = list_reader(sheet, "line", known.lines)
-
-    def read(row: int, column: int) -> tuple[str, ...]:
-        text = sheet.text(row, column)
-        return () if labels.find(text) is None and pattern(shared).fullmatch(text) else read_names(row, column)
-
+    tell_spare(columns, log, naming_lines(columns, known.lines))
+    read = lines_reader(sheet, known.lines, shared)
     return dict(zip(rows, columns.each("line", rows, [owner] * len(rows), log, read), strict=True))
 
 
@@ -128,7 +127,7 @@ def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
         return []
     places = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
     stops = []
-    for row, lines in _records(columns, known, log, "the stop", shared="*|all|any|所有|全部").items():
+    for row, lines in _records(columns, known, log, "the stop", shared=WORDS["all"]).items():
         cells = {key: column for key, column in places.items() if columns.is_filled(row, column)}
         reader = _StopReader(columns, row, cells, known.moments)
         try:
@@ -162,8 +161,8 @@ class _StopReader:
         if (
             from_h == to_h
             and "finish" in self.filled
-            and self.moments.is_date(cell := self._cell("finish"))
-            and not self.moments.date(cell).has_time
+            and (date := self.moments.date_at(self.columns, self.row, self.filled["finish"]))
+            and not date.has_time
         ):
             to_h -= 24
         check_stop(from_h, to_h)

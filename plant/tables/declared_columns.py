@@ -1,16 +1,17 @@
 """The columns that plant/orders.py declares for orders and lines, read by what each holds."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.orders import Field, Holds, fields_of
+from spinplan.plant.tables.date_doubts import doubt_dates
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term, term
-from spinplan.plant.tables.parsing.labels import find_loosely, label_reader, list_reader
-from spinplan.plant.tables.parsing.moments import Moments, is_midnight
+from spinplan.plant.tables.parsing.labels import find_loosely, label_reader, lines_reader
+from spinplan.plant.tables.parsing.moments import Moments, is_placeholder
 from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, TIME
+from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Log
 
 _UNITS = {
@@ -52,8 +53,8 @@ def read_fields(
             values = _stage_hours(field, columns, rows, owners, known.stages, log)
         else:
             values = columns.each(field.key, rows, owners, log, _reader(field, columns, known))
-        if field.holds == Holds.END:
-            _doubt_midnight(field, columns, rows, log)
+        if field.holds in (Holds.BEGINNING, Holds.END):
+            doubt_dates(field, columns, rows, known.moments, log)
         for own, value in zip(found, values, strict=True):
             if value is not None:
                 own[field.key] = value
@@ -65,15 +66,21 @@ def _reader(field: Field, columns: Columns, known: Known) -> Callable[[int, int]
         is_priceless = columns.sheet.text(row, column).lower() in ("firm", *FORBIDDEN_MARKS)
         return None if is_priceless else columns.figure(row, column)
 
+    def moment(row: int, column: int) -> float | None:
+        if is_placeholder(columns.sheet.cell(row, column)):
+            return None
+        return known.moments.hours(columns, row, column, is_due=field.holds == Holds.END)
+
     match field.holds:
         case Holds.BEGINNING | Holds.END:
-            return partial(known.moments.hours, columns, is_due=field.holds == Holds.END)
+            return moment
         case Holds.MONEY | Holds.MONEY_PER_H:
             return price
         case Holds.PRODUCT:
             return label_reader(columns.sheet, "product", known.products)
         case Holds.LINES:
-            return list_reader(columns.sheet, "line", known.lines)
+            read_lines = lines_reader(columns.sheet, known.lines, WORDS["all"])
+            return lambda row, column: read_lines(row, column) or None
     return columns.figure
 
 
@@ -85,9 +92,10 @@ def _stage_hours(
     by_stage = {find_loosely(columns.headers[column].stage or stages[0], stages): column for column in given}
     if set(by_stage) != set(range(len(stages))) or len(given) != len(stages):
         if any(columns.texts(column) for column in given):
-            log.warnings.append(
-                f"{columns.sheet.place}: the column {columns.titles[given[0]]!r} is not used; there must be one for "
-                f"each stage, as in '{field.title} (h): {stages[0]}'"
+            log.doubt(
+                columns.sheet.place,
+                f"the column {columns.titles[given[0]]!r} is not used",
+                f"there must be one for each stage, as in '{field.title} (h): {stages[0]}'",
             )
         return [None] * len(rows)
 
@@ -98,13 +106,3 @@ def _stage_hours(
         return tuple(columns.figure(row, by_stage[m]) for m in range(len(stages))) if all(filled) else None
 
     return columns.each(field.key, rows, owners, log, read, also_blank=True)
-
-
-def _doubt_midnight(field: Field, columns: Columns, rows: list[int], log: Log) -> None:
-    sheet, column = columns.sheet, columns.of(field.key)[0]
-    dated = [cell for row in rows if (cell := sheet.cell(row, column)) is not None]
-    if dated and all(map(is_midnight, dated)):
-        log.warnings.append(
-            f"{sheet.place}: every {columns.terms[field.key].label} has the time 0:00, so it means the start of that "
-            "day; without a time it would mean the end"
-        )

@@ -1,87 +1,143 @@
 """The table of orders. Without one, the products' own Demand, Due and Line make an order each."""
 
-import itertools
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
+from functools import partial
 
+from spinplan.plant import checks
 from spinplan.plant.books.entries import makers_by_product, placing_fault
-from spinplan.plant.errors import InputError, shown, some
+from spinplan.plant.errors import InputError, legible, shown, some
+from spinplan.plant.listing import Listing
 from spinplan.plant.orders import MAX_ORDERS, Line, Order, lines_named
-from spinplan.plant.tables.declared_columns import Known, read_fields, terms_of
-from spinplan.plant.tables.parsing.columns import Columns, read_columns
-from spinplan.plant.tables.parsing.header_rows import find_header_row
-from spinplan.plant.tables.parsing.headers import term
+from spinplan.plant.tables.date_doubts import dates_in, is_midnight
+from spinplan.plant.tables.declared_columns import Known, read_fields
+from spinplan.plant.tables.order_columns import take_deadline_as_due, tell_other_columns
+from spinplan.plant.tables.order_rows import OrderRow, by_table, tell_closed
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN
+from spinplan.plant.tables.parsing.header_rows import option_for
+from spinplan.plant.tables.parsing.headers import FIRST
 from spinplan.plant.tables.parsing.labels import label_reader
-from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import QUANTITY
-from spinplan.plant.tables.products_table import PRODUCT_TERMS, Products
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
-
-TERMS = {
-    "order": term("order"),
-    "product": PRODUCT_TERMS["product"],
-    "quantity_t": term("quantity_t", "quantity", QUANTITY),
-    **terms_of(Order),
-    "position": term("position"),
-}
-
-
-def is_orders(sheet: Sheet) -> bool:
-    return find_header_row(sheet, TERMS, ("order", "product", "quantity_t")) is not None
-
-
-def locate_orders(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
-    header_row = find_header_row(sheet, TERMS)
-    earlier = len(log.faults)
-    columns = None if header_row is None else read_columns(sheet, header_row, TERMS, numbers, log)
-    missing = [
-        name
-        for key, name in (("product", "Product"), ("quantity_t", "Quantity (t)"))
-        if not (columns and columns.of(key))
-    ]
-    if missing and len(log.faults) == earlier:
-        log.fault(sheet.place, f"no column {' or '.join(map(repr, missing))}")
-    if len(log.faults) > earlier:
-        log.raise_faults()
-    assert columns
-    for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
-        del columns.headers[column]
-        columns.spare = sorted([*columns.spare, column])
-    return columns
+from spinplan.plant.tables.products_table import Products
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Unusable, as_text
 
 
 def read_orders(
-    columns: Columns, products: Products, lines: list[Line], known: Known, keeps_empty: bool, log: Log
-) -> tuple[list[Order], list[Line]]:
-    """The orders, and the lines with those that are fixed."""
-    sheet, rows = columns.sheet, columns.records(log)
-    columns.tell_spare(log)
-    if not 0 < len(rows) <= MAX_ORDERS:
-        log.fault(sheet.place, f"has {len(rows):,} orders; there must be 1 to {MAX_ORDERS:,}")
-        log.raise_faults()
-    if columns.of("order"):
-        names = columns.names(columns.of("order")[0], "order", rows, log)
-    else:
-        names = [f"row {sheet.number_of(row)}" for row in rows]
-        log.warnings.append(f"{sheet.place}: there is no column Order, so each order is named after its row")
-    owners = [f"order {name!r}" for name in names]
-    made = columns.each("product", rows, owners, log, label_reader(sheet, "product", products.names))
-    tonnes = columns.each("quantity_t", rows, owners, log, columns.figure)
-    for key, (row, owner) in itertools.product(("product", "quantity_t"), zip(rows, owners, strict=True)):
-        if not columns.is_filled(row, column := columns.of(key)[0]):
-            log.fault(sheet.at(row, column), f"{owner}, {columns.titles[column]}: is blank")
-    orders = {
-        row: Order(name, product, amount) for row, name, product, amount in zip(rows, names, made, tonnes, strict=True)
-    }
-    if empty := [repr(order.name) for order in orders.values() if order.quantity_t == 0 and not keeps_empty]:
-        log.warnings.append(f"{sheet.place}: left out for having no quantity: {some(empty, 10)}")
-        products.left_out += [orders.pop(row).name for row in rows if orders[row].quantity_t == 0]
-    completed = _completed(list(orders.values()), columns, list(orders), known, lines, log)
-    return completed, _with_fixed_orders(lines, dict(zip(orders, completed, strict=True)), columns, log)
+    found: list[OrderRow], lines: list[Line], known: Known, keeps_empty: bool, log: Log
+) -> tuple[dict[OrderRow, Order], list[Line]]:
+    """Those that are to be made, and the lines with those that are fixed."""
+    orders: dict[OrderRow, Order] = {}
+    for columns, own in by_table(one for one in found if one.status == OPEN):
+        orders |= _read_table(columns, own, lines, known, keeps_empty, log)
+    tell_closed(found, log)
+    if not 0 < len(orders) <= MAX_ORDERS and not log.faults:
+        place = found[0].columns.sheet.place if found else "orders"
+        log.refuse(place, f"has {len(orders):,} orders to make; there must be 1 to {MAX_ORDERS:,}")
+    return orders, _with_fixed_orders(lines, orders, log)
+
+
+def _read_table(
+    columns: Columns, own: list[OrderRow], lines: list[Line], known: Known, keeps_empty: bool, log: Log
+) -> dict[OrderRow, Order]:
+    quantities = dict(zip(own, _quantities(columns, own, log), strict=True))
+    if empty := [one for one in own if quantities[one] == 0 and (one.status != OPEN or not keeps_empty)]:
+        if names := [repr(one.name) for one in empty if one.status == OPEN]:
+            log.warnings.append(f"{columns.sheet.place}: left out for having no quantity: {some(names, 10)}")
+        own = sorted(set(own) - set(empty), key=lambda one: one.row)
+    rows, owners = [one.row for one in own], [f"order {one.name!r}" for one in own]
+    made = columns.each("product", rows, owners, log, _product_reader(columns, known), also_blank=True)
+    orders = [Order(one.name, product, quantities[one]) for one, product in zip(own, made, strict=True)]
+    orders = _with_own_rates(_completed(orders, columns, rows, known, lines, log), columns, rows, known, log)
+    return dict(zip(own, orders, strict=True))
+
+
+def _product_reader(columns: Columns, known: Known) -> Callable[[int, int], str]:
+    read_name = label_reader(columns.sheet, "product", known.products)
+
+    def read(row: int, column: int) -> str:
+        if not columns.is_filled(row, column):
+            raise InputError("is blank")
+        return read_name(row, column)
+
+    return read
+
+
+def _quantities(columns: Columns, own: list[OrderRow], log: Log) -> list[float]:
+    """What is still to be made. An order that is delivered in full is finished."""
+    place, rows, owners = columns.sheet.place, [one.row for one in own], [f"order {one.name!r}" for one in own]
+    if not columns.of("quantity_t"):
+        log.warnings.append(f"{place}: there is no column Quantity, so each order counts as 1")
+        return [1.0] * len(rows)
+    column = columns.of("quantity_t")[0]
+    quantities = columns.each("quantity_t", rows, owners, log, columns.figure, also_blank=True)
+    delivered = columns.each("delivered", rows, owners, log, columns.figure)
+    if any(delivered):
+        titles = columns.titles[column], columns.titles[columns.of("delivered")[0]]
+        log.warnings.append("{}: what is to be made is {!r} less {!r}".format(place, *titles))
+    is_open_quantity = columns.headers[column].rank in (FIRST, FIRST + 1)
+    for k, one in enumerate(own):
+        if delivered[k] and quantities[k] is not None:
+            quantities[k] = max(float(f"{quantities[k] - delivered[k]:.12g}"), 0.0)
+        if quantities[k] == 0 and (delivered[k] or is_open_quantity):
+            one.status = FINISHED
+    return quantities
+
+
+def _with_own_rates(orders: list[Order], columns: Columns, rows: list[int], known: Known, log: Log) -> list[Order]:
+    """A rate on an order gives its run time."""
+
+    def read(row: int, column: int) -> float:
+        if len(known.stages) > 1:
+            raise InputError("an order's own rate is for one stage; with several, give a run time for each")
+        return columns.figure(row, column, checks.SMALLEST_RATE)
+
+    owners = [f"order {order.name!r}" for order in orders]
+    rates = columns.each("max_rate_t_h" if columns.of("max_rate_t_h") else "pace", rows, owners, log, read)
+    return [
+        replace(order, run_h=(order.quantity_t / rate,)) if rate and order.quantity_t and not order.run_h else order
+        for order, rate in zip(orders, rates, strict=True)
+    ]
+
+
+def listing_of(found: list[OrderRow], made: dict[OrderRow, Order], known: Known, log: Log) -> Listing:
+    """Also tells of the columns that are not read, so it comes after all that may read one."""
+    extras: dict[str, dict[str, object]] = {}
+    midnights = set()
+    for columns, rows in by_table(made):
+        names = {one.row: one.name for one in rows}
+        tell_other_columns(columns, list(names), list(names.values()), known.lines, log)
+        for column in sorted([*columns.spare, *columns.of("status")]):
+            cells = {name: columns.sheet.cell(row, column) for row, name in names.items()}
+            if title := columns.titles.get(column):
+                own = extras.setdefault(legible(title), {})
+                own |= {name: _plain(cell) for name, cell in cells.items() if cell is not None}
+        for column in columns.of("due_h") if known.moments.midnight != "end-of-day" else ():
+            dates = dates_in(columns, column, list(names), known.moments)
+            midnights |= {names[row] for row, date in dates.items() if is_midnight(date)}
+    return Listing(
+        left_out=frozenset(one.name for one in found if one not in made),
+        finished={one.name: one.text("product") for one in found if one.status == FINISHED},
+        cancelled=frozenset(one.name for one in found if one.status == CANCELLED),
+        extras={title: own for title, own in extras.items() if own},
+        midnights=frozenset(midnights),
+    )
+
+
+def _plain(cell: Cell) -> object:
+    if isinstance(cell, DateCell):
+        return cell.moment if cell.has_time else cell.moment.date()
+    if isinstance(cell, float) and abs(cell) < checks.LARGEST:
+        return int(cell) if cell.is_integer() else cell
+    return legible(
+        str(cell) if isinstance(cell, timedelta) else cell.reason if isinstance(cell, Unusable) else as_text(cell)
+    )
 
 
 def orders_of_products(products: Products, lines: list[Line], known: Known, log: Log) -> list[Order]:
     """Each row with a demand is an order. The second one of a product A is named "A (2)"."""
     assert products.columns
+    take_deadline_as_due(products.columns)
     orders = {
         row: Order(f"{name} ({number})" if number > 1 else name, name, products.demands[row])
         for name, rows in zip(products.names, products.rows, strict=True)
@@ -94,9 +150,6 @@ def _completed(
     orders: list[Order], columns: Columns, rows: list[int], known: Known, lines: list[Line], log: Log
 ) -> list[Order]:
     """With their dates, costs and lines."""
-    if not columns.of("due_h"):  # a deadline alone is the due date
-        for column in columns.of("deadline_h"):
-            columns.headers[column] = replace(columns.headers[column], key="due_h")
     owners = [f"order {order.name!r}" for order in orders]
     fields = read_fields(Order, columns, rows, owners, known, log)
     orders = [replace(order, **own) for order, own in zip(orders, fields, strict=True)]
@@ -107,24 +160,26 @@ def _completed(
     return orders
 
 
-def _with_fixed_orders(lines: list[Line], orders: dict[int, Order], columns: Columns, log: Log) -> list[Line]:
-    """`orders` are by row. Those with a Position open their Line, the lowest first."""
-    sheet, rows = columns.sheet, list(orders)
-    owners = [f"order {order.name!r}" for order in orders.values()]
-    places: dict[str, dict[float, int]] = {line.name: {} for line in lines}
+def _with_fixed_orders(lines: list[Line], orders: dict[OrderRow, Order], log: Log) -> list[Line]:
+    """Those with a Position open their Line, the lowest first."""
+    places: dict[str, dict[float, OrderRow]] = {line.name: {} for line in lines}
 
-    def read(row: int, column: int) -> None:
-        position, rest = columns.numbers.split(sheet, row, column)
-        named = lines_named(orders[row])
+    def read(own: dict[int, OrderRow], row: int, column: int) -> None:
+        columns = own[row].columns
+        position, rest = columns.numbers.split(columns.sheet, row, column)
+        named = lines_named(orders[own[row]])
         if rest:
-            raise InputError(f"must be a number, not {shown(sheet.text(row, column))}")
+            raise InputError(f"must be a number, not {shown(columns.sheet.text(row, column))}")
         if len(named) != 1:
             raise InputError("a position fixes the order, so its Line must name one line")
-        if (other := places[named[0]].setdefault(position, row)) != row:
-            raise InputError(f"{position:g} on {named[0]!r} is also the position of row {sheet.number_of(other)}")
+        if (other := places[named[0]].setdefault(position, own[row])) is not own[row]:
+            number = other.columns.sheet.number_of(other.row)
+            advice = f"if it numbers an order's items, give {option_for('ignore', columns.titles[column])}"
+            raise InputError(f"{position:g} on {named[0]!r} is also the position of row {number}; {advice}")
 
-    columns.each("position", rows, owners, log, read)
+    for columns, own in by_table(orders):
+        rows = {one.row: one for one in own}
+        columns.each("position", list(rows), [f"order {one.name!r}" for one in own], log, partial(read, rows))
     return [
-        replace(line, fixed_orders=tuple(orders[row].name for _, row in sorted(places[line.name].items())))
-        for line in lines
+        replace(line, fixed_orders=tuple(one.name for _, one in sorted(places[line.name].items()))) for line in lines
     ]

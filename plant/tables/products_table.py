@@ -17,12 +17,13 @@ from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.columns import Columns, read_columns
-from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles
-from spinplan.plant.tables.parsing.headers import Term, find_term, term, words
+from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles, headers_found, likely_header_row
+from spinplan.plant.tables.parsing.headers import Header, Term, find_term, is_declared, term, words
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import HOLDING, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
+from spinplan.plant.tables.parsing.units import HOLDING, PACE, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
 from spinplan.plant.tables.rate_columns import UNNAMED_STAGE, read_rates
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
@@ -41,6 +42,7 @@ PRODUCT_TERMS = {
     "min_rate_t_h": term("min_rate_t_h", "lowest rate", RATE, by_stage=True),
     **ORDER_TERMS,
 }
+RATE_TERMS = {"max_rate_t_h": PRODUCT_TERMS["max_rate_t_h"], "pace": term("pace", "time per unit", PACE, by_stage=True)}
 _DATES = ("due_h", "deadline_h")
 _EXAMPLES = {
     "product": "Product",
@@ -62,8 +64,11 @@ class Products:
     rows: list[list[int]] = field(default_factory=list)  # of each product
     demands: dict[int, float] = field(default_factory=dict)  # by row
     line_rates: dict[int, Floats] = field(default_factory=dict)  # of the lines that have their own; NaN for "cannot"
+    unrated: set[int] = field(default_factory=set)  # the products whose rate of 1 only holds the place
 
-    left_out: list[str] = field(default_factory=list)  # orders without a quantity
+    def own_rates(self, line: int) -> Floats:
+        """(n, M) those of a line, to be changed. They begin as the plant's."""
+        return self.line_rates.setdefault(line, self.figures["max_rate_t_h"].copy())
 
     def labels(self, column: int) -> list[str]:
         """What each product has in a column of text."""
@@ -76,6 +81,8 @@ class Purpose(NamedTuple):
 
     is_book: bool
     has_orders: bool
+    has_rates: bool  # in another table
+    is_routing: bool  # its rates go by a column of lines, and are read apart
     lines: list[str]
     is_kept: Callable[[str], bool]  # whether a product stays although it has no demand
 
@@ -97,10 +104,14 @@ def has_due_dates(sheet: Sheet) -> bool:
     return any(sheet.cell(row, column) is not None for column in dues for row in range(first, len(sheet.rows)))
 
 
+def has_unit(column: int, header: Header) -> bool:
+    return bool(header.unit.text)
+
+
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows = columns.records(log, may_be_bare=not columns.of("max_rate_t_h"))
+    rows = columns.records(log, may_be_bare=not rate_columns(columns))
     by_name = dict[str, list[int]]()
     for row, name in zip(
         rows, columns.names(columns.of("product")[0], "product", rows, log, may_repeat=True), strict=True
@@ -117,10 +128,12 @@ def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) ->
     for key in (key for key in PRODUCT_FIELDS[1:] if columns.of(key)):
         if columns.texts(columns.of(key)[0]):  # an empty column is as good as none
             products.figures[key] = read(columns.of(key)[0], unset if key == "holding_per_t_h" else None, False)
-    if columns.of("max_rate_t_h"):
+    if rates := rate_columns(columns):
         products.stages, products.figures["max_rate_t_h"], products.line_rates = read_rates(
-            columns, purpose.lines, read, log
+            columns, rates, purpose.lines, read, log
         )
+    else:
+        products.unrated = set(range(len(by_name)))
     fastest = products.figures["max_rate_t_h"]
     slowest = products.figures["min_rate_t_h"] = fastest.copy()
     for column in columns.of("min_rate_t_h"):
@@ -167,6 +180,7 @@ def _figures(
 ) -> Floats:
     """`blank` is what an empty cell stands for, if it may be empty. With `may_bar`, a mark gives NaN."""
     sheet, key = columns.sheet, columns.headers[column].key
+    is_rate = key in (*RATE_TERMS, "min_rate_t_h")
     values = np.ones(len(products.names)) if blank is None else blank.copy()
     for i in np.flatnonzero(products.is_wanted).tolist():
         filled = [row for row in products.rows[i] if sheet.cell(row, column) not in (None, *DASHES)]
@@ -174,14 +188,12 @@ def _figures(
         for row in filled or products.rows[i][: blank is None]:
             try:
                 is_barred = may_bar and sheet.text(row, column).lower() in FORBIDDEN_MARKS
-                found[row] = (
-                    np.nan if is_barred else columns.figure(row, column, checks.SMALLEST_RATE * ("rate" in key))
-                )
+                found[row] = np.nan if is_barred else columns.figure(row, column, checks.SMALLEST_RATE * is_rate)
                 if key == "min_rate_t_h" and blank is not None and found[row] > blank[i]:
                     raise InputError(f"{found.pop(row):g} is above the highest rate, {blank[i]:g}")
             except InputError as error:
                 advice = f"; write {FORBIDDEN} if the line cannot make it" * may_bar
-                if key == "max_rate_t_h" and sheet.text(row, column).lower() in FORBIDDEN_MARKS:
+                if key in RATE_TERMS and sheet.text(row, column).lower() in FORBIDDEN_MARKS:
                     advice = "; only a line can be barred, and this column names no line from the table of lines"
                 log.fault(
                     sheet.at(row, column), f"product {products.names[i]!r}, {columns.titles[column]}: {error}{advice}"
@@ -220,30 +232,34 @@ def _terms_for(purpose: Purpose) -> dict[str, Term]:
     unused = {"min_rate_t_h"} if purpose.is_book else set(ORDER_TERMS)
     unused |= {"demand_t", *ORDER_TERMS} if purpose.is_book and purpose.has_orders else set()
     unused |= set() if purpose.lines else {"line"}
+    unused |= {"max_rate_t_h", "line"} if purpose.is_routing else set()
     return {key: own for key, own in PRODUCT_TERMS.items() if key not in unused}
 
 
+def rate_columns(columns: Columns) -> list[int]:
+    return columns.of("max_rate_t_h") or columns.of("pace")
+
+
 def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
-    header_row = find_header_row(sheet, PRODUCT_TERMS)
     earlier = len(log.faults)
-    if header_row is None and (header_row := find_header_row(sheet, PRODUCT_TERMS, ("product",), fewest=1)) is None:
-        log.fault(sheet.place, "no header row; it needs the columns Product, Demand (t) and Rate (t/h)")
-        log.raise_faults()
-    assert header_row is not None
+    forms = (find_header_row(sheet, PRODUCT_TERMS), find_header_row(sheet, PRODUCT_TERMS, ("product",), fewest=1))
+    header_row = next((row for row in forms if row is not None), likely_header_row(sheet))
     columns = read_columns(sheet, header_row, _terms_for(purpose), numbers, log, purpose.lines)
     # One column names the products. Those of families and descriptions are spare until a changeover refers to them.
     naming = sorted(
         columns.of("product") + columns.of("name"),
-        key=lambda c: (columns.headers[c].doubts, columns.headers[c].key == "name"),
+        key=lambda c: (columns.headers[c].rank, columns.headers[c].key == "name"),
     )
     for column in naming[:1]:
         columns.headers[column] = replace(columns.headers[column], key="product")
     for column in naming[1:]:
-        del columns.headers[column]
-    columns.spare = sorted(columns.spare + [c for c in naming[1:] + columns.of("family") if columns.texts(c)])
+        columns.release(column)
+    columns.spare = sorted(columns.spare + [column for column in columns.of("family") if columns.texts(column)])
+    if not (columns.of("max_rate_t_h") or purpose.is_routing):
+        columns.adopt({"pace": RATE_TERMS["pace"]}, has_unit, purpose.lines)
     if len(log.faults) == earlier:
         _check_present(columns, purpose, log)
-    rates = [columns.headers[column].stage for column in columns.of("max_rate_t_h")]
+    rates = [columns.headers[column].stage for column in rate_columns(columns)]
     if len(rates) > 1 and not all(rates) and not purpose.lines:
         log.fault(columns.place, "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'")
     if len(log.faults) > earlier:
@@ -254,21 +270,21 @@ def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Colu
 def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
     """Money may be left out, and in a cycle so may demand and rates together. A misspelt column is not left out."""
     has_runs = purpose.is_book or any(own.kind and columns.of(key) for key, own in columns.terms.items())
-    needed = {"product"} | ({"demand_t", "max_rate_t_h"} if has_runs else set())
+    needed = {"product"} | ({"demand_t"} if has_runs else set())
+    needed |= {"max_rate_t_h"} if has_runs and not purpose.has_rates else set()
     others = {
-        words(title): title
+        re.sub(r"\(.*", "", words(title)).strip(): title
         for c, title in columns.titles.items()
-        if c not in columns.headers and not find_term(title, PRODUCT_TERMS)
+        if c not in columns.headers and not find_term(title, PRODUCT_TERMS) and not is_declared(title)
     }
     for key, example in _EXAMPLES.items():
-        if key in columns.terms and not columns.of(key):
-            cutoff = 0.6 if key in needed else 0.8
-            bare = {re.sub(r"\(.*", "", text).strip(): text for text in others}
-            near = get_close_matches(words(example.partition(" (")[0]), bare, n=1, cutoff=cutoff)
+        if key in columns.terms and not (rate_columns(columns) if key == "max_rate_t_h" else columns.of(key)):
+            name = words(example.partition(" (")[0])
+            near = get_close_matches(name, others, n=1, cutoff=0.6 if key in needed else 0.8)
             if near or key in needed:
-                log.fault(
-                    columns.place, f"no column {example!r}" + (f"; is {others[bare[near[0]]]!r} meant?" if near else "")
-                )
+                guess = f"is {others[near[0]]!r} meant? Else " if near else ""
+                found = headers_found(columns.sheet, [name], columns.titles.values())
+                log.fault(columns.place, f"no column {example!r}; {guess}{found}")
     if columns.of("raw_price_per_t") and not columns.of("raw_usage"):
         log.warnings.append(f"{columns.place}: there is no column 'Raw usage', so it is taken to be 1")
     if columns.of("price_per_t") and not columns.of("raw_price_per_t"):

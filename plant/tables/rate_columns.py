@@ -1,6 +1,5 @@
 """The rate columns of the table of products: one for each stage, and more for lines with rates of their own."""
 
-import re
 from collections.abc import Callable
 from difflib import get_close_matches
 
@@ -8,28 +7,23 @@ import numpy as np
 
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import located, some, unknown
+from spinplan.plant.errors import located, unknown
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.parsing.labels import line_and_stage
-from spinplan.plant.tables.parsing.vocabulary import WORDS, either
 from spinplan.plant.tables.sheets.sheet import Log
 
 UNNAMED_STAGE = "line"
-_LIKE_A_LINE = re.compile(
-    rf"(?i).*{either(WORDS['lines'])}[\s#_\-]*(?:\d+|[a-z]|no\.? ?\d+)|"
-    rf"[\dA-Z一二三四五六七八九]+\s*#?\s*{either(WORDS['lines'])}|.*\bline\b.*"
-)
 # A column's figures, given what a blank stands for and whether a cell may say that the product cannot be made.
 ReadColumn = Callable[[int, Floats | None, bool], Floats]
 
 
 def read_rates(
-    columns: Columns, lines: list[str], read: ReadColumn, log: Log
+    columns: Columns, rated: list[int], lines: list[str], read: ReadColumn, log: Log
 ) -> tuple[list[str], Floats, dict[int, Floats]]:
     """The stages, the plant's rates, and by line those of the lines that have columns."""
     place = columns.place
-    named = {column: line_and_stage(columns.headers[column].stage, lines) for column in columns.of("max_rate_t_h")}
+    named = {column: line_and_stage(columns.headers[column].stage, lines) for column in rated}
     spellings: dict[str, str] = {}
     for _, stage in named.values():
         spellings.setdefault(_key(stage), stage)
@@ -43,7 +37,7 @@ def read_rates(
         or (
             strangers
             and any(line is not None and not stage for line, stage in named.values())
-            and _is_near(strangers[0], lines)
+            and is_near(strangers[0], lines)
         )
     ):
         cause = f"{unknown('line', strangers[0], lines)} If it is a stage" if strangers else "with several stages"
@@ -72,19 +66,10 @@ def read_rates(
         else np.nan_to_num(np.fmax.reduce([rates[:, m] for rates in own.values()]), nan=1.0)
         for m, key in enumerate(keys)
     ]
-    if doubtful := [stage for stage in strangers if _is_near(stage, lines)]:
-        log.warnings.append(
-            f"{place}: {', '.join(map(repr, doubtful))} is read as a stage, since no line has that name"
-        )
-    elif len(stages) > 1 and all(map(_LIKE_A_LINE.fullmatch, stages)):
-        log.warnings.append(
-            f"{place}: {some(map(repr, stages))} look like parallel lines, but are read as stages that every "
-            "product passes; list lines in a table named lines"
-        )
     return stages, np.column_stack(fastest), own
 
 
-def _is_near(name: str, lines: list[str]) -> bool:
+def is_near(name: str, lines: list[str]) -> bool:
     return bool(get_close_matches(words(name), map(words, lines), cutoff=0.75))
 
 

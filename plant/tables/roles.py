@@ -1,26 +1,34 @@
 """Which sheet is which table."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from spinplan.plant.errors import some
 from spinplan.plant.tables import lines_table, settings_table
 from spinplan.plant.tables.calendar_tables import kind_by_content
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS
+from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
-from spinplan.plant.tables.orders_table import is_orders
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
-from spinplan.plant.tables.parsing.headers import Term, bracketed, find_term, words
-from spinplan.plant.tables.parsing.units import MONEY, parse_unit
+from spinplan.plant.tables.order_columns import is_orders
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, quoted
+from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
+from spinplan.plant.tables.parsing.moments import says_date
+from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
 from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
-from spinplan.plant.tables.sheets.regrouping import stacked_tables
-from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text
+from spinplan.plant.tables.rate_tables import rate_title, routing_lines, with_rate_titles
+from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
+from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text, folded
 from spinplan.plant.tables.split_products import Part, joined
 
-_TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items()}
+_TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
 _COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")
+_DATE_TERMS = {
+    key: term(key, kind=TIME) for key in ("due_h", "deadline_h", "release_h", "available_from_h", "begin", "finish")
+}
 _NUMBERED = re.compile(r"(?i)^(?:table|tab\.?|表)\s*\d+[\s.:：、]*")
 
 
@@ -30,81 +38,171 @@ class Role(NamedTuple):
     is_by_name: bool = False
     is_doubtful: bool = False  # it is hidden, named like a copy, or not asked for: it must not displace another table
     is_guessed: bool = False  # a matrix that does not say what it holds
+    is_declared: bool = False  # by the user
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool]:
+        """Of the sheets that could be one table, the lowest is read."""
+        return not self.is_declared, self.is_doubtful, not self.is_by_name
 
 
 @dataclass
 class Tables:
-    single: dict[str, Sheet] = field(default_factory=dict)  # products, orders, lines and settings
+    single: dict[str, Sheet] = field(default_factory=dict)  # products, routing, lines and settings
+    orders: list[Sheet] = field(default_factory=list)
     changeovers: dict[Sheet, Role] = field(default_factory=dict)  # the doubtful ones last
     calendars: dict[Sheet, str] = field(default_factory=dict)  # each holds "shifts" or "stops"
     sources: list[Sheet] = field(default_factory=list)
+    unused: dict[Sheet, Role | None] = field(default_factory=dict)
+
+    def date_cells(self) -> list[Cell]:
+        """Those below a header that names a date. An order or a product may be called 1-20-48."""
+        sheets = [
+            *self.orders,
+            *self.calendars,
+            *(self.single[key] for key in ("products", "lines") if key in self.single),
+        ]
+        cells = []
+        for sheet in sheets:
+            titles = ((row, c) for row in range(min(len(sheet.rows), HEADER_WITHIN)) for c in sheet.filled(row))
+            tops = {c: row for row, c in reversed(list(titles)) if _heads_dates(sheet.cell(row, c))}
+            cells += [sheet.cell(row, c) for c, top in tops.items() for row in range(top + 1, len(sheet.rows))]
+        return cells
 
 
-def find_tables(sheets: list[Sheet], log: Log) -> Tables:
+def _heads_dates(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[0].isdigit() and (says_date(cell) or bool(find_term(cell, _DATE_TERMS)))
+
+
+def find_tables(sheets: list[Sheet], declared: dict[Sheet, str], log: Log) -> Tables:
+    """`declared` has the names that the user gives to some sheets."""
     roles: dict[Sheet, Role | None] = {}
     for sheet in sheets:
-        is_empty = all(cell is None for row in sheet.rows for cell in row)
-        if is_empty and (role := _by_name(sheet.name)) and role.table in ("shifts", "stops"):  # as a failed export is
-            log.warnings.append(f"{sheet.place}: is empty, so there are taken to be no {role.table}")
-        if is_empty or sheet.name.lower() == "instructions":
-            continue
-        parts = stacked_tables(sheet, lambda part: _by_content(part) is not None)
-        named = _by_name(sheet.name)
-        for part in parts:
-            role = (named if len(parts) == 1 else None) or _by_content(part)
-            is_copy = bool(_COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
-            roles[part] = role and role._replace(is_doubtful=sheet.is_hidden or is_copy)
+        if declared.get(sheet) != IGNORE:
+            roles |= _roles_in(sheet, declared.get(sheet), log)
+    roles = _with_rate_tables(roles, log)
     tables = Tables()
-    for kind in ("products", "settings", "orders", "lines"):
+    for kind in ("products", "routing", "settings", "lines"):
         if own := {sheet: role for sheet, role in roles.items() if role and role.table == kind}:
             tables.single[kind] = _the_one(kind, own, tables.sources, log)
+    orders = {sheet: role for sheet, role in roles.items() if role and role.table == "orders"}
+    tables.orders = [sheet for sheet, role in orders.items() if role.rank == min(one.rank for one in orders.values())]
+    if len(tables.orders) > 1:
+        log.warnings.append(f"{some((sheet.place for sheet in tables.orders), 8)}: are read as one table of orders")
     for sheet, role in roles.items():
         if role and role.table in ("shifts", "stops") and not role.is_doubtful:
             tables.calendars[sheet] = role.table
-            tables.sources.append(sheet)
-    others = {sheet: role for sheet, role in roles.items() if role and role.table in ("list", *FIGURES)}
-    named_ones = {role.table for role in others.values() if role.is_by_name and not role.is_doubtful}
-    for sheet, role in others.items():
-        is_extra = not role.is_by_name and (
-            "list" in named_ones or role.table in named_ones or named_ones >= set(FIGURES)
-        )
-        others[sheet] = role._replace(is_doubtful=role.is_doubtful or is_extra or (role.is_guessed and len(others) > 1))
-    tables.changeovers = dict(
-        sorted(others.items(), key=lambda item: (item[1].is_doubtful, item[1].is_guessed, item[0].is_hidden))
-    )
-    for sheet in roles:
-        if sheet not in tables.sources and sheet not in others:
-            tell_unused(sheet, log)
-        elif sheet.is_hidden and sheet in tables.sources:
-            log.warnings.append(f"{sheet.place}: is hidden, and is read all the same")
-    if "products" not in tables.single and (tables.single.keys() & {"orders", "lines"} or not others):
-        found = ", ".join(sheet.place for sheet in list(roles)[:10]) or "nothing"
-        log.fault("products", f"no such table, or it is empty; found {found}")
+    tables.sources += [*tables.orders, *tables.calendars]
+    log.warnings += [
+        f"{sheet.place}: is hidden, and is read all the same" for sheet in tables.sources if sheet.is_hidden
+    ]
+    tables.changeovers = _changeovers(roles)
+    tables.sources += tables.changeovers
+    tables.unused = {sheet: role for sheet, role in roles.items() if sheet not in tables.sources}
     log.raise_faults()
-    tables.sources += others
     return tables
 
 
-def tell_unused(sheet: Sheet, log: Log, reason: str = "") -> None:
+def _roles_in(sheet: Sheet, declared: str | None, log: Log) -> dict[Sheet, Role | None]:
+    """Of the tables on one sheet."""
+    named = _by_name(declared or sheet.name)
+    is_empty = all(cell is None for row in sheet.rows for cell in row)
+    if is_empty and named and named.table in ("shifts", "stops"):  # as a failed export is
+        log.warnings.append(f"{sheet.place}: is empty, so there are taken to be no {named.table}")
+    if is_empty or (sheet.name.lower() == "instructions" and not declared):
+        return {}
+    if named and named.table == "list" and not is_list(sheet) and square_labels(sheet):
+        figure = COST if parse_unit(named.rest_of_name, MONEY) else _figure_named(sheet) or HOURS
+        named = named._replace(table=figure)
+    if declared:
+        return {sheet: named and named._replace(is_declared=True, is_doubtful=False)}
+    parts = stacked_tables(sheet, _is_table)
+    parts = parts if named else [one for part in parts for one in tables_abreast(part, _is_table)]
+    is_copy = bool(_COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
+    roles = {part: (named if len(parts) == 1 else None) or _by_content(part) for part in parts}
+    return {part: role and role._replace(is_doubtful=sheet.is_hidden or is_copy) for part, role in roles.items()}
+
+
+def _is_table(sheet: Sheet) -> bool:
+    return _by_content(sheet) is not None
+
+
+def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, Role | None]:
+    """Only the lines' names tell these from other tables. Without a table of lines, a routing gives one."""
+    lines = [
+        name for sheet, role in roles.items() if role and role.table == "lines" for name in lines_table.names_in(sheet)
+    ]
+    found: dict[Sheet, Role | None] = {}
+    for sheet, role in roles.items():
+        if role is None or role.table == "products":
+            titled = with_rate_titles(sheet, lines, bool(role and role.is_by_name), log)
+            like = role or Role("", is_doubtful=sheet.is_hidden or bool(_COPY_MARK.search(sheet.name)))
+            if named := routing_lines(titled, lines):
+                role = like._replace(table="routing")
+                if not lines and not role.is_doubtful:
+                    lines = spelt_alike(named)
+                    found[listing_sheet(sheet, "Line", lines)] = Role("lines")
+            elif role is None and (titled is not sheet or _has_rates(titled)):
+                role = like._replace(table="products")
+            sheet = titled
+        found[sheet] = role
+    return found
+
+
+def _has_rates(sheet: Sheet) -> bool:
+    part = Part.of(sheet)
+    return part is not None and any(map(rate_title, part.titles.values()))
+
+
+def _changeovers(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role]:
+    own = {sheet: role for sheet, role in roles.items() if role and role.table in ("list", *FIGURES)}
+    named_ones = {role.table for role in own.values() if role.is_by_name and not role.is_doubtful}
+    declared = {role.table for role in own.values() if role.is_declared}
+    for sheet, role in own.items():
+        is_extra = not role.is_by_name and (
+            "list" in named_ones or role.table in named_ones or named_ones >= set(FIGURES)
+        )
+        is_extra |= role.table in declared and not role.is_declared
+        own[sheet] = role._replace(is_doubtful=role.is_doubtful or is_extra or (role.is_guessed and len(own) > 1))
+    return dict(sorted(own.items(), key=lambda item: (item[1].is_doubtful, item[1].is_guessed, item[0].is_hidden)))
+
+
+def tell_unused(sheet: Sheet, log: Log, reason: str = "", could_be: str = "") -> None:
+    """It is a doubt if it `could_be` one of our tables, or speaks of what we do not model; but an old copy is none."""
     heads = " ".join([sheet.name, *(as_text(cell) for row in sheet.rows[:3] for cell in row[:20])])
-    what = "the hidden sheet" if sheet.is_hidden else "the table"
-    log.warnings.append(f"{sheet.place}: {what} is not used{f': {reason}' if reason else unmodelled(heads)}")
+    remark = f": {reason}" if reason else unmodelled(heads)
+    problem = f"{'the hidden sheet' if sheet.is_hidden else 'the table'} is not used{remark}"
+    if not (remark or could_be) or sheet.is_hidden or _COPY_MARK.search(sheet.name):
+        log.warnings.append(f"{sheet.place}: {problem}")
+        return
+    reading = f"read it with --table {could_be}={quoted(sheet.name)}, or else" if could_be else "see to it, and then"
+    log.doubt(sheet.place, problem, f"{reading} give --table {IGNORE}={quoted(sheet.name)}")
+
+
+def tell_all_unused(tables: Tables, names: Sequence[str], log: Log) -> None:
+    """`names` are those of the products and lines. A table that holds some of them may well matter."""
+    known = {folded(name) for name in names if len(name) > 3 or not name.isdigit()}
+    for sheet, role in tables.unused.items():
+        texts = {folded(as_text(cell)) for row in sheet.rows[:200] for cell in row}
+        if _is_a_saved_plan(sheet):
+            log.warnings.append(f"{sheet.place}: the table is not used: it is a plan")
+        else:
+            is_related = len(texts & known) > 1
+            tell_unused(sheet, log, could_be=role.table.replace("routing", "rates") if role else "NAME" * is_related)
 
 
 def _the_one(kind: str, roles: dict[Sheet, Role], sources: list[Sheet], log: Log) -> Sheet:
     """Of the sheets that could be this table. Those that are used join `sources`."""
-
-    def rank(sheet: Sheet) -> tuple[bool, bool]:
-        return roles[sheet].is_doubtful, not roles[sheet].is_by_name
-
-    first, *others = sorted(roles, key=rank)
-    parts = list(filter(None, [Part.of(first) if kind == "products" and others else None]))
+    first, *others = sorted(roles, key=lambda sheet: roles[sheet].rank)
+    parts = list(filter(None, [Part.of(first, fewest=1) if kind == "products" and others else None]))
     for sheet in others:
         part = Part.of(sheet) if parts else None
-        if part and (part.adds_columns_to(parts) or (rank(sheet) == rank(first) and part.adds_rows_to(parts))):
+        is_equal = roles[sheet].rank == roles[first].rank
+        if part and (part.adds_columns_to(parts) or (is_equal and part.adds_rows_to(parts))):
             parts.append(part)
-        elif rank(sheet) == rank(first) and (part is None or part.figures == parts[0].figures):
-            log.fault(f"{first.place} and {sheet.place}", f"only one table of {kind} may be given")
+        elif is_equal and (part is None or part.figures == parts[0].figures):
+            remedy = f"leave one out, as with --table {IGNORE}={quoted(sheet.name)}"
+            log.fault(f"{first.place} and {sheet.place}", f"only one table of {kind} may be given; {remedy}")
     sources += [part.sheet for part in parts] or [first]
     if len(parts) < 2:
         return first
@@ -115,6 +213,8 @@ def _the_one(kind: str, roles: dict[Sheet, Role], sources: list[Sheet], log: Log
 def _by_name(text: str) -> Role | None:
     def role_of(name: str) -> Role | None:
         found = find_term(name, _TABLES) or find_term(name, FIGURES)
+        if found and found.key == "list" and parse_unit(found.rest, TIME):  # as "Changeovers (min)"
+            return Role(HOURS, found.rest, is_by_name=True)
         # "Timetable" is no match, but "Lead time" and "Cost centres" would be.
         if found is None or (found.rest.strip() and not pattern(WORDS["changeover"]).search(name)):
             return None
@@ -126,10 +226,15 @@ def _by_name(text: str) -> Role | None:
     return role_of(text)
 
 
+def _is_a_saved_plan(sheet: Sheet) -> bool:
+    titles = {words(as_text(cell)).replace("(h)", "h") for row in sheet.rows[:1] for cell in row}
+    return {"activity", "start h"} <= titles
+
+
 def _by_content(sheet: Sheet) -> Role | None:
     """For the likes of "Sheet1"."""
-    if sheet.rows and {"activity", "start h"} <= {words(as_text(cell)).replace("(h)", "h") for cell in sheet.rows[0]}:
-        return None  # a timetable that we have saved
+    if _is_a_saved_plan(sheet):
+        return None
     if is_orders(sheet) and find_header_row(sheet, PRODUCT_TERMS, ("max_rate_t_h",)) is None:
         return Role("orders")
     if find_header_row(sheet, settings_table.HEADERS, settings_table.HEADERS) is not None:
@@ -140,7 +245,7 @@ def _by_content(sheet: Sheet) -> Role | None:
         return Role("list")
     if figure := _figure_named(sheet):
         return Role(figure)
-    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in ORDER_TERMS}:
+    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in (*ORDER_TERMS, "pace")}:
         return Role("products")
     if find_header_row(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")) is not None:
         return Role("products")

@@ -54,7 +54,10 @@ def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
             cell = sheet.cell(row, column)
             if key == "start_date" and cell is not None:
                 moments.date_order = settings.texts.get("date_order", "")
-                moments.start = moments.date(cell).moment
+                moments.dates_elsewhere.append(cell)
+                if (start := moments.date_of(cell)).lacks_year:
+                    raise InputError(f"{shown(cell)} lacks the year; write it like 2027-01-04")
+                moments.start = start.moment
             elif isinstance(cell, Unusable):
                 raise InputError(cell.reason)
             elif cell is not None or key == "name":
@@ -66,6 +69,7 @@ def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
                 log.raise_faults()
             moments.lacks_start |= key == "start_date"  # its fault is known
     moments.date_order = settings.texts.get("date_order", "")
+    moments.midnight = settings.texts.get("midnight", "")
     return settings
 
 
@@ -114,7 +118,8 @@ def _read_one(
 ) -> None:
     text, kind = sheet.text(row, column), _SETTINGS[key].kind
     if key == "format":
-        check_format(numbers.split(sheet, row, column)[0], FORMAT)
+        check_format(version := numbers.split(sheet, row, column)[0], FORMAT)
+        settings.figures[key] = version
     elif key in _CHOICES:
         choices = {words(word) or word: meaning for word, meaning in _CHOICES[key].items()}
         if (words(text) or text) not in choices:

@@ -1,14 +1,18 @@
 """Products that are split over several tables, by columns as in the paper, or by rows."""
 
 import itertools
+from dataclasses import replace
 from typing import NamedTuple
 
 from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles
 from spinplan.plant.tables.parsing.headers import find_term, split_stage, words
 from spinplan.plant.tables.parsing.labels import Labels
-from spinplan.plant.tables.products_table import PRODUCT_TERMS
+from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS
 from spinplan.plant.tables.sheets.regrouping import JoinedSheet
 from spinplan.plant.tables.sheets.sheet import Sheet
+
+# A bare "Time" would make a table of products of any list with an Item and a Time.
+_TERMS = PRODUCT_TERMS | {"pace": replace(RATE_TERMS["pace"], names=RATE_TERMS["pace"].names.removeprefix("time|"))}
 
 
 class Part(NamedTuple):
@@ -18,23 +22,19 @@ class Part(NamedTuple):
     rows: list[int]
 
     @classmethod
-    def of(cls, sheet: Sheet) -> "Part | None":
-        if (top := find_header_row(sheet, PRODUCT_TERMS)) is None:
+    def of(cls, sheet: Sheet, fewest: int = 2) -> "Part | None":
+        if (top := find_header_row(sheet, _TERMS, fewest=fewest)) is None:
             return None
         titles, first = header_titles(sheet, top, PRODUCT_TERMS)
         named = {c: found for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS))}
-        keys = [
-            (not found.is_sure, found.key == "name", c)
-            for c, found in named.items()
-            if found.key in ("product", "name")
-        ]
+        keys = [(found.rank, found.key == "name", c) for c, found in named.items() if found.key in ("product", "name")]
         if not keys:
             return None
         key = min(keys)[2]
         rows = [
             row
             for row in range(first, len(sheet.rows))
-            if len(sheet.filled(row)) > 1 and sheet.rows[row] != sheet.rows[top]
+            if len(sheet.filled(row)) >= min(len(titles), 2) and sheet.rows[row] != sheet.rows[top]
         ]
         return cls(sheet, first - 1, {key: titles[key]} | titles, rows)
 
@@ -45,8 +45,8 @@ class Part(NamedTuple):
     @property
     def figures(self) -> set[tuple[str, str]]:
         """Each with its stage."""
-        named = (find_term(title, PRODUCT_TERMS) for title in self.titles.values())
-        return {(one.key, words(split_stage(one.rest)[1])) for one in named if one and PRODUCT_TERMS[one.key].kind}
+        named = (find_term(title, _TERMS) for title in self.titles.values())
+        return {(one.key, words(split_stage(one.rest)[1])) for one in named if one and _TERMS[one.key].kind}
 
     def adds_columns_to(self, parts: list["Part"]) -> bool:
         shared = map(Labels(parts[0].names).find, self.names)

@@ -98,6 +98,11 @@ class Plan:
         return self.plant.warnings
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the `warnings` that could make the plan wrong."""
+        return self.plant.doubts
+
+    @property
     def length_h(self) -> float | None:
         """Of the whole period."""
         return None if self.cycle_time_h is None else self.cycles * self.cycle_time_h
@@ -174,6 +179,7 @@ class Plan:
             "rejected": list(self.rejected),
             "late_orders": [late._asdict() for late in self.late_orders],
             "warnings": list(self.warnings),
+            "doubts": list(self.doubts),
             "violations": list(self.violations),
             **{key: getattr(self, key) for key in run_keys},
             "runs": [{key: value for key, value in vars(run).items() if value is not None} for run in self.runs],

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
-from spinplan.cli.terminal import note, print_table, silence
+from spinplan.cli.terminal import note, print_doubts, print_table, silence
 from spinplan.plant.errors import InputError
 from spinplan.search.running.signals import finish_despite_signals
 
@@ -37,6 +37,7 @@ def deliver(result: "Result", current: "Result | None", out: list[Path], as_json
             status = _failed(path, error)
         else:
             note(f"wrote {path}" if is_saved else f"{path} is not written: there is no feasible schedule")
+    print_doubts(result.doubts, also_in_output=not as_json)
     raise typer.Exit(status)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spinplan.cli.terminal import note
+from spinplan.cli.terminal import warn
 from spinplan.plant.errors import InputError, located, shown
 
 if TYPE_CHECKING:
@@ -82,6 +82,34 @@ StartDate = Annotated[
         "and the timetable shows dates.",
     ),
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADER",
+        help='Say what a column of your tables is, as in due="Basic finish date". NAME is a column of the manual, such '
+        "as order, product, quantity, unit, due, line or status; or ignore. May be given several times.",
+    ),
+]
+Tables = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--table",
+        metavar="NAME=SHEET",
+        help="Say what a sheet or a file is, as in orders=Export or orders=today.xlsx. NAME is a table of the manual, "
+        "such as orders, products, rates or lines; or ignore. May be given several times.",
+    ),
+]
+
+
+def _pairs(option: str, texts: list[str] | None, example: str) -> list[tuple[str, str]]:
+    pairs = []
+    for text in texts or ():
+        name, _, theirs = (part.strip() for part in text.partition("="))
+        if not (name and theirs):
+            raise InputError(f"{option}: must be like {example}, not {shown(text)}")
+        pairs.append((name, theirs))
+    return pairs
 
 
 def holding_rate_of(text: str) -> float:
@@ -106,8 +134,10 @@ def load_plant(
     cycles: str | None,
     start_date: str | None,
     strict: bool,
+    columns: list[str] | None,
+    tables: list[str] | None,
 ) -> "Reading":
-    """With the options that change a plant. Its warnings go to standard error."""
+    """With the options that change a plant. Its warnings go to standard error, but its doubts wait for the end."""
     from spinplan.plant.dates import start_date_of
     from spinplan.plant.files.any_form import load
     from spinplan.plant.remarks import with_remarks
@@ -116,6 +146,8 @@ def load_plant(
         source,
         None if holding_rate is None else holding_rate_of(holding_rate),
         strict=strict,
+        columns=_pairs("--column", columns, 'due="Basic finish date"'),
+        tables=_pairs("--table", tables, "orders=Export"),
         cycles=int(cycles) if cycles and re.fullmatch(r"-?[0-9]{1,9}", cycles) else cycles,
         start_date=None if start_date is None else start_date_of("--start-date", start_date),
         shipping=shipping,
@@ -125,8 +157,7 @@ def load_plant(
         timing=timing,
     )
     reading = reading._replace(plant=with_remarks(reading.plant))
-    for warning in reading.plant.warnings:
-        note(f"warning: {warning}")
+    warn(reading.plant.warnings)
     return reading
 
 

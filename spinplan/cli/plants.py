@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spinplan.cli import options as common
-from spinplan.cli.terminal import note
+from spinplan.cli.terminal import note, print_doubts
 
 
 def check(
@@ -20,16 +20,19 @@ def check(
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
+    columns: common.Columns = None,
+    tables: common.Tables = None,
 ) -> None:
     """Show how a plant was understood, and each stage's load."""
     from spinplan.cli.plant_overview import print_overview
 
     data, _, notes = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
     if obstacle := print_overview(data, notes):
         print(f"Infeasible (proven): {obstacle}.")
-        raise typer.Exit(3)
+    print_doubts(data.doubts)
+    raise typer.Exit(3 if obstacle else 0)
 
 
 def template(
@@ -61,17 +64,20 @@ def convert(
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
+    columns: common.Columns = None,
+    tables: common.Tables = None,
 ) -> None:
     """Save a plant in another form, without loss."""
     from spinplan.plant.files import disk
     from spinplan.plant.files.any_form import write
 
     reading = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
     disk.check_not_input(out, reading.files)
     write(reading.plant, out)
     note(f"wrote {out}")
+    print_doubts(reading.plant.doubts, also_in_output=False)
 
 
 def generate(

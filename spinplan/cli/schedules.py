@@ -7,7 +7,7 @@ import typer
 
 from spinplan.cli import options as common
 from spinplan.cli.delivery import deliver
-from spinplan.cli.terminal import note, search_progress
+from spinplan.cli.terminal import note, search_progress, warn
 from spinplan.search.running.signals import finish_despite_signals
 
 
@@ -87,6 +87,8 @@ def solve(
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
+    columns: common.Columns = None,
+    tables: common.Tables = None,
     compare: Annotated[
         list[str] | None,
         typer.Option(
@@ -123,7 +125,7 @@ def solve(
     chosen = common.search_options(config, given, assignments or [])
     settings = settings_of(**chosen)
     data, files, _ = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
     for path in out or ():
         check_output(path, [*files, *filter(None, [config])])
@@ -143,8 +145,7 @@ def solve(
         except Interrupted as interruption:
             result = interruption.result
         finish_despite_signals()
-    for warning in result.warnings[len(data.warnings) :]:
-        note(f"warning: {warning}")
+    warn(result.warnings, told=data.warnings)
     deliver(result, current, out or [], as_json)
 
 
@@ -168,6 +169,8 @@ def evaluate(
     cycles: common.Cycles = None,
     start_date: common.StartDate = None,
     strict: common.Strict = False,
+    columns: common.Columns = None,
+    tables: common.Tables = None,
     out: common.Outputs = None,
     as_json: common.AsJson = False,
 ) -> None:
@@ -175,7 +178,7 @@ def evaluate(
     from spinplan.export.files import check_output
 
     data, files, _ = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict
+        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
     names = common.sequence_of(sequence, data, "--sequence")
     for path in out or ():

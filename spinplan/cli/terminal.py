@@ -2,9 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
+
+from spinplan.plant.errors import Doubt, counted
 
 if TYPE_CHECKING:
     from spinplan.search.running.context import Context
@@ -19,6 +21,34 @@ def note(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
     except OSError:
         silence(sys.stderr)
+
+
+def warn(warnings: Sequence[str], told: Collection[str] = ()) -> None:
+    """Of all that are not `told` yet, except the doubts."""
+    for warning in warnings:
+        if not isinstance(warning, Doubt) and warning not in told:
+            note(f"warning: {warning}")
+
+
+def print_doubts(doubts: Sequence[str], also_in_output: bool = True) -> None:
+    """To standard error. Where the output goes elsewhere, as to a file, it must not lack them either."""
+    if doubts:
+        text = "\n".join(
+            [
+                f"\n{counted(len(doubts), 'doubt')} could make the plan wrong:",
+                *(f"warning: {doubt}" for doubt in doubts),
+            ]
+        )
+        with suppress(OSError):
+            print(f"{text}\n" * (also_in_output and not _shares_one_stream()), end="", flush=True)
+        note(text)
+
+
+def _shares_one_stream() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
 
 
 def silence(stream: TextIO) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from spinplan.plant.checks import Floats
 from spinplan.plant.tables.changeovers.changeover_set import COST, HOURS, ChangeoverSet, Slot
 from spinplan.plant.tables.changeovers.entries import Mask
+from spinplan.plant.tables.changeovers.setups import Setups
 
 
 class Changeovers(NamedTuple):
@@ -21,8 +22,9 @@ class Changeovers(NamedTuple):
 class Combiner:
     """`combine` says how the attributes' figures come together: "sum", "longest", or "longest time"."""
 
-    def __init__(self, tables: ChangeoverSet, combine: str) -> None:
+    def __init__(self, tables: ChangeoverSet, setups: Setups, combine: str) -> None:
         self.tables = tables
+        self.setups = setups  # they hold for the pairs that no table gives
         self.combine = combine
         self.log = tables.log
         self.stages = tables.products.stages
@@ -31,7 +33,7 @@ class Combiner:
     def finish(self, is_symmetric: bool) -> tuple[Changeovers, dict[int, Changeovers]]:
         """The plant's, and those of the lines that have tables."""
         matrices = self.tables.matrices
-        own = sorted({slot.line for slot in matrices if slot.line is not None})
+        own = sorted({slot.line for slot in (*matrices, *self.setups.values) if slot.line is not None})
         lines: list[int | None] = list(range(len(self.tables.lines))) if own else [None]
         for matrix in matrices.values():
             matrix.settle(is_symmetric, self.log)
@@ -41,7 +43,8 @@ class Combiner:
         for line in lines:
             allowed = np.outer(products := self._products_of(line), products) & ~self._forbidden(line)
             for figure, stage in self._figures():
-                for slot, mask in self._needed(self._slots(figure, line, stage), allowed):
+                lacking = allowed & (figure not in self.setups.places)
+                for slot, mask in self._needed(self._slots(figure, line, stage), lacking):
                     needed[slot] = needed.get(slot, False) | mask
         for slot, matrix in matrices.items():
             if slot in needed:
@@ -103,10 +106,13 @@ class Combiner:
                 if takes_largest
                 else np.where(np.isnan(values), own, values + np.nan_to_num(own, posinf=np.inf))
             )
-        return values if plain is None else np.where((plain.level > 0) | np.isnan(values), plain.values, values)
+        if plain is not None:
+            values = np.where((plain.level > 0) | np.isnan(values), plain.values, values)
+        setups = self.setups.of(figure, line, stage)
+        return values if setups is None else np.where(np.isnan(values), setups, values)
 
     def _check_tables(self, line: int | None) -> None:
-        given = {slot.figure for slot in self.tables.matrices}
+        given = {slot.figure for slot in self.tables.matrices} - self.setups.places.keys()
         whose = "" if line is None else f" for line {self.tables.line_names[line]!r}"
         if COST in given and not self._slots(COST, line, None):
             self.log.fault("changeover_cost", f"no such table{whose}, and no list with a Cost column")
@@ -125,7 +131,7 @@ class Combiner:
 
     def _of(self, line: int | None) -> Changeovers:
         forbidden = self._forbidden(line)
-        given = {slot.figure for slot in self.tables.matrices if slot.line == line}
+        given = {slot.figure for slot in (*self.tables.matrices, *self.setups.values) if slot.line == line}
         cost, *hours = (
             np.nan_to_num(self._values(figure, line, stage), posinf=0.0) for figure, stage in self._figures()
         )

@@ -96,10 +96,8 @@ class Matrix:
                 if is_symmetric:
                     self.values[half], self.level[half] = np.nan, -1
                 else:
-                    log.warnings.append(
-                        f"{self.place}: one triangle is all 0, and is read so; if it mirrors the other, add the "
-                        "setting symmetric, as yes"
-                    )
+                    remedy = "if it mirrors the other, add the setting symmetric, as yes"
+                    log.doubt(self.place, "one triangle is all 0, and is read so", remedy)
         if is_symmetric:
             is_mirrored = self.level < self.level.T
             self.values = np.where(is_mirrored, self.values.T, self.values)

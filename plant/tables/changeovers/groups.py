@@ -59,6 +59,11 @@ def is_wildcard(label: str) -> bool:
     return folded(label) in _WILDCARDS
 
 
+def is_other(label: str) -> bool:
+    """Unlike the other wildcards, this word may well be a product's name."""
+    return folded(label) in ("other", "others", "其他", "其它")
+
+
 def spelt_alike(labels: list[str]) -> list[str]:
     """Each as the first that differs from it only in case or spacing."""
     spelling: dict[str, str] = {}

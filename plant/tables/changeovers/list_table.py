@@ -1,5 +1,6 @@
 """A changeover table as a from/to list."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,16 +9,20 @@ from functools import partial
 from spinplan.plant.errors import InputError, some, unknown
 from spinplan.plant.tables.changeovers.changeover_set import FIGURES, HOURS, ChangeoverSet, TableFault
 from spinplan.plant.tables.changeovers.entries import Matrix, Pair
-from spinplan.plant.tables.changeovers.groups import FAMILY, is_wildcard
+from spinplan.plant.tables.changeovers.groups import FAMILY, is_other, is_wildcard
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
-from spinplan.plant.tables.parsing.columns import Columns, read_columns
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
+from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, headers_found
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, term, unit_and_stage
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
+from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import TIME, Unit, parse_unit
+from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.products_table import PRODUCT_TERMS
-from spinplan.plant.tables.sheets.sheet import Sheet
+from spinplan.plant.tables.sheets.sheet import Declared, Sheet
 
+_NEEDS = "a list needs the columns From, To, and Cost or Time"
 _ENDS = {key: term(key) for key in ("from", "to")}
 _TERMS = _ENDS | FIGURES | {key: term(key) for key in ("stage", "line", "attribute")}
 
@@ -42,14 +47,13 @@ def _terms_for(sheet: Sheet) -> dict[str, Term]:
 
 
 def _with_figure(sheet: Sheet, row: int) -> Sheet:
-    """A column that is headed by a unit of time alone is the time."""
-    titles = [
-        f"Time ({cell})" if isinstance(cell, str) and len(cell) > 1 and parse_unit(cell, TIME) else cell
-        for cell in sheet.rows[row]
-    ]
-    return (
-        replace(sheet, rows=[*sheet.rows[:row], titles, *sheet.rows[row + 1 :]]) if titles != sheet.rows[row] else sheet
-    )
+    """A column that is headed by a unit of time, perhaps after a word such as Changeover, is the time."""
+    for column, cell in enumerate(sheet.rows[row]):
+        if isinstance(cell, str) and not find_term(cell, FIGURES):
+            unit = pattern(WORDS["changeover"]).sub("", cell).strip(" _")
+            if len(cell) > 1 and parse_unit(unit, TIME):
+                sheet.rows[row][column] = Declared.of(cell, f"Time ({unit.strip('()')})")
+    return sheet
 
 
 def is_list(sheet: Sheet) -> bool:
@@ -67,12 +71,17 @@ def listed_labels(sheet: Sheet) -> list[str]:
     ends = [
         column for column in sheet.filled(row) if find_term(sheet.text(row, column), {end: terms[end] for end in _ENDS})
     ]
-    pairs = (
-        [sheet.text(below, column) for column in ends]
+    rows = (
+        tuple(sheet.text(below, column) for column in ends)
         for below in range(row + 1, len(sheet.rows))
         if sheet.rows[below] != sheet.rows[row]
     )
-    return [label for pair in pairs if all(pair) for label in pair if not is_wildcard(label)]
+    pairs = [pair for pair in rows if all(pair)]
+    labels = [label for pair in pairs for label in pair]
+    named = {label for label in labels if not is_wildcard(label)}
+    # Where the pairs of the named products are all given, Other has nothing left to stand for but itself.
+    is_complete = set(itertools.permutations(named, 2)) <= set(pairs)
+    return [label for label in labels if label in named or (is_complete and is_other(label))]
 
 
 def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: ChangeoverSet) -> None:
@@ -82,13 +91,13 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
     earlier = len(into.log.faults)
     log = into.log
     if header_row is None:
-        raise TableFault(sheet.place, "no header row; a list needs the columns From, To, and Cost or Time")
+        raise TableFault(sheet.place, f"no header row; {_NEEDS}; {headers_found(sheet, ('from', 'to', 'time'))}")
     columns = read_columns(
         sheet := _with_figure(sheet, header_row), header_row, terms, into.numbers, log, into.qualifiers
     )
     figures = {column: header for column, header in columns.headers.items() if header.key in FIGURES}
     if not (columns.of("from") and columns.of("to") and (figures or len(log.faults) > earlier)):
-        raise TableFault(columns.place, "a list needs the columns From, To, and Cost or Time")
+        raise TableFault(columns.place, f"{_NEEDS}; {headers_found(sheet, ['time'], columns.titles.values())}")
     try:
         named = (
             unit_and_stage(rest_of_name, FIGURES[figure], into.numbers.measures, into.qualifiers)
@@ -103,7 +112,9 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
     matrices: dict[tuple[int, str, int | None], Matrix] = {}
     for row, attribute, pair in _pairs(columns, into):
         row_line = "".join(sheet.text(row, column) for column in columns.of("line"))
-        if row_line and not is_wildcard(row_line) and find_loosely(row_line, into.line_names) is None:
+        if is_wildcard(row_line) and find_loosely(row_line, into.line_names) is None:
+            row_line = ""
+        if row_line and find_loosely(row_line, into.line_names) is None:
             log.fault(sheet.at(row, columns.of("line")[0]), unknown("line", row_line, into.line_names))
             continue
         row_stage = "".join(sheet.text(row, column) for column in columns.of("stage"))
@@ -120,7 +131,7 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
                 place = sheet.at(row, column) if row_stage else columns.at(column)
                 matrices[key] = into.matrix_for(sheet, Header(header.key, stage=stage), attribute, place, is_list=True)
             matrices[key].enter(sheet, row, column, partial(columns.unit_at, row, column), pair, into.numbers, log)
-    columns.tell_spare(log)
+    tell_spare(columns, log, naming_lines(columns, into.line_names))
 
 
 def _pairs(columns: Columns, into: ChangeoverSet) -> Iterator[tuple[int, int | None, Pair]]:

@@ -8,8 +8,8 @@ from spinplan.plant.errors import InputError, shown, some
 from spinplan.plant.tables.changeovers.changeover_set import FIGURES, ChangeoverSet, TableFault
 from spinplan.plant.tables.changeovers.direction import is_lone_to, statements, without_direction
 from spinplan.plant.tables.changeovers.entries import Matrix
-from spinplan.plant.tables.changeovers.groups import FAMILY, PRODUCT, Group, Groups, is_wildcard
-from spinplan.plant.tables.parsing.columns import describe
+from spinplan.plant.tables.changeovers.groups import FAMILY, PRODUCT, Group, Groups, is_other, is_wildcard
+from spinplan.plant.tables.parsing.column_matching import describe
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN
 from spinplan.plant.tables.parsing.headers import Header, Term, bracketed, find_term, split_stage, unit_and_stage, words
 from spinplan.plant.tables.parsing.labels import line_and_stage
@@ -34,7 +34,10 @@ def square_labels(sheet: Sheet) -> tuple[str, list[str]] | None:
             shared = {folded(label) for label in across} & down
             if len(shared) > max(1, 0.7 * len(across)):
                 named = (label for label in across if folded(label) in shared or not _ASIDE.search(label))
-                return sheet.text(top, left), list(dict.fromkeys(label for label in named if not is_wildcard(label)))
+                products = (
+                    label for label in named if not is_wildcard(label) or (is_other(label) and folded(label) in down)
+                )
+                return sheet.text(top, left), list(dict.fromkeys(products))
     return None
 
 
@@ -180,9 +183,10 @@ def _is_flipped(sheet: Sheet, corner: _Cell, around: dict[_Cell, str], into: Cha
         one, other = (next(place for place, value in said.items() if value == way) for way in (True, False))
         raise TableFault(one, f"says that 'to' is down the side, but {other} says that 'from' is")
     if not said and is_lone_to(text):
-        into.log.warnings.append(
-            f"{sheet.at(*corner)}: {shown(text)} is taken to head the rows, so changeovers go from each column to "
-            "each row; if not, write From/To here"
+        into.log.doubt(
+            sheet.at(*corner),
+            f"{shown(text)} is taken to head the rows, so changeovers go from each column to each row",
+            "write From/To or To/From here",
         )
         return True
     return any(said.values())
@@ -215,7 +219,7 @@ def _header(
             problem = f"the unit {new_unit.text!r} contradicts the table's other unit, {unit.text!r}"
             if is_binding:
                 raise TableFault(place, problem)
-            into.log.warnings.append(f"{place}: {problem}, which is the one that is used")
+            into.log.doubt(place, f"{problem}, which is the one that is used", "make them agree")
         elif new_unit.text and not unit.text and not is_binding:
             into.log.warnings.append(f"{place}: the table's unit is taken from this note: {new_unit.text.strip()}")
         unit = unit if unit.text else new_unit

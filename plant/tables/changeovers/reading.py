@@ -9,6 +9,7 @@ from spinplan.plant.tables.changeovers.entries import Matrix
 from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list, listed_labels, read_list
 from spinplan.plant.tables.changeovers.matrix_table import read_matrix, square_labels
+from spinplan.plant.tables.changeovers.setups import Setups
 from spinplan.plant.tables.roles import Role, tell_unused
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
@@ -18,11 +19,10 @@ def products_named(roles: dict[Sheet, Role], log: Log) -> list[str]:
     sheet, role = next(iter(roles.items()))
     labels = listed_labels(sheet) if role.table == "list" or is_list(sheet) else (square_labels(sheet) or ("", []))[1]
     if not labels:
-        log.fault(
+        log.refuse(
             "products",
             f"no such table, and {sheet.place} does not name the same products down its side and along its top",
         )
-        log.raise_faults()
     with located(sheet.place):
         checks.check_size(len(names := list(dict.fromkeys(spelt_alike(labels)))), 1)
     return names
@@ -70,10 +70,14 @@ def _is_by_attribute(into: ChangeoverSet, known: dict[Slot, Matrix]) -> bool:
     return any(slot.attribute is not None for slot in into.matrices.keys() - known)
 
 
-def tell_missing(into: ChangeoverSet, is_book: bool) -> None:
+def tell_missing(into: ChangeoverSet, setups: Setups, is_book: bool) -> None:
     """Either figure may be left out. Without both, a cycle has nothing to choose."""
-    given = {slot.figure for slot in into.matrices}
     log = into.log
+    given = {slot.figure for slot in into.matrices}
+    for figure in sorted(given & setups.places.keys()):
+        problem = "counts only on a line that is not set up, and for pairs that the table of changeovers lacks"
+        log.doubt(setups.places[figure], problem, "if the two add up, put the sums into that table")
+    given |= setups.places.keys()
     if not given and not is_book and not log.faults:
         log.fault("changeover_time", "no such table, and no list with a Time or a Cost column")
     if HOURS not in given:

@@ -1,13 +1,15 @@
 """Finding a table's header, which may take two rows: units or stages below, or groups above."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping
 
+from spinplan.plant.errors import some
 from spinplan.plant.tables.parsing.headers import Term, find_term, split_stage
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
-from spinplan.plant.tables.sheets.sheet import Sheet
+from spinplan.plant.tables.sheets.sheet import Declared, Sheet
 
 HEADER_WITHIN = 60  # rows
 
@@ -27,6 +29,32 @@ def find_header_row(
             best, most = row, len(keys)
         above = own
     return best
+
+
+def likely_header_row(sheet: Sheet) -> int:
+    """In any language: the first row that is nearly as full as the fullest."""
+    counts = [len(sheet.filled(row)) for row in range(min(len(sheet.rows), HEADER_WITHIN))]
+    return next((row for row, count in enumerate(counts) if count > 0.6 * max(counts)), 0)
+
+
+def headers_found(sheet: Sheet, missing: Collection[str], titles: Collection[str] = ()) -> str:
+    """The end of the message for a table that lacks columns. `missing` has their names for the option."""
+    top = likely_header_row(sheet)
+    titles = [title for title in titles or (sheet.text(top, column) for column in sheet.filled(top)) if title]
+    options = " ".join(option_for(name, "HEADER") for name in missing)
+    return f"the headers are {some(map(repr, titles), 30) or 'none'}. Say which is meant, with {options}"
+
+
+def option_for(name: str, title: str) -> str:
+    """As it is typed."""
+    return f"--column {quoted(name) if ':' in name else name.replace(' ', '-')}={quoted(title)}"
+
+
+def quoted(text: str) -> str:
+    """For a shell. Double quotes also work on Windows."""
+    if re.fullmatch(r"[\w.]+", text):
+        return text
+    return shlex.quote(text) if re.search(r"""["$`\\!]""", text) else f'"{text}"'
 
 
 def header_titles(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> tuple[dict[int, str], int]:
@@ -73,7 +101,12 @@ def _joined(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> dict[int, str]
         upper = sheet.text(row, column) or (upper if lower and column - 1 in pairs else "")
         pairs[column] = upper, lower
     repeated = Counter(found.key for _, lower in pairs.values() if (found := find_term(lower, terms)))
-    return {column: _title(upper, lower, terms, repeated) for column, (upper, lower) in pairs.items()}
+    titles = {column: _title(upper, lower, terms, repeated) for column, (upper, lower) in pairs.items()}
+    for column, cell in ((column, sheet.cell(own, column)) for column in titles for own in (row, row + 1)):
+        if isinstance(cell, Declared):
+            unit = _as_unit(lower) if (lower := pairs[column][1]) != cell else ""
+            titles[column] = cell.respelt(f"{cell} ({unit})") if unit else cell
+    return titles
 
 
 def _title(upper: str, lower: str, terms: Mapping[str, Term], repeated: Counter[str]) -> str:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern
-from spinplan.plant.tables.sheets.sheet import folded
+from spinplan.plant.tables.sheets.sheet import Declared, folded
 
 _BRACKETS = re.compile(r"[(\[（【]((?:[^()\[\]（）【】]|\([^()]*\))*)[)\]）】]")
 _PERIOD = re.compile(
@@ -18,6 +18,9 @@ _PERIOD = re.compile(
 )
 # A colon that begins a stage's name, and not the one in hh:mm.
 _COLON = re.compile(r"(?i)[:：](?!(?:mm|ss|min|分)(?:[:)\]）]|$))")
+# Of two columns for one figure, that of the lower rank is read.
+BY_OPTION, BY_TABLE, FIRST, SURE, LIKELY, LAST = range(-6, 6, 2)
+IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,28 @@ class Term:
     by_line: bool = False  # a line may be named after it, but no stage
     also: str = ""  # spellings that are less sure
     label: str = ""  # for messages
+    first: str = ""  # spellings that win even over the `names`
+    last: str = ""  # and that count only where there is no other
+
+    @property
+    def tiers(self) -> dict[int, str]:
+        return {FIRST: self.first, SURE: self.names, LIKELY: self.also, LAST: self.last}
 
 
 def term(key: str, label: str = "", kind: Kind | None = None, by_stage: bool = False, by_line: bool = False) -> Term:
     """With the spellings of vocabulary.toml. Where that has none, the `label` is the only one."""
     spellings = VOCABULARY["terms"].get(key, {"names": label})
-    return Term(spellings["names"], kind, by_stage, by_line, spellings.get("also", ""), label)
+    return Term(kind=kind, by_stage=by_stage, by_line=by_line, label=label, **spellings)
 
 
 class Found(NamedTuple):
     key: str
     rest: str  # of the text
-    is_sure: bool
+    rank: int
+
+    @property
+    def is_sure(self) -> bool:
+        return self.rank < LIKELY
 
 
 @dataclass(frozen=True)
@@ -49,8 +62,7 @@ class Header:
     key: str
     unit: Unit = Unit()  # noqa: RUF009 (frozen)
     stage: str = ""  # or line, or both
-    says_date: bool = False
-    doubts: int = 0  # of two columns for one figure, the one with fewer is read
+    rank: int = SURE  # an odd one has something loose about it, such as a period
 
 
 def words(text: str) -> str:
@@ -63,34 +75,56 @@ def split_stage(text: str) -> tuple[str, str]:
 
 
 def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
-    """The term that `text` names. The longest spelling wins."""
+    """The term that `text` is declared to be, or else the one that it names. The longest spelling wins."""
+    for meaning, rank in sorted(getattr(text, "meanings", {}).items(), key=lambda item: item[1]):
+        if meaning == IGNORE:
+            return None
+        if meant := find_term(meaning, terms):
+            return Found(meant.key, _completed(meant.rest, text, terms[meant.key]), rank)
     found = []
     for key, own in terms.items():
-        if match := pattern(f"{own.names}|{own.also}").search(text):
+        if match := pattern("|".join(own.tiers.values())).search(text):
             before = text[: match.start()].strip(" *_")
             after = text[match.end() :]
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
-            # A stage may also stand in front, as in "Spinning rate". Text has neither stage nor unit.
-            if (not before or own.by_stage) and (own.kind or not words(after)):
-                is_sure = bool(pattern(own.names).fullmatch(match[0]))
-                found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, is_sure)))
+            # A stage may also stand in front, as in "Spinning rate". Text has no unit, but may have a remark.
+            if (not before or own.by_stage) and (own.kind or not words(without_brackets(after))):
+                rank = next(rank for rank, names in own.tiers.items() if pattern(names).fullmatch(match[0]))
+                rank = LAST + 1 if own.kind is None and words(after) else rank
+                found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, rank)))
     return max(found)[2] if found else None
 
 
+def _completed(rest: str, title: str, own: Term) -> str:
+    """`rest` with what it lacks and a title in any language has: a unit in brackets or at its end, and a stage."""
+    if own.kind is None:
+        return ""
+    head, stage = split_stage(title) if own.by_stage or own.by_line else (title, "")
+    ends = (head[gap.end() :] for gap in re.finditer(r"^|[\s_]+", head))
+    units = [] if bracketed(rest) else bracketed(head) or [end for end in ends if parse_unit(end, own.kind)][:1]
+    return "".join(f"({unit})" for unit in units) + rest + f":{stage}" * bool(stage and ":" not in rest)
+
+
+def is_declared(title: str) -> bool:
+    """By the user."""
+    return isinstance(title, Declared) and min(title.meanings.values()) <= BY_TABLE
+
+
 def read_header(
-    text: str, terms: Mapping[str, Term], measures: Measures, stages: Collection[str] = ()
+    text: str, terms: Mapping[str, Term], measures: Measures, stages: Collection[str] = (), lenient: bool = False
 ) -> Header | None:
-    """None if `text` names no term. An InputError if it does, in a unit that is not known."""
+    """None if `text` names no term. An InputError if it does, in a unit that is not known.
+
+    If it is `lenient`, brackets are passed over.
+    """
     if (found := find_term(text, terms)) is None:
         return None
     rest, periods = _PERIOD.subn("", found.rest) if terms[found.key].kind == QUANTITY else (found.rest, 0)
-    unit, stage = unit_and_stage(rest, terms[found.key], measures, stages)
+    unit, stage = unit_and_stage(without_brackets(rest) if lenient else rest, terms[found.key], measures, stages)
     is_foreign = any(size.name not in ("t", "kg") for _, size, _ in unit.amounts)
-    is_loose = periods or unit.is_per_period or is_foreign or (unit.currency and not unit.text)
-    return Header(
-        found.key, unit, stage, bool(re.search("(?i)date|日期|期$", text)), 2 * (not found.is_sure) + bool(is_loose)
-    )
+    is_loose = lenient or periods or unit.is_per_period or is_foreign or (unit.currency and not unit.text)
+    return Header(found.key, unit, stage, found.rank + bool(is_loose))
 
 
 def unit_and_stage(text: str, own: Term, measures: Measures, stages: Collection[str] = ()) -> tuple[Unit, str]:
@@ -136,3 +170,7 @@ def _leading_unit(text: str, own: Term, measures: Measures) -> tuple[Unit | None
 
 def bracketed(text: str) -> list[str]:
     return _BRACKETS.findall(text)
+
+
+def without_brackets(text: str) -> str:
+    return _BRACKETS.sub(" ", text)

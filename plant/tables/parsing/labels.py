@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 
 from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.tables.parsing.headers import words
+from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.plant.tables.sheets.sheet import Sheet, Unusable, folded
 
+_CODE_AND_NAME = re.compile(r"\[([^]]+)\] (.+)")  # as Odoo exports a product
 _BETWEEN_NAMES = re.compile(r"\s*[,;/|，；、]\s*|\s+(?:or|and|&)\s+")
 
 
@@ -30,6 +32,8 @@ class Labels:
         for simplify, index in self._indexes if label else ():
             if (number := index.get(simplify(label))) is not None:
                 return number
+        if both := _CODE_AND_NAME.fullmatch(label):
+            return next((number for part in both.groups() if (number := self.find(part)) is not None), None)
         return None
 
 
@@ -49,6 +53,22 @@ def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
             if (line := find_loosely(name, lines)) is not None:
                 return line, stage
     return None, label
+
+
+def split_names(text: str) -> list[str]:
+    return _BETWEEN_NAMES.split(text)
+
+
+def lines_reader(sheet: Sheet, lines: Sequence[str], shared: str) -> Callable[[int, int], tuple[str, ...]]:
+    """Reads a cell that names lines. The words of `shared` stand for them all, and give none."""
+    labels = Labels(lines)
+    read_names = list_reader(sheet, "line", lines)
+
+    def read(row: int, column: int) -> tuple[str, ...]:
+        text = sheet.text(row, column)
+        return () if labels.find(text) is None and pattern(shared).fullmatch(text) else read_names(row, column)
+
+    return read
 
 
 def list_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], tuple[str, ...]]:

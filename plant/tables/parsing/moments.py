@@ -2,30 +2,43 @@
 
 import re
 import unicodedata
-import warnings
-from datetime import datetime, time, timedelta
-from functools import cached_property
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from dateutil import parser
-
 from spinplan.plant.checks import LARGEST
-from spinplan.plant.errors import InputError, shown
+from spinplan.plant.errors import Doubt, InputError, shown
 from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.contents import looks_like_date
+from spinplan.plant.tables.parsing.date_spellings import (
+    ANY_ORDER,
+    DAY_FIRST,
+    MONTH_FIRST,
+    YEAR_FIRST,
+    Date,
+    figures_in,
+    likely_readings,
+    plain_date,
+    readings,
+    week_in,
+)
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME, parse_unit
-from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Unusable, as_text
+from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.parsing.week import minutes_of_day
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text
 
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
-_IN_FIGURES = re.compile(r"(?<![\d:/.\-])(\d{1,2})\s?([./\-])\s?(\d{1,2})\s?\2\s?(\d{4}|\d{2})(?![\d:])")
-_YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})\s*[年./\-]\s*(\d{1,2})\s*[月./\-]\s*(\d{1,2})(?:\s*[日号]|\.(?!\d))?")
-_COMPACT = re.compile(r"20\d\d[01]\d[0-3]\d")
 _SERIAL_DAYS = 36_526, 73_051  # what a spreadsheet makes of the years 2000 to 2099
+_NEAR = timedelta(days=3 * 365)
+_SAYS_DATE = re.compile(f"(?i){WORDS['dates']}|期$")
 
 
-class Date(NamedTuple):
-    moment: datetime
-    has_time: bool
+class _Habit(NamedTuple):
+    """Of one column."""
+
+    orders: frozenset[str]  # of day, month and year that fit all its cells
+    omits_year: bool  # 08.01 is a date, and not a number
+    known: dict[Cell, Date]  # parsing is slow, and dates repeat
 
 
 class Moments:
@@ -34,99 +47,154 @@ class Moments:
     def __init__(self, numbers: Numbers, log: Log) -> None:
         self.numbers, self.log = numbers, log
         self.start: datetime | None = None
-        self.date_order = ""  # from the settings
+        self.date_order = self.midnight = ""  # from the settings
+        self.dates_elsewhere: list[Cell] = []  # they decide the order of day and month where a column leaves it open
         self.lacks_start = False
+        self._habits: dict[tuple[Sheet, int], _Habit] = {}
+        self._usual_orders: frozenset[str] | None = None
 
     def hours(self, columns: Columns, row: int, column: int, is_due: bool) -> float:
         """A due date without a time means the end of that day. An InputError says what is wrong, but not where."""
-        sheet, header = columns.sheet, columns.headers[column]
-        cell = sheet.cell(row, column)
-        says_date = header.says_date and not header.unit.text
-        if isinstance(cell, timedelta) and not header.unit.text:
-            raise InputError("holds a time but no date; write a date, or hours from the start")
-        if not self.is_date(cell):
-            hours = columns.figure(row, column, -LARGEST)
-            if not header.unit.text and (says_date or self.start) and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
-                raise InputError(
-                    f"{hours:g} may be a date that has lost its format; format it as a date, or add (h) to the header"
-                )
-            return hours
-        date = self.date(cell)
+        if (found := self.date_at(columns, row, column)) is None:
+            return self._plain_hours(columns, row, column)
         if self.start is None:
             if self.lacks_start:  # said once
                 return 0.0
             self.lacks_start = True
             raise InputError("a date needs hour 0: add the setting start_date, or give --start-date")
-        return (date.moment - self.start) / timedelta(hours=1) + 24 * (is_due and not date.has_time)
+        if found.days > 1:
+            self.log.warnings.append("a calendar week runs from Monday to Sunday, and an order is due at its end")
+        elif found.lacks_year:
+            self.log.warnings.append("a date without a year is taken to lie from four months before the start onwards")
+        is_whole = not found.has_time or (self.midnight == "end-of-day" and found.moment.time() == time())
+        return (found.moment - self.start) / timedelta(hours=1) + 24 * found.days * (is_due and is_whole)
+
+    def _plain_hours(self, columns: Columns, row: int, column: int) -> float:
+        unitless = self.numbers.unitless
+        was_told = (key := (columns.sheet.place, TIME)) in unitless
+        hours = columns.figure(row, column, -LARGEST)
+        if key in unitless and not was_told:  # unlike a length of time, it can hardly be in minutes
+            del unitless[key]
+            self.log.warnings.append(f"{key[0]}: no unit is given for the times, so they are taken to be in hours")
+        may_be_date = not columns.headers[column].unit.text and (says_date(columns.titles[column]) or self.start)
+        if may_be_date and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
+            raise InputError(
+                f"{hours:g} may be a date that has lost its format; format it as a date, or add (h) to the header"
+            )
+        return hours
+
+    def date_at(self, columns: Columns, row: int, column: int) -> Date | None:
+        """None where the cell holds hours."""
+        cell, title = columns.sheet.cell(row, column), columns.titles[column]
+        has_unit = bool(columns.headers[column].unit.text)
+        if isinstance(cell, timedelta) and not has_unit:
+            raise InputError("holds a time but no date; write a date, or hours from the start")
+        habit, text = self._habit(columns, column), _normal(cell)
+        if pattern(WORDS["calendar_week"]).search(title) and re.fullmatch(r"\d\d?(?:[./]\d{4})?", text):
+            cell = f"week {text}"
+        elif not (self.is_date(cell) or (not has_unit and self._is_date_in_figures(text, habit))):
+            return None
+        if (found := habit.known.get(cell)) is None:
+            found = habit.known[cell] = self.date_of(cell, habit.orders)
+        if column in columns.clock_columns and columns.is_filled(row, clock := columns.clock_columns[column]):
+            minutes = minutes_of_day(columns.sheet.cell(row, clock))
+            return Date(datetime.combine(found.moment, time()) + timedelta(minutes=minutes), True)
+        return found
+
+    def _is_date_in_figures(self, text: str, habit: _Habit) -> bool:
+        """As 08.01 or 270108, which could also be hours."""
+        if habit.omits_year:
+            return bool(readings(text, self.start))
+        days = readings(text, self.start).values() if text.isdigit() else ()
+        return any(self.start is None or abs(day - self.start.date()) < _NEAR for day in days)
+
+    def _habit(self, columns: Columns, column: int) -> _Habit:
+        if (key := (columns.sheet, column)) not in self._habits:
+            cells, title = columns.cells(column), columns.titles[column]
+            texts = [_normal(cell) for cell in cells if isinstance(cell, str)]
+            is_marked = any(re.fullmatch(r"0[1-9]\.\d\d|\d\d?\.\d\d?\.", text) for text in texts)
+            omits_year = is_marked or bool(texts and self.date_order and says_date(title))
+            orders = self._orders_of(cell for cell in cells if omits_year or self.is_date(cell) or _is_digits(cell))
+            if not orders and not self.date_order:
+                self.log.doubt(
+                    columns.place_of(column),
+                    f"the dates under {title!r} do not all have day, month and year in one order",
+                    "write them like 2027-01-08",
+                )
+            self._habits[key] = _Habit(orders or ANY_ORDER, omits_year, {})
+        return self._habits[key]
+
+    def _orders_of(self, cells: Iterable[Cell]) -> frozenset[str]:
+        fitting = (likely_readings(text, self.start) for text in set(map(_normal, cells)))
+        return ANY_ORDER.intersection(*filter(None, fitting))
 
     @staticmethod
     def is_date(cell: Cell) -> bool:
-        if isinstance(cell, DateCell) or _COMPACT.fullmatch(as_text(cell)):
-            return True
-        if not isinstance(cell, str):
-            return False
-        text = unicodedata.normalize("NFKC", cell)
-        is_number = re.fullmatch(r"[+\-−]?[\d.,' ]+(?:[eE][+\-]?\d+)?\s*(\D*)", text)
-        return bool(_IN_FIGURES.search(text) or _YEAR_FIRST.search(text)) or not (
-            is_number and (not is_number[1] or parse_unit(is_number[1], TIME))
-        )
+        """Text that is no number of hours is taken for one."""
+        if looks_like_date(cell) or not isinstance(cell, str):
+            return looks_like_date(cell)
+        is_number = re.fullmatch(r"[+\-−]?[\d.,' ]+(?:[eE][+\-]?\d+)?\s*(\D*)", text := _normal(cell))
+        return text.count(".") == 2 or not (is_number and (not is_number[1] or parse_unit(is_number[1], TIME)))
 
-    def date(self, cell: Cell) -> Date:
+    def date_of(self, cell: Cell, orders: frozenset[str] = ANY_ORDER) -> Date:
+        """`orders` are those that its column allows."""
         if isinstance(cell, DateCell):
             return Date(cell.moment, cell.has_time)
         if isinstance(cell, Unusable | timedelta):
             raise InputError(cell.reason if isinstance(cell, Unusable) else "holds a time but no date")
-        text = unicodedata.normalize("NFKC", as_text(cell))
-        text = _YEAR_FIRST.sub(r"\1-\2-\3 ", re.sub(r"(?<=\d)[时点](?:(\d+)分?)?", lambda m: f":{m[1] or '00'}", text))
-        if figures := _IN_FIGURES.search(text):
-            text = text.replace(figures[0], self._year_first(figures, cell) + " ")
-        text, is_day_end = re.subn(r"(?<![\d:])24:00(?::00)?", "00:00", text)
-        try:
-            # Whatever differs between two defaults is not in the text.
-            with warnings.catch_warnings(action="error"):  # of an unknown time zone
-                one, other = (parser.parse(text, default=datetime(2000 + 4 * k, 1 + 2 * k, 1 + k, k)) for k in (0, 1))
-        except (ValueError, OverflowError, Warning):
-            raise InputError(
-                f"{shown(cell)} is neither hours nor a date; write it like 2027-01-08 or 2027-01-08 14:00"
-            ) from None
-        if one.date() != other.date():
-            raise InputError(f"{shown(cell)} lacks the year, the month or the day; write it like 2027-01-08")
-        if one.tzinfo:
-            raise InputError(f"{shown(cell)} has a time zone; give the plant's local time")
-        return Date(one + timedelta(days=is_day_end), one == other)
+        text = _normal(cell)
+        if week := week_in(text, self.start):
+            return week
+        if figures := figures_in(text):
+            text = text.replace(figures[0], f"{self._day(text, figures, orders):%Y-%m-%d} ")
+        found = plain_date(text, cell, self.start, self.date_order == YEAR_FIRST)
+        return found._replace(lacks_year=True) if figures and not figures[4] else found
 
-    def _year_first(self, figures: re.Match[str], cell: Cell) -> str:
-        first = int(figures[1])
-        second = int(figures[3])
-        year = figures[4].rjust(4, "0").replace("00", "20", len(figures[4]) == 2)
-        order = self.date_order or _order_shown(figures) or (DAY_FIRST if first == second else self._order_of_others)
-        if not order and figures[2] == ".":  # no country writes month.day.year
-            order = DAY_FIRST
-            self.log.warnings.append("dates such as 01.02.2027 are taken to have the day first")
-        if not order:
-            raise InputError(
-                f"{shown(cell)} may have the day or the month first; write it like 2027-01-08, "
-                f"or add the setting date_order, as {DAY_FIRST} or {MONTH_FIRST}"
-            )
-        day, month = (first, second) if order == DAY_FIRST else (second, first)
-        if month > 12:
-            raise InputError(f"{shown(cell)} is no date with the {order.replace('-', ' ')}")
-        return f"{year}-{month:02}-{day:02}"
-
-    @cached_property
-    def _order_of_others(self) -> str:
-        """What the plant's other dates show, if they agree."""
-        texts = {cell for sheet in self.numbers.sheets for row in sheet.rows for cell in row if isinstance(cell, str)}
-        shown_by = {_order_shown(found) for text in texts if (found := _IN_FIGURES.match(text))} - {""}
-        return shown_by.pop() if len(shown_by) == 1 else ""
+    def _day(self, text: str, figures: re.Match[str], orders: frozenset[str]) -> date:
+        """As the setting says, or else the date itself, its column, or the other columns of dates."""
+        if self.date_order and not (self.date_order == YEAR_FIRST and len(figures[4]) == 4):
+            if (day := readings(text, self.start).get(self.date_order)) is None:
+                raise InputError(f"{shown(text)} is no date with the {self.date_order.replace('-', ' ')}")
+            return day
+        if not (days := likely_readings(text, self.start)):
+            raise InputError(f"{shown(text)} is no date; write it like 2027-01-08")
+        if self._usual_orders is None or self.start is None:
+            self._usual_orders = self._orders_of(filter(self.is_date, self.dates_elsewhere))
+        for allowed in (orders, self._usual_orders):
+            days = {order: day for order, day in days.items() if order in allowed} or days
+        if len(set(days.values())) == 1:
+            return next(iter(days.values()))
+        if figures[2] == "." and DAY_FIRST in days and days.get(YEAR_FIRST) in (None, days.get(MONTH_FIRST)):
+            # No country writes month.day.year. Some write month.day.
+            told = "dates such as 01.02.2027 are taken to have the day first"
+            self.log.warnings.append(told if figures[4] else Doubt(f"{told}; say so with the setting date_order"))
+            return days[DAY_FIRST]
+        ends = "the day or the month" if days.keys() >= {DAY_FIRST, MONTH_FIRST} else "the year last or"
+        raise InputError(
+            f"{shown(text)} may have {ends} first; write it like 2027-01-08, "
+            f"or add the setting date_order, as {' or '.join(days)}"
+        )
 
 
-def _order_shown(figures: re.Match[str]) -> str:
-    return DAY_FIRST if int(figures[1]) > 12 else MONTH_FIRST if int(figures[3]) > 12 else ""
+def says_date(title: str) -> bool:
+    return bool(_SAYS_DATE.search(title))
 
 
-def is_midnight(cell: Cell) -> bool:
-    """Whether a date is shown with the time 0:00, as exports do with dates that have none."""
+def _normal(cell: Cell) -> str:
+    return unicodedata.normalize("NFKC", as_text(cell))
+
+
+def _is_digits(cell: Cell) -> bool:
+    return as_text(cell).isdigit()
+
+
+def is_placeholder(cell: Cell) -> bool:
+    """What ERP systems write for no date."""
     if isinstance(cell, DateCell):
-        return cell.has_time and cell.moment.time() == time()
-    return bool(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", as_text(cell)))
+        return not 1900 < cell.moment.year < 2999
+    text = _normal(cell)
+    is_far = re.search(
+        r"^(?:[2-9]999|1900|1899|1753|0001)[./\-年]\d+[./\-月]|[./\-]\d+[./\-](?:[2-9]999|1900|1753)\b", text
+    )
+    is_zeros = re.fullmatch(r"0+([./\-])0+\1+0+(?: [0:]+)?|0{8}|99991231", text)
+    return bool(is_far or is_zeros or pattern(WORDS["no_date"]).fullmatch(text))

@@ -4,16 +4,25 @@ import math
 from collections.abc import Collection
 from contextlib import suppress
 
-from spinplan.plant.errors import InputError, shown
+from spinplan.plant.errors import InputError, shown, some
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern, unmodelled
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 
 def find_records(
-    sheet: Sheet, head: range, columns: Collection[int], numbers: Numbers, log: Log, may_be_bare: bool
+    sheet: Sheet,
+    head: range,
+    columns: Collection[int],
+    naming: list[int],
+    numbers: Numbers,
+    log: Log,
+    may_be_bare: bool,
 ) -> list[int]:
-    """`head` are the header's rows, which may be repeated. With `may_be_bare`, a name alone is a record."""
+    """`head` are the header's rows, which may be repeated. With `may_be_bare`, a name alone is a record.
+
+    `naming` are those of the `columns` that say what a row is about.
+    """
     titles = [sheet.rows[row] for row in head]
     filled = {
         row: texts
@@ -23,6 +32,7 @@ def find_records(
     }
     last = max((row for row, texts in filled.items() if len(texts) > 1), default=0)
     records = list[int]()
+    unlabelled = list[int]()
     subtotalled = 0
     for row, texts in filled.items():
         # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
@@ -36,16 +46,40 @@ def find_records(
         ):
             log.notes.append(f"{sheet.at_row(row)}: is taken for a total")
             subtotalled = len(records)
+        elif any(
+            _lacks_own_name(sheet, row, above, columns, naming) and _adds_up(sheet, row, above, columns, numbers)
+            for above in ((records[subtotalled:], records) if _has_blank(sheet, row, naming) else ())
+        ):
+            unlabelled.append(sheet.number_of(row))
+            subtotalled = len(records)
         else:
             check_width(sheet, row, max(map(len, titles)), log)
             records.append(row)
+    if unlabelled:
+        log.warnings.append(
+            f"{sheet.place}: rows that add up those above them are taken for totals ({some(unlabelled)})"
+        )
     return records
+
+
+def _has_blank(sheet: Sheet, row: int, naming: list[int]) -> bool:
+    """SAP marks a subtotal with asterisks."""
+    return any(not sheet.text(row, column).strip("*") for column in naming)
+
+
+def _lacks_own_name(sheet: Sheet, row: int, above: list[int], columns: Collection[int], naming: list[int]) -> bool:
+    """It has no product; or it has only that of the rows above, and figures. Else it is an item of their order."""
+    if not above or _has_blank(sheet, row, naming[-1:]):
+        return bool(above)
+    others = (sheet.cell(row, column) for column in columns if column not in naming)
+    is_bare = all(cell is None or looks_numeric(cell) for cell in others)
+    return is_bare and all(sheet.cell(other, naming[-1]) == sheet.cell(row, naming[-1]) for other in reversed(above))
 
 
 def tell_note(sheet: Sheet, row: int, text: str, log: Log) -> None:
     """Free text is worth a warning only where it seems to bear on the plan."""
     if (remark := unmodelled(text)) or pattern("minutes|min|kg|分钟|千克|公斤|万元|must|never|不得|必须").search(text):
-        log.warnings.append(f"{sheet.at_row(row)}: the note {shown(text)} is not used{remark}")
+        log.doubt(sheet.at_row(row), f"the note {shown(text)} is not used{remark}", "see to it, and then delete it")
     else:
         log.notes.append(f"{sheet.at_row(row)}: {shown(text)} is taken for a note")
 

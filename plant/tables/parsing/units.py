@@ -16,6 +16,7 @@ QUANTITY: Kind = ("quantity",)
 TIME: Kind = ("time",)
 MONEY: Kind = ("money",)
 RATE: Kind = ("quantity", "time")
+PACE: Kind = ("time", "quantity")
 PRICE: Kind = ("money", "quantity")
 RAW_PRICE: Kind = ("money", "raw")
 HOLDING: Kind = ("money", "quantity", "time")
@@ -27,6 +28,7 @@ EXAMPLES = {
     TIME: "h, min, day",
     MONEY: "the currency, 元, 万元",
     RATE: "t/h, kg/h, t/day, pcs/h, m/min",
+    PACE: "h/t, min/t, s/pc",
     PRICE: "per t, per kg, 元/吨, 万元/吨",
     RAW_PRICE: "per t, per kg, 元/吨, 万元/吨",
     HOLDING: "per t per h, per t per day, 元/吨/天",
@@ -54,6 +56,7 @@ SIZES = {
 _CURRENCIES = {word: code for code, words in VOCABULARY["currencies"].items() for word in words.split("|")} | {
     "money": ""
 }
+_CODES = {folded(code): unit for unit, codes in VOCABULARY["unit_codes"].items() for code in codes.split("|")}
 _MULTIPLES = {"万": 10_000, "千": 1000, "k": 1000, "1000": 1000, "10000": 10_000, "10k": 10_000}
 _SEPARATORS = re.compile(r"(?:\bper\b|\bin\b|[\s/_·*,()]|每)+")
 _PER_PERIOD = re.compile(rf"\s*(?:/|\bper\b|每)\s*{either(WORDS['per_period'])}$")
@@ -80,6 +83,11 @@ class Unit:
         return float(Decimal(repr(value)) * self.factor.numerator / self.factor.denominator)
 
 
+def uncoded(text: str) -> str:
+    """The unit for an ERP system's code, such as TO for tonnes. Any other text stays."""
+    return str(_CODES.get(folded(text), text))
+
+
 def currency_code(text: str) -> str:
     return _CURRENCIES.get(folded(text)) or text
 
@@ -94,6 +102,8 @@ def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Un
     words = [word for word in _SEPARATORS.split(spelt) if word]
     if kind == RATIO and words in (["%"], ["-"]):
         return Unit(Fraction(1, 100 if words == ["%"] else 1), text=text)
+    if kind == PACE:  # as in "Time per unit (min/t)" and "Cycle time (s)"
+        words = [*words, "pcs"] if words in (["s"], ["sec"]) else words[:2] if words[2:] == ["unit"] else words
     wanted, (factor, code, has_money) = list(kind), _money(words, currency) if kind[0] == "money" else (1, "", False)
     if kind[0] == "money":
         wanted.pop(0)

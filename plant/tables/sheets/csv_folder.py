@@ -27,7 +27,7 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
     if not paths:
         raise InputError("the folder holds no .csv files")
     log.warnings += [
-        f"{path.name}: is not used: of a folder, only the CSV files are read"
+        f"{path.name}: is not used: of a folder, only the CSV files are read, and the files that --table names"
         for path in sorted(folder.glob("[!.~]*.xls*"))
     ]
     contents = {}

@@ -1,6 +1,7 @@
 """Sheets that are not one table each: several tables on one sheet, and one table over several sheets."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from spinplan.plant.tables.sheets.sheet import Cell, Sheet
@@ -30,8 +31,45 @@ def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Shee
 
 
 def _part(sheet: Sheet, start: int, stop: int) -> Sheet:
-    copies = frozenset((row - start, column) for row, column in sheet.copies if start <= row < stop)
-    return replace(sheet, rows=sheet.rows[start:stop], copies=copies, offset=start)
+    return _cut(sheet, range(start, stop), range(max(map(len, sheet.rows))))
+
+
+def tables_abreast(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Sheet]:
+    """`sheet` itself, unless empty columns part it into several tables."""
+    rows = range(len(sheet.rows))
+    filled = sorted({column for row in rows for column in sheet.filled(row)})
+    starts = [column for left, column in zip([-2, *filled], filled, strict=False) if column > left + 1]
+    if not 1 < len(starts) < 20:
+        return [sheet]
+    parts = [_cut(sheet, rows, range(*edges)) for edges in itertools.pairwise([*starts, filled[-1] + 1])]
+    return parts if all(map(is_table, parts)) else [sheet]
+
+
+def _cut(sheet: Sheet, rows: range, columns: range) -> Sheet:
+    def within(cells: frozenset[tuple[int, int]]) -> frozenset[tuple[int, int]]:
+        return frozenset((row - rows.start, c - columns.start) for row, c in cells if row in rows and c in columns)
+
+    return replace(
+        sheet,
+        rows=[cells[columns.start : columns.stop] for cells in sheet.rows[rows.start : rows.stop]],
+        hidden_columns=frozenset(column - columns.start for column in sheet.hidden_columns if column in columns),
+        copies=within(sheet.copies),
+        struck=within(sheet.struck),
+        offset=(sheet.offset[0] + rows.start, sheet.offset[1] + columns.start),
+    )
+
+
+def listing_sheet(source: Sheet, title: str, names: Iterable[str]) -> Sheet:
+    """A table of one column, in place of one that the user did not need to give."""
+    return Sheet(source.name, source.place, source.path, [[name] for name in (title, *dict.fromkeys(names))])
+
+
+def transposed(sheet: Sheet, top: int) -> Sheet:
+    """From the row `top` on, with its rows as columns."""
+    width = max(map(len, sheet.rows))
+    origins = {(c, row - top): (sheet, row, c) for row in range(top, len(sheet.rows)) for c in range(width)}
+    rows = [[sheet.cell(row, column) for row in range(top, len(sheet.rows))] for column in range(width)]
+    return JoinedSheet(sheet.name, sheet.place, sheet.path, rows, sheet.delimiter, origins=origins)
 
 
 @dataclass(eq=False)

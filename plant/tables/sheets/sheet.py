@@ -1,11 +1,13 @@
 """A grid of cells that knows where it came from, and the list of what is wrong with a plant's grids."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import NoReturn
 
-from spinplan.plant.errors import InputError
+from spinplan.plant.errors import Doubt, InputError
 
 _MOST_FAULTS = 20
 FORBIDDEN = "x"
@@ -37,6 +39,23 @@ class Formatted:
     text: str  # for where it is a name
 
 
+class Declared(str):
+    """A header whose meaning is stated apart from its text: by the user, or by the shape of its table."""
+
+    meanings: dict[str, int]  # each as the manual would head it, with its rank: the lowest wins
+
+    @classmethod
+    def of(cls, text: str, meaning: str, rank: int = 0) -> "Declared":
+        title = cls(text)
+        title.meanings = getattr(text, "meanings", {}) | {meaning: rank}
+        return title
+
+    def respelt(self, text: str) -> "Declared":
+        title = Declared(text)
+        title.meanings = self.meanings
+        return title
+
+
 Rows = list[list[object]]  # to be written
 Cell = str | float | Formatted | timedelta | Unusable | None  # text is stripped and never empty
 
@@ -51,7 +70,8 @@ class Sheet:
     is_hidden: bool = False
     hidden_columns: frozenset[int] = frozenset()
     copies: frozenset[tuple[int, int]] = frozenset()  # cells that hold the value of a merged range, but do not begin it
-    offset: int = 0  # of its first row, where it is one of several tables on a sheet
+    struck: frozenset[tuple[int, int]] = frozenset()  # cells whose text is struck out
+    offset: tuple[int, int] = (0, 0)  # of its first row and column, where it is one of several tables on a sheet
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else []
@@ -61,13 +81,13 @@ class Sheet:
         return as_text(self.cell(row, column))
 
     def at(self, row: int, column: int) -> str:
-        return f"{self.place}, cell {letters_of(column)}{self.number_of(row)}"
+        return f"{self.place}, cell {letters_of(self.offset[1] + column)}{self.number_of(row)}"
 
     def at_row(self, row: int) -> str:
         return f"{self.place}, row {self.number_of(row)}"
 
     def number_of(self, row: int) -> int:
-        return self.offset + row + 1
+        return self.offset[0] + row + 1
 
     def filled(self, row: int) -> list[int]:
         """The columns of `row` that hold something."""
@@ -94,6 +114,8 @@ def as_text(cell: Cell) -> str:
 
 def clean(text: str) -> str | None:
     """Without stray spaces, visible or not, at its ends; None if nothing is left."""
+    if "_x000" in text:  # how Excel saves a line break or a tab
+        text = re.sub("_x000([9AD])_", lambda code: chr(int(code[1], 16)), text)
     if not text.isprintable():
         text = " ".join(text.replace("\u200b", "").replace("\ufeff", "").replace("\x1a", "").splitlines())
         text = text.replace("\t", " ")
@@ -121,6 +143,17 @@ class Log:
             self.faults[-1] = "... and more"
             self.raise_faults()
 
+    def doubt(self, place: str, problem: str, remedy: str) -> None:
+        self.warnings.append(Doubt(f"{place}: {problem}; {remedy}"))
+
+    def refuse(self, place: str, problem: str) -> NoReturn:
+        """A fault after which nothing more can be read."""
+        self.fault(place, problem)
+        raise self._error()
+
+    def _error(self) -> InputError:
+        return InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
+
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
+            raise self._error()

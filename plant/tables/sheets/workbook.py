@@ -75,15 +75,19 @@ def _read_sheets(path: Path, data: bytes) -> dict[Sheet, Survey]:
     surveys, cells = {}, 0
     book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     with closing(book), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        has_strikes = any(font.strike for font in book._fonts)
         for worksheet in book.worksheets:
             worksheet.reset_dimensions()  # some programs declare wrong ones
             rows: list[list[Cell]] = []
+            struck = set[tuple[int, int]]()
             for row in worksheet.iter_rows():
                 cells += len(row)
                 if cells > _MOST_CELLS or len(rows) >= _MOST_ROWS:
                     raise InputError(f"sheet {worksheet.title!r}: the workbook spans more than {_MOST_CELLS:,} cells")
+                if has_strikes:
+                    struck.update((len(rows), c) for c, cell in enumerate(row) if cell.value and cell.font.strike)
                 rows.append([_value(cell, book.epoch) for cell in row])
-            sheet = Sheet(worksheet.title, f"sheet {worksheet.title!r}", path, rows)
+            sheet = Sheet(worksheet.title, f"sheet {worksheet.title!r}", path, rows, struck=frozenset(struck))
             sheet.is_hidden = worksheet.sheet_state != "visible"
             surveys[sheet] = survey(archive.read(worksheet._worksheet_path))
     return surveys
@@ -134,9 +138,10 @@ def _doubt_formulas(surveys: dict[Sheet, Survey], awaits_calculation: bool, log:
             elif value == "0" and (awaits_calculation or (are_all_zero and len(saved) > 2)):
                 zeros.append(f"{letters_of(column)}{row + 1}")
         if zeros:
-            log.warnings.append(
-                f"{sheet.place}: the formulas in {some(zeros, 3)} have the saved value 0, and may never have been "
-                "calculated"
+            log.doubt(
+                sheet.place,
+                f"the formulas in {some(zeros, 3)} have the saved value 0, and may never have been calculated",
+                "open the workbook, recalculate and save it",
             )
 
 
@@ -174,9 +179,10 @@ def _tell_hidden(sheet: Sheet, found: Survey, log: Log) -> None:
     }
     sheet.hidden_columns = frozenset(found.hidden_columns.intersection(itertools.chain(*filled.values())))
     if rows := [row + 1 for row, columns in filled.items() if columns and row in found.hidden_rows]:
-        log.warnings.append(
-            f"{sheet.place}: rows that are hidden or filtered out are read like the others ({some(rows)}); delete "
-            "them to leave them out"
+        log.doubt(
+            sheet.place,
+            f"rows that are hidden or filtered out are read like the others ({some(rows)})",
+            "delete them to leave them out",
         )
     if sheet.hidden_columns:
         log.warnings.append(

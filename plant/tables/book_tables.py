@@ -1,0 +1,75 @@
+"""The tables that only an order book has, as far as they can be read before its products are known."""
+
+from dataclasses import dataclass, field
+
+from spinplan.plant.tables.changeovers.groups import spelt_alike
+from spinplan.plant.tables.line_rates import adopt_speeds
+from spinplan.plant.tables.lines_table import LinesTable, locate_lines
+from spinplan.plant.tables.order_columns import locate_orders
+from spinplan.plant.tables.order_rows import OrderRow, order_rows
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.labels import split_names
+from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.spare_columns import tell_spare
+from spinplan.plant.tables.products_table import RATE_TERMS, Products, has_unit, rate_columns
+from spinplan.plant.tables.rate_tables import locate_routing
+from spinplan.plant.tables.roles import Tables
+from spinplan.plant.tables.settings_table import TableSettings
+from spinplan.plant.tables.sheets.regrouping import listing_sheet
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, folded
+from spinplan.plant.tables.split_products import Part
+
+
+@dataclass
+class BookTables:
+    orders: list[Columns] = field(default_factory=list)
+    rows: list[OrderRow] = field(default_factory=list)
+    lines: LinesTable | None = None
+    routing: tuple[Columns, list[int]] | None = None  # with its rows
+    current_product: str = ""  # from the settings
+
+    @classmethod
+    def of(cls, found: Tables, settings: TableSettings, numbers: Numbers, log: Log) -> "BookTables":
+        book, tables = cls(current_product=settings.texts.get("current_product", "")), found.single
+        listed = tables.get("products") or tables.get("routing")
+        part = listed and Part.of(listed, fewest=1)
+        book.orders = [locate_orders(sheet, part.names if part else [], numbers, log) for sheet in found.orders]
+        closed = set(map(folded, split_names(settings.texts.get("closed_status", "")))) - {""}
+        book.rows = order_rows(book.orders, closed, log)
+        for columns in book.orders:  # a bare Rate is a price in some exports
+            columns.adopt(RATE_TERMS, has_unit)
+        if "lines" in tables:
+            book.lines = locate_lines(tables["lines"], numbers, log)
+            adopt_speeds(book.lines)
+        if "routing" in tables:
+            columns = locate_routing(tables["routing"], numbers, log)
+            book.routing = columns, columns.records(log)
+        return book
+
+    @property
+    def line_names(self) -> list[str]:
+        return self.lines.names if self.lines else []
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether these tables may stand in for the products' own rates."""
+        tables = [*self.orders, *([self.lines.columns] if self.lines else [])]
+        return bool(self.routing) or any(rate_columns(columns) or columns.of("run_h") for columns in tables)
+
+    def products_sheet(self) -> Sheet | None:
+        """In place of a table of products: those that the orders and the lines name."""
+        if not (self.rows and self.has_rates):
+            return None
+        names = [*(one.text("product") for one in self.rows), *(self.lines.products if self.lines else ())]
+        return listing_sheet(
+            self.orders[0].sheet, "Product", spelt_alike(list(filter(None, [*names, self.current_product])))
+        )
+
+    def tell_routing_columns(self, products: Products, log: Log) -> None:
+        """A routing may be the table of products too, and then tells of its columns as that."""
+        assert self.routing and products.columns
+        columns = self.routing[0]
+        if products.columns.sheet is columns.sheet:
+            products.columns.spare = [column for column in products.columns.spare if column in columns.spare]
+        else:
+            tell_spare(columns, log)

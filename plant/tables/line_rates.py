@@ -1,0 +1,99 @@
+"""What else says how fast a line makes a product: its own speed, a list of allowed lines, or the orders' run times."""
+
+from functools import partial
+
+import numpy as np
+
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, shown
+from spinplan.plant.orders import Order
+from spinplan.plant.tables.lines_table import LinesTable
+from spinplan.plant.tables.order_rows import OrderRow
+from spinplan.plant.tables.parsing.header_rows import option_for
+from spinplan.plant.tables.parsing.headers import term
+from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
+from spinplan.plant.tables.parsing.vocabulary import WORDS
+from spinplan.plant.tables.products_table import RATE_TERMS, Products, rate_columns
+from spinplan.plant.tables.sheets.sheet import Log
+
+_FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
+
+
+def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
+    """A line's speed is the rate of the products that have none. Its factor multiplies all its rates."""
+    columns, owners = table.columns, [f"line {name!r}" for name in table.names]
+    for column in rate_columns(columns)[:1]:
+        title, unrated = columns.titles[column], sorted(products.unrated)
+        if not unrated:
+            remedy = (
+                f"to multiply those by it, give {option_for('speed factor', title)}; or {option_for('ignore', title)}"
+            )
+            log.doubt(columns.sheet.place, f"the column {title!r} is not used, since the products have rates", remedy)
+            continue
+        key = columns.headers[column].key
+        speeds = columns.each(
+            key, table.rows, owners, log, partial(columns.figure, least=checks.SMALLEST_RATE), also_blank=True
+        )
+        products.figures["max_rate_t_h"][unrated] = max(filter(None, speeds), default=1.0)
+        for line, speed in enumerate(speeds):
+            products.own_rates(line)[unrated] = speed or 1.0
+        products.unrated = set()
+
+    def factor(row: int, column: int) -> float:
+        value, sign = columns.numbers.split(columns.sheet, row, column)
+        value /= 100 if "%" in sign + columns.titles[column] else 1
+        if sign not in ("", "%") or not 0 < value <= 10:
+            raise InputError(f"must be like 0.8 or 80%, not {shown(columns.sheet.text(row, column))}")
+        return value
+
+    for line, value in enumerate(columns.each("speed_factor", table.rows, owners, log, factor)):
+        if value is not None:
+            products.own_rates(line)[:] *= value
+    for column in columns.of("speed_factor")[:1]:
+        log.warnings.append(
+            f"{columns.sheet.place}: each line's rates are multiplied by its {columns.titles[column]!r}"
+        )
+
+
+def adopt_speeds(table: LinesTable) -> None:
+    """A capacity without a unit may be anything."""
+    columns = table.columns
+    columns.adopt(_FACTOR)
+    columns.adopt(RATE_TERMS, lambda column, header: header.unit.text or "speed" in columns.titles[column].lower())
+
+
+def read_allowed_lines(products: Products, lines: list[str], log: Log) -> None:
+    """From a column of the products. A blank allows all."""
+    if (columns := products.columns) is None:
+        return
+    labels = Labels(lines)
+
+    def names_lines(column: int, _: object) -> bool:
+        texts = columns.texts(column)
+        return any(labels.find(name) is not None for text in texts for name in (text, *split_names(text)))
+
+    columns.adopt({"allowed_lines": term("allowed_lines")}, names_lines)
+    read = lines_reader(columns.sheet, lines, WORDS["all"])
+    for product, rows in enumerate(products.rows):
+        listed = columns.each("allowed_lines", rows, [f"product {products.names[product]!r}"] * len(rows), log, read)
+        allowed = {name for names in listed for name in names or ()}
+        for line in (line for line, name in enumerate(lines) if allowed and name not in allowed):
+            products.own_rates(line)[product] = np.nan
+
+
+def rate_by_orders(products: Products, orders: dict[OrderRow, Order], log: Log) -> None:
+    """A product without a rate needs a run time on each of its orders. Their mean rate then stands for its own."""
+    totals = {products.names[product]: np.zeros(1 + len(products.stages)) for product in products.unrated}
+    for one, order in orders.items():
+        if order.product in totals and order.run_h:
+            totals[order.product] += order.quantity_t or 0.0, *order.run_h
+        elif order.product in totals:
+            log.fault(
+                one.columns.sheet.at_row(one.row),
+                f"order {order.name!r}: it has no run time, and no table gives a rate for {order.product!r}",
+            )
+    for product in products.unrated:
+        quantity, *hours = totals[products.names[product]]
+        if quantity and min(hours):
+            for rates in (products.figures["max_rate_t_h"], *products.line_rates.values()):
+                rates[product] *= np.clip(quantity / np.array(hours), checks.SMALLEST_RATE, checks.LARGEST / 10)

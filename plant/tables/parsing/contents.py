@@ -1,0 +1,38 @@
+"""What cells look like, whatever their header says."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection
+from datetime import timedelta
+from typing import Any
+
+from spinplan.plant.tables.parsing.date_spellings import is_spelt_as_date
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, as_text
+
+FINISHED, CANCELLED, OPEN = "finished", "cancelled", "open"
+_SAMPLE = 200  # cells
+_CLOCK = re.compile(r"(?i)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d)? ?(?:[ap]\.?m\.?)?")
+
+
+def holds(cells: Collection[Any], looks_right: Callable[[Any], object]) -> bool:
+    """Whether most of them look right."""
+    sample = list(cells)[:_SAMPLE]
+    return 2 * sum(bool(looks_right(cell)) for cell in sample) > len(sample)
+
+
+def looks_like_date(cell: Cell) -> bool:
+    return isinstance(cell, DateCell) or is_spelt_as_date(unicodedata.normalize("NFKC", as_text(cell)))
+
+
+def is_clock_time(cell: Cell) -> bool:
+    return cell <= timedelta(days=1) if isinstance(cell, timedelta) else bool(_CLOCK.fullmatch(as_text(cell)))
+
+
+def status_of(text: str) -> str | None:
+    """One of FINISHED, CANCELLED and OPEN, if `text` is a known status of an order."""
+    for status in (CANCELLED, FINISHED, OPEN):
+        known = VOCABULARY["statuses"][status]
+        if pattern(known["words"]).fullmatch(text) or set(text.split()) & set(known["codes"].split("|")):
+            return status
+    return None

@@ -1,0 +1,90 @@
+"""Telling of the columns that are not read: a doubt for each that could matter, and one line for the rest."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from spinplan.plant.errors import some
+from spinplan.plant.tables.parsing.column_matching import ANY_TABLE
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.contents import holds
+from spinplan.plant.tables.parsing.header_rows import option_for
+from spinplan.plant.tables.parsing.headers import IGNORE, find_term, is_declared
+from spinplan.plant.tables.parsing.labels import split_names
+from spinplan.plant.tables.parsing.units import QUANTITY, parse_unit, uncoded
+from spinplan.plant.tables.parsing.vocabulary import unmodelled
+from spinplan.plant.tables.sheets.sheet import Log, folded, letters_of
+
+
+class Suspicion(NamedTuple):
+    reason: str  # follows "the column is not used"
+    name: str = ""  # that --column would give it, if there is one
+
+
+Suspect = Callable[[int], Suspicion | None]
+
+
+def tell_spare(columns: Columns, log: Log, *suspects: Suspect) -> None:
+    harmless: dict[str, list[str]] = {}
+    for column in columns.spare:
+        title, place = columns.titles.get(column, ""), columns.place_of(column)
+        name = repr(title) if title else f"{letters_of(columns.sheet.offset[1] + column)}, which has no title,"
+        found = (suspect(column) for suspect in (*suspects, partial(_in_any_table, columns)))
+        if is_ignored(title):
+            log.notes.append(f"{place}: the column {name} is ignored")
+        elif suspicion := next(filter(None, found), None):
+            hidden = "hidden " * (column in columns.sheet.hidden_columns)
+            log.doubt(place, f"the {hidden}column {name} is not used{suspicion.reason}", _remedy(title, suspicion))
+        elif _is_remarks(title) or not title:
+            (log.notes if title else log.warnings).append(f"{place}: the column {name} is not used")
+        else:
+            harmless.setdefault(place, []).append(name)
+    for place, names in harmless.items():
+        listed = f"column {names[0]} is" if len(names) == 1 else f"columns {some(names, 40)} are"
+        log.warnings.append(f"{place}: the {listed} not used")
+
+
+def is_ignored(title: str) -> bool:
+    return IGNORE in getattr(title, "meanings", ())
+
+
+def _remedy(title: str, suspicion: Suspicion) -> str:
+    if not title:
+        return "give it a title, or delete it"
+    if not suspicion.name:
+        return f"check the plan against it, and then give {option_for(IGNORE, title)}"
+    return f"read it with {option_for(suspicion.name, title)}, or else give {option_for(IGNORE, title)}"
+
+
+def _is_remarks(title: str) -> bool:
+    found = find_term(title, ANY_TABLE)
+    return found is not None and found.key == "remarks"
+
+
+def _in_any_table(columns: Columns, column: int) -> Suspicion | None:
+    """Remarks are not meant to be read, unless they speak of what we do not model."""
+    title, texts = columns.titles.get(column, ""), columns.texts(column)
+    if is_declared(title):
+        return Suspicion(f": this table has no use for it as {next(iter(title.meanings))!r}")  # type: ignore[attr-defined]
+    lacks_unit = any(
+        columns.terms[header.key].kind == QUANTITY and not header.unit.text and other not in columns.unit_columns
+        for other, header in columns.headers.items()
+    )
+    if lacks_unit and holds(texts, lambda text: parse_unit(uncoded(text), QUANTITY)):
+        return Suspicion(", but it holds units", "unit")
+    remark = unmodelled(" ".join(texts) if _is_remarks(title) else title)
+    is_all_the_same = remark.endswith("priorities") and len(texts) > 1 and len(set(texts)) == 1
+    return Suspicion(remark) if remark and not is_all_the_same else None
+
+
+def naming_lines(columns: Columns, lines: Sequence[str]) -> Suspect:
+    known = set(map(folded, lines))
+
+    def suspect(column: int) -> Suspicion | None:
+        if folded(title := columns.titles.get(column, "")) in known:
+            return Suspicion(", but it is headed by a line", f"rate: {title}" * bool(columns.of("product")))
+        texts = [text for text in columns.texts(column) if not text.isdigit()]  # which may count anything
+        is_lines = holds(texts, lambda text: folded(text) in known or set(map(folded, split_names(text))) <= known)
+        return Suspicion(", but it holds the names of lines", "line") if is_lines else None
+
+    return suspect

@@ -1,0 +1,155 @@
+"""Tables of rates by product and line: a matrix, or a *routing* with a row for each pair."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spinplan.plant import checks
+from spinplan.plant.errors import InputError, some, unknown
+from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.contents import holds
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
+from spinplan.plant.tables.parsing.headers import bracketed, find_term, term
+from spinplan.plant.tables.parsing.labels import Labels, find_loosely, list_reader
+from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
+from spinplan.plant.tables.parsing.units import PACE, RATE, parse_unit
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
+from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS, Products, rate_columns
+from spinplan.plant.tables.rate_columns import UNNAMED_STAGE
+from spinplan.plant.tables.sheets.regrouping import transposed
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Declared, Log, Sheet
+
+_TERMS = {"product": term("product"), "line": term("line"), "stage": term("stage"), **RATE_TERMS}
+
+
+def rate_title(text: str) -> str | None:
+    """As the manual would head the column, if `text` names a rate or a time per unit, or is the unit of one."""
+    found = find_term(text, RATE_TERMS)
+    for unit in (text, *bracketed(text), found.rest if found else ""):
+        for name, kind in (("Rate", RATE), ("Unit time", PACE)):
+            if parse_unit(unit, kind) and (found or unit == text) and len(unit.strip()) > 3 - 3 * ("/" in unit):
+                return f"{name} ({unit.strip(' _()')})"
+    return "Rate" if found and found.key == "max_rate_t_h" and not found.rest.strip() else None
+
+
+def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool, log: Log) -> Sheet:
+    """A matrix of rates, or a column that is headed by a unit such as t/h alone, becomes columns of rates."""
+    if any(find_header_row(sheet, _TERMS, ("product", key)) is not None for key in RATE_TERMS):
+        return sheet
+    labels = Labels(lines)
+    title = rate_title(sheet.name) or ("Rate" if pattern(VOCABULARY["tables"]["rates"]).match(sheet.name) else None)
+    for top in range(min(len(sheet.rows), HEADER_WITHIN)):
+        if not (filled := sheet.filled(top)):
+            continue
+        title = rate_title(corner := sheet.text(top, filled[0])) or title
+        named = [column for column in filled if labels.find(sheet.text(top, column)) is not None]
+        if len(filled) == 1 and not named:
+            continue
+        down = [sheet.text(row, filled[0]) for row in range(top + 1, len(sheet.rows)) if sheet.filled(row)]
+        if title and not named and holds(down, lambda text: labels.find(text) is not None):
+            return _as_columns(transposed(sheet, top), 0, labels, title, log)
+        if (named and (title or holds_products)) or (rate_title(corner) and not lines):
+            return _as_columns(sheet, top, labels if lines else None, title or "Rate", log)
+        return _with_units_as_titles(sheet, top)
+    return sheet
+
+
+def _as_columns(sheet: Sheet, top: int, lines: Labels | None, title: str, log: Log) -> Sheet:
+    """Without `lines`, every column but the first is one."""
+    sheet = replace(sheet, rows=[[] if row < top else list(cells) for row, cells in enumerate(sheet.rows)])
+    left = min(column for row in range(top, len(sheet.rows)) for column in sheet.filled(row))
+    rated = [c for c in sheet.filled(top) if c > left and (lines is None or lines.find(sheet.text(top, c)) is not None)]
+    if not any(find_term(sheet.text(top, column), {"product": _TERMS["product"]}) for column in sheet.filled(top)):
+        sheet.rows[top][left] = "Product"
+    for column in rated:
+        sheet.rows[top][column] = f"{title}: {sheet.text(top, column)}"
+    rows = [row for row in range(top + 1, len(sheet.rows)) if any(looks_numeric(sheet.cell(row, c)) for c in rated)]
+    blanks = [(row, column) for row in rows for column in rated if lines and sheet.cell(row, column) in (None, "-")]
+    for row, column in blanks:
+        sheet.rows[row] += [None] * (column + 1 - len(sheet.rows[row]))
+        sheet.rows[row][column] = FORBIDDEN
+    if blanks:
+        cells = some(sheet.at(*cell).rpartition(" ")[2] for cell in blanks)
+        log.warnings.append(f"{sheet.place}: a blank rate ({cells}) is taken to mean that the line cannot make it")
+    return sheet
+
+
+def _with_units_as_titles(sheet: Sheet, top: int) -> Sheet:
+    if find_header_row(sheet, _TERMS, ("product",), fewest=1) == top:
+        for column in sheet.filled(top):
+            if (title := rate_title(text := sheet.text(top, column))) and title != "Rate":
+                sheet.rows[top][column] = Declared.of(text, title)
+    return sheet
+
+
+def routing_lines(sheet: Sheet, lines: list[str]) -> list[str]:
+    """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
+    rows = (find_header_row(sheet, _TERMS, ("product", "line", key)) for key in RATE_TERMS)
+    top = next((row for row in rows if row is not None), None)
+    if top is None or find_header_row(sheet, PRODUCT_TERMS, ("demand_t",), fewest=1) is not None:
+        return []
+    columns = read_columns(sheet, top, {key: _TERMS[key] for key in ("product", "line")}, Numbers([sheet]), Log())
+    products, named = ([text for c in columns.of(key) for text in columns.texts(c)] for key in ("product", "line"))
+    labels = Labels(lines)
+    is_routing = len(set(products)) < len(products) or any(labels.find(text) is not None for text in named)
+    return list(dict.fromkeys(named)) if is_routing else []
+
+
+def locate_routing(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
+    columns = read_columns(sheet, find_header_row(sheet, _TERMS, ("product", "line")) or 0, _TERMS, numbers, log)
+    if not rate_columns(columns):
+        log.refuse(columns.place, "no column of rates in a known unit, such as 'Rate (t/h)' or 'Time (min/t)'")
+    return columns
+
+
+def read_routing(columns: Columns, rows: list[int], products: Products, lines: list[str], log: Log) -> None:
+    """A product that has rows can be made on their lines alone. Any other keeps the rates that it has."""
+    sheet, labels = columns.sheet, Labels(products.names)
+    read_lines = list_reader(sheet, "line", lines)
+    stages = {(row, c): _stage(columns, row, c) for row in rows for c in rate_columns(columns)}
+    _adopt_stages(products, list(dict.fromkeys(filter(None, stages.values()))))
+    rates = np.full((len(lines), len(products.names), len(products.stages)), np.nan)
+    listed, strangers = set[int](), dict[str, None]()
+    for (row, column), stage in stages.items():
+        name = sheet.text(row, columns.of("product")[0])
+        if (product := labels.find(name)) is None:
+            strangers[repr(name)] = None
+            continue
+        listed.add(product)
+        try:
+            m = find_loosely(stage, products.stages) if len(products.stages) > 1 else 0
+            if m is None:
+                raise InputError(unknown("stage", stage, products.stages))
+            own = [lines.index(line) for line in read_lines(row, columns.of("line")[0])]
+            is_barred = sheet.text(row, column).lower() in FORBIDDEN_MARKS
+            rate = np.nan if is_barred else columns.figure(row, column, checks.SMALLEST_RATE)
+            if (np.nan_to_num(rates[own, product, m], nan=rate) != rate).any() and not is_barred:
+                raise InputError("an earlier row gives it another rate on this line")
+            rates[own, product, m] = rate
+        except InputError as error:
+            log.fault(sheet.at(row, column), f"product {name!r}: {error}")
+    if strangers:
+        log.warnings.append(f"{sheet.place}: rows that are no product are not used: {some(strangers, 8)}")
+    for line, product in np.argwhere(np.isnan(rates).any(axis=2) & ~np.isnan(rates).all(axis=2)).tolist():
+        log.fault(sheet.place, f"product {products.names[product]!r} lacks a stage on line {lines[line]!r}")
+    _take_rates(products, rates, sorted(listed))
+
+
+def _stage(columns: Columns, row: int, column: int) -> str:
+    return columns.headers[column].stage or "".join(columns.sheet.text(row, c) for c in columns.of("stage"))
+
+
+def _adopt_stages(products: Products, stages: list[str]) -> None:
+    if stages and products.stages == [UNNAMED_STAGE] and (len(stages) == 1 or products.unrated):
+        products.stages = stages
+        products.figures["max_rate_t_h"] = np.repeat(products.figures["max_rate_t_h"], len(stages), axis=1)
+
+
+def _take_rates(products: Products, rates: checks.Floats, listed: list[int]) -> None:
+    """`rates` are (L, n, M). Where a product has no rate of its own, that of its fastest line stands for it."""
+    for line, own in enumerate(rates):
+        products.own_rates(line)[listed] = own[listed]
+    filled = sorted(products.unrated.intersection(listed))
+    products.figures["max_rate_t_h"][filled] = np.nan_to_num(np.fmax.reduce(rates[:, filled]), nan=1.0)
+    products.unrated -= set(listed)
