@@ -1,6 +1,6 @@
 """Between hours and dates, on a clock that runs day and night and knows no summer time."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from spinplan.plant.errors import InputError, shown
 
@@ -15,6 +15,10 @@ def start_date_of(field: str, text: str) -> datetime:
     if start.tzinfo:
         raise InputError(f"{field}: give the plant's local time, without a time zone")
     return start
+
+
+def spelt(moment: date) -> str:
+    return moment.isoformat(" ", "minutes") if isinstance(moment, datetime) else moment.isoformat()
 
 
 def date_at(start: datetime, hours: float) -> datetime | None:

@@ -33,6 +33,7 @@ class Facts(NamedTuple):
     forbidden: list[str]  # the forbidden changeovers that it makes
     misplaced: list[str]  # a sentence for each thing that runs where it may not
     rejection: Rejection = Rejection()
+    move_cost: float = 0.0  # of the orders that are not on their previous line
 
 
 def allowance(limit: float | None) -> float:

@@ -145,7 +145,7 @@ class Plant(PlantFields):
             self.time_cost_per_h
             or self.holding_per_h.any()
             or any(order.late_cost_per_h and order.due_h is not None for order in self.orders)
-            or any(order.reject_cost is not None for order in self.orders)
+            or any(order.reject_cost is not None or (order.move_cost and order.previous_line) for order in self.orders)
             or any(matrix[matrix < np.inf].any() for matrix in matrices)
         )
 

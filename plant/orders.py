@@ -67,6 +67,8 @@ class Order:
     deadline_h: float | None = declared(Holds.END, "Deadline")
     reject_cost: float | None = declared(Holds.MONEY, "Reject cost")
     run_h: tuple[float, ...] | None = declared(Holds.STAGE_HOURS, "Run time")
+    previous_line: str | tuple[str, ...] | None = declared(Holds.LINES, "Previous line")
+    move_cost: float | None = declared(Holds.MONEY, "Move cost")
 
     def __repr__(self) -> str:
         return f"Order({', '.join(f'{key}={value!r}' for key, value in stated(self).items())})"
@@ -119,6 +121,7 @@ def stated(entry: Order | Line) -> dict[str, Any]:
     return {key: value for key, value in vars(entry).items() if key not in unset}
 
 
-def lines_named(order: Order) -> tuple[str, ...]:
+def lines_named(order: Order, key: str = "line") -> tuple[str, ...]:
     """None are named where any will do."""
-    return (order.line,) if isinstance(order.line, str) else order.line or ()
+    named = getattr(order, key)
+    return (named,) if isinstance(named, str) else named or ()

@@ -26,6 +26,7 @@ COST_TERMS = {
     "lateness_cost": CostTerm("Lateness", lambda plant, facts: (facts.late_cost_per_h * facts.late_h).sum()),
     "time_cost": CostTerm("Line time", lambda plant, facts: plant.time_cost_per_h * facts.length_h),
     "rejection_cost": CostTerm("Rejections", lambda plant, facts: facts.rejection.cost),
+    "move_cost": CostTerm("Moves", lambda plant, facts: facts.move_cost),
 }
 
 

@@ -21,6 +21,10 @@ def without_effect(plant: Plant) -> Iterator[str]:
     fixed = {name for line in plant.lines for name in line.fixed_orders}
     if kept := [order.name for order in plant.orders if order.reject_cost is not None and order.name in fixed]:
         yield f"the reject cost of order {_first_of(kept)} is not used: a fixed order is always made"
+    if unplaced := [order.name for order in plant.orders if order.move_cost and not order.previous_line]:
+        yield f"the move cost of order {_first_of(unplaced)} is not used: there is no previous line"
+    if plant.aim == "time" and any(order.move_cost for order in plant.orders):
+        yield "the move cost is counted, but keeps no order on its line, because the aim is time"
     for key in FORMAT_3_FIELDS if not plant.orders else ():
         if key in plant.features - {"changeover_cost_per_h"}:
             why = "a cycle does not model downtime" if key in ("shifts", "stops") else "it is for order books"

@@ -23,7 +23,9 @@ from spinplan.plant.fields import JUST_IN_TIME
 from spinplan.plant.model import Plant
 
 # Each shortcut names the features of a plant that it is valid for. With any other, the timing rule does all the work.
-_FLOORS_VALID_FOR = frozenset({"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders"})
+_FLOORS_VALID_FOR = frozenset(
+    {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
+)
 _SHIFTING_VALID_FOR = _FLOORS_VALID_FOR | {"final_product", "reject_cost", "timing"}
 
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
@@ -234,7 +236,7 @@ def _prices(plant: Plant) -> _Prices:
     return _Prices(
         late=book.late_cost_per_h,
         holding=book.holding_per_h * book.has_due,
-        fixed=book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made,
+        fixed=book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made + book.move_cost,
         rejected=book.loss_if_rejected,
         per_hour=plant.time_cost_per_h,
     )

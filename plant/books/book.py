@@ -77,6 +77,10 @@ class Book:
         worth = np.where(self.is_optional, self.revenue - self.raw_material_cost + self.reject_cost, 0.0)
         self.loss_if_made = np.maximum(-worth, 0.0)
         self.loss_if_rejected = np.maximum(worth, 0.0)
+        self.move_cost = np.zeros((len(self.lines), len(self.names)))  # of making an order on a line
+        for i, order in enumerate(plant.orders):
+            if order.move_cost and (previous := lines_named(order, "previous_line")):
+                self.move_cost[:, i] = [order.move_cost * (line not in previous) for line in self.lines]
 
     def _read_hours(self, plant: PlantFields) -> None:
         self.changeover_time_h = _of_each_line(plant, "changeover_time_h")
@@ -147,8 +151,8 @@ class Book:
         by_line = zip(self.lines, self.split(schedule), strict=True)
         return {line: tuple(self.names[i] for i in orders.tolist()) for line, orders in by_line}
 
-    def schedule_of(self, given: Any, left_out: frozenset[str]) -> Permutation:
-        """From `LineSequences`, which must name each order once, unless it may be rejected."""
+    def by_line(self, given: Any) -> list[Any]:
+        """`LineSequences` as a list for each line."""
         if isinstance(given, Mapping):
             if strangers := [name for name in given if name not in self.lines]:
                 raise InputError(unknown("line", strangers[0], self.lines))
@@ -161,7 +165,11 @@ class Book:
                 f"must be given once for each of the {len(self.lines)} lines ({', '.join(self.lines[:8])}), "
                 f"but is given {len(by_line)} time{'s' * (len(by_line) != 1)}; an empty one stands for an empty line"
             )
-        by_line = [without(orders, left_out.difference(self.names)) for orders in by_line]
+        return by_line
+
+    def schedule_of(self, given: Any, left_out: frozenset[str]) -> Permutation:
+        """From `LineSequences`, which must name each order once, unless it may be rejected."""
+        by_line = [without(orders, left_out.difference(self.names)) for orders in self.by_line(given)]
         named = [name for orders in by_line for name in orders]
         numbers = iter(numbers_of("order", named, self.names, set(np.flatnonzero(self.is_optional).tolist())).tolist())
         return self.join([[next(numbers) for _ in orders] for orders in by_line])

@@ -75,6 +75,7 @@ def book_facts(plant: Plant, schedule: Permutation) -> Facts:
         forbidden=forbidden,
         misplaced=misplaced,
         rejection=_rejection(plant, rejected),
+        move_cost=float(sum(book.move_cost[line, run.orders].sum() for line, run in enumerate(runs))),
     )
 
 

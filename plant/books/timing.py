@@ -84,6 +84,23 @@ def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     )
 
 
+def end_if_next(plant: Plant, line: int, front: LineRun, order: int, is_released: bool) -> float:
+    """The real hour at which an order could end, right after those of `front`. With `is_released`, it need not wait."""
+    book, calendar = plant.book, plant.book.calendars[line]
+    before = front.products[-2] if len(front.orders) else book.current[line]
+    product = book.product[order]
+    job = _Job(
+        hours=book.run_time_h[line, order].tolist(),
+        changeover=book.changeover_time_h[line][:, product if before is None else before, product].tolist(),
+        release=0.0 if is_released else float(calendar.worked(book.release_h[order])),
+        wanted=-np.inf,
+        stays_whole=not plant.interrupt_runs,
+    )
+    available = [calendar.worked(book.available_from_h[line])] * len(plant.stages)
+    (starts,) = _forward(plant, calendar, [job], front.end[:, -1].tolist() if len(front.orders) else available)
+    return float(calendar.real_end(starts[-1] + job.hours[-1]))
+
+
 def _products(plant: Plant, line: int, orders: Permutation) -> Permutation:
     book = plant.book
     if not len(orders):

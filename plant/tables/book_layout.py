@@ -62,7 +62,7 @@ def _column(plant: Plant, field: Field, entries: Sequence[Any]) -> _Columns:
         case Holds.BEGINNING | Holds.END:
             return _moments(plant, field.title, values, is_end=field.holds == Holds.END)
         case Holds.LINES:
-            return {field.title: [", ".join(lines_named(entry)) or None for entry in entries]}
+            return {field.title: [", ".join(lines_named(entry, field.key)) or None for entry in entries]}
         case Holds.STAGE_HOURS:
             titles = [field.header + (f": {stage}" if len(plant.stages) > 1 else "") for stage in plant.stages]
             return {title: [hours and hours[m] for hours in values] for m, title in enumerate(titles)}

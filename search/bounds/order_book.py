@@ -17,6 +17,7 @@ from spinplan.search.bounds.cheapest import least_into
 _VALID_FOR = frozenset(
     {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
     | {"changeover_cost_per_h", "release_h", "deadline_h", "reject_cost", "run_h", "fixed_orders", "final_product"}
+    | {"previous_line", "move_cost"}
 )
 
 

@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.books.figures import lateness
+from spinplan.plant.books.figures import firm_dates, lateness
+from spinplan.plant.books.late_reasons import late_reasons
 from spinplan.plant.books.timing import line_runs
+from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
+from spinplan.plant.plans.revision import Changes
 from spinplan.plant.profit import COST_TERMS, Breakdown
 from spinplan.plant.timetable import Run
 
@@ -60,6 +63,7 @@ class Plan:
     length_bound_h: float | None = None  # where the aim is time: no feasible order is shorter
     single_cycle: "Plan | None" = field(default=None, repr=False)  # with several cycles: what one would give
     by_due_date: "Plan | None" = field(default=None, repr=False)  # without a useful bound: the greedy schedule
+    changes: Changes | None = field(default=None, repr=False)  # against a previous plan
     violations: tuple[str, ...] = ()  # why there is no feasible schedule
     algorithm: str
     seed: int = 0
@@ -148,6 +152,18 @@ class Plan:
         return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
 
     @cached_property
+    def late_reasons(self) -> dict[str, str]:
+        """For each late order, what is known of why it is."""
+        if not self.late_orders:
+            return {}
+        book, firm = self.plant.book, firm_dates(self.plant)
+        numbers = {name: i for i, name in enumerate(book.names)}
+        missed = {
+            (i := numbers[late.order]): float((firm if late.firm else book.due_h)[i]) for late in self.late_orders
+        }
+        return {book.names[i]: reason for i, reason in late_reasons(self.plant, missed).items()}
+
+    @cached_property
     def runs(self) -> tuple[Run, ...]:
         """The timetable, stage by stage."""
         return () if self.sequence is None else model_of(self.plant).runs(self.plant, self.order)
@@ -177,13 +193,26 @@ class Plan:
             "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
             **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
             "rejected": list(self.rejected),
-            "late_orders": [late._asdict() for late in self.late_orders],
+            "late_orders": [late._asdict() | {"reason": self.late_reasons[late.order]} for late in self.late_orders],
             "warnings": list(self.warnings),
             "doubts": list(self.doubts),
             "violations": list(self.violations),
             **{key: getattr(self, key) for key in run_keys},
-            "runs": [{key: value for key, value in vars(run).items() if value is not None} for run in self.runs],
+            **({} if self.changes is None else {"changes": _plain(self.changes)}),
+            "runs": list(map(self._run_entry, self.runs)),
         }
+
+    def _run_entry(self, run: Run) -> dict[str, Any]:
+        entry = {key: value for key, value in vars(run).items() if value is not None}
+        for end in ("start", "end") if self.plant.start_date else ():
+            moment = date_at(self.plant.start_date, entry[f"{end}_h"])  # type: ignore[arg-type]
+            entry[end] = moment.isoformat() if moment else None
+        return entry
+
+
+def _plain(changes: Changes) -> dict[str, Any]:
+    moved = {name: {"from": move.origin, "to": move.target} for name, move in changes.moved.items()}
+    return {key: moved if key == "moved" else list(names) for key, names in changes._asdict().items()}
 
 
 def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:

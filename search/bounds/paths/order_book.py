@@ -21,6 +21,7 @@ _MOST_CELLS = 4e7  # arcs times levels, over all lines
 _VALID_FOR = frozenset(
     {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
     | {"changeover_cost_per_h", "release_h", "deadline_h", "run_h", "fixed_orders", "final_product"}
+    | {"previous_line", "move_cost"}
 )
 
 

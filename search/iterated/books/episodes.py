@@ -12,7 +12,7 @@ from spinplan.kernels.orders.board import Board, lay_out, true_cost
 from spinplan.kernels.orders.cost import firm_date
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import reprice
-from spinplan.search.iterated.books.course import FOUNDING, REHEATING, Course, wake
+from spinplan.search.iterated.books.course import DESCENDING, FOUNDING, REHEATING, Course, wake
 from spinplan.search.iterated.books.moves import Moves
 from spinplan.search.iterated.books.population import MOST_MEMBERS, Population, admit, cross, predecessor, time_span
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
@@ -36,9 +36,12 @@ def next_episode(
 ) -> None:
     state, tuning, members = course.state, course.tuning, population.state
     admit(problem, board, population, moves.aimed_at, true_cost(problem, board, course.strict))
-    if state.rounds == 0 or members.idle > tuning.patience * members.wanted:
+    is_revising = state.rounds == 0 and tuning.revises
+    if not is_revising and (state.rounds == 0 or members.idle > tuning.patience * members.wanted):
         _plan_round(population, course, tracker)
-    if state.founders:
+    if is_revising:
+        _return_to_best(problem, board, moves, population, course, tracker)
+    elif state.founders:
         _found(problem, board, moves, population, course, tracker)
     else:
         adapt_prices(problem, board, course, _RISE, _FALL)
@@ -71,6 +74,21 @@ def _plan_round(population: Population, course: Course, tracker: Tracker) -> Non
         state.founders = members.wanted = int(min(tuning.members * growth, MOST_MEMBERS, affordable))
     members.count = members.idle = 0
     state.rounds += 1
+
+
+@inline
+def _return_to_best(
+    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
+) -> None:
+    """A descent from it gives the only member of this round."""
+    state, members = course.state, population.state
+    lay_out(problem, board, tracker.best_order)
+    state.phase = DESCENDING
+    state.progress = 1.0
+    state.rounds = members.wanted = 1
+    members.count = members.idle = 0
+    for order in moves.free:
+        wake(problem, course, order)
 
 
 @inline

@@ -19,7 +19,7 @@ from spinplan.search.iterated.books.moves import Moves
 from spinplan.search.iterated.books.population import new_population
 from spinplan.search.iterated.books.recipes import draw_recipes
 from spinplan.search.iterated.books.traits import Traits, traits_of
-from spinplan.search.iterated.books.tuning import for_ties, tuning_for
+from spinplan.search.iterated.books.tuning import for_revising, for_ties, tuning_for
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import Prepare
 from spinplan.search.running.tracker import Tracker
@@ -53,7 +53,7 @@ def offer_punctual_start(context: Context, work: float) -> None:
         width *= 5
 
 
-def prepare_search(context: Context, hour_price: float | None = None) -> Prepare:
+def prepare_search(context: Context, hour_price: float | None = None, revises: bool = False) -> Prepare:
     """With `hour_price` it only breaks ties: it is as warm as that price of a changeover hour calls for."""
     problem, book = with_grades(context.book), context.plant.book
     traits = traits_of(problem)
@@ -64,6 +64,8 @@ def prepare_search(context: Context, hour_price: float | None = None) -> Prepare
     hours = np.where(problem.fixed < problem.ceiling, problem.run.mean(axis=2), np.inf).T
     hours[:, traits.lines :] += traits.run_h * 1e6  # rejection comes last
     tuning = tuning_for(traits)
+    if revises:
+        for_revising(tuning, traits)
     if hour_price:
         for_ties(tuning, hot=0.5 * hour_price * problem.stages * tuning.setup_h)
     guess = min(context.cost, problem.on_time_ceiling) / traits.orders / 10  # once a thread runs, it changes that cost

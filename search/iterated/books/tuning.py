@@ -31,6 +31,7 @@ _TUNING = record_type(
     rival_length=np.float64,
     reheats=np.float64,  # the share of the newcomers that are reheated members, and not children
     patience=np.float64,  # newcomers for each member without a new best, after which a new round begins
+    revises=np.bool_,  # the first round has no founders: its one member is the best schedule so far
     # The book's own scales.
     order_h=np.float64,
     setup_h=np.float64,
@@ -103,6 +104,11 @@ def _for_several_lines(tuning: Record, traits: Traits) -> None:
         _set(tuning, tries=30, trades=traits.can_trade, members=5, reheats=0.3, patience=50)
     if tuning.trades and not traits.changes_over:  # then descents do most of the work
         _set(tuning, cooling=tuning.cooling / 10, tries=1, members=8, reheats=0.4, patience=80)
+
+
+def for_revising(tuning: Record, traits: Traits) -> None:
+    """A good plan gains more in a second from annealing windows of it than from annealing it all."""
+    _set(tuning, revises=True, patience=max(tuning.patience, traits.orders))
 
 
 def for_ties(tuning: Record, hot: float) -> None:

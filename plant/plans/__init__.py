@@ -1,0 +1,1 @@
+"""Plans that were made before: reading them, and revising them for today's orders."""

@@ -1,0 +1,227 @@
+"""A plan from tables: our timetable or workbook, or any table of Line and Order. The order of the rows is the sequence.
+
+Our files show a plan several times: on each stage, and on several sheets. Each is a *view*. A user moves rows in only
+one of them, so where they differ, the view that has been changed is the plan.
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import NamedTuple
+
+from spinplan.plant.errors import InputError, some
+from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
+from spinplan.plant.plans.sheet_names import REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
+from spinplan.plant.tables.parsing.header_rows import find_header_row, likely_header_row
+from spinplan.plant.tables.parsing.headers import Term, find_term, term
+from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.sheets.sheet import DateCell, Log, Sheet, as_text, folded
+
+_TERMS = {
+    **{key: term(key) for key in ("line", "order", "product", "stage")},
+    "activity": Term("activity"),
+    "position": Term("position|sequence|seq|sequence no|顺序|生产顺序"),
+    "start": Term("start|start date|start time|开始|开始时间"),
+    "start_h": Term("start h"),
+    "late_h": Term("late h|late by h"),
+}
+_SORTED = 5  # rows that start before the one above them, from which on a table may have been sorted
+
+
+class _Row(NamedTuple):
+    line: str
+    name: str
+    product: str
+    hour: float | None  # of its start, from any origin
+    start: datetime | None
+    is_late: bool
+
+
+class _View(NamedTuple):
+    place: str
+    rows: list[_Row]
+
+    @property
+    def lines(self) -> dict[str, list[str]]:
+        return {line: [row.name for row in rows] for line, rows in self.by_line().items()}
+
+    def by_line(self) -> dict[str, list[_Row]]:
+        lines: dict[str, list[_Row]] = {}
+        for row in self.rows:
+            lines.setdefault(row.line, []).append(row)
+        return lines
+
+    @property
+    def steps_back(self) -> int:
+        hours = ([row.hour for row in rows if row.hour is not None] for rows in self.by_line().values())
+        return sum(later < earlier for own in hours for earlier, later in itertools.pairwise(own))
+
+    @property
+    def looks_changed(self) -> bool:
+        """We write line by line, in the order of time."""
+        return self.steps_back > 0 or len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
+
+
+def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> SavedPlan:
+    """`lines` are the plant's. A cycle has none."""
+    is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)
+    shown = [sheet for sheet in sheets if not (is_ours and sheet.name in (SUMMARY, *REPORTS))]
+    tables = [table for sheet in shown if (table := _Table.of(sheet, "order" if lines else "product", log))]
+    listing = [table for table in tables if "line" in table.columns or not lines]
+    views = [table.view() for table in listing]
+    named = [*dict.fromkeys([*lines, *(line for view in views for line in view.lines)])]
+    own_lists = _lists_of_lines(
+        [table for table in tables if table not in listing], named, len(lines) == 1 and not views
+    )
+    if own_lists and all(line in own_lists for view in views[:1] for line in view.lines):
+        views.append(_View("the sheets of the lines", [row for rows in own_lists.values() for row in rows]))
+    if not views:
+        top = likely_header_row(sheets[0]) if sheets else 0
+        headers = some((repr(sheet.text(top, c)) for sheet in sheets[:1] for c in sheet.filled(top)), 20) or "none"
+        wanted = "the columns Line and Order" if lines else "the column Product"
+        raise InputError(f"a plan needs {wanted}; the headers are {headers}")
+    views += [view for sheet in sheets if sheet.name == SUMMARY and (view := _summary(sheet, views[0]))]
+    view = _the_changed(views, log)
+    plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
+    rejecting = [
+        *listing,
+        *filter(None, (_Table.of(sheet, "order", log) for sheet in sheets if sheet.name == REJECTED)),
+    ]
+    plan.rejected = [name for table in rejecting for name in table.unplanned()]
+    if all(one.lines == view.lines for one in views) and not view.steps_back:
+        plan.starts = {row.name: row.start for row in view.rows if row.start}
+        if judging := [table for table in tables if "late_h" in table.columns]:
+            plan.late = [row.name for table in judging for row in map(table.row, table.runs()) if row.is_late]
+    return plan
+
+
+def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool) -> dict[str, list[_Row]]:
+    """From the tables without a column Line."""
+    if is_one_line and len(tables) == 1:
+        return {lines[0]: [row._replace(line=lines[0]) for row in tables[0].view().rows]}
+    owners = {folded(name): line for line, name in line_sheets(lines).items()}
+    own = ((owners.get(folded(table.sheet.name)), table) for table in tables)
+    return {line: [row._replace(line=line) for row in table.view().rows] for line, table in own if line}
+
+
+def _summary(sheet: Sheet, other: _View) -> _View | None:
+    """Workbooks of release 14375b6 list each line's orders here too."""
+    pairs = [(sheet.text(row, 0).partition("Sequence: "), sheet.text(row, 1)) for row in range(len(sheet.rows))]
+    lines = {line: names.split(",") for (before, _, line), names in pairs if line and names and not before}
+    rows = [_Row(line, name.strip(), "", None, None, False) for line, names in lines.items() for name in names]
+    return (
+        _View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
+    )
+
+
+def _the_changed(views: list[_View], log: Log) -> _View:
+    def key(view: _View) -> object:
+        return frozenset((line, tuple(names)) for line, names in view.lines.items())
+
+    counts = Counter(map(key, views))
+    if len(counts) == 1:
+        return views[0]
+    changed = [view for view in views if view.steps_back] or [view for view in views if view.looks_changed]
+    changed = changed or [view for view in views if counts[key(view)] < max(counts.values())]
+    if len(set(map(key, changed))) > 1:
+        places = " and ".join(dict.fromkeys(view.place for view in changed))
+        raise InputError(f"rows have been moved in different ways in {places}; move them in one of these only")
+    if changed:
+        log.warnings.append(f"{changed[0].place}: orders have been moved here, so this is taken for the plan")
+        return changed[0]
+    other = next(view for view in views if key(view) != key(views[0]))
+    log.doubt(views[0].place, f"is taken for the plan, but {other.place} differs", "make them agree")
+    return views[0]
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, top: int, naming: str, log: Log) -> None:
+        self.sheet, self.top, self.naming, self.log = sheet, top, naming, log
+        self.numbers = Numbers([sheet])
+        titles = {c: sheet.text(top, c).replace("(h)", "h") for c in sheet.filled(top)}
+        found = sorted((one.rank, c, one.key) for c, title in titles.items() if (one := find_term(title, _TERMS)))
+        self.columns = {key: column for _, column, key in reversed(found)}
+
+    @classmethod
+    def of(cls, sheet: Sheet, naming: str, log: Log) -> "_Table | None":
+        top = find_header_row(sheet, _TERMS, [naming], fewest=1)
+        return None if top is None else cls(sheet, top, naming, log)
+
+    def text(self, row: int, key: str) -> str:
+        return self.sheet.text(row, self.columns[key]) if key in self.columns else ""
+
+    def number(self, row: int, key: str) -> float | None:
+        with suppress(InputError, KeyError):
+            return self.numbers.split(self.sheet, row, self.columns[key])[0]
+        return None
+
+    def _named(self) -> list[int]:
+        """The rows that name an order, or in a cycle a product."""
+        rows, title = range(self.top + 1, len(self.sheet.rows)), self.text(self.top, self.naming)
+        return [row for row in rows if self.text(row, self.naming) not in ("", title)]
+
+    def _is_planned(self, row: int) -> bool:
+        return "line" not in self.columns or bool(self.text(row, "line"))
+
+    def runs(self) -> list[int]:
+        return [
+            row for row in self._named() if self._is_planned(row) and folded(self.text(row, "activity")) in ("", "run")
+        ]
+
+    def unplanned(self) -> list[str]:
+        is_list_of_them = self.sheet.name == REJECTED
+        return [self.text(row, self.naming) for row in self._named() if is_list_of_them or not self._is_planned(row)]
+
+    def row(self, row: int) -> _Row:
+        start = None
+        with suppress(KeyError, ValueError):
+            cell = self.sheet.cell(row, self.columns["start"])
+            start = (
+                cell.moment
+                if isinstance(cell, DateCell)
+                else datetime.fromisoformat(as_text(cell)).replace(tzinfo=None)
+            )
+        hour = self.number(row, "start_h")
+        if start and "start_h" not in self.columns:
+            hour = (start - datetime.min).total_seconds() / 3600
+        line = self.text(row, "line") or UNNAMED_LINE
+        return _Row(
+            line, self.text(row, self.naming), self.text(row, "product"), hour, start, bool(self.number(row, "late_h"))
+        )
+
+    def view(self) -> _View:
+        stages: dict[str, list[int]] = {}
+        for row in self._in_sequence():
+            stages.setdefault(self.text(row, "stage"), []).append(row)
+        places = (self.sheet.place + f", stage {stage!r}" * (len(stages) > 1) for stage in stages)
+        views = [_View(place, list(map(self.row, rows))) for place, rows in zip(places, stages.values(), strict=True)]
+        if "" in stages and len(stages) > 1:
+            raise InputError(f"{self.sheet.at(stages[''][0], self.columns['stage'])}: the stage is blank")
+        return _the_changed(views, self.log) if views else _View(self.sheet.place, [])
+
+    def _in_sequence(self) -> list[int]:
+        """By Position if there is one. A table that was sorted for looking at keeps the order of its times."""
+        rows = self.runs()
+        if "position" in self.columns:
+            if blank := [row for row in rows if self.number(row, "position") is None]:
+                raise InputError(f"{self.sheet.at(blank[0], self.columns['position'])}: the position must be a number")
+            return sorted(rows, key=lambda row: self.number(row, "position") or 0.0)
+        first_stage = [row for row in rows if self.text(row, "stage") == self.text(rows[0], "stage")]
+        if _View("", list(map(self.row, first_stage))).steps_back >= _SORTED and (title := self._sorted_by(rows)):
+            remedy = "to keep the order of its rows instead, delete its columns of starts"
+            self.log.doubt(self.sheet.place, f"is sorted by {title!r}, so its times give the sequence", remedy)
+            return sorted(rows, key=lambda row: (self.text(row, "line"), self.row(row).hour or 0.0))
+        return rows
+
+    def _sorted_by(self, rows: list[int]) -> str:
+        for column in set(self.sheet.filled(self.top)) - {self.columns.get("line"), self.columns.get("stage")}:
+            cells = [cell for row in rows if (cell := self.sheet.cell(row, column)) is not None]
+            keys = [
+                (0, cell) if isinstance(cell, float) else (1, str(getattr(cell, "moment", cell)).casefold())
+                for cell in cells
+            ]
+            if len(set(keys)) > 1 and 2 * len(keys) > len(rows) and sorted(keys) in (keys, keys[::-1]):
+                return self.sheet.text(self.top, column)
+        return ""

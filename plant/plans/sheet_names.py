@@ -1,0 +1,23 @@
+"""The sheets of a plan's workbook, as both its writer and its reader know them."""
+
+import re
+from collections.abc import Iterable
+
+ORDERS, TIMETABLE, SUMMARY = "orders", "timetable", "summary"
+REPORTS = COSTS, LATE, REJECTED, CHANGES = "costs", "late orders", "rejected orders", "changes"
+_LONGEST = 31  # characters, in Excel
+
+
+def line_sheets(lines: Iterable[str]) -> dict[str, str]:
+    """For each line the name of its sheet: its own, as far as spreadsheets allow."""
+    taken = {ORDERS, TIMETABLE, SUMMARY, *REPORTS, "history"}  # Excel keeps the last for itself
+    names = {}
+    for line in lines:
+        name = stem = re.sub(r"[\[\]:*?/\\\U00010000-\U0010ffff]", "_", line)[:_LONGEST].strip("' ") or "_"
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem[: _LONGEST - 5]} ({number})"
+        taken.add(name.casefold())
+        names[line] = name
+    return names

@@ -1,0 +1,135 @@
+"""Solving from a previous plan: new orders go where they fit best, the search mends, and needless moves are undone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spinplan.kernels.compiling.clock import working_seconds
+from spinplan.kernels.models import make_problem, make_tour
+from spinplan.kernels.moves import apply_insert
+from spinplan.kernels.scans import best_insert
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.errors import InputError
+from spinplan.plant.model import Plant
+from spinplan.plant.plans.revision import Freeze, Revision, homes_of, revise
+from spinplan.plant.plans.saved_plan import SavedPlan
+from spinplan.plant.profit import SAME_COST, breakdown, rank_of, ranks_before, violations
+from spinplan.search.outcomes.plan import figures_of, names_of
+from spinplan.search.outcomes.result import Interrupted, Result
+from spinplan.search.running.context import Watcher
+from spinplan.search.running.settings import Settings
+from spinplan.search.solving.run import run
+
+_MOSTLY_NEW = 0.25  # the share of new orders from which on a plan is searched like any start
+_MOST_PLACED = 300  # one by one. The search deals with more.
+_MOST_TRIALS = 30  # of undoing a move, that are scored in full
+
+
+def check_replanning(plant: Plant, has_previous: bool, has_start: bool, **options: object) -> None:
+    """`options` are those that need a previous plan."""
+    if not has_previous and (given := [name for name, value in options.items() if value is not None]):
+        raise InputError(f"{given[0]}: needs a previous plan")
+    if has_previous and not plant.orders:
+        raise InputError("previous: is for order books; a cycle takes a start")
+    if has_previous and has_start:
+        raise InputError("start: does not go with a previous plan, which is the start")
+
+
+def replan(
+    plant: Plant,
+    settings: Settings,
+    previous: SavedPlan,
+    freeze: Freeze | None = None,
+    move_cost: float | None = None,
+    watcher: Watcher | None = None,
+) -> Result:
+    started = working_seconds()
+    revision = revise(plant, previous, freeze, move_cost)
+    start = revision.plant.book.named(_with_new_orders(revision))
+    is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(plant.orders)
+    stop = settings.stop
+    if stop.time_limit:
+        stop = replace(stop, time_limit=max(stop.time_limit - (working_seconds() - started), stop.time_limit / 2))
+    try:
+        result = run(revision.plant, replace(settings, start=start, revises=is_revised, stop=stop), watcher)
+    except Interrupted as interruption:
+        raise Interrupted(_with_changes(interruption.result, revision)) from None
+    result = _without_needless_moves(result, revision) if result.feasible else result
+    return replace(_with_changes(result, revision), seconds=working_seconds() - started)
+
+
+def _with_changes(result: Result, revision: Revision) -> Result:
+    if result.lines is None:
+        return result
+    return replace(result, changes=revision.changes(result.lines, [late.order for late in result.late_orders]))
+
+
+def _with_new_orders(revision: Revision) -> Permutation:
+    """They first wait at the end of the shortest line that may make them. Then the most urgent is placed first."""
+    book = revision.plant.book
+    numbers = {name: i for i, name in enumerate(book.names)}
+    by_line = [[numbers[name] for name in names] for names in revision.kept.values()]
+    unplaced = sorted((numbers[name] for name in revision.unplaced), key=lambda i: book.first_date_h[i])
+    for i in unplaced:
+        min((by_line[line] for line in np.flatnonzero(book.may_run[:, i])), key=len).append(i)
+    if not unplaced:
+        return book.join(by_line)
+    problem = make_problem(revision.plant)
+    tour = make_tour(problem, book.join(by_line))
+    anywhere = np.ones(problem.size, np.bool_)
+    for i in unplaced[:_MOST_PLACED]:
+        start = int(tour.position[i])
+        if (to := best_insert(problem, tour, start, anywhere, 0.0)) != start:
+            apply_insert(problem, tour, start, to)
+    return tour.order.astype(np.intp)
+
+
+def _without_needless_moves(result: Result, revision: Revision) -> Result:
+    """Lines may have traded all their orders, and single orders may have moved, without any gain."""
+    plant, book = result.plant, result.plant.book
+    homes = homes_of(revision.previous.lines)
+    home = np.array([book.lines.index(homes[name]) if homes.get(name) in book.lines else -1 for name in book.names])
+    schedule = first = result.order
+    if not (strays := _strays(plant, schedule, home)):
+        return result
+    rank = rank_of(plant, breakdown(plant, schedule))
+
+    def is_as_good(other: Permutation) -> bool:
+        figures = breakdown(plant, other)
+        return not violations(plant, figures) and not ranks_before(rank, rank_of(plant, figures))
+
+    if len(_strays(plant, traded := _traded_back(plant, schedule, home), home)) < len(strays) and is_as_good(traded):
+        schedule = traded
+    problem = make_problem(plant)
+    tour, trials = make_tour(problem, schedule), 0
+    for i in _strays(plant, schedule, home):
+        at_home = np.zeros(problem.size, np.bool_)
+        at_home[[len(home) + home[i], *book.split(tour.order)[home[i]]]] = True
+        start = int(tour.position[i])
+        to = best_insert(problem, tour, start, at_home, SAME_COST * abs(tour.sums.cost) + 1e-300)
+        if to != start and (trials := trials + 1) <= _MOST_TRIALS:
+            apply_insert(problem, tour, start, to)
+            if not is_as_good(tour.order.astype(np.intp)):
+                apply_insert(problem, tour, to, start)
+    if np.array_equal(schedule := tour.order.astype(np.intp), first):
+        return result
+    return replace(result, **figures_of(breakdown(plant, schedule)), **names_of(plant, schedule))
+
+
+def _strays(plant: Plant, schedule: Permutation, home: Permutation) -> list[int]:
+    """The orders that are made on another line than their `home`."""
+    by_line = enumerate(plant.book.split(schedule))
+    return [i for line, orders in by_line for i in orders[(home[orders] != line) & (home[orders] >= 0)].tolist()]
+
+
+def _traded_back(plant: Plant, schedule: Permutation, home: Permutation) -> Permutation:
+    """Whole sequences go to the lines that most of their orders come from, the largest such groups first."""
+    sequences = plant.book.split(schedule)
+    shared = np.array([np.bincount(home[orders] + 1, minlength=len(sequences) + 1)[1:] for orders in sequences])
+    shared = 2 * shared + np.eye(len(sequences), dtype=int)  # in a tie, a sequence stays
+    by_line = list(sequences)
+    for _ in sequences:
+        origin, line = np.unravel_index(shared.argmax(), shared.shape)
+        by_line[line] = sequences[origin]
+        shared[origin] = shared[:, line] = -1
+    return plant.book.join(by_line)
