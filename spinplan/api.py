@@ -1,33 +1,49 @@
-"""`solve` and `evaluate`."""
+"""`solve`, `evaluate`, `save` and `plot`."""
 
 import os
-from typing import Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from spinplan.plant.books.book import LineSequences
+from spinplan.plant.errors import InputError, located
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
+from spinplan.plant.plans.reading import is_frame, is_plan_file, read_plan, whole_plan
+from spinplan.plant.plans.revision import Freeze
 from spinplan.search.choosing.options import settings_of, warn_of_unused
+from spinplan.search.choosing.registry import find_search
 from spinplan.search.declaring.search import Search
 from spinplan.search.outcomes.result import Result
+from spinplan.search.solving.replanning import check_replanning, replan
 from spinplan.search.solving.run import assess, run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+AnyPlant = Plant | str | os.PathLike[str] | Mapping[str, Any]
+AnyPlan = Result | str | os.PathLike[str] | LineSequences
 
 
 def solve(
-    plant: Plant | str | os.PathLike[str],
+    plant: AnyPlant,
     algorithm: str | Search = "auto",
     *,
     seed: int = 0,
     threads: int = 1,
-    start: str | LineSequences = "greedy",
+    start: AnyPlan = "greedy",
     max_iterations: int | None = None,
     max_stall: int | None = None,
     max_evaluations: int | None = None,
     time_limit: float | None = None,
     target_profit: float | None = None,
     target_length_h: float | None = None,
+    previous: AnyPlan | None = None,
+    freeze: Freeze | None = None,
+    move_cost: float | None = None,
     **parameters: Any,
 ) -> Result:
-    """Find the most profitable order of `plant`: a Plant, a path, or a bundled plant's name.
+    """Find the most profitable order of `plant`: a Plant, or anything that `read` takes.
 
     `algorithm` is "auto", "exact", "greedy", "its-vds", "ts", "ts-vds" or "ts-ff". It may also be
     a search of your own, or "FILE.py:NAME", which runs that file. `parameters` are the search's
@@ -38,11 +54,22 @@ def solve(
     The search ends at the first stopping rule met. Giving any rule but a target
     replaces the algorithm's own.
 
+    `previous` is a plan to revise for today's orders, given as `evaluate` takes one. `freeze`, in hours or as a date,
+    fixes the orders that it starts before then, and `move_cost` is charged for each order that changes line. The
+    result's `changes` say what has changed.
+
     Bad settings raise `InputError`. Ctrl-C raises a KeyboardInterrupt whose `result` is the
     best schedule so far.
     """
+    plant, search = _plant(plant), find_search(algorithm or "auto")
+    revising: dict[str, Any] = {"previous": previous, "freeze": freeze, "move_cost": move_cost}
+    # A search of one's own may have a parameter of one of these names.
+    parameters |= {name: revising.pop(name) for name in list(revising) if name in search.parameters}
+    previous = revising.pop("previous", None)
+    check_replanning(plant, previous is not None, not (isinstance(start, str) and start == "greedy"), **revising)
+    plant, start = _sequences(plant, start, "start")
     settings = settings_of(
-        algorithm=algorithm,
+        algorithm=search,
         seed=seed,
         threads=threads,
         start=start,
@@ -55,19 +82,68 @@ def solve(
         **parameters,
     )
     warn_of_unused(settings)
-    return run(_plant(plant), settings)
+    if previous is None:
+        return run(plant, settings)
+    if isinstance(previous, list | tuple):
+        with located("previous"):
+            previous = dict(zip(plant.book.lines, plant.book.by_line(previous), strict=True))
+    return replan(plant, settings, read_plan(_saved(previous), plant), **revising)
 
 
-def evaluate(plant: Plant | str | os.PathLike[str], sequence: LineSequences) -> Result:
+def evaluate(plant: AnyPlant, sequence: AnyPlan) -> Result:
     """The figures and timetable of one order, given as product names.
 
     For an order book, give each line's orders: a list for each line, or a dictionary as `Result.lines` is.
     An order with a reject cost that is not named is rejected.
 
+    It may also be a `Result`, the path of a saved plan, or a data frame with the columns Line and Order.
+
     An order that breaks a limit has the status "infeasible", and its `violations` say why.
     """
-    return assess(_plant(plant), sequence)
+    return assess(*_sequences(_plant(plant), sequence, "sequence"))
 
 
-def _plant(source: Plant | str | os.PathLike[str]) -> Plant:
+def save(result: Result, path: str | os.PathLike[str], compare: Result | None = None) -> None:
+    """Save `result` as .xlsx, .html, .csv or .json, or its chart as .png, .svg or .pdf.
+
+    `compare` is another result, whose figures then stand beside it.
+    """
+    from spinplan.export.files import check_output, save_result
+
+    check_output(Path(path), ())
+    if not save_result(_checked(result), Path(path), compare):
+        raise InputError(f"{path}: is not written: there is no feasible schedule")
+
+
+def plot(result: Result) -> "Figure":
+    """The Gantt chart of `result` above its stock, as a Matplotlib figure."""
+    from spinplan.experiments.report.figures.style import set_fonts
+    from spinplan.export.gantt import plot_schedule
+
+    if not _checked(result).feasible:
+        raise InputError("there is no feasible schedule to draw")
+    set_fonts(figure := plot_schedule(result))
+    return figure
+
+
+def _checked(result: Result) -> Result:
+    if not isinstance(result, Result):
+        raise InputError(f"result: must be what solve or evaluate gives, not a {type(result).__name__}")
+    return result
+
+
+def _plant(source: AnyPlant) -> Plant:
     return source if isinstance(source, Plant) else read(source)
+
+
+def _saved(plan: AnyPlan) -> Any:
+    return plan.to_dict() if isinstance(plan, Result) else plan
+
+
+def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any]:
+    """The plant with the warnings of a saved plan, and that plan's sequences. Anything else is left as it is."""
+    if not (isinstance(plan, Result) or is_plan_file(plan) or is_frame(plan)):
+        return plant, plan
+    with located(field):
+        sequences, warnings = whole_plan(read_plan(_saved(plan), plant), plant)
+    return plant.with_warnings((*plant.warnings, *warnings)), sequences

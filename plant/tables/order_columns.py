@@ -115,6 +115,7 @@ def tell_other_columns(columns: Columns, rows: list[int], names: list[str], line
         partial(_as_status, columns, rows, names),
         naming_lines(columns, lines),
         partial(_as_precedence, columns, rows, names),
+        ending=" in planning, and only shown beside the orders",
     )
 
 

@@ -13,7 +13,7 @@ class Result(Plan):
     """
 
     def __str__(self) -> str:
-        return summary_text(self)
+        return summary_text(self, with_doubts=True)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,8 +1,11 @@
 """A result in words."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from spinplan.plant.errors import amount
+from spinplan.plant.books.overview import Campaign, LineFigures, line_figures
+from spinplan.plant.dates import date_at, spelt
+from spinplan.plant.errors import amount, counted
 from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS
 from spinplan.search.outcomes.plan import Plan
@@ -14,16 +17,17 @@ MONEY_LABELS = {
     "profit": "Profit",
 }
 _ALWAYS_SHOWN = ("revenue", "raw_material_cost", "changeover_cost", "holding_cost", "profit")
-_MOST_NAMED = 30
-_MOST_ORDERS_NAMED = 300
+_MOST_NAMED = 10  # late, rejected or changed orders
+_MOST_ORDERS_NAMED = 20  # in their campaigns
+_MOST_CAMPAIGNS = 48  # on all lines together
 _LABEL_WIDTH, _WIDTH = 13, 120
 
 
-def summary_text(result: Plan) -> str:
+def summary_text(result: Plan, with_doubts: bool) -> str:
     plant = result.plant
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
-    lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *_figures(result)]
+    lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *change_lines(result), *_figures(result)]
     if result.has_useless_bound:
         lines.append(("Bound", "none that is useful was found, so how far this is from the best is not known"))
     if saved := saving(result):
@@ -31,10 +35,15 @@ def summary_text(result: Plan) -> str:
     if result.stopped_by:
         effort = f", seed {result.seed}, {result.iterations:,} iterations" if result.iterations else ""
         lines.append(("Search", f"{result.algorithm}{effort}, {result.seconds:.3f} s; stopped by {result.stopped_by}"))
+    lines += [("Doubt", doubt) for doubt in result.doubts if with_doubts]
     return "\n".join(f"{label:<{_LABEL_WIDTH}}{text}" for label, text in lines)
 
 
 def verdict(result: Plan) -> str:
+    return _status(result) + f"; {counted(len(result.doubts), 'doubt')} about the input" * bool(result.doubts)
+
+
+def _status(result: Plan) -> str:
     if result.status == "infeasible":
         return "infeasible: this order breaks a limit" if result.sequence is not None else "infeasible (proven)"
     if result.status == "unknown":
@@ -77,10 +86,31 @@ def _sequences(result: Plan) -> Iterator[tuple[str, str]]:
     if result.lines is None:
         yield from _listed("Sequence", "", result.sequence) if result.sequence else ()
         return
-    is_long = len(result.plant.orders) > _MOST_ORDERS_NAMED
-    for number, (line, orders) in enumerate(result.lines.items()):
-        names = [*orders[:5], f"and {len(orders) - 5:,} more"] if is_long and len(orders) > 6 else orders
-        yield from _listed("" if number else "Sequence", f"{line}: ", names or ["nothing"])
+    lines = line_figures(result.plant, result.order)
+    most = max(_MOST_CAMPAIGNS // len(lines), 3)
+    names_orders = len(result.plant.orders) <= _MOST_ORDERS_NAMED
+    for number, line in enumerate(lines):
+        campaigns = [_campaign(campaign, names_orders) for campaign in line.campaigns]
+        shown = campaigns if names_orders else _first_few(campaigns, most)
+        yield from _listed("" if number else "Sequence", f"{line.name}: ", shown or ["nothing"])
+    for number, line in enumerate(line for line in lines if line.orders):
+        yield "" if number else "Lines", f"{line.name}: {line_text(result, line)}"
+
+
+def _campaign(campaign: Campaign, names_orders: bool) -> str:
+    product, orders = campaign
+    if names_orders and orders != [product]:
+        return f"{product} ({', '.join(orders)})"
+    return product + f" x{len(orders)}" * (len(orders) > 1)
+
+
+def line_text(result: Plan, line: LineFigures) -> str:
+    start = result.plant.start_date
+    end = start and date_at(start, line.end_h)
+    parts = [f"{counted(line.orders, 'order')} in {counted(len(line.campaigns), 'campaign')}"]
+    parts.append(f"{amount(line.changeover_h)} h of changeovers")
+    parts += [f"{line.late:,} late"] * bool(line.late)
+    return ", ".join([*parts, f"ends {spelt(end)}" if end else f"ends at hour {amount(line.end_h)}"])
 
 
 def _rejected(result: Plan) -> Iterator[tuple[str, str]]:
@@ -89,37 +119,69 @@ def _rejected(result: Plan) -> Iterator[tuple[str, str]]:
         yield from _listed("Rejected", lead, _first_few(rejected))
 
 
-def _first_few(items: Sequence[str]) -> list[str]:
-    more = len(items) - _MOST_NAMED
-    return [*items[:_MOST_NAMED], f"and {more:,} more, which --out saves"] if more > 0 else list(items)
+def _first_few(items: Sequence[str], most: int = _MOST_NAMED) -> list[str]:
+    more = len(items) - most
+    return [*items[:most], f"and {more:,} more"] if more > 1 else list(items)
 
 
 def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
-    late = result.late_orders
-    if late:
-        named = [f"{one.order} by {amount(one.late_h)} h" + " (firm)" * one.firm for one in late]
-        yield from _listed("Late", f"{len(late):,} of {len(result.plant.orders):,} orders: ", _first_few(named))
-    elif result.lines is not None and result.plant.book.has_date.any():
-        yield "Late", "none"
+    late, reasons = result.late_orders, result.late_reasons
+    if not late:
+        yield from [("Late", "none")] * bool(result.lines is not None and result.plant.book.has_date.any())
+        return
+    yield "Late", f"{len(late):,} of {len(result.plant.orders):,} orders"
+    by_weight = sorted(late, key=lambda one: not one.firm)
+    for one in by_weight[:_MOST_NAMED]:
+        yield "", f"{one.order} by {amount(one.late_h)} h{' (firm)' * one.firm}: {reasons[one.order]}"
+    if others := Counter(reasons[one.order] for one in by_weight[_MOST_NAMED:]):
+        counts = [f"{count:,} {reason}" for reason, count in others.most_common()]
+        yield from _listed("", f"and {others.total():,} more, which --out saves: ", counts)
+
+
+def change_lines(result: Plan) -> Iterator[tuple[str, str]]:
+    """Against the previous plan, if there is one."""
+    if (changes := result.changes) is None:
+        return
+    moved = [f"{name} ({move.origin} to {move.target})" for name, move in changes.moved.items()]
+    kinds = {"new": changes.new, "gone": changes.gone, "moved": moved, "newly late": changes.newly_late}
+    counts = [f"{len(names):,} {kind}" for kind, names in kinds.items()]
+    yield "Changes", ", ".join(counts) + f"; {len(changes.frozen):,} frozen" * bool(changes.frozen)
+    for kind, names in kinds.items():
+        yield from _listed("", f"{kind}: ", _first_few(names)) if names else ()
+
+
+def has_prices(result: Plan) -> bool:
+    return bool(result.plant.revenue)
 
 
 def money_shown(result: Plan) -> list[str]:
     """The figures that are worth a line: none, for a plant without money."""
-    has_money = result.plant.has_costs or result.plant.revenue or result.plant.raw_material_cost
-    return [key for key in MONEY_LABELS if has_money and (key in _ALWAYS_SHOWN or getattr(result, key))]
+    plant = result.plant
+    if not (plant.has_costs or plant.revenue or plant.raw_material_cost):
+        return []
+    always = _ALWAYS_SHOWN if has_prices(result) else ("profit",)
+    return [key for key in MONEY_LABELS if key in always or getattr(result, key)]
+
+
+def money(result: Plan, key: str) -> tuple[str, float | None]:
+    """The label and the value of a figure. Without prices, a profit or a bound on it is told as a cost."""
+    value = getattr(result, key)
+    if key in ("profit", "bound") and not has_prices(result):
+        return "Total cost" if key == "profit" else "Bound", None if value is None else 0.0 - value
+    return MONEY_LABELS.get(key, "Bound"), value
 
 
 def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     plant = result.plant
-    money = {MONEY_LABELS[key]: value for key in money_shown(result) if (value := getattr(result, key)) is not None}
     gap = (
         ""
         if result.gap is None or result.has_useless_bound
         else f" (gap {result.gap:.3%} of the {'length' if result.aim == 'time' else 'controllable cost'})"
     )
-    rows = [(label, value, plant.currency) for label, value in money.items()]
-    if gap and result.aim == "profit" and result.bound is not None:
-        rows.append(("Bound", result.bound, plant.currency + gap))
+    units = dict.fromkeys(money_shown(result), plant.currency)
+    units |= {"bound": plant.currency + gap} if gap and result.aim == "profit" else {}
+    amounts = [(*money(result, key), unit) for key, unit in units.items()]
+    rows = [(label, value, unit) for label, value, unit in amounts if value is not None]
     if result.cycle_time_h is not None:
         rows.append((model_of(plant).length_label, result.cycle_time_h, "h"))
         if gap and result.length_bound_h is not None:
@@ -147,10 +209,12 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
 def headline(result: Plan) -> str:
     """For the title of a chart."""
     plant, late = result.plant, len(result.late_orders)
-    parts = [f"profit {result.profit:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []
+    label, value = money(result, "profit")
+    parts = [f"{label.lower()} {value:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []
     parts.append(f"{'length' if plant.orders else 'cycle'} {result.cycle_time_h:,.1f} h")
     parts += [f"one of {result.cycles} cycles"] * (result.cycles > 1)
     parts.append(f"{late:,} of {len(plant.orders):,} orders late" if plant.orders else f"{plant.shipping} shipping")
     if result.rejected:
         parts.append(f"{len(result.rejected):,} rejected")
-    return f"{plant.name}: {', '.join(parts)} ({result.status})"
+    doubts = f"; {counted(len(result.doubts), 'doubt')}" * bool(result.doubts)
+    return f"{plant.name}: {', '.join(parts)} ({result.status}{doubts})"

@@ -61,11 +61,12 @@ def _print_json(result: "Result", current: "Result | None") -> None:
 def _print_summary(result: "Result", current: "Result | None") -> None:
     from spinplan.export.tables import cost_rows
     from spinplan.export.timetable import brief_rows
+    from spinplan.search.outcomes.summary import summary_text
 
-    print(result, flush=True)
-    if len(result.runs) > _MOST_RUNS_SHOWN:
-        print(f"\nThe timetable has {len(result.runs):,} runs: --out saves it.")
-    elif result.runs:
+    print(summary_text(result, with_doubts=False), flush=True)
+    if (runs := len(result.sequence or ()) * len(result.plant.stages)) > _MOST_RUNS_SHOWN:
+        print(f"\nThe timetable has {runs:,} runs: --out saves it.")
+    elif runs:
         print_table(brief_rows(result), text_columns=4 if result.lines else 2)
     if current is not None:
         print_table(cost_rows(result, current))

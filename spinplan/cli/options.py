@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -72,6 +72,14 @@ Outputs = Annotated[
         help="Save the schedule as .html (a page to explore), .xlsx, .csv or .json, or its chart as .png, .svg or "
         ".pdf. "
         "May be given several times.",
+    ),
+]
+Compare = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FILE|A,F,B,...",
+        help="Show what is saved against this plan, such as the one that you run today: a saved plan, "
+        "or a sequence, given once for each line.",
     ),
 ]
 StartDate = Annotated[
@@ -161,15 +169,29 @@ def load_plant(
     return reading
 
 
-def sequence_of(texts: list[str], plant: "Plant", option: str) -> list[str] | list[list[str]]:
-    """Names between commas, checked against `plant`. An order book has one text for each line."""
+class Given(NamedTuple):
+    """A schedule from the command line."""
+
+    sequence: Any
+    warnings: list[str]
+    files: list[Path]
+
+
+def given_plan(texts: list[str], plant: "Plant", option: str, is_file: bool = False) -> Given:
+    """A saved plan, or names between commas, checked against `plant`. An order book has a text for each line."""
+    from spinplan.plant.plans.reading import is_plan_file, read_plan, whole_plan
+
+    known = plant.book.names if plant.orders else plant.products
     with located(option):
-        if len(texts) > 1 and not plant.orders:
+        if is_file or (len(texts) == 1 and is_plan_file(texts[0]) and not set(_names(texts[0], known)) <= set(known)):
+            given = Given(*whole_plan(read_plan(texts[0], plant), plant), [Path(texts[0])])
+        elif len(texts) > 1 and not plant.orders:
             raise InputError(f"is given {len(texts)} times, but the plant has one line")
-        known = plant.book.names if plant.orders else plant.products
-        by_line = [_names(text, known) for text in texts]
-        plant.order_of(sequence := by_line if plant.orders else by_line[0])
-    return sequence
+        else:
+            by_line = [_names(text, known) for text in texts]
+            given = Given(by_line if plant.orders else by_line[0], [], [])
+        plant.order_of(given.sequence)
+    return given
 
 
 def _names(text: str, known: Sequence[str]) -> list[str]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from spinplan.cli.terminal import print_table
 from spinplan.plant.books.figures import is_firm
+from spinplan.plant.books.overview import due_date
 from spinplan.plant.cycle import load_range
-from spinplan.plant.dates import date_at
+from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.fields import FORMAT_3_FIELDS
@@ -72,19 +73,16 @@ def _products(plant: Plant) -> list[list[object]]:
     return [["Product", *columns], *map(list, zip(plant.products, *texts, strict=True))]
 
 
-def _when(plant: Plant, hours: float | None) -> str:
-    if hours is None:
-        return ""
-    moment = date_at(plant.start_date, hours) if plant.start_date else None
-    date = f"{moment:%Y-%m-%d %H:%M}, " if moment else ""
-    return f"{date}hour {amount(hours)}"
+def _when(plant: Plant, hours: float, due_order: str | None = None) -> str:
+    moment = due_date(plant, due_order, hours) if due_order else plant.start_date and date_at(plant.start_date, hours)
+    return f"{f'{spelt(moment)}, ' if moment else ''}hour {amount(hours)}"
 
 
-def _cell(plant: Plant, field: Field, value: Any) -> object:
+def _cell(plant: Plant, field: Field, name: str, value: Any) -> object:
     if value is None:
         return {"line": "any", "current_product": "none"}.get(field.key)
     if field.holds in (Holds.BEGINNING, Holds.END):
-        return _when(plant, value)
+        return _when(plant, value, name if field.holds == Holds.END else None)
     if isinstance(value, tuple):
         return ", ".join(amount(one) if isinstance(one, float) else one for one in value)
     return value
@@ -92,7 +90,7 @@ def _cell(plant: Plant, field: Field, value: Any) -> object:
 
 def _declared(plant: Plant, kind: type, entries: Sequence[Any]) -> dict[str, list[object]]:
     return {
-        field.header: [_cell(plant, field, getattr(entry, field.key)) for entry in entries]
+        field.header: [_cell(plant, field, entry.name, getattr(entry, field.key)) for entry in entries]
         for field in plant.columns_of(kind)
     }
 

@@ -1,14 +1,18 @@
 """`spinplan solve` and `spinplan evaluate`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from spinplan.cli import options as common
 from spinplan.cli.delivery import deliver
-from spinplan.cli.terminal import note, search_progress, warn
+from spinplan.cli.terminal import search_progress, warn
+from spinplan.plant.errors import InputError
 from spinplan.search.running.signals import finish_despite_signals
+
+if TYPE_CHECKING:
+    from spinplan.plant.model import Plant
 
 
 def solve(
@@ -56,7 +60,7 @@ def solve(
         list[str] | None,
         typer.Option(
             metavar="ORDER",
-            help="Where the search begins: greedy (the default), random, or a sequence such as A,F,B, "
+            help="Where the search begins: greedy (the default), random, a saved plan, or a sequence such as A,F,B, "
             "given once for each line. The result is never worse than this.",
         ),
     ] = None,
@@ -89,22 +93,33 @@ def solve(
     strict: common.Strict = False,
     columns: common.Columns = None,
     tables: common.Tables = None,
-    compare: Annotated[
-        list[str] | None,
+    compare: common.Compare = None,
+    previous: Annotated[
+        Path | None,
         typer.Option(
-            metavar="A,F,B,...",
-            help="Show what is saved against this sequence, such as the one that you run today. "
-            "Give it once for each line.",
+            metavar="FILE",
+            help="Revise this plan for today's orders, and say what has changed. It is a .json, .csv or .xlsx file "
+            "that --out saved, or any table of Line and Order.",
         ),
+    ] = None,
+    freeze: Annotated[
+        str | None,
+        typer.Option(metavar="HOURS|DATE", help="Fix the orders that the previous plan starts before then."),
+    ] = None,
+    move_cost: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Charge X for each order that is not on the line of the previous plan."),
     ] = None,
     out: common.Outputs = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Find the best sequence of products or orders."""
     from spinplan.export.files import check_output
+    from spinplan.plant.plans.reading import read_plan
     from spinplan.search.choosing.options import settings_of
     from spinplan.search.outcomes.result import Interrupted
     from spinplan.search.running.settings import STARTS
+    from spinplan.search.solving.replanning import check_replanning, replan
     from spinplan.search.solving.run import assess, run
 
     given: dict[str, Any] = {
@@ -127,39 +142,59 @@ def solve(
     data, files, _ = common.load_plant(
         plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
+    check_replanning(data, previous is not None, bool(start), freeze=freeze, move_cost=move_cost)
+    is_named = not start or (len(start) == 1 and start[0] in STARTS)
+    begin = None if not start or is_named else common.given_plan(start, data, "--start")
+    present = common.given_plan(compare, data, "--compare") if compare else None
+    earlier = None if previous is None else read_plan(previous, data)
+    planned = _with_warnings_of(data, begin, present)
     for path in out or ():
-        check_output(path, [*files, *filter(None, [config])])
+        check_output(path, [*files, *filter(None, [config]), *(present.files if present else ())])
     if start:
-        chosen["start"] = (
-            start[0] if len(start) == 1 and start[0] in STARTS else common.sequence_of(start, data, "--start")
-        )
-    present = common.sequence_of(compare, data, "--compare") if compare else None
-    for remark in settings.remarks:
-        note(f"warning: {remark}")
-    current = None if present is None else assess(data, present)
-    if current and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
-        chosen.setdefault("start", present)  # so that the saving is never negative
+        chosen["start"] = begin.sequence if begin else start[0]
+    warn(settings.remarks)
+    current = present and assess(planned, present.sequence)
+    if current and present and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
+        chosen.setdefault("start", present.sequence)  # so that the saving is never negative
     with search_progress() as watcher:
         try:
-            result = run(data, settings_of(**chosen), watcher)
+            if earlier is None:
+                result = run(planned, settings_of(**chosen), watcher)
+            else:
+                result = replan(planned, settings, earlier, freeze, move_cost, watcher)
         except Interrupted as interruption:
             result = interruption.result
         finish_despite_signals()
     warn(result.warnings, told=data.warnings)
+    if earlier and present:  # on the same terms: the lines' current products, and the move cost
+        current = assess(result.plant, present.sequence)
     deliver(result, current, out or [], as_json)
+
+
+def _with_warnings_of(plant: "Plant", *plans: common.Given | None) -> "Plant":
+    return plant.with_warnings([*plant.warnings, *(text for plan in plans if plan for text in plan.warnings)])
 
 
 def evaluate(
     plant: common.PlantArgument,
     sequence: Annotated[
-        list[str],
+        list[str] | None,
         typer.Option(
             metavar="A,F,B,...",
             help="The sequence to score. It names every product once. For an order book, give it once for "
             "each line, with that line's orders; an empty one stands for an empty line. An order with a reject cost "
             "that is not named is rejected.",
         ),
-    ],
+    ] = None,
+    plan: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="The plan to score, in place of --sequence: a .json, .csv or .xlsx file that --out saved, also after "
+            "you have moved its rows; or any table of Line and Order.",
+        ),
+    ] = None,
+    compare: common.Compare = None,
     shipping: common.Shipping = None,
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,
@@ -174,16 +209,21 @@ def evaluate(
     out: common.Outputs = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Show the profit and the timetable of a given sequence."""
+    """Show the profit and the timetable of a given sequence or a saved plan."""
     from spinplan.export.files import check_output
 
+    if (plan is None) == (not sequence):
+        raise InputError("give either --plan FILE or --sequence")
     data, files, _ = common.load_plant(
         plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
-    names = common.sequence_of(sequence, data, "--sequence")
+    given = common.given_plan(sequence or [plan or ""], data, "--sequence" if sequence else "--plan", not sequence)
+    present = common.given_plan(compare, data, "--compare") if compare else None
     for path in out or ():
-        check_output(path, files)
+        check_output(path, [*files, *given.files, *(present.files if present else ())])
 
     from spinplan.search.solving.run import assess
 
-    deliver(assess(data, names), None, out or [], as_json)
+    planned = _with_warnings_of(data, given, present)
+    warn(planned.warnings, told=data.warnings)
+    deliver(assess(planned, given.sequence), present and assess(planned, present.sequence), out or [], as_json)

@@ -82,7 +82,8 @@ def _best_so_far(context: "Context") -> str:
         return "firm dates are still missed" if context.feasible else "no feasible order yet"
     if context.plant.chosen_aim == "time":
         return f"least length {context.cost:,.2f} h"
-    return f"best profit {context.margin - context.cost:,.2f}"
+    profit = context.margin - context.cost
+    return f"best profit {profit:,.2f}" if context.plant.revenue else f"least cost {0.0 - profit:,.2f}"
 
 
 def _progress(context: "Context") -> str:

@@ -1,13 +1,11 @@
 """Save a result in the form that a file's extension names."""
 
-import itertools
 import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from spinplan.export.tables import cost_rows, late_rows, rejected_rows, savings, summary_rows
-from spinplan.export.timetable import timetable_rows, worded_rows
-from spinplan.plant.dates import date_at
+from spinplan.export.tables import savings
+from spinplan.export.timetable import timetable_rows
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
@@ -26,11 +24,7 @@ def check_output(path: Path, inputs: Iterable[Path]) -> None:
 
 
 def json_text(result: Result, current: Result | None, escaped: bool = False) -> str:
-    data, start = result.to_dict(), result.plant.start_date
-    if start is not None:
-        for run, end in itertools.product(data["runs"], ("start", "end")):
-            moment = date_at(start, run[f"{end}_h"])
-            run[end] = moment.isoformat() if moment else None
+    data = result.to_dict()
     if current is not None:
         given = current.to_dict()
         data["current"] = {
@@ -55,16 +49,9 @@ def save_result(result: Result, path: Path, current: Result | None) -> bool:
 
         disk.write_text(path, web_page(result, current))
     elif suffix == ".xlsx":
-        from spinplan.plant.tables.sheets.workbook_writer import write_workbook
+        from spinplan.export.workbook import save_workbook
 
-        tables = {
-            "summary": summary_rows(result, current),
-            "timetable": worded_rows(result),
-            "costs": cost_rows(result, current),
-        }
-        tables |= {"late orders": late_rows(result)} if result.late_orders else {}
-        tables |= {"rejected orders": rejected_rows(result)} if result.rejected else {}
-        write_workbook(tables, path, is_report=True)
+        save_workbook(result, path, current)
     else:
         from spinplan.experiments.report.figures.style import save
         from spinplan.export.gantt import plot_schedule

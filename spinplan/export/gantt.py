@@ -1,6 +1,8 @@
 """A schedule as people use it: a Gantt chart by line and stage, and the stock of finished goods below it."""
 
+import itertools
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 from spinplan.experiments.report.figures.style import BLACK, BLUE, SKY, literal
 from spinplan.export.colours import COLOURS, DISTINCT, product_colours
@@ -26,6 +28,7 @@ from spinplan.search.outcomes.summary import headline
 
 _CHARACTER_IN = 0.07  # about the width of a letter at the labels' size
 _LONGEST_LABEL = 24
+_MOST_ORDERS_NAMED = 15  # on a line
 _STOCK_IN = 1.2
 _BAR = 0.6  # of a row's height
 Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
@@ -47,30 +50,29 @@ def plot_schedule(result: Result) -> Figure:
 
     hours, tonnes = model_of(plant).stock(plant, result.order)
     last_h = max([1e-3, *(one["end_h"] for row in rows.values() for one in row)])
-    last_h = max(last_h, min(hours[-1], 1.5 * last_h))  # a far due date must not squeeze the runs
+    # In a small book the bars bear their orders' names, and the products stand above. In a large one they bear those.
+    names_orders = max(map(len, runs)) <= _MOST_ORDERS_NAMED
+    campaigns = [_campaigns(row) for row in runs]
+    named = runs if names_orders else campaigns
     if start and not date_at(start, 2 * last_h):  # Matplotlib's calendar ends where Python's does
         start = None
-    above = is_one_line and not all(_fits(run, last_h, width) for run in runs[0])
-    names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in runs[0]) + 0.3 if above else 0.0
+    above = is_one_line and not all(_fits(run, last_h, width) for run in named[0])
+    names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in named[0]) + 0.3 if above else 0.0
     figure = Figure((width, chart_in + _STOCK_IN + 1.7 + names_in), layout="constrained")
     chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_in, _STOCK_IN))
     chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))
     chart.set_yticks(range(len(rows)), map(literal, rows))
     made = {run["product"] for row in runs for run in row}
     colours = {name: colour for name, colour in product_colours(plant).items() if name in made}
+    room_in = partial(_room_in, last_h=last_h, width_in=width)
     for number, row in enumerate(rows.values()):
         _draw_row(chart, number, row, colours, x_of)
         _draw_due_dates(chart, number, [run for run in runs[number] if "due_h" in run], x_of)
-        _name_in_bars(
-            chart,
-            number,
-            runs[number],
-            x_of,
-            lambda run: _room_in(run, last_h, width),
-            0.0 if above else _BAR * chart_in / len(rows),
-        )
+        _name_in_bars(chart, number, named[number], x_of, room_in, 0.0 if above else _BAR * chart_in / len(rows))
+        if names_orders and any(run.get("order", run["product"]) != run["product"] for run in runs[number]):
+            _name_campaigns(chart, number, campaigns[number], x_of, room_in)
     if above:
-        _name_above(chart, list(map(_name, runs[0])), _spans(runs[0], x_of).mean(axis=1), width - 1.5)
+        _name_above(chart, list(map(_name, named[0])), _spans(named[0], x_of).mean(axis=1), width - 1.5)
     stock.fill_between(x_of(hours), tonnes, color=SKY, alpha=0.35, linewidth=0)
     stock.plot(x_of(hours), tonnes, color=BLUE, linewidth=1)
     stock.set(ylabel=literal(f"stock ({plant.quantity_unit})"), ylim=(0, None))
@@ -111,6 +113,22 @@ def _rows(result: Result) -> dict[str, list[Activity]]:
 def _name(run: Activity) -> str:
     name: str = run.get("order") or run["product"]
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+
+
+def _campaigns(runs: list[Activity]) -> list[Activity]:
+    """Each as if it were one run, without an order."""
+    groups = itertools.groupby(runs, key=lambda run: run["product"])
+    return [
+        {"product": product, "pieces": _joined([piece for run in own for piece in run["pieces"]])}
+        for product, own in groups
+    ]
+
+
+def _joined(pieces: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    joined: list[tuple[float, float]] = []
+    for start, end in pieces:
+        joined.append((joined.pop()[0] if joined and start - joined[-1][1] < 1e-6 else start, end))
+    return joined
 
 
 def _of_kind(row: list[Activity], kind: str) -> list[Activity]:
@@ -155,7 +173,7 @@ def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, 
     waits = pieces(_of_kind(row, WAITING))
     chart.hlines(np.full(len(waits), number), waits[:, 0], waits[:, 1], color=COLOURS[WAITING], linestyle=":")
     faces = [colours[run["product"]] for run in runs for _ in run["pieces"]]
-    bars(runs, _BAR, facecolors=faces, edgecolor="white", linewidth=hairline)
+    bars(runs, _BAR, facecolors=faces, edgecolor="white", linewidth=0.5 if len(runs) <= _MOST_ORDERS_NAMED else 0.2)
     # A short changeover keeps a hairline, or it would vanish.
     switches = [one for one in _of_kind(row, CHANGEOVER) if one["duration_h"]]
     bars(switches, _BAR / 2, color=COLOURS[CHANGEOVER], linewidth=hairline)
@@ -164,17 +182,22 @@ def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, 
 
 
 def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock) -> None:
-    """Below the row, each tied to the end of its order."""
+    """Below the row, each tied to the end of its order. Those beyond the chart are left out."""
+    left, right = chart.get_xlim()
+    runs = [run for run in runs if left <= x_of(run["due_h"]) <= right]
     for is_late in (False, True):
         own = [(run["end_h"], run["due_h"]) for run in runs if bool(run["late_h"]) == is_late]
         if own:
             ends, dues = x_of(np.array(own)).T
-            colour, level, is_crowded = COLOURS["late"] if is_late else "#666666", number + _BAR / 2, len(runs) > 60
-            ties = [((end, level), (due, level + 0.13)) for end, due in zip(ends, dues, strict=True)]
-            chart.add_collection(
-                LineCollection(ties, colors=colour, linewidths=0.5, alpha=0.25 if is_crowded else 0.7), autolim=False
+            colour, level, is_crowded = (
+                COLOURS["late"] if is_late else "#666666",
+                number + _BAR / 2,
+                len(runs) > _MOST_ORDERS_NAMED,
             )
-            chart.plot(dues, np.full(len(dues), level + 0.13), "^", color=colour, markersize=2 if is_crowded else 5)
+            ties = [((end, level), (due, level + 0.13)) for end, due in zip(ends, dues, strict=True)]
+            if is_late or not is_crowded:
+                chart.add_collection(LineCollection(ties, colors=colour, linewidths=0.5, alpha=0.7), autolim=False)
+            chart.plot(dues, np.full(len(dues), level + 0.13), "^", color=colour, markersize=3 if is_crowded else 5)
 
 
 def _name_in_bars(
@@ -188,6 +211,19 @@ def _name_in_bars(
             look = {"size": 9} if is_level else {"size": 7.5, "rotation": 90}
             chart.text(
                 middle, number, literal(_name(run)), look, ha="center", va="center", color=BLACK, in_layout=False
+            )
+
+
+def _name_campaigns(
+    chart: Axes, number: int, campaigns: list[Activity], x_of: Clock, room_in: Callable[[Activity], float]
+) -> None:
+    """Just above their bars, and cut short where these are narrow."""
+    for campaign, (left, _) in zip(campaigns, _spans(campaigns, x_of), strict=True):
+        name, letters = _name(campaign), int(room_in(campaign) / _CHARACTER_IN) + 1
+        if letters >= min(cell_len(name), 4):
+            text = name if cell_len(name) <= letters else f"{set_cell_size(name, letters - 1)}…"
+            chart.text(
+                left, number - _BAR / 2 - 0.01, literal(text), va="bottom", size=8, weight="bold", in_layout=False
             )
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from spinplan.export.timetable import Rows
+from spinplan.plant.books.overview import line_figures
 from spinplan.plant.models import model_of
 from spinplan.plant.profit import COST_TERMS
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import MONEY_LABELS, money_shown
+from spinplan.search.outcomes.summary import MONEY_LABELS, change_lines, has_prices, line_text, money, money_shown
 
 _LONGEST_CELL = 30_000  # characters; a spreadsheet cuts a cell off at 32,767
+_LONGEST_ROW = 1000  # characters of a sequence, since a row has a greatest height
 _HOURS = ("cycle_time_h", "changeover_time_h", "firm_late_h")
 
 
@@ -28,15 +30,16 @@ def length_label(result: Result) -> str:
 def cost_rows(result: Result, current: Result | None) -> Rows:
     unit = f" ({result.plant.currency})" * bool(result.plant.currency)
     both = (result, current or result)
-    labels = {key: label + unit for key, label in MONEY_LABELS.items() if any(key in money_shown(one) for one in both)}
+    keys = [key for key in MONEY_LABELS if any(key in money_shown(one) for one in both)]
+    labels = {key: money(result, key)[0] + unit for key in keys}
     labels |= {"cycle_time_h": length_label(result), "changeover_time_h": "Changeover time (h)"}
     labels |= {"firm_late_h": "Firm orders late (h)"} if any(one.firm_late_h for one in both) else {}
     if current is None:
-        return [["Figure", "Schedule"], *([label, getattr(result, key)] for key, label in labels.items())]
+        return [["Figure", "Schedule"], *([label, money(result, key)[1]] for key, label in labels.items())]
     saved = savings(result, current)
     return [
-        ["Figure", "Current", "Best found", "Saving"],
-        *([label, getattr(current, key), getattr(result, key), saved.get(key)] for key, label in labels.items()),
+        ["Figure", "Current", "This plan" if result.algorithm == "given" else "Best found", "Saving"],
+        *([label, money(current, key)[1], money(result, key)[1], saved.get(key)] for key, label in labels.items()),
     ]
 
 
@@ -44,9 +47,14 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     plant = result.plant
     of_what = "length" if result.aim == "time" else "controllable cost"
     rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
+    rows += [["Doubts", f"{len(result.doubts):,}, listed at the end"]] if result.doubts else []
     rows += [["Aim", result.aim], *_sequences("Sequence", result)]
+    if result.lines:
+        rows += [[f"Line: {line.name}", line_text(result, line)] for line in line_figures(plant, result.order)]
+    rows += [["Changes", text] for label, text in change_lines(result) if label]
     if money_shown(result):
-        rows += [["Currency", plant.currency], ["Profit", result.profit], ["Bound on profit", result.bound]]
+        bound = f"Bound on {'profit' if has_prices(result) else 'cost'}", money(result, "bound")[1]
+        rows += [["Currency", plant.currency], list(money(result, "profit")), list(bound)]
     rows += [
         [f"Gap (% of the {of_what})", result.gap and 100 * result.gap],
         [length_label(result), result.cycle_time_h],
@@ -59,29 +67,19 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
         saving = savings(result, current)["profit" if result.aim == "profit" else "cycle_time_h"]
         rows += [*_sequences("Current sequence", current), ["Saving" + " (h)" * (result.aim == "time"), saving]]
         rows += [["The current sequence breaks", violation] for violation in current.violations]
-    return rows + [["Warning", warning[:_LONGEST_CELL]] for warning in result.warnings]
+    return rows + [["Doubt" if text in result.doubts else "Warning", text[:_LONGEST_CELL]] for text in result.warnings]
 
 
 def _sequences(label: str, result: Result) -> Iterator[list[str]]:
-    """A row for each line, and more rows for one that is too long for a cell."""
-    for line, names in (result.lines or {"": result.sequence or ()}).items():
-        head = f"{label}: {line}" if line else label
-        part = list[str]()
-        length = 0
-        for name in names:
-            if part and length + len(name) > _LONGEST_CELL:
-                yield [head, ", ".join(part)]
-                head = "(continued)"
-                part = []
-                length = 0
-            part.append(name)
-            length += len(name.encode("utf-16")) // 2 + 1  # a spreadsheet counts in UTF-16
-        yield [head, ", ".join(part)]
-
-
-def late_rows(result: Result) -> Rows:
-    rows = ([late.order, late.late_h, "firm" if late.firm else "priced"] for late in result.late_orders)
-    return [["Order", "Late by (h)", "Due date"], *rows]
+    """Of a cycle, in as many rows as it needs. The lines of an order book have sheets of their own."""
+    part = list[str]()
+    for name in result.sequence or () if result.lines is None else ():
+        if part and sum(map(len, part)) + 2 * len(part) + len(name) > _LONGEST_ROW:
+            yield [label, ", ".join(part)]
+            label, part = "(continued)", []
+        part.append(name)
+    if part:
+        yield [label, ", ".join(part)]
 
 
 def rejected_rows(result: Result) -> Rows:

@@ -1,14 +1,15 @@
 """The timetable as a table: a row for each run, changeover, pause and wait."""
 
-from datetime import datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from spinplan.plant.books.calendar import Calendar
 from spinplan.plant.books.figures import lateness
+from spinplan.plant.books.overview import due_date
 from spinplan.plant.books.timing import line_runs
-from spinplan.plant.dates import date_at
+from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.timetable import PAUSE, Changeover, Idling, Run
@@ -70,9 +71,10 @@ def activities(result: Result) -> list[Activity]:
             activity |= details[entry.order or entry.product, entry.stage]
         if entry.line and activity["activity"] != PAUSE and len(calendars[entry.line].pauses):
             _take_out_pauses(activity, calendars[entry.line])
-        for key in ("start", "end", "due"):
-            if plant.start_date and f"{key}_h" in activity:
-                activity[key] = date_at(plant.start_date, activity[f"{key}_h"])
+        if plant.start_date:
+            activity |= {key: date_at(plant.start_date, activity[f"{key}_h"]) for key in ("start", "end")}
+        if plant.start_date and "due_h" in activity:
+            activity["due"] = due_date(plant, activity["order"], activity["due_h"])
         found.append({key: round(value, 6) if isinstance(value, float) else value for key, value in activity.items()})
     return found
 
@@ -141,9 +143,9 @@ def titles_of(result: Result) -> dict[str, str]:
     return {key: words.format(**units) for key, words in _WORDS.items() if key in keys}
 
 
-def worded_rows(result: Result) -> Rows:
+def worded_rows(result: Result, found: list[Activity]) -> Rows:
     titles = titles_of(result)
-    return [list(titles.values()), *([activity.get(key) for key in titles] for activity in activities(result))]
+    return [list(titles.values()), *([activity.get(key) for key in titles] for activity in found)]
 
 
 def brief_rows(result: Result) -> Rows:
@@ -155,8 +157,8 @@ def brief_rows(result: Result) -> Rows:
     keys += [f"due{unit}", "late_h"] if result.lines and plant.book.has_date.any() else ["rate_t_h"]
 
     def cell(key: str, value: Any) -> Any:
-        if isinstance(value, datetime):
-            return f"{value:%Y-%m-%d %H:%M}"
+        if isinstance(value, date):
+            return spelt(value)
         return f"{value:,.5g}" if key == "rate_t_h" else value or None if key == "late_h" else value
 
     runs = (activity for activity in activities(result) if activity["activity"] == RUN)

@@ -1,6 +1,7 @@
 """A schedule as one web page that works offline. Its parts are in page/; Plotly draws the chart."""
 
 import json
+from datetime import date
 from pathlib import Path
 from string import Template
 
@@ -8,9 +9,10 @@ from plotly.offline import get_plotlyjs
 
 from spinplan.export.colours import COLOURS, product_colours
 from spinplan.export.tables import cost_rows, rejected_rows
-from spinplan.export.timetable import activities, titles_of
+from spinplan.export.timetable import RUN, activities, titles_of
+from spinplan.plant.dates import spelt
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import headline, saving, verdict
+from spinplan.search.outcomes.summary import change_lines, headline, saving, verdict
 
 _PARTS = Path(__file__).parent / "page"
 
@@ -23,19 +25,35 @@ def _outlook(result: Result) -> str:
     return f"A better one could save at most {result.gap:.2%} of what the sequence changes." if result.gap else ""
 
 
+def _details(result: Result) -> dict[str, dict[str, str]]:
+    """The further columns of a run, by title and by order."""
+    columns = {"Why late": result.late_reasons} if result.late_reasons else {}
+    for title, values in result.plant.listing.extras.items():
+        columns[title] = {
+            name: spelt(value) if isinstance(value, date) else str(value) for name, value in values.items()
+        }
+    return columns
+
+
 def web_page(result: Result, current: Result | None) -> str:
     """Users' text reaches the page only as data, which the script sets as text."""
     plant = result.plant
     titles = titles_of(result)
     rows = activities(result)
+    details = _details(result)
+    titles |= {f"+{title}": title for title in details}
+    for run in (one for one in rows if one["activity"] == RUN and "order" in one):
+        run |= {f"+{title}": values.get(run["order"]) for title, values in details.items()}
     data = {
         "headline": headline(result),
         "status": verdict(result),
         "outlook": _outlook(result),
         "warnings": [
-            *result.warnings,
+            *(text for text in result.warnings if text not in result.doubts),
             *(f"The current sequence breaks a limit: {text}" for text in (current.violations if current else ())),
         ],
+        "doubts": result.doubts,
+        "changes": [text for _, text in change_lines(result)],
         "costs": cost_rows(result, current),
         "lines": list(result.lines or ()),
         "stages": plant.stages,
@@ -47,6 +65,6 @@ def web_page(result: Result, current: Result | None) -> str:
         "rejected": rejected_rows(result) if result.rejected else [],
     }
     # Within a script element, only a "<" could begin markup.
-    text = json.dumps(data, default=lambda moment: moment.isoformat(" "), separators=(",", ":")).replace("<", "\\u003c")
+    text = json.dumps(data, default=str, separators=(",", ":")).replace("<", "\\u003c")
     page, style, script = ((_PARTS / f"plan.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js"))
     return Template(page).substitute(style=style, plotly=get_plotlyjs(), data=text, script=script)

@@ -86,12 +86,18 @@ def legend(figure: Figure, labels: Collection[str], style: Styles) -> None:
     figure.legend(handles, names, loc="outside upper center", ncols=min(len(names), 6), frameon=False)
 
 
-def save(figure: Figure, path: Path) -> None:
-    """In the format of the extension, with no date in it: the same figure gives the same bytes."""
+def set_fonts(figure: Figure) -> list[str]:
+    """Those that its texts need."""
     texts = figure.findobj(Text)
     families = families_for("".join(text.get_text() for text in texts))
     for text in texts if len(families) > 1 else ():
         text.set_fontfamily(families)
+    return families
+
+
+def save(figure: Figure, path: Path) -> None:
+    """In the format of the extension, with no date in it: the same figure gives the same bytes."""
+    families = set_fonts(figure)
     kind = path.suffix.lower().lstrip(".")
     undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     for chatty in ("matplotlib.font_manager", "fontTools"):  # of a fallback font's weight, and of unused tables

@@ -24,12 +24,14 @@ class Suspicion(NamedTuple):
 Suspect = Callable[[int], Suspicion | None]
 
 
-def tell_spare(columns: Columns, log: Log, *suspects: Suspect) -> None:
+def tell_spare(columns: Columns, log: Log, *suspects: Suspect, ending: str = "") -> None:
+    """`ending` is for the line of the harmless ones."""
+    suspects = (*suspects, partial(_in_any_table, columns))
     harmless: dict[str, list[str]] = {}
     for column in columns.spare:
         title, place = columns.titles.get(column, ""), columns.place_of(column)
         name = repr(title) if title else f"{letters_of(columns.sheet.offset[1] + column)}, which has no title,"
-        found = (suspect(column) for suspect in (*suspects, partial(_in_any_table, columns)))
+        found = (suspect(column) for suspect in suspects)
         if is_ignored(title):
             log.notes.append(f"{place}: the column {name} is ignored")
         elif suspicion := next(filter(None, found), None):
@@ -41,7 +43,7 @@ def tell_spare(columns: Columns, log: Log, *suspects: Suspect) -> None:
             harmless.setdefault(place, []).append(name)
     for place, names in harmless.items():
         listed = f"column {names[0]} is" if len(names) == 1 else f"columns {some(names, 40)} are"
-        log.warnings.append(f"{place}: the {listed} not used")
+        log.warnings.append(f"{place}: the {listed} not used{ending}")
 
 
 def is_ignored(title: str) -> bool:

@@ -2,6 +2,7 @@
 
 const ROWS_A_PAGE = 400;
 const MOST_NAMED_BARS = 400; // laying out more names than this makes zooming slow
+const LETTER_PX = 7;
 const HOUR_MS = 3600000;
 
 const byId = (id) => document.getElementById(id);
@@ -15,7 +16,14 @@ const isRun = (one) => one.activity === "run";
 const shownOfKind = (kind) => shown.filter((one) => one.activity === kind);
 const lateOrders = new Set(activities.filter((one) => one.late_h > 0).map((one) => one.order));
 const isLate = (one) => lateOrders.has(one.order);
+const lastH = activities.reduce((last, one) => Math.max(last, one.end_h), 0);
+const hasCampaigns = activities.some((one) => isRun(one) && (one.order ?? one.product) !== one.product);
 let shown = activities;
+
+activities.filter(isRun).forEach((one, k, runs) => {
+  const continues = k > 0 && ["line", "stage", "product"].every((key) => one[key] === runs[k - 1][key]);
+  one.campaign = continues ? runs[k - 1].campaign : k;
+});
 
 // Plotly reads a little HTML in its labels, so users' text is escaped for it.
 const plain = (text) => String(text).replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -89,10 +97,32 @@ function bars(items, laneOf, look) {
   };
 }
 
+// Runs of one product that follow each other on a stage, each group as one run without an order.
+function campaignsOf(runs) {
+  const campaigns = [];
+  for (const one of hasCampaigns ? runs : []) {
+    const last = campaigns.at(-1);
+    if (last?.number === one.campaign) last.to = one.end_h;
+    else campaigns.push({ ...one, number: one.campaign, order: null, from: one.start_h, to: one.end_h, isNamed: true });
+  }
+  return campaigns;
+}
+
+function rangeInView() {
+  const range = byId("chart").layout?.xaxis?.range;
+  return range?.map((value) => (hasDates ? millisecondsOf(value) : value)) ?? [0, lastH].map((hours) => onAxis(activities[0], hours));
+}
+
+// Of those that have room for it.
+function campaignNames(campaigns) {
+  const [low, high] = rangeInView();
+  const pixels = (one) => ((onAxis(one, one.to) - onAxis(one, one.from)) / (high - low)) * byId("chart").clientWidth;
+  const fits = (one) => pixels(one) >= LETTER_PX * (one.product.length + 1) && onAxis(one, one.to) >= low && onAxis(one, one.from) <= high;
+  return campaigns.map((one) => (fits(one) ? plain(one.product) : ""));
+}
+
 function visibleNames(runs) {
-  const axis = byId("chart").layout?.xaxis;
-  const at = (value) => (hasDates ? millisecondsOf(value) : value);
-  const [low, high] = axis?.range && !axis.autorange ? axis.range.map(at) : [-Infinity, Infinity];
+  const [low, high] = rangeInView();
   const inView = runs.map((one) => one.isNamed && onAxis(one, one.to) >= low && onAxis(one, one.from) <= high);
   const areFew = inView.filter(Boolean).length <= MOST_NAMED_BARS;
   return runs.map((one, k) => (areFew && inView[k] ? plain(one.order ?? one.product) : ""));
@@ -105,8 +135,8 @@ function drawChart(lines) {
     data.stages.map((stage) => (data.lines.length < 2 ? stage : data.stages.length > 1 ? `${line}: ${stage}` : line)),
   );
   const runs = piecesOf(shownOfKind("run"));
-  // A far due date must not squeeze the runs.
-  const lastH = activities.reduce((last, one) => Math.max(last, one.end_h), 0);
+  const campaigns = campaignsOf(shownOfKind("run"));
+  const atHour = (hours) => (hasDates ? asDate(onAxis(activities[0], hours)) : hours);
   const dated = shownOfKind("run").filter((one) => ((hasDates ? one.due : one.due_h) ?? null) !== null && Math.abs(one.due_h) <= 10 * lastH);
   const isCrowded = runs.length > 60 * labels.length;
   const traces = [
@@ -131,7 +161,7 @@ function drawChart(lines) {
     {
       type: "scatter",
       mode: "markers",
-      x: dated.map((one) => (hasDates ? one.due : one.due_h)),
+      x: dated.map((one) => atHour(one.due_h)),
       y: dated.map((one) => laneOf(one) + 0.42),
       hovertext: dated.map(hoverText),
       hoverinfo: "text",
@@ -146,6 +176,17 @@ function drawChart(lines) {
       width: data.stages.length - 0.3,
       marker: { color: data.colours.pause, line: { width: 0 } },
     }),
+    bars(campaigns, (one) => laneOf(one) - 0.4, {
+      width: 0.2,
+      text: campaignNames(campaigns),
+      textposition: "inside",
+      insidetextanchor: "start",
+      textangle: 0,
+      constraintext: "none",
+      textfont: { color: "black", weight: "bold", size: 10 },
+      hovertext: campaigns.map((one) => plain(one.product)),
+      marker: { color: "rgba(0, 0, 0, 0)", line: { width: 0 } },
+    }),
   ];
   const layout = {
     barmode: "overlay",
@@ -156,11 +197,16 @@ function drawChart(lines) {
     uirevision: "keep the zoom",
     height: 90 + labels.length * Math.min(Math.max(400 / labels.length, 24), 110),
     margin: { t: 30, r: 10, b: 50 },
-    xaxis: { type: hasDates ? "date" : "linear", showgrid: true, title: { text: hasDates ? "" : "time (h)" } },
+    xaxis: {
+      type: hasDates ? "date" : "linear",
+      range: [0, 1.005 * lastH || 1].map(atHour), // a far due date must not squeeze the runs
+      showgrid: true,
+      title: { text: hasDates ? "" : "time (h)" },
+    },
     yaxis: {
       tickvals: labels.map((_, k) => k),
       ticktext: labels.map((label) => `${plain(label)} `),
-      range: [labels.length - 0.4, -0.5],
+      range: [labels.length - 0.4, -0.55],
       fixedrange: true,
       showgrid: false,
       zeroline: false,
@@ -168,22 +214,36 @@ function drawChart(lines) {
     },
   };
   const unwanted = ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"];
-  return Plotly.react("chart", traces, layout, { responsive: true, displaylogo: false, modeBarButtonsToRemove: unwanted });
+  const config = { responsive: true, displaylogo: false, doubleClick: "reset", modeBarButtonsToRemove: unwanted };
+  return Plotly.react("chart", traces, layout, config);
 }
 
 function nameBarsInView() {
-  const names = visibleNames(piecesOf(shownOfKind("run")));
-  if (names.some((name, k) => name !== byId("chart").data[0].text[k])) Plotly.restyle("chart", { text: [names] }, [0]);
+  const traces = byId("chart").data;
+  const named = [[0, visibleNames(piecesOf(shownOfKind("run")))], [traces.length - 1, campaignNames(campaignsOf(shownOfKind("run")))]];
+  for (const [trace, names] of named) {
+    if (names.some((name, k) => name !== traces[trace].text[k])) Plotly.restyle("chart", { text: [names] }, [trace]);
+  }
 }
 
 // The filters
 
+// The orders whose name or further columns hold the text.
+function ordersFound(text) {
+  const keys = ["order", ...data.keys.filter((key) => key.startsWith("+"))];
+  const holdsText = (one) => keys.some((key) => one[key]?.toLowerCase().includes(text));
+  return new Set(activities.filter((one) => isRun(one) && holdsText(one)).map((one) => one.order));
+}
+
 function applyFilters() {
+  const sought = byId("find").value.trim().toLowerCase();
+  const found = sought ? ordersFound(sought) : null;
   const [product, line] = ["product", "line"].map((id) => byId(id).selectedIndex - 1);
   const lateness = byId("lateness").value;
   shown = activities.filter(
     (one) =>
       (line < 0 || one.line === data.lines[line]) &&
+      (!found || found.has(one.order)) &&
       (one.activity === "pause" ||
         ((product < 0 || (one.next_product ?? one.product) === data.colours.products[product][0]) &&
           (!lateness || isLate(one) === (lateness === "late")))),
@@ -197,10 +257,11 @@ function applyFilters() {
 
 document.title = byId("headline").textContent = data.headline;
 byId("status").textContent = `The schedule is ${data.status}. ${data.outlook}`.trim();
-byId("warnings").hidden = !data.warnings.length;
-for (const warning of data.warnings) {
-  byId("warnings").querySelector("ul").appendChild(document.createElement("li")).textContent = warning;
+for (const id of ["doubts", "changes", "warnings"]) {
+  byId(id).hidden = !data[id].length;
+  for (const text of data[id]) byId(id).querySelector("ul").appendChild(document.createElement("li")).textContent = text;
 }
+byId("find").parentNode.hidden = !data.lines.length;
 data.costs.forEach((row, k) => {
   addRow(byId("costs"), k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 0));
 });
@@ -214,7 +275,8 @@ for (const [name] of data.colours.products) byId("product").add(new Option(name)
 for (const name of data.lines) byId("line").add(new Option(name));
 byId("line").parentNode.hidden = data.lines.length < 2;
 byId("lateness").parentNode.hidden = byId("date-hint").hidden = !activities.some((one) => (one.due_h ?? null) !== null);
-byId("filters").addEventListener("change", applyFilters);
+byId("filters").addEventListener("input", applyFilters);
+byId("filters").addEventListener("submit", (event) => event.preventDefault());
 byId("more").addEventListener("click", showMoreRows);
 applyFilters().then((chart) => {
   chart.on("plotly_relayout", nameBarsInView);

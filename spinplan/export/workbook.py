@@ -1,0 +1,25 @@
+"""A result as a workbook."""
+
+from pathlib import Path
+
+from spinplan.export.order_lists import OrderLists
+from spinplan.export.tables import cost_rows, rejected_rows, summary_rows
+from spinplan.export.timetable import activities, worded_rows
+from spinplan.plant.plans import sheet_names as names
+from spinplan.plant.tables.sheets.workbook_writer import write_workbook
+from spinplan.search.outcomes.result import Result
+
+
+def save_workbook(result: Result, path: Path, current: Result | None) -> None:
+    found = activities(result)
+    lists = OrderLists(result, found) if result.lines else None
+    tables = {names.SUMMARY: summary_rows(result, current)}
+    if lists:
+        sheets = names.line_sheets(result.plant.book.lines)
+        tables[names.ORDERS] = lists.all_orders()
+        tables |= {sheets[line]: rows for line, rows in lists.of_lines().items()}
+        tables |= {names.CHANGES: lists.changes()} if result.changes else {}
+        tables |= {names.LATE: lists.late()} if result.late_orders else {}
+        tables |= {names.REJECTED: rejected_rows(result)} if result.rejected else {}
+    tables |= {names.TIMETABLE: worded_rows(result, found), names.COSTS: cost_rows(result, current)}
+    write_workbook(tables, path, is_report=True)
