@@ -64,6 +64,12 @@ class _View(NamedTuple):
         return self.steps_back > 0 or len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
 
 
+def steers(title: str) -> bool:
+    """Whether a column of this name would change how a plan is read."""
+    found = find_term(title, _TERMS)
+    return found is not None and found.key in ("line", "stage", "activity", "position")
+
+
 def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> SavedPlan:
     """`lines` are the plant's. A cycle has none."""
     is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)

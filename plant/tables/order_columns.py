@@ -33,6 +33,7 @@ TERMS = {
 _NAMED = "product name|item name|material name|description|material description|产品名称|物料名称"
 _ALL_TERMS = TERMS | {"product": replace(TERMS["product"], last=f"{TERMS['product'].last}|{_NAMED}")}
 _NEEDED = {"product": ("product", "Product"), "quantity_t": ("quantity", "Quantity (t)")}
+_SAYS_QUANTITY = re.compile("(?i)qty|quantit|menge|cantidad|数量")
 _SAYS_OPEN = pattern("open|remaining|outstanding|balance|rest|left|offen|未|剩余")
 _SAYS_DUE = re.compile("(?i)due|deliver|finish|end|ship|lief|交|完")
 
@@ -68,9 +69,12 @@ def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: 
         columns.release(column)
     for column in columns.of("quantity_t"):
         if columns.headers[column].rank >= SURE or any(map(is_declared, _headed(columns, "delivered"))):
-            columns.adopt({"delivered": term("delivered", "delivered quantity", QUANTITY)})
-        if columns.of("delivered") and column in columns.unit_columns:
-            columns.unit_columns |= dict.fromkeys(columns.of("delivered"), columns.unit_columns[column])
+            delivered = {"delivered": term("delivered", "delivered quantity", QUANTITY)}
+            columns.adopt(delivered)
+            columns.adopt(delivered, lenient=not columns.headers[column].unit.text)
+        for other in (other for other in columns.of("delivered") if not columns.headers[other].unit.text):
+            columns.headers[other] = replace(columns.headers[other], unit=columns.headers[column].unit)
+            columns.unit_columns |= {other: columns.unit_columns[column]} if column in columns.unit_columns else {}
     return columns
 
 
@@ -158,10 +162,9 @@ def _as_quantity(columns: Columns, rows: list[int], column: int) -> Suspicion | 
             pairs.append([columns.numbers.split(columns.sheet, row, c)[0] for c in (column, chosen)])
     if rank < SURE or all(own in (0, other) for own, other in pairs):  # the open quantity, or the user's choice
         return None
-    named = find_term(title, {"quantity_t": TERMS["quantity_t"]})
     sizes = [SIZES.get(folded(text)) for text in (*bracketed(title), columns.numbers.measures.quantity_unit)]
     could_be = (
-        (named and named.rank < LAST)
+        _SAYS_QUANTITY.search(title)
         or (len(sizes) == 2 and sizes[0] and sizes[1] and sizes[0].measure == sizes[1].measure)
         or _SAYS_OPEN.search(title)
         or (rank >= LAST and not columns.headers[chosen].unit.text and chosen not in columns.unit_columns)

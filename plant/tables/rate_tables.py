@@ -10,11 +10,11 @@ from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
-from spinplan.plant.tables.parsing.headers import bracketed, find_term, term
-from spinplan.plant.tables.parsing.labels import Labels, find_loosely, list_reader
+from spinplan.plant.tables.parsing.headers import bracketed, find_term, split_stage, term
+from spinplan.plant.tables.parsing.labels import Labels, find_loosely, lines_reader, split_names
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import PACE, RATE, parse_unit
-from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS, Products, rate_columns
 from spinplan.plant.tables.rate_columns import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.regrouping import transposed
@@ -83,7 +83,7 @@ def _with_units_as_titles(sheet: Sheet, top: int) -> Sheet:
     return sheet
 
 
-def routing_lines(sheet: Sheet, lines: list[str]) -> list[str]:
+def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[str]:
     """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
     rows = (find_header_row(sheet, _TERMS, ("product", "line", key)) for key in RATE_TERMS)
     top = next((row for row in rows if row is not None), None)
@@ -92,8 +92,11 @@ def routing_lines(sheet: Sheet, lines: list[str]) -> list[str]:
     columns = read_columns(sheet, top, {key: _TERMS[key] for key in ("product", "line")}, Numbers([sheet]), Log())
     products, named = ([text for c in columns.of(key) for text in columns.texts(c)] for key in ("product", "line"))
     labels = Labels(lines)
-    is_routing = len(set(products)) < len(products) or any(labels.find(text) is not None for text in named)
-    return list(dict.fromkeys(named)) if is_routing else []
+    named = [name for text in named for name in (split_names(text) if lines or "," in text else [text])]
+    names_lines = any(labels.find(name) is not None for name in named)
+    is_by_column = any(labels.find(split_stage(title)[1].strip()) is not None for title in columns.titles.values())
+    is_routing = len(set(products)) < len(products) or (names_lines and not (holds_products or is_by_column))
+    return [name for name in dict.fromkeys(named) if not pattern(WORDS["all"]).fullmatch(name)] if is_routing else []
 
 
 def locate_routing(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
@@ -104,9 +107,9 @@ def locate_routing(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
 
 
 def read_routing(columns: Columns, rows: list[int], products: Products, lines: list[str], log: Log) -> None:
-    """A product that has rows can be made on their lines alone. Any other keeps the rates that it has."""
+    """A product that has rows can be made on their lines alone. Any other keeps its rates. A blank names all lines."""
     sheet, labels = columns.sheet, Labels(products.names)
-    read_lines = list_reader(sheet, "line", lines)
+    read_lines = lines_reader(sheet, lines, WORDS["all"])
     stages = {(row, c): _stage(columns, row, c) for row in rows for c in rate_columns(columns)}
     _adopt_stages(products, list(dict.fromkeys(filter(None, stages.values()))))
     rates = np.full((len(lines), len(products.names), len(products.stages)), np.nan)
@@ -121,7 +124,8 @@ def read_routing(columns: Columns, rows: list[int], products: Products, lines: l
             m = find_loosely(stage, products.stages) if len(products.stages) > 1 else 0
             if m is None:
                 raise InputError(unknown("stage", stage, products.stages))
-            own = [lines.index(line) for line in read_lines(row, columns.of("line")[0])]
+            named = columns.is_filled(row, naming := columns.of("line")[0]) and read_lines(row, naming)
+            own = [lines.index(line) for line in named or lines]
             is_barred = sheet.text(row, column).lower() in FORBIDDEN_MARKS
             rate = np.nan if is_barred else columns.figure(row, column, checks.SMALLEST_RATE)
             if (np.nan_to_num(rates[own, product, m], nan=rate) != rate).any() and not is_barred:

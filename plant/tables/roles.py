@@ -135,9 +135,10 @@ def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, 
     found: dict[Sheet, Role | None] = {}
     for sheet, role in roles.items():
         if role is None or role.table == "products":
-            titled = with_rate_titles(sheet, lines, bool(role and role.is_by_name), log)
+            holds_products = bool(role and role.is_by_name)
+            titled = with_rate_titles(sheet, lines, holds_products, log)
             like = role or Role("", is_doubtful=sheet.is_hidden or bool(_COPY_MARK.search(sheet.name)))
-            if named := routing_lines(titled, lines):
+            if named := routing_lines(titled, lines, holds_products):
                 role = like._replace(table="routing")
                 if not lines and not role.is_doubtful:
                     lines = spelt_alike(named)

@@ -6,6 +6,7 @@ from rich.cells import cell_len
 
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, Rows, titles_of
 from spinplan.plant.books.overview import due_date
+from spinplan.plant.plans.plan_tables import steers
 from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.search.outcomes.result import Result
 
@@ -26,9 +27,9 @@ class OrderLists:
         self.start, self.end, self.due = (f"{key}{'' if plant.start_date else '_h'}" for key in ("start", "end", "due"))
         self.dated = [self.due, "late_h"] if plant.book.has_date.any() else []
         self.extras = [f"+{title}" for title in plant.listing.extras]
-        ours = {title.casefold() for title in (*self.titles.values(), "position", "sequence", "seq")}
+        ours = {title.casefold() for title in self.titles.values()}
         for title, values in plant.listing.extras.items():  # a column of theirs must not pass for one of ours
-            self.titles[f"+{title}"] = f"Your {title}" if title.casefold() in ours else title
+            self.titles[f"+{title}"] = f"Your {title}" if title.casefold() in ours or steers(title) else title
             for name in values.keys() & self.orders.keys():
                 self.orders[name][f"+{title}"] = values[name]
 
@@ -65,7 +66,7 @@ class OrderLists:
         """As many as there is room for: the customer, and then others of text that differs from order to order."""
         chosen, room = [], _ROOM
         for key in sorted(self.extras, key=lambda key: not _CUSTOMER.search(key)):
-            values = {order.get(key) for order in self.orders.values()} - {None}
+            values = {order.get(key, "") for order in self.orders.values()}
             width = min(max(cell_len(str(value)) for value in (key, *values)), 30)
             is_telling = len(values) > 1 and all(isinstance(value, str) for value in values)
             if width <= room and (is_telling or _CUSTOMER.search(key)):

@@ -48,7 +48,10 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     of_what = "length" if result.aim == "time" else "controllable cost"
     rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
     rows += [["Doubts", f"{len(result.doubts):,}, listed at the end"]] if result.doubts else []
-    rows += [["Aim", result.aim], *_sequences("Sequence", result)]
+    rows += [
+        ["Aim", "cost" if result.aim == "profit" and not has_prices(result) else result.aim],
+        *_sequences("Sequence", result),
+    ]
     if result.lines:
         rows += [[f"Line: {line.name}", line_text(result, line)] for line in line_figures(plant, result.order)]
     rows += [["Changes", text] for label, text in change_lines(result) if label]

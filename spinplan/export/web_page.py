@@ -1,5 +1,6 @@
 """A schedule as one web page that works offline. Its parts are in page/; Plotly draws the chart."""
 
+import itertools
 import json
 from datetime import date
 from pathlib import Path
@@ -41,7 +42,8 @@ def web_page(result: Result, current: Result | None) -> str:
     titles = titles_of(result)
     rows = activities(result)
     details = _details(result)
-    titles |= {f"+{title}": title for title in details}
+    front = itertools.takewhile(lambda item: item[0] != "start_h" or not plant.start_date, titles.items())
+    titles = dict(front) | {f"+{title}": title for title in details} | titles
     for run in (one for one in rows if one["activity"] == RUN and "order" in one):
         run |= {f"+{title}": values.get(run["order"]) for title, values in details.items()}
     data = {

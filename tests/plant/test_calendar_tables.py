@@ -116,7 +116,9 @@ def test_the_newer_columns_of_orders(read):
 def test_a_deadline_alone_is_the_due_date_and_a_position_alone_is_not_used(read):
     plant = read(strict=False, orders="Order,Product,Quantity (t),Deadline (h),Position\n1,A,10,30,10\n")
     assert (plant.orders[0].due_h, plant.features) == (30, set())
-    assert plant.warnings == ("orders.csv: the column 'Position' is not used",)
+    assert plant.warnings == (
+        "orders.csv: the column 'Position' is not used in planning, and only shown beside the orders",
+    )
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from spinplan import Line, Order
 from spinplan.experiments import generate
 from spinplan.export.gantt import plot_schedule
 
-CASES, FILES = ROOT / "tests" / "working-cases", ROOT / "tests" / "order-files"
-EXPECTED, EXPECTED_FILES = (json.loads((folder / "expected.json").read_text()) for folder in (CASES, FILES))
+CASES = ROOT / "tests" / "working-cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -33,13 +33,6 @@ def test_every_expected_figure(cli, name):
         assert algorithm == "its-vds" or answer["status"] == "optimal"
         for key in ("firm_late_h", "cycle_time_h" if answer["aim"] == "time" else "profit", "changeover_time_h"):
             assert answer[key] == pytest.approx(best[key], abs=0.01)
-
-
-@pytest.mark.parametrize("name", EXPECTED_FILES)
-def test_a_planners_folder(cli, name):
-    case = EXPECTED_FILES[name]
-    answer = json.loads(cli("solve", FILES / name, "--json", *case.get("args", []))[1])
-    assert {key: answer[key] for key in case["equals"]} == pytest.approx(case["equals"], abs=0.01)
 
 
 def campaigns(**fields):

@@ -43,7 +43,7 @@ def test_a_file_that_fails_costs_no_other(cli, tmp_path, monkeypatch, fault, wor
     def fail(*arguments):
         raise fault
 
-    monkeypatch.setattr(files, "summary_rows", fail)
+    monkeypatch.setattr("spinplan.export.workbook.summary_rows", fail)
     status, output, errors = cli("solve", "polyamide", *outs("xlsx", "json"))
     assert (status, "optimal" in output, written(tmp_path)) == (2, True, {"json"})
     assert "s.xlsx: cannot be written" in errors and words in errors

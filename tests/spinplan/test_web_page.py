@@ -25,8 +25,9 @@ def show(cli, tmp_path):
         page.on("request", lambda request: requests.append(request.url))
 
         def opened(plant, *options):
-            spinplan.write(plant, tmp_path / "p.json")
-            assert cli("solve", "p.json", "--algorithm", "greedy", "--out", "plan.html", *options)[0] == 0
+            if isinstance(plant, spinplan.Plant):
+                spinplan.write(plant, plant := tmp_path / "p.json")
+            assert cli("solve", plant, "--algorithm", "greedy", "--out", "plan.html", *options)[0] == 0
             page.goto((tmp_path / "plan.html").as_uri())
             page.wait_for_selector("body[data-ready]")
             return page
@@ -63,6 +64,19 @@ def test_filters_zoom_and_paging_at_2000_orders(show):
     expect(page.locator("#count")).to_have_text(f"{count} of 2,000 runs")
 
 
+def test_an_order_is_found_by_its_name_or_its_customer(show, tmp_path):
+    (folder := tmp_path / "book").mkdir()
+    (folder / "orders.csv").write_text("Order,Customer,Product,Qty (t),Due (h)\n71,Acme,Red,5,9\n72,Zed,Red,5,99")
+    (folder / "products.csv").write_text("Product,Rate (t/h)\nRed,1")
+    page = show(folder)
+    assert page.evaluate("chart.layout.xaxis.range[1]") == pytest.approx(10, rel=0.01)
+    expect(page.locator("#chart .bartext")).to_have_text(["71", "72", "Red"])
+    for sought, found in (("acme", "71"), ("72", "Zed")):
+        page.fill("#find", sought)
+        expect(page.locator("#count")).to_have_text("1 of 2 runs")
+        expect(page.locator("#timetable")).to_contain_text(found)
+
+
 def test_names_stay_text(show):
     order = spinplan.Order(MARKUP, MARKUP, 10, late_cost_per_h=1)
     book = spinplan.Plant(
@@ -90,7 +104,7 @@ def test_a_run_that_pauses_is_drawn_in_pieces_and_rejected_orders_are_listed(sho
     ]
     page = show(book.replace(orders=orders, lines=[spinplan.Line("line")]))
     expect(runs_drawn(page)).to_have_count(3)
-    expect(page.locator("#chart .bartext")).to_have_text(["long"])
+    expect(page.locator("#chart .bartext")).to_have_text(["long", "P1"])
     expect(page.locator("#timetable tr.pause")).to_have_count(3)
     expect(page.locator("#timetable tr.waiting")).to_contain_text("for its release")
     expect(page.locator("#rejected")).to_contain_text(MARKUP)

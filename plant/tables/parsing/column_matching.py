@@ -26,7 +26,7 @@ from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 ANY_TABLE = {key: term(key) for key in ("currency", "remarks", "unit")}
-_FIELD_CODE = re.compile(r"=?[A-Z][A-Z_]{4,}")  # as SAP's GMEIN
+_FIELD_CODE = re.compile(r"=?[A-Z]*(?:MEIN[A-Z]?|[A-Z]{3}ME)")  # SAP's names for a column of units, as GMEIN
 
 
 def read_columns(

@@ -74,13 +74,14 @@ class Columns:
         terms: Mapping[str, Term],
         fits: Callable[[int, Header], object] | None = None,
         stages: Collection[str] = (),
+        lenient: bool = False,
     ) -> None:
         """Also read the spare columns that are headed for these terms, if they fit. Others stay spare."""
         self.terms = {**self.terms, **terms}
         measures = self.numbers.measures
         for column in self.spare:
             with suppress(InputError):
-                header = read_header(self.titles.get(column, ""), terms, measures, stages)
+                header = read_header(self.titles.get(column, ""), terms, measures, stages, lenient)
                 if header and (fits is None or is_declared(self.titles[column]) or fits(column, header)):
                     measures.adopt(header.unit)
                     self.take(column, header)

@@ -111,7 +111,7 @@ def _width(value: object) -> int:
 def _lines(value: object, width: int) -> int:
     if not isinstance(value, str) or _width(value) <= width:
         return 1
-    return len(textwrap.wrap(value, max(width * len(value) // _width(value), 1)))
+    return len(textwrap.wrap(value, max(width * len(value) // _width(value), 1) + 1))
 
 
 class _Styles:
