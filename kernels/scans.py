@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, signed
+from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import inline, kernel
 from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas, swap_deltas
 
@@ -31,21 +31,6 @@ def best_block(problem: AnyProblem, tour: AnyTour, length: int) -> tuple[float, 
                     best_start = start
                     best_to = place_after(tour, z, start, length)
     return best, best_start, best_to
-
-
-@kernel
-def best_insert(problem: AnyProblem, tour: AnyTour, start: int, behind: Flags, threshold: float) -> int:
-    """The best position for the product at `start`, right after one of those that are flagged in `behind`.
-
-    It is `start` itself, unless a move's delta is below `threshold`.
-    """
-    best, best_to = threshold, start
-    if block_deltas(problem, tour, start, 1, threshold, threshold):
-        for z in range(problem.size):
-            if behind[z] and tour.deltas[z] < best:
-                best = tour.deltas[z]
-                best_to = place_after(tour, z, start, 1)
-    return best_to
 
 
 @kernel

@@ -16,8 +16,10 @@ from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
 from spinplan.plant.plans.sheet_names import REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
 from spinplan.plant.tables.parsing.header_rows import find_header_row, likely_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
+from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.sheets.sheet import DateCell, Log, Sheet, as_text, folded
+from spinplan.plant.timetable import PAUSE, WAITING
 
 _TERMS = {
     **{key: term(key) for key in ("line", "order", "product", "stage")},
@@ -27,6 +29,7 @@ _TERMS = {
     "start_h": Term("start h"),
     "late_h": Term("late h|late by h"),
 }
+_NO_RUNS = ("changeover", PAUSE, WAITING, "rejected")
 _SORTED = 5  # rows that start before the one above them, from which on a table may have been sorted
 
 
@@ -74,7 +77,7 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
     """`lines` are the plant's. A cycle has none."""
     is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)
     shown = [sheet for sheet in sheets if not (is_ours and sheet.name in (SUMMARY, *REPORTS))]
-    tables = [table for sheet in shown if (table := _Table.of(sheet, "order" if lines else "product", log))]
+    tables = [table for sheet in shown if (table := _Table.of(sheet, lines, log))]
     listing = [table for table in tables if "line" in table.columns or not lines]
     views = [table.view() for table in listing]
     named = [*dict.fromkeys([*lines, *(line for view in views for line in view.lines)])]
@@ -93,7 +96,7 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
     plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
     rejecting = [
         *listing,
-        *filter(None, (_Table.of(sheet, "order", log) for sheet in sheets if sheet.name == REJECTED)),
+        *filter(None, (_Table.of(sheet, lines, log) for sheet in sheets if sheet.name == REJECTED)),
     ]
     plan.rejected = [name for table in rejecting for name in table.unplanned()]
     if all(one.lines == view.lines for one in views) and not view.steps_back:
@@ -143,17 +146,18 @@ def _the_changed(views: list[_View], log: Log) -> _View:
 
 
 class _Table:
-    def __init__(self, sheet: Sheet, top: int, naming: str, log: Log) -> None:
-        self.sheet, self.top, self.naming, self.log = sheet, top, naming, log
+    def __init__(self, sheet: Sheet, top: int, lines: Sequence[str], log: Log) -> None:
+        self.sheet, self.top, self.lines, self.log = sheet, top, lines, log
+        self.naming, self.labels = "order" if lines else "product", Labels(lines)
         self.numbers = Numbers([sheet])
         titles = {c: sheet.text(top, c).replace("(h)", "h") for c in sheet.filled(top)}
         found = sorted((one.rank, c, one.key) for c, title in titles.items() if (one := find_term(title, _TERMS)))
         self.columns = {key: column for _, column, key in reversed(found)}
 
     @classmethod
-    def of(cls, sheet: Sheet, naming: str, log: Log) -> "_Table | None":
-        top = find_header_row(sheet, _TERMS, [naming], fewest=1)
-        return None if top is None else cls(sheet, top, naming, log)
+    def of(cls, sheet: Sheet, lines: Sequence[str], log: Log) -> "_Table | None":
+        top = find_header_row(sheet, _TERMS, ["order" if lines else "product"], fewest=1)
+        return None if top is None else cls(sheet, top, lines, log)
 
     def text(self, row: int, key: str) -> str:
         return self.sheet.text(row, self.columns[key]) if key in self.columns else ""
@@ -172,9 +176,8 @@ class _Table:
         return "line" not in self.columns or bool(self.text(row, "line"))
 
     def runs(self) -> list[int]:
-        return [
-            row for row in self._named() if self._is_planned(row) and folded(self.text(row, "activity")) in ("", "run")
-        ]
+        rows = (row for row in self._named() if self._is_planned(row))
+        return [row for row in rows if folded(self.text(row, "activity")) not in _NO_RUNS]
 
     def unplanned(self) -> list[str]:
         is_list_of_them = self.sheet.name == REJECTED
@@ -192,19 +195,20 @@ class _Table:
         hour = self.number(row, "start_h")
         if start and "start_h" not in self.columns:
             hour = (start - datetime.min).total_seconds() / 3600
-        line = self.text(row, "line") or UNNAMED_LINE
+        number = self.labels.find(line := self.text(row, "line") or UNNAMED_LINE)
+        line = line if number is None else self.lines[number]
         return _Row(
             line, self.text(row, self.naming), self.text(row, "product"), hour, start, bool(self.number(row, "late_h"))
         )
 
     def view(self) -> _View:
         stages: dict[str, list[int]] = {}
-        for row in self._in_sequence():
-            stages.setdefault(self.text(row, "stage"), []).append(row)
+        rows = self._in_sequence()
+        first = next(filter(None, (self.text(row, "stage") for row in rows)), "")  # it also has the rows that name none
+        for row in rows:
+            stages.setdefault(folded(self.text(row, "stage") or first), []).append(row)
         places = (self.sheet.place + f", stage {stage!r}" * (len(stages) > 1) for stage in stages)
-        views = [_View(place, list(map(self.row, rows))) for place, rows in zip(places, stages.values(), strict=True)]
-        if "" in stages and len(stages) > 1:
-            raise InputError(f"{self.sheet.at(stages[''][0], self.columns['stage'])}: the stage is blank")
+        views = [_View(place, list(map(self.row, own))) for place, own in zip(places, stages.values(), strict=True)]
         return _the_changed(views, self.log) if views else _View(self.sheet.place, [])
 
     def _in_sequence(self) -> list[int]:

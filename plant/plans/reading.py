@@ -64,7 +64,7 @@ def _in_own_names(plan: SavedPlan, plant: Plant) -> SavedPlan:
     listed = [name for names in plan.lines.values() for name in names]
     orders = _matched([*listed, *plan.rejected], plant.book.names if plant.orders else list(plant.products))
     orders |= _matched_items(plan, [name for name in listed if name not in orders], plant, set(orders.values()))
-    renamed = _matched(list(plan.lines), lines) | {UNNAMED_LINE: lines[0]}
+    renamed = {line: _matched([line], lines).get(line, line) if line else lines[0] for line in plan.lines}
 
     def own(name: str) -> str:
         return orders.get(name, name)
@@ -73,7 +73,7 @@ def _in_own_names(plan: SavedPlan, plant: Plant) -> SavedPlan:
         raise InputError(f"{'order' if plant.orders else 'product'} {twice[0]!r} is named twice")
     by_line: dict[str, list[str]] = {}
     for line, names in plan.lines.items():
-        by_line.setdefault(renamed.get(line, line), []).extend(map(own, names))
+        by_line.setdefault(renamed[line], []).extend(map(own, names))
     return replace(
         plan,
         lines=by_line,

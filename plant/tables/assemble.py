@@ -151,7 +151,7 @@ class _Assembly:
             is_book=self.is_book,
             has_orders=bool(book.orders),
             has_rates=book.has_rates,
-            is_routing=sheet is found.single.get("routing"),
+            routing_rows=book.routing[1] if book.routing and book.routing[0].sheet is sheet else None,
             lines=book.line_names,
             is_kept=(lambda name: True)
             if self.keeps_empty

@@ -44,6 +44,8 @@ def tell_assumed_units(plant: Plant, products: Products, numbers: Numbers, log: 
             )
             told = f"{place}: no unit is given for the {what}, so they are taken to be {unit.format(unit=own)}"
             log.warnings.append(Doubt(f"{told}; add (h) or (min) to the header") if kind == TIME else told)
+    for place, text in numbers.maybe_thousands.items():
+        log.doubt(place, f"the point in {text!r} is taken for a decimal mark", numbers.remedy)
     log.warnings += [
         f"{place}: cells show {text!r} beside their numbers, which is no known unit and is not used"
         for place, text in numbers.odd_formats

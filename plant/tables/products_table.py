@@ -82,7 +82,7 @@ class Purpose(NamedTuple):
     is_book: bool
     has_orders: bool
     has_rates: bool  # in another table
-    is_routing: bool  # its rates go by a column of lines, and are read apart
+    routing_rows: list[int] | None  # where the table is a routing, whose rates are read apart
     lines: list[str]
     is_kept: Callable[[str], bool]  # whether a product stays although it has no demand
 
@@ -111,7 +111,7 @@ def has_unit(column: int, header: Header) -> bool:
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows = columns.records(log, may_be_bare=not rate_columns(columns))
+    rows = purpose.routing_rows or columns.records(log, may_be_bare=not rate_columns(columns))
     by_name = dict[str, list[int]]()
     for row, name in zip(
         rows, columns.names(columns.of("product")[0], "product", rows, log, may_repeat=True), strict=True
@@ -232,7 +232,7 @@ def _terms_for(purpose: Purpose) -> dict[str, Term]:
     unused = {"min_rate_t_h"} if purpose.is_book else set(ORDER_TERMS)
     unused |= {"demand_t", *ORDER_TERMS} if purpose.is_book and purpose.has_orders else set()
     unused |= set() if purpose.lines else {"line"}
-    unused |= {"max_rate_t_h", "line"} if purpose.is_routing else set()
+    unused |= {"max_rate_t_h", "line"} if purpose.routing_rows else set()
     return {key: own for key, own in PRODUCT_TERMS.items() if key not in unused}
 
 
@@ -255,7 +255,7 @@ def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Colu
     for column in naming[1:]:
         columns.release(column)
     columns.spare = sorted(columns.spare + [column for column in columns.of("family") if columns.texts(column)])
-    if not (columns.of("max_rate_t_h") or purpose.is_routing):
+    if not (columns.of("max_rate_t_h") or purpose.routing_rows):
         columns.adopt({"pace": RATE_TERMS["pace"]}, has_unit, purpose.lines)
     if len(log.faults) == earlier:
         _check_present(columns, purpose, log)

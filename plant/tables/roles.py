@@ -107,8 +107,8 @@ def _roles_in(sheet: Sheet, declared: str | None, log: Log) -> dict[Sheet, Role 
     """Of the tables on one sheet."""
     named = _by_name(declared or sheet.name)
     is_empty = all(cell is None for row in sheet.rows for cell in row)
-    if is_empty and named and named.table in ("shifts", "stops"):  # as a failed export is
-        log.warnings.append(f"{sheet.place}: is empty, so there are taken to be no {named.table}")
+    if is_empty and named and named.table in ("orders", "lines", "shifts", "stops"):  # as a failed export is
+        log.doubt(sheet.place, f"is empty, so there are taken to be no {named.table}", "fill it, or delete it")
     if is_empty or (sheet.name.lower() == "instructions" and not declared):
         return {}
     if named and named.table == "list" and not is_list(sheet) and square_labels(sheet):
@@ -244,13 +244,16 @@ def _by_content(sheet: Sheet) -> Role | None:
         return Role(kind)
     if is_list(sheet):
         return Role("list")
-    if figure := _figure_named(sheet):
+    has_rates = find_header_row(sheet, PRODUCT_TERMS, ("product", "max_rate_t_h")) is not None
+    if not has_rates and (figure := _figure_named(sheet)):
         return Role(figure)
     if (part := Part.of(sheet)) and part.figures - {(key, "") for key in (*ORDER_TERMS, "pace")}:
         return Role("products")
     if find_header_row(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")) is not None:
         return Role("products")
     if find_header_row(sheet, lines_table.TERMS, ("line",)) is not None and _has_a_lines_own_column(sheet):
+        return Role("lines")
+    if not has_rates and find_header_row(sheet, PRODUCT_TERMS, ("line", "max_rate_t_h")) is not None:
         return Role("lines")
     if not square_labels(sheet) or unmodelled(sheet.name):
         return None

@@ -5,9 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from spinplan.kernels.compiling.clock import working_seconds
-from spinplan.kernels.models import make_problem, make_tour
-from spinplan.kernels.moves import apply_insert
-from spinplan.kernels.scans import best_insert
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.errors import InputError
 from spinplan.plant.model import Plant
@@ -18,10 +15,10 @@ from spinplan.search.outcomes.plan import figures_of, names_of
 from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.context import Watcher
 from spinplan.search.running.settings import Settings
+from spinplan.search.solving.placing import Placer
 from spinplan.search.solving.run import run
 
 _MOSTLY_NEW = 0.25  # the share of new orders from which on a plan is searched like any start
-_MOST_PLACED = 300  # one by one. The search deals with more.
 _MOST_TRIALS = 30  # of undoing a move, that are scored in full
 
 
@@ -72,16 +69,11 @@ def _with_new_orders(revision: Revision) -> Permutation:
     unplaced = sorted((numbers[name] for name in revision.unplaced), key=lambda i: book.first_date_h[i])
     for i in unplaced:
         min((by_line[line] for line in np.flatnonzero(book.may_run[:, i])), key=len).append(i)
-    if not unplaced:
-        return book.join(by_line)
-    problem = make_problem(revision.plant)
-    tour = make_tour(problem, book.join(by_line))
-    anywhere = np.ones(problem.size, np.bool_)
-    for i in unplaced[:_MOST_PLACED]:
-        start = int(tour.position[i])
-        if (to := best_insert(problem, tour, start, anywhere, 0.0)) != start:
-            apply_insert(problem, tour, start, to)
-    return tour.order.astype(np.intp)
+    schedule = book.join(by_line)
+    placer = Placer(revision.plant, max(len(unplaced), 1))
+    for i in unplaced:
+        schedule = min(schedule, placer.placed(schedule, i, book.may_run[:, i]), key=placer.cost)
+    return schedule
 
 
 def _without_needless_moves(result: Result, revision: Revision) -> Result:
@@ -100,18 +92,13 @@ def _without_needless_moves(result: Result, revision: Revision) -> Result:
 
     if len(_strays(plant, traded := _traded_back(plant, schedule, home), home)) < len(strays) and is_as_good(traded):
         schedule = traded
-    problem = make_problem(plant)
-    tour, trials = make_tour(problem, schedule), 0
-    for i in _strays(plant, schedule, home):
-        at_home = np.zeros(problem.size, np.bool_)
-        at_home[[len(home) + home[i], *book.split(tour.order)[home[i]]]] = True
-        start = int(tour.position[i])
-        to = best_insert(problem, tour, start, at_home, SAME_COST * abs(tour.sums.cost) + 1e-300)
-        if to != start and (trials := trials + 1) <= _MOST_TRIALS:
-            apply_insert(problem, tour, start, to)
-            if not is_as_good(tour.order.astype(np.intp)):
-                apply_insert(problem, tour, to, start)
-    if np.array_equal(schedule := tour.order.astype(np.intp), first):
+    placer, trials = Placer(plant, 3 * len(strays)), 0  # most moves had a reason, so each gets less
+    for i in (i for i in _strays(plant, schedule, home) if book.may_run[home[i], i]):
+        back = placer.placed(schedule, i, np.arange(len(book.lines)) == home[i])
+        if placer.cost(back) <= placer.cost(schedule) * (1 + SAME_COST) and trials < _MOST_TRIALS:
+            trials += 1
+            schedule = back if is_as_good(back) else schedule
+    if schedule is first:
         return result
     return replace(result, **figures_of(breakdown(plant, schedule)), **names_of(plant, schedule))
 

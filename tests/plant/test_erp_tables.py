@@ -113,6 +113,7 @@ def test_the_user_says_what_a_table_is(read, tmp_path):
         ({"orders": TABLES["orders"].replace("2027-01-13", "2072-01-13")}, ("'A2'", "years after the start")),
         ({"orders": TABLES["orders"].replace(",10,", ",100000,")}, ("check the units",)),
         ({"products": "Product,Rate (t/h): Ost,Rate (t/h): West\nRed,1,1\nBlue,2,2"}, ("'Ost', 'West'", "stage")),
+        ({"orders": TABLES["orders"].replace(",10,", ",10.000,")}, ("'10.000'", "decimal_mark")),
         ({"lines": "Line,Läuft\nNorth,Red"}, ("--column current-product=Läuft",)),
         ({"extra": "Was,Wie\nRed,1\nBlue,2"}, ("extra.csv", "--table ignore=extra")),
     ],
@@ -185,6 +186,11 @@ def test_further_statuses_can_be_closed(read):
             "products": None,
             "rates": "Product,Machine,Rate,Unit\nRed,North,1,t/h\nBlue,North,48,t/day\nBlue,South,4,t/h",
         },
+        {
+            "products": None,
+            "ops": "Setup,Rate,Line,Product\nmin,t/h,,\n0,1,North,Red\n0,2,North,Blue\n0,4,South,Blue\n0,7,,Total",
+            "changeovers": None,
+        },
         {"routing": "Product,Line,t/h\nRed,North,1\nBlue,North,2\nBlue,South,4"},
         {"products": "Product\nRed\nBlue", "rates": "Product,North,South\nRed,1,\nBlue,2,4"},
         {"products": None, "Sheet2": "Rates in May\nkg/h,North,South\nRed,1000,x\nBlue,2000,4000"},
@@ -204,7 +210,7 @@ def test_rates_as_people_keep_them(read, tables):
 
 
 def test_rates_on_the_lines_or_on_the_orders(read, tmp_path):
-    by_line = read(products=None, lines="Line,Speed (kg/h)\nNorth,1000\nSouth,2000")
+    by_line = read(products=None, lines=None, speeds="Line,Speed (kg/h)\nNorth,1000\nSouth,2000")
     assert by_line.book.run_time_h[:, :, 0].tolist() == [[10, 20], [5, 10]]
     assert doubted(read(lines="Line,Speed (t/h)\nNorth,1"), "the products have rates")
     by_order = read(products=None, orders=with_column("Rate (t/h)", 5, 4))
@@ -224,7 +230,7 @@ def test_a_setup_is_needed_whenever_the_line_is_not_set_up(read, tmp_path):
     assert [(one.changeover_time_h, one.changeover_cost) for one in figures] == [(2, 11), (2.5, 18)]
     spinplan.write(plant, tmp_path / "again.xlsx")
     assert spinplan.read(tmp_path / "again.xlsx", strict=True) == plant
-    routing = "Product,Line,Rate (t/h),Setup (h)\nRed,North,1,1\nRed,South,1,2\nBlue,North,1,3\nBlue,South,1,4"
+    routing = "Product,Line,Rate (t/h),Setup time (h)\nRed,North,1,1\nRed,South,1,2\nBlue,North,1,3\nBlue,South,1,4"
     by_line = read(products=routing, changeovers=None, lines=None)
     assert [spinplan.evaluate(by_line, lines).changeover_time_h for lines in ([["A1"], ["A2"]], [["A2"], ["A1"]])] == [
         5,

@@ -165,7 +165,7 @@ def test_the_outputs_name_lines_orders_and_lateness(cli, tmp_path):
     folder = folder_of(tmp_path, ("orders", "2,B,20,30", "2,B,20,5"))
     options = ["--out", "t.csv", "--out", "t.xlsx", "--out", "t.png", "--compare", "1", "--compare", "2"]
     status, output, _ = cli("solve", folder, *options)
-    assert (status, "1 of 2 orders: 2 by 2.5 h" in output) == (0, True)
+    assert (status, "2 by 2.5 h: too late even if run first" in output) == (0, True)
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["line"], row["activity"], row["order"], row["end"], row["late_h"]) for row in rows] == [
         ("L1", "changeover", "1", "2027-01-04 08:00:00", ""),

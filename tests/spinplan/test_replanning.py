@@ -18,9 +18,9 @@ import spinplan
 from spinplan import InputError, Line, Order
 from spinplan.experiments import generate
 from spinplan.kernels import insert_delta, make_problem, make_tour
-from spinplan.kernels.scans import best_insert
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search import Number, declare
+from spinplan.search.solving.placing import Placer
 
 pytestmark = pytest.mark.xdist_group("books")
 LINES = {"North": ["007", "a,b", "=3"], "orders": ["4", "5"], "A/B": []}
@@ -189,13 +189,13 @@ def test_a_rush_order_leaves_a_large_plan_much_as_it_was():
 
 @settings(max_examples=25)
 @given(books(2, 7))
-def test_the_best_insert_is_the_best_of_all(plant):
-    problem = make_problem(plant)
-    tour = make_tour(problem, some_schedule(plant))
-    start = int(tour.position[0])
-    deltas = [insert_delta(problem, tour, start, to) for to in range(1, problem.size)]
-    to = best_insert(problem, tour, start, np.ones(problem.size, bool), 0.0)
-    assert deltas[to - 1] == pytest.approx(min(deltas), abs=1e-9 * tour.sums.cost)
+def test_an_order_is_put_in_the_best_of_all_places(plant):
+    problem, schedule = make_problem(plant), np.array(some_schedule(plant))
+    tour = make_tour(problem, schedule)
+    deltas = [insert_delta(problem, tour, int(tour.position[0]), to) for to in range(1, problem.size)]
+    placer = Placer(plant, 1)
+    best = placer.placed(schedule, 0, np.ones(len(plant.lines), bool))
+    assert placer.cost(best) == pytest.approx(tour.sums.cost + min(deltas), abs=1e-9 * tour.sums.cost)
 
 
 def test_a_search_of_ones_own_keeps_a_parameter_named_freeze():

@@ -119,7 +119,7 @@ def _title(upper: str, lower: str, terms: Mapping[str, Term], repeated: Counter[
         is_stage = terms[below.key].by_stage and repeated[below.key] > 1 and not split_stage(lower)[1]
         return f"{lower}: {upper}" if is_stage else lower
     if above is None:
-        return lower
+        return f"{upper} ({unit})" if (unit := _as_unit(lower)) else lower
     if terms[above.key].kind is None:
         return upper
     name, stage = split_stage(upper)

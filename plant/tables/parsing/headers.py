@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, parse_unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, PACE, QUANTITY, Kind, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern
 from spinplan.plant.tables.sheets.sheet import Declared, folded
 
@@ -89,7 +89,7 @@ def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
             # A stage may also stand in front, as in "Spinning rate". Text has no unit, but may have a remark.
-            if (not before or own.by_stage) and (own.kind or not words(without_brackets(after))):
+            if (not before or (own.by_stage and own.kind != PACE)) and (own.kind or not words(without_brackets(after))):
                 rank = next(rank for rank, names in own.tiers.items() if pattern(names).fullmatch(match[0]))
                 rank = LAST + 1 if own.kind is None and words(after) else rank
                 found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, rank)))

@@ -13,8 +13,9 @@ _BETWEEN_NAMES = re.compile(r"\s*[,;/|，；、]\s*|\s+(?:or|and|&)\s+")
 
 
 def _as_code(label: str) -> str:
-    """A spreadsheet turns 007 into 7 in one table, and leaves it in another."""
-    return label.lstrip("0") if label.isdecimal() else folded(label)
+    """A spreadsheet turns 007 into 7 or 7.0 in one table, and leaves it in another."""
+    digits = label.removesuffix(".0")
+    return digits.lstrip("0") if digits.isdecimal() else folded(label)
 
 
 class Labels:

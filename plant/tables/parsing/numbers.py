@@ -62,6 +62,7 @@ class Numbers:
         self.measures = Measures()
         self.unitless: dict[tuple[str, Kind], None] = {}  # the tables that gave no unit for a kind of figure
         self.odd_formats: dict[tuple[str, str], None] = {}  # and what cells show beside a number that is no unit
+        self.maybe_thousands: dict[str, str] = {}  # by table, the first number such as 40.000 that nothing settles
         self._padded: dict[Sheet, bool] = {}
         self._marks: dict[Sheet, set[str]] = {}
 
@@ -107,6 +108,12 @@ class Numbers:
                 raise InputError(
                     f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; {self.remedy}"
                 )
+            if (
+                parts[1].endswith("0")
+                and mark == "."
+                and not (self.decimal_mark or any(map(self._marks_of, self.sheets)))
+            ):
+                self.maybe_thousands.setdefault(sheet.place, cell)
             readings = {mark: readings[mark]}
         return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()
 

@@ -85,7 +85,7 @@ class Unit:
 
 def uncoded(text: str) -> str:
     """The unit for an ERP system's code, such as TO for tonnes. Any other text stays."""
-    return str(_CODES.get(folded(text), text))
+    return str(_CODES.get(folded(text.rstrip(".")), text.rstrip(".")))
 
 
 def currency_code(text: str) -> str:

@@ -13,12 +13,15 @@ WORDS: dict[str, str] = VOCABULARY["words"]
 def either(spellings: str) -> str:
     """A regular expression for any of the `spellings` between bars, as a whole word. The longest is tried first."""
 
-    def spelt(name: str) -> str:
-        is_word = name.isascii() and any(map(str.isalpha, name))
-        core = r"[\s_\-.]*".join(map(re.escape, name.split()))
-        return f"(?<![a-z]){core}(?![a-z])" if is_word else core
+    def any_of(names: list[str]) -> str:
+        return "|".join(r"[\s_\-.]*".join(map(re.escape, name.split())) for name in names)
 
-    return f"(?:{'|'.join(map(spelt, sorted(filter(None, spellings.split('|')), key=len, reverse=True)))})"
+    names = sorted(filter(None, spellings.split("|")), key=len, reverse=True)
+    words = [name for name in names if name.isascii() and any(map(str.isalpha, name))]
+    others = [name for name in names if name not in words]
+    # One check of the edges for all words compiles much sooner than one for each.
+    parts = [any_of(others), words and f"(?<![a-z])(?:{any_of(words)})(?![a-z])"]
+    return f"(?:{'|'.join(map(str, filter(None, parts)))})"
 
 
 @cache

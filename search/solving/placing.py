@@ -1,0 +1,40 @@
+"""The best place for single orders, by scoring whole schedules.
+
+The tabu scans would be quicker, but a planner's first revision would then wait some seconds for them to compile.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinplan.kernels.interface import make_scorer, strict_penalty
+from spinplan.kernels.models import make_problem, make_tour
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.model import Plant
+
+_WORK = 1e7  # orders that are timed, for all the orders to place: about a third of a second
+_FEWEST_PLACES = 12  # that are tried for each
+
+
+class Placer:
+    def __init__(self, plant: Plant, count: int) -> None:
+        """It is to place so many orders."""
+        self.book, self.problem = plant.book, make_problem(plant)
+        self.score = make_scorer(self.problem, strict_penalty(self.problem))
+        self.most = max(int(_WORK / (count * self.problem.size)), _FEWEST_PLACES)
+
+    def cost(self, schedule: Permutation) -> float:
+        return self.score(schedule.astype(np.uint32))
+
+    def placed(self, schedule: Permutation, order: int, lines: NDArray[np.bool_]) -> Permutation:
+        """With `order` at its best place on those of the `lines` that are true. At least one must be."""
+        tour = make_tour(self.problem, schedule)
+        rest = schedule[schedule != order]
+        after = tour.gaps[np.flatnonzero(schedule != order) + 1]  # the gap after each of the rest
+        places = np.flatnonzero(np.append(lines, False)[after["line"]])
+        if len(places) > self.most:  # half beside its product and half anywhere, nearest to its date
+            date_h = min(self.book.first_date_h[order], after["free"].max())
+            places = places[np.argsort(np.abs(after["free"][places] - date_h), kind="stable")]
+            is_beside = (after["origin"] == self.book.product[order]) | (after["target"] == self.book.product[order])
+            places = np.union1d(places[is_beside[places]][: self.most // 2], places[: self.most // 2])
+        trials = (np.concatenate((rest[: place + 1], [order], rest[place + 1 :])) for place in places.tolist())
+        return min(trials, key=self.cost)
