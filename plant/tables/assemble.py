@@ -26,6 +26,7 @@ from spinplan.plant.tables.declarations import Pairs
 from spinplan.plant.tables.declared_columns import Known
 from spinplan.plant.tables.line_rates import rate_by_orders, read_allowed_lines, read_speeds
 from spinplan.plant.tables.lines_table import LinesTable, read_lines
+from spinplan.plant.tables.order_columns import as_orders
 from spinplan.plant.tables.order_rows import by_table
 from spinplan.plant.tables.orders_table import listing_of, orders_of_products, read_orders
 from spinplan.plant.tables.parsing.header_rows import find_header_row, quoted
@@ -143,7 +144,8 @@ class _Assembly:
         sheet = found.single.get("products") or found.single.get("routing") or book.products_sheet()
         if sheet is None and (self.is_book or not found.changeovers):
             places = some((sheet.place for sheet in (*found.sources, *found.unused)), 10) or "nothing"
-            log.refuse("products", f"no such table, or it is empty; found {places}")
+            advice = ". Without it, the orders need run times, or the lines speeds" * bool(book.orders)
+            log.refuse("products", f"no such table, or it is empty; found {places}{advice}")
         if sheet is None:
             log.notes.append("there is no table of products, so only the changeovers take time")
             return bare_products(products_named(found.changeovers, log))
@@ -191,7 +193,8 @@ class _Assembly:
             tell_missing(into, self.setups, self.is_book)
         if columns := products.columns:
             columns.spare = [column for column in columns.spare if column not in into.used_columns]
-            tell_spare(columns, log, naming_lines(columns, self.book.line_names))
+            rows = [row for own in products.rows for row in own]
+            tell_spare(columns, log, naming_lines(columns, self.book.line_names), *as_orders(columns, rows))
         if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
             log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
         combiner = Combiner(into, self.setups, settings.texts.get("combine", "sum"))

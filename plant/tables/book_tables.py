@@ -8,9 +8,11 @@ from spinplan.plant.tables.lines_table import LinesTable, locate_lines
 from spinplan.plant.tables.order_columns import locate_orders
 from spinplan.plant.tables.order_rows import OrderRow, order_rows
 from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.spare_columns import tell_spare
+from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.products_table import RATE_TERMS, Products, has_unit, rate_columns
 from spinplan.plant.tables.rate_tables import locate_routing
 from spinplan.plant.tables.roles import Tables
@@ -18,6 +20,10 @@ from spinplan.plant.tables.settings_table import TableSettings
 from spinplan.plant.tables.sheets.regrouping import listing_sheet
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, folded
 from spinplan.plant.tables.split_products import Part
+
+_DURATION = Term(
+    "duration|hours|production time|machine time|machine hours|时长|工时", TIME, by_line=True, label="run time"
+)
 
 
 @dataclass
@@ -36,8 +42,10 @@ class BookTables:
         book.orders = [locate_orders(sheet, part.names if part else [], numbers, log) for sheet in found.orders]
         closed = set(map(folded, split_names(settings.texts.get("closed_status", "")))) - {""}
         book.rows = order_rows(book.orders, closed, log)
-        for columns in book.orders:  # a bare Rate is a price in some exports
-            columns.adopt(RATE_TERMS, has_unit)
+        for columns in book.orders:  # beside other rates, a bare Rate is a price and a Duration the ERP's own guess
+            columns.adopt(RATE_TERMS, has_unit if listed else None)
+            if not (listed or rate_columns(columns) or columns.of("run_h")):
+                columns.adopt({"run_h": _DURATION})
         if "lines" in tables:
             book.lines = locate_lines(tables["lines"], numbers, log)
             adopt_speeds(book.lines)

@@ -1,5 +1,7 @@
 """What else says how fast a line makes a product: its own speed, a list of allowed lines, or the orders' run times."""
 
+import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,44 +11,40 @@ from spinplan.plant.errors import InputError, shown
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.lines_table import LinesTable
 from spinplan.plant.tables.order_rows import OrderRow
+from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.header_rows import option_for
-from spinplan.plant.tables.parsing.headers import term
+from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
 from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.products_table import RATE_TERMS, Products, rate_columns
 from spinplan.plant.tables.sheets.sheet import Log
 
 _FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
+_SPEED = {"speed_factor": Term("speed|line speed|速度")}
+
+
+def adopt_speeds(table: LinesTable) -> None:
+    """A capacity without a unit may be anything."""
+    columns = table.columns
+    columns.adopt(_FACTOR)
+    columns.adopt(RATE_TERMS, lambda column, header: header.unit.text or find_term(columns.titles[column], _SPEED))
+    columns.adopt(_SPEED, lambda column, _: "%" in columns.titles[column])
 
 
 def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
     """A line's speed is the rate of the products that have none. Its factor multiplies all its rates."""
     columns, owners = table.columns, [f"line {name!r}" for name in table.names]
     for column in rate_columns(columns)[:1]:
-        title, unrated = columns.titles[column], sorted(products.unrated)
-        if not unrated:
-            remedy = (
-                f"to multiply those by it, give {option_for('speed factor', title)}; or {option_for('ignore', title)}"
-            )
+        title, header = columns.titles[column], columns.headers[column]
+        if products.unrated:
+            read = partial(columns.figure, least=checks.SMALLEST_RATE)
+            _set_speeds(products, columns.each(header.key, table.rows, owners, log, read, also_blank=True))
+        elif not header.unit.text and all(re.match(r"[0-2](?!\d)|.*%", text) for text in columns.texts(column)):
+            columns.headers[column] = replace(header, key="speed_factor")
+        else:
+            remedy = f"give {option_for('ignore', title)}, or a column Speed factor to multiply them by"
             log.doubt(columns.sheet.place, f"the column {title!r} is not used, since the products have rates", remedy)
-            continue
-        key = columns.headers[column].key
-        speeds = columns.each(
-            key, table.rows, owners, log, partial(columns.figure, least=checks.SMALLEST_RATE), also_blank=True
-        )
-        products.figures["max_rate_t_h"][unrated] = max(filter(None, speeds), default=1.0)
-        for line, speed in enumerate(speeds):
-            products.own_rates(line)[unrated] = speed or 1.0
-        products.unrated = set()
-
-    def factor(row: int, column: int) -> float:
-        value, sign = columns.numbers.split(columns.sheet, row, column)
-        value /= 100 if "%" in sign + columns.titles[column] else 1
-        if sign not in ("", "%") or not 0 < value <= 10:
-            raise InputError(f"must be like 0.8 or 80%, not {shown(columns.sheet.text(row, column))}")
-        return value
-
-    for line, value in enumerate(columns.each("speed_factor", table.rows, owners, log, factor)):
+    for line, value in enumerate(columns.each("speed_factor", table.rows, owners, log, partial(_factor, columns))):
         if value is not None:
             products.own_rates(line)[:] *= value
     for column in columns.of("speed_factor")[:1]:
@@ -55,11 +53,20 @@ def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
         )
 
 
-def adopt_speeds(table: LinesTable) -> None:
-    """A capacity without a unit may be anything."""
-    columns = table.columns
-    columns.adopt(_FACTOR)
-    columns.adopt(RATE_TERMS, lambda column, header: header.unit.text or "speed" in columns.titles[column].lower())
+def _set_speeds(products: Products, speeds: list[float | None]) -> None:
+    unrated = sorted(products.unrated)
+    products.figures["max_rate_t_h"][unrated] = max(filter(None, speeds), default=1.0)
+    for line, speed in enumerate(speeds):
+        products.own_rates(line)[unrated] = speed or 1.0
+    products.unrated = set()
+
+
+def _factor(columns: Columns, row: int, column: int) -> float:
+    value, sign = columns.numbers.split(columns.sheet, row, column)
+    value /= 100 if "%" in sign + columns.titles[column] else 1
+    if sign not in ("", "%") or not 0 < value <= 10:
+        raise InputError(f"must be like 0.8 or 80%, not {shown(columns.sheet.text(row, column))}")
+    return value
 
 
 def read_allowed_lines(products: Products, lines: list[str], log: Log) -> None:

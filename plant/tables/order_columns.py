@@ -12,11 +12,11 @@ from spinplan.plant.tables.declared_columns import terms_of
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, holds, is_clock_time, looks_like_date, status_of
-from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found, likely_header_row
+from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found, likely_header_row, option_for
 from spinplan.plant.tables.parsing.headers import LAST, SURE, bracketed, find_term, is_declared, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
-from spinplan.plant.tables.parsing.spare_columns import Suspicion, naming_lines, tell_spare
+from spinplan.plant.tables.parsing.spare_columns import Suspect, Suspicion, naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import QUANTITY, SIZES
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, folded
@@ -35,14 +35,16 @@ _ALL_TERMS = TERMS | {"product": replace(TERMS["product"], last=f"{TERMS['produc
 _NEEDED = {"product": ("product", "Product"), "quantity_t": ("quantity", "Quantity (t)")}
 _SAYS_QUANTITY = re.compile("(?i)qty|quantit|menge|cantidad|数量")
 _SAYS_OPEN = pattern("open|remaining|outstanding|balance|rest|left|offen|未|剩余")
-_SAYS_DUE = re.compile("(?i)due|deliver|finish|end|ship|lief|交|完")
+_SAYS_RELEASE = pattern("release|earliest|ready|availability|available|frühester|最早|到料|齐套")
+_SAYS_DUE = re.compile("(?i)due|deliver|finish|end|ship|need|requ|promis|lief|termin|livr|entrega|交|完")
 
 
 def is_orders(sheet: Sheet) -> bool:
-    """Many lists have a number, an item and a quantity. Those need a due date too."""
+    """Many lists have a number, an item and a quantity. Those need a due date too, and without a number a status."""
     needed = ("order", "product", "quantity_t")
     sure = TERMS | {"order": replace(TERMS["order"], last="")}
     forms = [(sure, needed), *((TERMS, (*needed, key)) for key in ("due_h", "deadline_h"))]
+    forms += [(TERMS, (*needed[1:], key, "status")) for key in ("due_h", "deadline_h")]
     return any(find_header_row(sheet, terms, keys) is not None for terms, keys in forms)
 
 
@@ -65,6 +67,13 @@ def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: 
         log.refuse(sheet.place, f"no column {' or '.join(map(repr, missing.values()))}; {advice}{found}")
     _choose_by_content(columns, products)
     take_deadline_as_due(columns)
+    for column in filter(partial(_may_be_money, columns), columns.of("quantity_t")):
+        title = columns.titles[column]
+        log.doubt(
+            sheet.place,
+            f"{title!r} is read as the quantity, but may be money",
+            f"if it is right, give {option_for('quantity', title)}",
+        )
     for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
         columns.release(column)
     for column in columns.of("quantity_t"):
@@ -82,6 +91,12 @@ def take_deadline_as_due(columns: Columns) -> None:
     """Where it stands alone."""
     for column in columns.of("deadline_h") if not columns.of("due_h") else ():
         columns.headers[column] = replace(columns.headers[column], key="due_h")
+
+
+def _may_be_money(columns: Columns, column: int) -> bool:
+    """As a column Amount that has no unit."""
+    header = columns.headers[column]
+    return header.rank >= LAST and not header.unit.text and column not in columns.unit_columns
 
 
 def _headed(columns: Columns, key: str) -> list[str]:
@@ -115,6 +130,7 @@ def tell_other_columns(columns: Columns, rows: list[int], names: list[str], line
         log,
         due.get,
         partial(_as_time_of_day, columns),
+        partial(_as_release, columns),
         partial(_as_quantity, columns, rows),
         partial(_as_status, columns, rows, names),
         naming_lines(columns, lines),
@@ -123,13 +139,29 @@ def tell_other_columns(columns: Columns, rows: list[int], names: list[str], line
     )
 
 
+def as_orders(columns: Columns, rows: list[int]) -> list[Suspect]:
+    """For a table of products with their demand, which may be meant as a list of orders."""
+    names = [columns.sheet.text(row, columns.of("product")[0]) for row in rows]
+
+    def as_status(column: int) -> Suspicion | None:
+        found = _as_status(columns, rows, names, column)
+        return found and Suspicion(found.reason)
+
+    return [_likeliest_due(columns).get, as_status] if columns.of("demand_t") else []
+
+
+def _as_release(columns: Columns, column: int) -> Suspicion | None:
+    is_release = _SAYS_RELEASE.search(columns.titles.get(column, "")) and holds(columns.cells(column), looks_like_date)
+    return Suspicion(", but it may say when an order can start", "release") if is_release else None
+
+
 def _likeliest_due(columns: Columns) -> dict[int, Suspicion]:
     """Where no order has a date: one of the columns that hold dates, which speaks for the others too."""
     if any(columns.cells(column) for column in columns.of("due_h")):
         return {}
 
     def is_dated(column: int) -> bool:
-        says_when = pattern(f"{WORDS['dates']}|{WORDS['calendar_week']}|week|due").search(
+        says_when = pattern(f"{WORDS['dates']}|{WORDS['calendar_week']}|week|woche|semaine|due").search(
             columns.titles.get(column, "")
         )
         return holds(columns.cells(column), looks_like_date) or bool(
@@ -167,7 +199,7 @@ def _as_quantity(columns: Columns, rows: list[int], column: int) -> Suspicion | 
         _SAYS_QUANTITY.search(title)
         or (len(sizes) == 2 and sizes[0] and sizes[1] and sizes[0].measure == sizes[1].measure)
         or _SAYS_OPEN.search(title)
-        or (rank >= LAST and not columns.headers[chosen].unit.text and chosen not in columns.unit_columns)
+        or _may_be_money(columns, chosen)
         or (all(own <= other for own, other in pairs) and 3 * sum(own == other for own, other in pairs) > len(pairs))
     )
     return (

@@ -13,6 +13,7 @@ from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.order_columns import is_orders
+from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, status_of
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, quoted
 from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
 from spinplan.plant.tables.parsing.moments import says_date
@@ -119,8 +120,11 @@ def _roles_in(sheet: Sheet, declared: str | None, log: Log) -> dict[Sheet, Role 
     parts = stacked_tables(sheet, _is_table)
     parts = parts if named else [one for part in parts for one in tables_abreast(part, _is_table)]
     is_copy = bool(_COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
+    is_past = not named and any(status_of(word) in (FINISHED, CANCELLED) for word in words(sheet.name).split())
     roles = {part: (named if len(parts) == 1 else None) or _by_content(part) for part in parts}
-    return {part: role and role._replace(is_doubtful=sheet.is_hidden or is_copy) for part, role in roles.items()}
+    return {
+        part: role and role._replace(is_doubtful=sheet.is_hidden or is_copy or is_past) for part, role in roles.items()
+    }
 
 
 def _is_table(sheet: Sheet) -> bool:

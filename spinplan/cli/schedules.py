@@ -149,7 +149,7 @@ def solve(
     earlier = None if previous is None else read_plan(previous, data)
     planned = _with_warnings_of(data, begin, present)
     for path in out or ():
-        check_output(path, [*files, *filter(None, [config]), *(present.files if present else ())])
+        check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
     if start:
         chosen["start"] = begin.sequence if begin else start[0]
     warn(settings.remarks)
@@ -169,6 +169,10 @@ def solve(
     if earlier and present:  # on the same terms: the lines' current products, and the move cost
         current = assess(result.plant, present.sequence)
     deliver(result, current, out or [], as_json)
+
+
+def _files_of(*plans: common.Given | None) -> list[Path]:
+    return [path for plan in plans if plan for path in plan.files]
 
 
 def _with_warnings_of(plant: "Plant", *plans: common.Given | None) -> "Plant":
@@ -220,7 +224,7 @@ def evaluate(
     given = common.given_plan(sequence or [plan or ""], data, "--sequence" if sequence else "--plan", not sequence)
     present = common.given_plan(compare, data, "--compare") if compare else None
     for path in out or ():
-        check_output(path, [*files, *given.files, *(present.files if present else ())])
+        check_output(path, [*files, *_files_of(given, present)])
 
     from spinplan.search.solving.run import assess
 

@@ -114,6 +114,14 @@ def test_the_user_says_what_a_table_is(read, tmp_path):
         ({"orders": TABLES["orders"].replace(",10,", ",100000,")}, ("check the units",)),
         ({"products": "Product,Rate (t/h): Ost,Rate (t/h): West\nRed,1,1\nBlue,2,2"}, ("'Ost', 'West'", "stage")),
         ({"orders": TABLES["orders"].replace(",10,", ",10.000,")}, ("'10.000'", "decimal_mark")),
+        ({"orders": with_column("Material ready", "2027-01-05", "")}, ("--column release=",)),
+        (
+            {"orders": None, "products": "Product,Demand (t),Rate (t/h),Bis\nRed,1,1,2027-01-08\nBlue,1,1,"},
+            ("due=Bis",),
+        ),
+        ({"orders": None, "Open": TABLES["orders"], "Done": TABLES["orders"]}, ("Done.csv", "--table orders=Done")),
+        ({"orders": TABLES["orders"].replace("Quantity (t)", "Amount")}, ("may be money", "quantity=Amount")),
+        ({"orders": with_column("Order qty", 7, 5)}, ("'Order qty' could be it too",)),
         ({"lines": "Line,Läuft\nNorth,Red"}, ("--column current-product=Läuft",)),
         ({"extra": "Was,Wie\nRed,1\nBlue,2"}, ("extra.csv", "--table ignore=extra")),
     ],
@@ -213,6 +221,9 @@ def test_rates_on_the_lines_or_on_the_orders(read, tmp_path):
     by_line = read(products=None, lines=None, speeds="Line,Speed (kg/h)\nNorth,1000\nSouth,2000")
     assert by_line.book.run_time_h[:, :, 0].tolist() == [[10, 20], [5, 10]]
     assert doubted(read(lines="Line,Speed (t/h)\nNorth,1"), "the products have rates")
+    for lines in ("Line,Speed\nNorth,1\nSouth,0.5", "Line,Speed (%)\nNorth,100\nSouth,50"):
+        assert read(lines=lines).book.run_time_h[:, :, 0].tolist() == [[10, 10], [20, 20]]
+    assert read(products=None, orders=with_column("Duration (min)", 30, 60)).orders[0].run_h == (0.5,)
     by_order = read(products=None, orders=with_column("Rate (t/h)", 5, 4))
     assert ([order.run_h for order in by_order.orders], by_order.max_rate_t_h.tolist()) == ([(2,), (5,)], [[5], [4]])
     assert read(orders=with_column("Rate", 900, 800)).orders[0].run_h is None

@@ -219,6 +219,7 @@ def test_a_search_of_ones_own_keeps_a_parameter_named_freeze():
         ("solve polyamide --previous p.json", "is for order books"),
         ("solve b.json --column due", "--column: must be like"),
         ("solve b.json --column due=Due", "has no tables"),
+        ("solve b.json --previous p.json --out p.json", "is the input"),
         ("evaluate b.json", "give either --plan FILE or --sequence"),
         ("evaluate b.json --plan p.json --out p.json", "is the input"),
     ],

@@ -8,7 +8,6 @@ from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds, is_clock_time, looks_like_date
 from spinplan.plant.tables.parsing.header_rows import header_titles, option_for
 from spinplan.plant.tables.parsing.headers import (
-    LIKELY,
     SURE,
     Header,
     Term,
@@ -143,7 +142,7 @@ def _admit(columns: Columns, column: int, header: Header | InputError, is_equal:
 def _tell_repeat(columns: Columns, column: int, twin: int, header: Header, log: Log) -> None:
     title, other = columns.titles[column], columns.titles[twin]
     remedy = f"leave one out, as with {option_for('ignore', title)}"
-    if header.rank < LIKELY:
+    if is_declared(title) or words(without_brackets(title)) == words(without_brackets(other)):
         log.fault(columns.at(column), f"{title!r} repeats the column {other!r}; {remedy}")
     elif columns.cells(column) != columns.cells(twin):
         label = columns.terms[header.key].label

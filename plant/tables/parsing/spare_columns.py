@@ -11,6 +11,7 @@ from spinplan.plant.tables.parsing.contents import holds
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import IGNORE, find_term, is_declared
 from spinplan.plant.tables.parsing.labels import split_names
+from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import QUANTITY, parse_unit, uncoded
 from spinplan.plant.tables.parsing.vocabulary import unmodelled
 from spinplan.plant.tables.sheets.sheet import Log, folded, letters_of
@@ -84,7 +85,8 @@ def naming_lines(columns: Columns, lines: Sequence[str]) -> Suspect:
 
     def suspect(column: int) -> Suspicion | None:
         if folded(title := columns.titles.get(column, "")) in known:
-            return Suspicion(", but it is headed by a line", f"rate: {title}" * bool(columns.of("product")))
+            is_figures = bool(columns.of("product")) and holds(columns.cells(column), looks_numeric)
+            return Suspicion(", but it is headed by a line", f"rate: {title}" * is_figures)
         texts = [text for text in columns.texts(column) if not text.isdigit()]  # which may count anything
         is_lines = holds(texts, lambda text: folded(text) in known or set(map(folded, split_names(text))) <= known)
         return Suspicion(", but it holds the names of lines", "line") if is_lines else None
