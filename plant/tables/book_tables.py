@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 
 from spinplan.plant.tables.changeovers.groups import spelt_alike
-from spinplan.plant.tables.line_rates import adopt_speeds
 from spinplan.plant.tables.lines_table import LinesTable, locate_lines
-from spinplan.plant.tables.order_columns import locate_orders
-from spinplan.plant.tables.order_rows import OrderRow, order_rows
+from spinplan.plant.tables.orders.columns import locate_orders
+from spinplan.plant.tables.orders.rows import OrderRow, order_rows
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
@@ -14,7 +13,8 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.spare_columns import tell_spare
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.products_table import RATE_TERMS, Products, has_unit, rate_columns
-from spinplan.plant.tables.rate_tables import locate_routing
+from spinplan.plant.tables.rates.lines import adopt_speeds
+from spinplan.plant.tables.rates.tables import locate_routing
 from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings
 from spinplan.plant.tables.sheets.regrouping import listing_sheet

@@ -24,7 +24,7 @@ from spinplan.plant.tables.parsing.headers import Header, Term, find_term, is_de
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import HOLDING, PACE, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
-from spinplan.plant.tables.rate_columns import UNNAMED_STAGE, read_rates
+from spinplan.plant.tables.rates.columns import UNNAMED_STAGE, read_rates
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
 # What an order has. A product may have it too, where its demand is the order.

@@ -12,7 +12,7 @@ from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOUR
 from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
-from spinplan.plant.tables.order_columns import is_orders
+from spinplan.plant.tables.orders.columns import is_orders
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, status_of
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, quoted
 from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
@@ -20,7 +20,7 @@ from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
 from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
-from spinplan.plant.tables.rate_tables import rate_title, routing_lines, with_rate_titles
+from spinplan.plant.tables.rates.tables import rate_title, routing_lines, with_rate_titles
 from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text, folded
 from spinplan.plant.tables.split_products import Part, joined

@@ -13,7 +13,7 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import MONEY, TIME
 from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.rate_columns import UNNAMED_STAGE
+from spinplan.plant.tables.rates.columns import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 COST, HOURS = "changeover_cost", "changeover_time_h"

@@ -10,7 +10,7 @@ from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.lines_table import LinesTable
-from spinplan.plant.tables.order_rows import OrderRow
+from spinplan.plant.tables.orders.rows import OrderRow
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term

@@ -16,7 +16,7 @@ from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import PACE, RATE, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS, Products, rate_columns
-from spinplan.plant.tables.rate_columns import UNNAMED_STAGE
+from spinplan.plant.tables.rates.columns import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.regrouping import transposed
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Declared, Log, Sheet
 

@@ -1,0 +1,1 @@
+"""Tables of orders, as planners keep them and ERP systems export them."""
