@@ -1,4 +1,4 @@
-"""What a plant's tables say that does not bear on the best schedule, but on what people are told of it."""
+"""What is known of a plant that does not bear on the best schedule, but on what people are told of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,3 +11,4 @@ class Listing:
     cancelled: frozenset[str] = frozenset()  # and those that never will be
     extras: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # other columns: by title, then by order
     midnights: frozenset[str] = frozenset()  # orders whose date was typed with the time 0:00
+    assumed_products: Mapping[str, str] = field(default_factory=dict)  # by line: current ones that a saved plan gave

@@ -9,6 +9,7 @@ from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
+from spinplan.plant.plans.current_products import with_current_products
 from spinplan.plant.plans.reading import is_frame, is_plan_file, read_plan, whole_plan
 from spinplan.plant.plans.revision import Freeze
 from spinplan.search.choosing.options import settings_of, warn_of_unused
@@ -145,5 +146,6 @@ def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any]:
     if not (isinstance(plan, Result) or is_plan_file(plan) or is_frame(plan)):
         return plant, plan
     with located(field):
-        sequences, warnings = whole_plan(read_plan(_saved(plan), plant), plant)
+        sequences, warnings = whole_plan(saved := read_plan(_saved(plan), plant), plant)
+    plant = with_current_products(plant, saved) if field == "sequence" else plant
     return plant.with_warnings((*plant.warnings, *warnings)), sequences

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
-from spinplan.plant.plans.sheet_names import REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
+from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT, REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
 from spinplan.plant.tables.parsing.header_rows import find_header_row, likely_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
@@ -98,6 +98,8 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
         *listing,
         *filter(None, (_Table.of(sheet, lines, log) for sheet in sheets if sheet.name == REJECTED)),
     ]
+    for sheet in (sheet for sheet in sheets if sheet.name == SUMMARY):
+        plan.current_products = _by_line(sheet, CURRENT_PRODUCT)
     plan.rejected = [name for table in rejecting for name in table.unplanned()]
     if all(one.lines == view.lines for one in views) and not view.steps_back:
         plan.starts = {row.name: row.start for row in view.rows if row.start}
@@ -115,10 +117,15 @@ def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool)
     return {line: [row._replace(line=line) for row in table.view().rows] for line, table in own if line}
 
 
+def _by_line(summary: Sheet, label: str) -> dict[str, str]:
+    """From its rows of this label and a line's name."""
+    pairs = ((summary.text(row, 0), summary.text(row, 1)) for row in range(len(summary.rows)))
+    return {item.removeprefix(label): value for item, value in pairs if item.startswith(label) and value}
+
+
 def _summary(sheet: Sheet, other: _View) -> _View | None:
     """Workbooks of release 14375b6 list each line's orders here too."""
-    pairs = [(sheet.text(row, 0).partition("Sequence: "), sheet.text(row, 1)) for row in range(len(sheet.rows))]
-    lines = {line: names.split(",") for (before, _, line), names in pairs if line and names and not before}
+    lines = {line: names.split(",") for line, names in _by_line(sheet, "Sequence: ").items()}
     rows = [_Row(line, name.strip(), "", None, None, False) for line, names in lines.items() for name in names]
     return (
         _View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None

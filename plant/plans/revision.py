@@ -1,4 +1,4 @@
-"""What a previous plan means for today's orders: fixed orders, move costs, and the lines' current products."""
+"""What a previous plan means for today's orders: which are kept or frozen, and what moving one costs."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +14,7 @@ from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import Doubt, InputError, shown, some
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import NOT_SET_UP
+from spinplan.plant.plans.current_products import with_current_products
 from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.plant.profit import SAME_H
 
@@ -69,10 +69,10 @@ def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: 
     until_h = None if freeze is None else _freeze_hours(plant, freeze)
     move_cost = checks.limit("move_cost", move_cost)
     kept = _kept(plant, previous)
-    current, told = _current_products(plant, previous)
-    warnings = [*plant.warnings, *previous.warnings, *_misfits(plant, previous, kept), *told]
-    lines = [replace(line, current_product=current.get(line.name, line.current_product)) for line in plant.lines]
-    starts, was_late = _as_planned(plant.replace(lines=lines) if current else plant, kept, previous)
+    plant = with_current_products(plant, previous)
+    warnings = [*plant.warnings, *previous.warnings, *_misfits(plant, previous, kept)]
+    lines = list(plant.lines)
+    starts, was_late = _as_planned(plant, kept, previous)
 
     frozen: list[str] = []
     for number, line in enumerate(lines if until_h is not None else ()):
@@ -84,7 +84,7 @@ def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: 
         replace(order, previous_line=homes[order.name], move_cost=move_cost) if order.name in homes else order
         for order in plant.orders
     ]
-    revised = plant.replace(lines=lines, orders=orders) if current or frozen or homes else plant
+    revised = plant.replace(lines=lines, orders=orders) if frozen or homes else plant
     if revised.chosen_aim != plant.chosen_aim:
         warnings.append("with a move cost the aim is profit, so the length counts only if time_cost_per_h is set")
     settled = {
@@ -139,27 +139,6 @@ def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
         repr(name) for name, line in homes.items() if name in names and line in kept and places.get(name) != line
     ]:
         yield f"order {some(barred)} may no longer run where the previous plan has it"
-
-
-def _current_products(plant: Plant, previous: SavedPlan) -> tuple[dict[str, str], list[str]]:
-    """By line, where the plant does not say: that of the last order that has gone from its front. And the warnings."""
-    names, listing = set(plant.book.names), plant.listing
-    current, told = {}, []
-    for line in (line for line in plant.lines if line.current_product in (None, NOT_SET_UP)):
-        own = previous.lines.get(line.name, [])
-        front = own[: next((k for k, name in enumerate(own) if name in names), len(own))]
-        for name in [name for name in front if name not in listing.cancelled][-1:]:
-            product = previous.products.get(name) or listing.finished.get(name)
-            if product in plant.products:
-                current[line.name] = product
-                told.append(
-                    f"line {line.name!r}: its current product is taken to be {product!r}, "
-                    f"that of order {name!r}, which has gone from its front"
-                )
-            else:
-                problem = f"order {name!r} has gone from its front, but its product is not known"
-                told.append(Doubt(f"line {line.name!r}: {problem}; give the line's Current product"))
-    return current, told
 
 
 def _as_planned(plant: Plant, kept: Lines, previous: SavedPlan) -> tuple[dict[str, float], frozenset[str]]:

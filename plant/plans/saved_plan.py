@@ -19,6 +19,7 @@ class SavedPlan:
     lines: dict[str, list[str]]  # a cycle has its products under UNNAMED_LINE
     rejected: list[str] = field(default_factory=list)
     products: dict[str, str] = field(default_factory=dict)  # by order
+    current_products: dict[str, str] = field(default_factory=dict)  # by line, where it had them from a plan itself
     # These two are dropped once somebody has moved an order, since they then no longer hold.
     starts: dict[str, datetime] = field(default_factory=dict)
     late: list[str] | None = None
@@ -39,9 +40,12 @@ def plan_of_result(data: object) -> SavedPlan:
     plan = SavedPlan(_lines(data.get("lines") or {UNNAMED_LINE: data["sequence"]}))
     plan.rejected = _names("rejected", data.get("rejected") or [])
     try:
+        plan.current_products = {line: str(name) for line, name in data.get("current_products", {}).items()}
         _add_runs(plan, data)
     except (AttributeError, KeyError, TypeError):
-        raise InputError("runs or late_orders: is not as spinplan writes it; it may also be left out") from None
+        raise InputError(
+            "runs, late_orders or current_products: is not as spinplan writes it; it may also be left out"
+        ) from None
     return plan
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 ORDERS, TIMETABLE, SUMMARY = "orders", "timetable", "summary"
 REPORTS = COSTS, LATE, REJECTED, CHANGES = "costs", "late orders", "rejected orders", "changes"
+CURRENT_PRODUCT = "Current product: "  # begins a row of the summary
 _LONGEST = 31  # characters, in Excel
 
 

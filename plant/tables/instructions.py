@@ -31,6 +31,7 @@ orders: one row for each order. Due is a date, or hours from the start. A date w
   Release is when its material comes. Deadline is a firm date beside a due date that has a late cost.
   With a Reject cost the order may be left out. Run time takes the place of quantity / rate.
   Position, with a Line, fixes the orders that open that line: 1, 2 and so on.
+  Move cost is paid if the order is not made on its Previous line. You may add columns of your own, such as Customer.
 shifts: leave it empty if the lines always work. Otherwise a row for each shift, such as: Mon-Fri, 06:00, 22:00.
   A blank Line means every line that has no rows of its own. A shift whose To is not after its From ends the next day.
 stops: a row for each holiday or maintenance stop, with dates in From and To. A blank To means that one day.

@@ -198,6 +198,7 @@ class Plan:
             "doubts": list(self.doubts),
             "violations": list(self.violations),
             **{key: getattr(self, key) for key in run_keys},
+            **({"current_products": dict(assumed)} if (assumed := self.plant.listing.assumed_products) else {}),
             **({} if self.changes is None else {"changes": _plain(self.changes)}),
             "runs": list(map(self._run_entry, self.runs)),
         }

@@ -14,13 +14,15 @@ from spinplan.plant.errors import InputError, located, shown
 if TYPE_CHECKING:
     from spinplan.plant.files.any_form import Reading
     from spinplan.plant.model import Plant
+    from spinplan.plant.plans.saved_plan import SavedPlan
 
 PlantArgument = Annotated[
     str,
     typer.Argument(
         metavar="PLANT",
-        help="A .json or .xlsx file, a folder of CSV files, one CSV file of changeovers, a public benchmark file, "
-        "or a bundled plant: polyamide, polyamide-continuous, polyamide-calibrated, polyamide-two-lines.",
+        help="A .json or .xlsx file, a folder of CSV files, one CSV file of changeovers or orders, "
+        "a public benchmark file, or a bundled plant: polyamide, polyamide-continuous, "
+        "polyamide-calibrated, polyamide-two-lines.",
     ),
 ]
 Shipping = Annotated[
@@ -173,8 +175,9 @@ class Given(NamedTuple):
     """A schedule from the command line."""
 
     sequence: Any
-    warnings: list[str]
-    files: list[Path]
+    warnings: Sequence[str] = ()
+    files: Sequence[Path] = ()
+    saved: "SavedPlan | None" = None
 
 
 def given_plan(texts: list[str], plant: "Plant", option: str, is_file: bool = False) -> Given:
@@ -184,12 +187,12 @@ def given_plan(texts: list[str], plant: "Plant", option: str, is_file: bool = Fa
     known = plant.book.names if plant.orders else plant.products
     with located(option):
         if is_file or (len(texts) == 1 and is_plan_file(texts[0]) and not set(_names(texts[0], known)) <= set(known)):
-            given = Given(*whole_plan(read_plan(texts[0], plant), plant), [Path(texts[0])])
+            given = Given(*whole_plan(saved := read_plan(texts[0], plant), plant), [Path(texts[0])], saved)
         elif len(texts) > 1 and not plant.orders:
             raise InputError(f"is given {len(texts)} times, but the plant has one line")
         else:
             by_line = [_names(text, known) for text in texts]
-            given = Given(by_line if plant.orders else by_line[0], [], [])
+            given = Given(by_line if plant.orders else by_line[0])
         plant.order_of(given.sequence)
     return given
 

@@ -226,8 +226,9 @@ def evaluate(
     for path in out or ():
         check_output(path, [*files, *_files_of(given, present)])
 
+    from spinplan.plant.plans.current_products import with_current_products
     from spinplan.search.solving.run import assess
 
-    planned = _with_warnings_of(data, given, present)
+    planned = _with_warnings_of(with_current_products(data, given.saved) if given.saved else data, given, present)
     warn(planned.warnings, told=data.warnings)
     deliver(assess(planned, given.sequence), present and assess(planned, present.sequence), out or [], as_json)

@@ -50,6 +50,8 @@ def plot_schedule(result: Result) -> Figure:
 
     hours, tonnes = model_of(plant).stock(plant, result.order)
     last_h = max([1e-3, *(one["end_h"] for row in rows.values() for one in row)])
+    due_h = [run["due_h"] for row in runs for run in row if "due_h" in run]
+    last_h = max([last_h, *(hour for hour in due_h if hour < 1.04 * last_h)])  # a far one must not squeeze the runs
     # In a small book the bars bear their orders' names, and the products stand above. In a large one they bear those.
     names_orders = max(map(len, runs)) <= _MOST_ORDERS_NAMED
     campaigns = [_campaigns(row) for row in runs]

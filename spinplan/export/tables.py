@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from spinplan.export.timetable import Rows
 from spinplan.plant.books.overview import line_figures
 from spinplan.plant.models import model_of
+from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT
 from spinplan.plant.profit import COST_TERMS
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import MONEY_LABELS, change_lines, has_prices, line_text, money, money_shown
@@ -54,6 +55,7 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     ]
     if result.lines:
         rows += [[f"Line: {line.name}", line_text(result, line)] for line in line_figures(plant, result.order)]
+    rows += [[CURRENT_PRODUCT + line, product] for line, product in plant.listing.assumed_products.items()]
     rows += [["Changes", text] for label, text in change_lines(result) if label]
     if money_shown(result):
         bound = f"Bound on {'profit' if has_prices(result) else 'cost'}", money(result, "bound")[1]

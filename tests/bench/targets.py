@@ -318,6 +318,28 @@ def reading(folder):
         print(f"  {n:>4} products: {statistics.median(times):.2f} {1e6 * statistics.median(times) / (4 * n * n):.1f}")
 
 
+def replanning(folder):
+    """The books are generated, and played no part in setting the work of a revision."""
+    print("1,000 orders and one rush order, with 8 h frozen: s (median of three), orders moved, cost in % of before")
+    for seed, stages in ((11, 1), (12, 1), (13, 3)):
+        plant = generate("factory", 1000, stages, seed=seed)
+        before = spinplan.solve(plant)
+        today = plant.replace(orders=[*plant.orders, replace(plant.orders[seed], name="rush", due_h=100)])
+        afresh = spinplan.solve(today)
+        homes = {name: line for line, names in before.lines.items() for name in names}
+        moved = sum(homes.get(name, line) != line for line, names in afresh.lines.items() for name in names)
+        print(f"  seed {seed}, afresh: {afresh.seconds:.1f} {moved} {100 * afresh.cost / before.cost:.1f}")
+        for kind, options in (("json", ()), ("json", ("--move-cost", 500)), ("xlsx", ())):
+            spinplan.save(before, folder / f"plan.{kind}")
+            spinplan.write(today, folder / f"book.{kind}")
+            line = "solve", folder / f"book.{kind}", "--previous", folder / f"plan.{kind}", "--freeze", 8, "--json"
+            runs = [command(*line, *options) for _ in range(3)]
+            answer = json.loads(runs[0][2])
+            cost = 100 * (today.margin - answer["profit"]) / before.cost
+            seconds = statistics.median(run[0] for run in runs)
+            print(f"  seed {seed}, {kind}", *options, f": {seconds:.2f} {len(answer['changes']['moved'])} {cost:.1f}")
+
+
 def runner(folder):
     print(
         "Tiny traced runs on two workers: whole s, ms a run beyond the searches' own (wall, and of both cores), peak MB"
@@ -336,7 +358,7 @@ def runner(folder):
 
 if __name__ == "__main__":
     searches = equal_time, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
-    for measure in (*searches, start_up, interrupt, exact, reading, runner, long_runs):
+    for measure in (*searches, start_up, interrupt, exact, reading, replanning, runner, long_runs):
         if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure is not long_runs):
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))

@@ -85,7 +85,7 @@ def test_the_chart_fits_the_schedule_and_names_its_campaigns(book):
     result = spinplan.solve(book)
     chart = spinplan.plot(result).axes[0]
     left, right = chart.get_xlim()
-    assert (dates.num2date(left).hour, 24 * (right - left)) == (6, pytest.approx(result.cycle_time_h, rel=0.01))
+    assert (dates.num2date(left).hour, 24 * (right - left)) == (6, pytest.approx(result.cycle_time_h, rel=0.05))
     assert "Red" in [text.get_text() for text in chart.texts]
 
 

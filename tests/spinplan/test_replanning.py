@@ -141,6 +141,9 @@ def test_a_day_later(tmp_path, kind):
     assert result.changes == (("rush",), ("007",), {}, ("rush",), ("a,b", "=3", "4", "5"))
     assert (result.plant.lines[0].current_product, "'007'" in result.warnings[0]) == ("A", True)
     assert result.late_reasons == {"rush": "too late even if run first after the fixed orders"}
+    spinplan.save(result, path := tmp_path / f"next.{kind.replace('csv', 'json')}")
+    for later in (spinplan.evaluate(today, path), spinplan.solve(today, previous=path)):
+        assert later.plant.lines[0].current_product == "A"
 
 
 def test_the_move_cost_is_a_cost_of_its_own():
