@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from plants import ROOT
 from studies import rows_of, study_of
@@ -27,6 +28,25 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
+def follow(page, cli, folder):
+    """Write a page's tables and run its commands as they come, and give each one's errors.
+
+    A block of text is part of the last command's output.
+    """
+    text = (ROOT / page).read_text(encoding="utf-8").replace("\\\n", "")
+    for name, kind, block in re.findall(r"(?:^`([\w/]+\.csv)`.*?)?^```(\w+)\n(.*?)```", text, re.MULTILINE | re.DOTALL):
+        if kind == "csv":
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text(block)
+        for line in block.splitlines() if kind == "sh" else ():
+            status, output, errors = cli(*shlex.split(line)[1:])
+            assert status == 0, errors
+            yield errors
+        if kind == "python":
+            exec(block, {})
+        assert kind != "text" or block in output, output
+
+
 def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
     commands = [shlex.split(line) for block in blocks("docs/your-plant.md", "sh") for line in block.splitlines()]
     assert len(commands) >= 5
@@ -38,20 +58,23 @@ def test_the_way_from_template_to_gantt_chart(cli, tmp_path):
 
 @pytest.mark.xdist_group("books")
 def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
-    """The page's tables are written and its commands run as they come. A block of text is the last one's output."""
-    (tmp_path / "plan").mkdir()
-    kinds = []
-    page = (ROOT / "docs/orders.md").read_text(encoding="utf-8")
-    for name, kind, text in re.findall(r"(?:^`(plan/\w+.csv)`.*?)?^```(\w+)\n(.*?)```", page, re.MULTILINE | re.DOTALL):
-        kinds.append(kind)
-        if kind == "csv":
-            (tmp_path / name).write_text(text)
-        for line in text.splitlines() if kind == "sh" else ():
-            status, output, errors = cli(*shlex.split(line)[1:])
-            assert (status, "warning" in errors) == (0, False), line
-        assert kind != "text" or text in output
-    assert [kinds.count(kind) for kind in ("csv", "sh", "text")] == [7, 5, 2]
+    errors = list(follow("docs/orders.md", cli, tmp_path))
+    assert (len(errors), "warning" in "".join(errors)) == (7, False)
     assert min((tmp_path / name).stat().st_size for name in ("orders.png", "shifts.png")) > 10_000
+
+
+@pytest.mark.xdist_group("books")
+def test_a_planners_week(cli, tmp_path):
+    doubted = []
+    for errors in follow("docs/week.md", cli, tmp_path):
+        doubted.append("doubt" in errors)
+        if "wrote tuesday.xlsx" in errors:  # the page then moves an order by hand
+            book = openpyxl.load_workbook(tmp_path / "tuesday.xlsx")
+            book["North"].append([cell.value for cell in book["South"][3]])
+            book["South"].delete_rows(3)
+            book.save(tmp_path / "by-hand.xlsx")
+    assert doubted == [True, False, False, False]
+    assert (tmp_path / "plan.html").exists()
 
 
 @pytest.mark.xdist_group("books")
