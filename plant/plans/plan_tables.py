@@ -62,9 +62,9 @@ class _View(NamedTuple):
         return sum(later < earlier for own in hours for earlier, later in itertools.pairwise(own))
 
     @property
-    def looks_changed(self) -> bool:
-        """We write line by line, in the order of time."""
-        return self.steps_back > 0 or len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
+    def mixes_lines(self) -> bool:
+        """We write line by line."""
+        return len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
 
 
 def steers(title: str) -> bool:
@@ -93,6 +93,11 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
         raise InputError(f"a plan needs {wanted}; the headers are {headers}")
     views += [view for sheet in sheets if sheet.name == SUMMARY and (view := _summary(sheet, views[0]))]
     view = _the_changed(views, log)
+    if is_ours or any("activity" in table.columns for table in tables):
+        mixed = (one.place for one in views if one.mixes_lines)
+        log.warnings += [
+            f"{place}: the lines' rows are mixed; each order stays on the Line that it names" for place in mixed
+        ]
     plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
     rejecting = [
         *listing,
@@ -139,11 +144,11 @@ def _the_changed(views: list[_View], log: Log) -> _View:
     counts = Counter(map(key, views))
     if len(counts) == 1:
         return views[0]
-    changed = [view for view in views if view.steps_back] or [view for view in views if view.looks_changed]
+    changed = [view for view in views if view.steps_back] or [view for view in views if view.mixes_lines]
     changed = changed or [view for view in views if counts[key(view)] < max(counts.values())]
-    if len(set(map(key, changed))) > 1:
-        places = " and ".join(dict.fromkeys(view.place for view in changed))
-        raise InputError(f"rows have been moved in different ways in {places}; move them in one of these only")
+    if len(counts) > 2 or len(set(map(key, changed))) > 1:
+        places = " and ".join({key(view): view.place for view in views}.values())
+        raise InputError(f"rows have been moved in different ways: {places} all differ; move them in one place only")
     if changed:
         log.warnings.append(f"{changed[0].place}: orders have been moved here, so this is taken for the plan")
         return changed[0]

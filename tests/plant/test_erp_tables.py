@@ -122,6 +122,7 @@ def test_the_user_says_what_a_table_is(read, tmp_path):
         ({"orders": None, "Open": TABLES["orders"], "Done": TABLES["orders"]}, ("Done.csv", "--table orders=Done")),
         ({"orders": TABLES["orders"].replace("Quantity (t)", "Amount")}, ("may be money", "quantity=Amount")),
         ({"orders": with_column("Order qty", 7, 5)}, ("'Order qty' could be it too",)),
+        ({"orders": with_column("ME", "KG", "t")}, ("holds units",)),
         ({"lines": "Line,Läuft\nNorth,Red"}, ("--column current-product=Läuft",)),
         ({"extra": "Was,Wie\nRed,1\nBlue,2"}, ("extra.csv", "--table ignore=extra")),
     ],

@@ -119,4 +119,4 @@ def test_a_piped_run_reports_its_progress(cli, monkeypatch):
     assert cli("generate", "factory", "-n", 40, "--out", "book.json")[0] == 0
     _, output, errors = cli("solve", "book.json", "--max-iterations", 300, "--json")
     assert json.loads(output)["status"] == "feasible"
-    assert re.search(r"^spinplan: [\d.]+ s, [\d,]+ iterations, best profit -[\d,.]+$", errors, re.M)
+    assert re.search(r"^spinplan: [\d.]+ s, [\d,]+ iterations, least cost [\d,.]+$", errors, re.M)

@@ -96,7 +96,7 @@ def test_rows_may_be_moved_on_any_sheet(tmp_path, sheet, stages):
     assert spinplan.evaluate(plant, path).lines["North"] == ("a,b", "007", "=3")
     swap_rows(book["orders (2)" if sheet == "orders" else "orders"], "4", "5")
     book.save(path)
-    with pytest.raises(InputError, match="moved in different ways in sheet"):
+    with pytest.raises(InputError, match="moved in different ways: sheet"):
         spinplan.evaluate(plant, path)
 
 

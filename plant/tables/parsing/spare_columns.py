@@ -12,7 +12,7 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import IGNORE, find_term, is_declared
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
-from spinplan.plant.tables.parsing.units import QUANTITY, parse_unit, uncoded
+from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
 from spinplan.plant.tables.parsing.vocabulary import unmodelled
 from spinplan.plant.tables.sheets.sheet import Log, folded, letters_of
 
@@ -69,15 +69,24 @@ def _in_any_table(columns: Columns, column: int) -> Suspicion | None:
     title, texts = columns.titles.get(column, ""), columns.texts(column)
     if is_declared(title):
         return Suspicion(f": this table has no use for it as {next(iter(title.meanings))!r}")  # type: ignore[attr-defined]
-    lacks_unit = any(
-        columns.terms[header.key].kind == QUANTITY and not header.unit.text and other not in columns.unit_columns
-        for other, header in columns.headers.items()
-    )
-    if lacks_unit and holds(texts, lambda text: parse_unit(uncoded(text), QUANTITY)):
+    if _holds_other_units(columns, texts):
         return Suspicion(", but it holds units", "unit")
     remark = unmodelled(" ".join(texts) if _is_remarks(title) else title)
     is_all_the_same = remark.endswith("priorities") and len(texts) > 1 and len(set(texts)) == 1
     return Suspicion(remark) if remark and not is_all_the_same else None
+
+
+def _holds_other_units(columns: Columns, texts: list[str]) -> bool:
+    """Than the header of a quantity has. Beside tonnes, M and L are sizes."""
+    if not holds(texts, lambda text: folded(uncoded(text)) in SIZES):
+        return False
+    sizes = {SIZES.get(folded(uncoded(text)), OWN_UNIT) for text in texts}
+    for column, header in columns.headers.items():
+        if columns.terms[header.key].kind == QUANTITY and column not in columns.unit_columns:
+            own = [size for _, size, _ in header.unit.amounts]
+            if not own or any(size != own[0] and size.measure == own[0].measure for size in sizes):
+                return True
+    return False
 
 
 def naming_lines(columns: Columns, lines: Sequence[str]) -> Suspect:
