@@ -1,19 +1,13 @@
-"""A plan from tables: our timetable or workbook, or any table of Line and Order. The order of the rows is the sequence.
+"""A plan from tables: our timetable or workbook, or any table of Line and Order."""
 
-Our files show a plan several times: on each stage, and on several sheets. Each is a *view*. A user moves rows in only
-one of them, so where they differ, the view that has been changed is the plan.
-"""
-
-import itertools
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
-from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
 from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT, REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
+from spinplan.plant.plans.views import Row, View, the_changed
 from spinplan.plant.tables.parsing.header_rows import find_header_row, likely_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
@@ -31,40 +25,6 @@ _TERMS = {
 }
 _NO_RUNS = ("changeover", PAUSE, WAITING, "rejected")
 _SORTED = 5  # rows that start before the one above them, from which on a table may have been sorted
-
-
-class _Row(NamedTuple):
-    line: str
-    name: str
-    product: str
-    hour: float | None  # of its start, from any origin
-    start: datetime | None
-    is_late: bool
-
-
-class _View(NamedTuple):
-    place: str
-    rows: list[_Row]
-
-    @property
-    def lines(self) -> dict[str, list[str]]:
-        return {line: [row.name for row in rows] for line, rows in self.by_line().items()}
-
-    def by_line(self) -> dict[str, list[_Row]]:
-        lines: dict[str, list[_Row]] = {}
-        for row in self.rows:
-            lines.setdefault(row.line, []).append(row)
-        return lines
-
-    @property
-    def steps_back(self) -> int:
-        hours = ([row.hour for row in rows if row.hour is not None] for rows in self.by_line().values())
-        return sum(later < earlier for own in hours for earlier, later in itertools.pairwise(own))
-
-    @property
-    def mixes_lines(self) -> bool:
-        """We write line by line."""
-        return len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
 
 
 def steers(title: str) -> bool:
@@ -85,14 +45,14 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
         [table for table in tables if table not in listing], named, len(lines) == 1 and not views
     )
     if own_lists and all(line in own_lists for view in views[:1] for line in view.lines):
-        views.append(_View("the sheets of the lines", [row for rows in own_lists.values() for row in rows]))
+        views.append(View("the sheets of the lines", [row for rows in own_lists.values() for row in rows]))
     if not views:
         top = likely_header_row(sheets[0]) if sheets else 0
         headers = some((repr(sheet.text(top, c)) for sheet in sheets[:1] for c in sheet.filled(top)), 20) or "none"
         wanted = "the columns Line and Order" if lines else "the column Product"
         raise InputError(f"a plan needs {wanted}; the headers are {headers}")
     views += [view for sheet in sheets if sheet.name == SUMMARY and (view := _summary(sheet, views[0]))]
-    view = _the_changed(views, log)
+    view = the_changed(views, log)
     if is_ours or any("activity" in table.columns for table in tables):
         mixed = (one.place for one in views if one.mixes_lines)
         log.warnings += [
@@ -113,7 +73,7 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
     return plan
 
 
-def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool) -> dict[str, list[_Row]]:
+def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool) -> dict[str, list[Row]]:
     """From the tables without a column Line."""
     if is_one_line and len(tables) == 1:
         return {lines[0]: [row._replace(line=lines[0]) for row in tables[0].view().rows]}
@@ -128,33 +88,13 @@ def _by_line(summary: Sheet, label: str) -> dict[str, str]:
     return {item.removeprefix(label): value for item, value in pairs if item.startswith(label) and value}
 
 
-def _summary(sheet: Sheet, other: _View) -> _View | None:
+def _summary(sheet: Sheet, other: View) -> View | None:
     """Workbooks of release 14375b6 list each line's orders here too."""
     lines = {line: names.split(",") for line, names in _by_line(sheet, "Sequence: ").items()}
-    rows = [_Row(line, name.strip(), "", None, None, False) for line, names in lines.items() for name in names]
+    rows = [Row(line, name.strip(), "", None, None, False) for line, names in lines.items() for name in names]
     return (
-        _View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
+        View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
     )
-
-
-def _the_changed(views: list[_View], log: Log) -> _View:
-    def key(view: _View) -> object:
-        return frozenset((line, tuple(names)) for line, names in view.lines.items())
-
-    counts = Counter(map(key, views))
-    if len(counts) == 1:
-        return views[0]
-    changed = [view for view in views if view.steps_back] or [view for view in views if view.mixes_lines]
-    changed = changed or [view for view in views if counts[key(view)] < max(counts.values())]
-    if len(counts) > 2 or len(set(map(key, changed))) > 1:
-        places = " and ".join({key(view): view.place for view in views}.values())
-        raise InputError(f"rows have been moved in different ways: {places} all differ; move them in one place only")
-    if changed:
-        log.warnings.append(f"{changed[0].place}: orders have been moved here, so this is taken for the plan")
-        return changed[0]
-    other = next(view for view in views if key(view) != key(views[0]))
-    log.doubt(views[0].place, f"is taken for the plan, but {other.place} differs", "make them agree")
-    return views[0]
 
 
 class _Table:
@@ -195,7 +135,7 @@ class _Table:
         is_list_of_them = self.sheet.name == REJECTED
         return [self.text(row, self.naming) for row in self._named() if is_list_of_them or not self._is_planned(row)]
 
-    def row(self, row: int) -> _Row:
+    def row(self, row: int) -> Row:
         start = None
         with suppress(KeyError, ValueError):
             cell = self.sheet.cell(row, self.columns["start"])
@@ -209,19 +149,19 @@ class _Table:
             hour = (start - datetime.min).total_seconds() / 3600
         number = self.labels.find(line := self.text(row, "line") or UNNAMED_LINE)
         line = line if number is None else self.lines[number]
-        return _Row(
+        return Row(
             line, self.text(row, self.naming), self.text(row, "product"), hour, start, bool(self.number(row, "late_h"))
         )
 
-    def view(self) -> _View:
+    def view(self) -> View:
         stages: dict[str, list[int]] = {}
         rows = self._in_sequence()
         first = next(filter(None, (self.text(row, "stage") for row in rows)), "")  # it also has the rows that name none
         for row in rows:
             stages.setdefault(folded(self.text(row, "stage") or first), []).append(row)
         places = (self.sheet.place + f", stage {stage!r}" * (len(stages) > 1) for stage in stages)
-        views = [_View(place, list(map(self.row, own))) for place, own in zip(places, stages.values(), strict=True)]
-        return _the_changed(views, self.log) if views else _View(self.sheet.place, [])
+        views = [View(place, list(map(self.row, own))) for place, own in zip(places, stages.values(), strict=True)]
+        return the_changed(views, self.log) if views else View(self.sheet.place, [])
 
     def _in_sequence(self) -> list[int]:
         """By Position if there is one. A table that was sorted for looking at keeps the order of its times."""
@@ -231,7 +171,7 @@ class _Table:
                 raise InputError(f"{self.sheet.at(blank[0], self.columns['position'])}: the position must be a number")
             return sorted(rows, key=lambda row: self.number(row, "position") or 0.0)
         first_stage = [row for row in rows if self.text(row, "stage") == self.text(rows[0], "stage")]
-        if _View("", list(map(self.row, first_stage))).steps_back >= _SORTED and (title := self._sorted_by(rows)):
+        if View("", list(map(self.row, first_stage))).steps_back >= _SORTED and (title := self._sorted_by(rows)):
             remedy = "to keep the order of its rows instead, delete its columns of starts"
             self.log.doubt(self.sheet.place, f"is sorted by {title!r}, so its times give the sequence", remedy)
             return sorted(rows, key=lambda row: (self.text(row, "line"), self.row(row).hour or 0.0))

@@ -25,9 +25,9 @@ from spinplan.plant.tables.changeovers.setups import Setups
 from spinplan.plant.tables.declarations import Pairs
 from spinplan.plant.tables.declared_columns import Known
 from spinplan.plant.tables.lines_table import LinesTable, read_lines
-from spinplan.plant.tables.orders.columns import as_orders
 from spinplan.plant.tables.orders.reading import listing_of, orders_of_products, read_orders
 from spinplan.plant.tables.orders.rows import by_table
+from spinplan.plant.tables.orders.suspects import as_orders
 from spinplan.plant.tables.parsing.header_rows import find_header_row, quoted
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
@@ -43,9 +43,10 @@ from spinplan.plant.tables.products_table import (
 )
 from spinplan.plant.tables.rates.lines import rate_by_orders, read_allowed_lines, read_speeds
 from spinplan.plant.tables.rates.tables import read_routing
-from spinplan.plant.tables.roles import Tables, tell_all_unused, tell_unused
+from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings, read_settings
 from spinplan.plant.tables.sheets.sheet import Log
+from spinplan.plant.tables.unused_tables import tell_all_unused, tell_unused
 
 DEFAULT_SHIPPING = "period-end"
 

@@ -1,7 +1,6 @@
 """Which sheet is which table."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,11 +21,11 @@ from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, 
 from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
 from spinplan.plant.tables.rates.tables import rate_title, routing_lines, with_rate_titles
 from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
-from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text, folded
+from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text
 from spinplan.plant.tables.split_products import Part, joined
 
 _TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
-_COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")
+COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")
 _DATE_TERMS = {
     key: term(key, kind=TIME) for key in ("due_h", "deadline_h", "release_h", "available_from_h", "begin", "finish")
 }
@@ -119,7 +118,7 @@ def _roles_in(sheet: Sheet, declared: str | None, log: Log) -> dict[Sheet, Role 
         return {sheet: named and named._replace(is_declared=True, is_doubtful=False)}
     parts = stacked_tables(sheet, _is_table)
     parts = parts if named else [one for part in parts for one in tables_abreast(part, _is_table)]
-    is_copy = bool(_COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
+    is_copy = bool(COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
     is_past = not named and any(status_of(word) in (FINISHED, CANCELLED) for word in words(sheet.name).split())
     roles = {part: (named if len(parts) == 1 else None) or _by_content(part) for part in parts}
     return {
@@ -141,7 +140,7 @@ def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, 
         if role is None or role.table == "products":
             holds_products = bool(role and role.is_by_name)
             titled = with_rate_titles(sheet, lines, holds_products, log)
-            like = role or Role("", is_doubtful=sheet.is_hidden or bool(_COPY_MARK.search(sheet.name)))
+            like = role or Role("", is_doubtful=sheet.is_hidden or bool(COPY_MARK.search(sheet.name)))
             if named := routing_lines(titled, lines, holds_products):
                 role = like._replace(table="routing")
                 if not lines and not role.is_doubtful:
@@ -170,30 +169,6 @@ def _changeovers(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role]:
         is_extra |= role.table in declared and not role.is_declared
         own[sheet] = role._replace(is_doubtful=role.is_doubtful or is_extra or (role.is_guessed and len(own) > 1))
     return dict(sorted(own.items(), key=lambda item: (item[1].is_doubtful, item[1].is_guessed, item[0].is_hidden)))
-
-
-def tell_unused(sheet: Sheet, log: Log, reason: str = "", could_be: str = "") -> None:
-    """It is a doubt if it `could_be` one of our tables, or speaks of what we do not model; but an old copy is none."""
-    heads = " ".join([sheet.name, *(as_text(cell) for row in sheet.rows[:3] for cell in row[:20])])
-    remark = f": {reason}" if reason else unmodelled(heads)
-    problem = f"{'the hidden sheet' if sheet.is_hidden else 'the table'} is not used{remark}"
-    if not (remark or could_be) or sheet.is_hidden or _COPY_MARK.search(sheet.name):
-        log.warnings.append(f"{sheet.place}: {problem}")
-        return
-    reading = f"read it with --table {could_be}={quoted(sheet.name)}, or else" if could_be else "see to it, and then"
-    log.doubt(sheet.place, problem, f"{reading} give --table {IGNORE}={quoted(sheet.name)}")
-
-
-def tell_all_unused(tables: Tables, names: Sequence[str], log: Log) -> None:
-    """`names` are those of the products and lines. A table that holds some of them may well matter."""
-    known = {folded(name) for name in names if len(name) > 3 or not name.isdigit()}
-    for sheet, role in tables.unused.items():
-        texts = {folded(as_text(cell)) for row in sheet.rows[:200] for cell in row}
-        if _is_a_saved_plan(sheet):
-            log.warnings.append(f"{sheet.place}: the table is not used: it is a plan")
-        else:
-            is_related = len(texts & known) > 1
-            tell_unused(sheet, log, could_be=role.table.replace("routing", "rates") if role else "NAME" * is_related)
 
 
 def _the_one(kind: str, roles: dict[Sheet, Role], sources: list[Sheet], log: Log) -> Sheet:
@@ -225,20 +200,20 @@ def _by_name(text: str) -> Role | None:
             return None
         return Role(found.key, found.rest, is_by_name=True)
 
-    if (bare := _COPY_MARK.sub("", text)) != text and (role := role_of(bare)):
+    if (bare := COPY_MARK.sub("", text)) != text and (role := role_of(bare)):
         number = re.search(r"\s*\(\d+\)$", text)  # which may also be a stage's
         return role._replace(rest_of_name=role.rest_of_name + (number[0] if number else ""), is_doubtful=True)
     return role_of(text)
 
 
-def _is_a_saved_plan(sheet: Sheet) -> bool:
+def is_a_saved_plan(sheet: Sheet) -> bool:
     titles = {words(as_text(cell)).replace("(h)", "h") for row in sheet.rows[:1] for cell in row}
     return {"activity", "start h"} <= titles
 
 
 def _by_content(sheet: Sheet) -> Role | None:
     """For the likes of "Sheet1"."""
-    if _is_a_saved_plan(sheet):
+    if is_a_saved_plan(sheet):
         return None
     if is_orders(sheet) and find_header_row(sheet, PRODUCT_TERMS, ("max_rate_t_h",)) is None:
         return Role("orders")

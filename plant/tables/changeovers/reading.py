@@ -10,8 +10,9 @@ from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list, listed_labels, read_list
 from spinplan.plant.tables.changeovers.matrix_table import read_matrix, square_labels
 from spinplan.plant.tables.changeovers.setups import Setups
-from spinplan.plant.tables.roles import Role, tell_unused
+from spinplan.plant.tables.roles import Role
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.unused_tables import tell_unused
 
 
 def products_named(roles: dict[Sheet, Role], log: Log) -> list[str]:

@@ -12,8 +12,9 @@ from spinplan.plant.listing import Listing
 from spinplan.plant.orders import MAX_ORDERS, Line, Order, lines_named
 from spinplan.plant.tables.date_doubts import dates_in, is_midnight
 from spinplan.plant.tables.declared_columns import Known, read_fields
-from spinplan.plant.tables.orders.columns import take_deadline_as_due, tell_other_columns
+from spinplan.plant.tables.orders.columns import take_deadline_as_due
 from spinplan.plant.tables.orders.rows import OrderRow, by_table, tell_closed
+from spinplan.plant.tables.orders.suspects import tell_other_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN
 from spinplan.plant.tables.parsing.header_rows import option_for
