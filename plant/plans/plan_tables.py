@@ -36,41 +36,44 @@ def steers(title: str) -> bool:
 def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> SavedPlan:
     """`lines` are the plant's. A cycle has none."""
     is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)
-    shown = [sheet for sheet in sheets if not (is_ours and sheet.name in (SUMMARY, *REPORTS))]
-    tables = [table for sheet in shown if (table := _Table.of(sheet, lines, log))]
+    reports = {sheet.name: sheet for sheet in sheets if is_ours and sheet.name in (SUMMARY, *REPORTS)}
+    tables = [table for sheet in sheets if sheet.name not in reports and (table := _Table.of(sheet, lines, log))]
+    if not (views := _views(tables, lines)):
+        headers = [
+            as_text(cell) for sheet in sheets[:1] if sheet.rows for cell in sheet.rows[likely_header_row(sheet)] if cell
+        ]
+        wanted = "the columns Line and Order" if lines else "the column Product"
+        raise InputError(f"a plan needs {wanted}; the headers are {some(map(repr, headers), 20) or 'none'}")
+    if SUMMARY in reports and (summary := _summary(reports[SUMMARY], views[0])):
+        views.append(summary)
+    view = the_changed(views, log)
+    if is_ours or any("activity" in table.columns for table in tables):
+        for mixed in (one for one in views if one.mixes_lines):
+            log.warnings.append(f"{mixed.place}: the lines' rows are mixed; each order goes to the Line that it names")
+
+    plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
+    plan.rejected = [name for table in tables for name in table.unplanned()]
+    if REJECTED in reports and (rejected := _Table.of(reports[REJECTED], lines, log)):
+        plan.rejected += [row.name for row in rejected.view().rows]
+    if SUMMARY in reports:
+        plan.current_products = _by_line(reports[SUMMARY], CURRENT_PRODUCT)
+    if all(one.lines == view.lines for one in views) and not view.steps_back:
+        plan.starts = {row.name: row.start for row in view.rows if row.start}
+        if judge := next((table for table in tables if "late_h" in table.columns), None):
+            plan.late = [judge.text(row, judge.naming) for row in judge.runs() if judge.number(row, "late_h")]
+    return plan
+
+
+def _views(tables: list["_Table"], lines: Sequence[str]) -> list[View]:
+    """One for each table that names its lines, and one for the lines' own sheets if none of these is missing."""
     listing = [table for table in tables if "line" in table.columns or not lines]
     views = [table.view() for table in listing]
     named = [*dict.fromkeys([*lines, *(line for view in views for line in view.lines)])]
-    own_lists = _lists_of_lines(
-        [table for table in tables if table not in listing], named, len(lines) == 1 and not views
-    )
+    others = [table for table in tables if table not in listing]
+    own_lists = _lists_of_lines(others, named, is_one_line=len(lines) == 1 and not views)
     if own_lists and all(line in own_lists for view in views[:1] for line in view.lines):
         views.append(View("the sheets of the lines", [row for rows in own_lists.values() for row in rows]))
-    if not views:
-        top = likely_header_row(sheets[0]) if sheets else 0
-        headers = some((repr(sheet.text(top, c)) for sheet in sheets[:1] for c in sheet.filled(top)), 20) or "none"
-        wanted = "the columns Line and Order" if lines else "the column Product"
-        raise InputError(f"a plan needs {wanted}; the headers are {headers}")
-    views += [view for sheet in sheets if sheet.name == SUMMARY and (view := _summary(sheet, views[0]))]
-    view = the_changed(views, log)
-    if is_ours or any("activity" in table.columns for table in tables):
-        mixed = (one.place for one in views if one.mixes_lines)
-        log.warnings += [
-            f"{place}: the lines' rows are mixed; each order stays on the Line that it names" for place in mixed
-        ]
-    plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
-    rejecting = [
-        *listing,
-        *filter(None, (_Table.of(sheet, lines, log) for sheet in sheets if sheet.name == REJECTED)),
-    ]
-    for sheet in (sheet for sheet in sheets if sheet.name == SUMMARY):
-        plan.current_products = _by_line(sheet, CURRENT_PRODUCT)
-    plan.rejected = [name for table in rejecting for name in table.unplanned()]
-    if all(one.lines == view.lines for one in views) and not view.steps_back:
-        plan.starts = {row.name: row.start for row in view.rows if row.start}
-        if judging := [table for table in tables if "late_h" in table.columns]:
-            plan.late = [row.name for table in judging for row in map(table.row, table.runs()) if row.is_late]
-    return plan
+    return views
 
 
 def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool) -> dict[str, list[Row]]:
@@ -91,7 +94,7 @@ def _by_line(summary: Sheet, label: str) -> dict[str, str]:
 def _summary(sheet: Sheet, other: View) -> View | None:
     """Workbooks of release 14375b6 list each line's orders here too."""
     lines = {line: names.split(",") for line, names in _by_line(sheet, "Sequence: ").items()}
-    rows = [Row(line, name.strip(), "", None, None, False) for line, names in lines.items() for name in names]
+    rows = [Row(line, name.strip(), "", None, None) for line, names in lines.items() for name in names]
     return (
         View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
     )
@@ -132,26 +135,24 @@ class _Table:
         return [row for row in rows if folded(self.text(row, "activity")) not in _NO_RUNS]
 
     def unplanned(self) -> list[str]:
-        is_list_of_them = self.sheet.name == REJECTED
-        return [self.text(row, self.naming) for row in self._named() if is_list_of_them or not self._is_planned(row)]
+        return [self.text(row, self.naming) for row in self._named() if not self._is_planned(row)]
+
+    def _start(self, row: int) -> datetime | None:
+        """None also where a spreadsheet has saved it in a local spelling."""
+        cell = self.sheet.cell(row, self.columns["start"]) if "start" in self.columns else None
+        if isinstance(cell, DateCell):
+            return cell.moment
+        with suppress(ValueError):
+            return datetime.fromisoformat(as_text(cell)).replace(tzinfo=None)
+        return None
 
     def row(self, row: int) -> Row:
-        start = None
-        with suppress(KeyError, ValueError):
-            cell = self.sheet.cell(row, self.columns["start"])
-            start = (
-                cell.moment
-                if isinstance(cell, DateCell)
-                else datetime.fromisoformat(as_text(cell)).replace(tzinfo=None)
-            )
-        hour = self.number(row, "start_h")
+        start, hour = self._start(row), self.number(row, "start_h")
         if start and "start_h" not in self.columns:
             hour = (start - datetime.min).total_seconds() / 3600
         number = self.labels.find(line := self.text(row, "line") or UNNAMED_LINE)
         line = line if number is None else self.lines[number]
-        return Row(
-            line, self.text(row, self.naming), self.text(row, "product"), hour, start, bool(self.number(row, "late_h"))
-        )
+        return Row(line, self.text(row, self.naming), self.text(row, "product"), hour, start)
 
     def view(self) -> View:
         stages: dict[str, list[int]] = {}

@@ -19,7 +19,6 @@ class Row(NamedTuple):
     product: str
     hour: float | None  # of its start, from any origin
     start: datetime | None
-    is_late: bool
 
 
 class View(NamedTuple):

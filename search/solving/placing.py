@@ -3,24 +3,35 @@
 The tabu scans would be quicker, but a planner's first revision would then wait some seconds for them to compile.
 """
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
+from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.interface import make_scorer, strict_penalty
 from spinplan.kernels.models import make_problem, make_tour
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
 
 _WORK = 1e7  # orders that are timed, for all the orders to place: about a third of a second
+_MOST_WORK = 3 * _WORK
 _FEWEST_PLACES = 12  # that are tried for each
 
 
 class Placer:
-    def __init__(self, plant: Plant, count: int) -> None:
-        """It is to place so many orders."""
+    def __init__(self, plant: Plant, count: int, seconds: float) -> None:
+        """It is to place so many orders within so many seconds."""
         self.book, self.problem = plant.book, make_problem(plant)
         self.score = make_scorer(self.problem, strict_penalty(self.problem))
         self.most = max(int(_WORK / (count * self.problem.size)), _FEWEST_PLACES)
+        self.affordable = int(_MOST_WORK / (self.most * self.problem.size))
+        self.until = working_seconds() + seconds
+
+    def within_budget(self, orders: list[int]) -> Iterator[int]:
+        """The first of them, as long as work and time last."""
+        return itertools.takewhile(lambda _: working_seconds() < self.until, orders[: self.affordable])
 
     def cost(self, schedule: Permutation) -> float:
         return self.score(schedule.astype(np.uint32))

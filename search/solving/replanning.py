@@ -1,5 +1,6 @@
 """Solving from a previous plan: new orders go where they fit best, the search mends, and needless moves are undone."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from spinplan.search.solving.placing import Placer
 from spinplan.search.solving.run import run
 
 _MOSTLY_NEW = 0.25  # the share of new orders from which on a plan is searched like any start
+_PLACING_SHARE, _UNDOING_SHARE = 0.3, 0.03  # of a time limit, at most
 _MOST_TRIALS = 30  # of undoing a move, that are scored in full
 
 
@@ -42,16 +44,19 @@ def replan(
 ) -> Result:
     started = working_seconds()
     revision = revise(plant, previous, freeze, move_cost)
-    start = revision.plant.book.named(_with_new_orders(revision))
-    is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(plant.orders)
     stop = settings.stop
+    limit = stop.time_limit or np.inf
+    start = revision.plant.book.named(_with_new_orders(revision, _PLACING_SHARE * limit))
+    is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(plant.orders)
     if stop.time_limit:
-        stop = replace(stop, time_limit=max(stop.time_limit - (working_seconds() - started), stop.time_limit / 2))
+        stop = replace(stop, time_limit=max(limit - (working_seconds() - started), limit / 2))
     try:
         result = run(revision.plant, replace(settings, start=start, revises=is_revised, stop=stop), watcher)
     except Interrupted as interruption:
         raise Interrupted(_with_changes(interruption.result, revision)) from None
-    result = _without_needless_moves(result, revision) if result.feasible else result
+    if result.feasible:
+        with suppress(KeyboardInterrupt):  # it comes too late to stop the search, and must not cost its result
+            result = _without_needless_moves(result, revision, _UNDOING_SHARE * limit)
     return replace(_with_changes(result, revision), seconds=working_seconds() - started)
 
 
@@ -61,7 +66,7 @@ def _with_changes(result: Result, revision: Revision) -> Result:
     return replace(result, changes=revision.changes(result.lines, [late.order for late in result.late_orders]))
 
 
-def _with_new_orders(revision: Revision) -> Permutation:
+def _with_new_orders(revision: Revision, seconds: float) -> Permutation:
     """They first wait at the end of the shortest line that may make them. Then the most urgent is placed first."""
     book = revision.plant.book
     numbers = {name: i for i, name in enumerate(book.names)}
@@ -70,13 +75,13 @@ def _with_new_orders(revision: Revision) -> Permutation:
     for i in unplaced:
         min((by_line[line] for line in np.flatnonzero(book.may_run[:, i])), key=len).append(i)
     schedule = book.join(by_line)
-    placer = Placer(revision.plant, max(len(unplaced), 1))
-    for i in unplaced:
+    placer = Placer(revision.plant, max(len(unplaced), 1), seconds)
+    for i in placer.within_budget(unplaced):
         schedule = min(schedule, placer.placed(schedule, i, book.may_run[:, i]), key=placer.cost)
     return schedule
 
 
-def _without_needless_moves(result: Result, revision: Revision) -> Result:
+def _without_needless_moves(result: Result, revision: Revision, seconds: float) -> Result:
     """Lines may have traded all their orders, and single orders may have moved, without any gain."""
     plant, book = result.plant, result.plant.book
     homes = homes_of(revision.previous.lines)
@@ -92,8 +97,8 @@ def _without_needless_moves(result: Result, revision: Revision) -> Result:
 
     if len(_strays(plant, traded := _traded_back(plant, schedule, home), home)) < len(strays) and is_as_good(traded):
         schedule = traded
-    placer, trials = Placer(plant, 3 * len(strays)), 0  # most moves had a reason, so each gets less
-    for i in (i for i in _strays(plant, schedule, home) if book.may_run[home[i], i]):
+    placer, trials = Placer(plant, 3 * len(strays), seconds), 0  # most moves had a reason, so each gets less
+    for i in placer.within_budget([i for i in _strays(plant, schedule, home) if book.may_run[home[i], i]]):
         back = placer.placed(schedule, i, np.arange(len(book.lines)) == home[i])
         if placer.cost(back) <= placer.cost(schedule) * (1 + SAME_COST) and trials < _MOST_TRIALS:
             trials += 1

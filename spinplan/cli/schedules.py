@@ -143,15 +143,17 @@ def solve(
         plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
     )
     check_replanning(data, previous is not None, bool(start), freeze=freeze, move_cost=move_cost)
-    is_named = not start or (len(start) == 1 and start[0] in STARTS)
-    begin = None if not start or is_named else common.given_plan(start, data, "--start")
+    begin = None
+    if start and len(start) == 1 and start[0] in STARTS:
+        chosen["start"] = start[0]
+    elif start:
+        begin = common.given_plan(start, data, "--start")
+        chosen["start"] = begin.sequence
     present = common.given_plan(compare, data, "--compare") if compare else None
     earlier = None if previous is None else read_plan(previous, data)
     planned = _with_warnings_of(data, begin, present)
     for path in out or ():
         check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
-    if start:
-        chosen["start"] = begin.sequence if begin else start[0]
     warn(settings.remarks)
     current = present and assess(planned, present.sequence)
     if current and present and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):

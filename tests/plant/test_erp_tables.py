@@ -169,6 +169,13 @@ def test_habits_of_erp_systems(read, table):
     assert (orders(plant), plant.doubts) == (PLAIN, ())
 
 
+def test_what_is_delivered_is_subtracted_from_a_chosen_quantity_only_on_request(read):
+    table = "Order,Product,Menge (kg),Delivered qty\nA1,Red,12000,2000"
+    chosen = {"quantity": "Menge (kg)"}
+    plants = [read({"columns": chosen | more}, orders=table) for more in ({}, {"delivered": "Delivered qty"})]
+    assert [plant.orders[0].quantity_t for plant in plants] == [12, 10]
+
+
 def test_items_of_an_order(read):
     plant = read(orders="Order,Customer,Product,Qty (t),Due\n7,Acme,Red,10,2027-01-08\n,,Blue,10,\n8,Zed,Red,1,")
     assert orders(plant) == [("7/Red", "Red", 10, 114), ("7/Blue", "Blue", 10, 114), ("8", "Red", 1, None)]

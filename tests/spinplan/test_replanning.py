@@ -146,6 +146,15 @@ def test_a_day_later(tmp_path, kind):
         assert later.plant.lines[0].current_product == "A"
 
 
+@pytest.mark.parametrize("kind", ["json", "csv", "xlsx"])
+def test_a_rejected_order_is_not_new_and_an_item_keeps_its_place(tmp_path, kind):
+    orders = [Order("7/10", "A", 10), Order("7/20", "B", 10), Order("8", "C", 10, reject_cost=0)]
+    before = spinplan.evaluate(plant := small_book(orders=orders), {"North": ["7/10", "7/20"]})
+    spinplan.save(before, path := tmp_path / f"p.{kind}")
+    result = spinplan.solve(plant.replace(orders=[replace(orders[1], name="7"), orders[2]]), previous=path, freeze=12)
+    assert (result.changes.new, result.changes.gone, result.changes.frozen) == ((), ("7/10",), ("7",))
+
+
 def test_the_move_cost_is_a_cost_of_its_own():
     plant = small_book()
     free, cheap, dear = (spinplan.solve(plant, previous=LINES, move_cost=cost) for cost in (None, 30, 150))
@@ -196,7 +205,7 @@ def test_an_order_is_put_in_the_best_of_all_places(plant):
     problem, schedule = make_problem(plant), np.array(some_schedule(plant))
     tour = make_tour(problem, schedule)
     deltas = [insert_delta(problem, tour, int(tour.position[0]), to) for to in range(1, problem.size)]
-    placer = Placer(plant, 1)
+    placer = Placer(plant, 1, np.inf)
     best = placer.placed(schedule, 0, np.ones(len(plant.lines), bool))
     assert placer.cost(best) == pytest.approx(tour.sums.cost + min(deltas), abs=1e-9 * tour.sums.cost)
 

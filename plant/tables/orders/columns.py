@@ -11,7 +11,7 @@ from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds, looks_like_date
 from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found, likely_header_row, option_for
-from spinplan.plant.tables.parsing.headers import LAST, SURE, find_term, is_declared, term
+from spinplan.plant.tables.parsing.headers import LAST, SURE, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import QUANTITY
@@ -28,7 +28,7 @@ TERMS = {
 # Where a table is known to hold orders, a product may also go by its name.
 _NAMED = "product name|item name|material name|description|material description|产品名称|物料名称"
 _ALL_TERMS = TERMS | {"product": replace(TERMS["product"], last=f"{TERMS['product'].last}|{_NAMED}")}
-_NEEDED = {"product": ("product", "Product"), "quantity_t": ("quantity", "Quantity (t)")}
+_DELIVERED = {"delivered": term("delivered", "delivered quantity", QUANTITY)}
 
 
 def is_orders(sheet: Sheet) -> bool:
@@ -49,34 +49,46 @@ def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: 
     )
     if len(log.faults) > earlier:
         log.raise_faults()
-    missing = dict(names for key, names in _NEEDED.items() if not columns.of(key))
-    if columns.of("run_h"):
-        missing.pop("quantity", None)
+    _check_present(columns, log)
+    _choose_by_content(columns, products)
+    take_deadline_as_due(columns)
+    for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
+        columns.release(column)
+    for column in columns.of("quantity_t"):
+        _adopt_delivered(columns, column)
+        if may_be_money(columns, column):
+            title = columns.titles[column]
+            remedy = f"if it is right, give {option_for('quantity', title)}"
+            log.doubt(sheet.place, f"{title!r} is read as the quantity, but may be money", remedy)
+    return columns
+
+
+def _check_present(columns: Columns, log: Log) -> None:
+    """With run times, there need be no quantities."""
+    sheet = columns.sheet
+    missing = {"product": "Product"} if not columns.of("product") else {}
+    missing |= {"quantity": "Quantity (t)"} if not (columns.of("quantity_t") or columns.of("run_h")) else {}
     if missing:
         top = [sheet.cell(row, column) for row in columns.head for column in sheet.filled(row)]
         advice = "it must have a row for each order, and no column for each date; " * holds(top, looks_like_date)
         found = headers_found(sheet, missing, columns.titles.values())
         log.refuse(sheet.place, f"no column {' or '.join(map(repr, missing.values()))}; {advice}{found}")
-    _choose_by_content(columns, products)
-    take_deadline_as_due(columns)
-    for column in filter(partial(may_be_money, columns), columns.of("quantity_t")):
-        title = columns.titles[column]
-        log.doubt(
-            sheet.place,
-            f"{title!r} is read as the quantity, but may be money",
-            f"if it is right, give {option_for('quantity', title)}",
-        )
-    for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
-        columns.release(column)
-    for column in columns.of("quantity_t"):
-        if columns.headers[column].rank >= SURE or any(map(is_declared, _headed(columns, "delivered"))):
-            delivered = {"delivered": term("delivered", "delivered quantity", QUANTITY)}
-            columns.adopt(delivered)
-            columns.adopt(delivered, lenient=not columns.headers[column].unit.text)
-        for other in (other for other in columns.of("delivered") if not columns.headers[other].unit.text):
-            columns.headers[other] = replace(columns.headers[other], unit=columns.headers[column].unit)
-            columns.unit_columns |= {other: columns.unit_columns[column]} if column in columns.unit_columns else {}
-    return columns
+
+
+def _adopt_delivered(columns: Columns, quantity: int) -> None:
+    """A quantity that is open, or that the user has chosen, is final unless the user names this column too."""
+    header = columns.headers[quantity]
+
+    def fits(*_: object) -> bool:
+        return header.rank >= SURE
+
+    columns.adopt(_DELIVERED, fits)
+    columns.adopt(_DELIVERED, fits, lenient=not header.unit.text)
+    for column in columns.of("delivered"):
+        if not columns.headers[column].unit.text:  # it has the quantity's
+            columns.headers[column] = replace(columns.headers[column], unit=header.unit)
+            if quantity in columns.unit_columns:
+                columns.unit_columns[column] = columns.unit_columns[quantity]
 
 
 def take_deadline_as_due(columns: Columns) -> None:
@@ -89,11 +101,6 @@ def may_be_money(columns: Columns, column: int) -> bool:
     """As a column Amount that has no unit."""
     header = columns.headers[column]
     return header.rank >= LAST and not header.unit.text and column not in columns.unit_columns
-
-
-def _headed(columns: Columns, key: str) -> list[str]:
-    terms = {key: term(key, kind=QUANTITY)}
-    return [title for title in columns.titles.values() if (found := find_term(title, terms)) and found.rank < SURE]
 
 
 def _choose_by_content(columns: Columns, products: Sequence[str]) -> None:

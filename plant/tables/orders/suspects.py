@@ -19,6 +19,7 @@ from spinplan.plant.tables.sheets.sheet import Log, folded
 _SAYS_QUANTITY = re.compile("(?i)qty|quantit|menge|cantidad|数量")
 _SAYS_OPEN = pattern("open|remaining|outstanding|balance|rest|left|offen|未|剩余")
 _SAYS_RELEASE = pattern("release|earliest|ready|availability|available|frühester|最早|到料|齐套")
+_SAYS_WHEN = pattern(f"{WORDS['dates']}|{WORDS['calendar_week']}|week|woche|semaine|due")
 _SAYS_DUE = re.compile("(?i)due|deliver|finish|end|ship|need|requ|promis|lief|termin|livr|entrega|交|完")
 
 
@@ -60,21 +61,16 @@ def _likeliest_due(columns: Columns) -> dict[int, Suspicion]:
         return {}
 
     def is_dated(column: int) -> bool:
-        says_when = pattern(f"{WORDS['dates']}|{WORDS['calendar_week']}|week|woche|semaine|due").search(
-            columns.titles.get(column, "")
-        )
-        return holds(columns.cells(column), looks_like_date) or bool(
-            says_when and holds(columns.cells(column), looks_numeric)
-        )
+        cells, title = columns.cells(column), columns.titles.get(column, "")
+        return holds(cells, looks_like_date) or bool(_SAYS_WHEN.search(title) and holds(cells, looks_numeric))
 
     dated = [c for c in columns.spare if not is_declared(columns.titles.get(c, "")) and is_dated(c)]
     if not dated:
         return {}
     best = max(dated, key=lambda column: (bool(_SAYS_DUE.search(columns.titles.get(column, ""))), column))
     others = some(repr(columns.titles.get(column, "")) for column in dated if column != best)
-    return {
-        best: Suspicion(f", so no order has a due date, but it holds dates{f' (as do {others})' * bool(others)}", "due")
-    }
+    likewise = f" (as do {others})" if others else ""
+    return {best: Suspicion(f", so no order has a due date, but it holds dates{likewise}", "due")}
 
 
 def _as_time_of_day(columns: Columns, column: int) -> Suspicion | None:
@@ -101,11 +97,8 @@ def _as_quantity(columns: Columns, rows: list[int], column: int) -> Suspicion | 
         or may_be_money(columns, chosen)
         or (all(own <= other for own, other in pairs) and 3 * sum(own == other for own, other in pairs) > len(pairs))
     )
-    return (
-        Suspicion(f", but it could be the quantity, in place of {columns.titles[chosen]!r}", "quantity")
-        if could_be
-        else None
-    )
+    reason = f", but it could be the quantity, in place of {columns.titles[chosen]!r}"
+    return Suspicion(reason, "quantity") if could_be else None
 
 
 def _as_status(columns: Columns, rows: list[int], names: list[str], column: int) -> Suspicion | None:

@@ -12,7 +12,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -80,6 +80,7 @@ def _lay_out_report(sheet: Any, extent: str, widths: list[int]) -> None:
     sheet.page_setup.orientation = "landscape"
     sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.8, bottom=0.7, header=0.35, footer=0.35)
     sheet.oddHeader.left.text, sheet.oddHeader.left.size = "&A", 14  # the sheet's name
+    sheet.print_options.gridLines = True
     sheet.oddFooter.right.text = "&P / &N"
     if len(widths) > 2:
         sheet.auto_filter.ref = extent
@@ -123,7 +124,7 @@ class _Styles:
 
     def cell(self, value: Any, is_header: bool) -> Any:
         is_long = isinstance(value, float) and float(f"{value:.16g}") != value  # openpyxl writes 16 digits
-        if not (self.is_report or is_long or isinstance(value, str | date)):
+        if value is None or not (self.is_report or is_long or isinstance(value, str | date)):
             return value
         cell = WriteOnlyCell(self.sheet, repr(value) if is_long else value)
         if is_long or isinstance(value, str):
@@ -149,5 +150,4 @@ class _Styles:
         if self.is_report:
             is_left = is_text or "yy" in number_format or not self.is_list
             cell.alignment = Alignment("left" if is_left else "right", "top", wrap_text=is_text, indent=1)
-            cell.border = Border(bottom=Side("thin" if is_header else "hair", color="888888"))
         return cell._style
