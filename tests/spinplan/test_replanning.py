@@ -10,8 +10,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from books import books, random_book, some_schedule
-from hypothesis import given, settings
+from books import books, random_book, some_schedule, working_books
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from plants import ROOT
 
 import spinplan
@@ -208,6 +209,25 @@ def test_an_order_is_put_in_the_best_of_all_places(plant):
     placer = Placer(plant, 1, np.inf)
     best = placer.placed(schedule, 0, np.ones(len(plant.lines), bool))
     assert placer.cost(best) == pytest.approx(tour.sums.cost + min(deltas), abs=1e-9 * tour.sums.cost)
+
+
+@settings(max_examples=20)
+@given(working_books(3, 7), st.integers(0, 60), st.sampled_from([None, 40]), st.sampled_from(["json", "csv", "xlsx"]))
+def test_any_book_keeps_its_frozen_orders(tmp_path_factory, plant, freeze, move_cost, kind):
+    fixed = {name for line in plant.lines for name in line.fixed_orders}
+    before = spinplan.solve(plant)
+    assume(before.feasible and before.sequence and plant.orders[0].name not in fixed)
+    spinplan.save(before, path := tmp_path_factory.mktemp("plan") / f"p.{kind}")
+    assert spinplan.evaluate(plant, path).lines == before.lines
+    today = plant.replace(orders=[*plant.orders, replace(plant.orders[0], name="rush")])
+    result = spinplan.solve(today, previous=path, freeze=freeze + 0.37, move_cost=move_cost)
+    assume(result.feasible)
+    early = {run.order for run in before.runs if run.start_h < freeze + 0.37}
+    for line, names in before.lines.items():
+        front = [name for name in names if name in early]
+        assert list(result.lines[line][: len(front)]) == front
+    assert (result.changes.new, result.changes.gone) == (("rush",), ())
+    assert result.move_cost == (move_cost or 0) * len(result.changes.moved)
 
 
 def test_a_search_of_ones_own_keeps_a_parameter_named_freeze():

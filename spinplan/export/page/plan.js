@@ -195,7 +195,7 @@ function drawChart(lines) {
     hoverlabel: { align: "left", bgcolor: "white", font: { color: "black" } },
     uniformtext: { mode: "hide", minsize: 9 },
     uirevision: "keep the zoom",
-    height: 90 + labels.length * Math.min(Math.max(400 / labels.length, 24), 110),
+    height: 90 + labels.length * Math.min(Math.max(400 / labels.length, 34), 110),
     margin: { t: 30, r: 10, b: 50 },
     xaxis: {
       type: hasDates ? "date" : "linear",
