@@ -6,7 +6,7 @@ from spinplan.export.order_lists import OrderLists
 from spinplan.export.tables import cost_rows, rejected_rows, summary_rows
 from spinplan.export.timetable import activities, worded_rows
 from spinplan.plant.plans import sheet_names as names
-from spinplan.plant.tables.sheets.workbook_writer import write_workbook
+from spinplan.plant.tables.sheets.report_writer import write_report
 from spinplan.search.outcomes.result import Result
 
 
@@ -22,4 +22,4 @@ def save_workbook(result: Result, path: Path, current: Result | None) -> None:
         tables |= {names.LATE: lists.late()} if result.late_orders else {}
         tables |= {names.REJECTED: rejected_rows(result)} if result.rejected else {}
     tables |= {names.TIMETABLE: worded_rows(result, found), names.COSTS: cost_rows(result, current)}
-    write_workbook(tables, path, is_report=True)
+    write_report(tables, path)

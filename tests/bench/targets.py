@@ -329,7 +329,8 @@ def replanning(folder):
         homes = {name: line for line, names in before.lines.items() for name in names}
         moved = sum(homes.get(name, line) != line for line, names in afresh.lines.items() for name in names)
         print(f"  seed {seed}, afresh: {afresh.seconds:.1f} {moved} {100 * afresh.cost / before.cost:.1f}")
-        for kind, options in (("json", ()), ("json", ("--move-cost", 500)), ("xlsx", ())):
+        saving = "--out", folder / "new.xlsx"
+        for kind, options in (("json", ()), ("json", ("--move-cost", 500)), ("xlsx", ()), ("xlsx", saving)):
             spinplan.save(before, folder / f"plan.{kind}")
             spinplan.write(today, folder / f"book.{kind}")
             line = "solve", folder / f"book.{kind}", "--previous", folder / f"plan.{kind}", "--freeze", 8, "--json"
@@ -337,7 +338,9 @@ def replanning(folder):
             answer = json.loads(runs[0][2])
             cost = 100 * (today.margin - answer["profit"]) / before.cost
             seconds = statistics.median(run[0] for run in runs)
-            print(f"  seed {seed}, {kind}", *options, f": {seconds:.2f} {len(answer['changes']['moved'])} {cost:.1f}")
+            print(
+                f"  seed {seed}, {kind}", *options[:1], f": {seconds:.2f} {len(answer['changes']['moved'])} {cost:.1f}"
+            )
 
 
 def runner(folder):

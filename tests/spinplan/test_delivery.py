@@ -49,14 +49,15 @@ def test_a_file_that_fails_costs_no_other(cli, tmp_path, monkeypatch, fault, wor
     assert "s.xlsx: cannot be written" in errors and words in errors
 
 
-@pytest.mark.parametrize("products", [8, 150])  # it fails when the sheet is closed, or while it is filled
-def test_a_full_disk_gives_one_line_for_the_workbook(cli, tmp_path, products):
+@pytest.mark.parametrize("products", [8, 150])  # a plant fails when its sheet is closed, or while it is filled
+@pytest.mark.parametrize("command", ["solve p.json --algorithm greedy --out s.xlsx", "convert p.json s.xlsx"])
+def test_a_full_disk_gives_one_line_for_the_workbook(cli, tmp_path, products, command):
     import resource
 
     cli("generate", "uniform", "-n", products, "--out", "p.json")
     done = spinplan_in(
         tmp_path,
-        *["solve", "p.json", "--algorithm", "greedy", *outs("xlsx")],
+        *command.split(),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)),
     )
     complaints = [line for line in done.stderr.splitlines() if "compiling" not in line]
