@@ -31,6 +31,7 @@ class Book:
     def __init__(self, plant: PlantFields) -> None:
         self._orders = plant.orders
         self.names = [order.name for order in plant.orders]
+        self.numbers = {name: i for i, name in enumerate(self.names)}
         self.lines = [line.name for line in plant.lines]
         products = {name: i for i, name in enumerate(plant.products)}
         self.product = np.array([products[order.product] for order in plant.orders])
@@ -39,9 +40,8 @@ class Book:
         self.available_from_h = np.array([line.available_from_h for line in plant.lines])
         self.quantity_t = self.column("quantity_t")
 
-        numbers = {name: i for i, name in enumerate(self.names)}
-        self.fixed = [[numbers[name] for name in line.fixed_orders] for line in plant.lines]
-        self.is_fixed = np.isin(np.arange(len(numbers)), [order for orders in self.fixed for order in orders])
+        self.fixed = [[self.numbers[name] for name in line.fixed_orders] for line in plant.lines]
+        self.is_fixed = np.isin(np.arange(len(self.names)), [order for orders in self.fixed for order in orders])
         self._read_dates(plant)
         self._read_money(plant)
         self._read_hours(plant)

@@ -1,7 +1,7 @@
 """What a previous plan means for today's orders: which are kept or frozen, and what moving one costs."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
@@ -35,6 +35,10 @@ class Changes(NamedTuple):
     moved: Mapping[str, Move]  # to another line
     newly_late: tuple[str, ...]
     frozen: tuple[str, ...]
+
+    def by_kind(self) -> dict[str, Collection[str]]:
+        """Under the words that reports use."""
+        return {"new": self.new, "gone": self.gone, "moved": self.moved, "newly late": self.newly_late}
 
 
 @dataclass(frozen=True)
@@ -113,8 +117,7 @@ def _freeze_hours(plant: Plant, freeze: Freeze) -> float:
 
 
 def _kept(plant: Plant, previous: SavedPlan) -> dict[str, list[str]]:
-    book = plant.book
-    numbers = {name: i for i, name in enumerate(book.names)}
+    book, numbers = plant.book, plant.book.numbers
     is_free = book.may_run & ~book.is_fixed
     return {
         line.name: [
@@ -144,8 +147,7 @@ def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
 def _as_planned(plant: Plant, kept: Lines, previous: SavedPlan) -> tuple[dict[str, float], frozenset[str]]:
     """When the kept orders start, and which are late: as the plan says, or else as they would run today."""
     book = plant.book
-    numbers = {name: i for i, name in enumerate(book.names)}
-    runs = line_runs(plant, book.join([numbers[name] for name in names] for names in kept.values()))
+    runs = line_runs(plant, book.join([book.numbers[name] for name in names] for names in kept.values()))
     starts = {book.names[i]: hour for run in runs for i, hour in zip(run.orders, run.start_h[0].tolist(), strict=True)}
     if plant.start_date:
         starts |= {name: (start - plant.start_date) / timedelta(hours=1) for name, start in previous.starts.items()}

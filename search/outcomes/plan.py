@@ -157,10 +157,8 @@ class Plan:
         if not self.late_orders:
             return {}
         book, firm = self.plant.book, firm_dates(self.plant)
-        numbers = {name: i for i, name in enumerate(book.names)}
-        missed = {
-            (i := numbers[late.order]): float((firm if late.firm else book.due_h)[i]) for late in self.late_orders
-        }
+        is_firm = {book.numbers[late.order]: late.firm for late in self.late_orders}
+        missed = {i: float(firm[i] if is_firm[i] else book.due_h[i]) for i in is_firm}
         return {book.names[i]: reason for i, reason in late_reasons(self.plant, missed).items()}
 
     @cached_property

@@ -143,11 +143,11 @@ def change_lines(result: Plan) -> Iterator[tuple[str, str]]:
     if (changes := result.changes) is None:
         return
     moved = [f"{name} ({move.origin} to {move.target})" for name, move in changes.moved.items()]
-    kinds = {"new": changes.new, "gone": changes.gone, "moved": moved, "newly late": changes.newly_late}
+    kinds = changes.by_kind() | {"moved": moved}
     counts = [f"{len(names):,} {kind}" for kind, names in kinds.items()]
     yield "Changes", ", ".join(counts) + f"; {len(changes.frozen):,} frozen" * bool(changes.frozen)
     for kind, names in kinds.items():
-        yield from _listed("", f"{kind}: ", _first_few(names)) if names else ()
+        yield from _listed("", f"{kind}: ", _first_few(list(names))) if names else ()
 
 
 def has_prices(result: Plan) -> bool:

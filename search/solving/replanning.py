@@ -69,9 +69,8 @@ def _with_changes(result: Result, revision: Revision) -> Result:
 def _with_new_orders(revision: Revision, seconds: float) -> Permutation:
     """They first wait at the end of the shortest line that may make them. Then the most urgent is placed first."""
     book = revision.plant.book
-    numbers = {name: i for i, name in enumerate(book.names)}
-    by_line = [[numbers[name] for name in names] for names in revision.kept.values()]
-    unplaced = sorted((numbers[name] for name in revision.unplaced), key=lambda i: book.first_date_h[i])
+    by_line = [[book.numbers[name] for name in names] for names in revision.kept.values()]
+    unplaced = sorted((book.numbers[name] for name in revision.unplaced), key=lambda i: book.first_date_h[i])
     for i in unplaced:
         min((by_line[line] for line in np.flatnonzero(book.may_run[:, i])), key=len).append(i)
     schedule = book.join(by_line)

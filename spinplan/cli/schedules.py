@@ -155,7 +155,7 @@ def solve(
     for path in out or ():
         check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
     warn(settings.remarks)
-    current = present and assess(planned, present.sequence)
+    current = assess(planned, present.sequence) if present and earlier is None else None
     if current and present and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
         chosen.setdefault("start", present.sequence)  # so that the saving is never negative
     with search_progress() as watcher:

@@ -53,9 +53,8 @@ class OrderLists:
     def changes(self) -> Rows:
         changes = self.result.changes
         assert changes
-        kinds = {"new": changes.new, "gone": changes.gone, "moved": changes.moved, "newly late": changes.newly_late}
         rows: Rows = [["Change", "Order", "Product", "Line", "Previous line", self.titles["late_h"]]]
-        for kind, name in ((kind, name) for kind, names in kinds.items() for name in names):
+        for kind, name in ((kind, name) for kind, names in changes.by_kind().items() for name in names):
             order, move = self.orders.get(name, {}), changes.moved.get(name)
             rows.append(
                 [kind, name, order.get("product"), order.get("line"), move and move.origin, order.get("late_h")]

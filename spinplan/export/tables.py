@@ -77,8 +77,10 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
 
 def _sequences(label: str, result: Result) -> Iterator[list[str]]:
     """Of a cycle, in as many rows as it needs. The lines of an order book have sheets of their own."""
+    if result.lines is not None:
+        return
     part = list[str]()
-    for name in result.sequence or () if result.lines is None else ():
+    for name in result.sequence or ():
         if part and sum(map(len, part)) + 2 * len(part) + len(name) > _LONGEST_ROW:
             yield [label, ", ".join(part)]
             label, part = "(continued)", []

@@ -24,7 +24,7 @@ from spinplan.plant.tables.parsing.units import MONEY, QUANTITY, RATE, TIME, Uni
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
-ANY_TABLE = {key: term(key) for key in ("currency", "remarks", "unit")}
+_ANY_TABLE = {key: term(key) for key in ("currency", "remarks", "unit")}
 _FIELD_CODE = re.compile(r"=?[A-Z]*(?:MEIN[A-Z]?|[A-Z]{3}ME)")  # SAP's names for a column of units, as GMEIN
 
 
@@ -68,8 +68,9 @@ def _header(columns: Columns, column: int, stages: Collection[str], log: Log) ->
     except InputError as error:
         fault = error
     is_money = any(parse_unit(text, MONEY) for text in bracketed(title))
+    has_units = any(is_headed(other, "unit") for other in columns.titles.values())
     has_no_use = holds(columns.cells(column), looks_like_date) or all(map(_FIELD_CODE.fullmatch, bracketed(title)))
-    has_no_use |= any(map(_is_headed_unit, columns.titles.values())) and _kind(columns, column) == QUANTITY
+    has_no_use |= has_units and _kind(columns, column) == QUANTITY
     if (has_no_use and not is_money) or is_declared(title):
         try:
             header = read_header(title, terms, measures, stages, lenient=True)
@@ -149,9 +150,10 @@ def _tell_repeat(columns: Columns, column: int, twin: int, header: Header, log: 
         log.doubt(columns.place_of(column), f"{other!r} is read as the {label}, but {title!r} could be it too", remedy)
 
 
-def _is_headed_unit(title: str) -> bool:
-    found = find_term(title, ANY_TABLE)
-    return found is not None and found.key == "unit"
+def is_headed(title: str, key: str) -> bool:
+    """`key` is one of the columns that any table may have."""
+    found = find_term(title, _ANY_TABLE)
+    return found is not None and found.key == key
 
 
 def _is_about_units(columns: Columns, column: int, log: Log) -> bool:
@@ -159,17 +161,16 @@ def _is_about_units(columns: Columns, column: int, log: Log) -> bool:
     title = columns.titles.get(column, "")
     texts = list(map(uncoded, columns.texts(column)))
     measures = columns.numbers.measures
-    found = find_term(title, ANY_TABLE)
-    if found and found.key == "currency":
+    if is_headed(title, "currency"):
         try:
             for text in dict.fromkeys(texts):
                 measures.adopt(measures.parse(text, MONEY) or Unit(currency=text))
         except InputError as error:
             log.fault(columns.at(column), f"column {title!r}: {error}; or give {option_for('ignore', title)}")
         return True
-    rest, count = pattern(ANY_TABLE["unit"].names).subn("", title)
+    rest, count = pattern(_ANY_TABLE["unit"].names).subn("", title)
     named = find_term(rest.strip(), columns.terms)
-    if not _is_headed_unit(title) and (
+    if not is_headed(title, "unit") and (
         is_declared(title) or not count or (words(rest).strip("0123456789") and not named)
     ):
         return False

@@ -5,11 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from spinplan.plant.errors import some
-from spinplan.plant.tables.parsing.column_matching import ANY_TABLE
+from spinplan.plant.tables.parsing.column_matching import is_headed
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds
 from spinplan.plant.tables.parsing.header_rows import option_for
-from spinplan.plant.tables.parsing.headers import IGNORE, find_term, is_declared
+from spinplan.plant.tables.parsing.headers import IGNORE, is_declared
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
@@ -33,12 +33,12 @@ def tell_spare(columns: Columns, log: Log, *suspects: Suspect, ending: str = "")
         title, place = columns.titles.get(column, ""), columns.place_of(column)
         name = repr(title) if title else f"{letters_of(columns.sheet.offset[1] + column)}, which has no title,"
         found = (suspect(column) for suspect in suspects)
-        if is_ignored(title):
+        if _is_ignored(title):
             log.notes.append(f"{place}: the column {name} is ignored")
         elif suspicion := next(filter(None, found), None):
             hidden = "hidden " * (column in columns.sheet.hidden_columns)
             log.doubt(place, f"the {hidden}column {name} is not used{suspicion.reason}", _remedy(title, suspicion))
-        elif _is_remarks(title) or not title:
+        elif is_headed(title, "remarks") or not title:
             (log.notes if title else log.warnings).append(f"{place}: the column {name} is not used")
         else:
             harmless.setdefault(place, []).append(name)
@@ -47,7 +47,7 @@ def tell_spare(columns: Columns, log: Log, *suspects: Suspect, ending: str = "")
         log.warnings.append(f"{place}: the {listed} not used{ending}")
 
 
-def is_ignored(title: str) -> bool:
+def _is_ignored(title: str) -> bool:
     return IGNORE in getattr(title, "meanings", ())
 
 
@@ -59,11 +59,6 @@ def _remedy(title: str, suspicion: Suspicion) -> str:
     return f"read it with {option_for(suspicion.name, title)}, or else give {option_for(IGNORE, title)}"
 
 
-def _is_remarks(title: str) -> bool:
-    found = find_term(title, ANY_TABLE)
-    return found is not None and found.key == "remarks"
-
-
 def _in_any_table(columns: Columns, column: int) -> Suspicion | None:
     """Remarks are not meant to be read, unless they speak of what we do not model."""
     title, texts = columns.titles.get(column, ""), columns.texts(column)
@@ -71,7 +66,7 @@ def _in_any_table(columns: Columns, column: int) -> Suspicion | None:
         return Suspicion(f": this table has no use for it as {next(iter(title.meanings))!r}")  # type: ignore[attr-defined]
     if _holds_other_units(columns, texts):
         return Suspicion(", but it holds units", "unit")
-    remark = unmodelled(" ".join(texts) if _is_remarks(title) else title)
+    remark = unmodelled(" ".join(texts) if is_headed(title, "remarks") else title)
     is_all_the_same = remark.endswith("priorities") and len(texts) > 1 and len(set(texts)) == 1
     return Suspicion(remark) if remark and not is_all_the_same else None
 

@@ -41,8 +41,7 @@ def read_rates(
         )
     ):
         cause = f"{unknown('line', strangers[0], lines)} If it is a stage" if strangers else "with several stages"
-        log.fault(place, f"{cause}, each rate column must name its stage, as in 'Rate (t/h): Line 1: spinning'")
-        log.raise_faults()
+        log.refuse(place, f"{cause}, each rate column must name its stage, as in 'Rate (t/h): Line 1: spinning'")
     where = {(line, _key(stage) or keys[0]): column for column, (line, stage) in named.items()}
     stages = [spellings[key] or UNNAMED_STAGE for key in keys]
     shared = {key: read(where[None, key], None, False) for key in keys if (None, key) in where}
@@ -51,8 +50,7 @@ def read_rates(
         if lacking := [
             stage for key, stage in zip(keys, stages, strict=True) if key not in shared and (line, key) not in where
         ]:
-            log.fault(place, f"no rate column for line {name!r}" + f" on stage {lacking[0]!r}" * (len(keys) > 1))
-            log.raise_faults()
+            log.refuse(place, f"no rate column for line {name!r}" + f" on stage {lacking[0]!r}" * (len(keys) > 1))
         if any((line, key) in where for key in keys):
             rates = [
                 read(where[line, key], shared.get(key), True) if (line, key) in where else shared[key] for key in keys
