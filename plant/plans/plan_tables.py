@@ -111,7 +111,7 @@ class _Table:
 
     @classmethod
     def of(cls, sheet: Sheet, lines: Sequence[str], log: Log) -> "_Table | None":
-        top = find_header_row(sheet, _TERMS, ["order" if lines else "product"], fewest=1)
+        top = find_header_row(sheet, _TERMS, ["order" if lines else "product"])
         return None if top is None else cls(sheet, top, lines, log)
 
     def text(self, row: int, key: str) -> str:

@@ -28,7 +28,8 @@ from spinplan.plant.tables.lines_table import LinesTable, read_lines
 from spinplan.plant.tables.orders.reading import listing_of, orders_of_products, read_orders
 from spinplan.plant.tables.orders.rows import by_table
 from spinplan.plant.tables.orders.suspects import as_orders
-from spinplan.plant.tables.parsing.header_rows import find_header_row, quoted
+from spinplan.plant.tables.parsing.header_rows import quoted
+from spinplan.plant.tables.parsing.heading import find_heading
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
@@ -70,7 +71,7 @@ def assemble(found: Tables, default_name: str, overrides: Overrides, log: Log) -
         return _Assembly(found, overrides, log).plant(default_name)
     except InputError as error:
         strangers = [sheet for sheet, role in found.unused.items() if role is None and len(sheet.rows) > 1]
-        if not strangers or not any(lack in str(error) for lack in ("no such table", "no column", "no table gives")):
+        if not strangers or not log.is_lacking:
             raise
         role = "products" if found.orders else "orders"
         raise InputError(
@@ -146,7 +147,8 @@ class _Assembly:
         if sheet is None and (self.is_book or not found.changeovers):
             places = some((sheet.place for sheet in (*found.sources, *found.unused)), 10) or "nothing"
             advice = ". Without it, the orders need run times, or the lines speeds" * bool(book.orders)
-            log.refuse("products", f"no such table, or it is empty; found {places}{advice}")
+            log.lack("products", f"no such table, or it is empty; found {places}{advice}")
+            log.raise_faults()
         if sheet is None:
             log.notes.append("there is no table of products, so only the changeovers take time")
             return bare_products(products_named(found.changeovers, log))
@@ -173,16 +175,16 @@ class _Assembly:
         book, products, known, log = self.book, self.products, self.known, self.log
         if book.routing:
             self.setups.read(*book.routing, by_line=True)
-            book.tell_routing_columns(products, log)
+            book.tell_routing_columns(products)
         lines = _lines(book.lines, products, self.settings, known, log)
         if book.orders:
             made, lines = read_orders(book.rows, lines, known, self.keeps_empty, log)
             rate_by_orders(products, made, log)
             for columns, rows in by_table(made):
                 self.setups.read(columns, [one.row for one in rows])
-            orders, listing = list(made.values()), listing_of(book.rows, made, known, log)
+            orders, listing = list(made.values()), listing_of(book.rows, made, known)
         else:
-            orders, listing = orders_of_products(products, lines, known, log), Listing()
+            orders, listing = orders_of_products(products, lines, known), Listing()
         calendar, lines = read_calendars(self.found.calendars, lines, known, log)
         return calendar | {"orders": orders}, lines, listing
 
@@ -195,7 +197,7 @@ class _Assembly:
         if columns := products.columns:
             columns.spare = [column for column in columns.spare if column not in into.used_columns]
             rows = [row for own in products.rows for row in own]
-            tell_spare(columns, log, naming_lines(columns, self.book.line_names), *as_orders(columns, rows))
+            tell_spare(columns, naming_lines(columns, self.book.line_names), *as_orders(columns, rows))
         if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
             log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
         combiner = Combiner(into, self.setups, settings.texts.get("combine", "sum"))
@@ -230,7 +232,7 @@ def _shipping(found: Tables, settings: TableSettings, overrides: Overrides, log:
     sheet = tables.get("products")
     if overrides.shipping in SHIPPING_MODES:
         stated = overrides.shipping
-        if found.orders and (sheet is None or find_header_row(sheet, PRODUCT_TERMS, ("demand_t",)) is None):
+        if found.orders and (sheet is None or not find_heading(sheet, PRODUCT_TERMS, ["demand_t"])):
             return TO_ORDER  # the orders are the only demand; the override then adds them up
     if stated is None:
         stated = TO_ORDER if signs or (sheet and has_due_dates(sheet)) else DEFAULT_SHIPPING
@@ -270,7 +272,7 @@ def _lines(table: LinesTable | None, products: Products, settings: TableSettings
             settings.places["current_product"],
             f"with {table.columns.sheet.place}, give it there, in the column Current product",
         )
-    lines = read_lines(table, known, log)
+    lines = read_lines(table, known)
     return [replace(line, max_rate_t_h=products.line_rates.get(number)) for number, line in enumerate(lines)]
 
 

@@ -10,6 +10,7 @@ from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import tell_spare
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.products_table import RATE_TERMS, Products, has_unit, rate_columns
@@ -38,7 +39,7 @@ class BookTables:
     def of(cls, found: Tables, settings: TableSettings, numbers: Numbers, log: Log) -> "BookTables":
         book, tables = cls(current_product=settings.texts.get("current_product", "")), found.single
         listed = tables.get("products") or tables.get("routing")
-        part = listed and Part.of(listed, fewest=1)
+        part = listed and Part.of(listed)
         book.orders = [locate_orders(sheet, part.names if part else [], numbers, log) for sheet in found.orders]
         closed = set(map(folded, split_names(settings.texts.get("closed_status", "")))) - {""}
         book.rows = order_rows(book.orders, closed, log)
@@ -51,7 +52,7 @@ class BookTables:
             adopt_speeds(book.lines)
         if "routing" in tables:
             columns = locate_routing(tables["routing"], numbers, log)
-            book.routing = columns, columns.records(log)
+            book.routing = columns, records_of(columns)
         return book
 
     @property
@@ -73,11 +74,11 @@ class BookTables:
             self.orders[0].sheet, "Product", spelt_alike(list(filter(None, [*names, self.current_product])))
         )
 
-    def tell_routing_columns(self, products: Products, log: Log) -> None:
+    def tell_routing_columns(self, products: Products) -> None:
         """A routing may be the table of products too, and then tells of its columns as that."""
         assert self.routing and products.columns
         columns = self.routing[0]
         if products.columns.sheet is columns.sheet:
             products.columns.spare = [column for column in products.columns.spare if column in columns.spare]
         else:
-            tell_spare(columns, log)
+            tell_spare(columns)

@@ -12,10 +12,11 @@ from spinplan.plant.orders import MAX_LINES, Line
 from spinplan.plant.tables.declared_columns import Known
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found
 from spinplan.plant.tables.parsing.headers import Term, term
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import lines_reader
 from spinplan.plant.tables.parsing.moments import Moments
+from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
@@ -30,6 +31,7 @@ _STOP_TERMS = {
     "date": term("date"),
     "reason": term("reason"),
 }
+_EXAMPLES = {"days": "Days", "begin": "From", "finish": "To"}
 _Entry = TypeVar("_Entry", Shift, Stoppage)
 
 
@@ -39,14 +41,10 @@ class _Row(NamedTuple, Generic[_Entry]):
 
 
 def kind_by_content(sheet: Sheet) -> str | None:
-    if find_header_row(sheet, _SHIFT_TERMS, ("days", "begin", "finish")) is not None:
+    if find_heading(sheet, _SHIFT_TERMS, ("days", "begin", "finish")):
         return "shifts"
-    is_stops = find_header_row(sheet, _STOP_TERMS, ("begin", "finish", "reason")) is not None
-    return "stops" if is_stops and any(map(pattern("reason|原因").fullmatch, _texts(sheet))) else None
-
-
-def _texts(sheet: Sheet) -> list[str]:
-    return [cell for row in sheet.rows[:10] for cell in row if isinstance(cell, str)]
+    stops = find_heading(sheet, _STOP_TERMS, ("begin", "finish", "reason"))
+    return "stops" if stops and any(map(pattern("reason|原因").fullmatch, stops.titles.values())) else None
 
 
 def read_calendars(
@@ -74,52 +72,47 @@ def _own(rows: Sequence[_Row[_Entry]], line: str) -> tuple[_Entry, ...]:
     return tuple(row.entry for row in rows if line in (row.lines or ()))
 
 
-def _locate(sheet: Sheet, terms: Mapping[str, Term], known: Known, log: Log, *forms: tuple[str, ...]) -> Columns | None:
-    """The table must have all the columns of one of the `forms`."""
-    for needed in forms:
-        if (top := find_header_row(sheet, terms, needed, fewest=len(needed))) is not None:
-            return read_columns(sheet, top, terms, known.moments.numbers, log)
-    wanted = "Days, From and To" if terms is _SHIFT_TERMS else "From and To, or the column Date"
-    names = ("days", "from", "to") if terms is _SHIFT_TERMS else ("from", "to")
-    log.fault(
-        sheet.place,
-        f"no header row; it needs the columns {wanted}; {headers_found(sheet, names)}. "
-        "If it is something else, give it another name",
-    )
+def _locate(sheet: Sheet, terms: Mapping[str, Term], known: Known, log: Log, *signs: tuple[str, ...]) -> Columns | None:
+    """The table must have all the columns of one of the `signs`."""
+    if heading := find_heading(sheet, terms, *signs):
+        return read_columns(heading, known.moments.numbers, log)
+    heading = heading_of(sheet, terms, ())
+    missing = [_EXAMPLES[key] for key in signs[0] if not heading.headed(key)] or ["From"]
+    log.fault(sheet.place, f"{heading.lacking(*missing)}. If the table is something else, give it another name")
     return None
 
 
-def _records(columns: Columns, known: Known, log: Log, owner: str, shared: str) -> dict[int, tuple[str, ...] | None]:
+def _records(columns: Columns, known: Known, owner: str, shared: str) -> dict[int, tuple[str, ...] | None]:
     """Each row, with its lines. The words of `shared` stand for the plant as a whole."""
     sheet = columns.sheet
     if sum(map(any, sheet.rows[columns.head.stop :])) > MAX_STOPS + MAX_LINES:
-        log.refuse(sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
-    rows = columns.records(log, may_be_bare=True)
-    tell_spare(columns, log, naming_lines(columns, known.lines))
-    read = lines_reader(sheet, known.lines, shared)
-    return dict(zip(rows, columns.each("line", rows, [owner] * len(rows), log, read), strict=True))
+        columns.log.refuse(sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
+    rows = records_of(columns, may_be_bare=True)
+    tell_spare(columns, naming_lines(columns, known.lines))
+    lines = columns.each("line", dict.fromkeys(rows, owner), lines_reader(sheet, known.lines, shared))
+    return {row: lines.get(row) for row in rows}
 
 
 def _shifts(sheet: Sheet, known: Known, log: Log) -> list[_Row[Shift]]:
     if (columns := _locate(sheet, _SHIFT_TERMS, known, log, ("days", "begin", "finish"))) is None:
         return []
-    lines = _records(columns, known, log, "the shift", shared=WORDS["any"])
-    rows = list(lines)
-    if rows and known.moments.start is None and not known.moments.lacks_start:
+    lines = _records(columns, known, "the shift", shared=WORDS["any"])
+    if lines and known.moments.start is None and not known.moments.lacks_start:
         known.moments.lacks_start = True
         log.fault(sheet.place, "shifts need the day of hour 0: add the setting start_date, or give --start-date")
-    each = partial(columns.each, rows=rows, owners=["the shift"] * len(rows), log=log, also_blank=True)
+    each = partial(columns.each, owners=dict.fromkeys(lines, "the shift"), also_blank=True)
 
     def clock(row: int, column: int) -> str:
         return "{:02}:{:02}".format(*divmod(minutes_of_day(sheet.cell(row, column)), 60))
 
     days = each("days", read=lambda row, column: days_of(sheet.cell(row, column)))
-    shifts = map(Shift, days, each("begin", read=clock), each("finish", read=clock))
+    begins, ends = each("begin", read=clock), each("finish", read=clock)
     # "All" includes the lines that have shifts of their own, and so counts as the blank does.
-    for row, column in ((row, column) for row in rows for column in columns.of("line")):
-        if lines[row] == () and not pattern(WORDS["other"]).fullmatch(sheet.text(row, column)):
+    for row in lines:
+        if lines[row] == () and not pattern(WORDS["other"]).fullmatch(columns.text(row, "line")):
             lines[row] = None
-    return [_Row(shift, lines[row]) for shift, row in zip(shifts, rows, strict=True)]
+    sound = (row for row in lines if row in days and row in begins and row in ends)
+    return [_Row(Shift(days[row], begins[row], ends[row]), lines[row]) for row in sound]
 
 
 def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
@@ -127,7 +120,7 @@ def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
         return []
     places = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
     stops = []
-    for row, lines in _records(columns, known, log, "the stop", shared=WORDS["all"]).items():
+    for row, lines in _records(columns, known, "the stop", shared=WORDS["all"]).items():
         cells = {key: column for key, column in places.items() if columns.is_filled(row, column)}
         reader = _StopReader(columns, row, cells, known.moments)
         try:
@@ -137,7 +130,7 @@ def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
         except InputError as error:
             log.fault(reader.place, str(error))
             continue
-        stops.append(_Row(Stoppage(from_h, to_h, sheet.text(row, cells["reason"]) if "reason" in cells else ""), lines))
+        stops.append(_Row(Stoppage(from_h, to_h, columns.text(row, "reason") if "reason" in cells else ""), lines))
     return stops
 
 

@@ -1,5 +1,6 @@
 """What may have been meant otherwise in a column of dates."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import time
 
@@ -11,11 +12,11 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import IGNORE, is_declared
 from spinplan.plant.tables.parsing.moments import Moments, is_placeholder, says_date
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.sheets.sheet import DateCell, Log
+from spinplan.plant.tables.sheets.sheet import DateCell
 
 
-def doubt_dates(field: Field, columns: Columns, rows: list[int], moments: Moments, log: Log) -> None:
-    sheet, column = columns.sheet, columns.of(field.key)[0]
+def doubt_dates(field: Field, columns: Columns, rows: Collection[int], moments: Moments) -> None:
+    sheet, log, column = columns.sheet, columns.log, columns.of(field.key)[0]
     title, label = columns.titles[column], columns.terms[field.key].label
     if blanks := [cell for row in rows if is_placeholder(cell := sheet.cell(row, column))]:
         spelt = dict.fromkeys(f"{cell.moment:%Y-%m-%d}" if isinstance(cell, DateCell) else cell for cell in blanks)
@@ -32,7 +33,7 @@ def doubt_dates(field: Field, columns: Columns, rows: list[int], moments: Moment
         log.doubt(sheet.place, f"{title!r} holds numbers such as {shown(numbers[0])}, which are {doubt[0]}", doubt[1])
 
 
-def dates_in(columns: Columns, column: int, rows: list[int], moments: Moments) -> dict[int, Date | None]:
+def dates_in(columns: Columns, column: int, rows: Collection[int], moments: Moments) -> dict[int, Date | None]:
     """By row, for the cells that can be read. None stands for hours."""
     dates = {}
     for row in rows:

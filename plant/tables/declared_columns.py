@@ -1,18 +1,18 @@
 """The columns that plant/orders.py declares for orders and lines, read by what each holds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.orders import Field, Holds, fields_of
 from spinplan.plant.tables.date_doubts import doubt_dates
-from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.columns import Columns, Owners, Reader
 from spinplan.plant.tables.parsing.headers import Term, term
 from spinplan.plant.tables.parsing.labels import find_loosely, label_reader, lines_reader
 from spinplan.plant.tables.parsing.moments import Moments, is_placeholder
 from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS
-from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Log
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS
 
 _UNITS = {
     Holds.BEGINNING: TIME,
@@ -43,25 +43,22 @@ def _term(field: Field) -> Term:
     return term(field.key, label, _UNITS.get(field.holds), by_line=field.holds == Holds.STAGE_HOURS)
 
 
-def read_fields(
-    kind: type, columns: Columns, rows: list[int], owners: list[str], known: Known, log: Log
-) -> list[dict[str, Any]]:
-    """For each row, the fields that it fills."""
-    found: list[dict[str, Any]] = [{} for _ in rows]
+def read_fields(kind: type, columns: Columns, owners: Owners, known: Known) -> dict[int, dict[str, Any]]:
+    """By row, the fields that it fills."""
+    found: dict[int, dict[str, Any]] = {row: {} for row in owners}
     for field in (field for field in fields_of(kind) if field.title and columns.of(field.key)):
         if field.holds == Holds.STAGE_HOURS:
-            values = _stage_hours(field, columns, rows, owners, known.stages, log)
+            values = _stage_hours(field, columns, owners, known.stages)
         else:
-            values = columns.each(field.key, rows, owners, log, _reader(field, columns, known))
+            values = columns.each(field.key, owners, _reader(field, columns, known))
         if field.holds in (Holds.BEGINNING, Holds.END):
-            doubt_dates(field, columns, rows, known.moments, log)
-        for own, value in zip(found, values, strict=True):
-            if value is not None:
-                own[field.key] = value
+            doubt_dates(field, columns, owners, known.moments)
+        for row in (row for row, value in values.items() if value is not None):
+            found[row][field.key] = values[row]
     return found
 
 
-def _reader(field: Field, columns: Columns, known: Known) -> Callable[[int, int], Any]:
+def _reader(field: Field, columns: Columns, known: Known) -> Reader:
     def price(row: int, column: int) -> float | None:
         is_priceless = columns.sheet.text(row, column).lower() in ("firm", *FORBIDDEN_MARKS)
         return None if is_priceless else columns.figure(row, column)
@@ -84,20 +81,18 @@ def _reader(field: Field, columns: Columns, known: Known) -> Callable[[int, int]
     return columns.figure
 
 
-def _stage_hours(
-    field: Field, columns: Columns, rows: list[int], owners: list[str], stages: Sequence[str], log: Log
-) -> list[tuple[float, ...] | None]:
+def _stage_hours(field: Field, columns: Columns, owners: Owners, stages: Sequence[str]) -> dict[int, Any]:
     """From a column for each stage. With one stage, the header need not name it."""
     given = columns.of(field.key)
     by_stage = {find_loosely(columns.headers[column].stage or stages[0], stages): column for column in given}
     if set(by_stage) != set(range(len(stages))) or len(given) != len(stages):
         if any(columns.texts(column) for column in given):
-            log.doubt(
+            columns.log.doubt(
                 columns.sheet.place,
                 f"the column {columns.titles[given[0]]!r} is not used",
                 f"there must be one for each stage, as in '{field.title} (h): {stages[0]}'",
             )
-        return [None] * len(rows)
+        return {}
 
     def read(row: int, _: int) -> tuple[float, ...] | None:
         filled = [columns.is_filled(row, column) for column in given]
@@ -105,4 +100,4 @@ def _stage_hours(
             raise InputError("is filled for some stages only; write 0 where a stage takes no time")
         return tuple(columns.figure(row, by_stage[m]) for m in range(len(stages))) if all(filled) else None
 
-    return columns.each(field.key, rows, owners, log, read, also_blank=True)
+    return columns.each(field.key, owners, read, also_blank=True)

@@ -19,10 +19,11 @@ from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles, headers_found, likely_header_row
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, is_declared, term, words
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.units import HOLDING, PACE, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
 from spinplan.plant.tables.rates.columns import UNNAMED_STAGE, read_rates
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
@@ -43,7 +44,6 @@ PRODUCT_TERMS = {
     **ORDER_TERMS,
 }
 RATE_TERMS = {"max_rate_t_h": PRODUCT_TERMS["max_rate_t_h"], "pace": term("pace", "time per unit", PACE, by_stage=True)}
-_DATES = ("due_h", "deadline_h")
 _EXAMPLES = {
     "product": "Product",
     "demand_t": "Demand (t)",
@@ -97,11 +97,8 @@ def bare_products(names: list[str]) -> Products:
 
 def has_due_dates(sheet: Sheet) -> bool:
     """Whether a Due column is filled. A Line column alone may mean a line of products."""
-    if (top := find_header_row(sheet, PRODUCT_TERMS)) is None:
-        return False
-    titles, first = header_titles(sheet, top, PRODUCT_TERMS)
-    dues = [c for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS)) and found.key in _DATES]
-    return any(sheet.cell(row, column) is not None for column in dues for row in range(first, len(sheet.rows)))
+    heading = find_heading(sheet, PRODUCT_TERMS, ())
+    return bool(heading and any(map(heading.cells, heading.headed("due_h", "deadline_h"))))
 
 
 def has_unit(column: int, header: Header) -> bool:
@@ -111,11 +108,9 @@ def has_unit(column: int, header: Header) -> bool:
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows = purpose.routing_rows or columns.records(log, may_be_bare=not rate_columns(columns))
+    rows = purpose.routing_rows or records_of(columns, may_be_bare=not rate_columns(columns))
     by_name = dict[str, list[int]]()
-    for row, name in zip(
-        rows, columns.names(columns.of("product")[0], "product", rows, log, may_repeat=True), strict=True
-    ):
+    for row, name in columns.names("product", rows, may_repeat=True).items():
         by_name.setdefault(name, []).append(row)
     with located(sheet.place):
         checks.check_size(len(by_name), 1)
@@ -153,8 +148,8 @@ def _read_demand(products: Products, columns: Columns, purpose: Purpose, log: Lo
     }
     earlier = len(log.faults)
     demand = products.figures["demand_t"]
-    values = columns.each("demand_t", list(owners), list(owners.values()), log, columns.figure)
-    products.demands = {row: value or 0.0 for row, value in zip(owners, values, strict=True)}
+    values = columns.each("demand_t", owners, columns.figure)
+    products.demands = dict.fromkeys(owners, 0.0) | values
     demand[:] = [math.fsum(products.demands[row] for row in rows) for rows in products.rows]
     if len(log.faults) > earlier:
         return
@@ -242,9 +237,8 @@ def rate_columns(columns: Columns) -> list[int]:
 
 def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
     earlier = len(log.faults)
-    forms = (find_header_row(sheet, PRODUCT_TERMS), find_header_row(sheet, PRODUCT_TERMS, ("product",), fewest=1))
-    header_row = next((row for row in forms if row is not None), likely_header_row(sheet))
-    columns = read_columns(sheet, header_row, _terms_for(purpose), numbers, log, purpose.lines)
+    heading = heading_of(sheet, PRODUCT_TERMS, (), ["product"])
+    columns = read_columns(replace(heading, terms=_terms_for(purpose)), numbers, log, purpose.lines)
     # One column names the products. Those of families and descriptions are spare until a changeover refers to them.
     naming = sorted(
         columns.of("product") + columns.of("name"),
@@ -283,8 +277,7 @@ def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
             near = get_close_matches(name, others, n=1, cutoff=0.6 if key in needed else 0.8)
             if near or key in needed:
                 guess = f"is {others[near[0]]!r} meant? Else " if near else ""
-                found = headers_found(columns.sheet, [name], columns.titles.values())
-                log.fault(columns.place, f"no column {example!r}; {guess}{found}")
+                log.lack(columns.place, columns.lacking(example, advice=guess))
     if columns.of("raw_price_per_t") and not columns.of("raw_usage"):
         log.warnings.append(f"{columns.place}: there is no column 'Raw usage', so it is taken to be 1")
     if columns.of("price_per_t") and not columns.of("raw_price_per_t"):

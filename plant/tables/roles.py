@@ -13,8 +13,9 @@ from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.orders.columns import is_orders
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, status_of
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, quoted
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, quoted
 from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
@@ -132,9 +133,8 @@ def _is_table(sheet: Sheet) -> bool:
 
 def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, Role | None]:
     """Only the lines' names tell these from other tables. Without a table of lines, a routing gives one."""
-    lines = [
-        name for sheet, role in roles.items() if role and role.table == "lines" for name in lines_table.names_in(sheet)
-    ]
+    listing = (sheet for sheet, role in roles.items() if role and role.table == "lines")
+    lines = [name for sheet in listing for name in heading_of(sheet, lines_table.TERMS, ["line"]).texts_under("line")]
     found: dict[Sheet, Role | None] = {}
     for sheet, role in roles.items():
         if role is None or role.table == "products":
@@ -174,7 +174,7 @@ def _changeovers(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role]:
 def _the_one(kind: str, roles: dict[Sheet, Role], sources: list[Sheet], log: Log) -> Sheet:
     """Of the sheets that could be this table. Those that are used join `sources`."""
     first, *others = sorted(roles, key=lambda sheet: roles[sheet].rank)
-    parts = list(filter(None, [Part.of(first, fewest=1) if kind == "products" and others else None]))
+    parts = list(filter(None, [Part.of(first) if kind == "products" and others else None]))
     for sheet in others:
         part = Part.of(sheet) if parts else None
         is_equal = roles[sheet].rank == roles[first].rank
@@ -215,24 +215,24 @@ def _by_content(sheet: Sheet) -> Role | None:
     """For the likes of "Sheet1"."""
     if is_a_saved_plan(sheet):
         return None
-    if is_orders(sheet) and find_header_row(sheet, PRODUCT_TERMS, ("max_rate_t_h",)) is None:
+    if is_orders(sheet) and not find_heading(sheet, PRODUCT_TERMS, ("max_rate_t_h",)):
         return Role("orders")
-    if find_header_row(sheet, settings_table.HEADERS, settings_table.HEADERS) is not None:
+    if find_heading(sheet, settings_table.HEADERS, settings_table.HEADERS):
         return Role("settings")
     if kind := kind_by_content(sheet):
         return Role(kind)
     if is_list(sheet):
         return Role("list")
-    has_rates = find_header_row(sheet, PRODUCT_TERMS, ("product", "max_rate_t_h")) is not None
+    has_rates = find_heading(sheet, PRODUCT_TERMS, ("product", "max_rate_t_h"))
     if not has_rates and (figure := _figure_named(sheet)):
         return Role(figure)
     if (part := Part.of(sheet)) and part.figures - {(key, "") for key in (*ORDER_TERMS, "pace")}:
         return Role("products")
-    if find_header_row(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")) is not None:
+    if find_heading(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")):
         return Role("products")
-    if find_header_row(sheet, lines_table.TERMS, ("line",)) is not None and _has_a_lines_own_column(sheet):
+    if find_heading(sheet, lines_table.TERMS, ("line",)) and _has_a_lines_own_column(sheet):
         return Role("lines")
-    if not has_rates and find_header_row(sheet, PRODUCT_TERMS, ("line", "max_rate_t_h")) is not None:
+    if not has_rates and find_heading(sheet, PRODUCT_TERMS, ("line", "max_rate_t_h")):
         return Role("lines")
     if not square_labels(sheet) or unmodelled(sheet.name):
         return None

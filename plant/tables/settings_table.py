@@ -76,22 +76,16 @@ def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
 def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
     """Each setting's row, and the columns of its name and its value."""
     header_row = find_header_row(sheet, HEADERS)
-    name_column = None
-    column = None
-    if (
-        header_row is not None
-        and len({one.key for c in sheet.filled(header_row) if (one := find_term(sheet.text(header_row, c), HEADERS))})
-        > 1
-    ):
-        found = [find_term(sheet.text(header_row, c), HEADERS) for c in range(len(sheet.rows[header_row]))]
-        name_column, column = (next(c for c, one in enumerate(found) if one and one.key == key) for key in HEADERS)
+    titles = {} if header_row is None else {c: sheet.text(header_row, c) for c in reversed(sheet.filled(header_row))}
+    headed = {found.key: c for c, title in titles.items() if (found := find_term(title, HEADERS))}
+    is_headed = len(headed) == len(HEADERS)
     cells: dict[str, tuple[int, int, int]] = {}
     for row in range(0 if header_row is None else header_row + 1, len(sheet.rows)):
         filled = [c for c, cell in enumerate(sheet.rows[row]) if cell is not None]
         if not filled or (header_row is not None and sheet.rows[row] == sheet.rows[header_row]):
             continue
-        left = filled[0] if name_column is None else name_column
-        right = left + 1 if column is None else column
+        left = headed["setting"] if is_headed else filled[0]
+        right = headed["value"] if is_headed else left + 1
         name = sheet.text(row, left)
         named = find_term(name, _SETTINGS)
         if named is None:

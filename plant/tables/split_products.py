@@ -4,8 +4,8 @@ import itertools
 from dataclasses import replace
 from typing import NamedTuple
 
-from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles
 from spinplan.plant.tables.parsing.headers import find_term, split_stage, words
+from spinplan.plant.tables.parsing.heading import find_heading
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS
 from spinplan.plant.tables.sheets.regrouping import JoinedSheet
@@ -22,11 +22,10 @@ class Part(NamedTuple):
     rows: list[int]
 
     @classmethod
-    def of(cls, sheet: Sheet, fewest: int = 2) -> "Part | None":
-        if (top := find_header_row(sheet, _TERMS, fewest=fewest)) is None:
+    def of(cls, sheet: Sheet) -> "Part | None":
+        if (heading := find_heading(sheet, _TERMS, (), ["product"], ["name"])) is None:
             return None
-        titles, first = header_titles(sheet, top, PRODUCT_TERMS)
-        named = {c: found for c, title in titles.items() if (found := find_term(title, PRODUCT_TERMS))}
+        titles, named, top, first = heading.titles, heading.named, heading.head.start, heading.head.stop
         keys = [(found.rank, found.key == "name", c) for c, found in named.items() if found.key in ("product", "name")]
         if not keys:
             return None

@@ -136,7 +136,7 @@ def test_a_deadline_alone_is_the_due_date_and_a_position_alone_is_not_used(read)
         ({"shifts": "Days,From,To\nMon,6.5,14\n"}, "shifts.csv, cell B2: .* is no time of day"),
         ({"shifts": "Line,Days,From,To\nW,Mon,6,14\n"}, "shifts.csv, cell A2: .* unknown line 'W'"),
         ({"shifts": "Days,From,To\nnone,6,14\n"}, "order '1': line 'N', 'S', 'East, old' has no working time"),
-        ({"calendar": "Week,Hours\n1,80\n"}, "calendar.csv: no header row; it needs the columns Days, From and To"),
+        ({"calendar": "Week,Hours\n1,80\n"}, "calendar.csv: no column 'Days' or 'From' or 'To'.*--column days=HEADER"),
         ({"stops": "From,To\n2027-01-08,2027-01-06\n"}, "stops.csv, cell B2: To: the stop ends .* before it begins"),
         ({"stops": "From,To\n2027-01-08,2027-01-07\n"}, "stops.csv, cell B2: To: the stop ends .* before it begins"),
         ({"stops": "From,To\n2027-01-08,9999-12-31\n"}, "stops.csv, cell B2: .* no further than 50 years"),

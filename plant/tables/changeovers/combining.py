@@ -115,12 +115,12 @@ class Combiner:
         given = {slot.figure for slot in self.tables.matrices} - self.setups.places.keys()
         whose = "" if line is None else f" for line {self.tables.line_names[line]!r}"
         if COST in given and not self._slots(COST, line, None):
-            self.log.fault("changeover_cost", f"no such table{whose}, and no list with a Cost column")
+            self.log.lack("changeover_cost", f"no such table{whose}, and no list with a Cost column")
         if HOURS in given and (
             lacking := [repr(name) for m, name in enumerate(self.stages) if not self._slots(HOURS, line, m)]
         ):
             which = f" for stage {', '.join(lacking)}" if len(self.stages) > 1 else ""
-            self.log.fault("changeover_time", f"no such table{whose}{which}, and no list with a Time column")
+            self.log.lack("changeover_time", f"no such table{whose}{which}, and no list with a Time column")
 
     def _forbidden(self, line: int | None) -> Mask:
         """By a mark in any table that holds for `line`."""

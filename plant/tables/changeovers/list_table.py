@@ -13,9 +13,11 @@ from spinplan.plant.tables.changeovers.groups import FAMILY, is_other, is_wildca
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row, headers_found
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, term, unit_and_stage
+from spinplan.plant.tables.parsing.heading import heading_of
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
+from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import TIME, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
@@ -87,17 +89,14 @@ def listed_labels(sheet: Sheet) -> list[str]:
 def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: ChangeoverSet) -> None:
     """`figure` and `rest_of_name` are what the table's name says, if anything."""
     terms = {key: own for key, own in _terms_for(sheet).items() if key != "line" or into.lines}
-    header_row = find_header_row(sheet, terms, _ENDS)
     earlier = len(into.log.faults)
     log = into.log
-    if header_row is None:
-        raise TableFault(sheet.place, f"no header row; {_NEEDS}; {headers_found(sheet, ('from', 'to', 'time'))}")
-    columns = read_columns(
-        sheet := _with_figure(sheet, header_row), header_row, terms, into.numbers, log, into.qualifiers
-    )
+    sheet = _with_figure(sheet, find_header_row(sheet, terms, _ENDS) or 0)
+    columns = read_columns(heading_of(sheet, terms, _ENDS), into.numbers, log, into.qualifiers)
     figures = {column: header for column, header in columns.headers.items() if header.key in FIGURES}
-    if not (columns.of("from") and columns.of("to") and (figures or len(log.faults) > earlier)):
-        raise TableFault(columns.place, f"{_NEEDS}; {headers_found(sheet, ['time'], columns.titles.values())}")
+    missing = [end.title() for end in _ENDS if not columns.of(end)]
+    if missing := missing + ([] if figures or len(log.faults) > earlier else ["Time"]):
+        raise TableFault(columns.place, columns.lacking(*missing, advice=f"{_NEEDS}; "))
     try:
         named = (
             unit_and_stage(rest_of_name, FIGURES[figure], into.numbers.measures, into.qualifiers)
@@ -111,13 +110,13 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
             columns.headers[column] = replace(header, unit=named[0])
     matrices: dict[tuple[int, str, int | None], Matrix] = {}
     for row, attribute, pair in _pairs(columns, into):
-        row_line = "".join(sheet.text(row, column) for column in columns.of("line"))
+        row_line = columns.text(row, "line")
         if is_wildcard(row_line) and find_loosely(row_line, into.line_names) is None:
             row_line = ""
         if row_line and find_loosely(row_line, into.line_names) is None:
             log.fault(sheet.at(row, columns.of("line")[0]), unknown("line", row_line, into.line_names))
             continue
-        row_stage = "".join(sheet.text(row, column) for column in columns.of("stage"))
+        row_stage = columns.text(row, "stage")
         for column, header in figures.items():
             stage = (
                 header.stage
@@ -131,7 +130,7 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
                 place = sheet.at(row, column) if row_stage else columns.at(column)
                 matrices[key] = into.matrix_for(sheet, Header(header.key, stage=stage), attribute, place, is_list=True)
             matrices[key].enter(sheet, row, column, partial(columns.unit_at, row, column), pair, into.numbers, log)
-    tell_spare(columns, log, naming_lines(columns, into.line_names))
+    tell_spare(columns, naming_lines(columns, into.line_names))
 
 
 def _pairs(columns: Columns, into: ChangeoverSet) -> Iterator[tuple[int, int | None, Pair]]:
@@ -139,8 +138,8 @@ def _pairs(columns: Columns, into: ChangeoverSet) -> Iterator[tuple[int, int | N
     sheet = columns.sheet
     ends = (columns.of("from")[0], columns.of("to")[0])
     by_name = dict[str, list[int]]()
-    for row in columns.records(into.log):
-        by_name.setdefault("".join(sheet.text(row, column) for column in columns.of("attribute")), []).append(row)
+    for row in records_of(columns):
+        by_name.setdefault(columns.text(row, "attribute"), []).append(row)
     for name, rows in by_name.items():
         labels = list({sheet.text(row, column) for row in rows for column in ends})
         attribute = _attribute(columns, name, rows[0], labels, into)

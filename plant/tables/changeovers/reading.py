@@ -20,10 +20,9 @@ def products_named(roles: dict[Sheet, Role], log: Log) -> list[str]:
     sheet, role = next(iter(roles.items()))
     labels = listed_labels(sheet) if role.table == "list" or is_list(sheet) else (square_labels(sheet) or ("", []))[1]
     if not labels:
-        log.refuse(
-            "products",
-            f"no such table, and {sheet.place} does not name the same products down its side and along its top",
-        )
+        problem = f"no such table, and {sheet.place} does not name the same products down its side and along its top"
+        log.lack("products", problem)
+        log.raise_faults()
     with located(sheet.place):
         checks.check_size(len(names := list(dict.fromkeys(spelt_alike(labels)))), 1)
     return names
@@ -80,7 +79,7 @@ def tell_missing(into: ChangeoverSet, setups: Setups, is_book: bool) -> None:
         log.doubt(setups.places[figure], problem, "if the two add up, put the sums into that table")
     given |= setups.places.keys()
     if not given and not is_book and not log.faults:
-        log.fault("changeover_time", "no such table, and no list with a Time or a Cost column")
+        log.lack("changeover_time", "no such table, and no list with a Time or a Cost column")
     if HOURS not in given:
         log.warnings.append("there is no table of changeover times, so changeovers take no time")
     if COST not in given and not is_book and into.products.figures.get("price_per_t", np.zeros(1)).any():

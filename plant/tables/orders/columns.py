@@ -10,8 +10,9 @@ from spinplan.plant.tables.declared_columns import terms_of
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds, looks_like_date
-from spinplan.plant.tables.parsing.header_rows import find_header_row, headers_found, likely_header_row, option_for
+from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import LAST, SURE, term
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import QUANTITY
@@ -35,21 +36,16 @@ def is_orders(sheet: Sheet) -> bool:
     """Many lists have a number, an item and a quantity. Those need a due date too, and without a number a status."""
     needed = ("order", "product", "quantity_t")
     sure = TERMS | {"order": replace(TERMS["order"], last="")}
-    forms = [(sure, needed), *((TERMS, (*needed, key)) for key in ("due_h", "deadline_h"))]
-    forms += [(TERMS, (*needed[1:], key, "status")) for key in ("due_h", "deadline_h")]
-    return any(find_header_row(sheet, terms, keys) is not None for terms, keys in forms)
+    dated = [(*sign, key) for sign in (needed, (*needed[1:], "status")) for key in ("due_h", "deadline_h")]
+    return bool(find_heading(sheet, sure, needed) or find_heading(sheet, TERMS, *dated))
 
 
 def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: Log) -> Columns:
     """`products` are those that other tables list."""
-    earlier = len(log.faults)
-    header_row = find_header_row(sheet, _ALL_TERMS)
-    columns = read_columns(
-        sheet, likely_header_row(sheet) if header_row is None else header_row, _ALL_TERMS, numbers, log
-    )
-    if len(log.faults) > earlier:
-        log.raise_faults()
-    _check_present(columns, log)
+    with log.as_a_whole():
+        columns = read_columns(heading_of(sheet, _ALL_TERMS, ()), numbers, log)
+    with log.as_a_whole():
+        _check_present(columns)
     _choose_by_content(columns, products)
     take_deadline_as_due(columns)
     for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
@@ -63,16 +59,15 @@ def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: 
     return columns
 
 
-def _check_present(columns: Columns, log: Log) -> None:
+def _check_present(columns: Columns) -> None:
     """With run times, there need be no quantities."""
     sheet = columns.sheet
-    missing = {"product": "Product"} if not columns.of("product") else {}
-    missing |= {"quantity": "Quantity (t)"} if not (columns.of("quantity_t") or columns.of("run_h")) else {}
+    missing = [] if columns.of("product") else ["Product"]
+    missing += [] if columns.of("quantity_t") or columns.of("run_h") else ["Quantity (t)"]
     if missing:
         top = [sheet.cell(row, column) for row in columns.head for column in sheet.filled(row)]
         advice = "it must have a row for each order, and no column for each date; " * holds(top, looks_like_date)
-        found = headers_found(sheet, missing, columns.titles.values())
-        log.refuse(sheet.place, f"no column {' or '.join(map(repr, missing.values()))}; {advice}{found}")
+        columns.log.lack(sheet.place, columns.lacking(*missing, advice=advice))
 
 
 def _adopt_delivered(columns: Columns, quantity: int) -> None:

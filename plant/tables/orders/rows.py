@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from spinplan.plant.errors import counted, some
 from spinplan.plant.orders import ITEM_MARK
-from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.columns import Columns, Owners
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN, status_of
 from spinplan.plant.tables.parsing.headers import find_term, term
+from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.sheets.sheet import Log, folded
 
 
@@ -25,33 +26,36 @@ class OrderRow:
         return tuple(self.columns.sheet.cell(self.row, column) for column in self.columns.of("due_h"))
 
     def text(self, key: str) -> str:
-        return "".join(self.columns.sheet.text(self.row, column) for column in self.columns.of(key)[:1])
+        return self.columns.text(self.row, key)
 
 
 def by_table(rows: Iterable[OrderRow]) -> list[tuple[Columns, list[OrderRow]]]:
     return [(columns, list(own)) for columns, own in itertools.groupby(rows, key=lambda one: one.columns)]
 
 
+def owners_of(rows: Iterable[OrderRow]) -> Owners:
+    return {one.row: f"order {one.name!r}" for one in rows}
+
+
 def order_rows(tables: list[Columns], closed: Collection[str], log: Log) -> list[OrderRow]:
     """Of all these tables. `closed` are further statuses that mean finished."""
     found = []
     for columns in tables:
-        rows = columns.records(log)
-        own = [OrderRow(columns, *pair) for pair in zip(rows, _names(columns, rows, len(tables) > 1, log), strict=True)]
+        own = [OrderRow(columns, row, name) for row, name in _names(columns, len(tables) > 1, log).items()]
         _read_statuses(columns, own, closed, log)
         found += own
     _name_items(found, log)
     return found
 
 
-def _names(columns: Columns, rows: list[int], is_one_of_several: bool, log: Log) -> list[str]:
-    sheet = columns.sheet
+def _names(columns: Columns, is_one_of_several: bool, log: Log) -> dict[int, str]:
+    sheet, rows = columns.sheet, records_of(columns)
     if not columns.of("order"):
         remedy = "name one with --column order=HEADER"
         log.warnings.append(f"{sheet.place}: there is no column Order, so each order is named after its row; {remedy}")
-        return [f"{f'{sheet.name} ' * is_one_of_several}row {sheet.number_of(row)}" for row in rows]
+        return {row: f"{f'{sheet.name} ' * is_one_of_several}row {sheet.number_of(row)}" for row in rows}
     _continue_orders(columns, rows, log)
-    return columns.names(columns.of("order")[0], "order", rows, log, may_repeat=True)
+    return columns.names("order", rows, may_repeat=True)
 
 
 def _continue_orders(columns: Columns, rows: list[int], log: Log) -> None:

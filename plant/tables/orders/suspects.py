@@ -14,7 +14,7 @@ from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.spare_columns import Suspect, Suspicion, naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import SIZES
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
-from spinplan.plant.tables.sheets.sheet import Log, folded
+from spinplan.plant.tables.sheets.sheet import folded
 
 _SAYS_QUANTITY = re.compile("(?i)qty|quantit|menge|cantidad|数量")
 _SAYS_OPEN = pattern("open|remaining|outstanding|balance|rest|left|offen|未|剩余")
@@ -23,28 +23,27 @@ _SAYS_WHEN = pattern(f"{WORDS['dates']}|{WORDS['calendar_week']}|week|woche|sema
 _SAYS_DUE = re.compile("(?i)due|deliver|finish|end|ship|need|requ|promis|lief|termin|livr|entrega|交|完")
 
 
-def tell_other_columns(columns: Columns, rows: list[int], names: list[str], lines: Sequence[str], log: Log) -> None:
+def tell_other_columns(columns: Columns, names: dict[int, str], lines: Sequence[str]) -> None:
     due = _likeliest_due(columns)
     tell_spare(
         columns,
-        log,
         due.get,
         partial(_as_time_of_day, columns),
         partial(_as_release, columns),
-        partial(_as_quantity, columns, rows),
-        partial(_as_status, columns, rows, names),
+        partial(_as_quantity, columns, list(names)),
+        partial(_as_status, columns, names),
         naming_lines(columns, lines),
-        partial(_as_precedence, columns, rows, names),
+        partial(_as_precedence, columns, names),
         ending=" in planning, and only shown beside the orders",
     )
 
 
 def as_orders(columns: Columns, rows: list[int]) -> list[Suspect]:
     """For a table of products with their demand, which may be meant as a list of orders."""
-    names = [columns.sheet.text(row, columns.of("product")[0]) for row in rows]
+    names = {row: columns.text(row, "product") for row in rows}
 
     def as_status(column: int) -> Suspicion | None:
-        found = _as_status(columns, rows, names, column)
+        found = _as_status(columns, names, column)
         return found and Suspicion(found.reason)
 
     return [_likeliest_due(columns).get, as_status] if columns.of("demand_t") else []
@@ -101,9 +100,9 @@ def _as_quantity(columns: Columns, rows: list[int], column: int) -> Suspicion | 
     return Suspicion(reason, "quantity") if could_be else None
 
 
-def _as_status(columns: Columns, rows: list[int], names: list[str], column: int) -> Suspicion | None:
+def _as_status(columns: Columns, names: dict[int, str], column: int) -> Suspicion | None:
     says_cancelled = pattern(VOCABULARY["statuses"][CANCELLED]["words"]).search
-    texts = {name: columns.sheet.text(row, column) for row, name in zip(rows, names, strict=True)}
+    texts = {name: columns.sheet.text(row, column) for row, name in names.items()}
     closed = {
         name: text for name, text in texts.items() if status_of(text) in (FINISHED, CANCELLED) or says_cancelled(text)
     }
@@ -117,8 +116,8 @@ def _as_status(columns: Columns, rows: list[int], names: list[str], column: int)
     return None
 
 
-def _as_precedence(columns: Columns, rows: list[int], names: list[str], column: int) -> Suspicion | None:
-    known = {name for name in names if not (name.isdigit() and len(name) < 4)}  # which could be any figure
-    pairs = [(text, name) for row, name in zip(rows, names, strict=True) if (text := columns.sheet.text(row, column))]
+def _as_precedence(columns: Columns, names: dict[int, str], column: int) -> Suspicion | None:
+    known = {name for name in names.values() if not (name.isdigit() and len(name) < 4)}  # which could be any figure
+    pairs = [(text, name) for row, name in names.items() if (text := columns.sheet.text(row, column))]
     names_others = holds(pairs, lambda pair: pair[0] in known and pair[0] != pair[1])
     return Suspicion(", but it names other orders; spinplan does not model precedence") if names_others else None

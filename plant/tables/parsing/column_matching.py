@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds, is_clock_time, looks_like_date
-from spinplan.plant.tables.parsing.header_rows import header_titles, option_for
+from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import (
     SURE,
     Header,
@@ -19,21 +19,20 @@ from spinplan.plant.tables.parsing.headers import (
     without_brackets,
     words,
 )
+from spinplan.plant.tables.parsing.heading import Heading
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import MONEY, QUANTITY, RATE, TIME, Unit, parse_unit, uncoded
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.sheets.sheet import Log
 
 _ANY_TABLE = {key: term(key) for key in ("currency", "remarks", "unit")}
 _FIELD_CODE = re.compile(r"=?[A-Z]*(?:MEIN[A-Z]?|[A-Z]{3}ME)")  # SAP's names for a column of units, as GMEIN
 
 
-def read_columns(
-    sheet: Sheet, header_row: int, terms: Mapping[str, Term], numbers: Numbers, log: Log, stages: Collection[str] = ()
-) -> Columns:
+def read_columns(heading: Heading, numbers: Numbers, log: Log, stages: Collection[str] = ()) -> Columns:
     """Of several columns for one figure, the visible one with the surest name is read."""
-    titles, first = header_titles(sheet, header_row, terms)
-    columns = Columns(sheet, range(min(header_row, first - 1), first), terms, numbers, titles)
+    sheet, terms, titles = heading.sheet, heading.terms, heading.titles
+    columns = Columns(sheet, heading.head, terms, titles, numbers, log)
     clocks = _clock_columns(columns)
     found = {c: header for c in titles if c not in clocks.values() and (header := _header(columns, c, stages, log))}
 
@@ -46,7 +45,7 @@ def read_columns(
         _admit(columns, column, found[column], {other: rank(other) == rank(column) for other in columns.headers}, log)
     columns.headers = dict(sorted(columns.headers.items()))
     columns.clock_columns = {dates: times for dates, times in clocks.items() if dates in columns.headers}
-    filled = {column for row in range(first, len(sheet.rows)) for column in sheet.filled(row)}
+    filled = {column for row in columns.body for column in sheet.filled(row)}
     others = filled - columns.headers.keys() - set(columns.clock_columns.values())
     by_choice = sorted(others, key=lambda column: (not is_declared(titles.get(column, "")), column))
     columns.spare = sorted(column for column in by_choice if not _is_about_units(columns, column, log))

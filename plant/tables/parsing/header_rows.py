@@ -5,7 +5,6 @@ import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping
 
-from spinplan.plant.errors import some
 from spinplan.plant.tables.parsing.headers import Term, find_term, split_stage
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
@@ -14,12 +13,10 @@ from spinplan.plant.tables.sheets.sheet import Declared, Sheet
 HEADER_WITHIN = 60  # rows
 
 
-def find_header_row(
-    sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = (), fewest: int = 2
-) -> int | None:
-    """The row that names the most terms, at least `fewest` and all of `needed`. Titles may stand above it."""
+def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = ()) -> int | None:
+    """The row that names the most terms, among them all that are `needed`, or else two. Titles may stand above it."""
     best = None
-    most = fewest - 1
+    most = 0 if needed else 1
     above = dict[int, str]()
     for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
         texts = ((column, cell) for column, cell in enumerate(cells[:200]) if isinstance(cell, str))
@@ -35,14 +32,6 @@ def likely_header_row(sheet: Sheet) -> int:
     """In any language: the first row that is nearly as full as the fullest."""
     counts = [len(sheet.filled(row)) for row in range(min(len(sheet.rows), HEADER_WITHIN))]
     return next((row for row, count in enumerate(counts) if count > 0.6 * max(counts)), 0)
-
-
-def headers_found(sheet: Sheet, missing: Collection[str], titles: Collection[str] = ()) -> str:
-    """The end of the message for a table that lacks columns. `missing` has their names for the option."""
-    top = likely_header_row(sheet)
-    titles = [title for title in titles or (sheet.text(top, column) for column in sheet.filled(top)) if title]
-    options = " ".join(option_for(name, "HEADER") for name in missing)
-    return f"the headers are {some(map(repr, titles), 30) or 'none'}. Say which is meant, with {options}"
 
 
 def option_for(name: str, title: str) -> str:

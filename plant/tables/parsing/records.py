@@ -1,34 +1,51 @@
 """Which rows below a header hold a record, and which are only totals or notes."""
 
 import math
-from collections.abc import Collection
 from contextlib import suppress
 
 from spinplan.plant.errors import InputError, shown, some
-from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
+from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern, unmodelled
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 
-def find_records(
-    sheet: Sheet,
-    head: range,
-    columns: Collection[int],
-    naming: list[int],
-    numbers: Numbers,
-    log: Log,
-    may_be_bare: bool,
-) -> list[int]:
-    """`head` are the header's rows, which may be repeated. With `may_be_bare`, a name alone is a record.
+def records_of(columns: Columns, may_be_bare: bool = False) -> list[int]:
+    """With `may_be_bare`, a name alone is a record. A column that no record fills is no longer spare."""
+    sheet = columns.sheet
+    naming = [*columns.of("order"), *columns.of("product")]
+    rows = _without_totals(columns, naming, may_be_bare)
+    columns.spare = [c for c in columns.spare if any(sheet.cell(row, c) is not None for row in rows)]
+    for row in sorted(set(columns.body) - set(rows)):
+        if (filled := sheet.filled(row)) and not columns.headers.keys() & filled:  # beside the table
+            tell_note(sheet, row, " ".join(sheet.text(row, column) for column in filled), columns.log)
+    return _without_struck(columns, rows, naming or list(columns.headers)) if sheet.struck else rows
 
-    `naming` are those of the `columns` that say what a row is about.
-    """
-    titles = [sheet.rows[row] for row in head]
+
+def _without_struck(columns: Columns, rows: list[int], naming: list[int]) -> list[int]:
+    """A row counts as struck out if its names are."""
+    sheet, log = columns.sheet, columns.log
+    names = {row: [column for column in naming if columns.is_filled(row, column)] for row in rows}
+    struck = {row: own[0] for row, own in names.items() if own and all((row, c) in sheet.struck for c in own)}
+    if struck:
+        listed = some((repr(sheet.text(*cell)) for cell in struck.items()), 10)
+        remedy = "delete them, or take the line off to have them read"
+        log.doubt(sheet.place, f"the rows of {listed} are struck out, and are left out", remedy)
+    rows = [row for row in rows if row not in struck]
+    if listed := sheet.listed((row, c) for row in rows for c in columns.headers if (row, c) in sheet.struck):
+        log.doubt(sheet.place, f"the cells {listed} are struck out, and are read all the same", "clear or mend them")
+    return rows
+
+
+def _without_totals(columns: Columns, naming: list[int], may_be_bare: bool) -> list[int]:
+    """Nor notes, or the header where it is repeated. `naming` are the columns that say what a row is about."""
+    sheet, log = columns.sheet, columns.log
+    titles = [sheet.rows[row] for row in columns.head]
     filled = {
         row: texts
-        for row in range(head.stop, len(sheet.rows))
+        for row in columns.body
         if sheet.rows[row] not in titles
-        and (texts := [sheet.text(row, column) for column in columns if sheet.cell(row, column) is not None])
+        and (texts := [sheet.text(row, c) for c in columns.headers if sheet.cell(row, c) is not None])
     }
     last = max((row for row, texts in filled.items() if len(texts) > 1), default=0)
     records = list[int]()
@@ -40,14 +57,14 @@ def find_records(
         is_apart &= not may_be_bare or (bool(records) and len(texts[0].split()) > 3)
         if len(texts) == 1 and (texts[0].startswith(("#", "```")) or (is_apart and " " in texts[0])):
             tell_note(sheet, row, texts[0], log)
-        elif _is_total(texts, len(columns)) or (
+        elif _is_total(texts, len(columns.headers)) or (
             any(map(pattern(WORDS["totals"]).search, texts))
-            and any(_adds_up(sheet, row, above, columns, numbers) for above in (records[subtotalled:], records))
+            and any(_adds_up(columns, row, above) for above in (records[subtotalled:], records))
         ):
             log.notes.append(f"{sheet.at_row(row)}: is taken for a total")
             subtotalled = len(records)
         elif any(
-            _lacks_own_name(sheet, row, above, columns, naming) and _adds_up(sheet, row, above, columns, numbers)
+            _lacks_own_name(columns, row, above, naming) and _adds_up(columns, row, above)
             for above in ((records[subtotalled:], records) if _has_blank(sheet, row, naming) else ())
         ):
             unlabelled.append(sheet.number_of(row))
@@ -67,11 +84,12 @@ def _has_blank(sheet: Sheet, row: int, naming: list[int]) -> bool:
     return any(not sheet.text(row, column).strip("*") for column in naming)
 
 
-def _lacks_own_name(sheet: Sheet, row: int, above: list[int], columns: Collection[int], naming: list[int]) -> bool:
+def _lacks_own_name(columns: Columns, row: int, above: list[int], naming: list[int]) -> bool:
     """It has no product; or it has only that of the rows above, and figures. Else it is an item of their order."""
+    sheet = columns.sheet
     if not above or _has_blank(sheet, row, naming[-1:]):
         return bool(above)
-    others = (sheet.cell(row, column) for column in columns if column not in naming)
+    others = (sheet.cell(row, column) for column in columns.headers if column not in naming)
     is_bare = all(cell is None or looks_numeric(cell) for cell in others)
     return is_bare and all(sheet.cell(other, naming[-1]) == sheet.cell(row, naming[-1]) for other in reversed(above))
 
@@ -89,15 +107,13 @@ def _is_total(texts: list[str], width: int) -> bool:
     return len(texts) < min(3, width) and bool(pattern(WORDS["totals"]).search(texts[0]))
 
 
-def _adds_up(sheet: Sheet, row: int, above: list[int], columns: Collection[int], numbers: Numbers) -> bool:
+def _adds_up(columns: Columns, row: int, above: list[int]) -> bool:
     """Whether some figure in `row` is its column's sum."""
-    for column in columns:
+    sheet = columns.sheet
+    for column in columns.headers:
         with suppress(InputError):
-            *parts, total = (
-                numbers.split(sheet, r, column)[0]
-                for r in (*above, row)
-                if r == row or sheet.cell(r, column) is not None
-            )
+            total = columns.numbers.split(sheet, row, column)[0]
+            parts = [columns.numbers.split(sheet, r, column)[0] for r in above if sheet.cell(r, column) is not None]
             is_sum = math.isclose(sum(parts), total, rel_tol=1e-3)
             if parts and is_sum and (total > max(parts) or len(sheet.filled(row)) < len(sheet.filled(above[-1]))):
                 return True

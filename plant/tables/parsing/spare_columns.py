@@ -14,7 +14,7 @@ from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
 from spinplan.plant.tables.parsing.vocabulary import unmodelled
-from spinplan.plant.tables.sheets.sheet import Log, folded, letters_of
+from spinplan.plant.tables.sheets.sheet import folded, letters_of
 
 
 class Suspicion(NamedTuple):
@@ -25,8 +25,9 @@ class Suspicion(NamedTuple):
 Suspect = Callable[[int], Suspicion | None]
 
 
-def tell_spare(columns: Columns, log: Log, *suspects: Suspect, ending: str = "") -> None:
+def tell_spare(columns: Columns, *suspects: Suspect, ending: str = "") -> None:
     """`ending` is for the line of the harmless ones."""
+    log = columns.log
     suspects = (*suspects, partial(_in_any_table, columns))
     harmless: dict[str, list[str]] = {}
     for column in columns.spare:

@@ -33,18 +33,20 @@ def adopt_speeds(table: LinesTable) -> None:
 
 def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
     """A line's speed is the rate of the products that have none. Its factor multiplies all its rates."""
-    columns, owners = table.columns, [f"line {name!r}" for name in table.names]
+    columns, owners = table.columns, table.owners
     for column in rate_columns(columns)[:1]:
         title, header = columns.titles[column], columns.headers[column]
         if products.unrated:
             read = partial(columns.figure, least=checks.SMALLEST_RATE)
-            _set_speeds(products, columns.each(header.key, table.rows, owners, log, read, also_blank=True))
+            speeds = columns.each(header.key, owners, read, also_blank=True)
+            _set_speeds(products, list(map(speeds.get, owners)))
         elif not header.unit.text and all(re.match(r"[0-2](?!\d)|.*%", text) for text in columns.texts(column)):
             columns.headers[column] = replace(header, key="speed_factor")
         else:
             remedy = f"give {option_for('ignore', title)}, or a column Speed factor to multiply them by"
             log.doubt(columns.sheet.place, f"the column {title!r} is not used, since the products have rates", remedy)
-    for line, value in enumerate(columns.each("speed_factor", table.rows, owners, log, partial(_factor, columns))):
+    factors = columns.each("speed_factor", owners, partial(_factor, columns))
+    for line, value in enumerate(map(factors.get, owners)):
         if value is not None:
             products.own_rates(line)[:] *= value
     for column in columns.of("speed_factor")[:1]:
@@ -82,8 +84,8 @@ def read_allowed_lines(products: Products, lines: list[str], log: Log) -> None:
     columns.adopt({"allowed_lines": term("allowed_lines")}, names_lines)
     read = lines_reader(columns.sheet, lines, WORDS["all"])
     for product, rows in enumerate(products.rows):
-        listed = columns.each("allowed_lines", rows, [f"product {products.names[product]!r}"] * len(rows), log, read)
-        allowed = {name for names in listed for name in names or ()}
+        listed = columns.each("allowed_lines", dict.fromkeys(rows, f"product {products.names[product]!r}"), read)
+        allowed = {name for names in listed.values() for name in names}
         for line in (line for line, name in enumerate(lines) if allowed and name not in allowed):
             products.own_rates(line)[product] = np.nan
 
@@ -95,7 +97,7 @@ def rate_by_orders(products: Products, orders: dict[OrderRow, Order], log: Log) 
         if order.product in totals and order.run_h:
             totals[order.product] += order.quantity_t or 0.0, *order.run_h
         elif order.product in totals:
-            log.fault(
+            log.lack(
                 one.columns.sheet.at_row(one.row),
                 f"order {order.name!r}: it has no run time, and no table gives a rate for {order.product!r}",
             )

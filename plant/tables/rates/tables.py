@@ -11,6 +11,7 @@ from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
 from spinplan.plant.tables.parsing.headers import bracketed, find_term, split_stage, term
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels, find_loosely, lines_reader, split_names
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import PACE, RATE, parse_unit
@@ -35,7 +36,7 @@ def rate_title(text: str) -> str | None:
 
 def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool, log: Log) -> Sheet:
     """A matrix of rates, or a column that is headed by a unit such as t/h alone, becomes columns of rates."""
-    if any(find_header_row(sheet, _TERMS, ("product", key)) is not None for key in RATE_TERMS):
+    if find_heading(sheet, _TERMS, *(("product", key) for key in RATE_TERMS)):
         return sheet
     labels = Labels(lines)
     title = rate_title(sheet.name) or ("Rate" if pattern(VOCABULARY["tables"]["rates"]).match(sheet.name) else None)
@@ -76,7 +77,7 @@ def _as_columns(sheet: Sheet, top: int, lines: Labels | None, title: str, log: L
 
 
 def _with_units_as_titles(sheet: Sheet, top: int) -> Sheet:
-    if find_header_row(sheet, _TERMS, ("product",), fewest=1) == top:
+    if find_header_row(sheet, _TERMS, ("product",)) == top:
         for column in sheet.filled(top):
             if (title := rate_title(text := sheet.text(top, column))) and title != "Rate":
                 sheet.rows[top][column] = Declared.of(text, title)
@@ -85,12 +86,10 @@ def _with_units_as_titles(sheet: Sheet, top: int) -> Sheet:
 
 def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[str]:
     """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
-    rows = (find_header_row(sheet, _TERMS, ("product", "line", key)) for key in RATE_TERMS)
-    top = next((row for row in rows if row is not None), None)
-    if top is None or find_header_row(sheet, PRODUCT_TERMS, ("demand_t",), fewest=1) is not None:
+    columns = find_heading(sheet, _TERMS, *(("product", "line", key) for key in RATE_TERMS))
+    if columns is None or find_heading(sheet, PRODUCT_TERMS, ["demand_t"]):
         return []
-    columns = read_columns(sheet, top, {key: _TERMS[key] for key in ("product", "line")}, Numbers([sheet]), Log())
-    products, named = ([text for c in columns.of(key) for text in columns.texts(c)] for key in ("product", "line"))
+    products, named = columns.texts_under("product"), columns.texts_under("line")
     labels = Labels(lines)
     named = [name for text in named for name in (split_names(text) if lines or "," in text else [text])]
     names_lines = any(labels.find(name) is not None for name in named)
@@ -100,7 +99,7 @@ def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[
 
 
 def locate_routing(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
-    columns = read_columns(sheet, find_header_row(sheet, _TERMS, ("product", "line")) or 0, _TERMS, numbers, log)
+    columns = read_columns(heading_of(sheet, _TERMS, ("product", "line")), numbers, log)
     if not rate_columns(columns):
         log.refuse(columns.place, "no column of rates in a known unit, such as 'Rate (t/h)' or 'Time (min/t)'")
     return columns

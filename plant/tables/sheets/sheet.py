@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NoReturn
 
-from spinplan.plant.errors import Doubt, InputError
+from spinplan.plant.errors import Doubt, InputError, some
 
 _MOST_FAULTS = 20
 FORBIDDEN = "x"
@@ -83,6 +85,10 @@ class Sheet:
     def at(self, row: int, column: int) -> str:
         return f"{self.place}, cell {letters_of(self.offset[1] + column)}{self.number_of(row)}"
 
+    def listed(self, cells: Iterable[tuple[int, int]]) -> str:
+        """As in "B2, C7"."""
+        return some(self.at(*cell).rpartition(" ")[2] for cell in cells)
+
     def at_row(self, row: int) -> str:
         return f"{self.place}, row {self.number_of(row)}"
 
@@ -134,6 +140,7 @@ class Log:
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # what was ignored or assumed
+    is_lacking: bool = False  # whether a fault is of something that no table gives
 
     def fault(self, place: str, problem: str) -> None:
         if problem.endswith("use one currency") and any(fault.endswith(problem[-50:]) for fault in self.faults):
@@ -143,6 +150,11 @@ class Log:
             self.faults[-1] = "... and more"
             self.raise_faults()
 
+    def lack(self, place: str, problem: str) -> None:
+        """A fault that may come of a table that was not recognised."""
+        self.is_lacking = True
+        self.fault(place, problem)
+
     def doubt(self, place: str, problem: str, remedy: str) -> None:
         self.warnings.append(Doubt(f"{place}: {problem}; {remedy}"))
 
@@ -150,6 +162,14 @@ class Log:
         """A fault after which nothing more can be read."""
         self.fault(place, problem)
         raise self._error()
+
+    @contextmanager
+    def as_a_whole(self) -> Iterator[None]:
+        """A step whose faults are gathered, but after any of which nothing more can be read."""
+        earlier = len(self.faults)
+        yield
+        if len(self.faults) > earlier:
+            self.raise_faults()
 
     def _error(self) -> InputError:
         return InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
