@@ -6,6 +6,7 @@ from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.lines_table import LinesTable, locate_lines
 from spinplan.plant.tables.orders.columns import locate_orders
 from spinplan.plant.tables.orders.rows import OrderRow, order_rows
+from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
@@ -13,7 +14,7 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import tell_spare
 from spinplan.plant.tables.parsing.units import TIME
-from spinplan.plant.tables.products_table import RATE_TERMS, Products, has_unit, rate_columns
+from spinplan.plant.tables.products_table import RATE_TERMS, Products, rate_columns
 from spinplan.plant.tables.rates.lines import adopt_speeds
 from spinplan.plant.tables.rates.tables import locate_routing
 from spinplan.plant.tables.roles import Tables
@@ -44,9 +45,9 @@ class BookTables:
         closed = set(map(folded, split_names(settings.texts.get("closed_status", "")))) - {""}
         book.rows = order_rows(book.orders, closed, log)
         for columns in book.orders:  # beside other rates, a bare Rate is a price and a Duration the ERP's own guess
-            columns.adopt(RATE_TERMS, has_unit if listed else None)
+            claim(columns, RATE_TERMS, lambda _, header: header.unit.text or not listed)
             if not (listed or rate_columns(columns) or columns.of("run_h")):
-                columns.adopt({"run_h": _DURATION})
+                claim(columns, {"run_h": _DURATION})
         if "lines" in tables:
             book.lines = locate_lines(tables["lines"], numbers, log)
             adopt_speeds(book.lines)

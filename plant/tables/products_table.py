@@ -17,7 +17,7 @@ from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.column_matching import claim, read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, is_declared, term, words
 from spinplan.plant.tables.parsing.heading import find_heading, heading_of
@@ -30,9 +30,10 @@ from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARK
 
 # What an order has. A product may have it too, where its demand is the order.
 ORDER_TERMS = {key: own for key, own in terms_of(Order).items() if not own.by_line}
+_CODE, _NAME = term("product"), term("name")
 PRODUCT_TERMS = {
-    "product": term("product"),
-    "name": term("name"),  # names the products if no `product` column does
+    # A column of names will do where there is none of codes.
+    "product": Term(_NAME.names, first=_CODE.names, also=_CODE.also, last=f"{_NAME.also}|{_CODE.last}"),
     "family": term("family"),
     "demand_t": term("demand_t", "demand", QUANTITY),
     "price_per_t": term("price_per_t", "price", PRICE),
@@ -239,18 +240,10 @@ def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Colu
     earlier = len(log.faults)
     heading = heading_of(sheet, PRODUCT_TERMS, (), ["product"])
     columns = read_columns(replace(heading, terms=_terms_for(purpose)), numbers, log, purpose.lines)
-    # One column names the products. Those of families and descriptions are spare until a changeover refers to them.
-    naming = sorted(
-        columns.of("product") + columns.of("name"),
-        key=lambda c: (columns.headers[c].rank, columns.headers[c].key == "name"),
-    )
-    for column in naming[:1]:
-        columns.headers[column] = replace(columns.headers[column], key="product")
-    for column in naming[1:]:
-        columns.release(column)
+    # The families are spare until a changeover refers to them.
     columns.spare = sorted(columns.spare + [column for column in columns.of("family") if columns.texts(column)])
     if not (columns.of("max_rate_t_h") or purpose.routing_rows):
-        columns.adopt({"pace": RATE_TERMS["pace"]}, has_unit, purpose.lines)
+        claim(columns, {"pace": RATE_TERMS["pace"]}, has_unit, purpose.lines)
     if len(log.faults) == earlier:
         _check_present(columns, purpose, log)
     rates = [columns.headers[column].stage for column in rate_columns(columns)]

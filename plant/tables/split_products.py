@@ -23,13 +23,10 @@ class Part(NamedTuple):
 
     @classmethod
     def of(cls, sheet: Sheet) -> "Part | None":
-        if (heading := find_heading(sheet, _TERMS, (), ["product"], ["name"])) is None:
+        heading = find_heading(sheet, _TERMS, (), ["product"])
+        if heading is None or not heading.headed("product"):
             return None
-        titles, named, top, first = heading.titles, heading.named, heading.head.start, heading.head.stop
-        keys = [(found.rank, found.key == "name", c) for c, found in named.items() if found.key in ("product", "name")]
-        if not keys:
-            return None
-        key = min(keys)[2]
+        titles, top, first, key = heading.titles, heading.head.start, heading.head.stop, heading.headed("product")[0]
         rows = [
             row
             for row in range(first, len(sheet.rows))

@@ -21,7 +21,6 @@ from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import TIME, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.products_table import PRODUCT_TERMS
 from spinplan.plant.tables.sheets.sheet import Declared, Sheet
 
 _NEEDS = "a list needs the columns From, To, and Cost or Time"
@@ -168,7 +167,7 @@ def _attribute(columns: Columns, name: str, row: int, labels: list[str], into: C
     """`name` is what the column Attribute says."""
     if name and (attribute := into.attribute_named(name)) is not None:
         return attribute
-    if name and not find_term(name, {"product": PRODUCT_TERMS["product"]}):
+    if name and not find_term(name, {"product": term("product")}):
         known = [attribute.name for attribute in into.attributes] or ["none"]
         raise TableFault(
             columns.sheet.at(row, columns.of("attribute")[0]),

@@ -11,6 +11,7 @@ from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import NOT_SET_UP
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS, Slot
+from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.labels import Labels, find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
@@ -31,7 +32,7 @@ class Setups:
         """From any table that has a row for each product. With `by_line`, a row is for the line that it names."""
         says_setup = pattern(WORDS["changeover"]).search
         qualifiers = [*self.lines, *self.products.stages]
-        columns.adopt(_TERMS, lambda c, _: says_setup(columns.titles[c]) and _has_figures(columns, c), qualifiers)
+        claim(columns, _TERMS, lambda c, _: says_setup(columns.titles[c]) and _has_figures(columns, c), qualifiers)
         sheet, labels = columns.sheet, Labels(self.products.names)
         for column in (*columns.of(HOURS), *columns.of(COST)):
             title, differing = columns.titles[column], dict[str, None]()

@@ -7,12 +7,12 @@ from functools import partial
 
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.column_matching import read_columns
+from spinplan.plant.tables.parsing.column_matching import claim, read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds, looks_like_date
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import LAST, SURE, term
-from spinplan.plant.tables.parsing.heading import find_heading, heading_of
+from spinplan.plant.tables.parsing.heading import Heading, find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import QUANTITY
@@ -23,7 +23,6 @@ TERMS = {
     "product": term("product"),
     "quantity_t": term("quantity_t", "quantity", QUANTITY),
     **terms_of(Order),
-    "position": term("position"),
     "status": term("status"),
 }
 # Where a table is known to hold orders, a product may also go by its name.
@@ -42,16 +41,16 @@ def is_orders(sheet: Sheet) -> bool:
 
 def locate_orders(sheet: Sheet, products: Sequence[str], numbers: Numbers, log: Log) -> Columns:
     """`products` are those that other tables list."""
+    heading = heading_of(sheet, _ALL_TERMS, ())
     with log.as_a_whole():
-        columns = read_columns(heading_of(sheet, _ALL_TERMS, ()), numbers, log)
+        columns = read_columns(heading, numbers, log, is_likely=partial(_is_likely, heading, products))
     with log.as_a_whole():
         _check_present(columns)
-    _choose_by_content(columns, products)
     take_deadline_as_due(columns)
-    for column in columns.of("position") if not columns.of("line") else ():  # then it is the number of an item
-        columns.release(column)
+    if columns.of("line"):  # else a position is the number of an item
+        claim(columns, {"position": term("position")})
     for column in columns.of("quantity_t"):
-        _adopt_delivered(columns, column)
+        _claim_delivered(columns, column)
         if may_be_money(columns, column):
             title = columns.titles[column]
             remedy = f"if it is right, give {option_for('quantity', title)}"
@@ -70,15 +69,10 @@ def _check_present(columns: Columns) -> None:
         columns.log.lack(sheet.place, columns.lacking(*missing, advice=advice))
 
 
-def _adopt_delivered(columns: Columns, quantity: int) -> None:
+def _claim_delivered(columns: Columns, quantity: int) -> None:
     """A quantity that is open, or that the user has chosen, is final unless the user names this column too."""
     header = columns.headers[quantity]
-
-    def fits(*_: object) -> bool:
-        return header.rank >= SURE
-
-    columns.adopt(_DELIVERED, fits)
-    columns.adopt(_DELIVERED, fits, lenient=not header.unit.text)
+    claim(columns, _DELIVERED, lambda *_: header.rank >= SURE)
     for column in columns.of("delivered"):
         if not columns.headers[column].unit.text:  # it has the quantity's
             columns.headers[column] = replace(columns.headers[column], unit=header.unit)
@@ -98,20 +92,15 @@ def may_be_money(columns: Columns, column: int) -> bool:
     return header.rank >= LAST and not header.unit.text and column not in columns.unit_columns
 
 
-def _choose_by_content(columns: Columns, products: Sequence[str]) -> None:
+def _is_likely(heading: Heading, products: Sequence[str], column: int) -> bool:
     """SAP's Item counts an order's items, and a sales order may stand beside the production order."""
-    labels = Labels(products)
-
-    def names_products(column: int) -> bool:
-        if products:
-            return holds(columns.texts(column), lambda text: labels.find(text) is not None)
-        return not holds(columns.texts(column), re.compile(r"0*\d{1,3}").fullmatch)
-
-    def names_orders(rank: int, column: int) -> bool:
-        texts = columns.texts(column)
-        is_as_sure = (columns.headers.get(column) or columns.rivals[column]).rank == rank
-        return is_as_sure and len(set(texts)) == len(texts) == len(columns.texts(columns.of("product")[0]))
-
-    columns.choose("product", names_products)
-    for column in columns.of("order"):
-        columns.choose("order", partial(names_orders, columns.headers[column].rank))
+    key, _, rank = heading.named[column]
+    if key not in ("order", "product") or len(rivals := heading.headed(key)) < 2:
+        return True
+    texts, labels = heading.texts(column), Labels(products)
+    if key == "order":
+        is_unique = len(set(texts)) == len(texts) == len(heading.texts_under("product"))
+        return is_unique and rank == heading.named[rivals[0]].rank
+    if products:
+        return holds(texts, lambda text: labels.find(text) is not None)
+    return not holds(texts, re.compile(r"0*\d{1,3}").fullmatch)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from spinplan.plant.errors import counted, some
 from spinplan.plant.orders import ITEM_MARK
+from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns, Owners
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN, status_of
-from spinplan.plant.tables.parsing.headers import find_term, term
+from spinplan.plant.tables.parsing.headers import term
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.sheets.sheet import Log, folded
 
@@ -78,16 +79,17 @@ def _name_items(found: list[OrderRow], log: Log) -> None:
     """Each item of an order is planned on its own. Its number, or else its product, is added to the name."""
     counts = Counter(one.name for one in found)
     items = [one for one in found if counts[one.name] > 1]
-    numbered = {columns: _item_column(columns) for columns, _ in by_table(items)}
+    for columns, _ in by_table(items):
+        claim(columns, {"item": term("item")})
     is_habit = len({one.name for one in items}) > 1
     taken = {one.name for one in found}
     firsts: dict[str, OrderRow] = {}
     seen: dict[tuple[object, ...], OrderRow] = {}
     for one in items:
-        column = numbered[one.columns]
-        item = (column is not None and one.columns.sheet.text(one.row, column)) or one.text("product")
+        item = one.text("item") or one.text("product")
+        is_lone = not (is_habit or one.columns.of("item"))
         # A lone repeat with another date and no item number looks like a slip, and so does a row that is there twice.
-        if (column is None and not is_habit and (first := firsts.setdefault(one.name, one)).due != one.due) or (
+        if (is_lone and (first := firsts.setdefault(one.name, one)).due != one.due) or (
             one.status == OPEN and (first := seen.setdefault((one.name, item, one.due), one)) is not one
         ):
             _tell_duplicate(one, first, log)
@@ -111,17 +113,6 @@ def _tell_duplicate(one: OrderRow, first: OrderRow, log: Log) -> None:
 def _unused(name: str, taken: set[str]) -> str:
     candidates = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
     return next(candidate for candidate in candidates if candidate not in taken)
-
-
-def _item_column(columns: Columns) -> int | None:
-    ranked = (
-        (found.rank, c)
-        for c in columns.spare
-        if (found := find_term(columns.titles.get(c, ""), {"item": term("item")}))
-    )
-    if (column := min(ranked, default=(0, None))[1]) is not None:
-        columns.spare.remove(column)
-    return column
 
 
 def _read_statuses(columns: Columns, own: list[OrderRow], closed: Collection[str], log: Log) -> None:

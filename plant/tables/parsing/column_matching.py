@@ -1,7 +1,9 @@
 """Which column is which, by its header and by what it holds."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.parsing.columns import Columns
@@ -9,12 +11,13 @@ from spinplan.plant.tables.parsing.contents import holds, is_clock_time, looks_l
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import (
     SURE,
+    Found,
     Header,
     Term,
     bracketed,
     find_term,
+    header_of,
     is_declared,
-    read_header,
     term,
     without_brackets,
     words,
@@ -29,63 +32,94 @@ _ANY_TABLE = {key: term(key) for key in ("currency", "remarks", "unit")}
 _FIELD_CODE = re.compile(r"=?[A-Z]*(?:MEIN[A-Z]?|[A-Z]{3}ME)")  # SAP's names for a column of units, as GMEIN
 
 
-def read_columns(heading: Heading, numbers: Numbers, log: Log, stages: Collection[str] = ()) -> Columns:
-    """Of several columns for one figure, the visible one with the surest name is read."""
-    sheet, terms, titles = heading.sheet, heading.terms, heading.titles
-    columns = Columns(sheet, heading.head, terms, titles, numbers, log)
+class _Candidate(NamedTuple):
+    """A column that is headed for a term."""
+
+    rank: tuple[int, ...]  # the lowest is read
+    column: int
+    named: Found
+    header: Header | InputError
+
+
+def read_columns(
+    heading: Heading,
+    numbers: Numbers,
+    log: Log,
+    stages: Collection[str] = (),
+    is_likely: Callable[[int], bool] = lambda column: True,
+) -> Columns:
+    """Of several columns for one term, that is read which `is_likely` by what it holds, visible, and surest by name."""
+    sheet, titles = heading.sheet, heading.titles
+    columns = Columns(sheet, heading.head, heading.terms, titles, numbers, log)
     clocks = _clock_columns(columns)
-    found = {c: header for c in titles if c not in clocks.values() and (header := _header(columns, c, stages, log))}
-
-    def rank(column: int) -> tuple[bool, bool, int]:
-        header = found[column]
-        is_hidden = column in sheet.hidden_columns and not is_declared(titles[column])
-        return isinstance(header, InputError), is_hidden, getattr(header, "rank", 0)
-
-    for column in sorted(found, key=rank):
-        _admit(columns, column, found[column], {other: rank(other) == rank(column) for other in columns.headers}, log)
-    columns.headers = dict(sorted(columns.headers.items()))
+    offered = [column for column in titles if column not in clocks.values()]
+    _assign(columns, _candidates(columns, offered, heading.terms, stages, is_likely), is_strict=True)
     columns.clock_columns = {dates: times for dates, times in clocks.items() if dates in columns.headers}
     filled = {column for row in columns.body for column in sheet.filled(row)}
     others = filled - columns.headers.keys() - set(columns.clock_columns.values())
     by_choice = sorted(others, key=lambda column: (not is_declared(titles.get(column, "")), column))
     columns.spare = sorted(column for column in by_choice if not _is_about_units(columns, column, log))
-    for column, header in columns.headers.items():
-        place = columns.place_of(column)
-        if terms[header.key].kind or is_declared(titles[column]):
-            what = describe(header, terms, column in columns.unit_columns)
-            log.notes.append(f"{place}: the column {titles[column]!r} is {what}")
-        if header.unit.is_per_period:
-            log.warnings.append(f"{place}: {titles[column]!r} is taken as it stands, as all that is to be made")
+    _tell_meanings(columns, columns.headers)
     return columns
 
 
-def _header(columns: Columns, column: int, stages: Collection[str], log: Log) -> Header | InputError | None:
+def claim(
+    columns: Columns,
+    terms: Mapping[str, Term],
+    fits: Callable[[int, Header], object] = lambda column, header: True,
+    stages: Collection[str] = (),
+) -> None:
+    """Also read spare columns for terms whose words may mean other things, such as Time. A misfit stays spare."""
+    columns.terms = {**columns.terms, **terms}
+    known = set(columns.headers)
+    fitting = [
+        one
+        for one in _candidates(columns, columns.spare, terms, stages, lambda column: True)
+        if is_declared(columns.titles[one.column]) or (isinstance(one.header, Header) and fits(one.column, one.header))
+    ]
+    _assign(columns, fitting, is_strict=False)
+    taken = [column for column in columns.headers if column not in known]
+    columns.spare = [column for column in columns.spare if column not in taken]
+    _tell_meanings(columns, taken)
+
+
+def _candidates(
+    columns: Columns,
+    offered: list[int],
+    terms: Mapping[str, Term],
+    stages: Collection[str],
+    is_likely: Callable[[int], bool],
+) -> list[_Candidate]:
+    found = []
+    for column in offered:
+        title = columns.titles.get(column, "")
+        if (named := find_term(title, terms)) and (header := _header(columns, column, named, stages)):
+            is_guess = not is_declared(title)
+            flaws = is_guess and not is_likely(column), is_guess and column in columns.sheet.hidden_columns
+            rank = (True, *flaws) if isinstance(header, InputError) else (False, *flaws, header.rank)
+            found.append(_Candidate(rank, column, named, header))
+    return sorted(found)
+
+
+def _header(columns: Columns, column: int, named: Found, stages: Collection[str]) -> Header | InputError | None:
     """A bracket that is no unit does no harm where the column needs none, or gets it from elsewhere."""
-    title, terms, measures = columns.titles[column], columns.terms, columns.numbers.measures
+    title, own, measures = columns.titles[column], columns.terms[named.key], columns.numbers.measures
     try:
-        return read_header(title, terms, measures, stages)
+        return header_of(named, own, measures, stages)
     except InputError as error:
         fault = error
     is_money = any(parse_unit(text, MONEY) for text in bracketed(title))
-    has_units = any(is_headed(other, "unit") for other in columns.titles.values())
     has_no_use = holds(columns.cells(column), looks_like_date) or all(map(_FIELD_CODE.fullmatch, bracketed(title)))
-    has_no_use |= has_units and _kind(columns, column) == QUANTITY
+    has_no_use |= own.kind == QUANTITY and any(is_headed(other, "unit") for other in columns.titles.values())
     if (has_no_use and not is_money) or is_declared(title):
-        try:
-            header = read_header(title, terms, measures, stages, lenient=True)
-        except InputError:
-            pass
-        else:
+        with suppress(InputError):
+            header = header_of(named, own, measures, stages, lenient=True)
             if not has_no_use:
+                problem = f"what {title!r} has in brackets is no known unit"
                 remedy = "give the unit in brackets before the = of --column"
-                log.doubt(columns.place_of(column), f"what {title!r} has in brackets is no known unit", remedy)
+                columns.log.doubt(columns.place_of(column), problem, remedy)
             return header
     return fault if any(map(looks_numeric, columns.cells(column))) else None
-
-
-def _kind(columns: Columns, column: int) -> object:
-    found = find_term(columns.titles[column], columns.terms)
-    return found and columns.terms[found.key].kind
 
 
 def _clock_columns(columns: Columns) -> dict[int, int]:
@@ -94,59 +128,69 @@ def _clock_columns(columns: Columns) -> dict[int, int]:
     def stem(title: str) -> set[str]:
         return set(words(pattern(f"{WORDS['clock']}|{WORDS['dates']}").sub(" ", without_brackets(title))).split())
 
-    def key(column: int) -> str | None:
-        found = find_term(columns.titles[column], columns.terms)
-        return found and found.key
-
-    dated = [c for c in columns.titles if _kind(columns, c) == TIME and holds(columns.cells(c), looks_like_date)]
+    keys = {column: found.key for column, found in columns.named.items()}
+    dated = [c for c in keys if columns.terms[keys[c]].kind == TIME and holds(columns.cells(c), looks_like_date)]
     timed = [c for c in columns.titles if holds(columns.cells(c), is_clock_time)] if dated else []
     return {
         dates: times
         for dates in dated
         for times in timed
-        if key(times) == key(dates)
+        if keys.get(times) == keys[dates]
         or stem(columns.titles[times]) == stem(columns.titles[dates])
         or (times == dates + 1 and not stem(columns.titles[times]))
     }
 
 
-def _admit(columns: Columns, column: int, header: Header | InputError, is_equal: dict[int, bool], log: Log) -> None:
-    """`is_equal` tells which of the columns that are in already have the same rank."""
-    title = columns.titles[column]
-    named = find_term(title, columns.terms)
-    assert named
-    own = columns.terms[named.key]
-    rivals = {other: columns.headers[other] for other in columns.of(named.key)}
-    try:
-        if isinstance(header, InputError):
-            raise header
-        twins = [other for other, rival in rivals.items() if words(rival.stage) == words(header.stage)]
-        if twins and is_equal[twins[0]] and own.kind:
-            _tell_repeat(columns, column, twins[0], header, log)
-        is_extra = header.rank > SURE and any(
-            not (is_equal[other] or (header.stage and rival.stage)) for other, rival in rivals.items()
-        )
-        if twins or is_extra:
-            columns.rivals[column] = header
-        else:
-            columns.numbers.measures.adopt(header.unit)
-            columns.headers[column] = header
-    except InputError as error:
-        # "Demand last year" beside "Demand (t)" is just another column.
-        is_spare = any(not rival.stage for rival in rivals.values()) or (not named.is_sure and rivals)
-        if not is_spare and (named.is_sure or own.kind in (QUANTITY, RATE)):
-            advice = f"; if it is something else, give {option_for('ignore', title)}" * (not is_declared(title))
-            log.fault(columns.at(column), f"column {title!r}: {error}{advice}")
+def _assign(columns: Columns, candidates: list[_Candidate], is_strict: bool) -> None:
+    """With `is_strict`, a column that is surely meant, and cannot be read, is a fault."""
+    ranks = {one.column: one.rank for one in candidates}
+    for rank, column, named, header in candidates:
+        title, rivals = columns.titles[column], columns.of(named.key)
+        try:
+            if isinstance(header, InputError):
+                raise header
+            is_equal = {other: ranks.get(other) == rank for other in rivals}
+            if not _is_outranked(columns, column, header, is_equal, is_strict):
+                columns.numbers.measures.adopt(header.unit)
+                columns.headers[column] = header
+        except InputError as error:
+            # "Demand last year" beside "Demand (t)" is just another column.
+            is_spare = any(not (named.is_sure and columns.headers[other].stage) for other in rivals)
+            is_meant = named.is_sure or columns.terms[named.key].kind in (QUANTITY, RATE)
+            if not is_spare and (is_declared(title) or (is_strict and is_meant)):
+                advice = f"; if it is something else, give {option_for('ignore', title)}" * (not is_declared(title))
+                columns.log.fault(columns.at(column), f"column {title!r}: {error}{advice}")
+    columns.headers = dict(sorted(columns.headers.items()))
 
 
-def _tell_repeat(columns: Columns, column: int, twin: int, header: Header, log: Log) -> None:
+def _is_outranked(columns: Columns, column: int, header: Header, is_equal: dict[int, bool], is_strict: bool) -> bool:
+    """`is_equal` has the columns that are read for this term already, and tells which have the same rank."""
+    stages = {other: columns.headers[other].stage for other in is_equal}
+    twins = [other for other, stage in stages.items() if words(stage) == words(header.stage)]
+    if twins and is_equal[twins[0]] and columns.terms[header.key].kind:
+        _tell_repeat(columns, column, twins[0], is_strict)
+    is_extra = any(not (is_equal[other] or (header.stage and stage)) for other, stage in stages.items())
+    return bool(twins) or (header.rank > SURE and is_extra)
+
+
+def _tell_repeat(columns: Columns, column: int, twin: int, is_strict: bool) -> None:
     title, other = columns.titles[column], columns.titles[twin]
     remedy = f"leave one out, as with {option_for('ignore', title)}"
-    if is_declared(title) or words(without_brackets(title)) == words(without_brackets(other)):
-        log.fault(columns.at(column), f"{title!r} repeats the column {other!r}; {remedy}")
+    if is_declared(title) or (is_strict and words(without_brackets(title)) == words(without_brackets(other))):
+        columns.log.fault(columns.at(column), f"{title!r} repeats the column {other!r}; {remedy}")
     elif columns.cells(column) != columns.cells(twin):
-        label = columns.terms[header.key].label
-        log.doubt(columns.place_of(column), f"{other!r} is read as the {label}, but {title!r} could be it too", remedy)
+        problem = f"{other!r} is read as the {columns.terms[columns.headers[twin].key].label}"
+        columns.log.doubt(columns.place_of(column), f"{problem}, but {title!r} could be it too", remedy)
+
+
+def _tell_meanings(columns: Columns, read: Iterable[int]) -> None:
+    for column in read:
+        place, title, header = columns.place_of(column), columns.titles[column], columns.headers[column]
+        if columns.terms[header.key].kind or is_declared(title):
+            what = describe(header, columns.terms, column in columns.unit_columns)
+            columns.log.notes.append(f"{place}: the column {title!r} is {what}")
+        if header.unit.is_per_period:
+            columns.log.warnings.append(f"{place}: {title!r} is taken as it stands, as all that is to be made")
 
 
 def is_headed(title: str, key: str) -> bool:

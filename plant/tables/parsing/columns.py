@@ -1,13 +1,12 @@
 """Tables with a header and one record to a row: their columns, once it is known which is which."""
 
-from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.header_rows import option_for
-from spinplan.plant.tables.parsing.headers import Header, Term, is_declared, read_header
+from spinplan.plant.tables.parsing.headers import Header
 from spinplan.plant.tables.parsing.heading import Heading
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import EXAMPLES, PACE, QUANTITY, Unit, uncoded
@@ -25,49 +24,13 @@ class Columns(Heading):
     unit_columns: dict[int, int] = field(default_factory=dict)  # for a column of figures, that of its units
     clock_columns: dict[int, int] = field(default_factory=dict)  # for a column of dates, that of their times
     spare: list[int] = field(default_factory=list)  # filled, and of no use so far
-    rivals: dict[int, Header] = field(default_factory=dict)  # spare, since another column for their term won
 
-    def of(self, key: str) -> list[int]:
-        return [column for column, header in self.headers.items() if header.key == key]
+    def of(self, *keys: str) -> list[int]:
+        return [column for column, header in self.headers.items() if header.key in keys]
 
     def text(self, row: int, key: str) -> str:
         """Empty where the table has no such column."""
         return "".join(self.sheet.text(row, column) for column in self.of(key)[:1])
-
-    def release(self, column: int) -> None:
-        """Make it spare."""
-        self.rivals[column] = self.headers.pop(column)
-        self.spare = sorted([*self.spare, column]) if self.texts(column) else self.spare
-
-    def take(self, column: int, header: Header) -> None:
-        self.headers[column] = header
-        self.rivals.pop(column, None)
-        self.spare = [other for other in self.spare if other != column]
-
-    def choose(self, key: str, merit: Callable[[int], float]) -> None:
-        """Of the columns that are headed for a term, read the one with the most merit, unless the user has chosen."""
-        for chosen in (column for column in self.of(key)[:1] if not is_declared(self.titles[column])):
-            best = max([chosen, *(column for column, rival in self.rivals.items() if rival.key == key)], key=merit)
-            if best != chosen:
-                self.release(chosen)
-                self.take(best, self.rivals[best])
-
-    def adopt(
-        self,
-        terms: Mapping[str, Term],
-        fits: Callable[[int, Header], object] | None = None,
-        stages: Collection[str] = (),
-        lenient: bool = False,
-    ) -> None:
-        """Also read the spare columns that are headed for these terms, if they fit. Others stay spare."""
-        self.terms = {**self.terms, **terms}
-        measures = self.numbers.measures
-        for column in self.spare:
-            with suppress(InputError):
-                header = read_header(self.titles.get(column, ""), terms, measures, stages, lenient)
-                if header and (fits is None or is_declared(self.titles[column]) or fits(column, header)):
-                    measures.adopt(header.unit)
-                    self.take(column, header)
 
     def unit_at(self, row: int, column: int) -> Unit:
         """The header's, or the row's own. A figure that has neither counts in the unit of the row's quantity."""

@@ -13,7 +13,7 @@ from spinplan.plant.tables.parsing.headers import IGNORE, is_declared
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
-from spinplan.plant.tables.parsing.vocabulary import unmodelled
+from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern, unmodelled
 from spinplan.plant.tables.sheets.sheet import folded, letters_of
 
 
@@ -67,6 +67,8 @@ def _in_any_table(columns: Columns, column: int) -> Suspicion | None:
         return Suspicion(f": this table has no use for it as {next(iter(title.meanings))!r}")  # type: ignore[attr-defined]
     if _holds_other_units(columns, texts):
         return Suspicion(", but it holds units", "unit")
+    if pattern(WORDS["changeover"]).search(title) and holds(columns.cells(column), looks_numeric):
+        return Suspicion(", but it may hold what a changeover takes")
     remark = unmodelled(" ".join(texts) if is_headed(title, "remarks") else title)
     is_all_the_same = remark.endswith("priorities") and len(texts) > 1 and len(set(texts)) == 1
     return Suspicion(remark) if remark and not is_all_the_same else None

@@ -11,6 +11,7 @@ from spinplan.plant.errors import InputError, shown
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.lines_table import LinesTable
 from spinplan.plant.tables.orders.rows import OrderRow
+from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
@@ -26,9 +27,9 @@ _SPEED = {"speed_factor": Term("speed|line speed|速度")}
 def adopt_speeds(table: LinesTable) -> None:
     """A capacity without a unit may be anything."""
     columns = table.columns
-    columns.adopt(_FACTOR)
-    columns.adopt(RATE_TERMS, lambda column, header: header.unit.text or find_term(columns.titles[column], _SPEED))
-    columns.adopt(_SPEED, lambda column, _: "%" in columns.titles[column])
+    claim(columns, _FACTOR)
+    claim(columns, RATE_TERMS, lambda column, header: header.unit.text or find_term(columns.titles[column], _SPEED))
+    claim(columns, _SPEED, lambda column, _: "%" in columns.titles[column])
 
 
 def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
@@ -81,7 +82,7 @@ def read_allowed_lines(products: Products, lines: list[str], log: Log) -> None:
         texts = columns.texts(column)
         return any(labels.find(name) is not None for text in texts for name in (text, *split_names(text)))
 
-    columns.adopt({"allowed_lines": term("allowed_lines")}, names_lines)
+    claim(columns, {"allowed_lines": term("allowed_lines")}, names_lines)
     read = lines_reader(columns.sheet, lines, WORDS["all"])
     for product, rows in enumerate(products.rows):
         listed = columns.each("allowed_lines", dict.fromkeys(rows, f"product {products.names[product]!r}"), read)
