@@ -14,7 +14,7 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import tell_spare
 from spinplan.plant.tables.parsing.units import TIME
-from spinplan.plant.tables.products_table import RATE_TERMS, Products, rate_columns
+from spinplan.plant.tables.products_table import RATE_TERMS, Products
 from spinplan.plant.tables.rates.lines import adopt_speeds
 from spinplan.plant.tables.rates.tables import locate_routing
 from spinplan.plant.tables.roles import Tables
@@ -46,7 +46,7 @@ class BookTables:
         book.rows = order_rows(book.orders, closed, log)
         for columns in book.orders:  # beside other rates, a bare Rate is a price and a Duration the ERP's own guess
             claim(columns, RATE_TERMS, lambda _, header: header.unit.text or not listed)
-            if not (listed or rate_columns(columns) or columns.of("run_h")):
+            if not (listed or columns.of("max_rate_t_h") or columns.of("run_h")):
                 claim(columns, {"run_h": _DURATION})
         if "lines" in tables:
             book.lines = locate_lines(tables["lines"], numbers, log)
@@ -64,7 +64,7 @@ class BookTables:
     def has_rates(self) -> bool:
         """Whether these tables may stand in for the products' own rates."""
         tables = [*self.orders, *([self.lines.columns] if self.lines else [])]
-        return bool(self.routing) or any(rate_columns(columns) or columns.of("run_h") for columns in tables)
+        return bool(self.routing) or any(columns.of("max_rate_t_h") or columns.of("run_h") for columns in tables)
 
     def products_sheet(self) -> Sheet | None:
         """In place of a table of products: those that the orders and the lines name."""

@@ -17,14 +17,14 @@ from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.column_matching import claim, read_columns
+from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.headers import Header, Term, find_term, is_declared, term, words
+from spinplan.plant.tables.parsing.headers import LAST, Term, find_term, is_declared, term, words
 from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
-from spinplan.plant.tables.parsing.units import HOLDING, PACE, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
+from spinplan.plant.tables.parsing.units import HOLDING, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
 from spinplan.plant.tables.rates.columns import UNNAMED_STAGE, read_rates
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
@@ -44,7 +44,7 @@ PRODUCT_TERMS = {
     "min_rate_t_h": term("min_rate_t_h", "lowest rate", RATE, by_stage=True),
     **ORDER_TERMS,
 }
-RATE_TERMS = {"max_rate_t_h": PRODUCT_TERMS["max_rate_t_h"], "pace": term("pace", "time per unit", PACE, by_stage=True)}
+RATE_TERMS = {"max_rate_t_h": PRODUCT_TERMS["max_rate_t_h"]}
 _EXAMPLES = {
     "product": "Product",
     "demand_t": "Demand (t)",
@@ -102,14 +102,10 @@ def has_due_dates(sheet: Sheet) -> bool:
     return bool(heading and any(map(heading.cells, heading.headed("due_h", "deadline_h"))))
 
 
-def has_unit(column: int, header: Header) -> bool:
-    return bool(header.unit.text)
-
-
 def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
     """Faults in figures are only logged, so that the other tables get checked in the same go."""
     columns = _columns(sheet, purpose, numbers, log)
-    rows = purpose.routing_rows or records_of(columns, may_be_bare=not rate_columns(columns))
+    rows = purpose.routing_rows or records_of(columns, may_be_bare=not columns.of("max_rate_t_h"))
     by_name = dict[str, list[int]]()
     for row, name in columns.names("product", rows, may_repeat=True).items():
         by_name.setdefault(name, []).append(row)
@@ -124,7 +120,7 @@ def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) ->
     for key in (key for key in PRODUCT_FIELDS[1:] if columns.of(key)):
         if columns.texts(columns.of(key)[0]):  # an empty column is as good as none
             products.figures[key] = read(columns.of(key)[0], unset if key == "holding_per_t_h" else None, False)
-    if rates := rate_columns(columns):
+    if rates := columns.of("max_rate_t_h"):
         products.stages, products.figures["max_rate_t_h"], products.line_rates = read_rates(
             columns, rates, purpose.lines, read, log
         )
@@ -232,21 +228,15 @@ def _terms_for(purpose: Purpose) -> dict[str, Term]:
     return {key: own for key, own in PRODUCT_TERMS.items() if key not in unused}
 
 
-def rate_columns(columns: Columns) -> list[int]:
-    return columns.of("max_rate_t_h") or columns.of("pace")
-
-
 def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Columns:
     earlier = len(log.faults)
     heading = heading_of(sheet, PRODUCT_TERMS, (), ["product"])
     columns = read_columns(replace(heading, terms=_terms_for(purpose)), numbers, log, purpose.lines)
     # The families are spare until a changeover refers to them.
     columns.spare = sorted(columns.spare + [column for column in columns.of("family") if columns.texts(column)])
-    if not (columns.of("max_rate_t_h") or purpose.routing_rows):
-        claim(columns, {"pace": RATE_TERMS["pace"]}, has_unit, purpose.lines)
     if len(log.faults) == earlier:
         _check_present(columns, purpose, log)
-    rates = [columns.headers[column].stage for column in rate_columns(columns)]
+    rates = [columns.headers[column].stage for column in columns.of("max_rate_t_h")]
     if len(rates) > 1 and not all(rates) and not purpose.lines:
         log.fault(columns.place, "with several rate columns, each must name its stage, as in 'Rate (t/h): spinning'")
     if len(log.faults) > earlier:
@@ -256,7 +246,8 @@ def _columns(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Colu
 
 def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
     """Money may be left out, and in a cycle so may demand and rates together. A misspelt column is not left out."""
-    has_runs = purpose.is_book or any(own.kind and columns.of(key) for key, own in columns.terms.items())
+    figures = [header for header in columns.headers.values() if columns.terms[header.key].kind]
+    has_runs = purpose.is_book or any(header.rank < LAST for header in figures)
     needed = {"product"} | ({"demand_t"} if has_runs else set())
     needed |= {"max_rate_t_h"} if has_runs and not purpose.has_rates else set()
     others = {
@@ -265,7 +256,7 @@ def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
         if c not in columns.headers and not find_term(title, PRODUCT_TERMS) and not is_declared(title)
     }
     for key, example in _EXAMPLES.items():
-        if key in columns.terms and not (rate_columns(columns) if key == "max_rate_t_h" else columns.of(key)):
+        if key in columns.terms and not columns.of(key):
             name = words(example.partition(" (")[0])
             near = get_close_matches(name, others, n=1, cutoff=0.6 if key in needed else 0.8)
             if near or key in needed:

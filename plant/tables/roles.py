@@ -1,7 +1,7 @@
 """Which sheet is which table."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from spinplan.plant.errors import some
@@ -20,7 +20,7 @@ from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
 from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
-from spinplan.plant.tables.rates.tables import rate_title, routing_lines, with_rate_titles
+from spinplan.plant.tables.rates.tables import routing_lines, with_rate_titles
 from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text
 from spinplan.plant.tables.split_products import Part, joined
@@ -30,6 +30,7 @@ COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s
 _DATE_TERMS = {
     key: term(key, kind=TIME) for key in ("due_h", "deadline_h", "release_h", "available_from_h", "begin", "finish")
 }
+_NAMED_RATE = {"rate": replace(PRODUCT_TERMS["max_rate_t_h"], by_unit=None)}
 _NUMBERED = re.compile(r"(?i)^(?:table|tab\.?|表)\s*\d+[\s.:：、]*")
 
 
@@ -146,16 +147,11 @@ def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, 
                 if not lines and not role.is_doubtful:
                     lines = spelt_alike(named)
                     found[listing_sheet(sheet, "Line", lines)] = Role("lines")
-            elif role is None and (titled is not sheet or _has_rates(titled)):
+            elif role is None and titled is not sheet:
                 role = like._replace(table="products")
             sheet = titled
         found[sheet] = role
     return found
-
-
-def _has_rates(sheet: Sheet) -> bool:
-    part = Part.of(sheet)
-    return part is not None and any(map(rate_title, part.titles.values()))
 
 
 def _changeovers(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role]:
@@ -215,7 +211,7 @@ def _by_content(sheet: Sheet) -> Role | None:
     """For the likes of "Sheet1"."""
     if is_a_saved_plan(sheet):
         return None
-    if is_orders(sheet) and not find_heading(sheet, PRODUCT_TERMS, ("max_rate_t_h",)):
+    if is_orders(sheet) and not find_heading(sheet, _NAMED_RATE, _NAMED_RATE):
         return Role("orders")
     if find_heading(sheet, settings_table.HEADERS, settings_table.HEADERS):
         return Role("settings")
@@ -226,7 +222,7 @@ def _by_content(sheet: Sheet) -> Role | None:
     has_rates = find_heading(sheet, PRODUCT_TERMS, ("product", "max_rate_t_h"))
     if not has_rates and (figure := _figure_named(sheet)):
         return Role(figure)
-    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in (*ORDER_TERMS, "pace")}:
+    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in ORDER_TERMS}:
         return Role("products")
     if find_heading(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")):
         return Role("products")

@@ -1,18 +1,14 @@
 """Products that are split over several tables, by columns as in the paper, or by rows."""
 
 import itertools
-from dataclasses import replace
 from typing import NamedTuple
 
 from spinplan.plant.tables.parsing.headers import find_term, split_stage, words
 from spinplan.plant.tables.parsing.heading import find_heading
 from spinplan.plant.tables.parsing.labels import Labels
-from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS
+from spinplan.plant.tables.products_table import PRODUCT_TERMS
 from spinplan.plant.tables.sheets.regrouping import JoinedSheet
 from spinplan.plant.tables.sheets.sheet import Sheet
-
-# A bare "Time" would make a table of products of any list with an Item and a Time.
-_TERMS = PRODUCT_TERMS | {"pace": replace(RATE_TERMS["pace"], names=RATE_TERMS["pace"].names.removeprefix("time|"))}
 
 
 class Part(NamedTuple):
@@ -23,7 +19,7 @@ class Part(NamedTuple):
 
     @classmethod
     def of(cls, sheet: Sheet) -> "Part | None":
-        heading = find_heading(sheet, _TERMS, (), ["product"])
+        heading = find_heading(sheet, PRODUCT_TERMS, (), ["product"])
         if heading is None or not heading.headed("product"):
             return None
         titles, top, first, key = heading.titles, heading.head.start, heading.head.stop, heading.headed("product")[0]
@@ -41,8 +37,8 @@ class Part(NamedTuple):
     @property
     def figures(self) -> set[tuple[str, str]]:
         """Each with its stage."""
-        named = (find_term(title, _TERMS) for title in self.titles.values())
-        return {(one.key, words(split_stage(one.rest)[1])) for one in named if one and _TERMS[one.key].kind}
+        named = (find_term(title, PRODUCT_TERMS) for title in self.titles.values())
+        return {(one.key, words(split_stage(one.rest)[1])) for one in named if one and PRODUCT_TERMS[one.key].kind}
 
     def adds_columns_to(self, parts: list["Part"]) -> bool:
         shared = map(Labels(parts[0].names).find, self.names)

@@ -7,29 +7,28 @@ from dataclasses import replace
 from functools import partial
 
 from spinplan.plant.errors import InputError, some, unknown
-from spinplan.plant.tables.changeovers.changeover_set import FIGURES, HOURS, ChangeoverSet, TableFault
+from spinplan.plant.tables.changeovers.changeover_set import FIGURE_COLUMNS, FIGURES, HOURS, ChangeoverSet, TableFault
 from spinplan.plant.tables.changeovers.entries import Matrix, Pair
 from spinplan.plant.tables.changeovers.groups import FAMILY, is_other, is_wildcard
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN
 from spinplan.plant.tables.parsing.headers import Header, Term, find_term, term, unit_and_stage
-from spinplan.plant.tables.parsing.heading import heading_of
+from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
-from spinplan.plant.tables.parsing.units import TIME, Unit, parse_unit
-from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.sheets.sheet import Declared, Sheet
+from spinplan.plant.tables.parsing.units import Unit
+from spinplan.plant.tables.sheets.sheet import Sheet
 
 _NEEDS = "a list needs the columns From, To, and Cost or Time"
 _ENDS = {key: term(key) for key in ("from", "to")}
-_TERMS = _ENDS | FIGURES | {key: term(key) for key in ("stage", "line", "attribute")}
+_TERMS = _ENDS | FIGURE_COLUMNS | {key: term(key) for key in ("stage", "line", "attribute")}
 
 
 def _terms_for(sheet: Sheet) -> dict[str, Term]:
-    """With this table's own words: "From colour" and "To colour", and "Minutes" for a time."""
+    """With this table's own words: "From colour" and "To colour"."""
     texts = {
         cell for row in sheet.rows[:HEADER_WITHIN] for cell in row[:30] if isinstance(cell, str) and "|" not in cell
     }
@@ -47,37 +46,17 @@ def _terms_for(sheet: Sheet) -> dict[str, Term]:
     return terms
 
 
-def _with_figure(sheet: Sheet, row: int) -> Sheet:
-    """A column that is headed by a unit of time, perhaps after a word such as Changeover, is the time."""
-    for column, cell in enumerate(sheet.rows[row]):
-        if isinstance(cell, str) and not find_term(cell, FIGURES):
-            unit = pattern(WORDS["changeover"]).sub("", cell).strip(" _")
-            if len(cell) > 1 and parse_unit(unit, TIME):
-                sheet.rows[row][column] = Declared.of(cell, f"Time ({unit.strip('()')})")
-    return sheet
-
-
 def is_list(sheet: Sheet) -> bool:
-    if (row := find_header_row(sheet, _terms_for(sheet), _ENDS)) is None:
-        return False
-    titled = _with_figure(sheet, row)
-    return any(find_term(titled.text(row, column), FIGURES) for column in titled.filled(row)[1:]) and not square_labels(
-        sheet
-    )
+    heading = find_heading(sheet, _terms_for(sheet), _ENDS)
+    return bool(heading and set(heading.headed(*FIGURES)) - {min(heading.titles)} and not square_labels(sheet))
 
 
 def listed_labels(sheet: Sheet) -> list[str]:
     """For a plant that has no table of products."""
-    row = find_header_row(sheet, terms := _terms_for(sheet), _ENDS) or 0
-    ends = [
-        column for column in sheet.filled(row) if find_term(sheet.text(row, column), {end: terms[end] for end in _ENDS})
-    ]
-    rows = (
-        tuple(sheet.text(below, column) for column in ends)
-        for below in range(row + 1, len(sheet.rows))
-        if sheet.rows[below] != sheet.rows[row]
-    )
-    pairs = [pair for pair in rows if all(pair)]
+    heading = heading_of(sheet, _terms_for(sheet), _ENDS)
+    ends = [column for end in _ENDS for column in heading.headed(end)[:1]]
+    rows = (row for row in heading.body if sheet.rows[row] != sheet.rows[heading.head[-1]])
+    pairs = [pair for row in rows if all(pair := tuple(sheet.text(row, column) for column in sorted(ends)))]
     labels = [label for pair in pairs for label in pair]
     named = {label for label in labels if not is_wildcard(label)}
     # Where the pairs of the named products are all given, Other has nothing left to stand for but itself.
@@ -90,7 +69,6 @@ def read_list(sheet: Sheet, figure: str | None, rest_of_name: str, into: Changeo
     terms = {key: own for key, own in _terms_for(sheet).items() if key != "line" or into.lines}
     earlier = len(into.log.faults)
     log = into.log
-    sheet = _with_figure(sheet, find_header_row(sheet, terms, _ENDS) or 0)
     columns = read_columns(heading_of(sheet, terms, _ENDS), into.numbers, log, into.qualifiers)
     figures = {column: header for column, header in columns.headers.items() if header.key in FIGURES}
     missing = [end.title() for end in _ENDS if not columns.of(end)]

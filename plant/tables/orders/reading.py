@@ -150,7 +150,7 @@ def _with_own_rates(orders: dict[OrderRow, Order], columns: Columns, known: Know
             raise InputError("an order's own rate is for one stage; with several, give a run time for each")
         return columns.figure(row, column, checks.SMALLEST_RATE)
 
-    rates = columns.each("max_rate_t_h" if columns.of("max_rate_t_h") else "pace", owners_of(orders), read)
+    rates = columns.each("max_rate_t_h", owners_of(orders), read)
     for one, order in orders.items():
         if one.row in rates and order.quantity_t and not order.run_h:
             orders[one] = replace(order, run_h=(order.quantity_t / rates[one.row],))

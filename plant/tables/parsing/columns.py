@@ -9,7 +9,7 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Header
 from spinplan.plant.tables.parsing.heading import Heading
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import EXAMPLES, PACE, QUANTITY, Unit, uncoded
+from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Unit, uncoded
 from spinplan.plant.tables.sheets.sheet import DASHES, Log, Unusable
 
 Owners = Mapping[int, str]  # the rows to read, each with what messages call it, such as "order '7'"
@@ -40,7 +40,7 @@ class Columns(Heading):
         if column in self.unit_columns and (text := self.sheet.text(row, self.unit_columns[column])):
             if (own := measures.parse(uncoded(text), kind)) is None:
                 raise InputError(f"unknown unit {shown(text)}; known here: {EXAMPLES[kind]}")
-            if header.unit.text and measures.adopt(own).factor != measures.adopt(header.unit).factor:
+            if header.unit.text and not measures.agree(own, header.unit):
                 raise InputError(f"its unit, {text}, contradicts the header's, {header.unit.text}")
             return own
         counted = [c for c in self.unit_columns if self.terms[self.headers[c].key].kind == QUANTITY and c != column]
@@ -52,12 +52,10 @@ class Columns(Heading):
         )
 
     def figure(self, row: int, column: int, least: float = 0.0) -> float:
-        """A time per unit is given as a rate."""
         kind = self.terms[self.headers[column].key].kind or QUANTITY
         if kind == QUANTITY and (row, column) in self.sheet.copies:
             raise InputError("is merged with the cell above; give each row its own quantity")
-        value = self.numbers.read(self.sheet, row, column, kind, self.unit_at(row, column), least)
-        return float(f"{1 / value:.15g}") if kind == PACE else value
+        return self.numbers.read(self.sheet, row, column, kind, self.unit_at(row, column), least)
 
     def is_filled(self, row: int, column: int) -> bool:
         return self.sheet.cell(row, column) not in (None, *DASHES)

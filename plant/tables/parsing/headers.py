@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, PACE, QUANTITY, Kind, Unit, parse_unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern
 from spinplan.plant.tables.sheets.sheet import Declared, folded
 
@@ -35,6 +35,7 @@ class Term:
     label: str = ""  # for messages
     first: str = ""  # spellings that win even over the `names`
     last: str = ""  # and that count only where there is no other
+    by_unit: str | None = None  # if given, its unit names it too: alone, as "t/h" does, or after one of these words
 
     @property
     def tiers(self) -> dict[int, str]:
@@ -79,7 +80,7 @@ def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
     for meaning, rank in sorted(getattr(text, "meanings", {}).items(), key=lambda item: item[1]):
         if meaning == IGNORE:
             return None
-        if meant := find_term(meaning, terms):
+        if meant := find_term(meaning, terms) or find_term(f"{meaning} ({' '.join(bracketed(text))})", terms):
             return Found(meant.key, _completed(meant.rest, text, terms[meant.key]), rank)
     found = []
     for key, own in terms.items():
@@ -89,11 +90,24 @@ def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
             # A stage may also stand in front, as in "Spinning rate". Text has no unit, but may have a remark.
-            if (not before or (own.by_stage and own.kind != PACE)) and (own.kind or not words(without_brackets(after))):
+            if (not before or own.by_stage) and (own.kind or not words(without_brackets(after))):
                 rank = next(rank for rank, names in own.tiers.items() if pattern(names).fullmatch(match[0]))
                 rank = LAST + 1 if own.kind is None and words(after) else rank
                 found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, rank)))
+        elif rest := _named_by_unit(text, own):
+            found.append((False, 0, Found(key, rest, LAST)))
     return max(found)[2] if found else None
+
+
+def _named_by_unit(text: str, own: Term) -> str:
+    """The rest of `text`, if it begins with the term's unit."""
+    if own.by_unit is None or own.kind is None or len(text) < 2:
+        return ""
+    word = pattern(own.by_unit).match(text)
+    rest = text[word.end() :] if word else text
+    head = split_stage(rest)[0]
+    units = [head] if rest == text else [head, *bracketed(head)]
+    return rest if any(parse_unit(unit, own.kind) for unit in units) else ""
 
 
 def _completed(rest: str, title: str, own: Term) -> str:

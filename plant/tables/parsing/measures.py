@@ -43,6 +43,9 @@ class Measures:
             self._adopted[unit] = replace(unit, factor=factor, amounts=())
         return self._adopted[unit]
 
+    def agree(self, one: Unit, other: Unit) -> bool:
+        return (self.adopt(one).factor, one.is_inverse) == (self.adopt(other).factor, other.is_inverse)
+
     def _in_own_units(self, part: str, size: Size, power: int) -> Fraction:
         if size == OWN_UNIT:
             self._base = self._base or Size("units", SIZES["pcs"].measure, Fraction(1))

@@ -130,7 +130,7 @@ class Numbers:
             self.odd_formats[sheet.place, text] = None
             return header
         is_plain = text == "%" or header.is_clock or not header.text
-        if not is_plain and measures.adopt(own).factor != measures.adopt(header).factor:
+        if not is_plain and not measures.agree(own, header):
             raise InputError(f"{seen} contradicts the header's unit, {header.text}")
         return own
 

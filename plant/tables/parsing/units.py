@@ -16,7 +16,6 @@ QUANTITY: Kind = ("quantity",)
 TIME: Kind = ("time",)
 MONEY: Kind = ("money",)
 RATE: Kind = ("quantity", "time")
-PACE: Kind = ("time", "quantity")
 PRICE: Kind = ("money", "quantity")
 RAW_PRICE: Kind = ("money", "raw")
 HOLDING: Kind = ("money", "quantity", "time")
@@ -27,8 +26,7 @@ EXAMPLES = {
     QUANTITY: "t, kg, lb, pcs, cases, m, L",
     TIME: "h, min, day",
     MONEY: "the currency, 元, 万元",
-    RATE: "t/h, kg/h, t/day, pcs/h, m/min",
-    PACE: "h/t, min/t, s/pc",
+    RATE: "t/h, kg/h, t/day, pcs/h, m/min, min/t, s/pc",
     PRICE: "per t, per kg, 元/吨, 万元/吨",
     RAW_PRICE: "per t, per kg, 元/吨, 万元/吨",
     HOLDING: "per t per h, per t per day, 元/吨/天",
@@ -71,16 +69,18 @@ class Unit:
     amounts: tuple[tuple[str, Size, int], ...] = ()  # "quantity" or "raw", its unit, and its power
     is_clock: bool = False  # such as hh:mm
     is_per_period: bool = False  # such as t/month
+    is_inverse: bool = False  # a time per unit, where a rate is meant
 
     @cached_property
     def _is_base(self) -> bool:
-        return self.factor == 1
+        return self.factor == 1 and not self.is_inverse
 
     def convert(self, value: float) -> float:
-        if self._is_base or not abs(value) < 1e300:
+        if self._is_base or not value or not abs(value) < 1e300:
             return value
         # In decimal, so that 1.1 万元 is exactly 11000.
-        return float(Decimal(repr(value)) * self.factor.numerator / self.factor.denominator)
+        scaled = Decimal(repr(value)) * self.factor.numerator / self.factor.denominator
+        return float(1 / scaled if self.is_inverse else scaled)
 
 
 def uncoded(text: str) -> str:
@@ -102,8 +102,9 @@ def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Un
     words = [word for word in _SEPARATORS.split(spelt) if word]
     if kind == RATIO and words in (["%"], ["-"]):
         return Unit(Fraction(1, 100 if words == ["%"] else 1), text=text)
-    if kind == PACE:  # as in "Time per unit (min/t)" and "Cycle time (s)"
-        words = [*words, "pcs"] if words in (["s"], ["sec"]) else words[:2] if words[2:] == ["unit"] else words
+    words = [*words, "pcs"] if kind == RATE and words in (["s"], ["sec"]) else words  # as in "Cycle time (s)"
+    is_inverse = kind == RATE and bool(words) and SIZES.get(words[0], OWN_UNIT).measure == "time"
+    kind = kind[::-1] if is_inverse else kind
     wanted, (factor, code, has_money) = list(kind), _money(words, currency) if kind[0] == "money" else (1, "", False)
     if kind[0] == "money":
         wanted.pop(0)
@@ -122,7 +123,7 @@ def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Un
             scale *= size.size**power
         else:
             amounts.append((part, size, power))
-    return Unit(scale, code, text, tuple(amounts), is_per_period=bool(periods))
+    return Unit(scale, code, text, tuple(amounts), is_per_period=bool(periods), is_inverse=is_inverse)
 
 
 def _money(words: list[str], currency: str) -> tuple[int, str, bool]:

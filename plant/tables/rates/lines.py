@@ -17,7 +17,7 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
 from spinplan.plant.tables.parsing.vocabulary import WORDS
-from spinplan.plant.tables.products_table import RATE_TERMS, Products, rate_columns
+from spinplan.plant.tables.products_table import RATE_TERMS, Products
 from spinplan.plant.tables.sheets.sheet import Log
 
 _FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
@@ -35,7 +35,7 @@ def adopt_speeds(table: LinesTable) -> None:
 def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
     """A line's speed is the rate of the products that have none. Its factor multiplies all its rates."""
     columns, owners = table.columns, table.owners
-    for column in rate_columns(columns)[:1]:
+    for column in columns.of("max_rate_t_h")[:1]:
         title, header = columns.titles[column], columns.headers[column]
         if products.unrated:
             read = partial(columns.figure, least=checks.SMALLEST_RATE)

@@ -9,50 +9,47 @@ from spinplan.plant.errors import InputError, some, unknown
 from spinplan.plant.tables.parsing.column_matching import read_columns
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds
-from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, find_header_row
-from spinplan.plant.tables.parsing.headers import bracketed, find_term, split_stage, term
+from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN
+from spinplan.plant.tables.parsing.headers import find_term, split_stage, term
 from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels, find_loosely, lines_reader, split_names
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
-from spinplan.plant.tables.parsing.units import PACE, RATE, parse_unit
+from spinplan.plant.tables.parsing.units import RATE, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
-from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS, Products, rate_columns
+from spinplan.plant.tables.products_table import PRODUCT_TERMS, RATE_TERMS, Products
 from spinplan.plant.tables.rates.columns import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.regrouping import transposed
-from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Declared, Log, Sheet
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
 
 _TERMS = {"product": term("product"), "line": term("line"), "stage": term("stage"), **RATE_TERMS}
 
 
-def rate_title(text: str) -> str | None:
-    """As the manual would head the column, if `text` names a rate or a time per unit, or is the unit of one."""
+def _names_rate(text: str) -> bool:
     found = find_term(text, RATE_TERMS)
-    for unit in (text, *bracketed(text), found.rest if found else ""):
-        for name, kind in (("Rate", RATE), ("Unit time", PACE)):
-            if parse_unit(unit, kind) and (found or unit == text) and len(unit.strip()) > 3 - 3 * ("/" in unit):
-                return f"{name} ({unit.strip(' _()')})"
-    return "Rate" if found and found.key == "max_rate_t_h" and not found.rest.strip() else None
+    return found is not None and bool(not found.rest.strip() or parse_unit(found.rest, RATE))
 
 
 def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool, log: Log) -> Sheet:
-    """A matrix of rates, or a column that is headed by a unit such as t/h alone, becomes columns of rates."""
-    if find_heading(sheet, _TERMS, *(("product", key) for key in RATE_TERMS)):
+    """A matrix of rates becomes a table of products, with a column of rates for each line."""
+    if find_heading(sheet, _TERMS, ("product", "max_rate_t_h")):
         return sheet
     labels = Labels(lines)
-    title = rate_title(sheet.name) or ("Rate" if pattern(VOCABULARY["tables"]["rates"]).match(sheet.name) else None)
+    name, is_named = pattern(VOCABULARY["tables"]["rates"]).subn("Rate", sheet.name, count=1)
+    title = name if _names_rate(name) else "Rate" * (is_named and name.startswith("Rate"))
     for top in range(min(len(sheet.rows), HEADER_WITHIN)):
         if not (filled := sheet.filled(top)):
             continue
-        title = rate_title(corner := sheet.text(top, filled[0])) or title
+        is_titled = _names_rate(corner := sheet.text(top, filled[0]))
+        title = corner if is_titled else title
         named = [column for column in filled if labels.find(sheet.text(top, column)) is not None]
         if len(filled) == 1 and not named:
             continue
         down = [sheet.text(row, filled[0]) for row in range(top + 1, len(sheet.rows)) if sheet.filled(row)]
         if title and not named and holds(down, lambda text: labels.find(text) is not None):
             return _as_columns(transposed(sheet, top), 0, labels, title, log)
-        if (named and (title or holds_products)) or (rate_title(corner) and not lines):
+        if (named and (title or holds_products)) or (is_titled and not lines):
             return _as_columns(sheet, top, labels if lines else None, title or "Rate", log)
-        return _with_units_as_titles(sheet, top)
+        break
     return sheet
 
 
@@ -76,17 +73,9 @@ def _as_columns(sheet: Sheet, top: int, lines: Labels | None, title: str, log: L
     return sheet
 
 
-def _with_units_as_titles(sheet: Sheet, top: int) -> Sheet:
-    if find_header_row(sheet, _TERMS, ("product",)) == top:
-        for column in sheet.filled(top):
-            if (title := rate_title(text := sheet.text(top, column))) and title != "Rate":
-                sheet.rows[top][column] = Declared.of(text, title)
-    return sheet
-
-
 def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[str]:
     """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
-    columns = find_heading(sheet, _TERMS, *(("product", "line", key) for key in RATE_TERMS))
+    columns = find_heading(sheet, _TERMS, ("product", "line", "max_rate_t_h"))
     if columns is None or find_heading(sheet, PRODUCT_TERMS, ["demand_t"]):
         return []
     products, named = columns.texts_under("product"), columns.texts_under("line")
@@ -100,7 +89,7 @@ def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[
 
 def locate_routing(sheet: Sheet, numbers: Numbers, log: Log) -> Columns:
     columns = read_columns(heading_of(sheet, _TERMS, ("product", "line")), numbers, log)
-    if not rate_columns(columns):
+    if not columns.of("max_rate_t_h"):
         log.refuse(columns.place, "no column of rates in a known unit, such as 'Rate (t/h)' or 'Time (min/t)'")
     return columns
 
@@ -109,7 +98,7 @@ def read_routing(columns: Columns, rows: list[int], products: Products, lines: l
     """A product that has rows can be made on their lines alone. Any other keeps its rates. A blank names all lines."""
     sheet, labels = columns.sheet, Labels(products.names)
     read_lines = lines_reader(sheet, lines, WORDS["all"])
-    stages = {(row, c): _stage(columns, row, c) for row in rows for c in rate_columns(columns)}
+    stages = {(row, c): _stage(columns, row, c) for row in rows for c in columns.of("max_rate_t_h")}
     _adopt_stages(products, list(dict.fromkeys(filter(None, stages.values()))))
     rates = np.full((len(lines), len(products.names), len(products.stages)), np.nan)
     listed, strangers = set[int](), dict[str, None]()
