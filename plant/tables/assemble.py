@@ -42,6 +42,7 @@ from spinplan.plant.tables.products_table import (
     has_due_dates,
     read_products,
 )
+from spinplan.plant.tables.rates.columns import Rates, read_lowest_rates, read_rates
 from spinplan.plant.tables.rates.lines import rate_by_orders, read_allowed_lines, read_speeds
 from spinplan.plant.tables.rates.tables import read_routing
 from spinplan.plant.tables.roles import Tables
@@ -94,15 +95,21 @@ class _Assembly:
         self.keeps_empty = self.settings.texts.get("keep_zero_demand") == "yes"
         self.book = BookTables.of(found, self.settings, self.numbers, log) if self.is_book else BookTables()
         self.products = self._products()
-        self.known = Known(self.products.names, self.products.stages, self.book.line_names or [ONLY_LINE], self.moments)
-        self.setups = Setups(self.products, self.book.line_names, log)
+        self.tables = [self.products.table] if self.products.table else []  # those with a row for each product
+        if self.book.routing and not self.tables[0].is_routing:
+            self.tables.append(read_routing(self.book.routing, self.products, self.book.line_names, self.numbers, log))
+        self.rates = read_rates(len(self.products.names), self.tables, self.book.line_names)
+        self.known = Known(self.products.names, self.rates.stages, self.book.line_names or [ONLY_LINE], self.moments)
+        self.setups = Setups(self.products, self.rates.stages, self.book.line_names, log)
 
     def plant(self, default_name: str) -> Plant:
         products, settings, overrides, log = self.products, self.settings, self.overrides, self.log
         if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
             products.figures["holding_per_t_h"] = _holding(products, overrides, settings, self.is_book, log)
-        if products.columns and products.columns.sheet is not self.found.single.get("routing"):
-            self.setups.read(products.columns, [row for rows in products.rows for row in rows])
+        for table in self.tables:
+            self.setups.read(table)
+        if products.table and not self.is_book:
+            products.figures["min_rate_t_h"] = read_lowest_rates(products.table, self.rates)
         fields, lines, listing = self._order_book() if self.is_book else ({}, [], Listing())
         for sheet in self.found.calendars if not self.is_book else ():
             tell_unused(sheet, log, "a cycle does not model downtime")
@@ -113,13 +120,13 @@ class _Assembly:
         _check_raw_material(products, self.numbers, log)
         log.raise_faults()
         kept = np.flatnonzero(products.is_wanted)
-        for_cycles = ("demand_t", "min_rate_t_h") if self.is_book else ()
-        fields |= {key: values[kept] for key, values in products.figures.items() if key not in for_cycles}
+        figures = products.figures | {"max_rate_t_h": self.rates.of_plant()}
+        fields |= {key: values[kept] for key, values in figures.items() if key != "demand_t" or not self.is_book}
         plant = Plant(
             name=settings.texts.get("name", default_name),
             currency=self.numbers.measures.currency,
             shipping=self.shipping,
-            stages=products.stages,
+            stages=self.rates.stages,
             products=[products.names[i] for i in kept],
             max_cycle_h=settings.figures.get("max_cycle_h"),
             changeover_budget=settings.figures.get("changeover_budget"),
@@ -155,33 +162,30 @@ class _Assembly:
         purpose = Purpose(
             is_book=self.is_book,
             has_orders=bool(book.orders),
-            has_rates=book.has_rates,
-            routing_rows=book.routing[1] if book.routing and book.routing[0].sheet is sheet else None,
+            has_rates=book.has_rates and sheet is not book.routing,
+            is_routing=sheet is book.routing,
             lines=book.line_names,
             is_kept=(lambda name: True)
             if self.keeps_empty
             else _starting_products(book.lines, self.settings, self.overrides),
         )
-        products = read_products(sheet, purpose, self.numbers, log)
-        if book.routing:
-            read_routing(*book.routing, products, book.line_names, log)
-        if book.lines:
-            read_speeds(book.lines, products, log)
-            read_allowed_lines(products, book.line_names, log)
-        return products
+        return read_products(sheet, purpose, self.numbers, log)
 
     def _order_book(self) -> tuple[dict[str, Any], list[Line], Listing]:
         """The plant's orders, shifts and stops; its lines; and what else the table of orders says."""
-        book, products, known, log = self.book, self.products, self.known, self.log
-        if book.routing:
-            self.setups.read(*book.routing, by_line=True)
-            book.tell_routing_columns(products)
-        lines = _lines(book.lines, products, self.settings, known, log)
+        book, products, rates, known, log = self.book, self.products, self.rates, self.known, self.log
+        if book.lines:
+            read_speeds(book.lines, rates, products.is_wanted)
+            read_allowed_lines(self.tables[0], rates)
+        for routing in self.tables[1:]:
+            tell_spare(routing.columns)
+        lines = _with_rates(_lines(book.lines, products, self.settings, known, log), rates)
         if book.orders:
             made, lines = read_orders(book.rows, lines, known, self.keeps_empty, log)
-            rate_by_orders(products, made, log)
+            rate_by_orders(rates, products.names, made)
+            lines = _with_rates(lines, rates)
             for columns, rows in by_table(made):
-                self.setups.read(columns, [one.row for one in rows])
+                self.setups.read(products.rows_in(columns, [one.row for one in rows]))
             orders, listing = list(made.values()), listing_of(book.rows, made, known)
         else:
             orders, listing = orders_of_products(products, lines, known), Listing()
@@ -190,14 +194,17 @@ class _Assembly:
 
     def _changeovers(self, lines: list[Line]) -> tuple[Changeovers, dict[int, Changeovers]]:
         products, settings, log = self.products, self.settings, self.log
-        into = ChangeoverSet(products, lines if self.book.lines else [], self.numbers, log)
+        into = ChangeoverSet(products, self.rates.stages, lines if self.book.lines else [], self.numbers, log)
         if len(products.names) > 1:
             read_changeovers(self.found.changeovers, into)
             tell_missing(into, self.setups, self.is_book)
         if columns := products.columns:
             columns.spare = [column for column in columns.spare if column not in into.used_columns]
-            rows = [row for own in products.rows for row in own]
-            tell_spare(columns, naming_lines(columns, self.book.line_names), *as_orders(columns, rows))
+            tell_spare(
+                columns,
+                naming_lines(columns, self.book.line_names),
+                *as_orders(columns, [row for rows in products.rows for row in rows]),
+            )
         if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):
             log.warnings.append(f"{settings.places['combine']}: is not used, since no changeover goes by an attribute")
         combiner = Combiner(into, self.setups, settings.texts.get("combine", "sum"))
@@ -272,8 +279,11 @@ def _lines(table: LinesTable | None, products: Products, settings: TableSettings
             settings.places["current_product"],
             f"with {table.columns.sheet.place}, give it there, in the column Current product",
         )
-    lines = read_lines(table, known)
-    return [replace(line, max_rate_t_h=products.line_rates.get(number)) for number, line in enumerate(lines)]
+    return read_lines(table, known)
+
+
+def _with_rates(lines: list[Line], rates: Rates) -> list[Line]:
+    return [replace(line, max_rate_t_h=rates.of_line(number)) for number, line in enumerate(lines)]
 
 
 def _check_raw_material(products: Products, numbers: Numbers, log: Log) -> None:

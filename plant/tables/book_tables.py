@@ -11,12 +11,9 @@ from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.records import records_of
-from spinplan.plant.tables.parsing.spare_columns import tell_spare
 from spinplan.plant.tables.parsing.units import TIME
-from spinplan.plant.tables.products_table import RATE_TERMS, Products
-from spinplan.plant.tables.rates.lines import adopt_speeds
-from spinplan.plant.tables.rates.tables import locate_routing
+from spinplan.plant.tables.products_table import RATE_TERMS
+from spinplan.plant.tables.rates.lines import claim_speeds
 from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings
 from spinplan.plant.tables.sheets.regrouping import listing_sheet
@@ -33,7 +30,7 @@ class BookTables:
     orders: list[Columns] = field(default_factory=list)
     rows: list[OrderRow] = field(default_factory=list)
     lines: LinesTable | None = None
-    routing: tuple[Columns, list[int]] | None = None  # with its rows
+    routing: Sheet | None = None
     current_product: str = ""  # from the settings
 
     @classmethod
@@ -50,10 +47,8 @@ class BookTables:
                 claim(columns, {"run_h": _DURATION})
         if "lines" in tables:
             book.lines = locate_lines(tables["lines"], numbers, log)
-            adopt_speeds(book.lines)
-        if "routing" in tables:
-            columns = locate_routing(tables["routing"], numbers, log)
-            book.routing = columns, records_of(columns)
+            claim_speeds(book.lines)
+        book.routing = tables.get("routing")
         return book
 
     @property
@@ -74,12 +69,3 @@ class BookTables:
         return listing_sheet(
             self.orders[0].sheet, "Product", spelt_alike(list(filter(None, [*names, self.current_product])))
         )
-
-    def tell_routing_columns(self, products: Products) -> None:
-        """A routing may be the table of products too, and then tells of its columns as that."""
-        assert self.routing and products.columns
-        columns = self.routing[0]
-        if products.columns.sheet is columns.sheet:
-            products.columns.spare = [column for column in products.columns.spare if column in columns.spare]
-        else:
-            tell_spare(columns)

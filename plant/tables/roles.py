@@ -82,7 +82,7 @@ def find_tables(sheets: list[Sheet], declared: dict[Sheet, str], log: Log) -> Ta
     for sheet in sheets:
         if declared.get(sheet) != IGNORE:
             roles |= _roles_in(sheet, declared.get(sheet), log)
-    roles = _with_rate_tables(roles, log)
+    roles = _with_rate_tables(roles)
     tables = Tables()
     for kind in ("products", "routing", "settings", "lines"):
         if own := {sheet: role for sheet, role in roles.items() if role and role.table == kind}:
@@ -132,7 +132,7 @@ def _is_table(sheet: Sheet) -> bool:
     return _by_content(sheet) is not None
 
 
-def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, Role | None]:
+def _with_rate_tables(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role | None]:
     """Only the lines' names tell these from other tables. Without a table of lines, a routing gives one."""
     listing = (sheet for sheet, role in roles.items() if role and role.table == "lines")
     lines = [name for sheet in listing for name in heading_of(sheet, lines_table.TERMS, ["line"]).texts_under("line")]
@@ -140,7 +140,7 @@ def _with_rate_tables(roles: dict[Sheet, Role | None], log: Log) -> dict[Sheet, 
     for sheet, role in roles.items():
         if role is None or role.table == "products":
             holds_products = bool(role and role.is_by_name)
-            titled = with_rate_titles(sheet, lines, holds_products, log)
+            titled = with_rate_titles(sheet, lines, holds_products)
             like = role or Role("", is_doubtful=sheet.is_hidden or bool(COPY_MARK.search(sheet.name)))
             if named := routing_lines(titled, lines, holds_products):
                 role = like._replace(table="routing")

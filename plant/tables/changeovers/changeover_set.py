@@ -40,8 +40,8 @@ class Slot(NamedTuple):
 
 
 class ChangeoverSet:
-    def __init__(self, products: Products, lines: list[Line], numbers: Numbers, log: Log) -> None:
-        self.products, self.lines, self.numbers, self.log = products, lines, numbers, log
+    def __init__(self, products: Products, stages: list[str], lines: list[Line], numbers: Numbers, log: Log) -> None:
+        self.products, self.stages, self.lines, self.numbers, self.log = products, stages, lines, numbers, log
         self.line_names = [line.name for line in lines]
         columns = products.columns
         self.family_columns = columns.of("family") if columns else []
@@ -56,7 +56,7 @@ class ChangeoverSet:
     @property
     def qualifiers(self) -> list[str]:
         """The names that may follow a header."""
-        return [*self.products.stages, *self.line_names, *(attribute.name for attribute in self.attributes)]
+        return [*self.stages, *self.line_names, *(attribute.name for attribute in self.attributes)]
 
     def attribute_named(self, label: str) -> int | None:
         """A title's unit does not count: "Width" finds "Width (mm)"."""
@@ -98,7 +98,7 @@ class ChangeoverSet:
             raise TableFault(
                 place, unknown("line", label, self.line_names) if self.lines else f"unknown unit {label!r}"
             )
-        stages = self.products.stages
+        stages = self.stages
         stage = self._stage(label, place) if label else None
         what = (
             "cost"
@@ -128,7 +128,7 @@ class ChangeoverSet:
         return matrix
 
     def _stage(self, label: str, place: str) -> int:
-        stages = self.products.stages
+        stages = self.stages
         if (stage := find_loosely(label, stages)) is not None:
             return stage
         if (number := re.fullmatch(r"(?:stage )?(\d{1,2})", words(label))) and 0 < int(number[1]) <= len(stages):

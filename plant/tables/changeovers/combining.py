@@ -27,7 +27,7 @@ class Combiner:
         self.setups = setups  # they hold for the pairs that no table gives
         self.combine = combine
         self.log = tables.log
-        self.stages = tables.products.stages
+        self.stages = tables.stages
         self.n = len(tables.products.names)
 
     def finish(self, is_symmetric: bool) -> tuple[Changeovers, dict[int, Changeovers]]:
@@ -72,10 +72,10 @@ class Combiner:
     def _products_of(self, line: int | None) -> Mask:
         """Those that its tables must cover: what it can make, and its current one."""
         products = self.tables.products
-        if line is None or line not in products.line_rates:
+        if line is None or (rates := self.tables.lines[line].max_rate_t_h) is None:
             return products.is_wanted
         is_current = np.array([name == self.tables.lines[line].current_product for name in products.names])
-        needed: Mask = (~np.isnan(products.line_rates[line][:, 0]) | is_current) & products.is_wanted
+        needed: Mask = (~np.isnan(rates[:, 0]) | is_current) & products.is_wanted
         return needed
 
     def _needed(self, slots: list[Slot], allowed: Mask) -> Iterator[tuple[Slot, Mask]]:

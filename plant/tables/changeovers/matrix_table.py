@@ -260,7 +260,7 @@ def _axis(
         elif label and not pattern(WORDS["totals"]).fullmatch(label):
             strangers[cell] = label
     covered = {member for group in found for member in group.members}
-    is_alone = attribute is None and not groups.families and not into.products.line_rates
+    is_alone = attribute is None and not groups.families and all(line.max_rate_t_h is None for line in into.lines)
     absent = [
         repr(name)
         for i, name in enumerate(matrix.names)

@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import InputError, some, unknown
+from spinplan.plant.errors import some, unknown
 from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import NOT_SET_UP
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS, Slot
 from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.labels import Labels, find_loosely, line_and_stage
+from spinplan.plant.tables.parsing.headers import Header
+from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.product_rows import ProductRows
 from spinplan.plant.tables.products_table import Products
 from spinplan.plant.tables.sheets.sheet import Log
 
@@ -23,48 +26,38 @@ _TERMS = FIGURES | {HOURS: replace(FIGURES[HOURS], last=WORDS["changeover"])}
 
 
 class Setups:
-    def __init__(self, products: Products, lines: Sequence[str], log: Log) -> None:
-        self.products, self.lines, self.log = products, lines, log
+    def __init__(self, products: Products, stages: Sequence[str], lines: Sequence[str], log: Log) -> None:
+        self.products, self.stages, self.lines, self.log = products, stages, lines, log
         self.values: dict[Slot, Floats] = {}  # by product; NaN where none is given
         self.places: dict[str, str] = {}  # by figure
 
-    def read(self, columns: Columns, rows: list[int], by_line: bool = False) -> None:
-        """From any table that has a row for each product. With `by_line`, a row is for the line that it names."""
-        says_setup = pattern(WORDS["changeover"]).search
-        qualifiers = [*self.lines, *self.products.stages]
-        claim(columns, _TERMS, lambda c, _: says_setup(columns.titles[c]) and _has_figures(columns, c), qualifiers)
-        sheet, labels = columns.sheet, Labels(self.products.names)
-        for column in (*columns.of(HOURS), *columns.of(COST)):
-            title, differing = columns.titles[column], dict[str, None]()
-            self.places[columns.headers[column].key] = f"{sheet.place}, column {title!r}"
-            for row in rows:
-                name = sheet.text(row, columns.of("product")[0])
-                if (product := labels.find(name)) is None or not columns.is_filled(row, column):
-                    continue
-                try:
-                    values = self._values_for(columns, row, column, by_line)
-                    value = columns.figure(row, column)
-                except InputError as error:
-                    self.log.fault(sheet.at(row, column), f"product {name!r}, {title}: {error}")
-                    continue
-                if np.nan_to_num(values[product], nan=value) != value:
-                    differing[repr(name)] = None
-                values[product] = np.fmax(values[product], value)
+    def read(self, table: ProductRows) -> None:
+        columns, place = table.columns, table.columns.sheet.place
+        claim(columns, _TERMS, partial(self._fits, columns), [*self.lines, *self.stages])
+        for column in columns.of(HOURS, COST):
+            title, figure = columns.titles[column], columns.headers[column].key
+            self.places[figure] = f"{place}, column {title!r}"
+            if not all(columns.is_filled(row, column) for row in table.products):
+                self.log.warnings.append(f"{place}: a blank under {title!r} is taken to mean no setup")
+            differing: dict[str, None] = {}
+            for series in (one for one in table.series(figure, self.lines) if one.column == column):
+                stage = find_loosely(series.stage, self.stages)
+                if series.stage and stage is None:
+                    known = [*self.lines, *self.stages]
+                    self.log.fault(columns.at(column), unknown("line or stage", series.stage, known))
+                slot = Slot(figure, series.line, stage if figure == HOURS else None)
+                values = table.figures(series, settle=partial(_largest, table, differing))
+                self.values[slot] = np.fmax(values, self.values.get(slot, np.nan))
             if differing:
                 problem = f"the rows of {some(differing)} differ in {title!r}, and the largest is used"
-                self.log.doubt(sheet.place, problem, "give a product one value")
-            if not all(columns.is_filled(row, column) for row in rows):
-                self.log.warnings.append(f"{sheet.place}: a blank under {title!r} is taken to mean no setup")
+                self.log.doubt(place, problem, "give a product one value")
 
-    def _values_for(self, columns: Columns, row: int, column: int, by_line: bool) -> Floats:
-        header, stages = columns.headers[column], self.products.stages
-        own = [columns.sheet.text(row, c) for key in ("line", "stage") for c in columns.of(key) if by_line]
-        line, label = line_and_stage(": ".join(filter(None, [*own, header.stage])), self.lines)
-        stage = find_loosely(label, stages)
-        if label and stage is None:
-            raise InputError(unknown("line or stage", label, [*self.lines, *stages]))
-        slot = Slot(header.key, line, stage if header.key == HOURS else None)
-        return self.values.setdefault(slot, np.full(len(self.products.names), np.nan))
+    def _fits(self, columns: Columns, column: int, header: Header) -> bool:
+        """A setup group is no setup time, and neither is one for a line or a stage that the plant lacks."""
+        label = line_and_stage(header.stage, self.lines)[1]
+        is_known = not label or find_loosely(label, self.stages) is not None
+        has_figures = all(text[:1].isdigit() or len(text) < 2 for text in columns.texts(column)[:1])
+        return bool(pattern(WORDS["changeover"]).search(columns.titles[column])) and is_known and has_figures
 
     def of(self, figure: str, line: int | None, stage: int | None) -> Floats | None:
         """By product, from what is nearest to this line and stage."""
@@ -106,6 +99,6 @@ class Setups:
         return plant.replace(products=[*plant.products, NOT_SET_UP], lines=lines, **figures, **arrays(plant, None))
 
 
-def _has_figures(columns: Columns, column: int) -> bool:
-    """A setup group is no setup time."""
-    return all(text[:1].isdigit() or len(text) < 2 for text in columns.texts(column)[:1])
+def _largest(table: ProductRows, differing: dict[str, None], _: int, found: dict[int, float]) -> float:
+    differing[repr(table.names[table.products[min(found)]])] = None
+    return max(found.values())

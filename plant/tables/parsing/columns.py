@@ -8,7 +8,7 @@ from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Header
 from spinplan.plant.tables.parsing.heading import Heading
-from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
 from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Unit, uncoded
 from spinplan.plant.tables.sheets.sheet import DASHES, Log, Unusable
 
@@ -75,12 +75,15 @@ class Columns(Heading):
                 values[row] = read(row, column)
             except InputError as error:
                 faults.append((self.sheet.at(row, column), f"{owners[row]}, {title}: {error}"))
-        if len(faults) > 2 and not values:
+        if len(faults) > 2 and not values and not self._holds_figures(column):
             advice = f"if it is something else, give {option_for('ignore', title)}"
             faults = [(faults[0][0], f"{faults[0][1]} (no cell of this column can be read; {advice})")]
         for fault in faults:
             self.log.fault(*fault)
         return values
+
+    def _holds_figures(self, column: int) -> bool:
+        return bool(self.terms[self.headers[column].key].kind) and all(map(looks_numeric, self.cells(column)))
 
     def names(self, key: str, rows: list[int], may_repeat: bool = False) -> dict[int, str]:
         """By row. `key` is also the word for what they name."""

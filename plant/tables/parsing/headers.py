@@ -115,7 +115,7 @@ def _completed(rest: str, title: str, own: Term) -> str:
     if own.kind is None:
         return ""
     head, stage = split_stage(title) if own.by_stage or own.by_line else (title, "")
-    ends = (head[gap.end() :] for gap in re.finditer(r"^|[\s_]+", head))
+    ends = (head[gap.end() :] for gap in re.finditer(r"(?:^|[\s_]+)(?=..)", head))
     units = [] if bracketed(rest) else bracketed(head) or [end for end in ends if parse_unit(end, own.kind)][:1]
     return "".join(f"({unit})" for unit in units) + rest + f":{stage}" * bool(stage and ":" not in rest)
 

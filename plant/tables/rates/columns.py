@@ -1,76 +1,165 @@
-"""The rate columns of the table of products: one for each stage, and more for lines with rates of their own."""
+"""The rates of the products: from their columns, one for each stage and line, and from a routing."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import located, unknown
+from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import words
-from spinplan.plant.tables.parsing.labels import line_and_stage
-from spinplan.plant.tables.sheets.sheet import Log
+from spinplan.plant.tables.parsing.labels import find_loosely
+from spinplan.plant.tables.product_rows import ProductRows, Series
+from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Declared
 
 UNNAMED_STAGE = "line"
-# A column's figures, given what a blank stands for and whether a cell may say that the product cannot be made.
-ReadColumn = Callable[[int, Floats | None, bool], Floats]
+BARRED = 0.0  # the rate of a product on a line that cannot make it
 
 
-def read_rates(
-    columns: Columns, rated: list[int], lines: list[str], read: ReadColumn, log: Log
-) -> tuple[list[str], Floats, dict[int, Floats]]:
-    """The stages, the plant's rates, and by line those of the lines that have columns."""
-    place = columns.place
-    named = {column: line_and_stage(columns.headers[column].stage, lines) for column in rated}
+class Rates:
+    """Each table writes its rates over those before it. NaN stands for a rate that none has given."""
+
+    def __init__(self, products: int, stages: list[str], lines: Sequence[str]) -> None:
+        self.stages, self.lines = stages, lines
+        self.shared = np.full((products, len(stages)), np.nan)
+        self.by_line = np.full((len(lines) or 1, products, len(stages)), np.nan)
+
+    @property
+    def unrated(self) -> NDArray[np.bool_]:
+        """By product."""
+        return np.asarray(np.isnan(self.by_line).any(axis=(0, 2)))
+
+    def enter(self, series: Series, values: Floats) -> None:
+        given = ~np.isnan(values)
+        lines = slice(None) if series.line is None else series.line
+        self.by_line[lines, given, self.stage_of(series)] = values[given]
+
+    def stage_of(self, series: Series) -> int:
+        return find_loosely(series.stage, self.stages) or 0
+
+    def of_plant(self) -> Floats:
+        """(n, M). Where only the lines have rates, the fastest stands in; and where nothing has one, 1."""
+        fastest = np.fmax.reduce(self._possible(self.by_line))
+        return np.where(np.isnan(self.shared), np.nan_to_num(fastest, nan=1.0), self.shared)
+
+    def of_line(self, line: int) -> Floats | None:
+        """(n, M), with NaN for what it cannot make. None if they are the plant's."""
+        shared = self.of_plant()
+        own = self._possible(np.where(np.isnan(self.by_line[line]), shared, self.by_line[line]))
+        return None if np.array_equal(own, shared) else own
+
+    @staticmethod
+    def _possible(rates: Floats) -> Floats:
+        return np.where((rates == BARRED).any(axis=-1, keepdims=True), np.nan, rates)
+
+
+def read_rates(products: int, tables: list[ProductRows], lines: Sequence[str]) -> Rates:
+    given = {table: series for table in tables if (series := table.series("max_rate_t_h", lines))}
+    rates = Rates(products, _stages(given, lines), lines)
+    for table, series in given.items():
+        (_enter_routing if table.is_routing else _enter_columns)(rates, table, series)
+    return rates
+
+
+def _stages(given: dict[ProductRows, list[Series]], lines: Sequence[str]) -> list[str]:
     spellings: dict[str, str] = {}
-    for _, stage in named.values():
-        spellings.setdefault(_key(stage), stage)
-    keys = [key for key in spellings if key] or [""]
-    with located(columns.sheet.place):
-        checks.check_size(1, len(keys))
-    # A name that is no line, beside columns that name only a line, is most likely a misspelt line.
-    strangers = [stage for line, stage in named.values() if line is None and stage]
-    if "" in spellings and (
-        len(keys) > 1
-        or (
-            strangers
-            and any(line is not None and not stage for line, stage in named.values())
-            and is_near(strangers[0], lines)
-        )
-    ):
-        cause = f"{unknown('line', strangers[0], lines)} If it is a stage" if strangers else "with several stages"
-        log.refuse(place, f"{cause}, each rate column must name its stage, as in 'Rate (t/h): Line 1: spinning'")
-    where = {(line, _key(stage) or keys[0]): column for column, (line, stage) in named.items()}
-    stages = [spellings[key] or UNNAMED_STAGE for key in keys]
-    shared = {key: read(where[None, key], None, False) for key in keys if (None, key) in where}
-    own = {}
-    for line, name in enumerate(lines):
-        if lacking := [
-            stage for key, stage in zip(keys, stages, strict=True) if key not in shared and (line, key) not in where
-        ]:
-            log.refuse(place, f"no rate column for line {name!r}" + f" on stage {lacking[0]!r}" * (len(keys) > 1))
-        if any((line, key) in where for key in keys):
-            rates = [
-                read(where[line, key], shared.get(key), True) if (line, key) in where else shared[key] for key in keys
+    for series in given.values():
+        for one in series:
+            spellings.setdefault(words(one.stage) or one.stage, one.stage)  # a name may be all punctuation
+    stages = list(filter(None, spellings.values()))
+    for table, series in given.items():
+        with located(table.columns.sheet.place):
+            checks.check_size(1, len(stages) or 1)
+        # A name that is no line, beside a column without a stage, is most likely a misspelt line.
+        stranger = next((one.stage for one in series if one.line is None and one.stage), "")
+        unnamed = [one.line for one in series if not one.stage]
+        if unnamed and (len(stages) > 1 or (stranger and (None in unnamed or is_near(stranger, lines)))):
+            cause = (
+                f"{unknown('line', stranger, lines)} If it is a stage" if stranger and lines else "with several stages"
+            )
+            example = "Rate (t/h): Line 1: spinning" if lines else "Rate (t/h): spinning"
+            table.columns.log.refuse(table.columns.place, f"{cause}, each rate must name its stage, as in {example!r}")
+    return stages or [UNNAMED_STAGE]
+
+
+def _enter_columns(rates: Rates, table: ProductRows, series: list[Series]) -> None:
+    """A blank in a line's column leaves it the shared rate. A matrix has none, and there it bars the line."""
+    columns, blanks = table.columns, list[str]()
+    covered = {(one.line, rates.stage_of(one)) for one in series}
+    for line, name in enumerate(rates.lines):
+        if lacking := [stage for m, stage in enumerate(rates.stages) if covered.isdisjoint({(None, m), (line, m)})]:
+            stage = f" on stage {lacking[0]!r}" * (len(rates.stages) > 1)
+            columns.log.refuse(columns.place, f"no rate column for line {name!r}{stage}")
+    for one in series:
+        is_alone = one.line is None or (None, rates.stage_of(one)) not in covered
+        is_matrix = is_alone and one.line is not None and isinstance(columns.titles[one.column], Declared)
+        values = table.figures(one, partial(_rate, columns, one.line is not None), is_alone and not is_matrix)
+        if is_matrix:
+            title = columns.titles[one.column]
+            blanks += [
+                f"{table.owners[row]} under {title!r}" for row in one.rows if np.isnan(values[table.products[row]])
             ]
-            own[line] = np.column_stack(rates)
-            own[line][np.isnan(own[line]).any(axis=1)] = np.nan
-    # Where only the lines have rates, the plant's are never used, and the fastest line's stand for them.
-    fastest = [
-        shared[key]
-        if key in shared
-        else np.nan_to_num(np.fmax.reduce([rates[:, m] for rates in own.values()]), nan=1.0)
-        for m, key in enumerate(keys)
-    ]
-    return stages, np.column_stack(fastest), own
+            values = np.nan_to_num(values, nan=BARRED)
+        if one.line is None:
+            rates.shared[:, rates.stage_of(one)] = values
+        rates.enter(one, values)
+    if blanks:
+        place = columns.place_of(series[-1].column)
+        columns.log.warnings.append(
+            f"{place}: a blank rate is taken to mean that the line cannot make it: {some(blanks)}"
+        )
 
 
-def is_near(name: str, lines: list[str]) -> bool:
+def _enter_routing(rates: Rates, routing: ProductRows, series: list[Series]) -> None:
+    """A product that has rows can be made on their lines alone. Any other keeps its rates."""
+    columns, place = routing.columns, routing.columns.sheet.place
+    listed = np.isin(np.arange(len(routing.names)), list(routing.products.values()))
+    rates.by_line[:, listed] = np.nan
+    for one in series:
+        rates.enter(one, routing.figures(one, partial(_rate, columns, True), is_needed=True))
+    is_lacking = np.isnan(rates.by_line) & listed[:, None]
+    for line, product in np.argwhere(is_lacking.any(axis=2) & (rates.by_line > BARRED).any(axis=2)).tolist():
+        name, stage = routing.names[product], rates.stages[is_lacking[line, product].argmax()]
+        columns.log.fault(place, f"product {name!r} lacks the stage {stage!r} on line {rates.lines[line]!r}")
+    rates.by_line[is_lacking] = BARRED
+    if strangers := some(map(repr, dict.fromkeys(routing.strangers)), 8):
+        columns.log.warnings.append(f"{place}: rows that are no product are not used: {strangers}")
+
+
+def _rate(columns: Columns, may_bar: bool, row: int, column: int) -> float:
+    is_barred = columns.sheet.text(row, column).lower() in FORBIDDEN_MARKS
+    if is_barred and may_bar:
+        return BARRED
+    try:
+        return columns.figure(row, column, checks.SMALLEST_RATE)
+    except InputError as error:
+        advice = "; only a line can be barred, and this column names no line from the table of lines" * is_barred
+        advice += f"; write {FORBIDDEN} if the line cannot make it" * may_bar
+        raise InputError(f"{error}{advice}") from None
+
+
+def read_lowest_rates(table: ProductRows, rates: Rates) -> Floats:
+    """(n, M). A blank is the highest rate."""
+    highest = rates.of_plant()
+    lowest = highest.copy()
+
+    def read(stage: int, row: int, column: int) -> float:
+        rate = table.columns.figure(row, column, checks.SMALLEST_RATE)
+        if rate > (most := highest[table.products[row], stage]):
+            raise InputError(f"{rate:g} is above the highest rate, {most:g}")
+        return rate
+
+    for one in table.series("min_rate_t_h"):
+        if (stage := find_loosely(one.stage, rates.stages) if one.stage or len(rates.stages) > 1 else 0) is None:
+            table.columns.log.fault(table.columns.at(one.column), unknown("stage", one.stage, rates.stages))
+        else:
+            lowest[:, stage] = np.fmin(table.figures(one, partial(read, stage)), lowest[:, stage])
+    return lowest
+
+
+def is_near(name: str, lines: Sequence[str]) -> bool:
     return bool(get_close_matches(words(name), map(words, lines), cutoff=0.75))
-
-
-def _key(stage: str) -> str:
-    """A name may be all punctuation."""
-    return words(stage) or stage

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown
@@ -17,14 +18,15 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
 from spinplan.plant.tables.parsing.vocabulary import WORDS
-from spinplan.plant.tables.products_table import RATE_TERMS, Products
-from spinplan.plant.tables.sheets.sheet import Log
+from spinplan.plant.tables.product_rows import ProductRows
+from spinplan.plant.tables.products_table import RATE_TERMS
+from spinplan.plant.tables.rates.columns import BARRED, Rates
 
 _FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
 _SPEED = {"speed_factor": Term("speed|line speed|速度")}
 
 
-def adopt_speeds(table: LinesTable) -> None:
+def claim_speeds(table: LinesTable) -> None:
     """A capacity without a unit may be anything."""
     columns = table.columns
     claim(columns, _FACTOR)
@@ -32,36 +34,27 @@ def adopt_speeds(table: LinesTable) -> None:
     claim(columns, _SPEED, lambda column, _: "%" in columns.titles[column])
 
 
-def read_speeds(table: LinesTable, products: Products, log: Log) -> None:
+def read_speeds(table: LinesTable, rates: Rates, is_wanted: NDArray[np.bool_]) -> None:
     """A line's speed is the rate of the products that have none. Its factor multiplies all its rates."""
     columns, owners = table.columns, table.owners
+    place, log, unrated = columns.sheet.place, columns.log, rates.unrated & is_wanted
     for column in columns.of("max_rate_t_h")[:1]:
         title, header = columns.titles[column], columns.headers[column]
-        if products.unrated:
+        if unrated.any():
             read = partial(columns.figure, least=checks.SMALLEST_RATE)
-            speeds = columns.each(header.key, owners, read, also_blank=True)
-            _set_speeds(products, list(map(speeds.get, owners)))
+            speeds = columns.read_column(column, owners, read, also_blank=True)
+            for line, row in enumerate(owners):
+                rates.by_line[line, unrated] = speeds.get(row, 1.0)
         elif not header.unit.text and all(re.match(r"[0-2](?!\d)|.*%", text) for text in columns.texts(column)):
             columns.headers[column] = replace(header, key="speed_factor")
         else:
             remedy = f"give {option_for('ignore', title)}, or a column Speed factor to multiply them by"
-            log.doubt(columns.sheet.place, f"the column {title!r} is not used, since the products have rates", remedy)
-    factors = columns.each("speed_factor", owners, partial(_factor, columns))
-    for line, value in enumerate(map(factors.get, owners)):
-        if value is not None:
-            products.own_rates(line)[:] *= value
-    for column in columns.of("speed_factor")[:1]:
-        log.warnings.append(
-            f"{columns.sheet.place}: each line's rates are multiplied by its {columns.titles[column]!r}"
-        )
-
-
-def _set_speeds(products: Products, speeds: list[float | None]) -> None:
-    unrated = sorted(products.unrated)
-    products.figures["max_rate_t_h"][unrated] = max(filter(None, speeds), default=1.0)
-    for line, speed in enumerate(speeds):
-        products.own_rates(line)[unrated] = speed or 1.0
-    products.unrated = set()
+            log.doubt(place, f"the column {title!r} is not used, since the products have rates", remedy)
+    for column in columns.of("speed_factor"):
+        factors = columns.read_column(column, owners, partial(_factor, columns))
+        for line, row in enumerate(owners):
+            rates.by_line[line] *= factors.get(row, 1.0)
+        log.warnings.append(f"{place}: {columns.titles[column]!r} multiplies the rates, but no order's own run time")
 
 
 def _factor(columns: Columns, row: int, column: int) -> float:
@@ -72,38 +65,34 @@ def _factor(columns: Columns, row: int, column: int) -> float:
     return value
 
 
-def read_allowed_lines(products: Products, lines: list[str], log: Log) -> None:
+def read_allowed_lines(table: ProductRows, rates: Rates) -> None:
     """From a column of the products. A blank allows all."""
-    if (columns := products.columns) is None:
-        return
-    labels = Labels(lines)
+    columns, labels = table.columns, Labels(rates.lines)
 
     def names_lines(column: int, _: object) -> bool:
         texts = columns.texts(column)
         return any(labels.find(name) is not None for text in texts for name in (text, *split_names(text)))
 
     claim(columns, {"allowed_lines": term("allowed_lines")}, names_lines)
-    read = lines_reader(columns.sheet, lines, WORDS["all"])
-    for product, rows in enumerate(products.rows):
-        listed = columns.each("allowed_lines", dict.fromkeys(rows, f"product {products.names[product]!r}"), read)
-        allowed = {name for names in listed.values() for name in names}
-        for line in (line for line, name in enumerate(lines) if allowed and name not in allowed):
-            products.own_rates(line)[product] = np.nan
+    allowed: dict[int, set[str]] = {}
+    listed = columns.each("allowed_lines", table.owners, lines_reader(columns.sheet, rates.lines, WORDS["all"]))
+    for row, names in listed.items():
+        allowed.setdefault(table.products[row], set()).update(names or rates.lines)
+    for product, names in allowed.items():
+        rates.by_line[[name not in names for name in rates.lines], product] = BARRED
 
 
-def rate_by_orders(products: Products, orders: dict[OrderRow, Order], log: Log) -> None:
+def rate_by_orders(rates: Rates, products: list[str], orders: dict[OrderRow, Order]) -> None:
     """A product without a rate needs a run time on each of its orders. Their mean rate then stands for its own."""
-    totals = {products.names[product]: np.zeros(1 + len(products.stages)) for product in products.unrated}
+    totals = {products[product]: np.zeros(1 + len(rates.stages)) for product in np.flatnonzero(rates.unrated)}
     for one, order in orders.items():
         if order.product in totals and order.run_h:
             totals[order.product] += order.quantity_t or 0.0, *order.run_h
         elif order.product in totals:
-            log.lack(
+            one.columns.log.lack(
                 one.columns.sheet.at_row(one.row),
                 f"order {order.name!r}: it has no run time, and no table gives a rate for {order.product!r}",
             )
-    for product in products.unrated:
-        quantity, *hours = totals[products.names[product]]
-        if quantity and min(hours):
-            for rates in (products.figures["max_rate_t_h"], *products.line_rates.values()):
-                rates[product] *= np.clip(quantity / np.array(hours), checks.SMALLEST_RATE, checks.LARGEST / 10)
+    for name, total in totals.items():
+        if total.all():
+            rates.shared[products.index(name)] = np.clip(total[0] / total[1:], checks.SMALLEST_RATE, checks.LARGEST)

@@ -145,7 +145,8 @@ class Log:
     def fault(self, place: str, problem: str) -> None:
         if problem.endswith("use one currency") and any(fault.endswith(problem[-50:]) for fault in self.faults):
             return  # a whole table would say the same
-        self.faults.append(f"{place}: {problem}")
+        if f"{place}: {problem}" not in self.faults:
+            self.faults.append(f"{place}: {problem}")
         if len(self.faults) > _MOST_FAULTS:
             self.faults[-1] = "... and more"
             self.raise_faults()
