@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-_WORTH_A_LOOK = re.compile(rb"""hidden\s*=\s*["'][1t]|(?:ht|width)\s*=\s*["']0["']|mergeCell|[<:]f[\s/>]""")
+_WORTH_A_LOOK = re.compile(rb"""hidden\s*=\s*["'][1t]|\s(?:ht|width)\s*=\s*["']0["']|mergeCell|[<:]f[\s/>]""")
 _MOST_COLUMNS = 16_384
 
 
