@@ -202,7 +202,7 @@ class _Assembly:
             columns.spare = [column for column in columns.spare if column not in into.used_columns]
             tell_spare(
                 columns,
-                naming_lines(columns, self.book.line_names),
+                naming_lines(columns, self.known.lines if self.is_book else ()),
                 *as_orders(columns, [row for rows in products.rows for row in rows]),
             )
         if "combine" in settings.texts and all(slot.attribute is None for slot in into.matrices):

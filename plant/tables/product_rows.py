@@ -39,12 +39,12 @@ class ProductRows:
     def route(self, lines: Sequence[str]) -> None:
         """From now on, a row is for the lines and the stage that it names. A blank names all lines."""
         columns = self.columns
-        named = columns.each("line", self.owners, lines_reader(columns.sheet, lines, WORDS["all"]))
+        with columns.log.as_a_whole():
+            named = columns.each("line", self.owners, lines_reader(columns.sheet, lines, WORDS["all"]))
         self.routes, self.is_routing = {}, True
         for row in self.products:
-            if row in named or not columns.is_filled(row, columns.of("line")[0]):
-                for line in [lines.index(name) for name in named.get(row, ())] or (None,):
-                    self.routes.setdefault((line, columns.text(row, "stage")), []).append(row)
+            for line in [lines.index(name) for name in named.get(row, ())] or (None,):
+                self.routes.setdefault((line, columns.text(row, "stage")), []).append(row)
 
     def series(self, key: str, lines: Sequence[str] = ()) -> list[Series]:
         """Those for all lines come first."""

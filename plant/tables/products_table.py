@@ -201,7 +201,8 @@ def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
             near = get_close_matches(name, others, n=1, cutoff=0.6 if key in needed else 0.8)
             if near or key in needed:
                 guess = f"is {others[near[0]]!r} meant? Else " if near else ""
-                log.lack(columns.place, columns.lacking(example, advice=guess))
+                advice = "a time per unit needs its unit, as in 'Time (min/t)'; " * (key == "max_rate_t_h")
+                log.lack(columns.place, columns.lacking(example, advice=guess or advice))
     if columns.of("raw_price_per_t") and not columns.of("raw_usage"):
         log.warnings.append(f"{columns.place}: there is no column 'Raw usage', so it is taken to be 1")
     if columns.of("price_per_t") and not columns.of("raw_price_per_t"):

@@ -136,13 +136,14 @@ def _with_rate_tables(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role | Non
     """Only the lines' names tell these from other tables. Without a table of lines, a routing gives one."""
     listing = (sheet for sheet, role in roles.items() if role and role.table == "lines")
     lines = [name for sheet in listing for name in heading_of(sheet, lines_table.TERMS, ["line"]).texts_under("line")]
+    has_orders = any(role and role.table == "orders" for role in roles.values())
     found: dict[Sheet, Role | None] = {}
     for sheet, role in roles.items():
         if role is None or role.table == "products":
             holds_products = bool(role and role.is_by_name)
             titled = with_rate_titles(sheet, lines, holds_products)
             like = role or Role("", is_doubtful=sheet.is_hidden or bool(COPY_MARK.search(sheet.name)))
-            if named := routing_lines(titled, lines, holds_products):
+            if named := routing_lines(titled, lines, holds_products, has_orders):
                 role = like._replace(table="routing")
                 if not lines and not role.is_doubtful:
                     lines = spelt_alike(named)

@@ -211,6 +211,10 @@ def test_further_statuses_can_be_closed(read):
         {"products": "Product\nRed\nBlue", "rates": "Product,North,South\nRed,1,\nBlue,2,4"},
         {"products": None, "Sheet2": "Rates in May\nkg/h,North,South\nRed,1000,x\nBlue,2000,4000"},
         {"products": None, "speeds": "Time per unit (min/t),Red,Blue\nNorth,60,30\nSouth,-,15"},
+        {"products": None, "rates": "Product,North (kg/h),South (min/t)\nRed,1000,\nBlue,2000,15"},
+        {"products": None, "Rates (kg per h)": ",Red,Blue\nNorth,1000,2000\nSouth,x,4000"},
+        {"products": "Product,t/h: North,Time (min/t): South\nRed,1,x\nBlue,2,15"},
+        {"routing": "Product,Line,Rate (t/h)\nRed,North,1\nBlue,South,4\nBlue,any,2"},
         {
             "products": "Product,Hours per tonne,Allowed lines\nRed,1,North\nBlue,0.5,all",
             "lines": "Line,Speed factor\nNorth,100%\nSouth,2",
@@ -223,6 +227,43 @@ def test_rates_as_people_keep_them(read, tables):
         [[10, 10], [0, 5]],
         (),
     )
+
+
+def test_a_routing_with_one_row_for_each_product_gives_the_lines(read):
+    routing = "Product,Line,Rate (t/h)\nRed,North,1\nBlue,South,2"
+    assert read(products=None, lines=None, rates=routing).book.may_run.tolist() == [[True, False], [False, True]]
+    assert doubted(read(products=routing, lines=None), "'Line'", "no table of lines")
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"products": "Product,Time\nRed,1\nBlue,2"}, "a time per unit needs its unit"),
+        ({"products": None, "orders": with_column("Time", 5, 6)}, "the orders need run times"),
+        ({"products": "Product,Rate (t/h)\nRed,1\nBlue,2 h/t"}, "cell B3: .* contradicts the header's unit"),
+        ({"products": "Product,Rate (t/h),Rate (t/h): Nort\nRed,1,3\nBlue,2,3"}, "did you mean 'North'"),
+        ({"rates": "Product,Line,Rate (t/h)\nRed,North,1\nBlue,Soutth,2"}, "cell B3: .* did you mean 'South'.$"),
+        ({"lines": None, "orders": with_column("Line", "North", "")}, "list the lines in a table named lines"),
+    ],
+)
+def test_a_rate_or_a_line_is_not_guessed(read, tables, words):
+    with pytest.raises(InputError, match=words):
+        read(**tables)
+
+
+@pytest.mark.parametrize("lines", ["Line,Current product\nS,\nN,Red", "Line,Size,Current product\nS,M,\nN,L,Red"])
+def test_a_first_row_with_a_name_like_a_unit_is_no_part_of_the_header(read, lines):
+    assert [line.name for line in read(lines=lines).lines] == ["S", "N"]
+
+
+def test_of_two_columns_for_one_figure_neither_is_dropped_in_silence(read):
+    plant = read(products=None, lines="Line,Speed (t/h),Capacity (t/day)\nNorth,1,48\nSouth,2,96")
+    assert plant.book.run_time_h[:, 0, 0].tolist() == [10, 5]
+    assert doubted(plant, "'Capacity (t/day)' could be it too")
+    products = "Product,Rate (t/h),Setup time (h),Cleaning time (h)\nRed,1,1,5\nBlue,2,2,5"
+    plant = read(products=products, changeovers=None)
+    assert plant.changeover_time_h[0].tolist() == [[0, 2], [1, 0]]
+    assert doubted(plant, "'Cleaning time (h)' is not used")
 
 
 def test_rates_on_the_lines_or_on_the_orders(read, tmp_path):

@@ -64,17 +64,21 @@ def _own_text(sheet: Sheet, row: int, column: int) -> str:
 
 
 def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
-    """It has no figure, leaves some titles above it alone, and either gives a unit or divides a title."""
+    """It has no figure, leaves some titles above it alone, and either gives a unit or divides a title.
+
+    An M may be a name or a size. In a row that fills a column such as Line, it is a unit only below a figure's title.
+    """
     upper = sheet.filled(row - 1)
     lower = [column for column in sheet.filled(row) if (row, column) not in sheet.copies]
     if not lower or set(upper) <= set(lower):
         return False
     if any(looks_numeric(cell := sheet.cell(row, column)) or not isinstance(cell, str) for column in lower):
         return False
-    divided = (find_term(sheet.text(row - 1, c - 1), terms) for c in lower if c not in upper and c - 1 in lower)
-    return any(_as_unit(sheet.text(row, column)) for column in lower) or any(
-        found and terms[found.key].kind for found in divided
-    )
+    named = {column: find_term(sheet.text(row - 1, column), terms) for column in upper}
+    is_figure = {column: bool(terms[found.key].kind) for column, found in named.items() if found}
+    is_record = not all(is_figure.get(column, True) for column in lower)
+    has_unit = any(is_figure.get(column, not is_record) and _as_unit(sheet.text(row, column)) for column in lower)
+    return has_unit or any(is_figure.get(column - 1) for column in lower if column not in upper and column - 1 in lower)
 
 
 def _as_unit(text: str) -> str:

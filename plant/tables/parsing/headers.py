@@ -125,6 +125,10 @@ def is_declared(title: str) -> bool:
     return isinstance(title, Declared) and min(title.meanings.values()) <= BY_TABLE
 
 
+def is_ignored(title: str) -> bool:
+    return IGNORE in getattr(title, "meanings", ())
+
+
 def read_header(
     text: str, terms: Mapping[str, Term], measures: Measures, stages: Collection[str] = ()
 ) -> Header | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from spinplan.plant.errors import some
 from spinplan.plant.tables.parsing.header_rows import find_header_row, header_titles, likely_header_row, option_for
-from spinplan.plant.tables.parsing.headers import Found, Term, find_term, without_brackets, words
+from spinplan.plant.tables.parsing.headers import Found, Term, find_term, is_ignored, without_brackets, words
 from spinplan.plant.tables.sheets.sheet import Sheet
 
 
@@ -54,7 +54,8 @@ class Heading:
 
     def lacking(self, *examples: str, advice: str = "") -> str:
         """The message for columns that are missing, given as the manual heads them."""
-        found = some(map(repr, filter(None, self.titles.values())), 30) or "none"
+        titles = (f"{title!r}{' (ignored)' * is_ignored(title)}" for title in self.titles.values() if title)
+        found = some(titles, 30) or "none"
         options = " ".join(option_for(words(without_brackets(example)), "HEADER") for example in examples)
         missing = " or ".join(map(repr, examples))
         return f"no column {missing}; {advice}the headers are {found}. Say which is meant, with {options}"

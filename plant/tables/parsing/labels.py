@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from spinplan.plant.errors import InputError, unknown
+from spinplan.plant.errors import InputError, shown, unknown
+from spinplan.plant.orders import ONLY_LINE
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.plant.tables.sheets.sheet import Sheet, Unusable, folded
@@ -67,7 +68,11 @@ def lines_reader(sheet: Sheet, lines: Sequence[str], shared: str) -> Callable[[i
 
     def read(row: int, column: int) -> tuple[str, ...]:
         text = sheet.text(row, column)
-        return () if labels.find(text) is None and pattern(shared).fullmatch(text) else read_names(row, column)
+        if labels.find(text) is None and pattern(shared).fullmatch(text):
+            return ()
+        if labels.find(text) is None and list(lines) == [ONLY_LINE]:
+            raise InputError(f"unknown line {shown(text)}; list the lines in a table named lines")
+        return read_names(row, column)
 
     return read
 

@@ -5,11 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from spinplan.plant.errors import some
+from spinplan.plant.orders import ONLY_LINE
 from spinplan.plant.tables.parsing.column_matching import is_headed
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import holds
 from spinplan.plant.tables.parsing.header_rows import option_for
-from spinplan.plant.tables.parsing.headers import IGNORE, is_declared
+from spinplan.plant.tables.parsing.headers import IGNORE, find_term, is_declared, is_ignored, term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
@@ -34,7 +35,7 @@ def tell_spare(columns: Columns, *suspects: Suspect, ending: str = "") -> None:
         title, place = columns.titles.get(column, ""), columns.place_of(column)
         name = repr(title) if title else f"{letters_of(columns.sheet.offset[1] + column)}, which has no title,"
         found = (suspect(column) for suspect in suspects)
-        if _is_ignored(title):
+        if is_ignored(title):
             log.notes.append(f"{place}: the column {name} is ignored")
         elif suspicion := next(filter(None, found), None):
             hidden = "hidden " * (column in columns.sheet.hidden_columns)
@@ -46,10 +47,6 @@ def tell_spare(columns: Columns, *suspects: Suspect, ending: str = "") -> None:
     for place, names in harmless.items():
         listed = f"column {names[0]} is" if len(names) == 1 else f"columns {some(names, 40)} are"
         log.warnings.append(f"{place}: the {listed} not used{ending}")
-
-
-def _is_ignored(title: str) -> bool:
-    return IGNORE in getattr(title, "meanings", ())
 
 
 def _remedy(title: str, suspicion: Suspicion) -> str:
@@ -91,7 +88,10 @@ def naming_lines(columns: Columns, lines: Sequence[str]) -> Suspect:
     known = set(map(folded, lines))
 
     def suspect(column: int) -> Suspicion | None:
-        if folded(title := columns.titles.get(column, "")) in known:
+        title = columns.titles.get(column, "")
+        if list(lines) == [ONLY_LINE] and find_term(title, {"line": term("line")}):
+            return Suspicion(", since there is no table of lines")
+        if folded(title) in known:
             is_figures = bool(columns.of("product")) and holds(columns.cells(column), looks_numeric)
             return Suspicion(", but it is headed by a line", f"rate: {title}" * is_figures)
         texts = [text for text in columns.texts(column) if not text.isdigit()]  # which may count anything

@@ -19,6 +19,7 @@ from spinplan.plant.tables.sheets.regrouping import transposed
 from spinplan.plant.tables.sheets.sheet import Declared, Log, Sheet
 
 _TERMS = {"product": PRODUCT_TERMS["product"], **ROUTING_TERMS}
+_NAME = pattern(VOCABULARY["tables"]["rates"])
 
 
 def _names_rate(text: str) -> bool:
@@ -36,7 +37,7 @@ def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool) -> Sh
         """A unit may follow its name."""
         return next((name for name in (text, without_brackets(text).strip()) if labels.find(name) is not None), "")
 
-    named = pattern(VOCABULARY["tables"]["rates"]).match(sheet.name)
+    named = _NAME.match(sheet.name)
     title = next(filter(_names_rate, (f"Rate{sheet.name[named.end() :]}", "Rate") if named else [sheet.name]), "")
     for top in range(min(len(sheet.rows), HEADER_WITHIN)):
         texts = [sheet.text(top, column) for column in sheet.filled(top)]
@@ -64,7 +65,7 @@ def _as_columns(sheet: Sheet, top: int, title: str, line_in: Callable[[str], str
     return sheet
 
 
-def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[str]:
+def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool, has_orders: bool) -> list[str]:
     """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
     columns = find_heading(sheet, _TERMS, ("product", "line", "max_rate_t_h"))
     if columns is None or find_heading(sheet, PRODUCT_TERMS, ["demand_t"]):
@@ -74,7 +75,8 @@ def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool) -> list[
     named = [name for text in named for name in (split_names(text) if lines or "," in text else [text])]
     names_lines = any(labels.find(name) is not None for name in named)
     is_by_column = any(labels.find(split_stage(found.rest)[1].strip()) is not None for found in columns.named.values())
-    is_routing = len(set(products)) < len(products) or (names_lines and not (holds_products or is_by_column))
+    says_so = names_lines if lines else has_orders and _NAME.match(sheet.name)
+    is_routing = len(set(products)) < len(products) or (says_so and not (holds_products or is_by_column))
     return [name for name in dict.fromkeys(named) if not pattern(WORDS["all"]).fullmatch(name)] if is_routing else []
 
 
