@@ -34,7 +34,7 @@ from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
-from spinplan.plant.tables.products_table import (
+from spinplan.plant.tables.products.table import (
     PRODUCT_TERMS,
     Products,
     Purpose,
@@ -42,8 +42,8 @@ from spinplan.plant.tables.products_table import (
     has_due_dates,
     read_products,
 )
-from spinplan.plant.tables.rates.columns import Rates, read_lowest_rates, read_rates
 from spinplan.plant.tables.rates.lines import rate_by_orders, read_allowed_lines, read_speeds
+from spinplan.plant.tables.rates.reading import Rates, read_lowest_rates, read_rates
 from spinplan.plant.tables.rates.tables import read_routing
 from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings, read_settings

@@ -10,8 +10,8 @@ from spinplan.plant.model import Plant
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import HOLDING, PER_HOUR, PRICE, QUANTITY, RATE, RAW_PRICE, TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS, either, pattern
-from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.rates.columns import UNNAMED_STAGE, is_near
+from spinplan.plant.tables.products.table import Products
+from spinplan.plant.tables.rates.reading import UNNAMED_STAGE, is_near
 from spinplan.plant.tables.settings_table import TableSettings
 from spinplan.plant.tables.sheets.sheet import Log, folded
 

@@ -12,13 +12,13 @@ from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME
-from spinplan.plant.tables.products_table import RATE_TERMS
+from spinplan.plant.tables.products.split import Part
+from spinplan.plant.tables.products.table import RATE_TERMS
 from spinplan.plant.tables.rates.lines import claim_speeds
 from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings
 from spinplan.plant.tables.sheets.regrouping import listing_sheet
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, folded
-from spinplan.plant.tables.split_products import Part
 
 _DURATION = Term(
     "duration|hours|production time|machine time|machine hours|时长|工时", TIME, by_line=True, label="run time"

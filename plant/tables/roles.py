@@ -19,11 +19,11 @@ from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
-from spinplan.plant.tables.products_table import ORDER_TERMS, PRODUCT_TERMS
+from spinplan.plant.tables.products.split import Part, joined
+from spinplan.plant.tables.products.table import ORDER_TERMS, PRODUCT_TERMS
 from spinplan.plant.tables.rates.tables import routing_lines, with_rate_titles
 from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text
-from spinplan.plant.tables.split_products import Part, joined
 
 _TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
 COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from spinplan.export.order_lists import OrderLists
+from spinplan.export.report_writer import write_report
 from spinplan.export.tables import cost_rows, rejected_rows, summary_rows
 from spinplan.export.timetable import activities, worded_rows
 from spinplan.plant.plans import sheet_names as names
-from spinplan.plant.tables.sheets.report_writer import write_report
 from spinplan.search.outcomes.result import Result
 
 

@@ -13,8 +13,8 @@ from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import MONEY, TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.products_table import Products
-from spinplan.plant.tables.rates.columns import UNNAMED_STAGE
+from spinplan.plant.tables.products.table import Products
+from spinplan.plant.tables.rates.reading import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 COST, HOURS = "changeover_cost", "changeover_time_h"

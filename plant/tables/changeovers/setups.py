@@ -17,8 +17,8 @@ from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Header
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.product_rows import ProductRows
-from spinplan.plant.tables.products_table import Products
+from spinplan.plant.tables.products.rows import ProductRows
+from spinplan.plant.tables.products.table import Products
 from spinplan.plant.tables.sheets.sheet import Log
 
 # Beside rates and prices, a bare "Setup" is a time, and a bare "Time" or "Cost" is something else.

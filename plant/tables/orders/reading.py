@@ -19,7 +19,7 @@ from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN
 from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import FIRST
 from spinplan.plant.tables.parsing.labels import label_reader
-from spinplan.plant.tables.products_table import Products
+from spinplan.plant.tables.products.table import Products
 from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Unusable, as_text
 
 

@@ -24,7 +24,7 @@ from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.units import HOLDING, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
-from spinplan.plant.tables.product_rows import ProductRows
+from spinplan.plant.tables.products.rows import ProductRows
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 # What an order has. A product may have it too, where its demand is the order.

@@ -13,7 +13,7 @@ from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.parsing.labels import find_loosely
-from spinplan.plant.tables.product_rows import ProductRows, Series
+from spinplan.plant.tables.products.rows import ProductRows, Series
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS, Declared
 
 UNNAMED_STAGE = "line"

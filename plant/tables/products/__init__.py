@@ -1,0 +1,1 @@
+"""The table of products, and the figures that other tables give for them."""
