@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, some, unknown
-from spinplan.plant.fields import EARLY, HOURS_PER_YEAR, SHIPPING_MODES, TO_ORDER
+from spinplan.plant.fields import EARLY, SHIPPING_MODES, TO_ORDER
 from spinplan.plant.listing import Listing
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import ONLY_LINE, Line
@@ -34,14 +33,9 @@ from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
-from spinplan.plant.tables.products.table import (
-    PRODUCT_TERMS,
-    Products,
-    Purpose,
-    bare_products,
-    has_due_dates,
-    read_products,
-)
+from spinplan.plant.tables.products.columns import PRODUCT_TERMS, Purpose, has_due_dates
+from spinplan.plant.tables.products.costs import check_raw_material, holding_costs
+from spinplan.plant.tables.products.table import Products, bare_products, read_products
 from spinplan.plant.tables.rates.lines import rate_by_orders, read_allowed_lines, read_speeds
 from spinplan.plant.tables.rates.reading import Rates, read_lowest_rates, read_rates
 from spinplan.plant.tables.rates.tables import read_routing
@@ -104,8 +98,10 @@ class _Assembly:
 
     def plant(self, default_name: str) -> Plant:
         products, settings, overrides, log = self.products, self.settings, self.overrides, self.log
-        if overrides.holding_rate is not None or "holding_rate_per_year" not in settings.places or not log.faults:
-            products.figures["holding_per_t_h"] = _holding(products, overrides, settings, self.is_book, log)
+        aim, is_overridden = overrides.aim or settings.texts.get("aim"), overrides.holding_rate is not None
+        if is_overridden or "holding_rate_per_year" not in settings.places or not log.faults:
+            is_needed = not self.is_book and aim != "time"
+            products.figures["holding_per_t_h"] = holding_costs(products, settings, is_overridden, is_needed, log)
         for table in self.tables:
             self.setups.read(table)
         if products.table and not self.is_book:
@@ -117,7 +113,7 @@ class _Assembly:
         shared, own = self._changeovers(lines)
         for line, (cost, hours) in own.items():
             lines[line] = replace(lines[line], changeover_cost=cost, changeover_time_h=hours)
-        _check_raw_material(products, self.numbers, log)
+        check_raw_material(products, self.numbers, log)
         log.raise_faults()
         kept = np.flatnonzero(products.is_wanted)
         figures = products.figures | {"max_rate_t_h": self.rates.of_plant()}
@@ -134,7 +130,7 @@ class _Assembly:
             quantity_unit=self.numbers.measures.quantity_unit,
             time_cost_per_h=settings.figures.get("time_cost_per_h"),
             changeover_cost_per_h=settings.figures.get("changeover_cost_per_h"),
-            aim=overrides.aim or settings.texts.get("aim"),
+            aim=aim,
             timing=overrides.timing or settings.texts.get("timing", EARLY),
             cycles="auto" if "cycles" in settings.texts else int(settings.figures.get("cycles", 1)),
             start_date=self.moments.start,
@@ -284,44 +280,3 @@ def _lines(table: LinesTable | None, products: Products, settings: TableSettings
 
 def _with_rates(lines: list[Line], rates: Rates) -> list[Line]:
     return [replace(line, max_rate_t_h=rates.of_line(number)) for number, line in enumerate(lines)]
-
-
-def _check_raw_material(products: Products, numbers: Numbers, log: Log) -> None:
-    try:
-        if products.columns and products.figures.get("raw_price_per_t", np.zeros(1)).any():
-            numbers.measures.check_raw_material()
-    except InputError as error:
-        log.fault(products.columns.place if products.columns else "products", str(error))
-
-
-def _holding(products: Products, overrides: Overrides, settings: TableSettings, is_book: bool, log: Log) -> Floats:
-    """A product's own holding cost, or else its price times the yearly rate. Beside prices, never assumed."""
-    own = products.figures["holding_per_t_h"]
-    rate = settings.figures.get("holding_rate_per_year")
-    blank = np.isnan(own) & products.is_wanted
-    prices = products.figures.get("price_per_t", np.zeros(len(own))) * products.is_wanted
-    if overrides.holding_rate is not None or not blank.any():  # an override is applied to the finished plant
-        if overrides.holding_rate is None and rate is not None:
-            log.warnings.append("holding_rate_per_year is not used: every product has a holding cost of its own")
-        return np.nan_to_num(own)
-    if rate is not None:
-        if rate and not prices.any():
-            log.warnings.append("holding_rate_per_year is not used: the products have no price")
-        log.notes.append(
-            f"the holding cost of {blank.sum()} products is {rate:.2%} of their price a year ({HOURS_PER_YEAR:,} h)"
-        )
-        return np.where(np.isnan(own), prices * rate / HOURS_PER_YEAR, own)
-    columns = products.columns
-    is_needed = prices.any() and not is_book and (overrides.aim or settings.texts.get("aim")) != "time"
-    if columns and not np.isnan(own).all():
-        for i in np.flatnonzero(blank):
-            log.fault(
-                columns.sheet.at(products.rows[i][0], columns.of("holding_per_t_h")[0]),
-                f"product {products.names[i]!r}: the holding cost is blank, and holding_rate_per_year is not set",
-            )
-    elif columns and is_needed:
-        log.fault(
-            columns.sheet.place,
-            "no holding cost; add a column 'Holding (per t per h)', or the setting holding_rate_per_year",
-        )
-    return np.nan_to_num(own)

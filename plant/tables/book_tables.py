@@ -12,8 +12,8 @@ from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME
+from spinplan.plant.tables.products.columns import RATE_TERMS
 from spinplan.plant.tables.products.split import Part
-from spinplan.plant.tables.products.table import RATE_TERMS
 from spinplan.plant.tables.rates.lines import claim_speeds
 from spinplan.plant.tables.roles import Tables
 from spinplan.plant.tables.settings_table import TableSettings

@@ -19,8 +19,8 @@ from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
+from spinplan.plant.tables.products.columns import ORDER_TERMS, PRODUCT_TERMS
 from spinplan.plant.tables.products.split import Part, joined
-from spinplan.plant.tables.products.table import ORDER_TERMS, PRODUCT_TERMS
 from spinplan.plant.tables.rates.tables import routing_lines, with_rate_titles
 from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from spinplan.plant.tables.parsing.headers import find_term, split_stage, words
 from spinplan.plant.tables.parsing.heading import find_heading
 from spinplan.plant.tables.parsing.labels import Labels
-from spinplan.plant.tables.products.table import PRODUCT_TERMS
+from spinplan.plant.tables.products.columns import PRODUCT_TERMS
 from spinplan.plant.tables.sheets.regrouping import JoinedSheet
 from spinplan.plant.tables.sheets.sheet import Sheet
 

@@ -18,8 +18,8 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
 from spinplan.plant.tables.parsing.vocabulary import WORDS
+from spinplan.plant.tables.products.columns import RATE_TERMS
 from spinplan.plant.tables.products.rows import ProductRows
-from spinplan.plant.tables.products.table import RATE_TERMS
 from spinplan.plant.tables.rates.reading import BARRED, Rates
 
 _FACTOR = {"speed_factor": term("speed_factor", "speed factor")}

@@ -13,8 +13,9 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.units import RATE, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
+from spinplan.plant.tables.products.columns import PRODUCT_TERMS, RATE_TERMS, ROUTING_TERMS
 from spinplan.plant.tables.products.rows import ProductRows
-from spinplan.plant.tables.products.table import PRODUCT_TERMS, RATE_TERMS, ROUTING_TERMS, Products
+from spinplan.plant.tables.products.table import Products
 from spinplan.plant.tables.sheets.regrouping import transposed
 from spinplan.plant.tables.sheets.sheet import Declared, Log, Sheet
 
