@@ -13,12 +13,11 @@ from spinplan.plant.fields import EARLY, SHIPPING_MODES, TO_ORDER
 from spinplan.plant.listing import Listing
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import ONLY_LINE, Line
-from spinplan.plant.tables.assumptions import doubt_scale, doubt_stages, tell_assumed_units
+from spinplan.plant.tables.assumptions import doubt_scale, doubt_spellings, doubt_stages, tell_assumed_units
 from spinplan.plant.tables.book_tables import BookTables
 from spinplan.plant.tables.calendar_tables import read_calendars
 from spinplan.plant.tables.changeovers.changeover_set import ChangeoverSet
 from spinplan.plant.tables.changeovers.combining import Changeovers, Combiner
-from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.reading import products_named, read_changeovers, tell_missing
 from spinplan.plant.tables.changeovers.setups import Setups
 from spinplan.plant.tables.declarations import Pairs
@@ -29,7 +28,7 @@ from spinplan.plant.tables.orders.rows import by_table
 from spinplan.plant.tables.orders.suspects import as_orders
 from spinplan.plant.tables.parsing.header_rows import quoted
 from spinplan.plant.tables.parsing.heading import find_heading
-from spinplan.plant.tables.parsing.labels import Labels
+from spinplan.plant.tables.parsing.labels import Labels, spelt_alike
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
@@ -212,6 +211,8 @@ class _Assembly:
         tell_assumed_units(plant, self.products, self.numbers, log)
         if self.products.columns:
             doubt_stages(plant, self.products.columns.place, settings, log)
+        if self.tables and self.tables[0].is_routing:
+            doubt_spellings(plant, self.tables[0].columns.sheet.place, log)
         doubt_scale(plant, settings, log)
         if "shipping" not in settings.texts and not self.overrides.shipping and not self.is_book:
             told = log.warnings if plant.holding_per_t_h.any() and plant.price_per_t.any() else log.notes

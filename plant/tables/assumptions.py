@@ -1,9 +1,11 @@
 """Telling the user what had to be assumed, and what looks wrong in the plant as a whole."""
 
 import re
+from difflib import get_close_matches
 
 import numpy as np
 
+from spinplan.plant.books.entries import makers_by_product
 from spinplan.plant.errors import Doubt, amount, some
 from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.model import Plant
@@ -77,6 +79,17 @@ def doubt_stages(plant: Plant, place: str, settings: TableSettings, log: Log) ->
             f"each of {some(map(repr, doubtful))} is read as a stage that every product passes, and not as a line",
             "list parallel lines under just these names in a table named lines, or stages in the setting stages",
         )
+
+
+def doubt_spellings(plant: Plant, place: str, log: Log) -> None:
+    """In a routing that stands for the table of products, a misspelt name takes a line from the right product."""
+    makers = makers_by_product(plant.products, plant.lines)
+    digits = {name: re.findall(r"\d+", name) for name in plant.products}  # codes that differ in these are no slips
+    ordered = {order.product for order in plant.orders}
+    for name in (name for name in plant.products if name not in ordered):
+        others = [one for one in ordered if digits[one] == digits[name] and set(makers[one]).isdisjoint(makers[name])]
+        for near in get_close_matches(name, others, n=1, cutoff=0.75):
+            log.doubt(place, f"no order names {name!r}", f"write {near!r} if that is meant, or add a table of products")
 
 
 def doubt_scale(plant: Plant, settings: TableSettings, log: Log) -> None:

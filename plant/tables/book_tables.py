@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.lines_table import LinesTable, locate_lines
 from spinplan.plant.tables.orders.columns import locate_orders
 from spinplan.plant.tables.orders.rows import OrderRow, order_rows
 from spinplan.plant.tables.parsing.column_matching import claim
 from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
-from spinplan.plant.tables.parsing.labels import split_names
+from spinplan.plant.tables.parsing.labels import spelt_alike, split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.products.columns import RATE_TERMS

@@ -8,7 +8,6 @@ from spinplan.plant.errors import some
 from spinplan.plant.tables import lines_table, settings_table
 from spinplan.plant.tables.calendar_tables import kind_by_content
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS
-from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
 from spinplan.plant.tables.orders.columns import is_orders
@@ -16,6 +15,7 @@ from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, status_o
 from spinplan.plant.tables.parsing.header_rows import HEADER_WITHIN, quoted
 from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
 from spinplan.plant.tables.parsing.heading import find_heading, heading_of
+from spinplan.plant.tables.parsing.labels import spelt_alike
 from spinplan.plant.tables.parsing.moments import says_date
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled

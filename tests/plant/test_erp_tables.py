@@ -212,6 +212,8 @@ def test_further_statuses_can_be_closed(read):
         {"products": None, "Sheet2": "Rates in May\nkg/h,North,South\nRed,1000,x\nBlue,2000,4000"},
         {"products": None, "speeds": "Time per unit (min/t),Red,Blue\nNorth,60,30\nSouth,-,15"},
         {"products": None, "rates": "Product,North (kg/h),South (min/t)\nRed,1000,\nBlue,2000,15"},
+        {"products": None, "rates": "South,North,kg/h\nx,1000,Red\n4000,2000,Blue"},
+        {"products": None, "rates": "Product,Line,t/h\nRed,North,1\nBlue,North,2\nBLUE,South,4"},
         {"products": None, "Rates (kg per h)": ",Red,Blue\nNorth,1000,2000\nSouth,x,4000"},
         {"products": "Product,t/h: North,Time (min/t): South\nRed,1,x\nBlue,2,15"},
         {"routing": "Product,Line,Rate (t/h)\nRed,North,1\nBlue,South,4\nBlue,any,2"},
@@ -233,6 +235,8 @@ def test_a_routing_with_one_row_for_each_product_gives_the_lines(read):
     routing = "Product,Line,Rate (t/h)\nRed,North,1\nBlue,South,2"
     assert read(products=None, lines=None, rates=routing).book.may_run.tolist() == [[True, False], [False, True]]
     assert doubted(read(products=routing, lines=None), "'Line'", "no table of lines")
+    assert doubted(read(products=None, rates=f"{routing}\nBleu,North,2"), "no order names 'Bleu'; write 'Blue'")
+    assert read(products=None, rates=f"{routing}\nBlue 2,North,2\nGreen,North,1").warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from spinplan.plant.tables.parsing.labels import Labels
+from spinplan.plant.tables.parsing.labels import Labels, spelt_alike
 from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.sheets.sheet import DASHES, folded
 
@@ -62,12 +62,6 @@ def is_wildcard(label: str) -> bool:
 def is_other(label: str) -> bool:
     """Unlike the other wildcards, this word may well be a product's name."""
     return folded(label) in ("other", "others", "其他", "其它")
-
-
-def spelt_alike(labels: list[str]) -> list[str]:
-    """Each as the first that differs from it only in case or spacing."""
-    spelling: dict[str, str] = {}
-    return [spelling.setdefault(folded(label), label) for label in labels]
 
 
 class Attribute(NamedTuple):

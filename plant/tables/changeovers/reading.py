@@ -6,10 +6,10 @@ from spinplan.plant import checks
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS, ChangeoverSet, Slot, TableFault
 from spinplan.plant.tables.changeovers.entries import Matrix
-from spinplan.plant.tables.changeovers.groups import spelt_alike
 from spinplan.plant.tables.changeovers.list_table import is_list, listed_labels, read_list
 from spinplan.plant.tables.changeovers.matrix_table import read_matrix, square_labels
 from spinplan.plant.tables.changeovers.setups import Setups
+from spinplan.plant.tables.parsing.labels import spelt_alike
 from spinplan.plant.tables.roles import Role
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 from spinplan.plant.tables.unused_tables import tell_unused

@@ -39,6 +39,12 @@ class Labels:
         return None
 
 
+def spelt_alike(labels: list[str]) -> list[str]:
+    """Each as the first that differs from it only in case or spacing."""
+    spelling: dict[str, str] = {}
+    return [spelling.setdefault(folded(label), label) for label in labels]
+
+
 def find_loosely(label: str, names: Sequence[str]) -> int | None:
     """Also where punctuation differs, as it does in the name of a file."""
     found = Labels(names).find(label)

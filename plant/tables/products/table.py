@@ -12,6 +12,7 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import located, some
 from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.parsing.labels import spelt_alike
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.products.columns import Purpose, locate_products
@@ -52,7 +53,8 @@ def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) ->
     columns = locate_products(sheet, purpose, numbers, log)
     rows = records_of(columns, may_be_bare=not columns.of("max_rate_t_h"))
     by_name = dict[str, list[int]]()
-    for row, name in columns.names("product", rows, may_repeat=True).items():
+    names = list(columns.names("product", rows, may_repeat=True).values())
+    for row, name in zip(rows, spelt_alike(names) if purpose.is_routing else names, strict=True):
         by_name.setdefault(name, []).append(row)
     with located(sheet.place):
         checks.check_size(len(by_name), 1)

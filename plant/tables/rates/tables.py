@@ -42,26 +42,27 @@ def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool) -> Sh
     title = next(filter(_names_rate, (f"Rate{sheet.name[named.end() :]}", "Rate") if named else [sheet.name]), "")
     for top in range(min(len(sheet.rows), HEADER_WITHIN)):
         texts = [sheet.text(top, column) for column in sheet.filled(top)]
-        is_titled = any(map(_names_rate, texts[:1]))
-        title = texts[0] if is_titled else title
+        title = next(filter(_names_rate, texts), title)
         if any(map(line_in, texts)):
             return _as_columns(sheet, top, title or "Rate", line_in) if title or holds_products else sheet
         if len(texts) > 1:
             down = [sheet.text(row, c) for row in range(top + 1, len(sheet.rows)) for c in sheet.filled(row)[:1]]
             if title and holds(down, line_in):
                 return _as_columns(transposed(sheet, top), 0, title, line_in)
-            return _as_columns(sheet, top, title, str) if is_titled and not lines else sheet
+            return _as_columns(sheet, top, title, str) if title == texts[0] and not lines else sheet
     return sheet
 
 
 def _as_columns(sheet: Sheet, top: int, title: str, line_in: Callable[[str], str]) -> Sheet:
     sheet = replace(sheet, rows=[[] if row < top else list(cells) for row, cells in enumerate(sheet.rows)])
-    left = min(column for row in range(top, len(sheet.rows)) for column in sheet.filled(row))
+    filled = {column for row in range(top, len(sheet.rows)) for column in sheet.filled(row)}
+    side = min(filled, key=lambda column: (bool(line_in(sheet.text(top, column))), column))  # it names the products
     texts = {column: sheet.text(top, column) for column in sheet.filled(top)}
     if not any(find_term(text, {"product": _TERMS["product"]}) for text in texts.values()):
-        sheet.rows[top][left] = "Product"
+        sheet.rows[top] += [None] * (side + 1 - len(sheet.rows[top]))
+        sheet.rows[top][side] = "Product"
     for column, text in texts.items():
-        if column > left and (line := line_in(text)):
+        if column != side and (line := line_in(text)):
             sheet.rows[top][column] = Declared.of(text, f"{title if line == text else 'Rate'}: {line}")
     return sheet
 
