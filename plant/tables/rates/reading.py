@@ -27,6 +27,7 @@ class Rates:
         self.stages, self.lines = stages, lines
         self.shared = np.full((products, len(stages)), np.nan)
         self.by_line = np.full((len(lines) or 1, products, len(stages)), np.nan)
+        self._named: set[int | None] = set()  # the lines that a table gives rates for
 
     @property
     def unrated(self) -> NDArray[np.bool_]:
@@ -37,6 +38,7 @@ class Rates:
         given = ~np.isnan(values)
         lines = slice(None) if series.line is None else series.line
         self.by_line[lines, given, self.stage_of(series)] = values[given]
+        self._named.add(series.line)
 
     def stage_of(self, series: Series) -> int:
         return find_loosely(series.stage, self.stages) or 0
@@ -47,10 +49,10 @@ class Rates:
         return np.where(np.isnan(self.shared), np.nan_to_num(fastest, nan=1.0), self.shared)
 
     def of_line(self, line: int) -> Floats | None:
-        """(n, M), with NaN for what it cannot make. None if they are the plant's."""
+        """(n, M), with NaN for what it cannot make. None if it has no rates of its own."""
         shared = self.of_plant()
         own = self._possible(np.where(np.isnan(self.by_line[line]), shared, self.by_line[line]))
-        return None if np.array_equal(own, shared) else own
+        return own if line in self._named or not np.array_equal(own, shared) else None
 
     @staticmethod
     def _possible(rates: Floats) -> Floats:
