@@ -280,4 +280,4 @@ def _lines(table: LinesTable | None, products: Products, settings: TableSettings
 
 
 def _with_rates(lines: list[Line], rates: Rates) -> list[Line]:
-    return [replace(line, max_rate_t_h=rates.of_line(number)) for number, line in enumerate(lines)]
+    return [replace(line, max_rate_t_h=own) for line, own in zip(lines, rates.of_lines(), strict=True)]

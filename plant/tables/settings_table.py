@@ -6,7 +6,7 @@ from typing import Any
 from spinplan.plant.errors import InputError, check_format, shown, unknown
 from spinplan.plant.fields import MAX_CYCLES, NEWER_FIELDS
 from spinplan.plant.tables.parsing.header_rows import find_header_row
-from spinplan.plant.tables.parsing.headers import Term, find_term, read_header, term, words
+from spinplan.plant.tables.parsing.headers import Term, find_term, header_of, term, words
 from spinplan.plant.tables.parsing.moments import Moments
 from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
 from spinplan.plant.tables.parsing.records import tell_note
@@ -128,9 +128,9 @@ def _read_one(
         settings.texts[key] = text
     else:
         beside = sheet.text(row, column + 1)  # a unit may stand after the value
-        title = sheet.text(row, name_column)
-        header = read_header(title, _SETTINGS, numbers.measures)
-        assert header
+        named = find_term(sheet.text(row, name_column), _SETTINGS)
+        assert named
+        header = header_of(named, _SETTINGS[key], numbers.measures, ())
         if not header.unit.text and beside and (unit := numbers.measures.parse(beside, kind)):
             header = replace(header, unit=unit)
         if key == "holding_rate_per_year":

@@ -1,7 +1,6 @@
 """All of a plant's changeover tables, by what each is for."""
 
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, unknown
@@ -12,7 +11,7 @@ from spinplan.plant.tables.parsing.headers import Header, term, words
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import MONEY, TIME
-from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.plant.tables.products.table import Products
 from spinplan.plant.tables.rates.reading import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
@@ -22,8 +21,6 @@ FIGURES = {
     COST: term(COST, "changeover cost", MONEY, by_line=True),
     HOURS: term(HOURS, "changeover time", TIME, by_stage=True),
 }
-# As headers of columns, among which "Minutes" and "Changeover (min)" are times too.
-FIGURE_COLUMNS = FIGURES | {HOURS: replace(FIGURES[HOURS], by_unit=WORDS["changeover"])}
 
 
 class TableFault(Exception):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from spinplan.plant.errors import InputError, some, unknown
-from spinplan.plant.tables.changeovers.changeover_set import FIGURE_COLUMNS, FIGURES, HOURS, ChangeoverSet, TableFault
+from spinplan.plant.tables.changeovers.changeover_set import FIGURES, HOURS, ChangeoverSet, TableFault
 from spinplan.plant.tables.changeovers.entries import Matrix, Pair
 from spinplan.plant.tables.changeovers.groups import FAMILY, is_other, is_wildcard
 from spinplan.plant.tables.changeovers.matrix_table import square_labels
@@ -20,11 +20,13 @@ from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.records import records_of
 from spinplan.plant.tables.parsing.spare_columns import naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import Unit
+from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.sheets.sheet import Sheet
 
 _NEEDS = "a list needs the columns From, To, and Cost or Time"
 _ENDS = {key: term(key) for key in ("from", "to")}
-_TERMS = _ENDS | FIGURE_COLUMNS | {key: term(key) for key in ("stage", "line", "attribute")}
+_TIME = {HOURS: replace(FIGURES[HOURS], by_unit=WORDS["changeover"])}  # also as "Minutes" or "Changeover (min)"
+_TERMS = _ENDS | FIGURES | _TIME | {key: term(key) for key in ("stage", "line", "attribute")}
 
 
 def _terms_for(sheet: Sheet) -> dict[str, Term]:

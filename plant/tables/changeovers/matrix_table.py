@@ -267,10 +267,7 @@ def _axis(
         if is_alone and i not in covered and into.products.is_wanted[i]
     ]
     if absent and strangers and len(absent) <= 2 * len(strangers):  # else another table may hold the rest
-        others = (
-            f"; {sheet.at(*cell).rpartition(' ')[2]} has the unknown {label!r}"
-            for cell, label in list(strangers.items())[:3]
-        )
+        others = (f"; {sheet.listed([cell])} has the unknown {label!r}" for cell, label in list(strangers.items())[:3])
         into.log.fault(sheet.place, f"no {way} for product {some(absent)}{''.join(others)}")
         matrix.values[:] = 0.0  # so that each of its entries is not reported as missing too
     elif strangers:

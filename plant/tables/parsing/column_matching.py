@@ -167,7 +167,7 @@ def _is_outranked(columns: Columns, column: int, header: Header, is_equal: dict[
     """`is_equal` has the columns that are read for this term already, and tells which have the same rank."""
     stages = {other: columns.headers[other].stage for other in is_equal}
     twins = [other for other, stage in stages.items() if words(stage) == words(header.stage)]
-    if twins and is_equal[twins[0]] and columns.terms[header.key].kind:
+    if twins and is_equal[twins[0]] and columns.kind_of(twins[0]):
         _tell_repeat(columns, column, twins[0], is_strict)
     is_extra = any(not (is_equal[other] or (header.stage and stage)) for other, stage in stages.items())
     return bool(twins) or (header.rank > SURE and is_extra)
@@ -186,7 +186,7 @@ def _tell_repeat(columns: Columns, column: int, twin: int, is_strict: bool) -> N
 def _tell_meanings(columns: Columns, read: Iterable[int]) -> None:
     for column in read:
         place, title, header = columns.place_of(column), columns.titles[column], columns.headers[column]
-        if columns.terms[header.key].kind or is_declared(title):
+        if columns.kind_of(column) or is_declared(title):
             what = describe(header, columns.terms, column in columns.unit_columns)
             columns.log.notes.append(f"{place}: the column {title!r} is {what}")
         if header.unit.is_per_period:
@@ -217,7 +217,7 @@ def _is_about_units(columns: Columns, column: int, log: Log) -> bool:
         is_declared(title) or not count or (words(rest).strip("0123456789") and not named)
     ):
         return False
-    kinds = {other: kind for other, header in columns.headers.items() if (kind := columns.terms[header.key].kind)}
+    kinds = {other: kind for other in columns.headers if (kind := columns.kind_of(other))}
     owners = [
         other for other in kinds if other not in columns.unit_columns and (not named or other in columns.of(named.key))
     ]

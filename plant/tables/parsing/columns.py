@@ -9,7 +9,7 @@ from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Header
 from spinplan.plant.tables.parsing.heading import Heading
 from spinplan.plant.tables.parsing.numbers import Numbers, looks_numeric
-from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Unit, uncoded
+from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, uncoded
 from spinplan.plant.tables.sheets.sheet import DASHES, Log, Unusable
 
 Owners = Mapping[int, str]  # the rows to read, each with what messages call it, such as "order '7'"
@@ -28,6 +28,10 @@ class Columns(Heading):
     def of(self, *keys: str) -> list[int]:
         return [column for column, header in self.headers.items() if header.key in keys]
 
+    def kind_of(self, column: int) -> Kind | None:
+        """What a column that is read measures. None for text."""
+        return self.terms[self.headers[column].key].kind
+
     def text(self, row: int, key: str) -> str:
         """Empty where the table has no such column."""
         return "".join(self.sheet.text(row, column) for column in self.of(key)[:1])
@@ -36,14 +40,14 @@ class Columns(Heading):
         """The header's, or the row's own. A figure that has neither counts in the unit of the row's quantity."""
         header = self.headers[column]
         measures = self.numbers.measures
-        kind = self.terms[header.key].kind or QUANTITY
+        kind = self.kind_of(column) or QUANTITY
         if column in self.unit_columns and (text := self.sheet.text(row, self.unit_columns[column])):
             if (own := measures.parse(uncoded(text), kind)) is None:
                 raise InputError(f"unknown unit {shown(text)}; known here: {EXAMPLES[kind]}")
             if header.unit.text and not measures.agree(own, header.unit):
                 raise InputError(f"its unit, {text}, contradicts the header's, {header.unit.text}")
             return own
-        counted = [c for c in self.unit_columns if self.terms[self.headers[c].key].kind == QUANTITY and c != column]
+        counted = [c for c in self.unit_columns if self.kind_of(c) == QUANTITY and c != column]
         if header.unit.text or not counted or len(parts := [part for part in kind if part in ("quantity", "raw")]) != 1:
             return header.unit
         power = -1 if kind[0] in ("money", "time") else 1
@@ -52,7 +56,7 @@ class Columns(Heading):
         )
 
     def figure(self, row: int, column: int, least: float = 0.0) -> float:
-        kind = self.terms[self.headers[column].key].kind or QUANTITY
+        kind = self.kind_of(column) or QUANTITY
         if kind == QUANTITY and (row, column) in self.sheet.copies:
             raise InputError("is merged with the cell above; give each row its own quantity")
         return self.numbers.read(self.sheet, row, column, kind, self.unit_at(row, column), least)
@@ -83,7 +87,7 @@ class Columns(Heading):
         return values
 
     def _holds_figures(self, column: int) -> bool:
-        return bool(self.terms[self.headers[column].key].kind) and all(map(looks_numeric, self.cells(column)))
+        return bool(self.kind_of(column)) and all(map(looks_numeric, self.cells(column)))
 
     def names(self, key: str, rows: list[int], may_repeat: bool = False) -> dict[int, str]:
         """By row. `key` is also the word for what they name."""

@@ -129,16 +129,8 @@ def is_ignored(title: str) -> bool:
     return IGNORE in getattr(title, "meanings", ())
 
 
-def read_header(
-    text: str, terms: Mapping[str, Term], measures: Measures, stages: Collection[str] = ()
-) -> Header | None:
-    """None if `text` names no term. An InputError if it does, in a unit that is not known."""
-    found = find_term(text, terms)
-    return found and header_of(found, terms[found.key], measures, stages)
-
-
 def header_of(found: Found, own: Term, measures: Measures, stages: Collection[str], lenient: bool = False) -> Header:
-    """If it is `lenient`, brackets are passed over."""
+    """An InputError if its unit is not known. If it is `lenient`, brackets are passed over."""
     rest, periods = _PERIOD.subn("", found.rest) if own.kind == QUANTITY else (found.rest, 0)
     unit, stage = unit_and_stage(without_brackets(rest) if lenient else rest, own, measures, stages)
     is_foreign = any(size.name not in ("t", "kg") for _, size, _ in unit.amounts)

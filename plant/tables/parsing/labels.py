@@ -74,10 +74,11 @@ def lines_reader(sheet: Sheet, lines: Sequence[str], shared: str) -> Callable[[i
 
     def read(row: int, column: int) -> tuple[str, ...]:
         text = sheet.text(row, column)
-        if labels.find(text) is None and pattern(shared).fullmatch(text):
-            return ()
-        if labels.find(text) is None and list(lines) == [ONLY_LINE]:
-            raise InputError(f"unknown line {shown(text)}; list the lines in a table named lines")
+        if labels.find(text) is None:
+            if pattern(shared).fullmatch(text):
+                return ()
+            if list(lines) == [ONLY_LINE]:
+                raise InputError(f"unknown line {shown(text)}; list the lines in a table named lines")
         return read_names(row, column)
 
     return read

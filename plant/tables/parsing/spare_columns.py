@@ -77,7 +77,7 @@ def _holds_other_units(columns: Columns, texts: list[str]) -> bool:
         return False
     sizes = {SIZES.get(folded(uncoded(text)), OWN_UNIT) for text in texts}
     for column, header in columns.headers.items():
-        if columns.terms[header.key].kind == QUANTITY and column not in columns.unit_columns:
+        if columns.kind_of(column) == QUANTITY and column not in columns.unit_columns:
             own = [size for _, size, _ in header.unit.amounts]
             if not own or any(size != own[0] and size.measure == own[0].measure for size in sizes):
                 return True

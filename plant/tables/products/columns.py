@@ -83,7 +83,7 @@ def locate_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) 
 
 def _check_present(columns: Columns, purpose: Purpose, log: Log) -> None:
     """Money may be left out, and in a cycle so may demand and rates together. A misspelt column is not left out."""
-    figures = [header for header in columns.headers.values() if columns.terms[header.key].kind]
+    figures = [header for column, header in columns.headers.items() if columns.kind_of(column)]
     has_runs = purpose.is_book or any(header.rank < LAST for header in figures)
     needed = {"product"} | ({"demand_t"} if has_runs else set())
     needed |= {"max_rate_t_h"} if has_runs and not purpose.has_rates else set()

@@ -65,7 +65,8 @@ class ProductRows:
         for row in series.rows:
             by_product.setdefault(self.products[row], []).append(row)
         for product, rows in by_product.items():
-            by_product[product] = [row for row in rows if columns.is_filled(row, column)] or rows[:is_needed]
+            filled = [row for row in rows if columns.is_filled(row, column)]
+            by_product[product] = rows[:1] if is_needed and not filled else filled
         owners = {row: self.owners[row] for rows in by_product.values() for row in rows}
         cells = columns.read_column(column, owners, read or columns.figure, also_blank=True)
         values = np.full(len(self.names), np.nan)

@@ -48,11 +48,13 @@ class Rates:
         fastest = np.fmax.reduce(self._possible(self.by_line))
         return np.where(np.isnan(self.shared), np.nan_to_num(fastest, nan=1.0), self.shared)
 
-    def of_line(self, line: int) -> Floats | None:
-        """(n, M), with NaN for what it cannot make. None if it has no rates of its own."""
+    def of_lines(self) -> list[Floats | None]:
+        """(n, M) for each, with NaN for what it cannot make. None for one that has no rates of its own."""
         shared = self.of_plant()
-        own = self._possible(np.where(np.isnan(self.by_line[line]), shared, self.by_line[line]))
-        return own if line in self._named or not np.array_equal(own, shared) else None
+        by_line = self._possible(np.where(np.isnan(self.by_line), shared, self.by_line))
+        return [
+            own if line in self._named or not np.array_equal(own, shared) else None for line, own in enumerate(by_line)
+        ]
 
     @staticmethod
     def _possible(rates: Floats) -> Floats:
@@ -63,7 +65,8 @@ def read_rates(products: int, tables: list[ProductRows], lines: Sequence[str]) -
     given = {table: series for table in tables if (series := table.series("max_rate_t_h", lines))}
     rates = Rates(products, _stages(given, lines), lines)
     for table, series in given.items():
-        (_enter_routing if table.is_routing else _enter_columns)(rates, table, series)
+        enter = _enter_routing if table.is_routing else _enter_columns
+        enter(rates, table, series)
     return rates
 
 
