@@ -40,8 +40,9 @@ class Placer:
         """With `order` at its best place on those of the `lines` that are true. At least one must be."""
         tour = make_tour(self.problem, schedule)
         rest = schedule[schedule != order]
-        after = tour.gaps[np.flatnonzero(schedule != order) + 1]  # the gap after each of the rest
-        places = np.flatnonzero(np.append(lines, False)[after["line"]])
+        positions = np.flatnonzero(schedule != order)
+        after = tour.gaps[positions + 1]  # the gap after each of the rest
+        places = np.flatnonzero(np.append(lines, False)[tour.gaps["line"][positions]])
         if len(places) > self.most:  # half beside its product and half anywhere, nearest to its date
             date_h = min(self.book.first_date_h[order], after["free"].max())
             places = places[np.argsort(np.abs(after["free"][places] - date_h), kind="stable")]

@@ -230,6 +230,38 @@ def test_any_book_keeps_its_frozen_orders(tmp_path_factory, plant, freeze, move_
     assert result.move_cost == (move_cost or 0) * len(result.changes.moved)
 
 
+def test_an_order_can_be_placed_on_an_empty_line_and_at_the_end_of_a_line():
+    plant = small_book()
+    placer, schedule = Placer(plant, 1, np.inf), plant.order_of(LINES)
+    for number, line in enumerate(LINES):
+        placed = placer.placed(schedule, plant.book.numbers["5"], np.arange(3) == number)
+        assert "5" in plant.book.named(placed)[line]
+
+
+def changed_overnight(plant, random):
+    """A line goes down, and some orders are cancelled, added, or due at another time."""
+    lines = list(plant.lines)
+    down = random.integers(len(lines))
+    outages = {"available_from_h": 5000.0}, {"stops": [{"from_h": 0, "to_h": random.uniform(1, 900)}]}
+    lines[down] = replace(lines[down], **outages[random.integers(2)])
+    kept = [order for order in plant.orders if random.random() < 0.9]
+    orders = [replace(order, due_h=random.uniform(0, 300)) if random.random() < 0.1 else order for order in kept]
+    added = [replace(order, name=f"new {order.name}") for order in plant.orders if random.random() < 0.1]
+    return plant.replace(orders=orders + added, lines=lines)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_book_can_be_revised_after_any_changes(seed):
+    random = np.random.default_rng(seed)
+    plant = generate(("orders", "factory")[seed % 2], 30, seed=seed, lines=2 + seed % 3)
+    before = spinplan.solve(plant, max_iterations=200)
+    today = changed_overnight(plant, random)
+    options = {"freeze": (None, 24)[random.integers(2)], "move_cost": (None, 100)[random.integers(2)]}
+    result = spinplan.solve(today, previous=before, max_iterations=200, **options)
+    assert sorted(result.sequence) == sorted(order.name for order in today.orders)
+    assert spinplan.evaluate(today, result.lines).profit == pytest.approx(result.profit + result.move_cost)
+
+
 def test_a_search_of_ones_own_keeps_a_parameter_named_freeze():
     @declare("cold", stop=None, freeze=Number(0.5))
     def cold(context, freeze):
