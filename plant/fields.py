@@ -176,6 +176,21 @@ class PlantFields:
         return frozenset(used)
 
     @property
+    def length_settings(self) -> list[str]:
+        """These settings are in use, and ask for a short schedule."""
+        is_set = {
+            "the aim time": self.aim == "time",
+            "time_cost_per_h": self.time_cost_per_h > 0,
+            "max_cycle_h": self.max_cycle_h is not None,
+        }
+        return [setting for setting in is_set if is_set[setting]]
+
+    @property
+    def is_just_in_time(self) -> bool:
+        """Orders wait for their due dates if the timing says so, unless a setting asks for a short schedule."""
+        return bool(self.orders) and self.timing == JUST_IN_TIME and not self.length_settings
+
+    @property
     def newer_fields(self) -> list[str]:
         """Those in use that format 1 of the plant's files cannot hold."""
         return [key for key, absent in NEWER_FIELDS.items() if getattr(self, key) != absent]

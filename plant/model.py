@@ -16,7 +16,7 @@ from spinplan.plant.books.book import Book, numbers_of, without
 from spinplan.plant.books.conflicts import check_rules, check_working_time
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import Doubt, counted, legible
-from spinplan.plant.fields import JUST_IN_TIME, TO_ORDER, PlantFields, checked_cycles
+from spinplan.plant.fields import TO_ORDER, PlantFields, checked_cycles
 from spinplan.plant.listing import Listing
 from spinplan.plant.orders import NOT_SET_UP
 
@@ -152,8 +152,7 @@ class Plant(PlantFields):
     @property
     def chosen_aim(self) -> str:
         """Whoever asks for just in time does not want the shortest schedule."""
-        is_just_in_time = bool(self.orders) and self.timing == JUST_IN_TIME
-        return self.aim or ("profit" if self.has_costs or is_just_in_time else "time")
+        return self.aim or ("profit" if self.has_costs or self.is_just_in_time else "time")
 
     @property
     def first(self) -> int | None:

@@ -25,6 +25,11 @@ def without_effect(plant: Plant) -> Iterator[str]:
         yield f"the move cost of order {_first_of(unplaced)} is not used: there is no previous line"
     if plant.aim == "time" and any(order.move_cost for order in plant.orders):
         yield "the move cost is counted, but keeps no order on its line, because the aim is time"
+    if plant.orders and plant.timing == JUST_IN_TIME and plant.length_settings:
+        yield (
+            f"timing: the orders are planned as {EARLY}, because {JUST_IN_TIME} makes a schedule longer on purpose, "
+            f"which does not go with {plant.length_settings[0]}"
+        )
     for key in FORMAT_3_FIELDS if not plant.orders else ():
         if key in plant.features - {"changeover_cost_per_h"}:
             why = "a cycle does not model downtime" if key in ("shifts", "stops") else "it is for order books"
@@ -37,13 +42,14 @@ def _first_of(names: list[str]) -> str:
 
 def cautions(plant: Plant) -> Iterator[str]:
     """Where its best schedule may not be what the user has in mind."""
-    if not plant.orders or plant.timing != EARLY or plant.chosen_aim != "profit":
+    if not plant.orders or plant.is_just_in_time or plant.chosen_aim != "profit":
         return
     book = plant.book
     if (book.holding_per_h * book.has_due).any() and _has_free_changeovers(plant):
+        other_remedy = "" if plant.length_settings else f"set timing to {JUST_IN_TIME}, or "
         yield (
             "some changeovers take time but cost nothing, so a needless one can pay by putting off holding costs; "
-            f"set timing to {JUST_IN_TIME}, or give changeover_cost_per_h"
+            f"{other_remedy}give changeover_cost_per_h"
         )
 
 

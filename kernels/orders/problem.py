@@ -19,7 +19,6 @@ from spinplan.kernels.compiling.by_reference import by_reference, variant_of
 from spinplan.plant.books.calendar import WEEK_H, Calendar
 from spinplan.plant.books.figures import firm_dates, is_firm
 from spinplan.plant.facts import allowance
-from spinplan.plant.fields import JUST_IN_TIME
 from spinplan.plant.model import Plant
 
 # Each shortcut names the features of a plant that it is valid for. With any other, the timing rule does all the work.
@@ -140,7 +139,7 @@ def book_problem(plant: Plant) -> BookProblem:
     may_reject = bool(book.is_optional.any())
     count = len(book.lines) + may_reject
     for_money = plant.chosen_aim == "profit"
-    is_just_in_time = plant.timing == JUST_IN_TIME
+    is_just_in_time = plant.is_just_in_time
 
     spent, cost_of_line = _distinct(book.changeover_cost, may_reject)
     hours, time_of_line = _distinct([np.moveaxis(matrix, 0, 2) for matrix in book.changeover_time_h], may_reject)

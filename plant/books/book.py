@@ -17,7 +17,7 @@ from spinplan.plant.books.calendar import ON_PAUSE_H, Calendar
 from spinplan.plant.books.shifts import Shift, Stoppage
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, some, unknown
-from spinplan.plant.fields import JUST_IN_TIME, PlantFields
+from spinplan.plant.fields import PlantFields
 from spinplan.plant.orders import lines_named
 
 # The orders of each line: by its name, or in the plant's order of lines. One line needs no nesting.
@@ -59,7 +59,7 @@ class Book:
         self.first_date_h = np.fmin(self.due_h, self.deadline_h)  # the earlier of the two; infinite without either
         self.has_date = self.first_date_h < np.inf
         self.release_h = np.maximum(self.column("release_h", 0.0), 0.0)
-        waits = self.has_due & ~self.is_fixed & (plant.timing == JUST_IN_TIME)
+        waits = self.has_due & ~self.is_fixed & plant.is_just_in_time
         # The end that an order waits for, if it can be ready sooner.
         self.wanted_h = np.where(waits, self.first_date_h, -np.inf)
 

@@ -6,7 +6,7 @@ from spinplan.plant import checks
 from spinplan.plant.books.book import Book
 from spinplan.plant.books.shifts import BEYOND_REACH, MAX_STOPS
 from spinplan.plant.errors import InputError, amount, some
-from spinplan.plant.fields import EARLY, JUST_IN_TIME, PlantFields
+from spinplan.plant.fields import PlantFields
 
 
 def check_rules(plant: PlantFields) -> None:
@@ -15,17 +15,6 @@ def check_rules(plant: PlantFields) -> None:
     if "shifts" in plant.features and plant.start_date is None:
         owner = "" if plant.shifts else next(f"line {line.name!r}: " for line in plant.lines if line.shifts)
         raise InputError(f"{owner}shifts: need the day of hour 0; add start_date, or give --start-date")
-    about_length = {
-        "the aim time": plant.aim == "time",
-        "time_cost_per_h": plant.time_cost_per_h > 0,
-        "max_cycle_h": plant.max_cycle_h is not None,
-    }
-    for setting, is_set in about_length.items():
-        if is_set and plant.timing == JUST_IN_TIME:
-            raise InputError(
-                f"timing: {JUST_IN_TIME} makes a schedule longer on purpose, so it does not go with {setting}; "
-                f"set timing to {EARLY}, or give --timing {EARLY}"
-            )
     for order in plant.orders:
         if plant.aim == "time" and order.reject_cost is not None:
             raise InputError(

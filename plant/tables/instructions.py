@@ -47,7 +47,7 @@ changeover_cost and changeover_time: a row is the product that ends, a column th
 settings: start_date is when the schedule begins. aim is profit, or time for the shortest schedule.
   timing is just-in-time (orders wait, so as not to be early) or early (all runs as soon as it can).
   interrupt_runs is no if a run must not span a pause. changeover_cost_per_h is added for each hour of changeover.
-  The aim time and the next two settings need the timing early.
+  With the aim time or one of the next two settings, orders are always planned early.
   time_cost_per_h is what each hour of the schedule's length costs.
   max_cycle_h limits that length. Leave it blank for no limit.
   changeover_budget limits the cost of all changeovers.

@@ -141,9 +141,6 @@ def test_no_stock_is_made_in_a_pause():
         ([Order("1", "A", 1, line=[])], {}, "order '1': line: there must be at least one"),
         ([Order("1", "A", 1, run_h=[1, 2])], {}, "order '1': run_h: must be a list of 1"),
         ([Order("1", "A", 1, reject_cost=5)], {"aim": "time"}, "order '1': reject_cost: does not go with the aim time"),
-        ([], {"timing": "just-in-time", "aim": "time"}, "timing: .* the aim time"),
-        ([], {"timing": "just-in-time", "time_cost_per_h": 1}, "timing: .* time_cost_per_h"),
-        ([], {"timing": "just-in-time", "max_cycle_h": 100}, "timing: .* max_cycle_h"),
         ([], {"timing": "late"}, "timing: unknown timing 'late'"),
     ],
 )

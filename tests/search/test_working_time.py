@@ -140,3 +140,18 @@ def test_a_plan_may_reject_every_order(cli, tmp_path):
         -36,
         1200,
     )
+
+
+@pytest.mark.parametrize("setting", [{"aim": "time"}, {"time_cost_per_h": 5}, {"max_cycle_h": 400}])
+def test_just_in_time_gives_way_to_a_setting_that_asks_for_a_short_schedule(setting):
+    waiting = random_book(1, 5, 2, features=["due", "jit"])
+    asked, early = (spinplan.solve(waiting.replace(timing=timing, **setting)) for timing in ("just-in-time", "early"))
+    assert asked.runs == early.runs != spinplan.evaluate(waiting, early.lines).runs
+    [warning] = set(asked.warnings) - set(early.warnings)
+    assert ("planned as early" in warning, next(iter(setting)) in warning) == (True, True)
+
+
+def test_the_template_of_orders_can_be_solved_for_time(cli):
+    assert cli("template", "--orders", "mine.xlsx")[0] == 0
+    status, _, errors = cli("solve", "mine.xlsx", "--aim", "time")
+    assert (status, errors.count("planned as early")) == (0, 1)
