@@ -72,6 +72,7 @@ class Entrant:
     code: OwnCode | Search | None = None  # a declared search that is not built in
     reference: bool = False  # runs once an instance under its own rules, only to find the best known
     max_products: int = MAX_ORDERS
+    rules: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # its own stopping rules, by instance
 
     @classmethod
     def of(cls, label: str, options: Mapping[str, Any], **more: Any) -> "Entrant":
@@ -98,7 +99,9 @@ class Task(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {**self.entrant.options, **self.budget.rules_at(self.instance.products), **self.instance.rules}
+        entrant, instance = self.entrant, self.instance
+        own_rules = entrant.rules.get(instance.name, {})
+        return {**entrant.options, **own_rules, **self.budget.rules_at(instance.products), **instance.rules}
 
 
 @dataclass(frozen=True)

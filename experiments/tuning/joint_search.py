@@ -49,6 +49,20 @@ def _measure(entrant: Entrant, training: Study, journal: Journal, pool: Pool) ->
     return np.array(costs), np.array([outcome["evaluations"] for outcome in outcomes], float)
 
 
+def at_equal_effort(
+    baselines: list[Entrant], tuned: list[Entrant], study: Study, out: Path, pool: Pool
+) -> list[Entrant]:
+    """Let the `baselines` run, on each instance, for as many evaluations as the busiest of the `tuned` makes there."""
+    with closing(Journal(out)) as journal:
+        evaluations = np.array([_measure(entrant, study, journal, pool)[1] for entrant in tuned])
+    most = evaluations.reshape(len(tuned), len(study.instances), -1).mean(axis=2).max(axis=0)
+    rules = {
+        instance.name: {"max_evaluations": max(round(count), 1)}
+        for instance, count in zip(study.instances, most.tolist(), strict=True)
+    }
+    return [replace(entrant, label=f"{entrant.label} at equal effort", rules=rules) for entrant in baselines]
+
+
 class _Trial(NamedTuple):
     """Against the baseline, by shipping mode."""
 

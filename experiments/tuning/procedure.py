@@ -16,7 +16,7 @@ from spinplan.experiments.studies.generators import vary
 from spinplan.experiments.studies.resizing import fresh_instances, quick
 from spinplan.experiments.studies.study import Entrant, Instance, Study
 from spinplan.experiments.studies.study_file import read_study
-from spinplan.experiments.tuning.joint_search import require_optuna, search_settings
+from spinplan.experiments.tuning.joint_search import at_equal_effort, require_optuna, search_settings
 from spinplan.experiments.tuning.space import Space
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
@@ -131,6 +131,8 @@ def tune(
         comment = f"Tuned for at most {effort:g} times the evaluations of the {usual[0].label}."
         for path, options in files.items():
             write_config(options, path, "A trial run. " * is_trial + comment)
+        if effort != 1:
+            usual = at_equal_effort(usual, entrants, held_out, folder / held_out.name, pool)
         held_out = replace(
             held_out, entrants=(usual[0], *entrants, *usual[1:], _REFERENCE), importance=tuned.importance
         )

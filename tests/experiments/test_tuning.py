@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import tomllib
+from collections import Counter
 
 import numpy as np
 import optuna
@@ -30,12 +31,28 @@ def test_tuning_a_plant_writes_settings_that_solve_takes(cli, tmp_path):
     assert cli("tune", "mine", "--quick", "--trials", 12, "--effort", 2, "--workers", 0)[0] == 0
     trials = list(csv.DictReader((tmp_path / "tuning/trials.csv").read_text().splitlines()))
     assert (len(trials), trials[0]["cost_change_percent"], json.loads(trials[0]["settings"])["tenure"]) == (12, "0", 7)
-    assert {row["label"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} >= {"tuned", "paper's ts-vds"}
+    assert {row["label"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} >= {
+        "tuned",
+        "paper's ts-vds at equal effort",
+    }
     assert all((tmp_path / "tuning" / name).exists() for name in ("tenure/tenure.pdf", "stopping/front.png"))
     assert "The setting that mattered most in tuning is" in (tmp_path / "tuning/README.md").read_text()
     status, output, _ = cli("solve", "mine", "--config", "tuning/settings.toml", "--json")
     assert (status, json.loads(output)["algorithm"][:2]) == (0, "ts")
     assert np.isfinite(json.loads(output)["profit"])
+
+
+@pytest.mark.parametrize("algorithm", ["ts", "its-vds"])
+def test_the_untuned_search_gets_the_effort_of_the_tuned_one(cli, tmp_path, monkeypatch, algorithm):
+    monkeypatch.setattr("spinplan.experiments.tuning.space._EVALUATIONS", 2000)
+    monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
+    assert cli("generate", "uniform", "-n", 25, "--out", "p.json")[0] == 0
+    options = "--algorithm", algorithm, "--quick", "--trials", 8, "--effort", 10, "--workers", 0
+    assert cli("tune", "p.json", *options)[0] == 0
+    evaluations = Counter()
+    for row in rows_of(tmp_path / "tuning/unseen/runs.csv"):
+        evaluations[row["label"]] += int(row["evaluations"])
+    assert evaluations[f"default {algorithm} at equal effort"] == pytest.approx(evaluations["tuned"], rel=0.1)
 
 
 @pytest.mark.xdist_group("books")
