@@ -1,4 +1,4 @@
-"""The array types of the kernels, and records: named numbers that a kernel can change in place."""
+"""These are the array types of the kernels. A *record* holds named numbers that a kernel can change in place."""
 
 from collections.abc import Callable
 from operator import itemgetter
@@ -19,7 +19,7 @@ unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def record_type(**fields: type) -> np.dtype[Any]:
-    """Its fields are attributes in Python too. NumPy's own `record` is slow to find them."""
+    """Make a type whose fields are attributes in Python too. NumPy's own `record` is slow to find them."""
 
     def attribute(name: str) -> property:
         return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))

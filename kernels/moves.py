@@ -1,4 +1,4 @@
-"""One move at a time, on any model: what it would change in the cost, and making it.
+"""These functions tell what one move would change in the cost, and make it, on any model.
 
 Positions are not checked. A negative delta is a gain in profit.
 """
@@ -11,25 +11,25 @@ from spinplan.kernels.rearranging import BLOCK, REVERSE, SWAP, Move, rearrange
 
 @kernel
 def insert_delta(problem: AnyProblem, tour: AnyTour, start: int, to: int) -> float:
-    """The product at position `start` moves, and ends up at position `to`."""
+    """Give the change in cost if the product at position `start` moves, and ends up at position `to`."""
     return block_change(problem, tour, start, 1, to)
 
 
 @kernel
 def block_delta(problem: AnyProblem, tour: AnyTour, start: int, length: int, to: int) -> float:
-    """`length` products from position `start` move, and end up starting at position `to`."""
+    """Give the change in cost if `length` products from position `start` move, and end up starting at `to`."""
     return block_change(problem, tour, start, length, to)
 
 
 @kernel
 def swap_delta(problem: AnyProblem, tour: AnyTour, i: int, j: int) -> float:
-    """The products at positions `i` and `j` change places."""
+    """Give the change in cost if the products at positions `i` and `j` change places."""
     return swap_change(problem, tour, i, j)
 
 
 @kernel
 def reverse_delta(problem: AnyProblem, tour: AnyTour, start: int, length: int) -> float:
-    """`length` products from position `start` run in the opposite order."""
+    """Give the change in cost if `length` products from position `start` run backwards."""
     return reverse_change(problem, tour, start, length)
 
 

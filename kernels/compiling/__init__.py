@@ -1,1 +1,1 @@
-"""How functions are compiled and cached. Nothing here knows of plants."""
+"""This package decides how functions are compiled and cached. Nothing here knows of plants."""

@@ -50,7 +50,7 @@ def by_reference(cls: Class) -> Class:
 
 
 def variant_of(cls: Class, name: str, **constants: Any) -> Class:
-    """A subclass for which kernels are compiled apart. In them these fields are constants, so a test of one is free."""
+    """Make a subclass for which kernels are compiled apart, with these fields as constants that cost no test."""
     attributes = {"variant": name, "constants": tuple(constants.items()), "__slots__": ()}
     return cast(Class, type(f"{cls.__name__}{name}", (cls,), attributes))
 
@@ -79,7 +79,7 @@ def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
 
 
 def _unpack(reference: Reference, value: Any, c: Any) -> Any:
-    """Numba's own way, which builds the whole tuple as one value and optimises that, takes 0.3 s more to compile."""
+    """Unpack field by field. Numba's own way builds the whole tuple as one value, and takes 0.3 s more to compile."""
     wrapper = c.builder.function  # it only leads from Python to the kernel
     wrapper.attributes.add("optnone")
     wrapper.attributes.add("noinline")  # LLVM asks for both

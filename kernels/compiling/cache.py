@@ -1,4 +1,4 @@
-"""Where compiled code is kept.
+"""These functions decide where compiled code is kept.
 
 Numba checks only the file that defines a function, so a change to a callee in another file
 would leave a stale kernel. Here the folder is named after the contents of every file that
@@ -33,7 +33,7 @@ _KEEP_UNUSED_S = 14 * 24 * 3600
 
 
 def is_ours(function: Callable[..., Any]) -> bool:
-    """Whether an edit to the file of `function` changes `cache_folder()`."""
+    """Tell whether an edit to the file of `function` changes `cache_folder()`."""
     path = Path(function.__code__.co_filename).resolve()
     return any(path.is_relative_to(_KERNELS.parent / layer) for layer in _LAYERS)
 
@@ -46,7 +46,7 @@ def _digest() -> str:
 
 
 def cache_folder(own_code: str = "") -> Path | None:
-    """The first candidate that can be written, or None: then every process compiles.
+    """Give the first candidate that can be written. If that is None, every process compiles.
 
     A user's code gets a folder of its own, for its digest `own_code` and the kernels that it calls.
     """
@@ -98,7 +98,7 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """Never the reason why a run fails: what cannot be loaded is compiled, and what cannot be saved is not."""
+    """This cache never fails a run: what cannot be loaded is compiled, and what cannot be saved is not."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)

@@ -1,4 +1,4 @@
-"""A clock that leaves out the time spent compiling."""
+"""This clock leaves out the time spent compiling."""
 
 import threading
 import time
@@ -7,7 +7,7 @@ from numba.core import event
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
-    """Adds up the time in which any thread compiles or loads compiled code."""
+    """This adds up the time in which any thread compiles or loads compiled code."""
 
     def __init__(self) -> None:
         self._guard = threading.Lock()
@@ -28,7 +28,7 @@ class _Compiling(event.Listener):  # type: ignore[misc]
             self._depth = max(self._depth - 1, 0)
 
     def working_seconds(self) -> float:
-        """A clock that stands still meanwhile."""
+        """Read a clock that stands still while code is compiled or loaded."""
         with self._guard:
             return (self._since if self._depth else time.perf_counter()) - self._total
 

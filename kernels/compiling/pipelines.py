@@ -1,4 +1,4 @@
-"""Numba's compiler, with the work left out that our code does not need. That more than halves the time to compile.
+"""This is Numba's compiler without the work that our code does not need, which more than halves its time.
 
 - Numba optimises each function together with all that it calls, and makes machine code of it, even if only other
   compiled code ever calls it. A helper here stops at LLVM's intermediate form, which each kernel takes in and optimises
@@ -48,7 +48,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
 
 class HelperCompiler(KernelCompiler):
-    """For functions that Python never calls."""
+    """This compiles functions that Python never calls."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True

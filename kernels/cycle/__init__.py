@@ -1,1 +1,1 @@
-"""The model of one line that repeats a cycle: its arrays, cost, deltas and scans."""
+"""This is the model of one line that repeats a cycle: its arrays, cost, deltas and scans."""

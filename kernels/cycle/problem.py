@@ -1,4 +1,4 @@
-"""A cycle's `Terms` and limits as arrays for the kernels.
+"""A cycle's `Terms` and limits are turned here into arrays for the kernels.
 
 Whatever adds up changeover by changeover goes into `arc` and `delay`. The rest is the *coupling*:
 the cycle time of several stages, slower runs, and the penalties for broken limits.
@@ -23,10 +23,10 @@ class Problem(NamedTuple):
     size: int
     movable: int  # all of them
     first_free: int  # 1 where position 0 is pinned
-    positional: bool  # whether there are delays; if not, rotating an order changes nothing
+    positional: bool  # whether there are delays; if not, rotating a sequence changes nothing
     coupled: bool  # whether there is a coupling
     constant: float
-    ceiling: float  # every feasible order costs less, every other one at least this
+    ceiling: float  # every feasible sequence costs less, every other one at least this
     tie_break: float
     changeover_cost: Floats  # (n, n) as the plant's, or hours if the aim is time; `ceiling` where forbidden
     arc: Floats  # (n, n) all that a changeover costs wherever it stands
@@ -116,7 +116,7 @@ def _least_into(matrix: Floats) -> Floats:
 
 
 def _slowdown_table(plant: Plant, saving: Floats, has_spare_time: bool) -> tuple[Floats, Products, float]:
-    """The holding cost that spare hours on the last stage save: concave, and linear in pieces."""
+    """Tabulate the holding cost that spare hours on the last stage save. It is concave, and linear in pieces."""
     if not (has_spare_time and saving.any() and plant.slowdown_room_h.any()):
         return np.array([[0.0, 0.0, 0.0], [np.inf, 0.0, 0.0]]), np.zeros(1, np.uint32), 0.0
     dearest = np.argsort(-saving, kind="stable")

@@ -1,4 +1,4 @@
-"""A cycle of products that can exchange two stretches in place: the order of a continuous plant."""
+"""A *ring* holds the sequence of a continuous plant as a cycle that can exchange two segments in place."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ ORDER, POSITION, NEXT, PREVIOUS = range(4)
 
 @by_reference
 class Ring(NamedTuple):
-    """`reduced` is a linear lower estimate: an order costs at least `floor` plus its sum over it.
+    """`reduced` is a linear lower estimate: a sequence costs at least `floor` plus its sum over it.
 
     Without a coupling the estimate is exact.
     """
@@ -23,7 +23,7 @@ class Ring(NamedTuple):
     links: Products  # (4, n) rows ORDER, POSITION, NEXT and PREVIOUS
     totals: Floats  # (1 + M,) as a tour's
     estimate: Floats  # (2,) `floor` plus the sum of `reduced`; with a coupling also the cost without it
-    kept_links: Products  # the same three, of the order to go back to
+    kept_links: Products  # the same three, of the sequence to go back to
     kept_totals: Floats
     kept_estimate: Floats
     penalty: Record
@@ -47,14 +47,14 @@ def make_links(order: Products) -> Products:
 
 @inline
 def steps_from(ring: Ring, origin: int, product: int) -> int:
-    """How far `product` lies after `origin`, round the cycle."""
+    """Tell how far `product` lies after `origin`, round the cycle."""
     steps: int = signed(ring.links[POSITION, product]) - signed(ring.links[POSITION, origin])
     return steps + len(ring.scratch) if steps < 0 else steps
 
 
 @helper
 def exchange(problem: Problem, ring: Ring, a: int, b: int, c: int) -> None:
-    """Exchange the stretches (a, b] and (b, c]; `exchange(a, c, b)` undoes it."""
+    """Exchange the segments (a, b] and (b, c]; `exchange(a, c, b)` undoes it."""
     n, links = problem.size, ring.links
     a2, b2, c2 = links[NEXT, a], links[NEXT, b], links[NEXT, c]
     ring.estimate[0] += _change(ring.reduced, a, b, c, a2, b2, c2)
@@ -65,7 +65,7 @@ def exchange(problem: Problem, ring: Ring, a: int, b: int, c: int) -> None:
     links[NEXT, a], links[NEXT, b], links[NEXT, c] = b2, c2, a2
     links[PREVIOUS, b2], links[PREVIOUS, c2], links[PREVIOUS, a2] = a, b, c
 
-    # The longest of the three stretches keeps its positions; the other two are numbered anew.
+    # The longest of the three segments keeps its positions; the other two are numbered anew.
     first, second = steps_from(ring, a, b), steps_from(ring, b, c)
     third = n - first - second
     product, count = a, n - third
@@ -88,7 +88,7 @@ def _change(matrix: Floats, a: int, b: int, c: int, a2: int, b2: int, c2: int) -
 
 @helper
 def cost_after_exchange(problem: Problem, ring: Ring, a: int, b: int, c: int) -> float:
-    """The cost of a coupled problem after `exchange(a, b, c)`."""
+    """Give the cost of a coupled problem after `exchange(a, b, c)`."""
     a2, b2, c2 = ring.links[NEXT, a], ring.links[NEXT, b], ring.links[NEXT, c]
     coupled = coupling_after(problem, ring.penalty, ring.totals, ((a, b, c, a), (a2, b2, c2, a2), (b2, c2, a2, a2)))
     return float(ring.estimate[1] + _change(problem.arc, a, b, c, a2, b2, c2) + coupled)

@@ -1,4 +1,4 @@
-"""What a cycle costs, in the form that all searches, bounds and the MILP work from. No Numba here.
+"""What a cycle costs is stated here, without Numba, in the form that all searches, bounds and the MILP work from.
 
     cost = constant + sum of per_changeover[i, j] over the n changeovers
                     + sum of per_waiting_hour[i] x (hours from the end of i's run to the end of the last run)
@@ -42,7 +42,7 @@ def terms_of(plant: Plant) -> Terms:
 
 
 def limits_of_a_cycle(plant: Plant) -> tuple[float, float]:
-    """The most that one cycle's changeovers may cost, and the most hours that it may take."""
+    """Give the most that one cycle's changeovers may cost, and the most hours that it may take."""
     return allowance(plant.changeover_budget) / plant.cycle_count, allowance(plant.max_cycle_h) / plant.cycle_count
 
 

@@ -1,4 +1,4 @@
-"""A cycle whose changeovers are the same both ways, so that any stretch can be turned round for free."""
+"""This ring is for changeovers that are the same both ways, so that any segment can be turned round for free."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class TwoWayRing(NamedTuple):
 
 @inline
 def beside(ring: TwoWayRing, product: int, way: int) -> int:
-    """The next product if `way` is 1, and the one before if it is -1."""
+    """Give the next product if `way` is 1, and the one before if it is -1."""
     n = len(ring.order)
     place = signed(ring.position[unsigned(product)]) + way
     return signed(ring.order[unsigned(0 if place == n else n - 1 if place < 0 else place)])
@@ -29,7 +29,7 @@ def beside(ring: TwoWayRing, product: int, way: int) -> int:
 
 @inline
 def is_between(ring: TwoWayRing, first: int, product: int, last: int, way: int) -> bool:
-    """On the way from `first` to `last`, both included."""
+    """Tell whether a product lies on the way from `first` to `last`, both included."""
     n = len(ring.order)
     origin = signed(ring.position[unsigned(first)])
     near = way * (signed(ring.position[unsigned(product)]) - origin)

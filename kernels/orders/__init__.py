@@ -1,5 +1,6 @@
-"""The model of an order book on parallel lines: its arrays, cost, deltas and scans.
+"""This is the one engine for order books, which every search uses.
 
-A schedule is one sequence of all orders, in which a marker opens each line (see plant/books/book.py). So a
-move between lines is an insert, a swap or a block move like any other.
+`step` times and costs one order. A *schedule* holds each line's orders with their times. A move is a *proposal*, which
+joins segments of the present schedule anew. *Operators* make proposals, `price` tells what one would change in the
+cost, and *filters* discard hopeless ones early.
 """

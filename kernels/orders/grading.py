@@ -13,7 +13,7 @@ _MOST_WORK = 5e9  # matrices times products cubed
 
 
 def with_grades(problem: BookProblem) -> BookProblem:
-    """Each forbidden changeover costs a multiple of the ceiling. Feasible schedules cost what they did."""
+    """Let each forbidden changeover cost a multiple of the ceiling. Feasible schedules cost what they did."""
     forbidden = problem.arc >= problem.ceiling
     if not forbidden.any() or problem.arc.size * problem.arc.shape[1] > _MOST_WORK:
         return problem
@@ -24,14 +24,14 @@ def with_grades(problem: BookProblem) -> BookProblem:
 
 
 def options_after(problem: BookProblem) -> Floats:
-    """(P + 1,) how many products can still be reached from each, by changeovers that some line allows."""
+    """Count for each product how many can still be reached from it, by changeovers that some line allows."""
     making = len(problem.arc) - (problem.rejects != NOTHING)
     allowed = problem.arc[:making, :-1, :-1].min(axis=0) < problem.ceiling
     return np.append(_detours(allowed)[0].sum(axis=1), len(allowed)).astype(float)
 
 
 def _grades(allowed: Flags) -> Floats:
-    """From 1 on. They grow with the detour that is allowed, or else with the products that lie between."""
+    """Give grades from 1 on. They grow with the detour that is allowed, or else with the products that lie between."""
     reaches, doublings = _detours(allowed)
     options = reaches.sum(axis=1)
     steps_back = np.maximum(options - options[:, None], 0)
@@ -40,7 +40,7 @@ def _grades(allowed: Flags) -> Floats:
 
 
 def _detours(allowed: Flags) -> tuple[Flags, Floats]:
-    """Whether one product leads to another at all, and how often a way of two changeovers must double for that."""
+    """Tell whether one product leads to another at all, and how often a way of two changeovers must double for that."""
     reaches = allowed
     doublings = np.zeros(allowed.shape)
     while not reaches.all():

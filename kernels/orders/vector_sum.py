@@ -1,4 +1,4 @@
-"""The cost of a shifted stretch, summed four orders at a time.
+"""The cost of a segment that shifts is summed four orders at a time.
 
 A compiler that is free to vectorise a sum rounds it differently on each processor, and a seed would no longer fix the
 result. So this one sum is written in LLVM's own terms. docs/performance.md says what it gains over a plain loop.
@@ -21,7 +21,7 @@ _WHOLE, _LANE = cgutils.intp_t, ir.IntType(32)
 
 
 def shifted_cost(late: Floats, tardy: Floats, early: Floats, start: int, stop: int, shift: float) -> float:
-    """The sum of `due_cost` at late + shift, from `start` to `stop`. The arrays must have `LANES` entries to spare."""
+    """Add up `due_cost` at late + shift, from `start` to `stop`. The arrays must have `LANES` entries to spare."""
     hours = late[start:stop] + shift
     return float(np.maximum(tardy[start:stop] * hours, -early[start:stop] * hours).sum())
 
