@@ -1,1 +1,1 @@
-"""Lower bounds on the cost, and quick proofs that no order is feasible."""
+"""This package gives lower bounds on the cost, and quick proofs that no sequence is feasible."""

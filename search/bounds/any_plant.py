@@ -1,4 +1,4 @@
-"""Bounds and proofs of infeasibility, for whichever kind of plant."""
+"""These functions give bounds and proofs of infeasibility for any kind of plant."""
 
 from spinplan.plant.model import Plant
 from spinplan.search.bounds.cheapest import least_into
@@ -17,12 +17,12 @@ def find_bound(context: Context, time_share: float) -> None:
 
 
 def find_obstacle(context: Context) -> str | None:
-    """The limit that no schedule can keep, and by how much, if a relaxation shows it."""
+    """Give the limit that no schedule can keep, and by how much, if a relaxation shows it."""
     return book_obstacle(context.plant) if context.plant.orders else cycle_obstacle(context)
 
 
 def least_money(plant: Plant, length_h: float) -> float:
-    """A quick bound on the controllable cost of a schedule that is no shorter than `length_h`."""
+    """Give a quick bound on the controllable cost of a schedule that is no shorter than `length_h`."""
     if plant.orders:
         return book_floors(plant).money
     return plant.cycle_count * float(least_into(plant.whole_changeover_cost).sum()) + plant.time_cost_per_h * length_h

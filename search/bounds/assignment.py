@@ -1,4 +1,4 @@
-"""The assignment problem: each product picks a successor, with no regard for subtours.
+"""In the assignment problem each product picks a successor, with no regard for subtours.
 
 SciPy solves it too, but does not give the dual prices, cannot start from old ones, and cannot
 be paused. The prices are what bounds and candidate lists are made of.
@@ -59,7 +59,7 @@ def assign(cost: Floats, state: Assignment, row: int, effort: int) -> int:
 
 @helper
 def _augment(cost: Floats, state: Assignment, root: int) -> int:
-    """Assign `root` along a shortest path of reduced costs (Dijkstra). Returns the steps taken."""
+    """Assign `root` along a shortest path of reduced costs (Dijkstra), and give the number of steps taken."""
     n = len(cost)
     distance = state.distance
     columns = state.columns
@@ -130,7 +130,7 @@ def patch(cost: Floats, successor: Integers, cycle_of: Integers, order: Products
 
 @kernel
 def nearest(score: Floats, neighbours: Products, scores: Floats) -> None:
-    """For each row, the columns with the lowest scores, ascending, and those scores. Not the diagonal."""
+    """Give for each row the columns with the lowest scores, ascending, and those scores. The diagonal is left out."""
     n, count = neighbours.shape
     for i in range(n):
         scores[i] = np.inf
@@ -148,7 +148,7 @@ def nearest(score: Floats, neighbours: Products, scores: Floats) -> None:
 
 @kernel
 def blend(arc: Floats, usage: Floats, prices: Floats, cost: Floats) -> None:
-    """cost[i, j] = arc[i, j] + usage[i, j] . prices, with an infinite diagonal. BLAS would round by processor."""
+    """Set cost[i, j] to arc[i, j] + usage[i, j] . prices, with an infinite diagonal. BLAS would round by processor."""
     for i in range(len(cost)):
         for j in range(len(cost)):
             total = arc[i, j]

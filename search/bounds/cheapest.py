@@ -1,4 +1,4 @@
-"""The simplest bound on changeovers. It needs no compiled code."""
+"""This is the simplest bound on changeovers. It needs no compiled code."""
 
 import numpy as np
 
@@ -6,7 +6,10 @@ from spinplan.kernels.arrays import Floats
 
 
 def least_into(matrices: Floats) -> Floats:
-    """The cheapest way into each product from any other, along the last two axes. Zero for a lone product."""
+    """Give the cheapest way into each product from any other, along the last two axes.
+
+    It is zero for a lone product.
+    """
     n = matrices.shape[-1]
     least: Floats = matrices.min(axis=-2, where=~np.eye(n, dtype=bool), initial=np.inf if n > 1 else 0.0)
     return least

@@ -1,4 +1,4 @@
-"""The paper's MILP. Numbers in brackets are the paper's equations."""
+"""This is the paper's MILP. Numbers in brackets are the paper's equations."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from spinplan.search.bounds.program import Indices, Program, Term
 
 
 class Model:
-    """Minimise the controllable cost [1], among the orders that cost less than `to_beat` and use only `allowed`.
+    """This minimises the controllable cost [1]. Sequences must cost less than `to_beat`, and use only `allowed`.
 
     Subtours are for the caller to cut off. Where each changeover is the same both ways, one variable stands for both.
     """
@@ -37,7 +37,7 @@ class Model:
         if terms.per_cycle_hour and not has_cycle:  # with one stage, the cycle time is a sum over changeovers too
             cost = cost + terms.per_cycle_hour * hours[0]
             self.program.constant += terms.per_cycle_hour * float(self.runs[0])
-        # Waiting is left out until a feasible order is known: it plays no part in that, and makes the model slow.
+        # Waiting is left out until a feasible sequence is known: it plays no part in that, and makes the model slow.
         self.is_positional = terms.positional and bool(terms.per_waiting_hour.any()) and to_beat < np.inf
         matrices = [
             cost,
@@ -86,7 +86,7 @@ class Model:
         )
 
     def _waiting(self) -> None:
-        """The stock, as a share of all, flows along the order and pays for every hour that it passes."""
+        """The stock, as a share of all, flows along the sequence and pays for every hour that it passes."""
         plant = self.plant
         program = self.program
         n = len(plant.products)
@@ -117,7 +117,7 @@ class Model:
         program.equate((1, stock.T), (-share, before.T), to=0)
 
     def order_of(self, chosen: Indices) -> Permutation:
-        """From the integer variables that are 1. They must make one cycle."""
+        """Read the sequence from the integer variables that are 1. They must make one cycle."""
         n, neighbours = len(self.z), dict[int, list[int]]()
         for i, j in zip(*(part.tolist() for part in np.divmod(chosen[chosen < n * n], n)), strict=True):
             neighbours.setdefault(i, []).append(j)

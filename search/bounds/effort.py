@@ -1,4 +1,4 @@
-"""How much work a bound or a proof may take."""
+"""This module says how much work a bound or a proof may take."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ class Effort:
     until: float = np.inf  # on the context's clock
 
     def allows(self, done: float = 0.0) -> bool:
-        """Note the work that is `done`. False once the work or the time is used up, or nothing is left to prove."""
+        """Note the work that is `done`, and tell whether work and time are left, and anything is left to prove."""
         context = self.context
         self.work -= done
         context.tick()
@@ -29,7 +29,7 @@ class Effort:
 
 
 def grain_of(*arrays: Floats) -> float:
-    """A usual unit of which every finite value is a whole multiple, or 0."""
+    """Find a usual unit of which every finite value is a whole multiple, or 0."""
     values = np.concatenate([array[np.isfinite(array)].ravel() for array in arrays])
     for parts in (1, 10, 60, 100):
         if (

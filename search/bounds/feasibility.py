@@ -1,4 +1,4 @@
-"""Quick proofs that no order can meet a plant's limits."""
+"""These quick proofs show that no sequence can meet a plant's limits."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _TIME_SHARE = 0.1
 
 
 def cycle_obstacle(context: Context) -> str | None:
-    """The limit that no order can keep, and by how much, if a relaxation shows it."""
+    """Give the limit that no sequence can keep, and by how much, if a relaxation shows it."""
     plant, problem = context.plant, context.cycle
 
     def least_sum(matrix: Floats) -> float:

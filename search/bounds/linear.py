@@ -1,4 +1,4 @@
-"""A model's linear relaxation on HiGHS, kept warm while cuts and variables come and go.
+"""A model's linear relaxation is solved on HiGHS, and kept warm while cuts and variables come and go.
 
 HiGHS only proposes prices. Every bound is worked out from them here, in a way that holds for any prices at all
 (Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming", 2004). So a
@@ -34,7 +34,7 @@ class OutOfEffort(Exception):
 
 
 class Relaxed:
-    """Over some of the model's variables, its `columns`. The others are held at 0."""
+    """This relaxation has some of the model's variables, its `columns`. The others are held at 0."""
 
     def __init__(self, model: Model, effort: Effort, typical_cost: float) -> None:
         self.model = model
@@ -65,7 +65,7 @@ class Relaxed:
         self.add_cuts(cuts)
 
     def _within(self, cuts: Flags, columns: Indices) -> tuple[Indices, Indices]:
-        """The pairs of a cut and a place in `columns` whose changeover lies inside that cut's set."""
+        """Give the pairs of a cut and a place in `columns` whose changeover lies inside that cut's set."""
         tails, heads = np.divmod(np.where(is_arc := columns < self.n**2, columns, 0), self.n)
         rows, places = np.nonzero(cuts[:, tails] & cuts[:, heads] & is_arc)
         return rows, places
@@ -150,7 +150,7 @@ class Relaxed:
         return 5000 + 20 * len(self.at_most) + 1.5 * len(self.entries.rows)
 
     def solve(self) -> float:
-        """A bound on the cost within the present columns and their bounds. Sets `x`, unless there is no solution."""
+        """Give a bound on the cost within the present columns and their bounds, and set `x` if there is a solution."""
         for attempt in range(2):
             most = int(_SLICE / self._iteration_work) + 100
             for _ in range(100 + len(self.at_most)):
@@ -169,7 +169,7 @@ class Relaxed:
         return float(self.model.program.constant + least / self.scale)
 
     def estimate(self, column: int, value: int, pivots: int) -> float:
-        """Roughly the bound with one column fixed. It only guides branching, so it need not be safe."""
+        """Give roughly the bound with one column held at a value. It only guides branching, so it need not be safe."""
         self.highs.changeColBounds(column, value, value)
         is_infeasible = self._pivot(pivots) == _STATUS.kInfeasible
         least = np.inf if is_infeasible else self.highs.getObjectiveValue() / self.scale
@@ -180,7 +180,7 @@ class Relaxed:
         return np.where(np.isfinite(np.where(prices > 0, self.at_least, self.at_most) + prices), prices, 0.0)
 
     def _least(self, costs: Floats | float, prices: Floats) -> tuple[float, Floats]:
-        """The Lagrangian bound at these prices, less its rounding, and the reduced costs."""
+        """Give the Lagrangian bound at these prices, less its rounding, and the reduced costs."""
         rows, columns, values = self.entries
         reduced = np.asarray(costs - np.bincount(columns, values * prices[rows], len(self.columns)), np.float64)
         sides = prices * np.where(prices > 0, self.at_least, np.where(prices < 0, self.at_most, 0.0))
@@ -190,7 +190,7 @@ class Relaxed:
         ), reduced
 
     def _is_refuted(self) -> bool:
-        """Whether HiGHS's ray really shows that there is no solution (Farkas' lemma)."""
+        """Tell whether HiGHS's ray really shows that there is no solution (Farkas' lemma)."""
         _, has_ray, ray = self.highs.getDualRay()
         if has_ray and any(self._least(0.0, self._signed(sign * np.array(ray)))[0] > 0 for sign in (1, -1)):
             return True
@@ -204,7 +204,7 @@ class Relaxed:
         return subtours(self.n, *np.divmod(self.columns[used], self.n), self.x[used]) if len(used) else self.cuts[:0]
 
     def all_reduced(self) -> Floats:
-        """The reduced costs of all the model's variables, in the plant's money."""
+        """Give the reduced costs of all the model's variables, in the plant's money."""
         (rows, columns, values), cut_prices = self.all_entries, self.prices[self.fixed_rows :]
         reduced = self.all_costs - np.bincount(columns, values * self.prices[rows], len(self.all_costs))
         between = reduced[: self.n**2].reshape(self.n, self.n)

@@ -1,4 +1,4 @@
-"""Held and Karp's bound for symmetric changeovers, and the candidates that its tree gives.
+"""This is Held and Karp's bound for symmetric changeovers, with the candidates that its tree gives.
 
 A cycle is a spanning tree with one more edge, in which every product has two neighbours. A price on each
 product pushes the cheapest such "1-tree" towards that.
@@ -12,7 +12,7 @@ from spinplan.search.running.context import Context
 
 
 def priced(context: Context, time_share: float) -> tuple[float, Floats]:
-    """A bound on the sum of the arcs of any cycle, and the prices that give it."""
+    """Give a bound on the sum of the arcs of any cycle, and the prices that give it."""
     arc, n = context.cycle.arc, context.cycle.size
     prices = np.zeros(n)
     heading = np.zeros(n)
@@ -38,7 +38,10 @@ def priced(context: Context, time_share: float) -> tuple[float, Floats]:
 
 @kernel
 def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, order: Integers, keys: Floats) -> None:
-    """Prim's, on the products from `root` on. Entry k is of the kth product to join: its number, parent and edge."""
+    """Build Prim's tree on the products from `root` on.
+
+    Entry k has the kth product to join, its parent and its edge.
+    """
     n = len(arc)
     for k in range(n):
         order[k], keys[k] = k, np.inf
@@ -60,7 +63,7 @@ def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, or
 
 
 def nearness(arc: Floats, prices: Floats) -> Floats:
-    """By how much the cheapest spanning tree grows if it must hold each edge: Helsgaun's alpha."""
+    """Give Helsgaun's alpha, which is how much the cheapest spanning tree grows if it must hold each edge."""
     n = len(arc)
     parents = np.zeros(n, np.int64)
     order = np.zeros(n, np.int64)

@@ -1,4 +1,4 @@
-"""Quick bounds on an order book: each order on its best line, and each product after its cheapest changeover."""
+"""These quick bounds put each order on its best line, and each product after its cheapest changeover."""
 
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ def book_floors(plant: Plant) -> Floors:
 
 
 def least_changeover_hours(plant: Plant) -> float:
-    """Over all stages and lines."""
+    """Bound the hours of changeover, over all stages and lines."""
     if not plant.features <= _VALID_FOR:
         return 0.0
     book = plant.book
@@ -57,7 +57,7 @@ def least_changeover_hours(plant: Plant) -> float:
 
 
 def _least_length(plant: Plant, stage: int) -> float:
-    """The stage's least work, poured into the lines as they become available."""
+    """Pour the stage's least work into the lines as they become available, and give the hour that it reaches."""
     book = plant.book
     work = _entries(plant, [hours[stage] for hours in book.changeover_time_h], book.run_time_h[:, :, stage])
     if not 0 < work < np.inf:
@@ -78,7 +78,7 @@ def _least_length(plant: Plant, stage: int) -> float:
 
 
 def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
-    """The least sum of `own[line, order]` and of the changeovers, over the orders that cannot be rejected.
+    """Give the least sum of `own[line, order]` and of the changeovers, over the orders that cannot be rejected.
 
     Each of their products is changed over to at least once, unless it opens a line that has no current product.
     """
@@ -100,7 +100,10 @@ def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
 
 
 def must_be_late(plant: Plant) -> bool:
-    """Whether some firm order is sure to be late: alone, or since the lines cannot do all that is due by its date."""
+    """Tell whether some firm order is sure to be late.
+
+    It may be so alone, or since the lines cannot do all that is due by its date.
+    """
     book = plant.book
     if not plant.features <= _VALID_FOR:
         return False

@@ -1,4 +1,4 @@
-"""A linear program that is written in arrays of variables and of constraints."""
+"""A linear program is written here in arrays of variables and of constraints."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ Term = tuple[ArrayLike, Indices]  # coefficients, and the variables that they mu
 
 
 class Entries(NamedTuple):
-    """Of a sparse matrix."""
+    """These are the entries of a sparse matrix."""
 
     rows: Indices
     columns: Indices
@@ -35,7 +35,7 @@ class Program:
         self._entries: list[tuple[Any, Any, Any]] = []
 
     def variables(self, most: ArrayLike, cost: ArrayLike = 0.0, integer: bool = False) -> Indices:
-        """An array of variables between 0 and `most`, in its shape."""
+        """Add an array of variables between 0 and `most`, in its shape."""
         unit = np.asarray(most, np.float64)
         columns = len(self.unit) + np.arange(unit.size).reshape(unit.shape)
         self.unit = np.append(self.unit, unit)
@@ -44,7 +44,7 @@ class Program:
         return columns
 
     def require(self, *terms: Term, at_least: ArrayLike = -np.inf, at_most: ArrayLike = np.inf) -> None:
-        """One constraint for each index of the terms' first axis; the other axes are summed."""
+        """Add one constraint for each index of the terms' first axis. The other axes are summed."""
         count, parts = len(terms[0][1]), []
         largest = np.zeros(count)
         for coefficients, columns in terms:

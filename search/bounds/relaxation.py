@@ -1,4 +1,4 @@
-"""Lower bounds on the cost, from the assignment problem and Smith's rule."""
+"""The assignment problem and Smith's rule give these lower bounds on the cost."""
 
 from copy import deepcopy
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _EFFORT = 5_000_000  # steps of the assignment kernel between looks at the clock
 
 
 class Relaxation(NamedTuple):
-    """Any order's changeovers and coupling cost at least `floor` plus its sum over `reduced`."""
+    """Any sequence's changeovers and coupling cost at least `floor` plus its sum over `reduced`."""
 
     floor: float
     reduced: Floats  # (n, n) not negative; infinite on the diagonal
@@ -25,7 +25,7 @@ class Relaxation(NamedTuple):
 
 
 def solve_assignment(context: Context, cost: Floats, state: Assignment, time_share: float) -> float:
-    """A bound on the sum of `cost` over any order: the assignment's optimum, unless time runs out."""
+    """Bound the sum of `cost` over any sequence. That is the assignment's optimum, unless time runs out."""
     row = assign(cost, state, 0, _EFFORT)
     while row < len(cost) and context.seconds_left(time_share) > 0:
         context.tick()
@@ -68,7 +68,7 @@ def relax(context: Context, time_share: float) -> Relaxation:
 def _best_prices(
     context: Context, cost: Floats, state: Assignment, time_share: float
 ) -> tuple[float, Floats, Assignment]:
-    """Lagrangian relaxation: price the stages' hours and the budget, and improve the prices by subgradients.
+    """Price the stages' hours and the budget, as in Lagrangian relaxation, and improve the prices by subgradients.
 
     The cycle is at least any weighted mean of the stages' loads, so any hourly prices that add
     up to `cycle_rate` give a bound; what they add up to beyond that is the price of `max_cycle_h`.
@@ -103,14 +103,14 @@ def _best_prices(
 
 
 def _usual(values: Floats) -> Floats:
-    """The mean over the first two axes, which a few huge values do not swamp."""
+    """Give the mean over the first two axes, which a few huge values do not swamp."""
     middle = np.median(values, axis=(0, 1))
     mean: Floats = np.minimum(values, np.where(middle > 0, 1000 * middle, np.inf)).mean(axis=(0, 1))
     return mean
 
 
 def _priced_constant(problem: Problem, prices: Floats) -> float:
-    """The part of the Lagrangian that no order changes."""
+    """Give the part of the Lagrangian that no sequence changes."""
     total = float((prices * problem.fixed_usage).sum())
     if problem.budget < np.inf:
         total -= (prices[0] - 1) * problem.budget
@@ -122,7 +122,7 @@ def _priced_constant(problem: Problem, prices: Floats) -> float:
 
 
 def _ascent(problem: Problem, prices: Floats, totals: Floats) -> Floats:
-    """The subgradient, without the parts that would leave the admissible prices."""
+    """Give the subgradient, without the parts that would leave the admissible prices."""
     slope = np.zeros(len(prices))
     loads = totals[1:]
     hourly = prices[1:]
@@ -149,7 +149,10 @@ def _admissible(problem: Problem, prices: Floats) -> Floats:
 
 
 def smith_order(problem: Problem, first: int | None, hours: Floats) -> Permutation:
-    """Least holding cost per hour of line time first: optimal if changeovers did not depend on the order."""
+    """Sort by least holding cost per hour of line time.
+
+    That is optimal if changeovers do not depend on the sequence.
+    """
     rate = np.arctan2(problem.weight, hours)  # sorts as the ratio does, and takes zeros
     if first is not None:
         rate[first] = -1.0
@@ -157,7 +160,7 @@ def smith_order(problem: Problem, first: int | None, hours: Floats) -> Permutati
 
 
 def _least_waiting(plant: Plant, problem: Problem) -> float:
-    """Period-end holding between runs, were every product reached by its quickest changeover."""
+    """Give the period-end holding between runs, were every product reached by its quickest changeover."""
     hours = without_diagonal(problem.delay).min(axis=0)
     order = smith_order(problem, plant.first, hours)
     return float((np.cumsum(problem.weight[order])[:-1] * hours[order[1:]]).sum())

@@ -1,4 +1,4 @@
-"""The bound of the linear relaxation with all subtour cuts. Changeovers enter it only as their prices ask for them."""
+"""The linear relaxation with all subtour cuts gives this bound. Changeovers enter it as their prices ask for them."""
 
 import itertools
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _FIRST_CHOICES = 6  # into and out of each product
 
 
 class Root(NamedTuple):
-    """Any order that beats the one known costs at least `bound`, plus the positive `reduced` of what it uses."""
+    """Any sequence that beats the one known costs at least `bound`, plus the positive `reduced` of what it uses."""
 
     relaxed: Relaxed
     bound: float
@@ -25,13 +25,13 @@ class Root(NamedTuple):
 
 
 def raise_bound(context: Context, model: Model, bound: float) -> None:
-    """`bound` holds for the orders that beat the best one known."""
+    """Take over a `bound` that holds for the sequences that beat the best one known."""
     least = rounded_up(bound, model.grain, model.program.constant)
     context.least_cost = max(context.least_cost, min(least, context.cost) if context.feasible else least)
 
 
 def solve_root(context: Context, relaxation: Relaxation, effort: Effort) -> Root:
-    """Raises `context.least_cost` on its way, and `OutOfEffort` if it cannot finish."""
+    """Solve the relaxation, and lift `context.least_cost` on the way. Raise `OutOfEffort` if it cannot finish."""
     n = context.cycle.size
     to_beat = context.cost if context.feasible else np.inf
     rounding = 1e-9 * (abs(to_beat) + abs(relaxation.floor))
@@ -75,7 +75,7 @@ def solve_root(context: Context, relaxation: Relaxation, effort: Effort) -> Root
 
 
 def _first_choices(context: Context, relaxation: Relaxation, model: Model) -> Flags:
-    """The best order's changeovers, each product's cheapest, and all variables that are no changeover."""
+    """Choose the best sequence's changeovers, each product's cheapest, and all variables that are no changeover."""
     n = context.cycle.size
     chosen = np.ones(len(model.program.unit), np.bool_)
     between = chosen[: n * n].reshape(n, n)

@@ -1,4 +1,4 @@
-"""Sets of products that a fractional solution leaves less than once: Stoer and Wagner's minimum cuts."""
+"""Stoer and Wagner's minimum cuts find the sets of products that a fractional solution leaves less than once."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _VIOLATED = 2 - 1e-4  # a cycle crosses every cut at least twice
 
 
 def subtours(n: int, tails: Indices, heads: Indices, values: Floats) -> Flags:
-    """A row for each set. There is one, if any set is crossed less than twice."""
+    """Give a row for each such set. There is one, if any set is crossed less than twice."""
     weight, found = np.zeros((n, n)), np.zeros((3 * n, n), np.bool_)
     count = _find(tails, heads, values, weight, np.arange(n), np.arange(n), np.zeros(n), found)
     return found[:count]

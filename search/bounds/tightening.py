@@ -1,4 +1,4 @@
-"""The dearer bounds, which a solve works on once it has a good order to compare them with."""
+"""A solve works on these dearer bounds once it has a good sequence to compare them with."""
 
 from importlib import import_module
 
@@ -13,7 +13,7 @@ _BUILDING_S = 5e-7  # for each entry of a matrix. Building the linear program ca
 
 
 def usual_effort(context: Context) -> Effort:
-    """Under a time limit: a third of a short one, and a tenth of a long one."""
+    """Give the effort for a bound. It may take a third of a short time limit, and a tenth of a long one."""
     if (limit := context.stop.time_limit) is None:
         return Effort(context, _WORK)
     return Effort(context, until=context.seconds + max(min(limit / 3, 1.7), limit / 10))
@@ -41,7 +41,7 @@ def tighten(context: Context, relaxation: Relaxation | None, effort: Effort) -> 
 
 
 def has_solver(context: Context) -> bool:
-    """Whether HiGHS can be imported. Some versions cannot beside OR-Tools, which brings a HiGHS of its own."""
+    """Tell whether HiGHS can be imported. Some versions cannot beside OR-Tools, which brings a HiGHS of its own."""
     try:
         import_module("highspy")
     except (ImportError, OSError) as error:

@@ -1,1 +1,1 @@
-"""Proven optima: enumeration, dynamic programming and the MILP."""
+"""Enumeration, dynamic programming and the MILP give proven optima."""

@@ -1,6 +1,6 @@
-"""A proof for a cycle of any size: branch and cut on the paper's MILP, depth first.
+"""Branch and cut on the paper's MILP, depth first, gives a proof for a cycle of any size.
 
-A branch ends only on a bound that holds whatever the solver's tolerances, and an order counts only as
+A branch ends only on a bound that holds whatever the solver's tolerances, and a sequence counts only as
 the kernels score it.
 """
 
@@ -17,7 +17,7 @@ from spinplan.search.bounds.subtour_bound import Root, raise_bound, solve_root
 from spinplan.search.running.context import Context
 from spinplan.search.running.start import rotated
 
-_TOLERANCE = 1e-10  # an order that could be better by no more than this share is not looked for
+_TOLERANCE = 1e-10  # a sequence that could be better by no more than this share is not looked for
 _WHOLE = 1e-6
 _TRIALS, _TRIAL_PIVOTS = 8, 40  # of strong branching, at each node
 
@@ -30,7 +30,7 @@ class _Node(NamedTuple):
 
 
 def branch_and_cut(context: Context, relaxation: Relaxation, effort: Effort) -> None:
-    """Raises `context.least_cost` as far as the effort goes, and offers the orders that it finds."""
+    """Raise `context.least_cost` as far as the effort goes, and offer the sequences that are found."""
     with suppress(OutOfEffort):
         while effort.allows() and context.least_cost < np.inf:
             root = solve_root(context, relaxation, effort)
@@ -41,7 +41,7 @@ def branch_and_cut(context: Context, relaxation: Relaxation, effort: Effort) -> 
 class _Tree:
     def __init__(self, context: Context, root: Root) -> None:
         self.context, self.relaxed, self.model = context, root.relaxed, root.relaxed.model
-        # An order that is far better calls for a new model, on another scale.
+        # A sequence that is far better calls for a new model, on another scale.
         self.first_cost = context.cost if context.feasible else np.inf
         columns = np.flatnonzero(root.reduced < np.inf)
         is_hopeful = ~self.model.program.is_integer[columns] | (root.bound + root.reduced[columns] < self.cutoff)
@@ -54,7 +54,7 @@ class _Tree:
 
     @property
     def cutoff(self) -> float:
-        """A branch whose bound reaches this holds no better order."""
+        """A branch whose bound reaches this holds no better sequence."""
         if not self.context.feasible:
             return np.inf
         cost, grain = self.context.cost, self.model.grain
@@ -105,7 +105,7 @@ class _Tree:
             self.open.append(child)
 
     def _offer(self, is_chosen: Flags) -> None:
-        """If these variables make one cycle. Its limits are judged by the kernels."""
+        """Offer the sequence if these variables make one cycle. Its limits are judged by the kernels."""
         n, chosen = self.relaxed.n, self.relaxed.columns[is_chosen]
         with suppress(KeyError, StopIteration):
             if len(set(order := self.model.order_of(chosen))) == n:
@@ -117,7 +117,10 @@ class _Tree:
             self.tries[way, column] += 1
 
     def _choose(self, distance: Floats, bound: float) -> int:
-        """The variable that raises both branches most, by its record or else by a trial (reliability branching)."""
+        """Choose the variable that raises both branches most.
+
+        Its record or else a trial tells (reliability branching).
+        """
         relaxed, x = self.relaxed, self.relaxed.x
         candidates = np.flatnonzero(distance >= _WHOLE)
 

@@ -1,4 +1,4 @@
-"""Bounds where a cost depends on position or time: a Lagrangian relaxation to the shortest path over a grid.
+"""Where a cost depends on position or time, a Lagrangian relaxation to the shortest path over a grid bounds it.
 
 A path climbs through *levels*, of stock or of time. It may leave products out or repeat them, and each product
 has a price that makes that a bad bargain (Tanaka and Araki, "An exact algorithm for the single-machine total weighted

@@ -1,4 +1,4 @@
-"""Better prices by the volume algorithm (Barahona and Anbil, 2000), and more memory where paths run in circles."""
+"""The volume algorithm (Barahona and Anbil, 2000) improves the prices. Paths that run in circles get more memory."""
 
 import itertools
 from collections import Counter
@@ -18,7 +18,7 @@ _ROUND = 15  # turns, after which memory grows and progress is judged
 
 
 class Route(NamedTuple):
-    """The path of a line. Several equal lines share one."""
+    """This is the path of a line. Several equal lines share one."""
 
     network: Network
     lines: int = 1
@@ -38,7 +38,7 @@ def first_prices(network: Network, order: Sequence[int], prices: Floats) -> None
 def ascend(
     routes: list[Route], prices: Floats, to_reach: float, effort: Effort, beyond: Floats | None = None
 ) -> Iterator[float]:
-    """Ever higher bounds on the cost of visiting each product once. `to_reach` is that of a known way.
+    """Find ever higher bounds on the cost of visiting each product once. `to_reach` is that of a known way.
 
     `beyond` is the least that each product costs if it comes after the last level.
     """
@@ -96,7 +96,7 @@ def ascend(
 
 
 def work_of(network: Network, edges: int = 0) -> float:
-    """Of one shortest path, in the units of `Effort`."""
+    """Give the work of one shortest path, in the units of `Effort`."""
     n, levels = map(int, network.arrival.shape)
     if network.by_target:
         return levels * (0.15 * n * n + 1.2 * edges + 20 * n)
@@ -104,7 +104,7 @@ def work_of(network: Network, edges: int = 0) -> float:
 
 
 def _circles(path: list[int]) -> Iterator[tuple[int, ...]]:
-    """Each short stretch that returns to its first product, without the return. `path` runs backwards."""
+    """Find each short segment that returns to its first product, without the return. `path` runs backwards."""
     seen: dict[int, int] = {}
     for place, product in enumerate(path):
         if 0 < place - seen.get(product, -99) <= 12:

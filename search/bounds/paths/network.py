@@ -1,4 +1,4 @@
-"""What a path can do, and the graph of its states: a product, and which of those that it remembers were visited."""
+"""A network says what a path can do. A state of its graph is a product, with the remembered ones that were visited."""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ EDGE = record_type(source=np.uint16, target=np.uint16, step=np.uint32, cost=np.f
 
 @by_reference
 class Network(NamedTuple):
-    """Of n products. Row n of a matrix is from the start, at level 0."""
+    """This network has n products. Row n of a matrix is from the start, at level 0."""
 
     step: Integers  # (n + 1, n) the levels that i to j climbs; at least 1
     cost: Floats  # (n + 1, n) infinite if there is no such arc
@@ -65,7 +65,7 @@ def _list_edges(
     far_cost: Floats,
     edges: NDArray[Any],
 ) -> int:
-    """Only counts them, if there is no room."""
+    """List the edges of the graph, or only count them if there is no room."""
     n, count = len(memory), 0
     for i in range(n):
         for j in range(n):

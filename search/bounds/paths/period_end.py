@@ -1,4 +1,4 @@
-"""A period-end cycle as a path whose level is the stock.
+"""A period-end cycle is relaxed to a path whose level is the stock.
 
 Each product's holding weight is rounded down to whole levels. That would lose much of the holding cost, so the
 part that runs cause is split off. It is that of Smith's order, plus w w' |d / w - d' / w'| for each pair of products
@@ -67,6 +67,6 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
 
 
 def _smith(weight: Floats, hours: Floats) -> float:
-    """The least sum, over the products, of their hours times the weight before them."""
+    """Give the least sum, over the products, of their hours times the weight before them."""
     order = np.argsort(np.arctan2(weight, hours), kind="stable")
     return float((np.cumsum(weight[order])[:-1] * hours[order[1:]]).sum())

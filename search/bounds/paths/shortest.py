@@ -1,4 +1,4 @@
-"""The shortest path through a network at given prices, by dynamic programming over the levels."""
+"""Dynamic programming over the levels finds the shortest path through a network at given prices."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from spinplan.search.bounds.paths.network import Graph, Network
 
 
 def shortest_path(network: Network, graph: Graph, prices: Floats) -> tuple[float, Integers]:
-    """Its cost less the prices of its products, and those from the last to the first. Infinite if there is none."""
+    """Give the path's cost less the prices of its products, and those from last to first.
+
+    Without a path it is infinite.
+    """
     path = np.zeros(network.arrival.shape[1], np.int64)
     cost, length = (_by_levels if network.by_target else _by_stretches)(network, graph, prices, path)
     return cost, path[:length]
@@ -16,7 +19,7 @@ def shortest_path(network: Network, graph: Graph, prices: Floats) -> tuple[float
 
 @kernel
 def _by_levels(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
-    """Vectorised across the products. `ready` holds the cost of going on to each state from a level."""
+    """Fill the table, vectorised across the products. `ready` holds the cost of going on to each state from a level."""
     n = len(prices)
     value = graph.value
     first_state = graph.first_state
@@ -60,7 +63,10 @@ def _reach(target: Floats, source: Floats, cost: float, step: int, start: int, s
 
 @kernel
 def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers) -> tuple[float, int]:
-    """Vectorised across levels, in stretches that are no longer than the shortest step. It takes no slopes."""
+    """Fill the table, vectorised across runs of levels that are no longer than the shortest step.
+
+    It takes no slopes.
+    """
     n = len(prices)
     value = graph.value
     best = graph.first_state[n]
