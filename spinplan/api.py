@@ -46,7 +46,7 @@ def solve(
 ) -> Result:
     """Find the most profitable order of `plant`: a Plant, or anything that `read` takes.
 
-    `algorithm` is "auto", "exact", "greedy", "its-vds", "ts", "ts-vds" or "ts-ff". It may also be
+    `algorithm` is "auto", "exact", "greedy", "hybrid", "ts", "ts-vds" or "ts-ff". It may also be
     a search of your own, or "FILE.py:NAME", which runs that file. `parameters` are the search's
     own, such as `tenure`, `neighbourhoods`, `aspiration` and `chain_depth`; `spinplan searches`
     lists them. One that belongs to another built-in search gives a warning.

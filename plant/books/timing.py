@@ -1,4 +1,4 @@
-"""The timing rule: when the orders of a line run, given their sequence. kernels/orders/timing.py is its compiled twin.
+"""The timing rule: when the orders of a line run, given their sequence. kernels/orders/step.py is its compiled twin.
 
 All times are the line's working hours, except those whose names end in `_h`.
 """

@@ -1,1 +1,1 @@
-"""The default search, which picks one of the others."""
+"""The default search picks one of the others."""

@@ -1,4 +1,4 @@
-"""From flat options to settings. Every setting is checked here, before anything runs."""
+"""Flat options become settings here, and every one is checked before anything runs."""
 
 import warnings
 from typing import Any
@@ -16,7 +16,7 @@ class UnusedSetting(UserWarning):
 
 
 def settings_of(**options: Any) -> Settings:
-    """From the options of every search, and the parameters of this one. None stands for the default.
+    """Make settings from the options of every search and the parameters of this one. None stands for the default.
 
     A parameter of another built-in search is checked, and gets a remark. Any other name is an error.
     """
@@ -41,7 +41,7 @@ def warn_of_unused(settings: Settings) -> None:
 
 
 def known_parameters(search: Search) -> dict[str, Parameter]:
-    """Those of `search`, and those of the built-in searches."""
+    """Give the parameters of `search`, and those of the built-in searches."""
     return {name: kind for owner in (*built_in().values(), search) for name, kind in owner.parameters.items()}
 
 

@@ -1,4 +1,4 @@
-"""Finding a search by its name: a built-in one, or one in a user's file."""
+"""A search is found by its name, among the built-in ones or in a user's file."""
 
 from dataclasses import replace
 from functools import cache
@@ -12,7 +12,7 @@ from spinplan.search.declaring.search import Search
 
 @cache
 def built_in() -> dict[str, Search]:
-    """All that is declared in the files search/*/declaration.py."""
+    """Give all that is declared in the files search/*/declaration.py."""
     folders = sorted(path.parent.name for path in Path(__file__).parents[1].glob("*/declaration.py"))
     modules = [import_module(f"spinplan.search.{folder}.declaration") for folder in folders]
     found = {value.name: value for module in modules for value in vars(module).values() if isinstance(value, Search)}

@@ -1,1 +1,1 @@
-"""What a search is: its declaration, its parameters, its stopping rules, and a user's file that holds one."""
+"""This package says what a search is: its declaration, parameters and stopping rules, and the file that holds it."""

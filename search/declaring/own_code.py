@@ -1,4 +1,4 @@
-"""A user's Python file, with the modules beside it that it imports: read once, and run wherever it is needed.
+"""A user's Python file is read once, with the modules beside it that it imports, and run wherever it is needed.
 
 The code travels as text, so a worker needs no shared disk, and an edit during a study changes nothing.
 """
@@ -51,7 +51,7 @@ def read_own_code(path: Path, name: str) -> OwnCode:
 
 
 def _imported_files(folder: Path, relative: str, source: bytes) -> Iterator[str]:
-    """The modules in `folder` that `source` imports, and all files of such packages."""
+    """Find the modules in `folder` that `source` imports, and all files of such packages."""
     try:
         nodes = list(ast.walk(ast.parse(source, relative)))
     except (SyntaxError, ValueError) as error:
@@ -66,7 +66,7 @@ def _imported_files(folder: Path, relative: str, source: bytes) -> Iterator[str]
 
 
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
-    """Imports from the text that was read. It keeps no bytecode, which can outlive a quick edit."""
+    """This imports from the text that was read. It keeps no bytecode, which can outlive a quick edit."""
 
     travels = True
 
@@ -88,7 +88,7 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
 
 def _folder_with(code: OwnCode) -> Path:
-    """The user's folder if this machine has it, and otherwise a copy: Numba and tracebacks want files."""
+    """Give the user's folder if this machine has it, and otherwise a copy, since Numba and tracebacks want files."""
     if code.path.is_file():
         return code.path.parent
     folder = Path(tempfile.mkdtemp(prefix="spinplan-"))
@@ -103,7 +103,7 @@ _loaded: dict[OwnCode, tuple[ModuleType, str]] = {}
 
 
 def run_own_code(code: OwnCode) -> tuple[ModuleType, str]:
-    """The module, and its version. Code whose version is known runs once in a process."""
+    """Give the module and its version. Code whose version is known runs once in a process."""
     with _RUNNING:
         if (known := _loaded.get(replace(code, name=""))) is None:
             module, version = _run(code)
@@ -138,7 +138,7 @@ def _run(code: OwnCode) -> tuple[ModuleType, str]:
 
 
 def describe_fault(error: BaseException, paths: Collection[str]) -> str:
-    """An exception in a user's code, with the last line of those files that it passed."""
+    """Describe an exception in a user's code, with the last line of those files that it passed."""
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
     place = f"line {frames[-1].lineno} of {Path(frames[-1].filename).name}: " if frames else ""
     return place + (str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")

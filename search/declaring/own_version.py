@@ -1,4 +1,4 @@
-"""The version of a user's code: a digest that changes with anything that could change what it does."""
+"""The version of a user's code is a digest that changes with anything that could change what it does."""
 
 import inspect
 import sysconfig
@@ -18,7 +18,7 @@ _LIBRARIES = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "p
 
 
 class Ingredients:
-    """All that compiling may freeze into a module's code: global values, however made, and the modules that it uses."""
+    """This gathers all that compiling may freeze into a module's code: its globals and the modules that it uses."""
 
     def __init__(self, module: ModuleType) -> None:
         self.jitted: list[Any] = []  # the user's compiled functions
@@ -61,7 +61,10 @@ class Ingredients:
 
 
 def _identity(module: ModuleType) -> bytes:
-    """A library's version, or the text of a user's module. Those that travel with the search are counted already."""
+    """Give a library's version, or the text of a user's module.
+
+    Those that travel with the search are counted already.
+    """
     with suppress(metadata.PackageNotFoundError, ValueError, OSError):
         if not _is_users(module):
             return metadata.version(module.__name__.partition(".")[0]).encode()

@@ -1,4 +1,4 @@
-"""When a search ends: at the first of the rules that are set."""
+"""A search ends at the first of the rules that are set."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ PAPER_STALL = 16
 
 @dataclass(frozen=True)
 class Stop:
-    """Stopping rules. A search ends at the first that is met; None means no such rule."""
+    """These are stopping rules. A search ends at the first that is met, and None means no such rule."""
 
     max_iterations: int | None = None  # for each thread
     max_stall: int | None = None  # iterations in a row without a new best
@@ -37,7 +37,7 @@ class Stop:
 
     @property
     def is_sure_to_end(self) -> bool:
-        """A target alone is not."""
+        """Tell whether some rule will be met in the end. A target alone may never be."""
         budgets = (self.max_iterations, self.max_stall, self.max_evaluations, self.time_limit)
         return any(budget is not None for budget in budgets)
 

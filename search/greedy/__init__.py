@@ -1,1 +1,1 @@
-"""The paper's greedy order, from which the other searches start."""
+"""The other searches start from the paper's greedy sequence."""

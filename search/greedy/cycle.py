@@ -1,4 +1,4 @@
-"""The paper's start: always the cheapest changeover next."""
+"""The paper's start always takes the cheapest changeover next."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def follow_cheapest(cost: Floats, order: Products) -> None:
 
 
 def greedy_cycle(context: Context) -> Products:
-    """The product that is cheapest to hold, unless another is pinned, then the cheapest changeovers."""
+    """Begin with the product that is cheapest to hold, unless another is pinned, and take the cheapest changeovers."""
     plant = context.plant
     first = int(plant.holding_per_t_h.argmin()) if plant.first is None else plant.first
     order = np.arange(len(plant.products), dtype=np.uint32)

@@ -1,1 +1,1 @@
-"""its-vds: iterated search with variable depth, in a form of its own for each kind of plant."""
+"""`hybrid` has a form of its own for each kind of plant."""

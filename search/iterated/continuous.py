@@ -1,4 +1,4 @@
-"""its-vds for continuous shipping: chains of stretch exchanges, guided by reduced costs."""
+"""Under continuous shipping, `hybrid` makes chains of exchanges of segments, guided by reduced costs."""
 
 from spinplan.kernels.compiling.decorators import helper, kernel, span
 from spinplan.kernels.cycle.problem import Problem
@@ -136,7 +136,7 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
 
 @helper
 def _kick(problem: Problem, ring: Ring, episodes: Episodes, tracker: Tracker) -> None:
-    """A double bridge, A B C D to A D C B, which no single exchange undoes.
+    """Make a double bridge, A B C D to A D C B, which no single exchange undoes.
 
     Its cuts lie near one another, either along the cycle or by their changeovers.
     """

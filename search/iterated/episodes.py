@@ -1,6 +1,6 @@
-"""What both forms of its-vds share: the agenda, accepting an order, and the price of a limit.
+"""The forms of `hybrid` for cycles share the agenda, the rule for accepting a sequence, and the price of a limit.
 
-An iteration kicks the kept order, improves it around the kick until nothing on the agenda
+An iteration kicks the kept sequence, improves it around the kick until nothing on the agenda
 helps, and then keeps the outcome or goes back.
 """
 
@@ -42,13 +42,13 @@ _STATE = record_type(
 class Episodes(NamedTuple):
     tuning: Record
     state: Record
-    strict: Record  # the penalties by which the best order is judged
+    strict: Record  # the penalties by which the best sequence is judged
     agenda: Products  # a ring of products to look at; the others have their don't-look bit set
     on_agenda: Flags
 
 
 def make_episodes(order: Products, tuning: Record, strict: Record) -> Episodes:
-    """With every product on the agenda."""
+    """Make the state of a search that has every product on the agenda."""
     state = new_record(_STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1)
     return Episodes(tuning, state, strict, order.copy(), np.ones(len(order), np.bool_))
 
@@ -74,7 +74,7 @@ def next_on_agenda(episodes: Episodes) -> int:
 
 @helper
 def rest_if_back(episodes: Episodes, cost: float) -> None:
-    """Most descents only undo the kick. At the kept order's cost, there is no need to look further."""
+    """Most descents only undo the kick. At the kept sequence's cost, there is no need to look further."""
     if abs(cost - episodes.state.kept_cost) <= ROUNDING * abs(cost):
         while episodes.state.waiting:
             next_on_agenda(episodes)
@@ -82,7 +82,10 @@ def rest_if_back(episodes: Episodes, cost: float) -> None:
 
 @helper
 def accepts(episodes: Episodes, tracker: Tracker, cost: float) -> bool:
-    """Whether a local optimum replaces the kept order: Metropolis' rule at a temperature that scales itself."""
+    """Tell whether a local optimum replaces the kept sequence.
+
+    Metropolis' rule decides, at a temperature that scales itself.
+    """
     state = episodes.state
     if not is_lower(state.kept_cost, cost):
         return True
@@ -95,7 +98,7 @@ def accepts(episodes: Episodes, tracker: Tracker, cost: float) -> bool:
 
 @helper
 def kicks_due(episodes: Episodes, strict_cost: float) -> int:
-    """How many kicks come next: one, or many to restart an episode that has stalled."""
+    """Tell how many kicks come next: one, or many to restart an episode that has stalled."""
     state = episodes.state
     state.episode_stall += 1
     if state.episode_cost == np.inf or is_lower(strict_cost, state.episode_cost):
@@ -114,9 +117,9 @@ def kicks_due(episodes: Episodes, strict_cost: float) -> int:
 
 @helper
 def adapt_penalty(problem: Problem, episodes: Episodes, penalty: Record, totals: Floats) -> None:
-    """Raise the price of a limit while the kept order breaks it, and lower it while not.
+    """Raise the price of a limit while the kept sequence breaks it, and lower it while not.
 
-    The search so swings about the limit, where the best orders lie.
+    The search so swings about the limit, where the best sequences lie.
     """
     tuning, strict, too_long = episodes.tuning, episodes.strict, False
     for m in range(1, len(totals)):

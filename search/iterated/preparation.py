@@ -1,4 +1,4 @@
-"""What its-vds needs before its loop runs on a cycle: a start, candidate lists and first penalties."""
+"""Before its loop runs on a cycle, `hybrid` needs a start, candidate lists and first penalties."""
 
 from collections.abc import Callable
 from functools import partial
@@ -88,10 +88,10 @@ def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
 
 
 def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hours: Floats) -> Floats:
-    """Roughly what it costs to make j right after i.
+    """Give roughly what it costs to make j right after i.
 
     That is the changeover, with the stock that Smith's order has there, and the holding lost
-    by bringing one of the two from its place in that order to the other's.
+    by bringing one of the two from its place in that sequence to the other's.
     """
     weight = context.cycle.weight
     stock, elapsed = np.empty_like(weight), np.empty_like(weight)
@@ -107,7 +107,7 @@ def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hou
 
 
 def _offer_start(context: Context, order: Products) -> Products:
-    """The order to search from: ours, unless the given one is better or a random one was asked for."""
+    """Choose the start. It is ours, unless the given one is better or a random one was asked for."""
     if context.settings.start == "random":
         return context.order
     better = context.cost_of(order) < context.cost or not context.feasible
@@ -118,7 +118,7 @@ def _offer_start(context: Context, order: Products) -> Products:
 
 
 def first_penalty(context: Context, relaxation: Relaxation) -> tuple[Record, dict[str, float]]:
-    """Penalties to begin with, and their floors: the relaxation's prices, or a little."""
+    """Give the first penalties and their floors, which are the relaxation's prices, or else small."""
     problem, prices = context.cycle, relaxation.prices
     if not problem.coupled:
         return new_record(PENALTY), {}

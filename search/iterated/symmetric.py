@@ -1,4 +1,4 @@
-"""its-vds where every changeover is the same both ways: Lin and Kernighan's chains, of 3-opt moves."""
+"""Where every changeover is the same both ways, `hybrid` makes Lin and Kernighan's chains of 3-opt moves."""
 
 from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
@@ -10,7 +10,7 @@ from spinplan.search.iterated.episodes import Episodes, accepts, kicks_due, next
 from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
 
 BREADTHS = (5, 8)  # candidates for each product, by turns of episodes
-# How three edges are joined anew: by two reversals in turn, by exchanging two stretches, or by turning both round.
+# How three edges are joined anew: by two reversals in turn, by exchanging two segments, or by turning both round.
 _NONE, _ONE_FLIP, _TWO_FLIPS, _EXCHANGE, _TURN_BOTH = range(5)
 _KICK_REACH = 50
 
@@ -51,7 +51,7 @@ def _flip_and_note(ring: TwoWayRing, a: int, b: int, c: int, d: int) -> None:
 
 @inline
 def _was_made(ring: TwoWayRing, one: int, other: int) -> bool:
-    """Whether the chain in hand has made this edge, which is then tabu to break."""
+    """Tell whether the chain in hand has made this edge, which is then tabu to break."""
     for row in ring.flips[: ring.sums.flips]:
         if (row[1] == one and row[2] == other) or (row[1] == other and row[2] == one):
             return True
@@ -130,7 +130,7 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
 
 @helper
 def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
-    """A double bridge. Its cuts lie near one another, either along the cycle or by their changeovers."""
+    """Make a double bridge. Its cuts lie near one another, either along the cycle or by their changeovers."""
     n = len(ring.order)
     cuts = ring.flips[0]
     order = ring.order

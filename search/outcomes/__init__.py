@@ -1,1 +1,1 @@
-"""What a solve gives back."""
+"""This is what a solve gives back."""

@@ -1,4 +1,4 @@
-"""A schedule with its figures, and how it was found."""
+"""A plan is a schedule with its figures, and says how it was found."""
 
 import math
 from collections.abc import Mapping
@@ -37,7 +37,7 @@ FIGURES = (
 
 
 class LateOrder(NamedTuple):
-    """One that misses a firm date is late by the hours past that."""
+    """An order that misses a firm date is late by the hours past that."""
 
     order: str
     late_h: float
@@ -46,7 +46,7 @@ class LateOrder(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
-    """All that a `Result` holds."""
+    """This is all that a `Result` holds."""
 
     plant: Plant = field(repr=False)
     status: str
@@ -85,7 +85,7 @@ class Plan:
 
     @property
     def cost(self) -> float | None:
-        """The controllable cost: all that the order changes."""
+        """The controllable cost is all that the sequence changes."""
         costs = [getattr(self, key) for key in (*COST_TERMS, "lost_margin")]
         return None if None in costs else sum(costs)
 
@@ -103,22 +103,22 @@ class Plan:
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """Those of the `warnings` that could make the plan wrong."""
+        """These are those of the `warnings` that could make the plan wrong."""
         return self.plant.doubts
 
     @property
     def length_h(self) -> float | None:
-        """Of the whole period."""
+        """This is the length of the whole period."""
         return None if self.cycle_time_h is None else self.cycles * self.cycle_time_h
 
     @property
     def objective(self) -> float | None:
-        """What the aim minimises: the controllable cost, or the length."""
+        """The aim minimises this, which is the controllable cost or the length."""
         return self.length_h if self.aim == "time" else self.cost
 
     @property
     def gap(self) -> float | None:
-        """The most that a better order could save, as a share of `objective`.
+        """A better schedule could save at most this share of `objective`.
 
         It is None while a firm order may be needlessly late.
         """
@@ -136,12 +136,12 @@ class Plan:
 
     @cached_property
     def order(self) -> Permutation:
-        """The schedule as numbers. There must be one."""
+        """This is the schedule as numbers. There must be one."""
         return self.plant.order_of(self.lines or self.sequence)
 
     @cached_property
     def late_orders(self) -> tuple[LateOrder, ...]:
-        """The latest first."""
+        """These are the late orders, the latest first."""
         if self.lines is None:
             return ()
         plant = self.plant
@@ -153,7 +153,7 @@ class Plan:
 
     @cached_property
     def late_reasons(self) -> dict[str, str]:
-        """For each late order, what is known of why it is."""
+        """This says for each late order what is known of why it is."""
         if not self.late_orders:
             return {}
         book, firm = self.plant.book, firm_dates(self.plant)
@@ -163,12 +163,12 @@ class Plan:
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
-        """The timetable, stage by stage."""
+        """This is the timetable, stage by stage."""
         return () if self.sequence is None else model_of(self.plant).runs(self.plant, self.order)
 
     @cached_property
     def rejected(self) -> tuple[str, ...]:
-        """The orders that are not made."""
+        """These orders are not made."""
         if self.lines is None:
             return ()
         return tuple(self.plant.orders[i].name for i in self.plant.book.rejected(self.order).tolist())
@@ -180,7 +180,7 @@ class Plan:
         return 2 if self.plant.orders or self.cycles > 1 else 1
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Give the object that `--json` prints."""
         run_keys = ("algorithm", "seed", "iterations", "evaluations", "seconds", "stopped_by")
         return {
             "format": self._format,
@@ -215,7 +215,7 @@ def _plain(changes: Changes) -> dict[str, Any]:
 
 
 def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
-    """The arguments of a `Result` that say what is made when."""
+    """Give the arguments of a `Result` that say what is made when."""
     if not plant.orders:
         return {"sequence": tuple(plant.products[i] for i in order.tolist())}
     lines = plant.book.named(order)
@@ -223,7 +223,7 @@ def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
 
 
 def figures_of(figures: Breakdown) -> dict[str, Any]:
-    """The arguments of a `Result` with these figures. One that is not finite becomes None."""
+    """Give the arguments of a `Result` with these figures. One that is not finite becomes None."""
     values = {key: figures.costs.get(key, getattr(figures, key, 0.0)) for key in FIGURES}
     values |= {"firm_late_h": figures.facts.firm_late_h, "changeover_time_h": figures.facts.changeover_h}
     values = {key: value if math.isfinite(value) else None for key, value in values.items()}

@@ -1,11 +1,11 @@
-"""What a search or an evaluation gives back."""
+"""A search or an evaluation gives back a result."""
 
 from spinplan.search.outcomes.plan import Plan
 from spinplan.search.outcomes.summary import summary_text
 
 
 class Result(Plan):
-    """A schedule and how it was found. Figures are None where there is no schedule.
+    """This is a schedule, and says how it was found. Figures are None where there is no schedule.
 
     `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
     `trace` is a structured array; its profits are NaN while the order breaks a limit or a firm date.
@@ -17,7 +17,7 @@ class Result(Plan):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM during a search. `result` holds the best schedule so far."""
+    """Ctrl-C or SIGTERM came during a search. `result` holds the best schedule so far."""
 
     def __init__(self, result: Result) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""A result in words."""
+"""These functions put a result into words."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -56,7 +56,7 @@ def _status(result: Plan) -> str:
 
 
 def saving(result: Plan) -> str:
-    """Against the greedy schedule, where there is no useful bound. Empty if there is nothing to say."""
+    """Say what is saved against the greedy schedule, where there is no useful bound. That may be nothing."""
     greedy, plant = result.by_due_date, result.plant
     if greedy is None or greedy.objective is None or result.objective is None or greedy.lines == result.lines:
         return ""
@@ -72,7 +72,7 @@ def saving(result: Plan) -> str:
 
 
 def _listed(label: str, lead: str, items: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Wrapped between items, never within one."""
+    """Wrap a list between its items, never within one."""
     line = lead
     for number, item in enumerate(items, 1):
         if len(line) > len(lead) and len(line) + len(item) >= _WIDTH - _LABEL_WIDTH:
@@ -139,7 +139,7 @@ def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
 
 
 def change_lines(result: Plan) -> Iterator[tuple[str, str]]:
-    """Against the previous plan, if there is one."""
+    """Say what has changed against the previous plan, if there is one."""
     if (changes := result.changes) is None:
         return
     moved = [f"{name} ({move.origin} to {move.target})" for name, move in changes.moved.items()]
@@ -155,7 +155,7 @@ def has_prices(result: Plan) -> bool:
 
 
 def money_shown(result: Plan) -> list[str]:
-    """The figures that are worth a line: none, for a plant without money."""
+    """Give the figures that are worth a line. A plant without money has none."""
     plant = result.plant
     if not (plant.has_costs or plant.revenue or plant.raw_material_cost):
         return []
@@ -164,7 +164,7 @@ def money_shown(result: Plan) -> list[str]:
 
 
 def money(result: Plan, key: str) -> tuple[str, float | None]:
-    """The label and the value of a figure. Without prices, a profit or a bound on it is told as a cost."""
+    """Give the label and the value of a figure. Without prices, a profit or a bound on it is told as a cost."""
     value = getattr(result, key)
     if key in ("profit", "bound") and not has_prices(result):
         return "Total cost" if key == "profit" else "Bound", None if value is None else 0.0 - value
@@ -207,7 +207,7 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
 
 
 def headline(result: Plan) -> str:
-    """For the title of a chart."""
+    """Sum up a result for the title of a chart."""
     plant, late = result.plant, len(result.late_orders)
     label, value = money(result, "profit")
     parts = [f"{label.lower()} {value:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []

@@ -1,1 +1,1 @@
-"""What a search works with while it runs: the context, the tracker and the threads."""
+"""While it runs, a search works with the context, the tracker and the threads."""

@@ -1,4 +1,4 @@
-"""The context of one solve: the plant, the settings, the clock, and all that is known so far.
+"""The context of one solve holds the plant, the settings, the clock, and all that is known so far.
 
 Searches write to it as they go, so whatever ends them, a result can be made from it.
 """
@@ -40,7 +40,7 @@ class Context:
     watcher: Watcher | None = None  # called every few hundredths of a second
     started: float = field(default_factory=working_seconds)
     problem: AnyProblem = field(init=False)
-    strict: Record = field(init=False)  # the penalties by which the best order is judged
+    strict: Record = field(init=False)  # the penalties by which the best sequence is judged
     _score: Scorer = field(init=False)
     search: Search = field(init=False)  # the one that is running: `auto` hands over to another
     stop: Stop = field(init=False)  # the user's rules, or else that search's own
@@ -49,7 +49,7 @@ class Context:
     cost: float = np.inf
     least_cost: float = 0.0  # a proven lower bound
     is_proven: bool = False  # that `order` is optimal, where `least_cost` alone cannot show it
-    impossible: str | None = None  # the proof that no order is feasible
+    impossible: str | None = None  # the proof that no sequence is feasible
     iterations: int = 0
     evaluations: int = 0
     stopped_by: str = "finishing"
@@ -63,7 +63,7 @@ class Context:
         self._score = make_scorer(self.problem, self.strict)
 
     def with_problem(self, problem: AnyProblem) -> "Context":
-        """A copy in which orders have the costs of this variant of the problem."""
+        """Make a copy in which sequences have the costs of this variant of the problem."""
         other = copy(self)
         other.problem = problem
         other._score = make_scorer(problem, self.strict)
@@ -71,7 +71,7 @@ class Context:
 
     @property
     def cycle(self) -> Problem:
-        """The problem, for code that knows only this model."""
+        """This is the problem, for code that knows only this model."""
         return cast(Problem, self.problem)
 
     @property
@@ -80,7 +80,7 @@ class Context:
 
     @cached_property
     def margin(self) -> float:
-        """What the cost is taken from, to give the profit. Where the aim is time, that is minus the length."""
+        """The cost is taken from this to give the profit. Where the aim is time, that is minus the length."""
         return self.plant.margin if self.plant.chosen_aim == "profit" else 0.0
 
     def hand_to(self, search: Search) -> None:
@@ -96,12 +96,12 @@ class Context:
         return working_seconds() - self.started
 
     def seconds_left(self, share: float = 1.0) -> float:
-        """Until `share` of the time limit has passed."""
+        """Give the seconds until `share` of the time limit has passed."""
         limit = self.stop.time_limit
         return np.inf if limit is None else limit * share - self.seconds
 
     def tick(self) -> None:
-        """Called every few hundredths of a second by whatever is at work."""
+        """Whatever is at work calls this every few hundredths of a second."""
         raise_if_interrupted()
         if self.watcher:
             self.watcher(self)
@@ -122,7 +122,10 @@ class Context:
         self.cost = self.cost_of(order)
 
     def profit_at(self, cost: Any) -> Any:
-        """The profit of a kernel's cost, or of an array of them; NaN where a limit or a firm date is broken."""
+        """Give the profit of a kernel's cost, or of an array of them.
+
+        It is NaN where a limit or a firm date is broken.
+        """
         return np.where(cost < self.dearest_on_time, self.margin - cost, np.nan)
 
     def mark(self) -> None:
@@ -136,7 +139,7 @@ class Context:
 
     @property
     def optimal_cost(self) -> float:
-        """An order that costs no more than this is optimal."""
+        """A sequence that costs no more than this is optimal."""
         return min(self.least_cost + _TOLERANCE * abs(self.least_cost), self._dearest_feasible)
 
     @property
@@ -154,14 +157,14 @@ class Context:
 
     @property
     def _dearest_feasible(self) -> float:
-        return self.problem.ceiling * 0.75  # feasible orders cost under half of it
+        return self.problem.ceiling * 0.75  # feasible sequences cost under half of it
 
     def must_stop(self) -> bool:
-        """Whether the user wants no more, even of what a proof leaves open."""
+        """Tell whether the user wants no more, even of what a proof leaves open."""
         return self.cost <= self.target_cost or self.seconds_left() <= 0
 
     def settled(self) -> bool:
-        """Whether there is nothing left to search for; `stopped_by` then says why."""
+        """Tell whether there is nothing left to search for. `stopped_by` then says why."""
         if self.impossible or self.is_proven or self.cost <= self.optimal_cost:
             self.stopped_by = "proof"
         elif self.cost <= self.target_cost:

@@ -44,7 +44,7 @@ _REASONS = {
 
 
 class Work(NamedTuple):
-    """A limit for each thread of a search that counts its work, in units of about a nanosecond."""
+    """This is a limit for each thread of a search that counts its work, in units of about a nanosecond."""
 
     usual: float = np.inf
     most: float = 0.0  # it goes on up to this, as long as it has not got below `content_cost`
@@ -55,7 +55,7 @@ NO_WORK_LIMIT = Work()
 
 
 def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> None:
-    """Run `loop(problem, tour, tracker, *arguments)` on every thread, from the best order so far.
+    """Run `loop(problem, tour, tracker, *arguments)` on every thread, from the best sequence so far.
 
     The loop must return as soon as `may_go_on(tracker)` is false, and is then called again until a
     stopping rule is met. If it returns earlier, it has finished. Each thread has its own copy of
@@ -92,7 +92,7 @@ def race(
 ) -> None:
     """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C.
 
-    `interlude` is called once, with the best order in `context`: at half the time limit, or when the search has
+    `interlude` is called once, with the best sequence in `context`: at half the time limit, or when the search has
     ended. Where a target is set it is never called before the end. The search takes only this `share` of the limits on
     iterations, evaluations, work and time.
     """
@@ -209,7 +209,7 @@ class _Race:
                 self.finish_line = min(self.finish_line, int(counters.evaluations))
 
     def hold_interlude(self) -> None:
-        """On the first thread. The others search on, so only its own order is safe to read."""
+        """Hold it on the first thread. The others search on, so only its own sequence is safe to read."""
         context = self.context
         interlude = self.interlude
         self.interlude = None
@@ -234,7 +234,7 @@ class _Race:
             tracker.counters.traced = 0
 
     def report_best(self) -> None:
-        """For the watcher only: `report` puts the order that goes with it."""
+        """Show the best cost to the watcher only. `report` puts the sequence that goes with it."""
         self.context.cost = min(float(tracker.counters.best_cost) for tracker in self.trackers)
         self.context.iterations = int(self.trackers[0].counters.iterations)
 
@@ -247,7 +247,7 @@ class _Race:
         context = self.context
         winner = min(range(len(self.trackers)), key=rank)
         counters = self.trackers[winner].counters
-        # Scored afresh: a search may have offered an order at a cost that is not its own.
+        # Scored afresh: a search may have offered a sequence at a cost that is not its own.
         context.cost = context.cost_of(context.order)
         context.offer(self.trackers[winner].best_order)
         context.iterations = int(counters.iterations)

@@ -1,4 +1,4 @@
-"""How to search."""
+"""The settings say how to search."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -22,8 +22,8 @@ class Settings:
     stop: Stop = field(default_factory=Stop)
     values: Mapping[str, Any] = field(default_factory=dict)  # of those parameters of the search that were given
     remarks: tuple[str, ...] = ()  # a sentence for each setting that has no effect
-    revises: bool = False  # the start is a plan to mend, which its-vds leaves only once that gains no more
-    tightens: bool = True  # whether its-vds also works on its bound. Studies compare searches, and turn it off.
+    revises: bool = False  # the start is a plan to mend, which hybrid leaves only once that gains no more
+    tightens: bool = True  # whether hybrid also works on its bound. Studies compare searches, and turn it off.
 
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed)

@@ -1,4 +1,4 @@
-"""Ctrl-C, and SIGTERM, which cluster schedulers send. Only the command line sets this up.
+"""These functions handle Ctrl-C, and SIGTERM, which cluster schedulers send. Only the command line sets this up.
 
 The first of them ends the work. Later ones are ignored, so that they cannot cut short the saving of its result.
 """

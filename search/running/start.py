@@ -1,4 +1,4 @@
-"""The orders that searches start from."""
+"""Searches start from these sequences."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def start_order(context: Context) -> Products:
 
 
 def rotated(order: Permutation, first: int | None) -> Permutation:
-    """The same cycle, beginning with `first`."""
+    """Give the same cycle, beginning with `first`."""
     if first is None or order[0] == first:
         return order
     return np.roll(order, -int(np.flatnonzero(order == first)[0]))
@@ -41,7 +41,7 @@ def greedy_order(context: Context) -> Products:
 
 
 def _random_schedule(plant: Plant, random: np.random.Generator) -> Permutation:
-    """After the fixed orders, each other one on a line that may make it."""
+    """Put each order that is not fixed on a line that may make it, after the fixed ones."""
     book = plant.book
     lines = (random.random(book.may_run.shape) + book.may_run).argmax(axis=0)
     orders = random.permutation(len(book.names))

@@ -1,4 +1,4 @@
-"""What every compiled search keeps track of: counters, stopping rules, random state, best order and trace.
+"""Every compiled search tracks its counters, stopping rules, random state, best sequence and trace here.
 
 Compiled code sees neither Ctrl-C nor the clock. So a search returns whenever `may_go_on` says so,
 and goes on from the same state when it is called again. Where it pauses never changes what it does.
@@ -57,7 +57,10 @@ def is_lower(cost: float, than: float) -> bool:
 
 @inline
 def may_go_on(tracker: Tracker) -> bool:
-    """False once a stopping rule is met, and whenever it is time to look at the clock. The loop must then return."""
+    """Give False once a stopping rule is met, and whenever it is time to look at the clock.
+
+    The loop must then return.
+    """
     counters = tracker.counters
     return bool(
         counters.stopped == RUNNING
@@ -118,7 +121,7 @@ def apply_stopping_rules(counters: Record) -> None:
 
 @inline
 def iterations_left(counters: Record) -> float:
-    """About how many more the stopping rules allow, if no new best is found."""
+    """Tell about how many more iterations the stopping rules allow, if no new best is found."""
     done = counters.iterations + 1
     by_evaluations = (counters.max_evaluations - counters.evaluations) / (counters.evaluations + 1) * done
     by_work = (counters.max_work - counters.work) / (counters.work + 1) * done
@@ -128,18 +131,21 @@ def iterations_left(counters: Record) -> float:
 
 @kernel
 def _next_uniform(counters: Record) -> float:
-    """The top 53 bits of a 64-bit linear congruential generator (Knuth's MMIX). In plain Python it would overflow."""
+    """Take the top 53 bits of a 64-bit linear congruential generator (Knuth's MMIX).
+
+    In plain Python it would overflow.
+    """
     counters.random = counters.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return float(counters.random >> np.uint64(11)) * 2.0**-53
 
 
 @inline
 def uniform(tracker: Tracker) -> float:
-    """A random number from 0 to below 1, fixed by the seed and the thread."""
+    """Draw a number from 0 to below 1, as the seed and the thread decide."""
     return _next_uniform(tracker.counters)
 
 
 @inline
 def below(tracker: Tracker, count: int) -> int:
-    """A random whole number from 0 to below `count`."""
+    """Draw a whole number from 0 to below `count`."""
     return int(uniform(tracker) * count)

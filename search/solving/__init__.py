@@ -1,1 +1,1 @@
-"""A whole solve: from a plant and its settings to a result, and what that may claim."""
+"""A whole solve leads from a plant and its settings to a result, and decides what that may claim."""

@@ -1,4 +1,4 @@
-"""The best number of cycles. More cycles hold less stock, but pay for the changeovers more often."""
+"""These functions find the best number of cycles. More cycles hold less stock, but change over more often."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -58,7 +58,7 @@ def solve_for_cycles(plant: Plant, settings: Settings, solve: Callable[[Plant, S
 
 
 def with_best_cycles(plant: Plant, result: Result) -> Result:
-    """The sequence of a feasible `result`, with the number of cycles that suits it best."""
+    """Give the sequence of a feasible `result`, with the number of cycles that suits it best."""
     known = _Known(plant)
     known.add(result)
     assert known.best
@@ -70,7 +70,7 @@ def _value(result: Result | None) -> float:
 
 
 def _least(result: Result) -> float:
-    """Its bound on what is minimised, for its own number of cycles."""
+    """Give a result's bound on what is minimised, for its own number of cycles."""
     if result.status == "infeasible":
         return np.inf
     if result.gap is not None:
@@ -79,7 +79,7 @@ def _least(result: Result) -> float:
 
 
 class _Known:
-    """What the searches have shown so far."""
+    """This is what the searches have shown so far."""
 
     def __init__(self, plant: Plant) -> None:
         self.plant, self.one = plant, plant.with_cycles(1)
@@ -90,7 +90,7 @@ class _Known:
         self.floors = self._quick_floors()  # entry N - 1 bounds what is minimised, with N cycles
 
     def _quick_floors(self) -> Floats:
-        """Infinite where a limit cannot be kept."""
+        """Bound the cost for each number of cycles. The bound is infinite where a limit cannot be kept."""
         plant, one = self.plant, self.one
         changing = least_into(one.changeover_time_h).sum(axis=1)
         length = (one.run_time_h.sum(axis=0) + _COUNTS[:, None] * changing).max(axis=1)
@@ -125,7 +125,7 @@ class _Known:
         self.floors[count - 1 :] = np.maximum(self.floors[count - 1 :], floors)
 
     def _hopeful(self) -> list[int]:
-        """The numbers that no bound rules out, the most promising first."""
+        """Give the numbers that no bound rules out, the most promising first."""
         by_floor = np.argsort(self.floors, kind="stable")
         return [int(k) + 1 for k in by_floor[self.floors[by_floor] < _value(self.best) * (1 - 1e-10)]]
 
@@ -140,7 +140,7 @@ class _Known:
                 self.best = replace(result, plant=other, status="feasible", **figures_of(figures))
 
     def next_count(self) -> int:
-        """The number to search next, or 0."""
+        """Give the number to search next, or 0."""
         if self.best is None:  # more cycles only make the limits harder to keep
             return 0
         hopeful = [count for count in self._hopeful() if count not in self.solved]
@@ -150,7 +150,7 @@ class _Known:
         return counts[0] if counts else 0
 
     def bounds(self) -> dict[str, float]:
-        """Over all numbers of cycles."""
+        """Give the bounds that hold over all numbers of cycles."""
         least = float(self.floors.min()) if self._hopeful() else _value(self.best)
         if self.plant.chosen_aim == "profit":
             return {"bound": self.plant.margin - least} if least < np.inf else {}

@@ -1,4 +1,4 @@
-"""Solving from a previous plan: new orders go where they fit best, the search mends, and needless moves are undone."""
+"""In a previous plan, new orders go where they fit best, the search mends, and needless moves are undone."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -25,7 +25,7 @@ _MOST_TRIALS = 30  # of undoing a move, that are scored in full
 
 
 def check_replanning(plant: Plant, has_previous: bool, has_start: bool, **options: object) -> None:
-    """`options` are those that need a previous plan."""
+    """Refuse `options` that need a previous plan, if there is none."""
     if not has_previous and (given := [name for name, value in options.items() if value is not None]):
         raise InputError(f"{given[0]}: needs a previous plan")
     if has_previous and not plant.orders:
@@ -67,7 +67,10 @@ def _with_changes(result: Result, revision: Revision) -> Result:
 
 
 def _with_new_orders(revision: Revision, seconds: float) -> Permutation:
-    """They first wait at the end of the shortest line that may make them. Then the most urgent is placed first."""
+    """New orders first wait at the end of the shortest line that may make them.
+
+    Then the most urgent is placed first.
+    """
     book = revision.plant.book
     by_line = [[book.numbers[name] for name in names] for names in revision.kept.values()]
     unplaced = sorted((book.numbers[name] for name in revision.unplaced), key=lambda i: book.first_date_h[i])
@@ -108,7 +111,7 @@ def _without_needless_moves(result: Result, revision: Revision, seconds: float) 
 
 
 def _strays(plant: Plant, schedule: Permutation, home: Permutation) -> list[int]:
-    """The orders that are made on another line than their `home`."""
+    """Give the orders that are made on another line than their `home`."""
     by_line = enumerate(plant.book.split(schedule))
     return [i for line, orders in by_line for i in orders[(home[orders] != line) & (home[orders] >= 0)].tolist()]
 

@@ -1,1 +1,1 @@
-"""The paper's searches: tabu search, plain, with ejection chains, or with filter-and-fan."""
+"""The paper's searches are tabu search: plain, with ejection chains, or with filter-and-fan."""

@@ -1,4 +1,4 @@
-"""The reactive tenure, after Battiti and Tecchiolli, "The Reactive Tabu Search" (1994).
+"""This is the reactive tenure, after Battiti and Tecchiolli, "The Reactive Tabu Search" (1994).
 
 It grows whenever a schedule comes back, and shrinks when none has for longer than they usually take to. If schedules
 come back all the same, the search escapes by a few random moves.
@@ -41,7 +41,7 @@ def make_reaction(n: int, is_reactive: bool) -> Reaction:
 
 @helper
 def react(reaction: Reaction, tracker: Tracker, signature: int) -> bool:
-    """To the iteration that has just ended, at the schedule with this `signature`. True if it is time to escape."""
+    """React to the iteration that has ended at the schedule with this `signature`, and tell whether to escape."""
     state, visits = reaction
     iteration = tracker.counters.iterations
     visit = visits[signature % len(visits)]

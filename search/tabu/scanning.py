@@ -1,4 +1,4 @@
-"""Neighbourhoods, joined into two compiled calls: scan them all, and make any of their moves.
+"""Neighbourhoods are joined here into two compiled calls: one scans them all, and one makes any of their moves.
 
 The built-in ones are the files in neighbourhoods/. With a user's, the memory is of a variant that stands for them.
 """
@@ -25,7 +25,7 @@ Call = Callable[..., None]
 
 
 class Neighbourhood(NamedTuple):
-    """A kind of move, as compiled functions.
+    """This is a kind of move, as compiled functions.
 
     `scan(problem, tour, memory, tracker, position)` weighs the moves of the product at `position`. If they are neither
     block moves nor swaps, `rearrange(order, start, length, to)` makes one.
@@ -69,7 +69,7 @@ make_move = for_each_variant(_MAKERS)  # (memory, order, move)
 
 
 def join(variant: str, own: Iterable[Neighbourhood] = ()) -> None:
-    """The built-in neighbourhoods and then the user's `own`, for a memory of this variant."""
+    """Join the built-in neighbourhoods and then the user's `own`, for a memory of this variant."""
     modules = [import_module(f"{neighbourhoods.__name__}.{name}") for name in NEIGHBOURHOODS]
     built_in = [Neighbourhood(module.scan, getattr(module, "rearrange", None)) for module in modules]
     scan_all: Call = _scan_none

@@ -1,4 +1,4 @@
-"""A number that stands for a schedule's changeovers, whichever orders make them and wherever they stand.
+"""A *signature* is a number that stands for a schedule's changeovers, whichever orders make them and wherever.
 
 It is the sum of a random key for each changeover. Two different sets of them almost never have the same sum.
 """
@@ -12,14 +12,14 @@ _KEY_BITS = 25  # so that the sum over the longest schedule fits into 63 bits
 
 
 def make_keys(products: Integers) -> Integers:
-    """(n, 3) for each item: its product, and that product's factors as the origin and as the target."""
+    """Give (n, 3) for each item: its product, and that product's factors as the origin and as the target."""
     factors = np.random.default_rng(0).integers(1, 2**_KEY_BITS, (len(products), 2))
     return np.column_stack((products, factors[products]))
 
 
 @inline
 def changeover_key(keys: Integers, origin: int, target: int) -> int:
-    """0 between two orders of one product."""
+    """Give a changeover's part of the signature, which is 0 between two orders of one product."""
     key: int = 0 if keys[origin, 0] == keys[target, 0] else keys[origin, 1] * keys[target, 2]
     return key
 

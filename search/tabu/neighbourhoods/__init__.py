@@ -1,4 +1,4 @@
-"""The kinds of move that the tabu searches try. Each file here is one, and is named after it.
+"""The tabu searches try these kinds of move. Each file here is one, and is named after it.
 
 A file has a function `scan(problem, tour, memory, tracker, position)`, which weighs the moves of the
 product at `position`. If they are neither block moves nor swaps, it also has a function
