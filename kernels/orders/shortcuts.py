@@ -1,0 +1,38 @@
+"""Each shortcut of the engine names here the features of a plant that it is valid for.
+
+A plant with any other feature does without it. All its figures then come from `step`, order by order, which is slower
+but always right. So a new feature is safe until someone adds it to one of these sets.
+"""
+
+from typing import Any
+
+from spinplan.plant.model import Plant
+
+# The filters of a scan need a single stage on which nothing waits, so that a delay reaches every later order in full.
+SCAN_FILTERS_VALID_FOR = frozenset(
+    {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
+)
+# The slope filter, and shifting a segment as a whole, need limits on how far a delay moves the later orders.
+SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
+    "final_product",
+    "reject_cost",
+    "timing",
+    "release_h",
+    "changeover_waits_for_release",
+    "deadline_h",
+}
+# The changeover filter needs a segment to cost the same at any time, but for its dates, and no delay to make an order
+# less late.
+CHANGEOVER_FILTER_VALID_FOR = SHIFTS_VALID_FOR | {"shifts", "stops", "interrupt_runs"}
+# The proof of `exact` needs lines that do not affect one another, and costs that only grow as orders are added.
+PROOF_VALID_FOR = CHANGEOVER_FILTER_VALID_FOR
+
+
+def valid_shortcuts(plant: Plant) -> dict[str, Any]:
+    """Give the fields of a problem that say which shortcuts it may take."""
+    return {
+        "has_scan_filters": plant.features <= SCAN_FILTERS_VALID_FOR and len(plant.stages) == 1,
+        "has_shifts": plant.features <= SHIFTS_VALID_FOR,
+        "has_changeover_filter": plant.features <= CHANGEOVER_FILTER_VALID_FOR,
+        "has_proof": plant.features <= PROOF_VALID_FOR,
+    }
