@@ -1,0 +1,51 @@
+"""This module decides by how much a move may raise the cost."""
+
+import numpy as np
+
+from spinplan.kernels.compiling.decorators import inline, span
+from spinplan.kernels.orders.problem import BookProblem
+from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, REHEATING, Annealing
+from spinplan.search.running.tracker import ROUNDING
+
+SAME_DISTANCE = 1e-6
+_MOST_DISTANCE = 5  # usual changeovers that a move may add, on average. Dearer ones are hardly ever made.
+_LONG_CHANGEOVER = 1.5  # usual ones. A move that makes or ends such a changeover gets the whole temperature.
+_SHUFFLING = 0.35  # a move that changes no distance gets this share of the temperature of small moves
+_SHUFFLING_GAIN = 0.03  # and has to gain up to this share of the temperature
+_SHAKING = 1000  # times the first temperature
+
+
+@inline
+def threshold(problem: BookProblem, annealing: Annealing, draw: float) -> float:
+    """Give the change in cost below which the proposal is made. `draw` is an exponential random number.
+
+    This is Metropolis' rule, except that small moves are colder than large ones. At the temperature at which campaigns
+    move, shuffling their orders would otherwise take most of the time, and undo their sorting by date.
+    """
+    state, heat, proposal = annealing.state, annealing.heat, annealing.schedule.proposal
+    if state.phase == CALIBRATING:
+        return problem.on_time_ceiling
+    if state.shakes:
+        return float(_SHAKING * heat.first)
+    if proposal.distance > SAME_DISTANCE + _MOST_DISTANCE * heat.usual_distance * draw:
+        return -np.inf
+    if state.phase == DESCENDING:
+        return float(-ROUNDING * abs(annealing.schedule.sums.cost))
+    if state.phase == REHEATING and not _cuts_beside_active_orders(problem, annealing):
+        return -np.inf
+    small = min(heat.small_rise * annealing.settings.temperature / heat.first, 1.0)
+    if abs(proposal.distance) < SAME_DISTANCE:
+        return float(heat.temperature * (draw * _SHUFFLING * small - _SHUFFLING_GAIN * (1 - small)))
+    size = min(proposal.longest / (_LONG_CHANGEOVER * heat.usual_distance), 1.0)
+    return float(heat.temperature * draw * max(size, small))
+
+
+@inline
+def _cuts_beside_active_orders(problem: BookProblem, annealing: Annealing) -> bool:
+    """Tell whether the proposal leaves alone the part of the schedule that is not reheated."""
+    schedule, is_beside = annealing.schedule, True
+    for number in span(0, schedule.proposal.parts):
+        start = schedule.parts[number].start
+        before, after = schedule.items[start - 1], schedule.items[start]
+        is_beside &= annealing.is_active[after] or (before < problem.movable and annealing.is_active[before])
+    return is_beside
