@@ -1,4 +1,4 @@
-"""Which changeovers a move ends, and which it makes."""
+"""These functions tell which changeovers a move ends, and which it makes."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ Rewiring = tuple[Four, Four, Four]
 
 @inline
 def exchange_rewiring(tour: AnyTour, i: int, j: int, k: int) -> Rewiring:
-    one, two, three = tour.gaps[i], tour.gaps[j], tour.gaps[k]
+    one, two, three = tour.places[i], tour.places[j], tour.places[k]
     a = one.before
     b = one.after
     c = two.before
@@ -27,14 +27,14 @@ def exchange_rewiring(tour: AnyTour, i: int, j: int, k: int) -> Rewiring:
 
 @inline
 def swap_rewiring(tour: AnyTour, i: int, j: int) -> Rewiring:
-    """For i + 1 < j."""
-    gaps = tour.gaps
-    a = gaps[i].before
-    x = gaps[i].after
-    b = gaps[i + 1].after
-    c = gaps[j].before
-    y = gaps[j].after
-    d = gaps[j + 1].after
+    """Give the changeovers that a swap ends and makes, where i + 1 < j."""
+    places = tour.places
+    a = places[i].before
+    x = places[i].after
+    b = places[i + 1].after
+    c = places[j].before
+    y = places[j].after
+    d = places[j + 1].after
     if j - i == len(tour.order) - 1:  # first and last are neighbours across the closing changeover
         return (y, x, c, c), (x, b, y, y), (b, y, x, y)
     return (a, x, c, y), (x, b, y, d), (y, d, x, b)

@@ -1,4 +1,4 @@
-"""A cycle's cost from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
+"""These functions cost a cycle from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
 
 from functools import partial
 
@@ -12,14 +12,12 @@ from spinplan.kernels.rewiring import Rewiring
 
 @implements(interface.strict_penalty, Problem)
 def strict_penalty(problem: Problem) -> Record:
-    """Prices at which any feasible order beats any other, and a smaller excess a larger one."""
+    """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one."""
     if not problem.coupled:
         return new_record(PENALTY)
     spent = min(max(problem.budget, 1e-6), problem.ceiling)
     per_hour = problem.ceiling / max(float(problem.usage[:64, :, 1:].max()), 1e-6)
-    return new_record(
-        PENALTY, fixed=problem.ceiling, per_cost=problem.ceiling * problem.size / spent, per_hour=per_hour
-    )
+    return new_record(PENALTY, flat=problem.ceiling, per_cost=problem.ceiling * problem.size / spent, per_hour=per_hour)
 
 
 @implements(interface.make_scorer, Problem)
@@ -35,11 +33,11 @@ def full_cost(problem: Problem, penalty: Record, order: Products) -> float:
     weight = 0.0
     for k in range(n - 1):
         a, b = order[k], order[k + 1]
-        link = problem.arc[a, b]
+        arc_cost = problem.arc[a, b]
         if problem.positional:
             weight += problem.weight[a]
-            link += problem.delay[a, b] * weight
-        cost += link
+            arc_cost += problem.delay[a, b] * weight
+        cost += arc_cost
     if problem.coupled:
         cycle_h = load = 0.0
         for m in range(1, len(problem.fixed_usage)):
@@ -77,18 +75,18 @@ def slowdown_saving(problem: Problem, spare_h: float) -> float:
 
 @inline
 def coupling(problem: Problem, penalty: Record, spent: float, cycle_h: float, last_load_h: float) -> float:
-    """The coupled part of the cost, given the changeover cost, the cycle and the last stage's load."""
+    """Give the coupled part of the cost, given the changeover cost, the cycle and the last stage's load."""
     value = problem.cycle_rate * cycle_h - slowdown_saving(problem, cycle_h - last_load_h)
     if spent > problem.budget:
-        value += penalty.fixed + penalty.per_cost * (spent - problem.budget)
+        value += penalty.flat + penalty.per_cost * (spent - problem.budget)
     if cycle_h > problem.max_cycle:
-        value += penalty.fixed + penalty.per_hour * (cycle_h - problem.max_cycle)
+        value += penalty.flat + penalty.per_hour * (cycle_h - problem.max_cycle)
     return value
 
 
 @inline
 def coupling_of(problem: Problem, penalty: Record, totals: Floats) -> float:
-    """`coupling`, from the totals of `usage`."""
+    """Give the coupled part of the cost from the totals of `usage`."""
     cycle_h = 0.0
     for m in range(1, len(totals)):
         cycle_h = max(cycle_h, totals[m])
@@ -97,7 +95,7 @@ def coupling_of(problem: Problem, penalty: Record, totals: Floats) -> float:
 
 @inline
 def coupling_after(problem: Problem, penalty: Record, totals: Floats, rewiring: Rewiring) -> float:
-    """`coupling_of`, once the changeovers are rewired."""
+    """Give the coupled part of the cost as it is once the changeovers are rewired."""
     (a, b, c, d), (old_a, old_b, old_c, old_d), (new_a, new_b, new_c, new_d) = rewiring
     usage, spent, cycle_h, total = problem.usage, 0.0, 0.0, 0.0
     for m in span(0, len(totals)):

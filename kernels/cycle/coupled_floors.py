@@ -1,7 +1,7 @@
-"""Lower bounds on what each move of a scan does to the coupling, so that few moves need their exact delta.
+"""These filters bound what each move of a scan does to the coupling, so that few moves need their exact delta.
 
 The loops run over one total at a time, and over the products by number. Slower runs are bounded by
-their tangent at the present order, since what they save is concave.
+their tangent at the present sequence, since what they save is concave.
 """
 
 import numpy as np
@@ -26,9 +26,9 @@ def _fold(tour: Tour, m: int, lowest: int) -> None:
 
 @helper
 def add_block_floors(problem: Problem, tour: Tour, start: int, length: int) -> None:
-    """To `tour.deltas[z]`, for putting the block after product z."""
-    left = tour.gaps[unsigned(start)]
-    right = tour.gaps[unsigned(start + length)]
+    """Add to `tour.deltas[z]` the bound for putting the block after product z."""
+    left = tour.places[unsigned(start)]
+    right = tour.places[unsigned(start + length)]
     usage = problem.usage
     before = left.before
     first = left.after
@@ -49,9 +49,9 @@ def add_block_floors(problem: Problem, tour: Tour, start: int, length: int) -> N
 
 @helper
 def add_swap_floors(problem: Problem, tour: Tour, i: int, lowest: int) -> None:
-    """To `tour.deltas[y]`, for swapping position i with each product y from `lowest` on that is not beside it."""
-    left = tour.gaps[unsigned(i)]
-    right = tour.gaps[unsigned(i + 1)]
+    """Add to `tour.deltas[y]` the bound for swapping position i with product y, from `lowest` on, if not beside it."""
+    left = tour.places[unsigned(i)]
+    right = tour.places[unsigned(i + 1)]
     usage = problem.usage
     a = left.before
     x = left.after
@@ -80,7 +80,7 @@ def _add_coupling(problem: Problem, tour: Tour, lowest: int) -> None:
     piece = problem.slowdown[slowdown_piece(problem, cycle_h - totals[len(totals) - 1])]
     rate = problem.cycle_rate
     slope = piece[2]
-    fixed = penalty.fixed
+    flat = penalty.flat
     per_cost = penalty.per_cost
     per_hour = penalty.per_hour
     base = (
@@ -93,8 +93,8 @@ def _add_coupling(problem: Problem, tour: Tour, lowest: int) -> None:
     last = tour.outcomes[LAST]
     out = tour.deltas
     for z in span(lowest, problem.size):
-        over_budget = fixed + per_cost * (spent[z] - budget) if spent[z] > budget else 0.0
-        over_time = fixed + per_hour * (longest[z] - most_h) if longest[z] > most_h else 0.0
+        over_budget = flat + per_cost * (spent[z] - budget) if spent[z] > budget else 0.0
+        over_time = flat + per_hour * (longest[z] - most_h) if longest[z] > most_h else 0.0
         out[z] += (base + rate * longest[z] - slope * (longest[z] - last[z])) + (1 - _ROUNDING) * (
             over_budget + over_time
         )

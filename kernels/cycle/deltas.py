@@ -1,4 +1,4 @@
-"""The change in cost that one move would make, in O(stages) whatever n and the block's length."""
+"""These functions give the change in cost of one move, in O(stages) whatever n and the block's length."""
 
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import unsigned
@@ -17,21 +17,21 @@ def _coupling_change(problem: Problem, tour: Tour, rewiring: Rewiring) -> float:
 
 @inline
 def exchange_sum_change(problem: Problem, tour: Tour, i: int, j: int, k: int) -> float:
-    """Exchanging [i, j) and [j, k), without the coupling."""
-    one, two, three = tour.gaps[unsigned(i)], tour.gaps[unsigned(j)], tour.gaps[unsigned(k)]
+    """Give the change in cost, without the coupling, if [i, j) and [j, k) change places."""
+    one, two, three = tour.places[unsigned(i)], tour.places[unsigned(j)], tour.places[unsigned(k)]
     a = one.before
     b = one.after
     c = two.before
     d = two.after
     e = three.before
     f = three.after
-    change: float = problem.arc[e, b] - (one.link + two.link + three.link)
-    if k - i == problem.size:  # a rotation: gaps i and k are one changeover, and gap j takes its place
+    change: float = problem.arc[e, b] - (one.cost + two.cost + three.cost)
+    if k - i == problem.size:  # a rotation: places i and k are one changeover, and place j takes its place
         change += problem.arc[c, d] + problem.arc[e, b]
     else:
         change += problem.arc[a, d] + problem.arc[c, f]
     if problem.positional:
-        # The first stretch now runs with the second in stock, the second without the first.
+        # The first segment now runs with the second in stock, the second without the first.
         delay = problem.delay
         first = two.stock - one.stock
         second = three.stock - two.stock
@@ -61,19 +61,19 @@ def swap_change(problem: Problem, tour: Tour, one: int, other: int) -> float:
     i, j = (one, other) if one < other else (other, one)
     if j - i <= 1:
         return block_change(problem, tour, i, 1, j)
-    gaps, arc = tour.gaps, problem.arc
-    ax, xb, cy, yd = gaps[unsigned(i)], gaps[unsigned(i + 1)], gaps[unsigned(j)], gaps[unsigned(j + 1)]
+    places, arc = tour.places, problem.arc
+    ax, xb, cy, yd = places[unsigned(i)], places[unsigned(i + 1)], places[unsigned(j)], places[unsigned(j + 1)]
     a = ax.before
     x = ax.after
     b = xb.after
     c = cy.before
     y = cy.after
     d = yd.after
-    change: float = arc[y, b] + arc[c, x] - (ax.link + xb.link + cy.link)
+    change: float = arc[y, b] + arc[c, x] - (ax.cost + xb.cost + cy.cost)
     if j - i == problem.size - 1:
         change += arc[x, y]
     else:
-        change += arc[a, y] + arc[x, d] - yd.link
+        change += arc[a, y] + arc[x, d] - yd.cost
     if problem.positional:
         delay, heavier = problem.delay, problem.weight[y] - problem.weight[x]  # in stock between the two
         change += (
@@ -92,13 +92,13 @@ def reverse_change(problem: Problem, tour: Tour, start: int, length: int) -> flo
     if length <= 1:
         return 0.0
     i, inner = unsigned(start), unsigned(start + length - 1)
-    left, last, right = tour.gaps[i], tour.gaps[inner], tour.gaps[unsigned(start + length)]
+    left, last, right = tour.places[i], tour.places[inner], tour.places[unsigned(start + length)]
     a, b, c, d = left.before, left.after, right.before, right.after
-    whole = length == problem.size  # then the left and the right gap are one changeover
-    change: float = last.back_gain - left.back_gain - left.link
-    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - right.link
+    whole = length == problem.size  # then the left and the right place are one changeover
+    change: float = last.back_gain - left.back_gain - left.cost
+    change += problem.arc[b, c] if whole else problem.arc[a, c] + problem.arc[b, d] - right.cost
     if problem.positional:
-        # An inner gap now runs with the stock of the two outer gaps, less its own.
+        # An inner place now runs with the stock of the two outer places, less its own.
         change += (last.back_delay - left.back_delay) * (left.stock + right.stock) + (
             problem.delay[a, c] * left.stock + problem.delay[b, d] * right.carried
         )

@@ -1,15 +1,16 @@
-"""All the moves of one block, or all the swaps of one product, on a cycle."""
+"""A scan weighs all the moves of one block, or all the swaps of one product, on a cycle."""
 
 import numpy as np
 
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import signed, unsigned
-from spinplan.kernels.compiling.decorators import helper, implements, span
+from spinplan.kernels.compiling.decorators import helper, implements, inline, span
 from spinplan.kernels.cycle.coupled_floors import add_block_floors, add_swap_floors
 from spinplan.kernels.cycle.deltas import block_change, swap_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour, index_by_product
 from spinplan.kernels.cycle.vector_loops import OF_NEXT, OWN, block_shares, swap_floors
+from spinplan.kernels.rearranging import Move
 
 
 @implements(interface.block_deltas, Problem)
@@ -30,8 +31,8 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
         index_by_product(problem, tour)
     block_shares(problem, tour, start, length)
     for k in span(start, stop + 1):  # the block, and the product before it
-        own[tour.gaps[k].before] = np.inf
-    own[tour.gaps[0].before] = np.inf
+        own[tour.places[k].before] = np.inf
+    own[tour.places[0].before] = np.inf
     of_next = tour.shares[OF_NEXT]
     successor = tour.successor
     count = 0
@@ -50,7 +51,7 @@ def block_deltas(problem: Problem, tour: Tour, start: int, length: int, threshol
                 count += out[z] < threshold
         if count == 0 and min(front, back) >= threshold:
             return False
-    out[tour.gaps[0].before], out[n] = back, front
+    out[tour.places[0].before], out[n] = back, front
     return True
 
 
@@ -60,7 +61,7 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
     n, out, found = problem.size, tour.deltas, False
     if n == 2 and not problem.positional:
         return False
-    left, right = tour.gaps[unsigned(i)], tour.gaps[unsigned(i + 1)]
+    left, right = tour.places[unsigned(i)], tour.places[unsigned(i + 1)]
     pinned = tour.order[0] if problem.first_free else left.after
     if not tour.sums.indexed:
         index_by_product(problem, tour)
@@ -83,3 +84,10 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
             out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
             found |= out[y] < threshold
     return found
+
+
+@implements(interface.exact_delta, Problem)
+@inline
+def exact_delta(problem: Problem, tour: Tour, move: Move, entry: float, threshold: float, at_home: float) -> float:
+    """On a cycle, a scan has already made its entries below the threshold exact."""
+    return entry

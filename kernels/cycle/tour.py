@@ -1,4 +1,4 @@
-"""An order with the prefix sums that make a move's delta O(stages)."""
+"""A *tour* is a sequence with the prefix sums that make a move's delta O(stages)."""
 
 from typing import Any, NamedTuple
 
@@ -14,17 +14,17 @@ from spinplan.kernels.cycle.problem import Problem
 
 _SUMS = record_type(cost=np.float64, guide=np.float64, coupling=np.float64, indexed=np.bool_)
 
-# Gap g lies before position g. Gaps 0 and n are both the closing changeover. One cache line each.
-_GAP = record_type(
+# Place g lies before position g. Places 0 and n are both the closing changeover. One cache line each.
+_PLACE = record_type(
     before=np.uint32,  # the products on either side
     after=np.uint32,
     stock=np.float64,  # holding weight of the positions before it
-    carried=np.float64,  # the same, but 0 at gap n: nothing is held during the closing changeover
-    link=np.float64,  # all that it costs: its arc, and its delay times `carried`
-    reached=np.float64,  # the delays of the gaps before it
+    carried=np.float64,  # the same, but 0 at place n: nothing is held during the closing changeover
+    cost=np.float64,  # all that it costs: its arc, and its delay times `carried`
+    reached=np.float64,  # the delays of the places before it
     elapsed=np.float64,  # and with its own
-    back_delay=np.float64,  # the delays of the gaps up to it, each taken backwards
-    back_gain=np.float64,  # over those gaps: backward arc - backward delay x stock - link
+    back_delay=np.float64,  # the delays of the places up to it, each taken backwards
+    back_gain=np.float64,  # over those places: backward arc - backward delay x stock - cost
 )
 
 # The changeover that last left a product, in both directions. A move changes few of these, and on a large plant
@@ -32,8 +32,8 @@ _GAP = record_type(
 _STEP = record_type(to=np.int64, arc=np.float64, arc_back=np.float64, delay=np.float64, delay_back=np.float64)
 
 # Rows of `Tour.by_product`: the prefix sums around each product, for the vectorised scans.
-PLACE, LINK_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7)
-# The least arc into the successor, less the product's two links; the least delay into the successor.
+PLACE, COST_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELAPSED_NEXT = range(7)
+# The least arc into the successor, less the product's two changeovers; the least delay into the successor.
 VACATED, LEAST_DELAY_NEXT = range(7, 9)
 
 
@@ -41,13 +41,13 @@ VACATED, LEAST_DELAY_NEXT = range(7, 9)
 class Tour(NamedTuple):
     order: Products  # (n,)
     position: Products  # (n,) by product
-    gaps: NDArray[Any]  # (n + 1,) the prefix sums
+    places: NDArray[Any]  # (n + 1,) the prefix sums
     steps: NDArray[Any]  # (n,) by product
     totals: Floats  # (1 + M,) changeover cost and stage loads; kept for coupled problems only
-    back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the gaps up to g run backwards
+    back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the places up to g run backwards
     sums: Record  # `cost`, penalties included, and the `coupling` within it
     penalty: Record  # the prices of breaking a limit
-    # The scans' view of the order, brought up to date by `index_by_product`, and their workspace.
+    # The scans' view of the sequence, brought up to date by `index_by_product`, and their workspace.
     by_product: Floats  # (9, n)
     successor: Products
     predecessor: Products
@@ -65,7 +65,7 @@ def new_tour(problem: Problem, order: Products) -> Tour:
     return Tour(
         order=order,
         position=np.zeros(n, np.uint32),
-        gaps=np.zeros(n + 1, _GAP),
+        places=np.zeros(n + 1, _PLACE),
         steps=steps,
         totals=np.zeros(len(problem.fixed_usage)),
         back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
@@ -89,46 +89,46 @@ def refresh_within(problem: Problem, tour: Tour, start: int, stop: int) -> None:
 
 @implements(interface.changeover_at, Problem)
 @inline
-def changeover_at(problem: Problem, tour: Tour, gap: int) -> float:
-    cost: float = problem.changeover_cost[tour.gaps[gap].before, tour.gaps[gap].after]
+def changeover_at(problem: Problem, tour: Tour, place: int) -> float:
+    cost: float = problem.changeover_cost[tour.places[place].before, tour.places[place].after]
     return cost
 
 
 @implements(interface.refresh, Problem)
 @kernel
 def refresh(problem: Problem, tour: Tour) -> None:
-    n, order, gaps = problem.size, tour.order, tour.gaps
-    first = gaps[0]
-    last = gaps[n]
+    n, order, places = problem.size, tour.order, tour.places
+    first = places[0]
+    last = places[n]
     a = order[0]
     first.before, first.after = last.before, last.after = order[n - 1], a
-    first.link = last.link = problem.arc[order[n - 1], a]
-    cost = problem.constant + first.link
+    first.cost = last.cost = problem.arc[order[n - 1], a]
+    cost = problem.constant + first.cost
     stock = 0.0
     elapsed = 0.0
     back_delay = 0.0
     back_gain = 0.0
     tour.position[a] = 0
     for g in span(1, n):
-        gap, b = gaps[g], order[g]
-        gap.before, gap.after, gap.reached, tour.position[b] = a, b, elapsed, g
+        place, b = places[g], order[g]
+        place.before, place.after, place.reached, tour.position[b] = a, b, elapsed, g
         step = tour.steps[a]
         if step.to != b:
             step.to, step.arc, step.arc_back = b, problem.arc[a, b], problem.arc[b, a]
             if problem.positional:
                 step.delay, step.delay_back = problem.delay[a, b], problem.delay[b, a]
-        link, back = step.arc, step.arc_back
+        arc_cost, back = step.arc, step.arc_back
         if problem.positional:
             delay, delay_back = step.delay, step.delay_back
             stock += problem.weight[a]
             elapsed += delay
             back_delay += delay_back
-            link += delay * stock
+            arc_cost += delay * stock
             back -= delay_back * stock
-        cost += link
-        back_gain += back - link
-        gap.stock, gap.carried, gap.link, gap.elapsed = stock, stock, link, elapsed
-        gap.back_delay, gap.back_gain = back_delay, back_gain
+        cost += arc_cost
+        back_gain += back - arc_cost
+        place.stock, place.carried, place.cost, place.elapsed = stock, stock, arc_cost, elapsed
+        place.back_delay, place.back_gain = back_delay, back_gain
         a = b
     last.stock = stock + problem.weight[a] * problem.positional
     last.reached = elapsed
@@ -140,12 +140,12 @@ def refresh(problem: Problem, tour: Tour) -> None:
 
 @inline
 def _refresh_totals(problem: Problem, tour: Tour) -> None:
-    usage, closing = problem.usage, tour.gaps[0]
+    usage, closing = problem.usage, tour.places[0]
     for m in span(0, len(tour.totals)):
         total = problem.fixed_usage[m] + usage[closing.before, closing.after, m]
         back = 0.0
         for g in span(1, problem.size):
-            a, b = tour.gaps[g].before, tour.gaps[g].after
+            a, b = tour.places[g].before, tour.places[g].after
             total += usage[a, b, m]
             back += usage[b, a, m] - usage[a, b, m]
             tour.back_usage[g, m] = back
@@ -155,20 +155,20 @@ def _refresh_totals(problem: Problem, tour: Tour) -> None:
 
 @helper
 def index_by_product(problem: Problem, tour: Tour) -> None:
-    """For callers that find `tour.sums.indexed` false."""
+    """Fill in the arrays that go by product. Call this where `tour.sums.indexed` is false."""
     tour.sums.indexed = True
-    n, gaps, at = problem.size, tour.gaps, tour.by_product
+    n, places, at = problem.size, tour.places, tour.by_product
     for k in range(n):
-        behind, ahead = gaps[k], gaps[k + 1]
+        behind, ahead = places[k], places[k + 1]
         z = behind.after
         tour.successor[z] = ahead.after
         at[PLACE, z] = k
-        at[LINK_BEFORE, z] = behind.link
+        at[COST_BEFORE, z] = behind.cost
         at[STOCK_BEFORE, z], at[STOCK_AFTER, z] = behind.stock, ahead.stock
         at[ELAPSED_PREVIOUS, z] = behind.reached
         at[ELAPSED_AT, z] = behind.elapsed
         at[ELAPSED_NEXT, z] = ahead.elapsed
-        at[VACATED, z] = problem.least_arc[ahead.after] - (behind.link + ahead.link)
+        at[VACATED, z] = problem.least_arc[ahead.after] - (behind.cost + ahead.cost)
         at[LEAST_DELAY_NEXT, z] = problem.least_delay[ahead.after] if k < n - 1 else 0.0
         tour.predecessor[z] = behind.before
         for m in span(0, len(tour.totals) * problem.coupled):

@@ -1,21 +1,21 @@
-"""All the moves of one block or product at once, without the coupling: the vectorised loops.
+"""These vectorised loops weigh all the moves of one block or product at once, without the coupling.
 
-Walking the order would jump about in the matrices. These loops run over the products by number
+Walking the sequence would jump about in the matrices. These loops run over the products by number
 instead, so every matrix row is read front to back.
 
 Their figures are wrong for the few moves that touch the mover's own changeovers, or take a
-block to an end of the order. `scans` takes those from the scalar deltas.
+block to an end of the sequence. `scans` takes those from the scalar deltas.
 """
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import inline, span
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import (
+    COST_BEFORE,
     ELAPSED_AT,
     ELAPSED_NEXT,
     ELAPSED_PREVIOUS,
     LEAST_DELAY_NEXT,
-    LINK_BEFORE,
     PLACE,
     STOCK_AFTER,
     STOCK_BEFORE,
@@ -30,8 +30,8 @@ OWN, OF_NEXT = range(2)
 @inline
 def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     """Putting the block after product z changes the cost by OWN[z] + OF_NEXT[successor of z]."""
-    left = tour.gaps[unsigned(start)]
-    right = tour.gaps[unsigned(start + length)]
+    left = tour.places[unsigned(start)]
+    right = tour.places[unsigned(start + length)]
     at = tour.by_product
     before = left.before
     first = left.after
@@ -39,11 +39,11 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
     after = right.after
     own, of_next = tour.shares[OWN], tour.shares[OF_NEXT]
     arc_in, arc_out = problem.arc_t[first], problem.arc[last]
-    taken_out = problem.arc[before, after] - left.link - right.link
+    taken_out = problem.arc[before, after] - left.cost - right.cost
     if not problem.positional:
         for z in span(0, problem.size):
             own[z] = arc_in[z] + taken_out
-            of_next[z] = arc_out[z] - at[LINK_BEFORE, z]
+            of_next[z] = arc_out[z] - at[COST_BEFORE, z]
         return
 
     delay_in = problem.delay_t[first]
@@ -62,7 +62,7 @@ def block_shares(problem: Problem, tour: Tour, start: int, length: int) -> None:
         d_out = delay_out[z]
         moved_on, moved_back = on - (d_in + elapsed) * weight, (d_out - elapsed) * weight
         own[z] = arc_in[z] + (d_in + inner) * at[STOCK_AFTER, z] + (back if early else moved_on)
-        of_next[z] = arc_out[z] - at[LINK_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
+        of_next[z] = arc_out[z] - at[COST_BEFORE, z] + d_out * at[STOCK_BEFORE, z] + (moved_back if early else 0.0)
 
 
 @inline
@@ -74,15 +74,15 @@ def swap_floors(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
     """
     n = problem.size
     at = tour.by_product
-    left = tour.gaps[unsigned(i)]
-    right = tour.gaps[unsigned(i + 1)]
+    left = tour.places[unsigned(i)]
+    right = tour.places[unsigned(i + 1)]
     a = left.before
     x = left.after
     b = right.after
     out = tour.deltas
     count = 0
     arc_ay, arc_yb = problem.arc[a], problem.arc_t[b]
-    vacated = problem.least_arc[x] - (left.link + right.link)
+    vacated = problem.least_arc[x] - (left.cost + right.cost)
     if not problem.positional:
         for y in span(lowest, n):
             floor = (arc_ay[y] + arc_yb[y]) + (vacated + at[VACATED, y])

@@ -1,4 +1,4 @@
-"""Every order in turn: the quickest proof for a small plant with limits."""
+"""Trying every sequence in turn is the quickest proof for a small plant with limits."""
 
 import numpy as np
 
@@ -14,15 +14,15 @@ MOST_TO_ENUMERATE = 9  # products that are free to move
 
 @kernel
 def cheapest_order(
-    problem: Problem, penalty: Record, order: Products, fixed: int, counters: Integers, best: Products
+    problem: Problem, penalty: Record, order: Products, pinned: int, counters: Integers, best: Products
 ) -> float:
-    """Leave in `best` the cheapest order with the same first `fixed` products, and return its cost.
+    """Leave in `best` the cheapest sequence with the same first `pinned` products, and give its cost.
 
     Heap's algorithm; `counters` is a workspace of n zeros.
     """
     best_cost = full_cost(problem, penalty, order)
     copy_into(best, order)
-    free, level = order[fixed:], 1
+    free, level = order[pinned:], 1
     while level < len(free):
         if counters[level] == level:
             counters[level] = 0
@@ -39,19 +39,19 @@ def cheapest_order(
     return best_cost
 
 
-def fixed_places(problem: Problem) -> int:
-    """1 if the first product is pinned, or may as well be."""
+def pinned_count(problem: Problem) -> int:
+    """Give 1 if the first product is pinned, or may as well be, and otherwise 0."""
     return problem.first_free if problem.positional else 1
 
 
 def can_enumerate(problem: Problem) -> bool:
-    return problem.size - fixed_places(problem) <= MOST_TO_ENUMERATE
+    return problem.size - pinned_count(problem) <= MOST_TO_ENUMERATE
 
 
 def enumerate_orders(context: Context) -> None:
     problem, best = context.cycle, context.order.copy()
     cheapest_order(
-        problem, context.strict, context.order.copy(), fixed_places(problem), np.zeros(problem.size, np.int64), best
+        problem, context.strict, context.order.copy(), pinned_count(problem), np.zeros(problem.size, np.int64), best
     )
     context.offer(best)
     context.least_cost, context.stopped_by = context.cost, "proof"

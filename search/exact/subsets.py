@@ -1,4 +1,4 @@
-"""Dynamic programming over subsets (Held and Karp), for the cost without the coupling.
+"""Held and Karp's dynamic programming over subsets minimises the cost without the coupling.
 
 The stock during a changeover depends only on which products are made, not on their order, so
 the cheapest way to make a set of products and end with a given one is all there is to keep.
@@ -8,7 +8,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.kernels.compiling.decorators import kernel
-from spinplan.search.exact.enumeration import fixed_places
+from spinplan.search.exact.enumeration import pinned_count
 from spinplan.search.running.context import Context
 
 MOST_FOR_SUBSETS = 20  # products; the table then takes 80 MB
@@ -40,7 +40,7 @@ def fill_table(arc_t: Floats, delay_t: Floats, weight: Floats, table: Floats, st
 
 
 def trace_back(arc_t: Floats, delay_t: Floats, weight: Floats, table: Floats) -> tuple[float, Integers]:
-    """The cost and the order of the cheapest cycle in a full table."""
+    """Give the cost and the sequence of the cheapest cycle in a full table."""
     others = table.shape[1]
     subset, closed = len(table) - 1, table[-1] + arc_t[others, :others]
     backwards = [int(closed.argmin())]
@@ -59,7 +59,7 @@ def solve_subsets(context: Context) -> None:
     table = np.full((1 << (n - 1), n - 1), np.inf)
     least = np.inf
     # The closing changeover leads back to the first product, so each candidate needs its own table.
-    for first in context.order[: 1 if fixed_places(problem) else n].tolist():
+    for first in context.order[: 1 if pinned_count(problem) else n].tolist():
         products = np.r_[0:first, first + 1 : n, first]
         pairs = np.ix_(products, products)
         data = problem.arc_t[pairs], delay_t[pairs], problem.weight[products], table

@@ -1,4 +1,4 @@
-"""its-vds for period-end shipping: block moves, swaps and reversals that make a promising changeover."""
+"""Under period-end shipping, `hybrid` tries block moves, swaps and reversals that make a promising changeover."""
 
 from typing import NamedTuple
 
@@ -94,13 +94,13 @@ def _improve(
     count = candidates.followers.shape[1]
     best.delta = -ROUNDING * abs(tour.sums.cost)
     best.kind = NO_MOVE
-    gap, tried = signed(tour.position[product]) + 1, 1
-    following = tour.gaps[gap].after
+    place, tried = signed(tour.position[product]) + 1, 1
+    following = tour.places[place].after
     for side in range(2):
-        # The closing changeover is two gaps, the last and the first.
-        own = 0 if side and gap == n else gap
+        # The closing changeover is two places, the last and the first.
+        own = 0 if side and place == n else place
         for k in range(count + 1):
-            if k == 0:  # an end of the order
+            if k == 0:  # an end of the sequence
                 one, other = (problem.first_free, own) if side else (own, n)
             elif side:
                 one = signed(tour.position[candidates.leaders[following, k - 1]]) + 1
@@ -131,33 +131,33 @@ def _note(best: Record, delta: float, kind: int, start: int, length: int, to: in
 
 
 @helper
-def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, gap: int, other: int) -> int:
-    """Try the moves after which the product before `gap` leads to the one after gap `other`.
+def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, place: int, other: int) -> int:
+    """Try the moves after which the product before `place` leads to the one after place `other`.
 
-    An exchange of stretches needs a third cut: one that moves a short block, one at an end,
+    An exchange of segments needs a third cut: one that moves a short block, one at an end,
     or one that gives either orphaned neighbour a promising changeover. Returns how many it tried.
     """
     n = problem.size
-    gaps = tour.gaps
+    places = tour.places
     cuts = candidates.cuts
     best = candidates.best
     for k in range(_SHORT):
-        cuts[2 * k], cuts[2 * k + 1] = gap - 1 - k, other + 1 + k
+        cuts[2 * k], cuts[2 * k + 1] = place - 1 - k, other + 1 + k
     count = 2 * _SHORT
     for k in range(_THIRD_CUTS):
-        cuts[count] = signed(tour.position[candidates.leaders[gaps[gap].after, k]]) + 1
-        cuts[count + 1] = tour.position[candidates.followers[gaps[other].before, k]]
+        cuts[count] = signed(tour.position[candidates.leaders[places[place].after, k]]) + 1
+        cuts[count + 1] = tour.position[candidates.followers[places[other].before, k]]
         count += 2
     cuts[count], cuts[count + 1] = problem.first_free, n
     tried = 0
     for k in range(count + 2):
         cut = cuts[k]
-        if other < gap:
-            left, middle, right = other, cut, gap
-        elif cut < gap:
-            left, middle, right = cut, gap, other
+        if other < place:
+            left, middle, right = other, cut, place
+        elif cut < place:
+            left, middle, right = cut, place, other
         else:
-            left, middle, right = gap, other, cut
+            left, middle, right = place, other, cut
         if problem.first_free <= left < middle < right <= n:
             tried += 1
             delta = exchange_sum_change(problem, tour, left, middle, right)
@@ -167,7 +167,7 @@ def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, gap: int,
                     delta = block_change(problem, tour, left, middle - left, to)
                 _note(best, delta, BLOCK, left, middle - left, to)
     for shift in range(2):  # either the one product moves, or the other
-        i, j = gap - shift, other - shift
+        i, j = place - shift, other - shift
         if problem.first_free <= min(i, j) and max(i, j) < n:
             tried += 1 + (i < j)
             _note(best, swap_change(problem, tour, i, j), SWAP, i, 1, j)
@@ -181,13 +181,13 @@ def _wake_around(tour: Tour, episodes: Episodes, move: Move) -> None:
     """Wake the products whose next changeover `move` is about to change."""
     kind, start, length, to = move
     i, j, k = cuts_of(start, length, to)
-    for gap in (i, i + 1, k - 1, k) if kind == SWAP else (i, j, k, k):
-        wake(episodes, tour.order[gap - 1])
+    for place in (i, i + 1, k - 1, k) if kind == SWAP else (i, j, k, k):
+        wake(episodes, tour.order[place - 1])
 
 
 @helper
 def _kick(problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker) -> None:
-    """A double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
+    """Make a double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
     free = problem.size - problem.first_free
     cuts = candidates.cuts
     # The cuts lie within a window of any scale, or next to products that could follow one another.

@@ -236,7 +236,7 @@ def kernel_cost(plant, problem, penalty, schedule):
     prices = zip((penalty.per_cost, penalty.per_hour), figures["over"], strict=True)
     cost = figures["objective"] + problem.firm_weight * figures["firm"] + problem.ceiling * figures["broken"]
     return (
-        cost + penalty.guide * figures["ends"] + sum(penalty.fixed + price * over for price, over in prices if over > 0)
+        cost + penalty.guide * figures["ends"] + sum(penalty.flat + price * over for price, over in prices if over > 0)
     )
 
 

@@ -42,9 +42,9 @@ def cost(plant, problem, penalty, order):
     spent = sum(min(plant.changeover_cost[a, b], problem.ceiling) for a, b in changeovers(order))
     total = spent + sum(value for key, value in figures.costs.items() if key != "changeover_cost")
     if (excess := spent - allowance(plant.changeover_budget)) > 0:
-        total += penalty.fixed + penalty.per_cost * excess
+        total += penalty.flat + penalty.per_cost * excess
     if (excess := figures.cycle_time_h - allowance(plant.max_cycle_h)) > 0:
-        total += penalty.fixed + penalty.per_hour * excess
+        total += penalty.flat + penalty.per_hour * excess
     return total
 
 
