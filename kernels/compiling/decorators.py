@@ -1,16 +1,15 @@
-"""The decorators that all compiled code uses."""
+"""All compiled code uses these decorators."""
 
 import functools
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import overload, register_jitable
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
+from spinplan.kernels.compiling.notice import announce_compiling
 from spinplan.kernels.compiling.pipelines import HelperCompiler, InlineCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,6 +21,7 @@ _HELPER_OPTIONS = _OPTIONS | {"pipeline_class": HelperCompiler}
 INLINE_OPTIONS = _OPTIONS | {"pipeline_class": InlineCompiler}
 _FOLDER = cache_folder()
 _IMPLEMENTATIONS: dict[Callable[..., Any], dict[type, Any]] = {}
+announce_compiling(is_kept=_FOLDER is not None)
 
 
 def kernel(function: Function) -> Function:
@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
 
 
 def allocating_kernel(function: Function) -> Function:
-    """A kernel that may allocate. It counts references to its arrays, so keep it to a line or two."""
+    """Compile a kernel that may allocate. It counts references to its arrays, so keep it short."""
     return _compiled(function, _OPTIONS | {"_nrt": True})
 
 
@@ -52,12 +52,12 @@ def helper(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A helper so small that a call would cost more than its work."""
+    """Compile a helper that is so small that a call would cost more than its work."""
     return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
 
 
 def spliced(function: Function) -> Function:
-    """For a few lines that only pass a call on to large helpers. They are copied into the caller before compiling.
+    """Copy a few lines into their caller before compiling. They should only pass a call on to large helpers.
 
     Every function that is compiled on its own optimises all that it calls once more, which takes up to a second.
     """
@@ -65,7 +65,7 @@ def spliced(function: Function) -> Function:
 
 
 def for_each_model(declaration: Function) -> Function:
-    """A call that every model answers in its own way. The type of its first argument, the problem, picks the way.
+    """Declare a call that every model answers in its own way. The type of the problem, which comes first, picks it.
 
     In compiled code that happens at compile time, and so costs nothing.
     """
@@ -86,7 +86,7 @@ def for_each_model(declaration: Function) -> Function:
 
 
 def for_each_variant(ways: Mapping[str, Callable[..., None]]) -> Callable[..., None]:
-    """A call that is answered by the variant of its first argument, at compile time too. `ways` may still grow."""
+    """Declare a call that the variant of its first argument answers, at compile time too. `ways` may still grow."""
 
     def call(*arguments: Any) -> None:
         ways[getattr(arguments[0], "variant", "")](*arguments)
@@ -100,7 +100,10 @@ def for_each_variant(ways: Mapping[str, Callable[..., None]]) -> Callable[..., N
 
 
 def kept_apart(original: Function, own_code: str | None) -> Function:
-    """A copy of one of our kernels that takes in a user's code. It is cached with that code's digest, or not at all."""
+    """Copy one of our kernels so that it can take in a user's code.
+
+    It is cached with that code's digest, or not at all.
+    """
     if not hasattr(original, "py_func"):  # under NUMBA_DISABLE_JIT
         return original
     copy = kernel(original.py_func)
@@ -109,7 +112,7 @@ def kept_apart(original: Function, own_code: str | None) -> Function:
 
 
 def implements(call: Callable[..., Any], model: type) -> Callable[[Function], Function]:
-    """Marks a kernel or helper as the way in which problems of the type `model` answer `call`."""
+    """Mark a kernel or helper as the way in which problems of the type `model` answer `call`."""
 
     def register(function: Function) -> Function:
         _IMPLEMENTATIONS[call][model] = function
@@ -120,23 +123,5 @@ def implements(call: Callable[..., Any], model: type) -> Callable[[Function], Fu
 
 @inline
 def span(start: int, stop: int) -> range:
-    """An unsigned range. Numba tests a signed index for being negative, which prevents vectorising."""
+    """Give an unsigned range. Numba tests a signed index for being negative, which prevents vectorising."""
     return range(unsigned(start), unsigned(stop))
-
-
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Says once why the program has gone quiet."""
-
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.said and hasattr(started.data["dispatcher"], "wants_cache"):
-            self.said = True
-            kept = "only needed once" if _FOLDER else "no cache folder is writable; set NUMBA_CACHE_DIR"
-            print(f"spinplan: compiling kernels ({kept}) ...", file=sys.stderr, flush=True)
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
