@@ -1,6 +1,6 @@
-"""Compiled functions that evaluate moves and make them. Your own compiled code may call the names here.
+"""These compiled functions evaluate moves and make them. Your own compiled code may call the names here.
 
-They work on the controllable cost, so lower is better. An order that breaks a limit costs at
+They work on the controllable cost, so lower is better. A sequence that breaks a limit costs at
 least `problem.ceiling`.
 """
 
@@ -24,24 +24,50 @@ if TYPE_CHECKING:
         reverse_delta,
         swap_delta,
     )
+    from spinplan.kernels.orders.operators.blocks import propose_block
+    from spinplan.kernels.orders.operators.campaigns import propose_campaign
+    from spinplan.kernels.orders.operators.exchanges import propose_exchange
+    from spinplan.kernels.orders.operators.inserts import propose_insert
+    from spinplan.kernels.orders.operators.line_ends import propose_line_ends
+    from spinplan.kernels.orders.operators.rejections import propose_rejection
+    from spinplan.kernels.orders.operators.relinks import propose_relink
+    from spinplan.kernels.orders.operators.swaps import propose_swap
+    from spinplan.kernels.orders.targets import ACROSS, ALONG, DATE, NEIGHBOUR, draw_target, make_candidates
+    from spinplan.kernels.orders.tour_view import apply_proposal, proposal_delta
     from spinplan.kernels.scans import best_block, best_swap
 
 __all__ = [
+    "ACROSS",
+    "ALONG",
+    "DATE",
+    "NEIGHBOUR",
     "Problem",
     "Tour",
     "apply_block",
     "apply_insert",
+    "apply_proposal",
     "apply_reverse",
     "apply_swap",
     "best_block",
     "best_swap",
     "block_delta",
+    "draw_target",
     "full_cost",
     "helper",
     "insert_delta",
     "kernel",
+    "make_candidates",
     "make_problem",
     "make_tour",
+    "proposal_delta",
+    "propose_block",
+    "propose_campaign",
+    "propose_exchange",
+    "propose_insert",
+    "propose_line_ends",
+    "propose_rejection",
+    "propose_relink",
+    "propose_swap",
     "reverse_delta",
     "swap_delta",
 ]
@@ -55,6 +81,16 @@ export_lazily(
         "cycle.tour": "Tour",
         "models": "make_problem make_tour",
         "moves": "apply_block apply_insert apply_reverse apply_swap block_delta insert_delta reverse_delta swap_delta",
+        "orders.operators.blocks": "propose_block",
+        "orders.operators.campaigns": "propose_campaign",
+        "orders.operators.exchanges": "propose_exchange",
+        "orders.operators.inserts": "propose_insert",
+        "orders.operators.line_ends": "propose_line_ends",
+        "orders.operators.rejections": "propose_rejection",
+        "orders.operators.relinks": "propose_relink",
+        "orders.operators.swaps": "propose_swap",
+        "orders.targets": "ACROSS ALONG DATE NEIGHBOUR draw_target make_candidates",
+        "orders.tour_view": "apply_proposal proposal_delta",
         "scans": "best_block best_swap",
     },
 )

@@ -1,4 +1,4 @@
-"""From a plant to the arrays of its model."""
+"""These functions turn a plant into the arrays of its model."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, overload
@@ -16,11 +16,11 @@ from spinplan.plant.model import Plant
 
 if TYPE_CHECKING:
     from spinplan.kernels.orders.problem import BookProblem
-    from spinplan.kernels.orders.tour import BookTour
+    from spinplan.kernels.orders.schedule import Schedule
 
 
 def make_problem(plant: Plant) -> AnyProblem:
-    """The arrays of `plant`. A plant is valid by construction, so they need no check."""
+    """Build the arrays of `plant`. A plant is valid by construction, so they need no check."""
     if not isinstance(plant, Plant):
         raise TypeError(f"expected a Plant, not {type(plant).__name__}")
     # Importing a model's scans registers all its calls. Only those who have an order book wait for its code.
@@ -32,12 +32,19 @@ def make_problem(plant: Plant) -> AnyProblem:
     return cycle_problem(plant)
 
 
+def kind_of(problem: AnyProblem) -> str:
+    """Name the kind of plant for which the kernels of this problem are compiled."""
+    if isinstance(problem, Problem):
+        return "period-end cycles" if problem.positional else "continuous cycles"
+    return "plain order books" if problem.is_plain else "order books with several stages or working time"
+
+
 @overload
 def make_tour(problem: Problem, order: ArrayLike) -> "Tour": ...
 @overload
-def make_tour(problem: "BookProblem", order: ArrayLike) -> "BookTour": ...
+def make_tour(problem: "BookProblem", order: ArrayLike) -> "Schedule": ...
 def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
-    """A tour that starts as `order`: each of the product numbers 0 to n - 1 once.
+    """Make a tour that starts as `order`, which holds each of the product numbers 0 to n - 1 once.
 
     In an order book of n orders, the number n + l is a marker that opens line l. A tour begins with a
     marker. Without any, all orders go to the first line. Where orders may be rejected, one more marker opens the list
@@ -49,7 +56,7 @@ def make_tour(problem: AnyProblem, order: ArrayLike) -> AnyTour:
 
 
 def checked_order(problem: AnyProblem, order: ArrayLike) -> Products:
-    """A copy that is safe to hand to a kernel."""
+    """Give a copy that is safe to hand to a kernel."""
     n, given = problem.size, np.asarray(order)
     if problem.movable < n and given.shape == (problem.movable,):
         given = np.r_[problem.movable, given, problem.movable + 1 : n]

@@ -1,24 +1,25 @@
-"""The best move of a whole neighbourhood, on any model. A pinned first product is left where it is."""
+"""These functions find the best move of a whole neighbourhood, on any model. A pinned first product stays."""
 
 import numpy as np
 
 from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import inline, kernel
-from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas, swap_deltas
+from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas, exact_delta, swap_deltas
+from spinplan.kernels.rearranging import BLOCK, SWAP
 
 
 @inline
 def place_after(tour: AnyTour, product: int, start: int, length: int) -> int:
-    """Where a block starts once it follows `product`. Product n stands for the front."""
+    """Tell where a block starts once it follows `product`. Product n stands for the front."""
     if product == len(tour.order):
         return 0
-    gap = signed(tour.position[product]) + 1
-    return gap if gap <= start else gap - length
+    place = signed(tour.position[product]) + 1
+    return place if place <= start else place - length
 
 
 @kernel
 def best_block(problem: AnyProblem, tour: AnyTour, length: int) -> tuple[float, int, int]:
-    """(delta, start, to) of the best move of `length` products; length 1 scans all inserts.
+    """Give (delta, start, to) of the best move of `length` products. A length of 1 scans all inserts.
 
     With no move at all the result is (inf, -1, -1).
     """
@@ -27,22 +28,24 @@ def best_block(problem: AnyProblem, tour: AnyTour, length: int) -> tuple[float, 
         if block_deltas(problem, tour, start, length, best, best):
             for z in range(problem.size + 1):
                 if tour.deltas[z] < best:
-                    best = tour.deltas[z]
-                    best_start = start
-                    best_to = place_after(tour, z, start, length)
+                    to = place_after(tour, z, start, length)
+                    delta = exact_delta(problem, tour, (BLOCK, start, signed(length), to), tour.deltas[z], best, best)
+                    if delta < best:
+                        best, best_start, best_to = delta, start, to
     return best, best_start, best_to
 
 
 @kernel
 def best_swap(problem: AnyProblem, tour: AnyTour) -> tuple[float, int, int]:
-    """(delta, i, j) of the best swap; otherwise as `best_block`."""
+    """Give (delta, i, j) of the best swap of two products."""
     best, best_i, best_j = np.inf, -1, -1
     for i in range(problem.first_free, problem.size):
         lowest = signed(tour.order[i]) + 1  # each pair once
         if swap_deltas(problem, tour, i, lowest, best, best):
             for y in range(lowest, problem.size):
                 if tour.deltas[y] < best:
-                    best = tour.deltas[y]
-                    best_i = i
-                    best_j = signed(tour.position[y])
+                    j = signed(tour.position[y])
+                    delta = exact_delta(problem, tour, (SWAP, i, signed(1), j), tour.deltas[y], best, best)
+                    if delta < best:
+                        best, best_i, best_j = delta, i, j
     return best, best_i, best_j

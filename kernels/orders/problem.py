@@ -1,12 +1,12 @@
-"""What an order book costs, as arrays. This is the one place where the kernels learn it.
+"""What an order book costs is stated here as arrays. This is the one place where the kernels learn it.
 
-    cost = sum over orders of: arc[product before, its product] + fixed[line, order]
-                             + tardy x hours past due + early x hours before due + firm_weight x hours past deadline
+    cost = sum over orders of: arc[product before, its product] + own_cost[line, order] + early x hours before due
+                             + late_cost x hours past due + firm_weight x hours past its firm date
            + each line's arc to its final product + per_hour x length + the penalties for broken limits
 
 A forbidden changeover, an order on a line that may not make it, and a fixed order out of its turn cost `ceiling`. An
 hour by which a firm order is late costs `firm_weight`, far more than all the rest together. Rejected orders stand on a
-line of their own, on which nothing takes time and `fixed` is all that they cost.
+line of their own, on which nothing takes time and `own_cost` is all that they cost.
 """
 
 from typing import Any, NamedTuple
@@ -14,18 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Flags, Floats, Integers, Products, record_type
+from spinplan.kernels.arrays import Floats, Integers, Products, record_type
 from spinplan.kernels.compiling.by_reference import by_reference, variant_of
+from spinplan.kernels.orders.distances import distance_matrices
+from spinplan.kernels.orders.shortcuts import valid_shortcuts
 from spinplan.plant.books.calendar import WEEK_H, Calendar
-from spinplan.plant.books.figures import firm_dates, is_firm
+from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
-
-# Each shortcut names the features of a plant that it is valid for. With any other, the timing rule does all the work.
-_FLOORS_VALID_FOR = frozenset(
-    {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
-)
-_SHIFTING_VALID_FOR = _FLOORS_VALID_FOR | {"final_product", "reject_cost", "timing"}
 
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
 # Both share the digits of one number, so a finer share would blur the money of a book that has to be late.
@@ -38,9 +34,10 @@ NOTHING = -1  # in place of an order, a marker, a product or a line
 LINE = record_type(
     costs=np.uint32,  # which of the matrices are this line's
     times=np.uint32,
+    distances=np.uint32,
     kind=np.uint32,  # the first line that is equal to it in all but its start and its end
     final=np.int32,  # product
-    available=np.float64,  # in working hours
+    fixed=np.uint32,  # the number of its fixed orders
     available_h=np.float64,
     # Its part of `pause_grid`, and the cells of that to a working hour.
     first_cell=np.uint32,
@@ -51,32 +48,36 @@ LINE = record_type(
 
 @by_reference
 class BookProblem(NamedTuple):
-    """Of n orders on L lines, counting that of the rejected. The extra product P stands for none, and costs nothing."""
+    """It has n orders on L lines, counting that of the rejected. An extra product stands for none, and is free."""
 
     size: int  # n + L
     movable: int  # n: the numbers from here on are markers
     first_free: int
     positional: bool
     stages: int
+    state_size: int  # the floats in a line's state; see step.py
+    no_product: int  # P
     dated: bool  # whether any order's cost depends on its end
     has_arcs: bool  # whether any changeover that is allowed costs something
     timed: bool  # whether the length matters
-    # The shortcuts that are valid.
-    has_floors: bool  # the quick lower bounds on moves
-    floors_are_exact: bool  # once they are as tight as they get
-    shifts_rigidly: bool  # an order that can begin later or sooner on all stages ends so much later or sooner
-    # The timing rule.
+    is_plain: bool  # whether the code is compiled for the values in `_PLAIN`
+    # These say which shortcuts are valid; see shortcuts.py.
+    has_scan_filters: bool
+    has_shifts: bool
+    has_changeover_filter: bool
+    has_proof: bool
+    # These steer the timing rule.
     stages_overlap: bool
     whole_runs: bool
     changeover_waits: bool
     just_in_time: bool
     has_pauses: bool
     has_releases: bool
-    has_deadlines: bool
+    has_deadlines: bool  # whether any order has a firm date other than its due date
     has_finals: bool
     has_fixed: bool
     rejects: int  # the line of the rejected orders
-    # Prices and limits.
+    # These are prices and limits.
     ceiling: float
     on_time_ceiling: float  # every schedule that keeps its firm dates costs less
     firm_weight: float
@@ -85,6 +86,7 @@ class BookProblem(NamedTuple):
     budget: float
     max_length: float
     lines: NDArray[Any]  # (L,) LINE
+    opening: Floats  # (L, state_size) each line's state before its first order
     product: Products  # (n + L,) a marker has its line's current product
     leader: Integers  # (n + L,) the order or marker that a fixed order must follow
     arc: Floats  # (matrices, P + 1, P + 1)
@@ -93,36 +95,38 @@ class BookProblem(NamedTuple):
     hours: Floats  # (matrices, P + 1, P + 1, M)
     setup: Floats  # (matrices, P + 1, P + 1) the last stage's
     setup_t: Floats
+    distance: NDArray[np.float32]  # (matrices, P + 1, P + 1) see distances.py
+    distance_t: NDArray[np.float32]
     run: Floats  # (L, n, M) hours
-    fixed: Floats  # (L, n)
+    own_cost: Floats  # (L, n) of an order on a line, whatever its dates are
     release: Floats  # (L, n) in working hours
     wanted: Floats  # (L, n) the end that it waits for, in working hours
     release_h: Floats  # (n,)
-    due: Floats  # (n + L,)
-    deadline: Floats
-    tardy: Floats  # `firm_weight` where the due date is firm, and no deadline comes first
+    due: Floats  # without a due date it is the deadline, or else 0
+    firm_date: Floats  # infinite without one
+    late_cost: Floats  # for each hour, like the next two
     early: Floats  # 0 where it is `just_in_time`; holding is then paid after the backward pass
     holding: Floats
-    firm: Flags  # whether `tardy` is `firm_weight`
-    # All calendars, one after another.
+    # These hold all calendars, one after another.
     pause_at: Floats  # each pause in working hours; infinite at the end of a calendar
     paused_h: Floats  # the real hours of the pauses before it
     pause_grid: Products  # the first pause from each point of an even grid of working hours on
 
 
-# Most books use little of the timing rule. Code for these values compiles sooner, and runs up to a tenth faster.
+# Most books have one stage, and use little of the timing rule. Code for these values compiles sooner and runs faster.
 _UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
-_PLAIN = dict.fromkeys(_UNUSED, False) | {"shifts_rigidly": True, "stages_overlap": True, "rejects": NOTHING}
-_PlainProblem = variant_of(BookProblem, "Plain", **_PLAIN)
-_GeneralProblem = variant_of(BookProblem, "General", has_floors=False, floors_are_exact=False)
+_USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_changeover_filter"
+_PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
+_PlainProblem = variant_of(BookProblem, "Plain", is_plain=True, **_PLAIN)
+_GeneralProblem = variant_of(BookProblem, "General", is_plain=False, has_scan_filters=False)
 
 
 class _Prices(NamedTuple):
-    """By order. Where the aim is time, they are zero."""
+    """These are by order. Where the aim is time, they are zero."""
 
     late: Floats
     holding: Floats
-    fixed: Floats  # (L, n)
+    own: Floats  # (L, n)
     rejected: Floats
     per_hour: float  # of the length
 
@@ -139,7 +143,6 @@ def book_problem(plant: Plant) -> BookProblem:
     may_reject = bool(book.is_optional.any())
     count = len(book.lines) + may_reject
     for_money = plant.chosen_aim == "profit"
-    is_just_in_time = plant.is_just_in_time
 
     spent, cost_of_line = _distinct(book.changeover_cost, may_reject)
     hours, time_of_line = _distinct([np.moveaxis(matrix, 0, 2) for matrix in book.changeover_time_h], may_reject)
@@ -149,44 +152,41 @@ def book_problem(plant: Plant) -> BookProblem:
     prices = _prices(plant)
     weights = _weights(plant, prices, for_money * spent, hours)
     arc = np.where(forbidden, weights.ceiling, for_money * spent)
-    fixed = np.where(book.may_run, prices.fixed, weights.ceiling)
-    fixed = np.vstack((fixed, np.where(book.is_optional, prices.rejected, weights.ceiling)))[:count]
+    own_cost = np.where(book.may_run, prices.own, weights.ceiling)
+    own_cost = np.vstack((own_cost, np.where(book.is_optional, prices.rejected, weights.ceiling)))[:count]
 
     def by_line(values: Floats | list[Floats]) -> Floats:
         return np.concatenate((values, np.zeros_like(values[:1])))[:count]
 
-    def by_item(values: NDArray[Any]) -> NDArray[Any]:
-        return np.pad(values, (0, count))
-
     run = by_line(book.run_time_h)
-    lines = _lines(plant, cost_of_line, time_of_line, run, fixed)
-    firm = is_firm(plant) & (book.due_h <= book.deadline_h)
-    tardy = np.where(firm, weights.firm, prices.late)
-    early = prices.holding * (not is_just_in_time)
-    has_one_stage = stages == 1
-    none = len(plant.products)
-    current = [none if product is None else product for product in [*book.current, None]]
-    is_timed = prices.per_hour > 0 or plant.max_cycle_h is not None
-    has_floors = plant.features <= _FLOORS_VALID_FOR and has_one_stage
+    lines = _lines(plant, cost_of_line, time_of_line, run, own_cost)
+    distance = distance_matrices(lines, arc, hours, weights.ceiling, book.product)
+    opening = by_line(_opening_states(plant))
+    firm_date = firm_dates(plant)
+    due = np.where(book.has_due, book.due_h, np.nan_to_num(firm_date, posinf=0.0))
+    is_firm = firm_date < np.inf
+    no_product = len(plant.products)
+    current = [no_product if product is None else product for product in [*book.current, None]]
     problem = BookProblem(
         size=n + count,
         movable=n,
         first_free=1,
         positional=True,
         stages=stages,
-        dated=bool(tardy.any() or prices.holding.any() or "deadline_h" in plant.features),
+        state_size=opening.shape[1],
+        no_product=no_product,
+        dated=bool(is_firm.any() or prices.late.any() or prices.holding.any()),
         has_arcs=bool(for_money and spent.any()),
-        timed=is_timed,
-        has_floors=has_floors,
-        floors_are_exact=has_floors and not (is_timed or book.is_fixed.any()) and plant.changeover_budget is None,
-        shifts_rigidly=plant.features <= _SHIFTING_VALID_FOR,
-        stages_overlap=plant.stages_overlap or has_one_stage,
+        timed=prices.per_hour > 0 or plant.max_cycle_h is not None,
+        is_plain=False,
+        **valid_shortcuts(plant),
+        stages_overlap=plant.stages_overlap or stages == 1,
         whole_runs=not plant.interrupt_runs,
         changeover_waits=plant.changeover_waits_for_release,
-        just_in_time=is_just_in_time,
+        just_in_time=plant.is_just_in_time,
         has_pauses=any(len(calendar.pauses) for calendar in book.calendars),
         has_releases=bool(book.release_h.any()),
-        has_deadlines="deadline_h" in plant.features,
+        has_deadlines=bool((firm_date != due)[is_firm].any()),
         has_finals="final_product" in plant.features,
         has_fixed=bool(book.is_fixed.any()),
         rejects=count - 1 if may_reject else NOTHING,
@@ -198,6 +198,7 @@ def book_problem(plant: Plant) -> BookProblem:
         budget=allowance(plant.changeover_budget),
         max_length=allowance(plant.max_cycle_h),
         lines=lines,
+        opening=opening,
         product=np.array([*book.product, *current[:count]], np.uint32),
         leader=_leaders(book.fixed, n, count),
         arc=arc,
@@ -206,24 +207,38 @@ def book_problem(plant: Plant) -> BookProblem:
         hours=hours,
         setup=setup,
         setup_t=transposed(setup),
+        distance=distance,
+        distance_t=transposed(distance),
         run=run,
-        fixed=fixed,
+        own_cost=own_cost,
         release=by_line([calendar.worked(book.release_h) for calendar in book.calendars]),
         wanted=by_line([calendar.worked(book.wanted_h) for calendar in book.calendars]),
         release_h=book.release_h.copy(),
-        due=by_item(np.nan_to_num(book.due_h)),
-        deadline=by_item(np.where(firm, np.inf, book.deadline_h)),
-        tardy=by_item(tardy),
-        early=by_item(early),
-        holding=by_item(prices.holding),
-        firm=by_item(firm),
+        due=due,
+        firm_date=firm_date.copy(),
+        late_cost=prices.late.copy(),
+        early=prices.holding * (not plant.is_just_in_time),
+        holding=prices.holding.copy(),
         **_pause_tables(book.calendars, lines),
     )
     is_plain = all(getattr(problem, key) == value for key, value in _PLAIN.items())
-    return (_PlainProblem if is_plain else _GeneralProblem)(*problem)
+    return (_PlainProblem if is_plain else _GeneralProblem)(*problem._replace(is_plain=is_plain))
 
 
-def transposed(matrices: Floats) -> Floats:
+def tardy_costs(problem: BookProblem) -> Floats:
+    """Give the true cost of each hour by which an order misses its due date."""
+    costs: Floats = problem.late_cost + problem.firm_weight * (problem.firm_date == problem.due)
+    return costs
+
+
+def _opening_states(plant: Plant) -> Floats:
+    book = plant.book
+    available = [calendar.worked(hour) for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)]
+    states = np.repeat(np.array(available)[:, None], len(plant.stages), axis=1)
+    return states
+
+
+def transposed(matrices: NDArray[Any]) -> NDArray[Any]:
     return np.ascontiguousarray(matrices.transpose(0, 2, 1))
 
 
@@ -235,7 +250,7 @@ def _prices(plant: Plant) -> _Prices:
     return _Prices(
         late=book.late_cost_per_h,
         holding=book.holding_per_h * book.has_due,
-        fixed=book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made + book.move_cost,
+        own=book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made + book.move_cost,
         rejected=book.loss_if_rejected,
         per_hour=plant.time_cost_per_h,
     )
@@ -263,7 +278,7 @@ def _weights(plant: Plant, prices: _Prices, arc: Floats, hours: Floats) -> _Weig
     horizon = _horizon(plant, hours)
     due = np.nan_to_num(book.due_h)
     dearest_into = arc.max(axis=(0, 1))
-    dearest = dearest_into[book.product] + prices.fixed.max(axis=0) + prices.rejected
+    dearest = dearest_into[book.product] + prices.own.max(axis=0) + prices.rejected
     dearest += prices.holding * np.maximum(due, 0.0) + prices.late * np.maximum(horizon - due, 0.0)
     closing = sum(dearest_into[product] for product in book.final if product is not None)
     most_money = float(dearest.sum() + closing) + prices.per_hour * horizon
@@ -276,7 +291,7 @@ def _weights(plant: Plant, prices: _Prices, arc: Floats, hours: Floats) -> _Weig
     return _Weights(most_money, firm, ceiling=2 * (most_money + firm * most_late) or 1.0)
 
 
-def _lines(plant: Plant, costs: list[int], times: list[int], run: Floats, fixed: Floats) -> NDArray[Any]:
+def _lines(plant: Plant, costs: list[int], times: list[int], run: Floats, own_cost: Floats) -> NDArray[Any]:
     book = plant.book
     lines = np.zeros(len(costs), LINE)
     lines["costs"] = costs
@@ -285,10 +300,10 @@ def _lines(plant: Plant, costs: list[int], times: list[int], run: Floats, fixed:
     lines["kind"] = np.arange(len(lines))
     traits = []
     for k, calendar in enumerate(book.calendars):
-        traits.append((costs[k], times[k], run[k].tobytes(), fixed[k].tobytes(), calendar))
+        traits.append((costs[k], times[k], run[k].tobytes(), own_cost[k].tobytes(), calendar))
         lines[k].kind = traits.index(traits[-1])
         lines[k].final = NOTHING if book.final[k] is None else book.final[k]
-        lines[k].available = calendar.worked(book.available_from_h[k])
+        lines[k].fixed = len(book.fixed[k])
         lines[k].available_h = book.available_from_h[k]
     return lines
 
@@ -301,7 +316,7 @@ def _leaders(fixed: list[list[int]], n: int, count: int) -> Integers:
 
 
 def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> dict[str, Any]:
-    """Also tells the `lines` their cells. The first calendar in the tables has no pause."""
+    """Build the tables of pauses, and tell the `lines` their cells. The first calendar in the tables has no pause."""
     pause_at, paused_h, grids = [np.array([np.inf])], [np.zeros(1)], [np.zeros(1, np.intp)]
     cells: dict[Calendar, tuple[int, int, float]] = {}
     for calendar in dict.fromkeys(calendars):
@@ -322,7 +337,7 @@ def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> dict[str, A
 
 
 def _distinct(matrices: list[Floats], with_zeros: bool) -> tuple[Floats, list[int]]:
-    """Each different matrix once, with a row and a column of zeros added; and which is each line's."""
+    """Give each different matrix once, with a row and a column of zeros added, and the number of each line's."""
     kept: list[Floats] = []
     numbers = []
     for matrix in matrices:

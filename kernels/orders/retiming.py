@@ -1,129 +1,173 @@
-"""Timing the rows of a board, and adding up their slots."""
+"""These functions bring a schedule's times and sums up to date, after its orders or its prices have changed."""
 
 import numpy as np
 
-from spinplan.kernels.arrays import Record, signed, unsigned
+from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, dated_on, priced_arc, slope_on
-from spinplan.kernels.orders.cost import dated_cost
+from spinplan.kernels.orders.cost import limits_cost, next_marker
+from spinplan.kernels.orders.prices import dated_cost, end_charge, overall_cost, priced_changeover, tardy_price
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.pulls import note_pulls
-from spinplan.kernels.orders.timing import advance, done_at, line_end
-from spinplan.kernels.orders.waiting import hold_row
-from spinplan.plant.books.calendar import ON_PAUSE_H
+from spinplan.kernels.orders.schedule import Schedule, slot_at
+from spinplan.kernels.orders.step import Step, close_line, copy_state, step
+from spinplan.kernels.orders.waiting import holding_after_waiting
 
 
 @helper
-def reprice(problem: BookProblem, board: Board) -> None:
-    """Bring the whole board up to date, after its prices or its orders have changed."""
-    for order in span(0, problem.movable):
-        share = max(board.prices.late_share, board.late_share[order])
-        board.tardy_of[order] = board.prices.firm if problem.firm[order] else share * problem.tardy[order]
-    for line in span(0, len(board.rows)):
-        retime(problem, board, line, board.rows[line].first + 1)
+def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: int, stop: int) -> None:
+    """Take over the lines of `sequence`, from the marker at position `first` until position `stop` is passed."""
+    while first < stop:
+        until = next_marker(problem, sequence, first)
+        line = unsigned(sequence[first] - problem.movable)
+        row = schedule.rows[line]
+        offset = row.first - first
+        same = first + 1
+        while same < until and same + offset < row.stop and schedule.items[same + offset] == sequence[same]:
+            same += 1
+        for position in span(same, until):
+            schedule.items[unsigned(signed(position) + offset)] = sequence[position]
+        row.stop = until + offset
+        retime(problem, schedule, line, same + offset)
+        first = until
+    add_up(problem, schedule)
 
 
 @helper
-def retime(problem: BookProblem, board: Board, line: int, start: int) -> None:
-    """Bring a row up to date, from the slot `start` on."""
-    row, own, clock = board.rows[line], problem.lines[line], board.clock
-    before = board.slots[unsigned(start - 1)]
-    origin = before.product
-    free = before.free
-    for m in span(0, problem.stages):
-        clock[m] = board.clocks[unsigned(start - 1), m]
+def reprice(problem: BookProblem, schedule: Schedule) -> None:
+    """Cost all lines anew, at the schedule's present prices."""
+    for line in span(0, len(schedule.rows)):
+        retime(problem, schedule, line, schedule.rows[line].first + 1)
+    add_up(problem, schedule)
+
+
+@helper
+def retime(problem: BookProblem, schedule: Schedule, line: int, start: int) -> None:
+    """Bring one row up to date from the slot `start` on. `add_up` must follow."""
+    row, state = schedule.rows[line], schedule.state
+    previous, before = slot_at(schedule, start - 1), schedule.items[unsigned(start - 1)]
+    copy_state(problem, state, schedule.states[unsigned(start - 1)])
     for k in span(start, row.stop):
-        slot, order = board.slots[k], board.order[k]
-        product = problem.product[order]
-        ready = clock[0] + problem.hours[own.times, origin, product, 0]
-        slot.done = done_at(problem, line, order, advance(problem, clock, line, origin, order))
-        for m in span(0, problem.stages):
-            board.clocks[k, m] = clock[m]
-        free += problem.setup[own.times, origin, product]
-        if problem.has_releases or problem.whole_runs:
-            waiting = clock[0] - (ready + problem.run[line, order, 0])
-            slot.waits = waiting > ON_PAUSE_H
-            slot.release = problem.release[line, order] + (free + waiting) - (clock[0] - problem.run[line, order, 0])
-            free += waiting
-        slot.start = free
-        slot.free = free = free + board.mean_run[line, order]
-        _change_over(problem, board, line, before, slot, product)
-        slot.paid += problem.fixed[line, order]
-        if problem.dated:
-            _date(problem, board, line, before, k)
-        board.slot_of[order] = k
-        before = slot
-        origin = product
-    board.work.retimed += row.stop - start
-    _close(problem, board, line)
-    if board.has_pulls:
-        note_pulls(problem, board, line)
-    if problem.has_releases or problem.whole_runs:
-        _note_waiting(board, row, start)
+        slot, order = schedule.slots[k], schedule.items[k]
+        made = step(problem, state, line, before, order)
+        copy_state(problem, schedule.states[k], state)
+        schedule.slot_of[order] = k
+        slot.done = made.done
+        _note_changeover(problem, schedule, line, previous, slot, problem.product[order], made.changeover, made.spent)
+        slot.paid += made.own
+        if problem.dated and signed(line) != problem.rejects:
+            _note_dates(problem, schedule, previous, k, made)
+        previous, before = slot, order
+    schedule.work.retimed += row.stop - start
+    _close(problem, schedule, line)
+    if problem.has_releases:
+        _note_waiting(problem, schedule, line, start)
+
+
+@helper
+def add_up(problem: BookProblem, schedule: Schedule) -> None:
+    """Work out the sums over all rows."""
+    cost = spent = length = ends = 0.0
+    for row in schedule.rows:
+        cost += row.cost
+        spent += slot_at(schedule, row.stop).spent
+        length = max(length, row.end)
+        ends += row.end
+    sums = schedule.sums
+    sums.spent = spent
+    sums.length = length
+    sums.guide = schedule.penalty.guide * ends
+    sums.overall = overall_cost(problem, schedule, spent, length)
+    sums.cost = cost + sums.overall
+
+
+@helper
+def true_cost(problem: BookProblem, schedule: Schedule, penalty: Record) -> float:
+    """Give what `full_cost` would, whatever the schedule's prices are."""
+    sums = schedule.sums
+    cost = problem.per_hour * sums.length + limits_cost(problem, penalty, sums.spent, sums.length)
+    for row in schedule.rows:
+        cost += row.true_cost
+    return float(cost)
 
 
 @inline
-def _note_waiting(board: Board, row: Record, start: int) -> None:
-    last = board.slots[unsigned(row.stop)]
-    last.until = until = row.stop
-    last.release = -np.inf
-    last.waits = False
-    for k in range(row.stop - 1, row.first, -1):
-        slot = board.slots[unsigned(k)]
-        slot.until = until
-        if slot.waits:
-            until = k - 1
-            if k < start:
-                break
-
-
-@inline
-def _change_over(problem: BookProblem, board: Board, line: int, before: Record, slot: Record, product: int) -> None:
-    costs, origin = problem.lines[line].costs, before.product
-    arc = problem.arc[costs, origin, product]
+def _note_changeover(
+    problem: BookProblem,
+    schedule: Schedule,
+    line: int,
+    previous: Record,
+    slot: Record,
+    product: int,
+    cost: float,
+    spent: float,
+) -> None:
     slot.product = product
     slot.line = line
-    slot.burden = board.burden[board.rows[line].matrix, origin, product]
-    slot.arc = priced_arc(problem, board, arc)
-    slot.paid = before.paid + slot.arc
-    slot.waived = before.waived + (arc - slot.arc)
+    slot.distance = problem.distance[problem.lines[line].distances, previous.product, product]
+    slot.changeover = priced_changeover(problem, schedule, cost)
+    slot.paid = previous.paid + slot.changeover
+    slot.waived = previous.waived + (cost - slot.changeover)
+    if problem.has_scan_filters:
+        slot.start = previous.done + problem.setup[problem.lines[line].times, previous.product, product]
     if problem.budget < np.inf:
-        slot.spent = before.spent + problem.spent[costs, origin, product]
+        slot.spent = previous.spent + spent
 
 
 @inline
-def _date(problem: BookProblem, board: Board, line: int, before: Record, k: int) -> None:
-    if signed(line) == problem.rejects:
-        return
-    slot, order = board.slots[k], board.order[k]
-    done = slot.done
-    dated = dated_on(problem, board, line, order, done)
-    slope = slope_on(problem, board, line, order, done)
-    board.late[k] = done - problem.due[order]
-    board.tardy[k] = board.tardy_of[order]
-    board.early[k] = problem.early[order]
-    slot.dated = before.dated + dated
-    slot.slope = before.slope + slope
-    slot.if_late = before.if_late + board.tardy[k] * board.late[k]
-    slot.late_slope = before.late_slope + board.tardy[k] * board.pace
-    slot.waived += dated_cost(problem, order, done) - dated
+def _note_dates(problem: BookProblem, schedule: Schedule, previous: Record, k: int, made: Step) -> None:
+    slot, order = schedule.slots[k], schedule.items[k]
+    late = schedule.late[k] = made.done - problem.due[order]
+    tardy = schedule.tardy[k] = tardy_price(problem, schedule, order)
+    early = schedule.early[k] = problem.early[order]
+    dated = dated_cost(schedule, order, made)
+    slot.dated = previous.dated + dated
+    slot.slope = previous.slope + (tardy if late > 0 else -early)
+    slot.waived += (1 - schedule.late_share[order]) * made.late
+    slot.waived += (problem.firm_weight - schedule.prices.firm) * made.firm_h
+    if problem.has_deadlines and made.firm_h > 0 and problem.firm_date[order] != problem.due[order]:
+        slot.slope += schedule.prices.firm
+    if not problem.is_plain:
+        slot.early_slope = previous.early_slope + (0.0 if late > 0 else early)
+        slot.overdue = previous.overdue + (dated - made.early)
 
 
 @inline
-def _close(problem: BookProblem, board: Board, line: int) -> None:
-    """The closing slot holds the row's totals. A line that makes nothing does not change over."""
-    row, own = board.rows[line], problem.lines[line]
-    before, last = board.slots[unsigned(row.stop - 1)], board.slots[unsigned(row.stop)]
-    is_used = row.stop > row.first + 1
-    final = signed(own.final) if is_used and own.final != NOTHING else problem.arc.shape[1] - 1
-    _change_over(problem, board, line, before, last, final)
-    last.done = np.inf
-    last.start = last.free = before.free + problem.setup[own.times, before.product, final]
-    last.dated = before.dated
-    last.slope = before.slope
-    last.if_late = before.if_late
-    last.late_slope = before.late_slope
-    row.end = line_end(problem, board.clock, line, before.product) if is_used else 0.0
-    row.cost = last.paid + last.dated
-    if problem.just_in_time and signed(line) != problem.rejects:
-        row.cost += hold_row(problem, board, line)
+def _close(problem: BookProblem, schedule: Schedule, line: int) -> None:
+    """Fill in the closing slot, which holds the row's totals."""
+    row, final = schedule.rows[line], problem.lines[line].final
+    previous, slot = slot_at(schedule, row.stop - 1), slot_at(schedule, row.stop)
+    closing = close_line(problem, schedule.state, line, schedule.items[unsigned(row.stop - 1)])
+    product = unsigned(problem.no_product if final == NOTHING else final)
+    _note_changeover(problem, schedule, line, previous, slot, product, closing.changeover, closing.spent)
+    slot.done = np.inf
+    cost = slot.paid + previous.dated
+    if problem.just_in_time:
+        cost += holding_after_waiting(problem, schedule.items, schedule.states, row.first, row.stop, schedule.state)
+    row.end = closing.end
+    row.cost = cost + end_charge(problem, schedule, closing.end)
+    row.true_cost = cost + slot.waived
+
+
+@helper
+def _note_waiting(problem: BookProblem, schedule: Schedule, line: int, start: int) -> None:
+    """Note how long the row waits for releases, and how much sooner it could run before it met one."""
+    row, times = schedule.rows[line], problem.lines[line].times
+    for k in span(start, row.stop):
+        previous, slot = schedule.slots[k - unsigned(1)], schedule.slots[k]
+        slot.idle = previous.idle + max(-_lead(problem, schedule, line, times, k), 0.0)
+    slack = slot_at(schedule, row.stop).slack = np.inf
+    for number in range(row.stop - 1, row.first, -1):
+        slot = slot_at(schedule, number)
+        slack = min(slack, max(_lead(problem, schedule, line, times, unsigned(number)), 0.0))
+        if number < start and slot.slack == slack:
+            break
+        slot.slack = slack
+
+
+@inline
+def _lead(problem: BookProblem, schedule: Schedule, line: int, times: int, k: int) -> float:
+    """Give the hours by which the order in slot `k` is released before the line needs it."""
+    previous = k - unsigned(1)
+    needed = schedule.states[previous, 0]
+    if not problem.changeover_waits:
+        needed += problem.hours[times, schedule.slots[previous].product, schedule.slots[k].product, 0]
+    return float(needed - problem.release[line, schedule.items[k]])

@@ -1,86 +1,69 @@
-"""Just in time on a board: what a row pays for being early, and a guess at what an edit does to that.
-
-An order that waits ends at its due date, or just before the next one begins. So hours that are added before an order
-that waits bring the earlier orders forward, and hours before one that cannot wait delay the later ones.
-"""
+"""Just in time, a backward pass makes each order of a line as late as it can be. Holding is paid only after that."""
 
 import numpy as np
 
-from spinplan.kernels.arrays import Record, signed, unsigned
+from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board
+from spinplan.kernels.orders.pauses import must_stay_whole, next_pause
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.shapes import Walk
-from spinplan.kernels.orders.timing import done_at, hold_back
+from spinplan.kernels.orders.step import done_at
 from spinplan.plant.books.calendar import ON_PAUSE_H
 
 
 @helper
-def hold_row(problem: BookProblem, board: Board, line: int) -> float:
-    """The backward pass over a row that is timed. Gives the row's holding cost."""
-    row, slots, needed = board.rows[line], board.slots, board.clock
+def holding_after_waiting(
+    problem: BookProblem, items: Products, states: Floats, first: int, stop: int, needed: Floats
+) -> float:
+    """Give the holding cost of the line whose marker is `items[first]`, and whose orders end before `items[stop]`.
+
+    `states` holds the line's state after each of those orders, as `step` leaves it. `needed` is workspace.
+    """
+    line = unsigned(items[first] - problem.movable)
+    if signed(line) == problem.rejects:
+        return 0.0
     for m in span(0, problem.stages):
         needed[m] = np.inf
-    last = slots[unsigned(row.stop)]
-    last.wait = np.inf
-    last.held = last.held_slope = held = delayed = 0.0
-    for k in range(row.stop - 1, row.first, -1):
-        slot, order = slots[unsigned(k)], board.order[unsigned(k)]
-        end = hold_back(problem, needed, board.clocks[unsigned(k)], line, slots[unsigned(k - 1)].product, order)
-        done = done_at(problem, line, order, end)
-        held += problem.holding[order] * max(problem.due[order] - done, 0.0)
-        slot.held = held
-        slot.wait = done - slot.done
-        slot.is_chained = slot.wait > ON_PAUSE_H and end < problem.wanted[line, order]
-        delayed = 0.0 if slot.wait > ON_PAUSE_H else delayed + problem.holding[order] * (done < problem.due[order])
-        slot.held_slope = -delayed
-    brought_forward = 0.0
-    for k in span(row.first + 1, row.stop):
-        slot = slots[k]
-        slot.held_slope = board.pace * (slot.held_slope + brought_forward)
-        brought_forward = brought_forward + problem.holding[board.order[k]] if slot.is_chained else 0.0
-    board.work.timed += row.stop - row.first
-    return held
-
-
-@helper
-def held_change(problem: BookProblem, board: Board, count: int) -> float:
-    """The guess for the first `count` of `board.edits`."""
-    change = 0.0
-    for edit in board.edits[:count]:
-        if signed(edit.line) != problem.rejects:
-            change += _on_one_row(problem, board, edit)
-    return change
+    cost = 0.0
+    for place in range(stop - 1, first, -1):
+        order, before = items[unsigned(place)], items[unsigned(place - 1)]
+        end = _hold_back(problem, needed, states[unsigned(place)], line, before, order)
+        cost += problem.holding[order] * max(problem.due[order] - done_at(problem, line, order, end), 0.0)
+    return cost
 
 
 @inline
-def _on_one_row(problem: BookProblem, board: Board, edit: Record) -> float:
-    """Orders that move wait as long as the slot that follows them does. The others go by their slopes."""
-    slots, setup = board.slots, problem.setup[problem.lines[edit.line].times]
-    ahead, kept, rest = slots[unsigned(edit.at - 1)], slots[unsigned(edit.kept)], slots[unsigned(edit.resume)]
-    has_kept = edit.kept < edit.kept_stop
-    walk = Walk(rest.held - slots[unsigned(edit.at)].held, ahead.free, unsigned(ahead.product))
-    walk = _moved(problem, board, edit, walk, edit.front, edit.front_stop, kept.wait if has_kept else rest.wait)
-    if has_kept:
-        last, behind = slots[unsigned(edit.kept_stop - 1)], slots[unsigned(edit.kept_stop)]
-        shift = walk.free + setup[walk.product, kept.product] - kept.start
-        cost = (kept.held - behind.held) + (kept.held_slope - behind.held_slope) * shift
-        walk = Walk(walk.cost + cost, last.free + shift, unsigned(last.product))
-    walk = _moved(problem, board, edit, walk, edit.back, edit.back_stop, rest.wait)
-    shift = walk.free + setup[walk.product, rest.product] - rest.start
-    return float(walk.cost + rest.held_slope * shift)
+def _hold_back(problem: BookProblem, needed: Floats, earliest: Floats, line: int, before: int, order: int) -> float:
+    """Give the end of `order`, whose stages could end at `earliest`.
+
+    `needed` holds when each stage must be free for the next order, and afterwards for this one.
+    """
+    end = earliest[problem.stages - 1]
+    if problem.wanted[line, order] == -np.inf:
+        for m in span(0, problem.stages):
+            needed[m] = earliest[m] - problem.run[line, order, m]
+    else:
+        end = min(max(end, problem.wanted[line, order]), needed[problem.stages - 1])
+        while must_stay_whole(problem, line, order):
+            last_pause = next_pause(problem, line, end - ON_PAUSE_H)
+            start = _run_backwards(problem, needed, line, order, end, False)
+            if next_pause(problem, line, start + ON_PAUSE_H) >= last_pause:
+                break
+            end = problem.pause_at[last_pause - unsigned(1)]
+        _run_backwards(problem, needed, line, order, end, True)
+    for m in span(0, problem.stages):
+        needed[m] -= problem.hours[problem.lines[line].times, problem.product[before], problem.product[order], m]
+    return float(end)
 
 
-@helper
-def _moved(problem: BookProblem, board: Board, edit: Record, walk: Walk, start: int, stop: int, wait: float) -> Walk:
-    line, ahead = edit.line, unsigned(edit.at - 1)
-    lag = board.clocks[ahead, problem.stages - 1] - board.slots[ahead].free
-    cost, free, origin = walk.cost, walk.free, walk.product
-    for k in span(start, stop):
-        order, product = board.order[k], unsigned(board.slots[k].product)
-        free += problem.setup[problem.lines[line].times, origin, product] + board.mean_run[line, order]
-        done = done_at(problem, line, order, free + lag) + wait
-        cost += problem.holding[order] * max(problem.due[order] - done, 0.0)
-        origin = product
-    board.work.timed += stop - start
-    return Walk(cost, free, origin)
+@inline
+def _run_backwards(problem: BookProblem, needed: Floats, line: int, order: int, end: float, updates: bool) -> float:
+    """Give the first start of an order that ends at `end`. If it `updates`, `needed` becomes each stage's start."""
+    start = end
+    for stage in range(problem.stages - 1, -1, -1):
+        m = unsigned(stage)
+        run = problem.run[line, order, m]
+        end = min(needed[m], end, start + run if problem.stages_overlap else start)
+        start = end - run
+        if updates:
+            needed[m] = start
+    return float(start)
