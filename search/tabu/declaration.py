@@ -1,4 +1,4 @@
-"""The paper's three searches."""
+"""These are the paper's three searches."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -18,24 +18,24 @@ _BEAM_WIDTH = 4
 
 @declare("ts", stop=PAPER_STOP, **TABU_PARAMETERS)
 def ts(context: Context, **rules: Any) -> None:
-    """The paper's tabu search: always make the best move that undoes no recent one."""
+    """The paper's tabu search always makes the best move that undoes no recent one."""
     run_tabu(context, BUILT_IN, **rules)
 
 
 @declare("ts-vds", stop=PAPER_STOP, chain_depth=CHAIN_DEPTH, **TABU_PARAMETERS)
 def ts_vds(context: Context, **rules: Any) -> None:
-    """The paper's tabu search with ejection chains: the product that a move displaces makes the next move."""
+    """In the paper's tabu search with ejection chains, the product that a move displaces makes the next move."""
     run_tabu(context, BUILT_IN, **rules)
 
 
 @declare("ts-ff", stop=PAPER_STOP, chain_depth=CHAIN_DEPTH, **TABU_PARAMETERS)
 def ts_ff(context: Context, **rules: Any) -> None:
-    """Tabu search with filter-and-fan: several chains of moves grow side by side."""
+    """In tabu search with filter-and-fan, several chains of moves grow side by side."""
     run_tabu(context, BUILT_IN, fans=True, **rules)
 
 
 class Machinery(NamedTuple):
-    """The loops, as they are compiled for some set of neighbourhoods."""
+    """These are the loops, as they are compiled for some set of neighbourhoods."""
 
     neighbourhoods: tuple[str, ...]
     memory_type: type[Memory]
@@ -60,7 +60,10 @@ def run_tabu(
     uses = [name in neighbourhoods for name in machinery.neighbourhoods]
     depth = min(chain_depth, problem.size)
     rules = {"least_tenure": least, "most_tenure": most, "aspiration": aspiration, "chain_depth": depth}
-    memory = machinery.memory_type(*make_memory(problem, uses, tenure == REACTIVE, **rules))
+    # Only a user's neighbourhoods call operators. Each scan of a step may choose one of their moves.
+    scans = problem.size + 2 * _BEAM_WIDTH**2 * depth if fans else depth
+    stored = 0 if machinery is BUILT_IN else scans + 2
+    memory = machinery.memory_type(*make_memory(problem, uses, tenure == REACTIVE, stored, **rules))
     if fans:
         drive(context, machinery.fan_loop, memory, make_beam(depth, _BEAM_WIDTH))
     else:

@@ -1,4 +1,4 @@
-"""The loop of TS and TS/VDS. Plain TS is the ejection chain of depth 1."""
+"""This is the loop of TS and TS/VDS. Plain TS is the ejection chain of depth 1."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from spinplan.kernels.compiling.decorators import inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
 from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
-from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
-from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice, is_fixed
+from spinplan.search.tabu.chain import begin_step, break_ties, end_step, pop_moves, push_move
+from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice, must_stay
 from spinplan.search.tabu.scanning import consider_product
 
 
@@ -37,25 +37,25 @@ def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Me
 def _eject(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
     """Make the chosen move, let each displaced product move in turn, and keep the best prefix."""
     begin_step(memory, tracker)
-    best_cost, best_links = np.inf, 0
+    best_cost, best_depth = np.inf, 0
     while True:
         move = chosen(memory)
-        push_link(problem, tour, memory, move)
-        if best_links == 0 or is_lower(tour.sums.cost, best_cost):
-            best_cost, best_links = tour.sums.cost, memory.step.links
+        push_move(problem, tour, memory, move)
+        if best_depth == 0 or is_lower(tour.sums.cost, best_cost):
+            best_cost, best_depth = tour.sums.cost, memory.step.depth
         position = displaced(problem, tour, memory, move)
-        if position < 0 or memory.step.links == memory.rules.chain_depth:
+        if position < 0 or memory.step.depth == memory.rules.chain_depth:
             break
         clear_choice(memory)
         consider_product(problem, tour, memory, tracker, position, False, True)
         if memory.choice.grade != ADMISSIBLE:
             break
-    pop_links(problem, tour, memory, best_links)
+    pop_moves(problem, tour, memory, best_depth)
 
 
 @inline
 def displaced(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) -> int:
-    """The position of the product that `move` has just pushed aside, or -1 if it may not move.
+    """Give the position of the product that `move` has just pushed aside, or -1 if it may not move.
 
     That is the one that stood in the mover's new place. A swap has moved that one already, so
     there, and wherever else it has moved, the mover's other new neighbour takes its turn.
@@ -63,6 +63,6 @@ def displaced(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
     kind, start, length, to = move
     ahead, behind = to - 1, to + length
     for position in (ahead, behind) if kind == BLOCK and to > start else (behind, ahead):
-        if problem.first_free <= position < problem.size and not is_fixed(problem, memory, tour.order[position]):
+        if problem.first_free <= position < problem.size and not must_stay(problem, memory, tour.order[position]):
             return position
     return -1

@@ -1,4 +1,4 @@
-"""TS with filter-and-fan, the paper's other form of variable depth search.
+"""This is TS with filter-and-fan, the paper's other form of variable depth search.
 
 Filter: the products whose own best moves are best become the candidates. Fan: each node of a
 beam tries the best admissible move of each candidate that has not moved; the best children
@@ -15,7 +15,7 @@ from spinplan.kernels.compiling.decorators import helper, inline, kernel, splice
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import NO_MOVE
 from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
-from spinplan.search.tabu.links import begin_step, break_ties, end_step, pop_links, push_link
+from spinplan.search.tabu.chain import begin_step, break_ties, end_step, pop_moves, push_move
 from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice
 from spinplan.search.tabu.scanning import consider_product
 
@@ -41,7 +41,7 @@ def make_beam(depth: int, width: int) -> Beam:
 
 @kernel
 def filter_and_fan(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory, beam: Beam) -> None:
-    """As `tabu_search`."""
+    """Search until a rule stops `tracker` or it pauses."""
     break_ties(problem, tour)
     step = memory.step
     movable = problem.size - problem.first_free
@@ -88,18 +88,18 @@ def _fan_out(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, tra
 @helper
 def _go_to(problem: AnyProblem, tour: AnyTour, memory: Memory, beam: Beam, level: int, index: int) -> None:
     """Go back to the root, and make the moves that lead to one node."""
-    pop_links(problem, tour, memory, 0)
+    pop_moves(problem, tour, memory, 0)
     for up in range(level, -1, -1):
         beam.path[up] = index
         index = beam.node[up, index, _PARENT]
     for down in range(level + 1):
         node = beam.node[down, beam.path[down]]
-        push_link(problem, tour, memory, (node[0], node[1], node[2], node[3]))
+        push_move(problem, tour, memory, (node[0], node[1], node[2], node[3]))
 
 
 @helper
 def _add_node(beam: Beam, memory: Memory, level: int, cost: float, parent: int, mover: int) -> None:
-    """Sort the chosen move into its level. An equal cost is taken for the same order by another path."""
+    """Sort the chosen move into its level. An equal cost is taken for the same sequence by another path."""
     costs, nodes = beam.cost[level], beam.node[level]
     grade = memory.choice.grade
     slot = len(costs) - 1

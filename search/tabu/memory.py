@@ -1,8 +1,8 @@
-"""The tabu memory, and choosing the best admissible move.
+"""The tabu memory is kept here, and the best admissible move is chosen.
 
 A move's attributes are the changeovers that it makes and, where position matters, the product
 that it puts first. Those that it ends are tabu for `tenure` iterations: no move may bring any
-of them back, unless it beats the best order so far.
+of them back, unless it beats the best sequence so far.
 
 In an order book those are pairs of orders, which is not enough: orders of one product stand in for one another, and
 many moves cost next to nothing, so the search could shuffle orders for ever. There a move is also *stale* if it
@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type
+from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type, signed
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, line_at
@@ -38,9 +38,10 @@ _STEP = record_type(
     next_position=np.int64,  # how far the iteration in hand has come
     drawn=np.int64,  # the position whose block may move
     expiry=np.int64,  # the last iteration in which its marks hold
-    links=np.int64,  # the moves that it has made
+    depth=np.int64,  # the moves that it has made
     marks=np.int64,
-    # Of the scan in hand:
+    stored=np.int64,  # the rows of `Memory.stored` that it has filled
+    # These are of the scan in hand.
     neighbourhood=np.int64,
     is_sweep=np.bool_,  # every product gets its turn, so a move of two need be tried for only one of them
     with_block=np.bool_,
@@ -61,13 +62,14 @@ class Memory(NamedTuple):
     product_row: Integers  # (n,) in an order book, the row of `tabu_until` for each order's product, from n on
     keys: Integers
     tabu_until: Integers  # last tabu iteration of each changeover; [x, x] of x being first
-    moved: Integers  # (n,) the number of the link in this step, from 1, that has moved each product; else 0
-    orders: Products  # (chain_depth, n) the order before each link
-    marks: Integers  # (.., 4) each cell of `tabu_until` that this step has set, its old value, and the link
-    trial: Products  # (n,) where a neighbourhood may build an order, for `weigh_trial`
+    moved: Integers  # (n,) the number of the move in this step, from 1, that has moved each product; else 0
+    orders: Products  # (chain_depth, n) the sequence before each move
+    marks: Integers  # (.., 4) each cell of `tabu_until` that this step has set, its old value, and the move
+    trial: Products  # (n,) where a neighbourhood may build a sequence, for `weigh_trial`
+    stored: Products  # (.., n) the outcomes of operators' moves that were chosen in this step
 
 
-def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, **rules: int) -> Memory:
+def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, stored: int, **rules: int) -> Memory:
     n = problem.size
     depth = rules["chain_depth"]
     is_book = problem.movable < n
@@ -90,24 +92,32 @@ def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, **
         orders=np.zeros((depth, n), np.uint32),
         marks=np.zeros((depth * (2 * n + 1), 4), np.int64),
         trial=np.zeros(n, np.uint32),
+        stored=np.zeros((stored, n), np.uint32),
     )
 
 
 @inline
-def is_fixed(problem: AnyProblem, memory: Memory, product: int) -> bool:
-    """Whether it has moved in this step already, or is the marker of a line."""
+def must_stay(problem: AnyProblem, memory: Memory, product: int) -> bool:
+    """Tell whether an item has moved in this step already, or is the marker of a line."""
     return bool(memory.moved[product] > 0 or product >= problem.movable)
 
 
 @inline
 def product_cell(memory: Memory, a: int, b: int) -> tuple[int, int]:
-    """The cell of `tabu_until` for the products of two orders, whichever comes first."""
+    """Give the cell of `tabu_until` for the products of two orders, whichever comes first."""
     one, other = memory.product_row[a], memory.product_row[b]
     return min(one, other), max(one, other)
 
 
 @inline
+def stored_kind(number: int) -> int:
+    """Turn a row of `Memory.stored` into the kind of the move that leads there, which is negative, or back."""
+    return -1 - number
+
+
+@inline
 def clear_choice(memory: Memory) -> None:
+    memory.step.stored += memory.choice.kind < 0  # filter-and-fan may come back to it
     memory.choice.delta = np.inf
     memory.choice.grade = TABU
     memory.choice.kind = NO_MOVE
@@ -127,7 +137,10 @@ def to_beat(memory: Memory) -> float:
 
 @inline
 def to_beat_at_home(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> float:
-    """The same for a move that stays on its line. Unless it gains or aspires it is stale, if there are other lines."""
+    """Give the delta to beat for a move that stays on its line.
+
+    With other lines, it is stale unless it gains or aspires.
+    """
     if memory.choice.grade != ADMISSIBLE or not _has_lines(problem):
         return to_beat(memory)
     return float(min(to_beat(memory), max(tracker.counters.best_cost - tour.sums.cost, 0.0)))
@@ -158,17 +171,26 @@ def weigh(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, 
 def weigh_trial(
     problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, start: int, length: int, to: int, delta: float
 ) -> None:
-    """As `weigh`, for any other move. `memory.trial` holds the order that it gives.
+    """Weigh a move of any kind. `memory.trial` holds the sequence that it gives.
 
     It moves the `length` products from position `start`, and they end up at position `to`.
     """
+    move = FIRST_OWN_KIND + memory.step.neighbourhood, signed(start), signed(length), signed(to)
+    weigh_sequence(problem, tour, memory, tracker, move, delta)
+
+
+@helper
+def weigh_sequence(
+    problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float
+) -> bool:
+    """Weigh a move by the sequence in `memory.trial` that it gives, and tell whether it is now the chosen one."""
     trial = memory.trial
     _note_first(problem, tour, memory, trial[0])
     for k in range(problem.size):
-        old = tour.gaps[tour.position[trial[k - 1]] + 1].after
+        old = tour.places[tour.position[trial[k - 1]] + 1].after
         if trial[k] != old:
             _note_changeover(memory, trial[k - 1], old, trial[k])
-    _choose(problem, tour, memory, tracker, (FIRST_OWN_KIND + memory.step.neighbourhood, start, length, to), delta)
+    return _choose(problem, tour, memory, tracker, move, delta)
 
 
 @inline
@@ -181,7 +203,7 @@ def _note_first(problem: AnyProblem, tour: AnyTour, memory: Memory, first: int) 
 
 @inline
 def _note_changeover(memory: Memory, origin: int, old: int, new: int) -> None:
-    """The move has `origin` lead to `new` instead of `old`."""
+    """Note that the move has `origin` lead to `new` instead of `old`."""
     made = memory.made
     made.tabu_until = max(made.tabu_until, memory.tabu_until[origin, new])
     if memory.rules.is_book:
@@ -190,12 +212,14 @@ def _note_changeover(memory: Memory, origin: int, old: int, new: int) -> None:
 
 
 @inline
-def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> None:
+def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> bool:
     choice = memory.choice
     grade = _grade(problem, tour, memory, tracker, move, delta)
-    if grade < choice.grade or (grade == choice.grade and delta < choice.delta):
+    is_better = bool(grade < choice.grade or (grade == choice.grade and delta < choice.delta))
+    if is_better:
         choice.delta, choice.grade = delta, grade
         choice.kind, choice.start, choice.length, choice.to = move
+    return is_better
 
 
 @inline

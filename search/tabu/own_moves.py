@@ -1,4 +1,4 @@
-"""A tabu search with a user's own neighbourhoods. It is a search like any other of that user's file."""
+"""A tabu search with a user's own neighbourhoods is a search like any other of that user's file."""
 
 import secrets
 from dataclasses import replace
@@ -9,20 +9,20 @@ from spinplan.kernels.compiling.by_reference import variant_of
 from spinplan.kernels.compiling.decorators import kept_apart
 from spinplan.plant.digests import digest
 from spinplan.plant.errors import InputError, located, shown, unknown
+from spinplan.search.declaring.parameters import Several
 from spinplan.search.declaring.search import Search, declare
 from spinplan.search.running.context import Context
 from spinplan.search.tabu.declaration import BUILT_IN, Machinery, run_tabu, ts, ts_ff, ts_vds
 from spinplan.search.tabu.memory import Memory
-from spinplan.search.tabu.parameters import Neighbourhoods
 from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS, Neighbourhood, join
 
 _BASES = {search.name: search for search in (ts, ts_vds, ts_ff)}
 
 
 def declare_tabu(name: str, base: str, /, **own: Neighbourhood) -> Search:
-    """The search `base`, which is "ts", "ts-vds" or "ts-ff", with more neighbourhoods. Each is named by its keyword.
+    """Declare the search `base`, which is "ts", "ts-vds" or "ts-ff", with more neighbourhoods.
 
-    They are on by default, beside the paper's three.
+    Each is named by its keyword. They are on by default, beside the paper's three.
     """
     with located(f"search {shown(name)}"):
         _check(base, own)
@@ -42,7 +42,7 @@ def declare_tabu(name: str, base: str, /, **own: Neighbourhood) -> Search:
     search.__doc__ = f"{base}, with the neighbourhoods {', '.join(own)}."
     parameters = dict(_BASES[base].parameters)
     kinds = parameters["neighbourhoods"]
-    assert isinstance(kinds, Neighbourhoods)
+    assert isinstance(kinds, Several)
     parameters["neighbourhoods"] = replace(kinds, default=(*PAPER_NEIGHBOURHOODS, *own), among=names)
     return declare(name, stop=_BASES[base].stop, **parameters)(search)
 

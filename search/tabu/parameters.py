@@ -1,12 +1,11 @@
-"""The parameters of the tabu searches, with the paper's values as defaults."""
+"""These are the parameters of the tabu searches, with the paper's values as defaults."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from spinplan.plant import checks
-from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.search.declaring.parameters import Flag, Parameter, Whole
+from spinplan.plant.errors import InputError, shown
+from spinplan.search.declaring.parameters import Flag, Parameter, Several, Whole
 from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS
 
 PAPER_TENURE = 7
@@ -42,47 +41,16 @@ class Tenure(Parameter):
         return {f"{name}_kind": "fixed", name: self.default}
 
 
-@dataclass(frozen=True)
-class Neighbourhoods(Parameter):
-    among: tuple[str, ...] = NEIGHBOURHOODS
-
-    def check(self, name: str, value: object) -> tuple[str, ...]:
-        chosen = checks.names(name, value.split(",") if isinstance(value, str) else value)
-        for word in chosen:
-            if word not in self.among:
-                raise InputError(unknown("neighbourhood", word, self.among))
-        if not chosen:
-            raise InputError(f"{name}: there must be at least one")
-        return chosen
-
-    def describe(self) -> str:
-        return f"any of {','.join(self.among)}"
-
-    def is_grid(self, values: list[Any]) -> bool:
-        return any(isinstance(value, list) for value in values)
-
-    @property
-    def is_tuned(self) -> bool:
-        return True
-
-    def suggest(self, trial: Any, name: str) -> list[str]:
-        chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
-        return chosen or list(self.default)
-
-    def as_suggested(self, name: str) -> dict[str, Any]:
-        return {f"{name}_{word}": word in self.default for word in self.among}
-
-
 TABU_PARAMETERS: dict[str, Parameter] = {
     "tenure": Tenure(PAPER_TENURE, help="For how many iterations a move may not be undone."),
-    "neighbourhoods": Neighbourhoods(PAPER_NEIGHBOURHOODS, help="The kinds of move to try."),
-    "aspiration": Flag(True, help="Allow a tabu move if it beats the best order so far."),
+    "neighbourhoods": Several(PAPER_NEIGHBOURHOODS, NEIGHBOURHOODS, "neighbourhood", help="The kinds of move to try."),
+    "aspiration": Flag(True, help="Allow a tabu move if it beats the best sequence so far."),
 }
 CHAIN_DEPTH = Whole(6, least=1, most=checks.MAX_PRODUCTS, tune=(2, 30), log=True, help="The most moves in one chain.")
 
 
 def tenure_range(tenure: object, n: int) -> tuple[int, int]:
-    """The least and the most tenure: fixed (7), a share of the n products ("0.5n"), or drawn ("5-10").
+    """Give the least and the most tenure, which is a number (7), a share of the n products ("0.5n"), or drawn ("5-10").
 
     A reactive tenure has no part that is set beforehand, so both are 0.
     """

@@ -3,7 +3,7 @@
 from spinplan.kernels.compiling.decorators import inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
 from spinplan.search.running.tracker import Tracker
-from spinplan.search.tabu.memory import Memory, is_fixed
+from spinplan.search.tabu.memory import Memory, must_stay
 from spinplan.search.tabu.neighbourhoods.insert import weigh_places
 
 _INSERT = 0  # the number of that neighbourhood
@@ -19,20 +19,20 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
 
 @inline
 def _block_around(problem: AnyProblem, tour: AnyTour, memory: Memory, position: int) -> tuple[int, int]:
-    """(start, length) of the longest run around `position` with no changeover dearer than the mean.
+    """Give (start, length) of the longest run around `position` with no changeover dearer than the mean.
 
     It takes in no marker or pinned product, and none that has moved in this step.
     """
     n, total = problem.movable, 0.0
-    for gap in range(problem.size):
-        total += changeover_at(problem, tour, gap)
+    for place in range(problem.size):
+        total += changeover_at(problem, tour, place)
     start, stop = position, position + 1
     while start > problem.first_free and n * changeover_at(problem, tour, start) <= total:
-        if is_fixed(problem, memory, tour.order[start - 1]):
+        if must_stay(problem, memory, tour.order[start - 1]):
             break
         start -= 1
     while stop < problem.size and n * changeover_at(problem, tour, stop) <= total:
-        if is_fixed(problem, memory, tour.order[stop]):
+        if must_stay(problem, memory, tour.order[stop]):
             break
         stop += 1
     return start, stop - start

@@ -1,20 +1,20 @@
-"""A stretch of products runs in the opposite order. The paper has no such move, so it is off by default."""
+"""A segment of products runs backwards. The paper has no such move, so it is off by default."""
 
 from spinplan.kernels.arrays import Products
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, reverse_change
-from spinplan.kernels.rearranging import copy_into, reverse_stretch
+from spinplan.kernels.rearranging import copy_into, reverse_segment
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, is_fixed, to_beat, weigh_trial
+from spinplan.search.tabu.memory import Memory, must_stay, to_beat, weigh_trial
 
 
 @helper
 def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
-    """The stretches that begin at `position`, and outside a sweep also those that end there."""
+    """Weigh the segments that begin at `position`, and outside a sweep also those that end there."""
     for way in range(1 if memory.step.is_sweep else 2):
         for length in range(2, problem.size + 1):
             end = position + 1 - length if way else position + length - 1
-            if not problem.first_free <= end < problem.size or is_fixed(problem, memory, tour.order[end]):
+            if not problem.first_free <= end < problem.size or must_stay(problem, memory, tour.order[end]):
                 break
             start = min(position, end)
             delta = reverse_change(problem, tour, start, length)
@@ -27,4 +27,4 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
 
 @inline
 def rearrange(order: Products, start: int, length: int, to: int) -> None:
-    reverse_stretch(order, start, start + length)
+    reverse_segment(order, start, start + length)

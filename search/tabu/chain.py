@@ -1,10 +1,10 @@
-"""The moves of one step, its *links*: made one by one, and taken back if a shorter chain was better."""
+"""The moves of one chain are made one by one, and taken back if a shorter chain was better."""
 
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
 from spinplan.kernels.rearranging import SWAP, Move, copy_into
 from spinplan.search.running.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
-from spinplan.search.tabu.memory import Memory, product_cell
+from spinplan.search.tabu.memory import Memory, product_cell, stored_kind
 from spinplan.search.tabu.reaction import escape, react
 from spinplan.search.tabu.scanning import make_move
 from spinplan.search.tabu.signatures import signature
@@ -12,7 +12,7 @@ from spinplan.search.tabu.signatures import signature
 
 @inline
 def break_ties(problem: AnyProblem, tour: AnyTour) -> None:
-    """Without this, a search for the least length could tell only the longest line's moves apart."""
+    """Give the ends of all lines a small price, or a search for the least length would see only the longest."""
     if tour.penalty.guide != problem.tie_break:
         tour.penalty.guide = problem.tie_break
         refresh(problem, tour)
@@ -28,21 +28,24 @@ def begin_step(memory: Memory, tracker: Tracker) -> None:
 
 
 @helper
-def push_link(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) -> None:
-    """Make `move` and mark its undoing tabu, in a way that `pop_links` can take back."""
+def push_move(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) -> None:
+    """Make `move` and mark its undoing tabu, in a way that `pop_moves` can take back."""
     kind, start, length, to = move
-    old = memory.orders[memory.step.links]
-    memory.step.links += 1
+    old = memory.orders[memory.step.depth]
+    memory.step.depth += 1
     copy_into(old, tour.order)
     for k in range(start, start + length):
-        memory.moved[old[k]] = memory.step.links
+        memory.moved[old[k]] = memory.step.depth
     if kind == SWAP:
-        memory.moved[old[to]] = memory.step.links
-    make_move(memory, tour.order, move)
+        memory.moved[old[to]] = memory.step.depth
+    if kind < 0:
+        copy_into(tour.order, memory.stored[stored_kind(kind)])
+    else:
+        make_move(memory, tour.order, move)
     refresh(problem, tour)
     before = old[problem.size - 1]
     for product in old:
-        if tour.gaps[tour.position[product]].before != before:
+        if tour.places[tour.position[product]].before != before:
             _mark(memory, before, product)
             one, other = product_cell(memory, before, product)
             if memory.rules.is_book and one != other:
@@ -58,16 +61,16 @@ def _mark(memory: Memory, a: int, b: int) -> None:
     mark[0] = a
     mark[1] = b
     mark[2] = memory.tabu_until[a, b]
-    mark[3] = memory.step.links
+    mark[3] = memory.step.depth
     memory.tabu_until[a, b] = memory.step.expiry
     memory.step.marks += 1
 
 
 @helper
-def pop_links(problem: AnyProblem, tour: AnyTour, memory: Memory, keep: int) -> None:
-    """Take back all but the first `keep` links."""
+def pop_moves(problem: AnyProblem, tour: AnyTour, memory: Memory, keep: int) -> None:
+    """Take back all but the first `keep` moves."""
     step = memory.step
-    if step.links <= keep:
+    if step.depth <= keep:
         return
     while step.marks and memory.marks[step.marks - 1, 3] > keep:
         step.marks -= 1
@@ -75,21 +78,21 @@ def pop_links(problem: AnyProblem, tour: AnyTour, memory: Memory, keep: int) -> 
         memory.tabu_until[mark[0], mark[1]] = mark[2]
     for product in span(0, problem.size):
         memory.moved[product] *= memory.moved[product] <= keep
-    step.links = keep
+    step.depth = keep
     copy_into(tour.order, memory.orders[keep])
     refresh(problem, tour)
 
 
 @inline
 def end_step(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
-    """Keep the links that stand, and count the iteration."""
-    if memory.step.links == 0:
+    """Keep the moves that stand, and count the iteration."""
+    if memory.step.depth == 0:
         if problem.size < 3:
             tracker.counters.stopped = NO_MOVES
             return
-        # Blocks alone, and the one drawn is the whole order. Count it, or an evaluation limit would never be met.
+        # Blocks alone, and the one drawn is the whole sequence. Count it, or an evaluation limit would never be met.
         count_evaluations(tracker, 1)
-    memory.step.links = memory.step.marks = 0
+    memory.step.depth = memory.step.marks = memory.step.stored = 0
     for product in span(0, problem.size):
         memory.moved[product] = 0
     offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
