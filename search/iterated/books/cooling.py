@@ -1,80 +1,120 @@
-"""Finding the first temperature, and lowering it."""
+"""These functions measure the first temperature from the book, and lower it.
+
+The search begins with a descent, and notes by how much the moves that it refuses would raise the cost. The first
+temperature lets a small rise pass often, and now and then the cost of one more changeover.
+"""
 
 import numpy as np
 
+from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.orders.board import Board, lay_out
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.search.iterated.books.course import CALIBRATING, DESCENDING, FOUNDING, Course, wake
-from spinplan.search.iterated.books.moves import Moves
-from spinplan.search.iterated.books.population import Population
-from spinplan.search.iterated.books.prices import (
-    adapt_late_shares,
-    adapt_prices,
-    apply_prices,
-    follow_length,
-    relax_prices,
-)
-from spinplan.search.iterated.books.tuning import MOVES
-from spinplan.search.running.tracker import Tracker, iterations_left
+from spinplan.kernels.orders.retiming import load
+from spinplan.kernels.orders.schedule import Schedule, slot_at
+from spinplan.search.iterated.books.acceptance import SAME_DISTANCE
+from spinplan.search.iterated.books.prices import adapt_late_shares, adapt_prices, apply_prices, relax_prices
+from spinplan.search.iterated.books.state import COOLING, DESCENDING, Annealing, activate_all
+from spinplan.search.running.tracker import ROUNDING, iterations_left
 
-_FIRST_SHARE = 0.03  # of the budget, so that there soon is a good schedule
-_MOST_CLIMBS = 0.25  # the share of moves that may go uphill at the first temperature
+_SMALL = 0.05  # the quantile of the rises that counts as small
+_PER_DISTANCE = 0.3  # the quantile of the rises per distance that counts as the cost of a changeover
+_CHANGEOVER = 0.4  # the first temperature is at least this share of that cost
+_MONEY = 0.7  # and this share of what a usual changeover costs in money
+_FIRST_SHARE = 0.03  # of the budget goes to the first cooling, so that there soon is a good schedule
+_FIRST_RELAXED = 3.0  # prices then begin at no more than so many times their least
 _PRICINGS = 100  # in a cooling
-_RISE, _FALL = 1.035, 0.96  # of a price at each, if its rule is broken or kept
+_RISE, _FALL = 1.035, 0.96  # at each, a price is multiplied by these if its rule is broken or kept
 _LAST_CALL, _LAST_RISE = 0.8, 1.3  # from this part of a cooling on, it rises faster
+_LENGTH_PERIOD = 8  # iterations, after which the stand-in for the length follows the lines
 
 
 @inline
-def begin(problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course) -> None:
-    """From the schedule in the newcomer's row."""
-    course.state.phase = CALIBRATING
-    course.state.length = course.tuning.cooling
-    course.state.share = _FIRST_SHARE
-    lay_out(problem, board, population.sequences[-1])
-    _price_anew(problem, board, course)
-    for order in moves.free:
-        wake(problem, course, order)
+def begin(problem: BookProblem, annealing: Annealing) -> None:
+    """Start from the schedule's `order`."""
+    schedule = annealing.schedule
+    load(problem, schedule, schedule.order, signed(0), problem.size)
+    schedule.prices.per_hour = 0.0
+    apply_prices(problem, annealing)
+    activate_all(problem, annealing)
+
+
+@inline
+def note_rise(annealing: Annealing, rise: float) -> bool:
+    """Learn from a proposal that would raise the cost so much, and tell whether that is a small rise."""
+    heat, distance = annealing.heat, annealing.schedule.proposal.distance
+    if rise <= 1e-9 * heat.small_rise + ROUNDING * annealing.schedule.sums.cost:
+        return False
+    heat.small_rise = _toward_quantile(heat.small_rise, rise, _SMALL, heat.learning_rate)
+    if distance > SAME_DISTANCE:
+        usual = heat.rise_per_distance
+        heat.rise_per_distance = _toward_quantile(usual, rise / distance, _PER_DISTANCE, heat.learning_rate)
+    return bool(rise < heat.small_rise)
+
+
+@inline
+def _toward_quantile(estimate: float, value: float, quantile: float, rate: float) -> float:
+    """Take a step of stochastic approximation, which settles where that share of the values lies below."""
+    return float(estimate * np.exp(rate * (quantile - (value < estimate)) / quantile))
 
 
 @helper
-def _price_anew(problem: BookProblem, board: Board, course: Course) -> None:
-    relax_prices(problem, board, course, 3.0)
-    apply_prices(problem, board, course)
-
-
-@helper
-def calibrate(problem: BookProblem, board: Board, course: Course, tracker: Tracker) -> None:
-    """After an iteration: warmer if it climbed too little, and cooler if too much, in ever smaller steps."""
-    state, tuning = course.state, course.tuning
-    done = tracker.counters.iterations
-    left = max(1 - done / min(tuning.calibration, (done + iterations_left(tracker.counters)) / 10), 0.0)
-    warmth = max(state.climbed / (state.hot * tuning.flow), state.climbs / _MOST_CLIMBS) / MOVES
-    state.hot *= np.exp((0.05 + 0.7 * left * left) * max(1 - warmth, -1.5))
-    state.hot = state.temperature = min(max(state.hot, tuning.least_hot), tuning.most_hot)
-    state.climbed, state.climbs = 0.0, 0
+def calibrate(problem: BookProblem, annealing: Annealing) -> None:
+    """Learn more slowly after each iteration, and begin the first cooling within a tenth of the budget."""
+    heat, settings, counters = annealing.heat, annealing.settings, annealing.tracker.counters
+    length = min(60 + problem.movable // 2, (counters.iterations + iterations_left(counters)) / 10)
+    left = max(1 - counters.iterations / length, 0.0) if length else 0.0
+    heat.learning_rate = 0.002 + 0.1 * left**4
     if not left:
-        state.phase = FOUNDING
-    if not left or done % 8 == 0:
-        _price_anew(problem, board, course)
+        heat.usual_distance, money = _usual_changeover(problem, annealing.schedule)
+        first = max(heat.small_rise, _CHANGEOVER * heat.rise_per_distance * heat.usual_distance, _MONEY * money)
+        heat.first = min(max(settings.temperature * first, settings.least_temperature), settings.most_temperature)
+        # Low late costs let changeover costs shape the campaigns. Without those, they would only be more heat.
+        heat.first_late_share = settings.late_share ** min(money / first, 1.0)
+        relax_prices(problem, annealing, _FIRST_RELAXED)
+        start_cooling(annealing, COOLING, settings.first_length, _FIRST_SHARE)
+    if not left or problem.per_hour:
+        apply_prices(problem, annealing)
+
+
+@inline
+def _usual_changeover(problem: BookProblem, schedule: Schedule) -> tuple[float, float]:
+    """Give the mean distance and cost of the schedule's allowed changeovers. Each counts as much as it is long."""
+    weights, distance, cost = 1e-9, 1e-18, 0.0
+    for row in schedule.rows:
+        for k in range(row.first + 1, row.stop):
+            slot = slot_at(schedule, k)
+            weight = slot.distance * (slot.changeover < problem.ceiling)
+            weights += weight
+            distance += weight * slot.distance
+            cost += weight * slot.changeover
+    return distance / weights, cost / weights
+
+
+@inline
+def start_cooling(annealing: Annealing, phase: int, length: float, share: float) -> None:
+    """Cool the active orders for so many iterations, or for this share of those that are left if that is less."""
+    heat = annealing.heat
+    annealing.state.phase = phase
+    heat.temperature, heat.progress, heat.length, heat.share = heat.first, 0.0, length, share
+    if phase == COOLING:
+        annealing.schedule.late_share[:] = heat.first_late_share
 
 
 @helper
-def cool(problem: BookProblem, board: Board, course: Course, tracker: Tracker) -> None:
-    """After an iteration. A cooling speeds up as far as it must to end within its share of the budget."""
-    state, tuning = course.state, course.tuning
-    before = state.progress
-    left = iterations_left(tracker.counters) * state.share / (1 - state.share * before)
-    state.progress = min(before + 1 / max(min(state.length, left), 1.0), 1.0)
-    state.temperature = state.hot * tuning.coldest**state.progress
-    pricings = int(_PRICINGS * state.progress) - int(_PRICINGS * before)
-    if pricings and state.phase == FOUNDING:
-        up = _RISE if state.progress < _LAST_CALL else _LAST_RISE
-        adapt_prices(problem, board, course, up**pricings, _FALL**pricings)
-        adapt_late_shares(problem, board, pricings)
-    if pricings and (state.phase == FOUNDING or board.prices.late_share < 1):
-        apply_prices(problem, board, course)
-    elif problem.per_hour:
-        follow_length(problem, board, course)
-    if state.progress == 1:
+def cool(problem: BookProblem, annealing: Annealing) -> None:
+    """Lower the temperature after an iteration, adapt the prices, and begin the descent at the end."""
+    state, heat, counters = annealing.state, annealing.heat, annealing.tracker.counters
+    before = heat.progress
+    affordable = iterations_left(counters) * heat.share / (1 - heat.share * before)
+    heat.progress = min(before + 1 / max(min(heat.length, affordable), 1.0), 1.0)
+    heat.temperature = heat.first * annealing.settings.final_temperature**heat.progress
+    pricings = (int(_PRICINGS * heat.progress) - int(_PRICINGS * before)) * (state.phase == COOLING)
+    if pricings:
+        rise = _RISE if heat.progress < _LAST_CALL else _LAST_RISE
+        adapt_prices(problem, annealing, rise**pricings, _FALL**pricings)
+        adapt_late_shares(problem, annealing, pricings)
+    if pricings or (problem.per_hour and counters.iterations % _LENGTH_PERIOD == 0):
+        apply_prices(problem, annealing)
+    if heat.progress == 1:
         state.phase = DESCENDING
+        state.shakes = 0

@@ -1,166 +1,137 @@
-"""The order of events. An *episode* makes one newcomer to the population, and ends with a descent.
+"""An *episode* makes one newcomer to the population, and ends with a descent.
 
-The first episode finds the temperature. Then *founders* are annealed until the population is full. From there on each
-newcomer is a child of two members, or a member in which a window of time is annealed again.
+A round first cools one schedule for each member. From then on a newcomer is a child of two members, or a member of
+which a window of time is reheated, whichever has lately brought more for its work.
 """
 
-import numpy as np
-
-from spinplan.kernels.arrays import Floats
-from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.orders.board import Board, lay_out, true_cost
-from spinplan.kernels.orders.cost import firm_date
-from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.retiming import reprice
-from spinplan.search.iterated.books.course import DESCENDING, FOUNDING, REHEATING, Course, wake
-from spinplan.search.iterated.books.moves import Moves
-from spinplan.search.iterated.books.population import MOST_MEMBERS, Population, admit, cross, predecessor, time_span
+from spinplan.kernels.arrays import Floats, Products, signed, unsigned
+from spinplan.kernels.compiling.decorators import inline
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.retiming import load, true_cost
+from spinplan.search.iterated.books.cooling import start_cooling
+from spinplan.search.iterated.books.population import admit, cross, predecessor, time_span
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
-from spinplan.search.iterated.books.tuning import MOVES
-from spinplan.search.running.tracker import Tracker, below, iterations_left, uniform
+from spinplan.search.iterated.books.rounds import cooling_share, is_over, plan_round
+from spinplan.search.iterated.books.state import COOLING, MOVES, REHEATING, Annealing, activate, activate_all
+from spinplan.search.running.tracker import Tracker, below, uniform
 
-_RELAXED = 100  # times their least, at which prices start a founder at most
-_MOST_CAUTION = 300  # times which their least is raised, where rules are tight
-_RISE, _FALL = 1.05, 0.98  # of a price after each newcomer, if its rule is broken or kept
-_GROWTH = 1.3  # from round to round
-_FOUNDERS_SHARE = 0.5  # of what is left of the budget, at most
-_SPARED = 0.1  # for what follows the founders, as a share of what one of them may take
-_FEWEST_REHEATED, _MOST_REHEATED = 6, 24  # orders
-_REHEATING_MOVES = 45  # for each of them
-_REHEATED_FROM = 0.9  # the part of a cooling, where late costs start low: the other orders could not follow them
+_CHILD, _REHEATED = range(2)  # the kinds of newcomer that compete
+_MEMORY = 0.99  # the share of their past gains and work that is kept after an episode
+_EPISODE_NS = 2000
+_RELAXED = 100  # a cooling's prices begin at no more than so many times their least
+_MOST_CAUTION = 300  # where rules are tight, their least prices are multiplied by up to this
+_RISE, _FALL = 1.05, 0.98  # after each newcomer, a price is multiplied by these if its rule is broken or kept
+_SHAKES = 0.4  # moves at any cost for each order, so that the members differ
+_WINDOW = 12  # so many orders are reheated, on average
+_REHEATING_MOVES = 100  # for each of them
 
 
-@helper
-def next_episode(
-    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
-) -> None:
-    state, tuning, members = course.state, course.tuning, population.state
-    admit(problem, board, population, moves.aimed_at, true_cost(problem, board, course.strict))
-    is_revising = state.rounds == 0 and tuning.revises
-    if not is_revising and (state.rounds == 0 or members.idle > tuning.patience * members.wanted):
-        _plan_round(population, course, tracker)
-    if is_revising:
-        _return_to_best(problem, board, moves, population, course, tracker)
-    elif state.founders:
-        _found(problem, board, moves, population, course, tracker)
+@inline
+def next_episode(problem: BookProblem, annealing: Annealing) -> None:
+    """Offer the schedule to the population, and begin the next newcomer."""
+    population, current = annealing.population, annealing.round
+    cost = true_cost(problem, annealing.schedule, annealing.strict)
+    is_gain = admit(problem, population, current.members, annealing.schedule, annealing.candidates.dates, cost)
+    _note_outcome(annealing, is_gain)
+    if current.number == 0 and annealing.settings.revises:  # a descent from the best schedule gives the only member
+        current.number = current.members = 1
+        population.state.count = 0
+        _take(problem, annealing, annealing.tracker.best_order)
+        activate_all(problem, annealing)
+    elif current.coolings or is_over(annealing):
+        _cool_member(problem, annealing, cost)
     else:
-        adapt_prices(problem, board, course, _RISE, _FALL)
-        if members.count < 2 or uniform(tracker) < tuning.reheats:
-            _reheat(problem, board, moves, population, course, tracker)
+        adapt_prices(problem, annealing, _RISE, _FALL)
+        if population.state.count > 1 and _promise(annealing, _CHILD) >= _promise(annealing, _REHEATED):
+            _breed(problem, annealing)
         else:
-            _breed(problem, board, moves, population, course, tracker)
-    if state.waiting == 0:
-        wake(problem, course, moves.free[below(tracker, len(moves.free))])
-    state.temperature = state.hot * tuning.coldest**state.progress
-    apply_prices(problem, board, course)
+            _reheat(problem, annealing)
+    if annealing.state.active == 0:
+        activate(problem, annealing, annealing.free[below(annealing.tracker, len(annealing.free))])
+    apply_prices(problem, annealing)
 
 
 @inline
-def _plan_round(population: Population, course: Course, tracker: Tracker) -> None:
-    """Each round has more founders than the last, and cools them more slowly.
-
-    Where the budget is too small for a population, a few founders share nearly all of it, and only the best is kept.
-    """
-    state, tuning, members = course.state, course.tuning, population.state
-    left = iterations_left(tracker.counters)
-    growth = _GROWTH ** min(state.rounds, 40)
-    state.founding = tuning.cooling * growth
-    affordable = _FOUNDERS_SHARE * left / state.founding
-    if affordable < tuning.fewest:
-        state.founding = np.inf
-        state.founders = max(int(min(left / tuning.rival_length, tuning.rivals)), 1)
-        members.wanted = 1
-    else:
-        state.founders = members.wanted = int(min(tuning.members * growth, MOST_MEMBERS, affordable))
-    members.count = members.idle = 0
-    state.rounds += 1
+def _note_outcome(annealing: Annealing, is_gain: bool) -> None:
+    state, work = annealing.state, annealing.tracker.counters.work
+    for kind, outcome in enumerate(annealing.outcomes):
+        outcome[0] = _MEMORY * outcome[0] + (kind == state.newcomer) * is_gain
+        outcome[1] = _MEMORY * outcome[1] + (kind == state.newcomer) * (work - state.begun)
+    state.newcomer, state.begun = NOTHING, work
+    state.work += _EPISODE_NS
 
 
 @inline
-def _return_to_best(
-    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
-) -> None:
-    """A descent from it gives the only member of this round."""
-    state, members = course.state, population.state
-    lay_out(problem, board, tracker.best_order)
-    state.phase = DESCENDING
-    state.progress = 1.0
-    state.rounds = members.wanted = 1
-    members.count = members.idle = 0
-    for order in moves.free:
-        wake(problem, course, order)
+def _promise(annealing: Annealing, kind: int) -> float:
+    """Give the gains of a kind of newcomer for its work. One more is credited, so that none is given up for good."""
+    return float((annealing.outcomes[kind, 0] + 1) / (annealing.outcomes[kind, 1] + _EPISODE_NS))
 
 
 @inline
-def _found(
-    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
-) -> None:
-    state, tuning, members = course.state, course.tuning, population.state
-    state.phase = FOUNDING
-    state.progress = 0.0
-    board.late_share[:] = 0.0
-    is_alone = members.wanted == 1
-    is_lawful = tracker.counters.best_cost < problem.on_time_ceiling
-    if is_lawful and true_cost(problem, board, course.strict) >= problem.on_time_ceiling:
-        # The rules are so tight that the last one has not found its way back to them.
+def _take(problem: BookProblem, annealing: Annealing, sequence: Products) -> None:
+    load(problem, annealing.schedule, sequence, signed(0), problem.size)
+
+
+@inline
+def _cool_member(problem: BookProblem, annealing: Annealing, cost: float) -> None:
+    """Cool all orders of a schedule of this true cost, for the next member of this round or the first of a new one."""
+    state, current = annealing.state, annealing.round
+    if current.coolings == 0:
+        plan_round(problem, annealing)
+    is_alone = current.members == 1
+    can_keep_rules = annealing.tracker.counters.best_cost < problem.on_time_ceiling
+    if can_keep_rules and cost >= problem.on_time_ceiling:
+        # The rules are so tight that the last cooling has not found its way back to them.
         state.caution = _MOST_CAUTION if is_alone else min(4 * state.caution, _MOST_CAUTION)
-        lay_out(problem, board, tracker.best_order)
-        reprice(problem, board)
+        _take(problem, annealing, annealing.tracker.best_order)
     else:
         state.caution = max(state.caution / 2, 1.0)
-    relax_prices(problem, board, course, _RELAXED if is_lawful else 1.0)
-    state.length = state.founding
-    state.share = 1 / (state.founders + _SPARED)
-    state.founders -= 1
-    state.scramble = 0 if is_alone else tuning.scramble
-    for order in moves.free:
-        wake(problem, course, order)
+    relax_prices(problem, annealing, _RELAXED if can_keep_rules else 1.0)
+    start_cooling(annealing, COOLING, current.length, cooling_share(annealing))
+    current.coolings -= 1
+    state.shakes = 0 if is_alone else int(_SHAKES * problem.movable)
+    activate_all(problem, annealing)
 
 
 @inline
-def _reheat(
-    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
-) -> None:
-    state, tuning = course.state, course.tuning
+def _reheat(problem: BookProblem, annealing: Annealing) -> None:
+    """Anneal the orders of one member that end within a window of time."""
+    population, tracker = annealing.population, annealing.tracker
+    annealing.state.newcomer = _REHEATED
     member = below(tracker, population.state.count)
-    lay_out(problem, board, population.sequences[member])
+    _take(problem, annealing, population.sequences[member])
     hours = population.hours[member]
     first, last = time_span(hours)
-    orders = _FEWEST_REHEATED * (_MOST_REHEATED / _FEWEST_REHEATED) ** uniform(tracker)
-    half = (last - first) * orders / problem.movable / 2
-    middle = hours[_trouble(problem, hours, tracker)]
-    for order in moves.free:
+    half = (last - first) * _WINDOW * (0.3 + 0.4 * uniform(tracker)) / problem.movable
+    middle = hours[_troubled_order(problem, hours, tracker)]
+    for order in annealing.free:
         if abs(hours[order] - middle) <= half:
-            wake(problem, course, order)
-    state.phase = REHEATING
-    state.progress = 0.0 if tuning.softest == 1 else _REHEATED_FROM
-    state.length = _REHEATING_MOVES * state.waiting / MOVES
-    state.share = 0.95
+            activate(problem, annealing, order)
+    start_cooling(annealing, REHEATING, _REHEATING_MOVES * annealing.state.active / MOVES, 0.95)
 
 
 @inline
-def _trouble(problem: BookProblem, hours: Floats, tracker: Tracker) -> int:
-    """An order that misses a firm date, if there is one. Otherwise any."""
+def _troubled_order(problem: BookProblem, hours: Floats, tracker: Tracker) -> int:
+    """Draw an order that misses a firm date, if there is one, and otherwise any."""
     chosen, seen = below(tracker, problem.movable), 0
     for order in range(problem.movable):
-        if hours[order] > firm_date(problem, order):
+        if hours[order] > problem.firm_date[order]:
             seen += 1
             chosen = order if below(tracker, seen) == 0 else chosen
     return chosen
 
 
 @inline
-def _breed(
-    problem: BookProblem, board: Board, moves: Moves, population: Population, course: Course, tracker: Tracker
-) -> None:
-    """The descent starts from the orders that follow another one than in either parent."""
-    count = population.state.count
+def _breed(problem: BookProblem, annealing: Annealing) -> None:
+    """Cross two members. The descent starts from the orders that follow another one than in either parent."""
+    population, tracker, count = annealing.population, annealing.tracker, annealing.population.state.count
+    annealing.state.newcomer = _CHILD
     one = below(tracker, count)
     other = (one + 1 + below(tracker, count - 1)) % count
     cross(problem, population, tracker, one, other)
-    lay_out(problem, board, population.sequences[-1])
-    for order in moves.free:
-        before = predecessor(problem, board, order)
+    _take(problem, annealing, population.sequences[-1])
+    for order in annealing.free:
+        before = predecessor(problem, annealing.schedule, order)
         if population.before[one, order] != before != population.before[other, order]:
-            wake(problem, course, order)
-            wake(problem, course, before)
+            activate(problem, annealing, order)
+            activate(problem, annealing, unsigned(before))

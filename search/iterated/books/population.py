@@ -1,4 +1,4 @@
-"""Good schedules that differ from each other, and their children.
+"""The population holds good schedules that differ from each other, and crosses them.
 
 Schedules with due dates fall into families that differ in which orders are sacrificed, and no move leads from one
 family to another. Crossing two good schedules often does.
@@ -11,24 +11,21 @@ import numpy as np
 from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, write_down
 from spinplan.kernels.orders.cost import next_marker
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.proposal import clear_proposal, write_sequence
+from spinplan.kernels.orders.schedule import Schedule
+from spinplan.search.iterated.parameters import MOST_MEMBERS
 from spinplan.search.running.tracker import Tracker, below, is_lower, uniform
 
-MOST_MEMBERS = 60
 _APART = 0.15  # schedules are much alike if a smaller share of their orders follow different ones
 _NARROWEST, _WIDEST = 0.03, 0.53  # the window of a crossing, as a share of the time
-_STATE = record_type(
-    count=np.int64,
-    wanted=np.int64,
-    idle=np.int64,  # newcomers since one was the best
-)
+_STATE = record_type(count=np.int64, idle=np.int64)  # the members, and the newcomers since one was the best
 
 
 @by_reference
 class Population(NamedTuple):
-    """A row for each member, and a last one for the newcomer."""
+    """Its arrays have a row for each member, and a last one for the newcomer."""
 
     state: Record
     costs: Floats
@@ -49,43 +46,48 @@ def new_population(problem: BookProblem) -> Population:
 
 
 @inline
-def predecessor(problem: BookProblem, board: Board, order: int) -> int:
-    """An order or a marker. All rejected orders have the same."""
-    slot = board.slot_of[order]
-    if board.slots[unsigned(slot)].line == problem.rejects:
+def predecessor(problem: BookProblem, schedule: Schedule, order: int) -> int:
+    """Give the order or marker before this order. All rejected orders have the same."""
+    slot = schedule.slot_of[order]
+    if schedule.slots[unsigned(slot)].line == problem.rejects:
         return problem.movable + problem.rejects
-    return signed(board.order[unsigned(slot - 1)])
+    return signed(schedule.items[unsigned(slot - 1)])
 
 
 @helper
-def admit(problem: BookProblem, board: Board, population: Population, aimed_at: Floats, cost: float) -> None:
-    """The board's schedule joins. If there is no room it takes the place of a rival that is no better."""
+def admit(
+    problem: BookProblem, population: Population, size: int, schedule: Schedule, dates: Floats, cost: float
+) -> bool:
+    """Let the schedule join, or replace a member that is no better. Tell whether it replaced a worse one."""
     state, costs = population.state, population.costs
     worst, is_best = 0, True
     for member in range(state.count):
         worst = member if costs[member] > costs[worst] else worst
         is_best &= is_lower(cost, costs[member])
     state.idle = 0 if is_best else state.idle + 1
-    is_full = state.count >= state.wanted
+    is_full = state.count >= size
     if is_full and is_lower(costs[worst], cost):
-        return
+        return False
     for order in span(0, problem.movable):
-        population.before[-1, order] = predecessor(problem, board, order)
+        population.before[-1, order] = predecessor(problem, schedule, order)
     member = _rival(problem, population, cost, worst) if is_full else state.count
     if is_full and is_lower(costs[member], cost):
-        return
+        return False
     state.count += not is_full
+    is_gain = is_full and is_lower(cost, costs[member])
     costs[member] = cost
-    write_down(board, population.sequences[member])
+    clear_proposal(schedule)
+    write_sequence(schedule, population.sequences[member])
     for order in span(0, problem.movable):
-        slot = board.slots[unsigned(board.slot_of[order])]
+        slot = schedule.slots[unsigned(schedule.slot_of[order])]
         population.before[member, order] = population.before[-1, order]
-        population.hours[member, order] = aimed_at[order] if slot.line == problem.rejects else slot.done
+        population.hours[member, order] = dates[order] if slot.line == problem.rejects else slot.done
+    return bool(is_gain)
 
 
 @inline
 def _rival(problem: BookProblem, population: Population, cost: float, worst: int) -> int:
-    """The member most like the newcomer, if one is much like it; or else one of equal cost; or else the worst."""
+    """Find the member most like the newcomer, if one is much like it, or else one of equal cost, or the worst."""
     rival, least = worst, _APART * problem.movable
     is_near = False
     for member in range(population.state.count):
@@ -109,7 +111,7 @@ def time_span(hours: Floats) -> tuple[float, float]:
 
 @helper
 def cross(problem: BookProblem, population: Population, tracker: Tracker, one: int, other: int) -> None:
-    """The newcomer does what `one` does in a window of time, on all lines, and has all other orders as `other` has."""
+    """Make a child that does what `one` does in a window of time, and has all other orders as `other` has."""
     hours, other_hours = population.hours[one], population.hours[other]
     first, last = time_span(hours)
     middle = hours[below(tracker, problem.movable)]
@@ -139,7 +141,7 @@ def cross(problem: BookProblem, population: Population, tracker: Tracker, one: i
 
 @helper
 def _seam(problem: BookProblem, population: Population, one: int, other: int, hour: float) -> float:
-    """An hour near this one at which two members finish the same order at about the same time."""
+    """Find an hour near this one at which two members finish the same order at about the same time."""
     rejected = problem.movable + problem.rejects if problem.rejects != NOTHING else NOTHING
     seam, least = hour, np.inf
     for order in span(0, problem.movable):

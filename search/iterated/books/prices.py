@@ -1,65 +1,65 @@
-"""The prices at which the search may break rules or be late, and what stands in for the length."""
+"""The search may break rules and be late at prices below the true ones. These functions set them."""
 
 import numpy as np
 
-from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.board import Board, priced_cost
-from spinplan.kernels.orders.cost import firm_date
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import reprice
-from spinplan.search.iterated.books.course import Course
+from spinplan.kernels.orders.schedule import Schedule, slot_at
+from spinplan.search.iterated.books.state import Annealing
 
-_HARDENED = 0.9  # the part of a cooling after which all late costs are charged
-_WHILE_LATE, _WHILE_ON_TIME = 1.5, 0.97
-_SHARPER = 0.1  # the stand-in for the length changes from round to round, since each misleads on some books
-_KNEE = 0.1  # typical orders before the least length, from where the surcharge is due
+_LATE_RISE, _LATE_FALL = 1.5, 0.97  # at each pricing, an order's late share is multiplied by these if it is late or not
+_IN_FULL = 0.95  # from this part of a cooling on, all late costs are charged in full
+# The length is the end of one line only, so most moves leave it as it is. Its stand-in charges every line.
+_SMOOTHING = 2.0  # typical orders on each line pay by the square of their hours
+_SURCHARGE = 2.5  # and the hours from shortly before the least length so far cost so many times their share
+_SHORTLY = 0.1  # typical orders
 
 
 @helper
-def adapt_prices(problem: BookProblem, board: Board, course: Course, up: float, down: float) -> None:
-    """Raise the price of each rule that the board breaks, and lower the others.
+def adapt_prices(problem: BookProblem, annealing: Annealing, up: float, down: float) -> None:
+    """Raise the price of each rule that the schedule breaks, and lower the others.
 
     The search so swings about the limit, where the best schedules lie. No price falls far below the temperature.
     """
-    late, forbidden, spent, length = _breaches(problem, board)
-    prices = board.prices
+    schedule, prices = annealing.schedule, annealing.schedule.prices
+    late, forbidden = _breaches(problem, schedule)
     prices.firm *= up if late else down
     prices.forbidden *= up if forbidden else down
-    prices.overrun *= up if length > problem.max_length else down
-    prices.overspent *= up if spent > problem.budget else down
-    relax_prices(problem, board, course, np.inf)
+    prices.overrun *= up if schedule.sums.length > problem.max_length else down
+    schedule.penalty.per_cost *= up if schedule.sums.spent > problem.budget else down
+    relax_prices(problem, annealing, np.inf)
 
 
 @helper
-def relax_prices(problem: BookProblem, board: Board, course: Course, most: float) -> None:
+def relax_prices(problem: BookProblem, annealing: Annealing, most: float) -> None:
     """Keep the prices between their least and `most` times that, and never above the true ones.
 
     A rule that cannot be kept would otherwise freeze the search.
     """
-    prices, tuning, strict = board.prices, course.tuning, course.strict
-    least = tuning.least_price * course.state.caution * course.state.hot
-    prices.firm = _within(prices.firm, least / tuning.order_h, most, problem.firm_weight)
-    prices.forbidden = _within(prices.forbidden, max(least, tuning.dearest_arc), most, problem.ceiling)
-    prices.overrun = _within(prices.overrun, least / tuning.order_h, most, strict.per_hour)
-    prices.overspent = _within(prices.overspent, least / tuning.dearest_spent, most, strict.per_cost)
+    prices, penalty = annealing.schedule.prices, annealing.schedule.penalty
+    settings, strict = annealing.settings, annealing.strict
+    least = settings.least_price * annealing.state.caution * annealing.heat.first
+    prices.firm = _within(prices.firm, least / settings.order_h, most, problem.firm_weight)
+    prices.forbidden = _within(prices.forbidden, max(least, settings.dearest_arc) / problem.ceiling, most, 1.0)
+    prices.overrun = _within(prices.overrun, least / settings.order_h, most, strict.per_hour)
+    penalty.per_cost = _within(penalty.per_cost, least / settings.dearest_spent, most, strict.per_cost)
+    penalty.flat = penalty.per_hour = 0.0
 
 
 @inline
-def _breaches(problem: BookProblem, board: Board) -> tuple[bool, bool, float, float]:
-    """Whether a firm order is late, whether a changeover is forbidden, what is spent, and the length."""
+def _breaches(problem: BookProblem, schedule: Schedule) -> tuple[bool, bool]:
+    """Tell whether a firm order is late, and whether a changeover is forbidden."""
     late = forbidden = False
-    spent = length = 0.0
-    for line in span(0, len(board.rows)):
-        row, arc = board.rows[line], problem.arc[problem.lines[line].costs]
-        spent += board.slots[unsigned(row.stop)].spent
-        length = max(length, row.end)
-        for k in span(row.first + 1, row.stop + 1):
-            slot, order = board.slots[k], board.order[k]
-            forbidden |= arc[board.slots[k - unsigned(1)].product, slot.product] >= problem.ceiling
-            if k < row.stop and signed(line) != problem.rejects:
-                late |= slot.done > firm_date(problem, order)
-    return late, forbidden, spent, length
+    for line in span(0, len(schedule.rows) - (problem.rejects >= 0)):
+        row, arc = schedule.rows[line], problem.arc[problem.lines[line].costs]
+        for k in range(row.first + 1, row.stop + 1):
+            slot = slot_at(schedule, k)
+            forbidden |= (
+                arc[slot_at(schedule, k - 1).product, slot.product] >= problem.ceiling and row.stop > row.first + 1
+            )
+            late |= k < row.stop and slot.done > problem.firm_date[schedule.items[k]]
+    return late, forbidden
 
 
 @inline
@@ -68,47 +68,37 @@ def _within(price: float, least: float, most: float, true: float) -> float:
 
 
 @helper
-def adapt_late_shares(problem: BookProblem, board: Board, steps: int) -> None:
-    """An order that stays late is charged its whole late cost sooner, so that campaigns do not settle without it."""
-    up, down = _WHILE_LATE**steps, _WHILE_ON_TIME**steps
+def adapt_late_shares(problem: BookProblem, annealing: Annealing, steps: int) -> None:
+    """Charge an order that stays late its whole late cost sooner, so that campaigns do not settle without it."""
+    schedule, up, down = annealing.schedule, _LATE_RISE**steps, _LATE_FALL**steps
+    least = annealing.heat.first_late_share ** max(1 - annealing.heat.progress / _IN_FULL, 0.0)
     for order in span(0, problem.movable):
-        is_late = board.slots[unsigned(board.slot_of[order])].done > problem.due[order]
-        share = max(board.late_share[order], board.prices.late_share)
-        board.late_share[order] = min(share * (up if is_late else down), 1.0)
+        is_late = slot_at(schedule, schedule.slot_of[order]).done > problem.due[order]
+        schedule.late_share[order] = min(max(schedule.late_share[order] * (up if is_late else down), least), 1.0)
 
 
 @helper
-def apply_prices(problem: BookProblem, board: Board, course: Course) -> None:
-    board.prices.late_share = course.tuning.softest ** max(1 - course.state.progress / _HARDENED, 0.0)
-    reprice(problem, board)
-    follow_length(problem, board, course)
-
-
-@helper
-def follow_length(problem: BookProblem, board: Board, course: Course) -> None:
-    """Set what the lines pay for their ends. An hour more on all of them then costs what an hour of length does."""
-    state, tuning, prices = course.state, course.tuning, board.prices
+def apply_prices(problem: BookProblem, annealing: Annealing) -> None:
+    """Set the stand-in for the length, if that has a price, and cost the schedule anew."""
+    schedule = annealing.schedule
     if problem.per_hour:
-        lines = len(board.rows)
-        excess = tuning.smoothing * lines * _SHARPER ** (max(state.rounds - 1, 0) % 3)
-        prices.base = _base(board, excess)
-        prices.steepness = problem.per_hour / (2 * excess)
-        length = 0.0
-        for row in board.rows:
-            length = max(length, row.end)
-        state.least_length = min(state.least_length, length)
-        prices.knee = state.least_length - _KNEE * tuning.order_h
-        prices.surcharge = tuning.surcharge * problem.per_hour / lines
-    state.cost = priced_cost(problem, board)
+        state, prices, order_h = annealing.state, schedule.prices, annealing.settings.order_h
+        excess = _SMOOTHING * order_h * len(schedule.rows)
+        prices.base = _base(schedule, excess)
+        prices.steepness = problem.per_hour / (2 * excess)  # an hour more on all lines costs what one of length does
+        state.least_length = min(state.least_length, schedule.sums.length)
+        prices.record = state.least_length - _SHORTLY * order_h
+        prices.surcharge = _SURCHARGE * problem.per_hour / len(schedule.rows)
+    reprice(problem, schedule)
 
 
 @inline
-def _base(board: Board, excess: float) -> float:
-    """The hour past which the lines run for `excess` hours in all. Each turn leaves out more that end before it."""
-    base, count = -np.inf, len(board.rows) + 1
+def _base(schedule: Schedule, excess: float) -> float:
+    """Find the hour past which the lines run for `excess` hours in all. Each turn leaves out more short lines."""
+    base, count = -np.inf, len(schedule.rows) + 1
     while True:
         total, beyond = 0.0, 0
-        for row in board.rows:
+        for row in schedule.rows:
             if row.end > base:
                 total += row.end
                 beyond += 1

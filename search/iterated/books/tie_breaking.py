@@ -1,4 +1,4 @@
-"""The third level of the ranking: among equally good schedules, one with fewer changeover hours.
+"""Among equally good schedules, the third level of the ranking prefers one with fewer changeover hours.
 
 One number cannot hold three levels. So a second search follows the first, on a problem in which no firm order is late
 any more, and an hour of changeover has a price that is too small to be worth any real cost.
@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from spinplan.kernels.arrays import Record
 from spinplan.kernels.models import make_tour
 from spinplan.kernels.orders.problem import BookProblem, transposed
 from spinplan.plant.profit import SAME_H, Rank, breakdown, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import least_changeover_hours
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.iterated.books.preparation import prepare_search
+from spinplan.search.iterated.books.preparation import prepare_search, settings_for
+from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import Work, race
 
@@ -26,8 +28,8 @@ def may_tie(problem: BookProblem) -> bool:
     return bool(problem.hours.any())
 
 
-def break_ties(context: Context, stop: Stop, usual_work: float) -> None:
-    """Within what the first search has left of `stop`, and within the work that a search usually gets."""
+def break_ties(context: Context, parameters: Parameters, stop: Stop, usual_work: float) -> None:
+    """Search within what the first search has left of `stop`, and within the work that a search usually gets."""
     plant = context.plant
     if not context.feasible or context.must_stop():
         return
@@ -47,13 +49,25 @@ def break_ties(context: Context, stop: Stop, usual_work: float) -> None:
     second.watcher = lambda _: context.tick()
     try:
         work = usual_work if context.stopped_by in ("proof", "time limit") else SHARE * usual_work
-        prepare = prepare_search(second, hour_price=price if cost else None)
+        prepare = prepare_search(
+            second, _settings(second.book, parameters, price if cost else 0.0), parameters.operators
+        )
         race(second, _rest_of(context, stop), prepare, stop_at_bound=True, work=Work(work))
     finally:  # also after Ctrl-C
         context.iterations += second.iterations
         context.evaluations += second.evaluations
         if (second.order != context.order).any():
             _take_if_better(context, second, rank)
+
+
+def _settings(problem: BookProblem, parameters: Parameters, hour_price: float) -> Record:
+    """Beside real costs that must not grow, only the hours are at stake. They set the temperature, and rules hold."""
+    settings = settings_for(problem, parameters)
+    if hour_price:
+        temperature = 0.5 * hour_price * problem.stages * problem.setup[0].mean()
+        settings.least_temperature = settings.most_temperature = temperature
+        settings.late_share, settings.least_price, settings.population = 1.0, np.inf, 1
+    return settings
 
 
 def _take_if_better(context: Context, second: Context, rank: Rank) -> None:
@@ -75,10 +89,12 @@ def _as_it_stands(context: Context) -> BookProblem:
     """
     problem = context.book
     tour = make_tour(problem, context.order)
-    done = tour.gaps["free"][tour.position + 1] * (1 + _SLACK)
+    done = tour.slots["done"][tour.slot_of[: problem.movable]] * (1 + _SLACK)
+    firm_date = np.maximum(problem.firm_date, done)
+    is_due_firm = problem.firm_date == problem.due
     return problem._replace(
-        due=np.where(problem.firm, np.maximum(problem.due, done), problem.due),
-        deadline=np.maximum(problem.deadline, done),
+        due=np.where(is_due_firm, firm_date, problem.due),
+        firm_date=firm_date,
         max_length=float(tour.sums.length) * (1 + _SLACK) if problem.per_hour else problem.max_length,
         per_hour=0.0,
     )
@@ -86,8 +102,8 @@ def _as_it_stands(context: Context) -> BookProblem:
 
 def _all_firm(problem: BookProblem) -> BookProblem:
     """A schedule that costs nothing may have no late order. The search can pass through a missed firm date, though."""
-    is_dated = problem.tardy > 0
-    return problem._replace(firm=is_dated, tardy=np.where(is_dated, problem.firm_weight, 0.0))
+    firm_date = np.where(problem.late_cost > 0, np.minimum(problem.due, problem.firm_date), problem.firm_date)
+    return problem._replace(firm_date=firm_date, late_cost=np.zeros(problem.movable))
 
 
 def _with_priced_hours(problem: BookProblem, price: float) -> BookProblem:
