@@ -1,6 +1,7 @@
-"""A proven optimum, by the quickest method that fits."""
+"""`exact` proves an optimum by the quickest method that fits."""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.tightening import has_solver, has_waiting, tighten
+from spinplan.search.declaring.parameters import Parameter
 from spinplan.search.declaring.search import declare
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.exact.enumeration import can_enumerate, enumerate_orders
 from spinplan.search.exact.subsets import MOST_FOR_SUBSETS, solve_subsets
-from spinplan.search.iterated.declaration import iterate, its_vds
+from spinplan.search.iterated.declaration import hybrid, iterate
+from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 
 if TYPE_CHECKING:
@@ -32,7 +35,7 @@ _PATHS_WORK = 1e10
 def is_instant(problem: AnyProblem) -> bool:
     if not isinstance(problem, Problem):
         orders, lines = problem.movable, _real_lines(problem)
-        return orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3)
+        return problem.has_proof and (orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3))
     return can_enumerate(problem) if problem.coupled else problem.size <= _INSTANT_SUBSETS
 
 
@@ -40,42 +43,49 @@ def _real_lines(problem: "BookProblem") -> int:
     return len(problem.lines) - (problem.rejects >= 0)
 
 
-@declare("exact", stop=None, **its_vds.parameters)
-def exact(context: Context, chain_depth: int) -> None:
-    """A proven optimum. At a time limit, the best order so far and a bound."""
-    (_prove_book if context.plant.orders else _prove_cycle)(context, chain_depth)
+def _unless_instant(kind: Parameter) -> Parameter:
+    """Make a parameter of `hybrid` one of `exact`, which calls that search only on larger plants."""
+    reason = "this plant is so small that its optimum is proven without a search"
+    return replace(kind, why_unused=lambda problem: reason if is_instant(problem) else kind.why_unused(problem))
 
 
-def _prove_book(context: Context, chain_depth: int) -> None:
+@declare("exact", stop=None, **{name: _unless_instant(kind) for name, kind in hybrid.parameters.items()})
+def exact(context: Context, **values: Any) -> None:
+    """This proves an optimum. At a time limit, it gives the best schedule so far and a bound."""
+    (_prove_book if context.plant.orders else _prove_cycle)(context, Parameters(**values))
+
+
+def _prove_book(context: Context, parameters: Parameters) -> None:
     from spinplan.search.exact.order_book import branch_and_bound
 
     problem = context.book
     is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and _real_lines(problem) <= _SURE_LINES)
     find_bound(context, time_share=0.1)
-    if problem.movable <= _MOST_ORDERS:
+    if problem.has_proof and problem.movable <= _MOST_ORDERS:
         if not is_small:
-            iterate(context, chain_depth, Stop(max_evaluations=2_000_000))
+            iterate(context, parameters, Stop(max_evaluations=2_000_000))
         if branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES):
             context.is_proven, context.stopped_by = True, "proof"
             return
     if context.must_stop():
         context.settled()
     else:
-        iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)), tightens=True)
-        context.stopped_by += " (too large for a proof)" * (context.stopped_by != "proof")
+        iterate(context, parameters, context.stop.or_else(hybrid.default_stop(problem)), tightens=True)
+        reason = " (too large for a proof)" if problem.has_proof else " (no proof for these features)"
+        context.stopped_by += reason * (context.stopped_by != "proof")
 
 
-def _prove_cycle(context: Context, chain_depth: int) -> None:
+def _prove_cycle(context: Context, parameters: Parameters) -> None:
     problem = context.cycle
     if problem.size < 3 or (problem.coupled and can_enumerate(problem)):
         enumerate_orders(context)
         return
-    # A good order and a bound to show for it, should time run out.
+    # A good sequence and a bound to show for it, should time run out.
     brief = Stop(max_stall=20 * problem.size, max_evaluations=20_000_000)
-    relaxation = (None if is_instant(problem) else iterate(context, chain_depth, brief)) or relax(
+    relaxation = (None if is_instant(problem) else iterate(context, parameters, brief)) or relax(
         context, time_share=0.1
     )
-    # The table leaves the coupling out. If that is only penalties, its order may well keep the limits.
+    # The table leaves the coupling out. If that is only penalties, its sequence may well keep the limits.
     suits_subsets = is_instant(problem) or (problem.size <= MOST_FOR_SUBSETS and has_waiting(problem))
     if suits_subsets and problem.cycle_rate == 0 and not context.settled():
         solve_subsets(context)
@@ -87,7 +97,7 @@ def _prove_cycle(context: Context, chain_depth: int) -> None:
         return
     is_too_large = problem.size > MOST_FOR_MILP["period-end" if has_waiting(problem) else "continuous"]
     if is_too_large or not has_solver(context):
-        iterate(context, chain_depth, context.stop.or_else(its_vds.default_stop(problem)))
+        iterate(context, parameters, context.stop.or_else(hybrid.default_stop(problem)))
         context.stopped_by += " (too large for the MILP)" if is_too_large else " (no solver for the MILP)"
         return
     from spinplan.search.exact.branch_and_cut import branch_and_cut

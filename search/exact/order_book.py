@@ -1,4 +1,4 @@
-"""A proof for a small order book: branch and bound, line after line.
+"""Branch and bound, line after line, gives a proof for a small order book.
 
 It needs no more of the timing rule than that lines do not affect one another, and that costs only grow as orders are
 added. So a branch ends once it is no better than the best schedule known. First, tables are filled with the best that
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
-from spinplan.kernels.orders.cost import due_cost, final_cost, holding_after_waiting, is_out_of_turn
+from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.timing import advance, done_at, line_end, real_end, start_clock
+from spinplan.kernels.orders.step import close_line, copy_state, step
+from spinplan.kernels.orders.waiting import holding_after_waiting
 from spinplan.plant.facts import LIMIT_TOLERANCE
 from spinplan.plant.profit import SAME_COST, SAME_H, breakdown, rank_of
 from spinplan.search.running.context import Context
@@ -28,7 +29,7 @@ _NODES_A_SLICE = 400_000
 _CLOSE = -1  # the first choice at each depth; the others are orders
 
 _STATE = record_type(depth=np.int64, firm=np.float64, cost=np.float64, hours=np.float64, found=np.bool_)
-_STEP = record_type(choice=np.int64, line=np.int64, first=np.int64, left=np.int64)  # `left` has a bit for each order
+_NODE = record_type(choice=np.int64, line=np.int64, first=np.int64, left=np.int64)  # `left` has a bit for each order
 
 
 @by_reference
@@ -38,15 +39,17 @@ class Tree(NamedTuple):
     alone: Floats  # (2^n, sums) the same for the one line whose table is being made
     # At each depth:
     path: Products  # the order or marker
-    steps: NDArray[Any]
+    nodes: NDArray[Any]
     sums: Floats  # the last row is workspace
-    clocks: Floats
-    trial_clocks: Floats
+    states: Floats  # the last row is workspace here too
     best: Products
 
 
 def branch_and_bound(context: Context, most_nodes: float) -> bool:
-    """Whether it came to its end, and so proved `context.order` the best on every level, or no schedule feasible."""
+    """Search, and tell whether that came to its end.
+
+    `context.order` is then the best on every level, or none is feasible.
+    """
     problem, plant = context.book, context.plant
     n = problem.movable
     count = len(plant.lines)
@@ -61,18 +64,17 @@ def branch_and_bound(context: Context, most_nodes: float) -> bool:
         rest=rest,
         alone=np.zeros((1 << n, _SUMS)),
         path=np.zeros(depths, np.uint32),
-        steps=np.zeros(depths, _STEP),
+        nodes=np.zeros(depths, _NODE),
         sums=np.zeros((depths, _SUMS)),
-        clocks=np.zeros((depths, problem.stages)),
-        trial_clocks=np.zeros((depths, problem.stages)),
+        states=np.zeros((depths, problem.state_size)),
         best=context.order.copy(),
     )
     for line in reversed(range(count)):
         state.depth = 0
         tree.alone[:] = np.inf
         tree.path[0] = n + line
-        tree.steps[0] = (_CLOSE, line, 0, (1 << n) - 1)
-        start_clock(problem, tree.clocks[0], line)
+        tree.nodes[0] = (_CLOSE, line, 0, (1 << n) - 1)
+        tree.states[0] = problem.opening[line]
         while state.depth >= 0:
             if most_nodes <= 0 or context.must_stop():
                 return False
@@ -87,10 +89,10 @@ def branch_and_bound(context: Context, most_nodes: float) -> bool:
 
 
 def _rejections(problem: BookProblem) -> Floats:
-    """The table of what is left after the last line."""
+    """Give the table of what is left after the last line."""
     n = problem.movable
     is_member = np.arange(1 << n)[:, None] >> np.arange(n) & 1 == 1
-    prices = np.full(n, np.inf) if problem.rejects == NOTHING else problem.fixed[problem.rejects]
+    prices = np.full(n, np.inf) if problem.rejects == NOTHING else problem.own_cost[problem.rejects]
     table = np.zeros((1 << n, _SUMS))
     table[:, _COST] = np.where(is_member, np.where(prices < problem.ceiling, prices, np.inf), 0.0).sum(axis=1)
     return table
@@ -98,7 +100,7 @@ def _rejections(problem: BookProblem) -> Floats:
 
 @inline
 def _beats(firm: float, cost: float, hours: float, than_firm: float, than_cost: float, than_hours: float) -> bool:
-    """The compiled twin of `ranks_before`."""
+    """This is the compiled twin of `ranks_before`."""
     if abs(firm - than_firm) > SAME_H:
         return firm < than_firm
     if abs(cost - than_cost) > SAME_COST * min(cost, than_cost):
@@ -116,7 +118,7 @@ def _is_hopeful(problem: BookProblem, state: Record, sums: Floats) -> bool:
 
 @inline
 def _note(entry: Floats, sums: Floats) -> None:
-    """Into a table. The length and the changeovers' cost are minimised apart from the rest."""
+    """Note the schedule in a table. The length and the changeovers' cost are minimised apart from the rest."""
     if _beats(sums[_FIRM], sums[_COST], sums[_HOURS], entry[_FIRM], entry[_COST], entry[_HOURS]):
         for key in (_FIRM, _COST, _HOURS):
             entry[key] = sums[key]
@@ -150,11 +152,11 @@ def _explore(problem: BookProblem, tree: Tree, for_table: bool, nodes: int) -> i
     """Go on depth first, for about so many nodes. For a table it stays on one line."""
     depth, visited = tree.state.depth, 0
     while depth >= 0 and visited < nodes:
-        step = tree.steps[depth]
-        choice = step.choice
-        while 0 <= choice < problem.movable and not step.left >> choice & 1:
+        node = tree.nodes[depth]
+        choice = node.choice
+        while 0 <= choice < problem.movable and not node.left >> choice & 1:
             choice += 1
-        step.choice = choice + 1
+        node.choice = choice + 1
         if choice == problem.movable:
             depth -= 1
         elif choice == _CLOSE:
@@ -168,102 +170,98 @@ def _explore(problem: BookProblem, tree: Tree, for_table: bool, nodes: int) -> i
 
 @inline
 def _appends(problem: BookProblem, tree: Tree, depth: int, order: int) -> bool:
-    """Whether it is worth going on with `order` next. If so, the next depth is ready."""
-    step = tree.steps[depth]
+    """Tell whether it is worth going on with `order` next. If so, the next depth is ready."""
+    node = tree.nodes[depth]
     here = tree.sums[depth]
     then = tree.sums[depth + 1]
-    line = problem.lines[step.line]
-    before, product = problem.product[tree.path[depth]], problem.product[order]
-    cost = problem.arc[line.costs, before, product] + problem.fixed[step.line, order]
-    if cost >= problem.ceiling or is_out_of_turn(problem, tree.path[depth], order):
+    before, state = tree.path[depth], tree.states[depth + 1]
+    if problem.own_cost[node.line, order] >= problem.ceiling:
         return False
-    clock = tree.clocks[depth + 1]
-    hours = 0.0
-    for m in span(0, problem.stages):
-        clock[m] = tree.clocks[depth, m]
-        hours += problem.hours[line.times, before, product, m]
-    end = advance(problem, clock, step.line, before, order)
-    done = done_at(problem, step.line, order, end)
-    is_firm = problem.firm[order]
-    past_firm = _past(done, problem.due[order] if is_firm else problem.deadline[order])
-    cost += due_cost(_past(done, problem.due[order]), 0.0 if is_firm else problem.tardy[order], problem.early[order])
-    then[_FIRM] = here[_FIRM] + max(past_firm, 0.0)
-    then[_COST] = here[_COST] + cost
-    then[_HOURS] = here[_HOURS] + hours
-    then[_LENGTH] = max(here[_LENGTH], real_end(problem, step.line, end))
-    then[_SPENT] = here[_SPENT] + problem.spent[line.costs, before, product]
+    copy_state(problem, state, tree.states[depth])
+    made = step(problem, state, node.line, before, order)
+    if made.changeover >= problem.ceiling:
+        return False
+    rounding = LIMIT_TOLERANCE * made.done  # a date that is missed by less is kept
+    dated = made.early + made.late if abs(made.done - problem.due[order]) > rounding else 0.0
+    then[_FIRM] = here[_FIRM] + (made.firm_h if made.firm_h > rounding else 0.0)
+    then[_COST] = here[_COST] + (made.changeover + made.own + dated)
+    then[_HOURS] = here[_HOURS] + _changeover_hours(problem, node.line, before, problem.product[order])
+    then[_LENGTH] = max(here[_LENGTH], real_end(problem, node.line, state[problem.stages - 1]))
+    then[_SPENT] = here[_SPENT] + made.spent
     if not _is_hopeful(problem, tree.state, then):
         return False
-    _set_step(tree, depth + 1, order, step.line, step.first, step.left ^ (1 << order))
+    _set_node(tree, depth + 1, order, node.line, node.first, node.left ^ (1 << order))
     return True
 
 
 @inline
-def _past(done: float, date: float) -> float:
-    return done - date if abs(done - date) > LIMIT_TOLERANCE * done else 0.0
+def _changeover_hours(problem: BookProblem, line: int, before: int, product: int) -> float:
+    hours = 0.0
+    for m in span(0, problem.stages):
+        hours += problem.hours[problem.lines[line].times, problem.product[before], product, m]
+    return hours
 
 
 @inline
-def _set_step(tree: Tree, depth: int, item: int, line: int, first: int, left: int) -> None:
+def _set_node(tree: Tree, depth: int, item: int, line: int, first: int, left: int) -> None:
     tree.path[depth] = item
-    step = tree.steps[depth]
-    step.choice = _CLOSE
-    step.line = line
-    step.first = first
-    step.left = left
+    node = tree.nodes[depth]
+    node.choice = _CLOSE
+    node.line = line
+    node.first = first
+    node.left = left
 
 
 @inline
 def _closes(problem: BookProblem, tree: Tree, depth: int, for_table: bool) -> bool:
-    """Whether it is worth going on with the next line. If so, the next depth is ready."""
-    step = tree.steps[depth]
+    """Tell whether it is worth going on with the next line. If so, the next depth is ready."""
+    node = tree.nodes[depth]
     closed = tree.sums[depth + 1]
     whole = tree.sums[-1]
-    is_last = step.line + 2 == len(tree.rest)
-    rest = tree.rest[step.line + 1, step.left]
+    is_last = node.line + 2 == len(tree.rest)
+    rest = tree.rest[node.line + 1, node.left]
     if rest[_COST] == np.inf and not for_table:
         return False
     _sum_up_line(problem, tree, depth, closed)
     if not _is_hopeful(problem, tree.state, closed):
         return False
     if for_table:
-        _note(tree.alone[((1 << problem.movable) - 1) ^ step.left], closed)
+        _note(tree.alone[((1 << problem.movable) - 1) ^ node.left], closed)
         return False
     _add(closed, rest, whole)
     if not _is_hopeful(problem, tree.state, whole):
         return False
-    if step.left == 0 or is_last:
+    if node.left == 0 or is_last:
         _keep(problem, tree, depth, whole)
         return False
-    start_clock(problem, tree.clocks[depth + 1], step.line + 1)
-    _set_step(tree, depth + 1, problem.movable + step.line + 1, step.line + 1, depth + 1, step.left)
+    copy_state(problem, tree.states[depth + 1], problem.opening[node.line + 1])
+    _set_node(tree, depth + 1, problem.movable + node.line + 1, node.line + 1, depth + 1, node.left)
     return True
 
 
 @inline
 def _sum_up_line(problem: BookProblem, tree: Tree, depth: int, closed: Floats) -> None:
-    """The sums at `depth`, with what the line costs only at its end."""
-    step = tree.steps[depth]
+    """Give the sums at `depth`, with what the line costs only at its end."""
+    node = tree.nodes[depth]
     for key in range(_SUMS):
         closed[key] = tree.sums[depth, key]
-    if depth == step.first:
+    if depth == node.first:
         return
-    line = problem.lines[step.line]
-    last = problem.product[tree.path[depth]]
-    arc, spent = final_cost(problem, step.line, last)
-    closed[_COST] += arc if arc < problem.ceiling else np.inf
-    closed[_SPENT] += spent
-    closed[_LENGTH] = max(closed[_LENGTH], line_end(problem, tree.clocks[depth], step.line, last))
-    for m in span(0, 0 if line.final == NOTHING else problem.stages):
-        closed[_HOURS] += problem.hours[line.times, last, line.final, m]
+    final = problem.lines[node.line].final
+    closing = close_line(problem, tree.states[depth], node.line, tree.path[depth])
+    closed[_COST] += closing.changeover if closing.changeover < problem.ceiling else np.inf
+    closed[_SPENT] += closing.spent
+    closed[_LENGTH] = max(closed[_LENGTH], closing.end)
+    if final != NOTHING:
+        closed[_HOURS] += _changeover_hours(problem, node.line, tree.path[depth], final)
     if problem.just_in_time:
-        closed[_COST] += holding_after_waiting(problem, tree.path, step.first, depth + 1, tree.trial_clocks)
+        closed[_COST] += holding_after_waiting(problem, tree.path, tree.states, node.first, depth + 1, tree.states[-1])
 
 
 @helper
 def _keep(problem: BookProblem, tree: Tree, depth: int, sums: Floats) -> None:
-    """The path as a schedule. Lines that it has not reached stay empty, and orders that are left are rejected."""
-    state, step = tree.state, tree.steps[depth]
+    """Keep the path as a schedule. Lines that it has not reached stay empty, and orders that are left are rejected."""
+    state, node = tree.state, tree.nodes[depth]
     state.found = True
     state.firm = sums[_FIRM]
     state.cost = sums[_COST] + problem.per_hour * sums[_LENGTH]
@@ -271,10 +269,10 @@ def _keep(problem: BookProblem, tree: Tree, depth: int, sums: Floats) -> None:
     filled = depth + 1
     for k in range(filled):
         tree.best[k] = tree.path[k]
-    for marker in range(problem.movable + step.line + 1, problem.size):
+    for marker in range(problem.movable + node.line + 1, problem.size):
         tree.best[filled] = marker
         filled += 1
     for order in range(problem.movable):
-        if step.left >> order & 1:
+        if node.left >> order & 1:
             tree.best[filled] = order
             filled += 1

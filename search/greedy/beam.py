@@ -1,4 +1,4 @@
-"""A start for tight firm dates: dispatch many schedules side by side, and keep those that have lost the least time.
+"""For tight firm dates, many schedules are dispatched side by side, and those that lose the least time are kept.
 
 Where dates leave each order only a few places, mending one late order makes another late. A beam never has to mend.
 """
@@ -12,8 +12,9 @@ from spinplan.kernels.arrays import Flags, Floats, Integers, Products, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.orders.grading import options_after
+from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.timing import advance, done_at, real_end
+from spinplan.kernels.orders.step import copy_state, step
 from spinplan.plant.books.figures import firm_dates
 from spinplan.search.greedy.order_book import after_fixed_orders, quickest_hours
 from spinplan.search.running.context import Context
@@ -31,12 +32,12 @@ _GRAIN = 0.1  # of a run, within which two lines stand alike
 
 @by_reference
 class _Beam(NamedTuple):
-    """A row for each partial schedule."""
+    """This has a row for each partial schedule."""
 
     is_done: Flags  # (width, orders) by urgency
     key: NDArray[np.uint64]  # the sum of their tags
-    clocks: Floats  # (width, L, M)
-    last: Products  # (width, L)
+    states: Floats  # (width, L, state_size)
+    last: Products  # (width, L) order or marker
     loss: Floats
 
 
@@ -49,7 +50,7 @@ class _Children(NamedTuple):
     parent: Integers
     place: Integers  # in `orders`
     line: Integers
-    clock: Floats
+    state: Floats
     loss: Floats
     rank: Floats  # the loss, with the lateness that is sure to come
     free: Floats  # workspace, by line
@@ -57,7 +58,7 @@ class _Children(NamedTuple):
 
 
 class _Tags(NamedTuple):
-    """Random numbers, whose sums tell partial schedules apart."""
+    """The sums of these random numbers tell partial schedules apart."""
 
     place: NDArray[np.uint64]
     product: NDArray[np.uint64]
@@ -66,7 +67,7 @@ class _Tags(NamedTuple):
 
 
 def beam_start(context: Context, width: int) -> Products | None:
-    """It makes every order. None if its share of the time limit runs out."""
+    """Build a schedule that makes every order. Give None if its share of the time limit runs out."""
     problem, book = context.book, context.plant.book
     children = _new_children(context, width)
     beam = _opening(context, len(children.orders))
@@ -82,7 +83,7 @@ def beam_start(context: Context, width: int) -> Products | None:
             return None
         count = _expand(problem, beam, children)
         kept = _best(children.rank[:count], 2 * width)
-        kept = kept[_distinct(_grown(problem, beam, children, tags, kept), tags)[:width]]
+        kept = kept[_distinct(problem, _grown(problem, beam, children, tags, kept), tags)[:width]]
         beam = _grown(problem, beam, children, tags, kept)
         steps.append((children.parent[kept], children.orders[children.place[kept]], children.line[kept]))
     return book.join(_traced_back(steps, book.fixed)).astype(np.uint32)
@@ -102,7 +103,7 @@ def _new_children(context: Context, width: int) -> _Children:
         parent=np.zeros(room, np.int64),
         place=np.zeros(room, np.int64),
         line=np.zeros(room, np.int64),
-        clock=np.zeros((room, problem.stages)),
+        state=np.zeros((room, problem.state_size)),
         loss=np.zeros(room),
         rank=np.zeros(room),
         free=np.zeros(len(book.lines)),
@@ -111,33 +112,33 @@ def _new_children(context: Context, width: int) -> _Children:
 
 
 def _grown(problem: BookProblem, beam: _Beam, children: _Children, tags: _Tags, kept: Integers) -> _Beam:
-    """The beam of these children."""
+    """Give the beam of these children."""
     parent, place, line = children.parent[kept], children.place[kept], children.line[kept]
     grown = _Beam._make(values[parent] for values in beam)
     rows = np.arange(len(kept))
     grown.is_done[rows, place] = True
     grown.key[:] += tags.place[place]
-    grown.clocks[rows, line] = children.clock[kept]
-    grown.last[rows, line] = problem.product[children.orders[place]]
+    grown.states[rows, line] = children.state[kept]
+    grown.last[rows, line] = children.orders[place]
     grown.loss[:] = children.loss[kept]
     return grown
 
 
-def _distinct(beam: _Beam, tags: _Tags) -> Integers:
+def _distinct(problem: BookProblem, beam: _Beam, tags: _Tags) -> Integers:
     """Of the schedules that have made the same orders, and whose lines stand much alike, the first will do."""
-    ends = (beam.clocks[:, :, -1] / tags.grain_h).astype(np.uint64)
-    standing = (tags.product[beam.last] * (2 * ends + 1) * tags.line).sum(axis=1)
+    ends = (beam.states[:, :, problem.stages - 1] / tags.grain_h).astype(np.uint64)
+    standing = (tags.product[problem.product[beam.last]] * (2 * ends + 1) * tags.line).sum(axis=1)
     return np.sort(np.unique(beam.key + standing, return_index=True)[1])
 
 
 def _opening(context: Context, count: int) -> _Beam:
-    """The one schedule that has only the fixed orders."""
-    clocks, last = after_fixed_orders(context)
-    return _Beam(np.zeros((1, count), np.bool_), np.zeros(1, np.uint64), clocks[None], last[None], np.zeros(1))
+    """Give the one schedule that has only the fixed orders."""
+    states, last = after_fixed_orders(context)
+    return _Beam(np.zeros((1, count), np.bool_), np.zeros(1, np.uint64), states[None], last[None], np.zeros(1))
 
 
 def _best(ranks: Floats, count: int) -> Integers:
-    """Their places, the best first."""
+    """Give the numbers of the best children, the best first."""
     if len(ranks) > count:
         near = np.flatnonzero(ranks <= np.partition(ranks, count)[count])
         return near[ranks[near].argsort(kind="stable")][:count]
@@ -161,14 +162,14 @@ def _expand(problem: BookProblem, beam: _Beam, children: _Children) -> int:
         choices = _choose(beam, children, row)
         free = children.free
         for line in span(0, len(free)):
-            free[line] = real_end(problem, line, beam.clocks[row, line, problem.stages - 1])
+            free[line] = real_end(problem, line, beam.states[row, line, problem.stages - 1])
         first = count
         is_stuck = True
         for _ in range(len(free)):
             line = _first_free(free)
             free[line] = np.inf
             for place in children.choices[:choices]:
-                if problem.fixed[line, children.orders[place]] < problem.ceiling and count < first + _MOST_CHILDREN:
+                if problem.own_cost[line, children.orders[place]] < problem.ceiling and count < first + _MOST_CHILDREN:
                     is_stuck &= not _add_child(problem, beam, children, count, row, place, line, choices)
                     count += 1
             if not is_stuck:
@@ -200,17 +201,14 @@ def _first_free(free: Floats) -> int:
 def _add_child(
     problem: BookProblem, beam: _Beam, children: _Children, child: int, row: int, place: int, line: int, choices: int
 ) -> bool:
-    """Whether it keeps the rules."""
-    order, before, clock = children.orders[place], beam.last[row, line], children.clock[child]
-    for m in span(0, problem.stages):
-        clock[m] = beam.clocks[row, line, m]
-    began = clock[problem.stages - 1]
-    end = advance(problem, clock, line, before, order)
-    done = done_at(problem, line, order, end)
-    late = max(done - children.dates[place], 0.0)
-    is_forbidden = problem.arc[problem.lines[line].costs, before, problem.product[order]] >= problem.ceiling
-    loss = beam.loss[row] + (end - began - children.quickest[place]) + _LATE_H * late + _FORBIDDEN * is_forbidden
-    loss += _OPTION_H * max(children.options[before] - children.options[problem.product[order]], 0.0)
+    """Add a child if it keeps the rules, and tell whether it does."""
+    order, before, state = children.orders[place], beam.last[row, line], children.state[child]
+    copy_state(problem, state, beam.states[row, line])
+    made = step(problem, state, line, before, order)
+    done, late, is_forbidden = made.done, made.firm_h, made.changeover >= problem.ceiling
+    hours = state[problem.stages - 1] - beam.states[row, line, problem.stages - 1]
+    loss = beam.loss[row] + (hours - children.quickest[place]) + _LATE_H * late + _FORBIDDEN * is_forbidden
+    loss += _OPTION_H * max(children.options[problem.product[before]] - children.options[problem.product[order]], 0.0)
     if children.dates[place] < np.inf:
         loss += _EARLY_H * max(children.dates[place] - done, 0.0)
     soonest = min(done, children.free[_first_free(children.free)])
@@ -221,7 +219,7 @@ def _add_child(
     options = children.options[problem.product[order]]
     for other_line in span(0, len(children.free)):
         if other_line != line:
-            options = max(options, children.options[beam.last[row, other_line]])
+            options = max(options, children.options[problem.product[beam.last[row, other_line]]])
     for other in children.choices[:choices]:
         coming += _FORBIDDEN / _LATE_H * (children.options[problem.product[children.orders[other]]] > options)
     children.parent[child], children.place[child], children.line[child] = row, place, line

@@ -1,4 +1,4 @@
-"""A first schedule for an order book: after the fixed orders, the line that is free first takes its next order."""
+"""An order book gets its first schedule here. After the fixed orders, the line that is free first takes the next."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from spinplan.kernels.arrays import Flags, Floats, Integers, Products, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import inline, kernel, span
-from spinplan.kernels.orders.cost import dated_cost
-from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.timing import advance, done_at, real_end
+from spinplan.kernels.compiling.decorators import inline, kernel
+from spinplan.kernels.orders.pauses import real_end
+from spinplan.kernels.orders.problem import NOTHING, BookProblem, tardy_costs
+from spinplan.kernels.orders.step import copy_state, step, total_cost
 from spinplan.plant.books.book import Book
 from spinplan.search.running.context import Context
 
@@ -27,57 +27,56 @@ class _Dispatching(NamedTuple):
     waiting: Products  # the orders that are left, at the front
     turns: Products  # and those that have been dealt with
     # By line:
-    clocks: Floats
-    last: Products
+    states: Floats
+    last: Products  # order or marker
     is_stuck: Flags  # it has nothing to take
-    trial_clock: Floats
+    trial_state: Floats
 
 
-def dispatch(context: Context, urgency: float = np.inf, thrift: float = 0.0) -> Products:
-    """With an infinite `urgency`, the greedy order: the earliest due date, and of those the cheapest changeover.
+def dispatch(context: Context, urgency: float = np.inf, late_weight: float = 0.0) -> Products:
+    """Build a schedule. With an infinite `urgency`, the earliest due date goes first, and then the cheapest changeover.
 
     Otherwise a line takes the order for which the hours that it would waste, plus `urgency` times the
-    hours until the due date, are least. With `thrift`, orders whose lateness is dear for their length come sooner.
+    hours until the due date, are least. With `late_weight`, orders whose lateness is dear for their length come sooner.
 
     Where orders may be rejected, it is the better of two schedules: one makes them all, and the other rejects each that
     would cost more in its turn.
     """
-    schedule = _dispatched(context, urgency, thrift, rejects=False)
+    schedule = _dispatched(context, urgency, late_weight, rejects=False)
     if context.book.rejects == NOTHING:
         return schedule
-    return min(schedule, _dispatched(context, urgency, thrift, rejects=True), key=context.cost_of)
+    return min(schedule, _dispatched(context, urgency, late_weight, rejects=True), key=context.cost_of)
 
 
 def quickest_hours(book: Book) -> Floats:
-    """(n,) each order's run on the last stage of its quickest line."""
+    """Give each order's run on the last stage of its quickest line."""
     hours: Floats = np.where(book.may_run, book.run_time_h[:, :, -1], np.inf).min(axis=0)
     return hours
 
 
 def after_fixed_orders(context: Context) -> tuple[Floats, Products]:
-    """Each line's clock, and the product that it has made last."""
+    """Give each line's state after its fixed orders, and the last of those or else its marker."""
     problem, book = context.book, context.plant.book
-    lines = len(book.lines)
-    clocks = np.repeat(problem.lines["available"][:lines, None], problem.stages, axis=1)
-    last = problem.product[problem.movable :][:lines].copy()
+    states = problem.opening[: len(book.lines)].copy()
+    last = problem.movable + np.arange(len(book.lines), dtype=np.uint32)
     for line, fixed in enumerate(book.fixed):
         for order in fixed:
-            advance(problem, clocks[line], line, last[line], order)
-            last[line] = problem.product[order]
-    return clocks, last
+            step(problem, states[line], line, last[line], order)
+            last[line] = order
+    return states, last
 
 
-def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) -> Products:
+def _dispatched(context: Context, urgency: float, late_weight: float, rejects: bool) -> Products:
     problem, book = context.book, context.plant.book
     n, lines = problem.movable, len(book.lines)
     due = book.first_date_h
     after_all = due.max(initial=0.0, where=due < np.inf) + float(problem.run.sum(axis=1).max()) + 1
     quickest = quickest_hours(book)
-    clocks, last = after_fixed_orders(context)
+    states, last = after_fixed_orders(context)
     mean_setup = float(problem.setup[0].mean())
     allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
-    least_tardy = 1e-9 * problem.tardy.max() or 1.0
-    dearness = np.log(np.maximum(problem.tardy[:n], least_tardy) / (quickest + 1e-9))
+    tardy = tardy_costs(problem)
+    dearness = np.log(np.maximum(tardy, 1e-9 * tardy.max() or 1.0) / (quickest + 1e-9))
     waiting = np.flatnonzero(~book.is_fixed).astype(np.uint32)
     state = _Dispatching(
         rejects=rejects,
@@ -85,14 +84,14 @@ def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) 
         hours_per_cost=float((mean_setup or quickest.mean() / 10) / allowed.mean()) if allowed.any() else 0.0,
         due=np.minimum(due, after_all),
         quickest=quickest,
-        handicap=-thrift * (mean_setup + 0.05 * float(quickest.mean())) * dearness,
+        handicap=-late_weight * (mean_setup + 0.05 * float(quickest.mean())) * dearness,
         line_of=np.zeros(n, np.int64),
         waiting=waiting,
         turns=waiting.copy(),
-        clocks=clocks,
+        states=states,
         last=last,
         is_stuck=np.zeros(lines, np.bool_),
-        trial_clock=np.zeros(problem.stages),
+        trial_state=np.zeros(problem.state_size),
     )
     _dispatch(problem, state)
     taken = [state.turns[state.line_of[state.turns] == line].tolist() for line in range(lines)]
@@ -101,7 +100,7 @@ def _dispatched(context: Context, urgency: float, thrift: float, rejects: bool) 
 
 @kernel
 def _dispatch(problem: BookProblem, state: _Dispatching) -> None:
-    """Fills `line_of` and `turns`. A forbidden changeover is the last resort."""
+    """Fill in `line_of` and `turns`. A forbidden changeover is the last resort."""
     count = len(state.waiting)
     may_break = False
     while count:
@@ -128,8 +127,8 @@ def _dispatch(problem: BookProblem, state: _Dispatching) -> None:
 @inline
 def _first_free(problem: BookProblem, state: _Dispatching) -> tuple[int, float]:
     first, now = NOTHING, np.inf
-    for line in range(len(state.clocks)):
-        free = real_end(problem, unsigned(line), state.clocks[line, -1])
+    for line in range(len(state.states)):
+        free = real_end(problem, unsigned(line), state.states[line, problem.stages - 1])
         if free < now and not state.is_stuck[line]:
             first, now = line, free
     return first, now
@@ -137,16 +136,17 @@ def _first_free(problem: BookProblem, state: _Dispatching) -> tuple[int, float]:
 
 @inline
 def _pick(problem: BookProblem, state: _Dispatching, line: int, now: float, count: int, may_break: bool) -> int:
-    """Its place in `waiting`."""
-    arcs = problem.arc[problem.lines[line].costs, state.last[line]]
-    setups = problem.setup[problem.lines[line].times, state.last[line]]
+    """Choose the next order, and give its index in `waiting`."""
+    origin = problem.product[state.last[line]]
+    arcs = problem.arc[problem.lines[line].costs, origin]
+    setups = problem.setup[problem.lines[line].times, origin]
     pick, best = NOTHING, (np.inf, np.inf, np.inf)
     for k in range(count):
         order = state.waiting[k]
         arc = arcs[problem.product[order]]
-        if problem.fixed[line, order] >= problem.ceiling or (arc >= problem.ceiling and not may_break):
+        if problem.own_cost[line, order] >= problem.ceiling or (arc >= problem.ceiling and not may_break):
             continue
-        until_release = problem.release[line, order] - state.clocks[line, 0]
+        until_release = problem.release[line, order] - state.states[line, 0]
         hours = max(setups[problem.product[order]], until_release) + problem.run[line, order, -1]
         wasted = hours - state.quickest[order]
         if state.urgency == np.inf:
@@ -161,16 +161,11 @@ def _pick(problem: BookProblem, state: _Dispatching, line: int, now: float, coun
 
 @inline
 def _make_or_reject(problem: BookProblem, state: _Dispatching, line: int, order: int) -> None:
-    for m in span(0, problem.stages):
-        state.trial_clock[m] = state.clocks[line, m]
-    done = done_at(problem, line, order, advance(problem, state.trial_clock, line, state.last[line], order))
-    if state.rejects:
-        arc = problem.arc[problem.lines[line].costs, state.last[line], problem.product[order]]
-        cost = arc + problem.fixed[line, order] + dated_cost(problem, order, done)
-        if problem.fixed[problem.rejects, order] < min(cost, problem.ceiling):
-            state.line_of[order] = problem.rejects
-            return
+    copy_state(problem, state.trial_state, state.states[line])
+    cost = total_cost(problem, step(problem, state.trial_state, line, state.last[line], order))
+    if state.rejects and problem.own_cost[problem.rejects, order] < min(cost, problem.ceiling):
+        state.line_of[order] = problem.rejects
+        return
     state.line_of[order] = line
-    state.last[line] = problem.product[order]
-    for m in span(0, problem.stages):
-        state.clocks[line, m] = state.trial_clock[m]
+    state.last[line] = order
+    copy_state(problem, state.states[line], state.trial_state)

@@ -1,8 +1,6 @@
-"""What a result may claim: its status and its bounds, once the kernels and the plain evaluation agree."""
+"""A result may claim a status and bounds only once the kernels and the plain evaluation agree."""
 
 from typing import Any
-
-import numpy as np
 
 from spinplan.kernels.cycle.terms import terms_of
 from spinplan.plant.errors import CostMismatch
@@ -28,15 +26,15 @@ def check_cost(context: Context, figures: Breakdown) -> None:
 
 
 def _cycle_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
-    """The kernels' cost, and the size of the terms that may cancel in it."""
+    """Give the kernels' cost, and the size of the terms that may cancel in it."""
     terms = terms_of(context.plant)
     return context.cost_of(context.order), abs(terms.constant) + terms.per_cycle_hour * figures.cycle_time_h
 
 
 def _book_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
-    """The same, without the weight of firm lateness. That is checked apart."""
+    """Give the kernels' cost and its scale, without the weight of firm lateness. That is checked apart."""
     book, facts = context.book, figures.facts
-    priced = book._replace(tardy=np.where(book.firm, 0.0, book.tardy), firm_weight=0.0)
+    priced = book._replace(firm_weight=0.0)
     compiled = context.with_problem(priced).cost_of(context.order)
     firm_late_h = (context.cost_of(context.order) - compiled) / book.firm_weight
     if not abs(firm_late_h - facts.firm_late_h) <= _ROUNDING * (
@@ -45,11 +43,11 @@ def _book_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
         raise CostMismatch(
             f"the kernels have firm orders {firm_late_h:,.12g} h late, and plant/profit.py {facts.firm_late_h:,.12g} h"
         )
-    return compiled, facts.length_h * float(priced.tardy.sum() + priced.holding.sum())
+    return compiled, facts.length_h * float(priced.late_cost.sum() + priced.holding.sum())
 
 
 def standing(context: Context, figures: Breakdown) -> dict[str, Any]:
-    """The status and the bounds of the context's feasible order."""
+    """Give the status and the bounds of the context's feasible sequence."""
     plant, least = context.plant, context.least_cost
     # A bound speaks of the cost alone, so it cannot show that a firm order has to be late.
     meets_bound = context.cost <= context.optimal_cost and not figures.facts.firm_late_h

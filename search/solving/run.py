@@ -1,4 +1,4 @@
-"""From a plant and settings to a result."""
+"""These functions lead from a plant and settings to a result."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from spinplan.kernels.arrays import Products
+from spinplan.kernels.compiling.notice import compiling_for
+from spinplan.kernels.models import kind_of
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.book import LineSequences
 from spinplan.plant.books.figures import check_reach
@@ -41,20 +43,22 @@ def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Res
 def _run(plant: Plant, settings: Settings, watcher: Watcher | None) -> Result:
     """Once there is a start, whatever cuts the search short leaves the best schedule so far."""
     context = Context(plant, settings, watcher)
-    context.offer(start_order(context))
-    context.mark()
-    start = context.order
-    try:
-        _search(context)
-        return _result(context, start)
-    except KeyboardInterrupt as interruption:
-        context.stopped_by = name_of(interruption)
-        raise Interrupted(_result(context, start)) from None
+    if settings.search.name == "auto":
+        context.hand_to(choose_search(context.problem))
+    context.warnings += context.search.without_effect(settings.values, context.problem).values()
+    with compiling_for(f"{context.search.name} for {kind_of(context.problem)}"):
+        context.offer(start_order(context))
+        context.mark()
+        start = context.order
+        try:
+            _search(context)
+            return _result(context, start)
+        except KeyboardInterrupt as interruption:
+            context.stopped_by = name_of(interruption)
+            raise Interrupted(_result(context, start)) from None
 
 
 def _search(context: Context) -> None:
-    if context.settings.search.name == "auto":
-        context.hand_to(choose_search(context.problem))
     try:
         if not context.feasible:
             context.impossible = find_obstacle(context)
@@ -77,7 +81,7 @@ def _call_search(context: Context) -> None:
 
 
 def _result(context: Context, start: Products) -> Result:
-    """The kernels only propose an order: its figures and its feasibility come from `plant`."""
+    """The kernels only propose a sequence: its figures and its feasibility come from `plant`."""
     plant, order = context.plant, context.order.astype(np.intp)
     if not context.problem.positional:
         order = rotated(order, int(start[0]))  # a cycle may begin anywhere, so begin as the start did
@@ -108,7 +112,7 @@ def _result(context: Context, start: Products) -> Result:
 
 
 def _plain_result(plant: Plant, order: Permutation) -> Result:
-    """Of a given order, without a bound."""
+    """Give the result of a given sequence, without a bound."""
     figures = breakdown(plant, order)
     broken = violations(plant, figures)
     outcome = figures_of(figures) | names_of(plant, order)
@@ -118,7 +122,7 @@ def _plain_result(plant: Plant, order: Permutation) -> Result:
 
 
 def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
-    """The arguments of a `Result` without a schedule. The best order found has these limits `broken`."""
+    """Give the arguments of a `Result` without a schedule. The best sequence found has these limits `broken`."""
     nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
     if not (context.impossible or context.is_proven or context.least_cost >= context.problem.ceiling):
         return {"status": "unknown", "violations": nearest, "bound": profit_bound(context)}
@@ -131,14 +135,14 @@ def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _beside_due_dates(result: Result, context: Context) -> Result:
-    """Without a useful bound: what working in order of due date would do."""
+    """Tell what working by due date would do, where there is no useful bound."""
     if not result.has_useless_bound:
         return result
     return replace(result, by_due_date=_plain_result(context.plant, greedy_order(context).astype(np.intp)))
 
 
 def _beside_one_cycle(result: Result) -> Result:
-    """With several cycles: what the same sequence would do in one."""
+    """Tell what the same sequence would do in one cycle, where there are several."""
     if result.cycles == 1 or not result.feasible:
         return result
     single = result.plant.with_cycles(1)
@@ -146,7 +150,7 @@ def _beside_one_cycle(result: Result) -> Result:
 
 
 def assess(plant: Plant, sequence: LineSequences) -> Result:
-    """The result of a given order: its figures, the limits that it breaks, and its gap to a bound."""
+    """Give the result of a given sequence: its figures, the limits that it breaks, and its gap to a bound."""
     with located("sequence"):
         order = plant.order_of(sequence)
     plant = with_remarks(plant)
@@ -158,10 +162,11 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
     if violations(plant, figures):
         return _plain_result(plant, order)
     context = Context(plant, settings_of())
-    context.offer(order)
-    check_cost(context, figures)
-    find_bound(context, time_share=1.0)
-    # The status speaks of the limits alone; a gap of zero shows that the order is optimal.
+    with compiling_for(f"the evaluation of {kind_of(context.problem)}"):
+        context.offer(order)
+        check_cost(context, figures)
+        find_bound(context, time_share=1.0)
+    # The status speaks of the limits alone; a gap of zero shows that the sequence is optimal.
     outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     outcome["status"] = "feasible"
     result = Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome)

@@ -1,4 +1,4 @@
-"""An order book as a path for each line, whose level is the time on the last stage.
+"""An order book is relaxed to a path for each line, whose level is the time on the last stage.
 
 Times are rounded down, which can only make an order less late. Holding an early order would then cost more, so it
 counts only where no time needs rounding. Waiting and pauses are left out, which does the same.
@@ -10,7 +10,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats
 from spinplan.kernels.models import make_tour
-from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.problem import BookProblem, tardy_costs
 from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
 from spinplan.search.bounds.order_book import book_floors
 from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
@@ -26,13 +26,15 @@ _VALID_FOR = frozenset(
 
 
 def raise_by_paths(context: Context, effort: Effort) -> None:
-    """For the aim of profit."""
+    """Raise the bound of a book whose aim is profit."""
     if not context.plant.features <= _VALID_FOR:
         return
     problem = context.book
     tour = make_tour(problem, context.order)
     n, lines = problem.movable, problem.lines
-    traits = list(zip(lines["kind"].tolist(), lines["available"].tolist(), problem.product[n:].tolist(), strict=True))
+    traits = list(
+        zip(lines["kind"].tolist(), problem.opening[:, 0].tolist(), problem.product[n:].tolist(), strict=True)
+    )
     alike = Counter(traits.index(trait) for trait in traits)
     hours = {line: _hours(problem, line) for line in alike}
     # Orders beyond the last level are not timed, but each costs at least what it would if it ended there.
@@ -44,13 +46,13 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
     if not 0 < unit <= min(float(own.min()) for own in hours.values()):
         return
     ends = unit * np.arange(int((horizon + longest) / unit) + 2)
-    late = ends - problem.due[:n, None]
-    is_exact = unit == grain and problem.stages == 1 and problem.shifts_rigidly
-    arrival = np.where(late > 0, problem.tardy[:n, None] * late, -problem.early[:n, None] * late * is_exact)
+    late, tardy = ends - problem.due[:, None], tardy_costs(problem)
+    is_exact = unit == grain and problem.stages == 1 and problem.has_shifts and not problem.has_releases
+    arrival = np.where(late > 0, tardy[:, None] * late, -problem.early[:, None] * late * is_exact)
     routes, prices = {}, np.zeros(n)
     for line, count in alike.items():
         origins = problem.product[[*range(n), n + line]]
-        cost = problem.arc[lines[line]["costs"]][np.ix_(origins, problem.product[:n])] + problem.fixed[line]
+        cost = problem.arc[lines[line]["costs"]][np.ix_(origins, problem.product[:n])] + problem.own_cost[line]
         cost[(cost >= problem.ceiling) | np.eye(n + 1, n, dtype=bool)] = np.inf
         steps = np.floor(hours[line] / unit * (1 + 1e-12)).astype(np.int64)
         lowest = min(int(np.where(cost < np.inf, steps, len(ends)).min(axis=0).sum()), int(horizon / unit)) * (
@@ -63,12 +65,10 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
         if len(orders):
             first_prices(routes[traits.index(trait)].network, orders.tolist(), prices)
     entering = np.min([route.network.cost.min(axis=0) for route in routes.values()], axis=0)
-    beyond = entering + problem.tardy[:n] * np.maximum(ends[-1] - problem.due[:n], 0.0)
+    beyond = entering + tardy * np.maximum(ends[-1] - problem.due, 0.0)
     constant = problem.per_hour * book_floors(context.plant).length_h
     is_whole = (
-        grain == 1
-        and not constant
-        and grain_of(problem.tardy, problem.early, problem.due, problem.fixed, problem.arc) == 1
+        grain == 1 and not constant and grain_of(tardy, problem.early, problem.due, problem.own_cost, problem.arc) == 1
     )
     for bound in ascend(list(routes.values()), prices, context.cost - constant, effort, beyond):
         context.least_cost = max(
@@ -77,9 +77,9 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
 
 
 def _hours(problem: BookProblem, line: int) -> Floats:
-    """(n + 1, n) from the end of one order, or from hour 0, to the end of the next, at least."""
+    """Give the least hours (n + 1, n) from the end of one order, or from hour 0, to the end of the next."""
     n, own = problem.movable, problem.lines[line]
     hours: Floats = problem.setup[own["times"]][np.ix_(problem.product[[*range(n), n + line]], problem.product[:n])]
     hours += problem.run[line, :, -1]
-    hours[n] += own["available"]
+    hours[n] += problem.opening[line, 0]
     return hours
