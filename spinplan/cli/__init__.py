@@ -29,6 +29,7 @@ for command in (
     schedules.solve,
     schedules.evaluate,
     searches.searches,
+    searches.compile,
     plants.check,
     plants.template,
     plants.convert,
