@@ -1,4 +1,4 @@
-"""The searches, and the names with which you declare one of your own. docs/extending.md shows how."""
+"""This package holds the searches, and the names with which you declare your own. docs/extending.md shows how."""
 
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from spinplan.search.tabu.memory import to_beat, weigh_trial
     from spinplan.search.tabu.neighbourhoods.insert import weigh_places
     from spinplan.search.tabu.own_moves import declare_tabu
+    from spinplan.search.tabu.proposals import weigh_proposal
     from spinplan.search.tabu.scanning import Neighbourhood
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "to_beat",
     "uniform",
     "weigh_places",
+    "weigh_proposal",
     "weigh_trial",
 ]
 
@@ -48,6 +50,7 @@ export_lazily(
         "tabu.memory": "to_beat weigh_trial",
         "tabu.neighbourhoods.insert": "weigh_places",
         "tabu.own_moves": "declare_tabu",
+        "tabu.proposals": "weigh_proposal",
         "tabu.scanning": "Neighbourhood",
     },
 )

@@ -78,7 +78,7 @@ def race(course: Course, seeds: int) -> Iterator[Lap]:
 
         return [lap(seed, answer) for seed, answer in enumerate(answers)]
 
-    yield from laps(OURS, best, _apart(_ours, plant, "its-vds", best, SETS[kind][0], seeds))
+    yield from laps(OURS, best, _apart(_ours, plant, "hybrid", best, SETS[kind][0], seeds))
     for solver, peer in PEERS.items():
         if not peer.takes(kind, plant):
             continue
@@ -87,6 +87,6 @@ def race(course: Course, seeds: int) -> Iterator[Lap]:
         if solver == "CP-SAT":
             yield from laps(EXACT, best, _apart(_ours, plant, "exact", None, PROOF_S, 1))
         elif solver == "LKH" and done.cost is not None and kind == "atsp":
-            yield from laps(OURS_TO_LKH, done.cost, _apart(_ours, plant, "its-vds", done.cost, SETS[kind][0], seeds))
+            yield from laps(OURS_TO_LKH, done.cost, _apart(_ours, plant, "hybrid", done.cost, SETS[kind][0], seeds))
         elif solver == "LKH" and done.cost is not None:
-            yield from laps(OURS_IN_LKH_TIME, done.cost, _apart(_ours, plant, "its-vds", best, done.seconds, seeds))
+            yield from laps(OURS_IN_LKH_TIME, done.cost, _apart(_ours, plant, "hybrid", best, done.seconds, seeds))

@@ -24,7 +24,7 @@ _STYLE = {
     for solver, colour, marker in zip((OURS, *PEERS), (GREEN, RED, SKY, YELLOW, GREY, BLACK), "^osDvP", strict=True)
 }
 _METHOD = """\
-The times of `its-vds` are **times to a target**: one thread, default settings, the set's time limit, and told the value
+The times of `hybrid` are **times to a target**: one thread, default settings, the set's time limit, and told the value
 to stop at. Preparation counts, loading kernels does not. A peer's time is a **whole run**, which is not told the
 target: LKH runs to its own end, PyVRP and OR-Tools' routing to their time limit, CP-SAT and PyJobShop to a proof or
 their limit. They may have held their answer sooner, so a ratio of such times is not one of search speeds.

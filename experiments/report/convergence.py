@@ -24,11 +24,14 @@ _Shown = TypeVar("_Shown")
 
 
 def start_remark(rows: list[Row]) -> str:
-    """For the caption of a figure in which its-vds is seen beside other searches."""
+    """For the caption of a figure in which our own search is seen beside other searches."""
     algorithms = {row.algorithm for row in rows}
-    if "its-vds" not in algorithms or len(algorithms) == 1:
+    ours = sorted(algorithms & {"hybrid", "its-vds"})
+    if not ours or len(ours) == len(algorithms):
         return ""
-    return " its-vds builds a better start than the greedy order, which counts in its time but not in its evaluations."
+    return (
+        f" {ours[0]} builds a better start than the greedy order, which counts in its time but not in its evaluations."
+    )
 
 
 def without_flat(

@@ -209,5 +209,5 @@ def _is_axis(name: str, values: object, search: Search | None) -> bool:
         return False
     if name == "start":
         return any(isinstance(value, list) or value in STARTS for value in values)
-    kind = known_parameters(search or find_search("auto")).get(name)
+    kind = (known_parameters(search) if search else find_search("ts-vds").parameters).get(name)
     return kind is None or kind.is_grid(values)

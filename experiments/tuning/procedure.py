@@ -28,7 +28,7 @@ from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
 _FEWEST = 12  # instances on either side: with under six, no test can reach significance
 _DEPTHS = (1, 2, 3, 4, 10, 20)
-_REFERENCE = Entrant("its-vds", {"algorithm": "its-vds", "max_evaluations": 5_000_000}, reference=True)
+_REFERENCE = Entrant("hybrid", {"algorithm": "hybrid", "max_evaluations": 5_000_000}, reference=True)
 
 
 def split(plants: Sequence[tuple[str, Plant]], seed: int) -> tuple[tuple[Instance, ...], tuple[Instance, ...]]:
@@ -108,7 +108,7 @@ def tune(
     checks.whole("seed", seed, 0, 2**32 - 1)
     if not checks.limit("effort", effort):
         raise InputError("effort: must be above zero")
-    space = Space.of(algorithm, effort)
+    space = Space.of(algorithm, effort, [plant for _, plant in plants])
     training, sweeps, held_out = _studies(space, plants, seed)
     if is_trial:
         training, held_out, *sweeps = map(quick, (training, held_out, *sweeps))

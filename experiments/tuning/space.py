@@ -1,10 +1,14 @@
 """The settings among which tuning chooses. They follow from the searches' declarations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from spinplan.kernels.models import make_problem
 from spinplan.plant.errors import InputError
+from spinplan.plant.model import Plant
 from spinplan.search.choosing.registry import built_in, find_search
+from spinplan.search.declaring.parameters import Parameter
 from spinplan.search.declaring.search import Search
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.running.settings import STARTS
@@ -18,17 +22,22 @@ _EVALUATIONS = 1_000_000  # a run, for a search whose default stop is not a fixe
 class Space:
     searches: tuple[Search, ...]  # the first, with its defaults, is the baseline
     effort: float
+    idle: frozenset[str] = frozenset()  # these parameters have no effect on any of the plants
 
     @classmethod
-    def of(cls, algorithm: str | None, effort: float) -> "Space":
-        """One search, or the paper's three."""
+    def of(cls, algorithm: str | None, effort: float, plants: Sequence[Plant] = ()) -> "Space":
+        """Give the settings of one search, or of the paper's three."""
         if algorithm is None:
             return cls((ts_vds, ts, ts_ff), effort)
         search = find_search(algorithm)
         if search.stop is None:
             tunable = ", ".join(name for name, other in built_in().items() if other.stop)
             raise InputError(f"algorithm: {search.name} runs to its own end, so it cannot be tuned; {tunable} can")
-        return cls((search,), effort)
+        idle = [set(search.without_effect(search.parameters, make_problem(plant))) for plant in plants]
+        return cls((search,), effort, frozenset(set.intersection(*idle) if idle else ()))
+
+    def _tuned(self, search: Search) -> dict[str, Parameter]:
+        return {name: kind for name, kind in search.parameters.items() if kind.is_tuned and name not in self.idle}
 
     @property
     def _counted(self) -> dict[str, int]:
@@ -44,15 +53,15 @@ class Space:
     def first_trial(self) -> dict[str, Any]:
         """The answers that lead `suggest` to the defaults."""
         answers: dict[str, Any] = {"algorithm": self.searches[0].name, "start": STARTS[0], **self._counted}
-        for name, kind in self.searches[0].parameters.items():
-            answers |= kind.as_suggested(name) if kind.is_tuned else {}
+        for name, kind in self._tuned(self.searches[0]).items():
+            answers |= kind.as_suggested(name)
         return answers
 
     def suggest(self, trial: Any) -> dict[str, Any]:
         by_name = {search.name: search for search in self.searches}
         search = by_name[trial.suggest_categorical("algorithm", tuple(by_name))]
         options: dict[str, Any] = {"algorithm": search}
-        options |= {name: kind.suggest(trial, name) for name, kind in search.parameters.items() if kind.is_tuned}
+        options |= {name: kind.suggest(trial, name) for name, kind in self._tuned(search).items()}
         options["start"] = trial.suggest_categorical("start", STARTS)
         for name, usual in self._counted.items():
             most = round((4 if name == "max_iterations" else 12) * usual * self.effort)

@@ -1,4 +1,4 @@
-"""The settings file: TOML, format 1. `spinplan tune` writes it; `solve --config` and studies read it."""
+"""A settings file is TOML of format 1. `spinplan tune` writes it, and `solve --config` and studies read it."""
 
 import json
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 from spinplan.plant.errors import located
 from spinplan.plant.files import disk
 from spinplan.plant.files.toml_file import read_toml
-from spinplan.search.choosing.options import known_parameters, settings_of
+from spinplan.search.choosing.options import settings_of
 from spinplan.search.choosing.registry import find_search, names_a_file
 from spinplan.search.declaring.search import COMMON_OPTIONS
 
@@ -16,14 +16,14 @@ FORMAT = 1
 
 
 def read_config(path: Path) -> dict[str, Any]:
-    """Checked options for `settings_of`. A search's own file is found from the folder of `path`, and run."""
+    """Give checked options for `settings_of`. A search's own file is found from the folder of `path`, and run."""
     with located(path):
         options = read_toml(path, FORMAT)
         if names_a_file(options.get("algorithm")):
             options["algorithm"] = find_search(options["algorithm"], path.parent)
         for name, value in options.items():
             # Without an algorithm, the command line or the study says whose parameters these are.
-            if "algorithm" in options or name in (*COMMON_OPTIONS, *known_parameters(find_search("auto"))):
+            if "algorithm" in options or name in (*COMMON_OPTIONS, *find_search("ts-vds").parameters):
                 settings_of(**{"algorithm": options.get("algorithm"), name: value})
     return options
 

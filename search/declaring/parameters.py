@@ -1,7 +1,7 @@
-"""The types of a search's parameters. Each knows its default, how to check a value, and how to tune it."""
+"""These are the types of a search's parameters. Each knows its default, how to check a value, and how to tune it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
@@ -17,24 +17,26 @@ class Parameter:
 
     default: Any
     help: str = field(default="", kw_only=True)
+    # Given a problem, this says why the parameter has no effect on it, or gives nothing if it has.
+    why_unused: Callable[[Any], str] = field(default=lambda problem: "", kw_only=True, repr=False, compare=False)
 
     def check(self, name: str, value: object) -> Any:
-        """The value as the search gets it. An InputError says what is wrong with it."""
+        """Give the value as the search gets it. An InputError says what is wrong with it."""
         raise NotImplementedError
 
     def describe(self) -> str:
-        """The values that it takes, in words."""
+        """Say in words which values it takes."""
         raise NotImplementedError
 
     def parse(self, text: str) -> object:
-        """What `text` on the command line stands for. `check` then judges it."""
+        """Give what `text` on the command line stands for. `check` then judges it."""
         for kind in (int, float):
             with suppress(ValueError):
                 return kind(text)
         return {"true": True, "false": False}.get(text.lower(), text)
 
     def is_grid(self, values: list[Any]) -> bool:
-        """Whether a list in a study file gives several values to try, and not one that is a list."""
+        """Tell whether a list in a study file gives several values to try, and not one that is a list."""
         return True
 
     @property
@@ -42,11 +44,11 @@ class Parameter:
         return False
 
     def suggest(self, trial: Any, name: str) -> Any:
-        """A value for an Optuna trial."""
+        """Draw a value for an Optuna trial."""
         raise NotImplementedError
 
     def as_suggested(self, name: str) -> dict[str, Any]:
-        """The answers of a trial that lead `suggest` to the default."""
+        """Give the answers of a trial that lead `suggest` to the default."""
         return {name: self.default}
 
 
@@ -77,7 +79,10 @@ class _Ranged(Parameter):
 
 
 class Number(_Ranged):
-    """A real number from `least` to `most`. `spinplan tune` tries the range `tune`, on a log scale if `log`."""
+    """This takes a real number from `least` to `most`.
+
+    `spinplan tune` tries the range `tune`, on a log scale if `log`.
+    """
 
     def check(self, name: str, value: object) -> float:
         is_number = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308  # type: ignore[operator]
@@ -96,7 +101,7 @@ class Number(_Ranged):
 
 
 class Whole(_Ranged):
-    """A whole number; otherwise as `Number`."""
+    """This takes a whole number from `least` to `most`, and is tuned as a `Number` is."""
 
     def check(self, name: str, value: object) -> int:
         return checks.whole(name, value, int(max(self.least, 1 - 2**63)), int(min(self.most, 2**63 - 1)))
@@ -111,7 +116,7 @@ class Whole(_Ranged):
 
 @dataclass(frozen=True)
 class Choice(Parameter):
-    """One of the words in `among`. `spinplan tune` tries them all, unless `tune` is False."""
+    """This takes one of the words in `among`. `spinplan tune` tries them all, unless `tune` is False."""
 
     among: Sequence[Any]
     tune: bool = field(default=True, kw_only=True)
@@ -140,7 +145,7 @@ class Choice(Parameter):
 
 @dataclass(frozen=True)
 class Flag(Choice):
-    """True or False."""
+    """This takes True or False."""
 
     among: Sequence[Any] = field(default=(True, False), init=False)
 
@@ -150,8 +155,42 @@ class Flag(Choice):
         return value
 
 
+@dataclass(frozen=True)
+class Several(Parameter):
+    """This takes one or more of the words in `among`, each of which is a `noun`."""
+
+    among: tuple[str, ...]
+    noun: str
+
+    def check(self, name: str, value: object) -> tuple[str, ...]:
+        chosen = checks.names(name, value.split(",") if isinstance(value, str) else value)
+        for word in chosen:
+            if word not in self.among:
+                raise InputError(unknown(self.noun, word, self.among))
+        if not chosen:
+            raise InputError(f"{name}: there must be at least one")
+        return chosen
+
+    def describe(self) -> str:
+        return f"any of {','.join(self.among)}"
+
+    def is_grid(self, values: list[Any]) -> bool:
+        return any(isinstance(value, list) for value in values)
+
+    @property
+    def is_tuned(self) -> bool:
+        return True
+
+    def suggest(self, trial: Any, name: str) -> list[str]:
+        chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
+        return chosen or list(self.default)
+
+    def as_suggested(self, name: str) -> dict[str, Any]:
+        return {f"{name}_{word}": word in self.default for word in self.among}
+
+
 def spelt(value: object, between: str = ",") -> str:
-    """A value as the command line and the reports write it."""
+    """Spell a value as the command line and the reports write it."""
     if isinstance(value, list | tuple):
         return between.join(map(str, value))
     return str(value).lower() if isinstance(value, bool) else str(value)

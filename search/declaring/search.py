@@ -1,8 +1,8 @@
-"""Declaring a search. Everything else that spinplan knows of a search follows from this."""
+"""A search is declared here. Everything else that spinplan knows of it follows from that."""
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -20,7 +20,7 @@ _RESERVED = (*COMMON_OPTIONS, "plant", "format", "label", "config", "reference",
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """What `declare` makes of a function."""
+    """This is what `declare` makes of a function."""
 
     name: str
     function: Callable[..., None]
@@ -35,8 +35,13 @@ class Search:
     def default_stop(self, problem: AnyProblem) -> Stop | None:
         return self.stop(problem) if callable(self.stop) else self.stop
 
+    def without_effect(self, given: Iterable[str], problem: AnyProblem) -> dict[str, str]:
+        """Give a sentence for each of the `given` parameters that has no effect on this problem, by its name."""
+        reasons = {name: self.parameters[name].why_unused(problem) for name in given if name in self.parameters}
+        return {name: f"{name} has no effect here: {reason}" for name, reason in reasons.items() if reason}
+
     def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The `given` values of its parameters, and the defaults for the rest."""
+        """Give the `given` values of its parameters, and the defaults for the rest."""
         return {name: given.get(name, kind.check(name, kind.default)) for name, kind in self.parameters.items()}
 
 

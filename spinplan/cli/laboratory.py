@@ -91,7 +91,7 @@ def benchmarks(
         typer.Option(
             "--algorithm",
             metavar="NAME",
-            help="A search to run, its-vds by default; FILE.py:NAME runs that file's code. May be given several times.",
+            help="A search to run, hybrid by default; FILE.py:NAME runs that file's code. May be given several times.",
         ),
     ] = None,
     assignments: Annotated[
@@ -124,7 +124,7 @@ def benchmarks(
     from spinplan.experiments.benchmarks.suite import save_schedules_below, studies_of
     from spinplan.experiments.running.laboratory import conduct
 
-    searches = [search_options(None, {"algorithm": name}, assignments or []) for name in algorithms or ["its-vds"]]
+    searches = [search_options(None, {"algorithm": name}, assignments or []) for name in algorithms or ["hybrid"]]
     found = find_benchmarks(data, only or (), most)
     with _resumable() as progress:
         written, tallies = conduct(studies_of(found, searches, seeds, time_limit), out, workers, scheduler, progress)

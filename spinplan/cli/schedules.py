@@ -21,7 +21,7 @@ def solve(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="The search: auto (the default), exact, greedy, its-vds, ts, ts-vds or ts-ff. "
+            help="The search: auto (the default), exact, greedy, hybrid, ts, ts-vds or ts-ff. "
             "For one of your own write FILE.py:NAME, which runs that file's code.",
         ),
     ] = None,
@@ -156,7 +156,7 @@ def solve(
         check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
     warn(settings.remarks)
     current = assess(planned, present.sequence) if present and earlier is None else None
-    if current and present and current.feasible and settings.search.name in ("auto", "exact", "its-vds"):
+    if current and present and current.feasible and settings.search.name in ("auto", "exact", "hybrid", "its-vds"):
         chosen.setdefault("start", present.sequence)  # so that the saving is never negative
     with search_progress() as watcher:
         try:

@@ -29,7 +29,15 @@ BLUE, ORANGE, GREEN, PINK, RED, SKY, YELLOW, BLACK = [
     "#000000",
 ]
 GREY = "#777777"
-COLOURS = {"ts": BLUE, "ts-vds": ORANGE, "its-vds": GREEN, "ts-ff": PINK, "exact": BLACK, "greedy": GREY}
+COLOURS = {
+    "ts": BLUE,
+    "ts-vds": ORANGE,
+    "hybrid": GREEN,
+    "its-vds": GREEN,
+    "ts-ff": PINK,
+    "exact": BLACK,
+    "greedy": GREY,
+}
 _MARKERS = "osD^vP*X"
 _LINES = ("-", "--", ":", "-.")
 GAP_LABEL = "cost above best known (%)"
