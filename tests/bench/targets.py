@@ -44,16 +44,16 @@ def command(*arguments, **environment):
 
 
 def equal_time(folder):
-    print("Cost above its-vds at 0.25 s, in percent: mean (least) over three generators and two seeds")
+    print("Cost above hybrid at 0.25 s, in percent: mean (least) over three generators and two seeds")
     for n, shipping, stages in itertools.product((20, 100, 500), SHIPPING, (1, 3)):
         plants = [generate(kind, n, stages, shipping, seed=7) for kind in ("perturbed", "families", "uniform")]
         costs = {
             name: np.array(
                 [spinplan.solve(plant, name, seed=seed, time_limit=0.25).cost for plant in plants for seed in (0, 1)]
             )
-            for name in ("its-vds", "ts", "ts-vds")
+            for name in ("hybrid", "ts", "ts-vds")
         }
-        gaps = {name: 100 * (costs[name] / costs["its-vds"] - 1) for name in ("ts", "ts-vds")}
+        gaps = {name: 100 * (costs[name] / costs["hybrid"] - 1) for name in ("ts", "ts-vds")}
         print(
             f"  {n:>4} {shipping:<11} {stages}",
             *(f"{name} {gap.mean():z.3f} ({gap.min():z.3f})" for name, gap in gaps.items()),
@@ -61,7 +61,7 @@ def equal_time(folder):
 
 
 def pace(algorithm, shipping, count=1):
-    """Any limit on iterations keeps its-vds from spending time on its bound."""
+    """Any limit on iterations keeps hybrid from spending time on its bound."""
     result = spinplan.solve(
         generate("families", 100, 1, shipping), algorithm, threads=count, time_limit=0.5, max_iterations=10**12
     )
@@ -69,7 +69,7 @@ def pace(algorithm, shipping, count=1):
 
 
 def tabu(folder):
-    print("Cost of ts above its-vds at 5 million evaluations, in percent: mean (median) at 1, 5 and 25 million")
+    print("Cost of ts above hybrid at 5 million evaluations, in percent: mean (median) at 1, 5 and 25 million")
     shapes = {
         "default": [{}] * 24,
         "mixed": [
@@ -80,7 +80,7 @@ def tabu(folder):
     }
     for name, own in shapes.items():
         books = [generate("orders", n, seed=seed, **shape) for n in (25, 50) for seed, shape in enumerate(own, 1000)]
-        best = np.array([spinplan.solve(book, "its-vds", max_evaluations=5_000_000).cost for book in books])
+        best = np.array([spinplan.solve(book, "hybrid", max_evaluations=5_000_000).cost for book in books])
         for tenure in (7, "reactive"):
             traces = [spinplan.solve(book, "ts", tenure=tenure, max_evaluations=25_000_000).trace for book in books]
             profits = [
@@ -100,7 +100,7 @@ def threads(folder):
     """Two processes share nothing, and so show what the machine allows at that moment."""
     print("Evaluations a second over those of one thread: median (range) of 15 rounds")
     with ProcessPoolExecutor(2, get_context("spawn")) as processes:
-        for case in (("its-vds", "period-end"), ("its-vds", "continuous"), ("ts", "period-end")):
+        for case in (("hybrid", "period-end"), ("hybrid", "continuous"), ("ts", "period-end")):
             ratios = {"two threads": [], "two processes": []}
             for _ in range(15):
                 one = pace(*case)
@@ -162,7 +162,7 @@ def working_time(folder):
     shifts = generate("orders", 100, lines=3, **WORKING_TIME)
     books = {"plain": plain, "shifts": shifts, "just in time too": shifts.replace(timing="just-in-time")}
     for name, book in books.items():
-        found = spinplan.solve(book, "its-vds", max_evaluations=5_000_000)
+        found = spinplan.solve(book, "hybrid", max_evaluations=5_000_000)
         print(f"  {name}: {spinplan.solve(book).seconds:.1f} {1e9 * found.seconds / found.evaluations:.0f}")
     print("exact with shifts, just in time, 3 lines and 3 stages: the longest of five seeds, s")
     for n in (8, 9):
@@ -258,12 +258,12 @@ def start_up(folder):
     spinplan.write(generate("orders", 40, **WORKING_TIME), folder / "book-with-shifts.json")
     runs = [
         ("polyamide", "auto"),
-        ("polyamide", "its-vds"),
-        (Path(__file__).parents[1] / "cases/three-stages-continuous.json", "its-vds"),
+        ("polyamide", "hybrid"),
+        (Path(__file__).parents[1] / "cases/three-stages-continuous.json", "hybrid"),
         ("polyamide", "ts-vds"),
         ("polyamide", "ts-ff"),
         ("polyamide-two-lines", "auto"),
-        ("polyamide-two-lines", "its-vds"),
+        ("polyamide-two-lines", "hybrid"),
         ("polyamide-two-lines", "ts-vds"),
         (folder / "book.json", "auto"),
         (folder / "book-with-shifts.json", "auto"),
@@ -276,7 +276,7 @@ def start_up(folder):
 
 def interrupt(folder):
     print("From Ctrl-C to the end of the process, s")
-    for n, algorithm in ((1000, "its-vds"), (1000, "ts"), (60, "exact")):
+    for n, algorithm in ((1000, "hybrid"), (1000, "ts"), (60, "exact")):
         spinplan.write(plant := generate("families", n, 3), folder / "p.json")
         spinplan.solve(plant, algorithm, time_limit=0.1)
         line = [

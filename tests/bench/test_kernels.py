@@ -99,7 +99,7 @@ def test_time_a_move(per_move, plant, n, measure):
     made, random = PLANTS[plant](n), np.random.default_rng(0)
     problem, order = kernels.make_problem(made), random.permutation(n)
     if "good-order" in measure:
-        order = solve(made, "its-vds", max_iterations=300).order
+        order = solve(made, "hybrid", max_iterations=300).order
     elif made.orders:
         order = made.book.join(np.array_split(order, len(made.lines)))
     tour, pairs = kernels.make_tour(problem, order), random.integers(bool(made.orders), n - BLOCK, size=(50_000, 2))
