@@ -27,7 +27,14 @@ settings.load_profile("spinplan")
 # Compiling takes most of the time, and a process can share only whole kernels with another. So one worker of
 # `make test` begins with all tests that compile the code of order books, and the other with those of cycles.
 FIRST_FILES = {
-    "books": ["test_orders", "test_tabu_on_books", "search/test_order_books", "search/test_working_time"],
+    "books": [
+        "test_orders",
+        "test_proposals",
+        "test_tabu_on_books",
+        "search/test_order_books",
+        "test_hybrid",
+        "search/test_working_time",
+    ],
     "cycles": ["kernels/test_cycle", "test_tabu", "test_every_search", "test_exact", "test_bounds"],
 }
 

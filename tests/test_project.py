@@ -20,7 +20,7 @@ import spinplan
 from spinplan.experiments.studies.study import Entrant
 
 EXTENDING = "docs/extending.md"
-SHORT_REFERENCE = Entrant("its-vds", {"algorithm": "its-vds", "max_evaluations": 50_000}, reference=True)
+SHORT_REFERENCE = Entrant("hybrid", {"algorithm": "hybrid", "max_evaluations": 50_000}, reference=True)
 LAYERS = ["plant", "kernels", "search", "experiments"]
 
 
@@ -112,13 +112,13 @@ def test_the_study_of_the_manual_is_valid(tmp_path):
 @pytest.mark.xdist_group("books")  # it tunes on them too
 def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
     monkeypatch.setattr("spinplan.experiments.tuning.procedure._REFERENCE", SHORT_REFERENCE)
-    search, script, _ = blocks(EXTENDING, "python")
+    search, script, *_ = blocks(EXTENDING, "python")
     (tmp_path / "mine.py").write_text(search)
     (tmp_path / "mine.toml").write_text(blocks(EXTENDING, "toml")[0])
     for line in blocks(EXTENDING, "sh")[0].splitlines():
         status, output, _ = cli(*shlex.split(line)[1:], *["--workers", 0] * (" tune " in line))
         assert (status, "threshold" in output) == (0, True), line
-    assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold", "its-vds"}
+    assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold", "hybrid"}
     with pytest.warns(UserWarning, match="shuffle has no traces"):
         exec(script, {"__name__": "__main__"})
     rows = rows_of(tmp_path / "my-results/mine/runs.csv")
@@ -136,7 +136,7 @@ import spinplan, twins
 from plants import random_plant
 for shipping, stages, limits in [("period-end", 1, ()), ("continuous", 1, ()), ("continuous", 3, ["budget"])]:
     plant = random_plant(1, 6, stages, shipping, limits)
-    best, result = twins.best_profit(plant), spinplan.solve(plant, "its-vds", max_iterations=50)
+    best, result = twins.best_profit(plant), spinplan.solve(plant, "hybrid", max_iterations=50)
     assert abs(result.profit - best) < 1e-6 and result.energy_cost > 0 and result.bound >= best - 1e-6
     assert abs(result.trace["best_profit"][-1] - best) < 1e-6
     assert abs(plant.margin - twins.branched(plant).least_cost - best) < 1e-6
@@ -154,13 +154,28 @@ for number, features in enumerate([["due", "firm"], ["due", "jit"], ["due", "shi
         return dataclasses.replace(order, **dates)
     best = spinplan.solve(book.replace(orders=[sooner(order, 7 * k) for k, order in enumerate(book.orders)]))
     assert best.profit != spinplan.solve(book).profit
-    for algorithm in ("exact", "its-vds", "ts"):
+    for algorithm in ("exact", "hybrid", "ts"):
         result = spinplan.solve(waiting, algorithm, max_iterations=60)
         assert abs(result.profit - best.profit) + abs(result.firm_late_h - best.firm_late_h) < 1e-6, (number, algorithm)
         assert result.bound >= best.profit - 1e-6
     for name in ("book.json", f"tables-{number}"):
         spinplan.write(waiting, name)
         assert spinplan.read(name) == waiting
+"""
+CHECK_THE_CARRIED_FIELD = """
+import dataclasses, itertools, spinplan
+from books import random_book
+for number, features in enumerate([["due"], ["due", "jit"], ["due", "shifts", "release"]]):
+    book = random_book(number, 5, 2, 2, features)
+    cleaned = book.replace(lines=[dataclasses.replace(line, cleaning_h=9 + k) for k, line in enumerate(book.lines)])
+    names = [order.name for order in book.orders]
+    plans = [[list(turn[:k]), list(turn[k:])] for turn in itertools.permutations(names) for k in (0, 2, 3, 5)]
+    best = max(plans, key=lambda plan: spinplan.evaluate(cleaned, plan).profit)
+    assert spinplan.evaluate(cleaned, plans[0]).profit != spinplan.evaluate(book, plans[0]).profit
+    for algorithm in ("hybrid", "ts", "exact"):
+        result = spinplan.solve(cleaned, algorithm, max_iterations=40)
+        assert result.profit >= spinplan.evaluate(cleaned, best).profit - 1e-6, (number, algorithm)
+    assert result.stopped_by.endswith("(no proof for these features)")
 """
 BUILT_IN_MOVE = """
 from spinplan.kernels.compiling.decorators import helper
@@ -220,6 +235,22 @@ def test_adding_a_field_of_an_order(clone):
     run = clone(diff)
     run("-c", CHECK_THE_NEW_FIELD)
     assert "Wait (h)" in run("-m", "spinplan", "check", "book.json")
+
+
+def test_adding_a_field_that_a_line_carries_along(clone):
+    diff = blocks(EXTENDING, "diff")[2]
+    assert diff.count("--- kernels/") == 3
+    clone(diff)("-c", CHECK_THE_CARRIED_FIELD)
+
+
+@pytest.mark.xdist_group("books")
+def test_searching_with_the_operators(cli, tmp_path):
+    (tmp_path / "campaigns.py").write_text(blocks(EXTENDING, "python")[3])
+    making, *solving = (shlex.split(line)[1:] for line in blocks(EXTENDING, "sh")[2].splitlines())
+    assert cli(*making)[0] == 0
+    start = spinplan.solve("factory.json", "greedy")
+    for command in solving[0], [*solving[1], "--neighbourhoods", "campaign"]:
+        assert json.loads(cli(*command, "--json")[1])["profit"] > start.profit + 0.1 * start.cost
 
 
 def test_adding_moves(cli, tmp_path):

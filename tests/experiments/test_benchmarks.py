@@ -117,7 +117,7 @@ def test_the_command_finds_runs_resumes_and_saves_what_is_below_a_value(cli, tmp
         "benchmarks",
         "data",
         "--algorithm",
-        "its-vds",
+        "hybrid",
         "--algorithm",
         "greedy",
         "--seeds",
@@ -131,7 +131,7 @@ def test_the_command_finds_runs_resumes_and_saves_what_is_below_a_value(cli, tmp
     ]
     assert cli(*command)[0] == 0
     assert "tsp: 4 runs, 4 reused" in cli(*command)[1]
-    assert "its-vds reaches the target in 100% of its runs" in (tmp_path / "out/README.md").read_text()
+    assert "hybrid reaches the target in 100% of its runs" in (tmp_path / "out/README.md").read_text()
     assert "below the value in a paper" in (tmp_path / "out/latency/README.md").read_text()
     saved = json.loads((tmp_path / "out/latency/square-schedule.json").read_text())
     assert (

@@ -42,7 +42,7 @@ def test_tuning_a_plant_writes_settings_that_solve_takes(cli, tmp_path):
     assert np.isfinite(json.loads(output)["profit"])
 
 
-@pytest.mark.parametrize("algorithm", ["ts", "its-vds"])
+@pytest.mark.parametrize("algorithm", ["ts", "hybrid"])
 def test_the_untuned_search_gets_the_effort_of_the_tuned_one(cli, tmp_path, monkeypatch, algorithm):
     monkeypatch.setattr("spinplan.experiments.tuning.space._EVALUATIONS", 2000)
     monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
@@ -89,7 +89,7 @@ def test_the_setting_that_decides_the_outcome_is_the_most_important():
     assert shares["max_stall"] > 0.7
 
 
-@pytest.mark.parametrize("algorithm", ["ts", "its-vds"])
+@pytest.mark.parametrize("algorithm", ["ts", "hybrid"])
 def test_one_search_is_tuned_alone(cli, tmp_path, monkeypatch, algorithm):
     monkeypatch.setattr("spinplan.experiments.tuning.space._EVALUATIONS", 2000)
     monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
@@ -97,7 +97,10 @@ def test_one_search_is_tuned_alone(cli, tmp_path, monkeypatch, algorithm):
     trials = [json.loads(row["settings"]) for row in rows_of(tmp_path / "tuning/trials.csv")]
     rows = [row for path in tmp_path.glob("tuning/*/runs.csv") for row in rows_of(path) if row["reference"] == "0"]
     assert {one["algorithm"] for one in (*trials, *rows)} == {algorithm}
-    assert [("tenure" in one, "chain_depth" in one) for one in trials] == [(algorithm == "ts", algorithm != "ts")] * 3
+    # On this plant hybrid makes no chains, and its other parameters are for order books.
+    assert [set(one) & {"tenure", "chain_depth", "temperature"} for one in trials] == [
+        {"tenure"} if algorithm == "ts" else set()
+    ] * 3
 
 
 def test_a_search_without_a_stop_is_not_tuned(cli):

@@ -39,7 +39,7 @@ def probe(package, cache, script=PROBE):
 
 
 def test_compiles_once_says_so_and_sees_an_edit_to_a_callee(package):
-    notice = "spinplan: compiling kernels (only needed once) ...\n"
+    notice = "spinplan: compiling kernels (it is kept for later runs) ...\n"
     (package / "spinplan/kernels/__pycache__").touch()  # the install cannot be written to, even by root
     assert probe(package, package / "cache") == ("1 0 2 1", notice)
     assert probe(package, package / "cache") == ("1 0 2 1", "")

@@ -6,25 +6,17 @@ import numba
 import numpy as np
 import pytest
 import twins
-from books import FEATURES, WORKING_TIME, books, random_book, some_schedule, working_books
-from hypothesis import given
+from books import FEATURES, WORKING_TIME, books, planted, random_book, some_schedule, working_books
+from hypothesis import assume, given
 from rules import by_the_rules, kernel_cost
 
 from spinplan import InputError, kernels
-from spinplan.experiments import generate
 from spinplan.kernels.interface import full_cost, refresh
-from spinplan.kernels.orders.deltas import quick_change, trade_change
-from spinplan.kernels.orders.place_floors import place_floors
-from spinplan.kernels.orders.swap_floors import swap_floors
-from spinplan.kernels.orders.tour import refresh_within
+from spinplan.kernels.orders.filters.places import place_floors
+from spinplan.kernels.orders.filters.swaps import swap_floors
+from spinplan.kernels.orders.grading import options_after, with_grades
+from spinplan.kernels.orders.tour_view import refresh_within
 from spinplan.kernels.orders.vector_sum import shifted_cost
-
-
-@numba.njit
-def trade(problem, tour, i, j, k, stop, threshold, is_quick):
-    if is_quick:
-        return quick_change(problem, tour, i, j, k, stop, threshold)
-    return trade_change(problem, tour, i, j, k, stop, threshold)
 
 
 class Setting:
@@ -43,7 +35,8 @@ class Setting:
         return pytest.approx(
             after - self.before,
             rel=0,
-            abs=1e-12 * (after + self.before) + 1e-12 * self.problem.firm_weight * self.problem.firm.any(),
+            abs=1e-12 * (after + self.before)
+            + 1e-12 * self.problem.firm_weight * np.isfinite(self.problem.firm_date).any(),
         )
 
     def is_block(self, start, length):
@@ -66,17 +59,6 @@ def test_every_delta_is_the_difference_of_two_evaluations(plant):
 
 
 @given(books(most=14) | working_books(most=14))
-def test_a_trade_is_exact_below_its_threshold_and_never_too_high(plant):
-    s, random = Setting(plant, guide=0.3), np.random.default_rng(0)
-    for _ in range(40):
-        i, j, k, stop = np.sort(random.integers(1, s.size + 1, 4)).tolist()
-        change = s.change(s.order[:i] + s.order[k:stop] + s.order[j:k] + s.order[i:j] + s.order[stop:])
-        assert trade(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9, False) == change
-        for threshold in (-np.inf, change.expected - 1, 0.0):
-            assert trade(s.problem, s.tour, i, j, k, stop, threshold, False) <= change.expected + change.tolerance
-
-
-@given(books(most=14) | working_books(most=14))
 def test_refreshing_the_lines_that_have_changed_is_enough(plant):
     s = Setting(plant)
     first, stop = np.sort(np.random.default_rng(0).integers(1, s.size + 1, 2)).tolist()
@@ -84,7 +66,8 @@ def test_refreshing_the_lines_that_have_changed_is_enough(plant):
     refresh_within(s.problem, s.tour, first, stop)
     fresh = kernels.make_tour(s.problem, s.tour.order)
     assert s.tour.sums.cost == fresh.sums.cost
-    assert s.tour.gaps.tolist() == fresh.gaps.tolist()
+    assert s.tour.places.tolist() == fresh.places.tolist()
+    assert (s.tour.position.tolist(), s.tour.slot_of.tolist()) == (fresh.position.tolist(), fresh.slot_of.tolist())
 
 
 @given(books(most=20) | working_books(most=20))
@@ -124,20 +107,24 @@ def test_scans_find_the_best_move_and_making_it_gives_that_cost(plant):
         assert (s.tour.order.tolist(), s.tour.sums.cost) == (s.order, pytest.approx(s.before))
 
 
-@pytest.mark.parametrize("lines", [1, 3])
-@pytest.mark.parametrize("seed", range(4))
-def test_the_floors_of_a_scan_lie_below_the_deltas(lines, seed):
-    plant, random = generate("orders", 14, seed=seed, lines=lines), np.random.default_rng(seed)
-    problem = kernels.make_problem(plant)
-    tour = kernels.make_tour(problem, plant.book.join(np.array_split(random.permutation(14), lines)))
-    places = [g for g in range(problem.size) if tour.order[g] < 14]
+@given(books(most=9) | books(most=9, features=(*FEATURES, "fixed", "own hours", "hourly", "batch")))
+def test_the_floors_of_a_scan_lie_below_the_deltas(plant):
+    s = Setting(plant, guide=0.3)
+    assume(s.problem.has_scan_filters)
+    problem, tour = s.problem, s.tour
+    places = [g for g in range(s.size) if s.is_block(g, 1)]
+    for i, length in itertools.product(places, (1, 3)):
+        if i + length <= s.size and s.is_block(i, length):
+            slot = tour.slot_of[s.order[i]]
+            place_floors(problem, tour, slot, slot + length)
+            for g in set(range(1, s.size + 1)) - set(range(i, i + length + 1)):
+                delta = kernels.block_delta(problem, tour, i, length, g - length * (g > i))
+                assert tour.floors[g] <= delta + 1e-12 * (abs(delta) + s.before) + 1e-6
     for i in places:
-        place_floors(problem, tour, i, i + 1)
-        for g in set(range(1, problem.size + 1)) - {i, i + 1}:
-            assert tour.floors[g] <= kernels.insert_delta(problem, tour, i, g - (g > i)) + 1e-6
-        swap_floors(problem, tour, i, 0)
+        swap_floors(problem, tour, tour.slot_of[s.order[i]], 0)
         for j in set(places) - {i - 1, i, i + 1}:
-            assert tour.deltas[tour.order[j]] <= kernels.swap_delta(problem, tour, i, j) + 1e-6
+            delta = kernels.swap_delta(problem, tour, i, j)
+            assert tour.deltas[s.order[j]] <= delta + 1e-12 * (abs(delta) + s.before) + 1e-6
 
 
 def test_the_vector_sum_is_its_twin():
@@ -157,19 +144,12 @@ def test_a_tour_begins_with_a_marker():
         kernels.make_tour(problem, [0, 3, 1, 4, 2])
 
 
-@given(books(most=11) | books(most=11, features=(*FEATURES, "fixed", "own hours", "hourly", "batch")))
-def test_the_quick_floors_turn_down_no_move_below_the_threshold(plant):
-    s = Setting(plant, guide=0.3)
-    lines, cuts = s.tour.gaps["line"], itertools.combinations_with_replacement(range(1, s.size + 1), 4)
-    trades = [
-        (i, j, k, stop)
-        for i, j, k, stop in cuts
-        if (lines[i - 1], lines[k - 1]) == (lines[j - 1], lines[stop - 1])
-        and (i < j) + (k < stop) >= 1 + (lines[i - 1] == lines[k - 1])
-    ]
-    for i, j, k, stop in trades[:: len(trades) // 60 + 1]:
-        change = s.change(s.order[:i] + s.order[k:stop] + s.order[j:k] + s.order[i:j] + s.order[stop:])
-        assert trade(s.problem, s.tour, i, j, k, stop, change.expected + 2 * change.tolerance + 1e-9, True) == change
+def test_a_longer_step_back_is_graded_worse():
+    problem = kernels.make_problem(planted(30, 1, "dark", seed=0))
+    graded = with_grades(problem).arc[0] / problem.ceiling
+    assert graded[5, :5].tolist() == [3.5, 3.0, 2.5, 2.0, 1.5]
+    assert (graded[5, 5:] == problem.arc[0, 5, 5:] / problem.ceiling).all()
+    assert options_after(problem).tolist() == [*range(10, 0, -1), 10]
 
 
 def test_order_books_are_compiled_for_in_two_ways_only():

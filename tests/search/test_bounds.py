@@ -73,7 +73,7 @@ def test_branch_and_cut_is_enumeration_in_any_money(plant, seed, scale):
 @given(plants(least=5, most=9), seeds, st.sampled_from([1e-11, 1, 1e11]))
 def test_no_bound_is_above_the_optimum_and_no_status_false(plant, seed, scale):
     plant = varied(in_other_money(plant, scale), seed)
-    best, context, result = least_cost(plant), started(plant), spinplan.solve(plant, "its-vds", max_iterations=1)
+    best, context, result = least_cost(plant), started(plant), spinplan.solve(plant, "hybrid", max_iterations=1)
     tighten(context, relax(context, 1.0), Effort(context, 2e7))
     if best is None:
         assert not result.feasible
@@ -199,7 +199,7 @@ def test_the_symmetric_search_keeps_true_costs_and_finds_the_optimum(seed, n):
     plant = varied(
         random_plant(seed, n, 1, "continuous", ["forbidden"] * (seed % 4 == 0)), 6 * seed + 1 if seed % 2 else 3
     )
-    best, result = spinplan.solve(plant, "exact"), spinplan.solve(plant, "its-vds", max_iterations=400)
+    best, result = spinplan.solve(plant, "exact"), spinplan.solve(plant, "hybrid", max_iterations=400)
     assert result.feasible == best.feasible
     if best.feasible:
         assert result.profit == pytest.approx(best.profit, rel=1e-9)

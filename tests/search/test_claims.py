@@ -55,7 +55,7 @@ def tempting(count, late_h, overdue_h=None):
 
 
 @on_books
-@pytest.mark.parametrize("algorithm", ["auto", "its-vds", "ts"])
+@pytest.mark.parametrize("algorithm", ["auto", "hybrid", "ts"])
 @pytest.mark.parametrize("late_h", [4e-3, 5e-4, 1e-5])
 @pytest.mark.parametrize(("count", "overdue_h"), [(1, None), (7, 20), (11, None), (40, None), (11, 20)])
 def test_a_firm_date_is_not_sold_for_money(algorithm, late_h, count, overdue_h):

@@ -44,7 +44,7 @@ def test_searches_minimise_what_evaluation_reports(plant, aim, hourly, cycles):
     plant = plant.replace(aim=aim, time_cost_per_h=hourly, cycles=cycles if plant.shipping == "continuous" else 1)
     given_orders = [spinplan.evaluate(plant, order) for order in itertools.permutations(plant.products)]
     feasible = [result for result in given_orders if result.feasible]
-    for algorithm in ("exact", "its-vds"):
+    for algorithm in ("exact", "hybrid"):
         result = spinplan.solve(plant, algorithm, max_iterations=200)
         assert result.feasible == bool(feasible)
         if feasible:

@@ -158,10 +158,10 @@ def test_a_fault_in_the_file_gets_one_message(cli, tmp_path, text, name, words):
 
 
 def test_a_parameter_that_the_search_does_not_take_is_reported(cli, tmp_path):
-    with pytest.warns(UserWarning, match="its-vds takes no tenure"):
-        assert spinplan.solve("polyamide", "its-vds", tenure=3).feasible
-    with pytest.raises(InputError, match="unknown setting 'temperature'"):
-        spinplan.solve("polyamide", "ts", temperature=3)
+    with pytest.warns(UserWarning, match="hybrid takes no tenure"):
+        assert spinplan.solve("polyamide", "hybrid", tenure=3).feasible
+    with pytest.raises(InputError, match="unknown setting 'humidity'"):
+        spinplan.solve("polyamide", "ts", humidity=3)
     assert "ts takes no chain_depth" in cli("solve", "polyamide", "--algorithm", "ts", "--chain-depth", 3)[2]
     (tmp_path / "s.toml").write_text(
         '[[instances]]\nplant = "polyamide"\n[[algorithms]]\nalgorithm = "greedy"\ntenure = 3'

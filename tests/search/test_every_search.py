@@ -1,4 +1,4 @@
-"""What holds for every search, and its-vds."""
+"""What holds for every search, and hybrid."""
 
 import json
 import os
@@ -21,7 +21,7 @@ from spinplan.search.choosing.options import settings_of
 from spinplan.search.running import driver
 from spinplan.search.solving.run import run
 
-SEARCHES = ["its-vds", "ts", "ts-vds", "ts-ff"]
+SEARCHES = ["hybrid", "ts", "ts-vds", "ts-ff"]
 SHIPPING = ["continuous", "period-end"]
 
 
@@ -33,7 +33,7 @@ def outcome(result):
 @given(plants(least=5, most=9))
 def test_its_vds_finds_the_optimum_of_small_plants(plant):
     optimum = spinplan.solve(plant, "exact").profit
-    assert spinplan.solve(plant, "its-vds", max_iterations=1500).profit == (optimum and pytest.approx(optimum))
+    assert spinplan.solve(plant, "hybrid", max_iterations=1500).profit == (optimum and pytest.approx(optimum))
 
 
 @pytest.mark.parametrize("shipping", SHIPPING)
@@ -67,7 +67,7 @@ def test_a_ring_exchanges_as_a_list_does(plant):
 @settings(max_examples=40)
 @given(plants(most=30), st.sampled_from([*SEARCHES, "greedy"]), st.integers(0, 3))
 def test_a_given_start_is_never_made_worse(plant, algorithm, iterations):
-    good = spinplan.solve(plant, "its-vds", max_iterations=300)
+    good = spinplan.solve(plant, "hybrid", max_iterations=300)
     if good.feasible:
         assert (
             spinplan.solve(plant, algorithm, start=good.sequence, max_iterations=iterations).profit
@@ -129,7 +129,7 @@ def test_its_vds_stops_at_the_bound():
     cost[np.arange(30), (np.arange(30) + 7) % 30] = 1
     plant = random_plant(0, 30, shipping="continuous").replace(changeover_cost=cost, holding_per_t_h=np.zeros(30))
     result = spinplan.solve(plant, start="random")
-    assert (result.algorithm, result.status, result.stopped_by, result.gap) == ("its-vds", "optimal", "proof", 0)
+    assert (result.algorithm, result.status, result.stopped_by, result.gap) == ("hybrid", "optimal", "proof", 0)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_an_impossible_limit_is_named_with_its_proof(changes, words):
     assert words in result.violations[0]
 
 
-@pytest.mark.parametrize(("algorithm", "threads"), [("its-vds", 1), ("ts", 2), ("exact", 1)])
+@pytest.mark.parametrize(("algorithm", "threads"), [("hybrid", 1), ("ts", 2), ("exact", 1)])
 def test_ctrl_c_carries_the_best_schedule(algorithm, threads):
     def interrupt(context):
         if context.seconds > (0.4 if algorithm == "exact" else 0.05):

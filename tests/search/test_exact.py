@@ -75,7 +75,7 @@ def test_exact_goes_on_to_the_milp(capfd):
 def test_the_milp_proves_what_no_quick_bound_can():
     cost = np.where(np.equal.outer(np.arange(22) // 11, np.arange(22) // 11), 1.0, np.inf)  # two islands
     plant = random_plant(0, 22, shipping="continuous").replace(changeover_cost=cost)
-    assert spinplan.solve(plant, "its-vds", max_iterations=50).status == "unknown"
+    assert spinplan.solve(plant, "hybrid", max_iterations=50).status == "unknown"
     assert spinplan.solve(plant, "exact").status == "infeasible"
 
 

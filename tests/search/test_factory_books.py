@@ -1,4 +1,4 @@
-"""its-vds on books that are too large to prove: campaigns, hard rules, and its default stop."""
+"""The default search on books that are too large to prove: campaigns, hard rules, and its default stop."""
 
 import itertools
 import json
@@ -15,14 +15,14 @@ from spinplan.experiments import generate
 from spinplan.search.bounds.order_book import must_be_late
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.greedy.beam import beam_start
-from spinplan.search.iterated.books import preparation, running, tuning
+from spinplan.search.iterated.books import running
 from spinplan.search.iterated.books.preparation import lawful
 from spinplan.search.running.context import Context
 
 
 @pytest.mark.parametrize("name", ["light-to-dark-30", "light-to-dark-60", "firm-200-late"])
 def test_the_hard_cases_get_a_punctual_schedule(name):
-    result = spinplan.solve(ROOT / "tests" / "hard-cases" / f"{name}.json", "its-vds", max_iterations=2000)
+    result = spinplan.solve(ROOT / "tests" / "hard-cases" / f"{name}.json", "hybrid", max_iterations=2000)
     assert (result.status, result.firm_late_h) == ("feasible", 0)
 
 
@@ -30,7 +30,7 @@ def test_the_hard_cases_get_a_punctual_schedule(name):
     "arguments", [(100, 3, "dark", 5), (60, 2, "steps", 5), (100, 3, "random", 5, 60), (120, 4, "none", 5, 30)]
 )
 def test_a_planted_plan_is_matched(arguments):
-    result = spinplan.solve(planted(*arguments), "its-vds", max_iterations=4000)
+    result = spinplan.solve(planted(*arguments), "hybrid", max_iterations=4000)
     assert (result.status, result.firm_late_h) == ("feasible", 0)
 
 
@@ -55,14 +55,14 @@ def test_lateness_is_only_called_unavoidable_where_it_is():
 
 def test_the_default_stop_counts_work_and_persists_while_dates_are_missed(monkeypatch):
     plant = generate("orders", 20, lines=1, changeover_weight=2)
-    first, again = (spinplan.solve(plant, "its-vds") for _ in range(2))
+    first, again = (spinplan.solve(plant, "hybrid") for _ in range(2))
     assert (first.stopped_by, first.sequence, first.iterations) == ("work limit", again.sequence, again.iterations)
     # The runs alone would fit before this date, so nothing proves that the changeovers do not.
     due_h = float(plant.book.run_time_h.sum()) + 1
     hopeless = plant.replace(orders=[replace(order, due_h=due_h, late_cost_per_h=None) for order in plant.orders])
     proven = hopeless.replace(orders=[replace(order, due_h=due_h - 2) for order in hopeless.orders])
     monkeypatch.setattr(running, "_PERSISTENCE", 6)
-    assert spinplan.solve(hopeless, "its-vds").iterations > 4 * spinplan.solve(proven, "its-vds").iterations
+    assert spinplan.solve(hopeless, "hybrid").iterations > 4 * spinplan.solve(proven, "hybrid").iterations
 
 
 def test_a_start_that_breaks_the_rules_of_the_lines_is_mended():
@@ -76,32 +76,22 @@ def test_a_start_that_breaks_the_rules_of_the_lines_is_mended():
 
 def test_a_factory_is_planned_in_campaigns():
     plant = generate("factory", 300)
-    result = spinplan.solve(plant, "its-vds", max_iterations=5000)
+    result = spinplan.solve(plant, "hybrid", max_iterations=5000)
     runs = sum(len(list(itertools.groupby(plant.book.product[orders]))) for orders in plant.book.split(result.order))
     assert runs < 0.45 * len(plant.orders)
     assert result.cost < 0.3 * spinplan.solve(plant, "greedy").cost
 
 
-@pytest.mark.parametrize(("rival_length", "coolings"), [(2000, 1), (500, 3)])
-def test_a_budget_too_small_for_a_population_is_shared_by_a_few_coolings(rival_length, coolings, monkeypatch):
-    def tuning_for(traits):
-        own = tuning.tuning_for(traits)
-        own.rival_length = rival_length
-        return own
-
-    monkeypatch.setattr(preparation, "tuning_for", tuning_for)
-    plant = generate("factory", 100)
-    result = spinplan.solve(plant, "its-vds", max_iterations=2000)
-    costs = plant.margin - result.trace["profit"][result.trace["iteration"] > 300]
-    is_cold, is_hot = costs < 1.12 * result.cost, costs > 2.5 * result.cost
-    phases = [cold for cold, _ in itertools.groupby(is_cold[is_cold | is_hot])]
-    assert sum(phases) == coolings
-    assert result.cost <= costs.min() + 1e-6
+@pytest.mark.parametrize("algorithm", ["hybrid", "its-vds"])
+def test_a_book_of_two_orders_is_solved_on_every_seed_under_the_name_that_was_asked_for(algorithm):
+    plant = spinplan.read(ROOT / "tests" / "hard-cases" / "stuck-2.json")
+    results = [spinplan.solve(plant, algorithm, seed=seed, max_iterations=300) for seed in range(15)]
+    assert {(result.algorithm, round(result.profit, 6)) for result in results} == {(algorithm, 709.5)}
 
 
 def test_a_useless_bound_gives_way_to_the_saving(cli, tmp_path):
     assert cli("generate", "factory", "-n", 100, "--out", "book.json")[0] == 0
-    solving = "solve", "book.json", "--algorithm", "its-vds", "--max-iterations", 500
+    solving = "solve", "book.json", "--algorithm", "hybrid", "--max-iterations", 500
     answer = json.loads(cli(*solving, "--json")[1])
     saved = answer["profit"] - spinplan.solve(tmp_path / "book.json", "greedy").profit
     text = cli(*solving, "--out", "plan.html")[1]

@@ -56,8 +56,8 @@ def test_exact_and_the_bounds_agree_with_enumeration(plant):
 @given(books(most=8) | working_books(most=8))
 def test_every_search_tells_the_truth_and_its_vds_finds_the_optimum(plant):
     optimum = spinplan.solve(plant, "exact")
-    for algorithm in ("greedy", "ts", "ts-vds", "ts-ff", ANNEALING, "its-vds"):
-        result = spinplan.solve(plant, algorithm, max_iterations=3000 if algorithm == "its-vds" else 30)
+    for algorithm in ("greedy", "ts", "ts-vds", "ts-ff", ANNEALING, "hybrid"):
+        result = spinplan.solve(plant, algorithm, max_iterations=3000 if algorithm == "hybrid" else 30)
         json.dumps(result.to_dict(), allow_nan=False)
         assert result.status != ("infeasible" if optimum.feasible else "feasible")
         if result.feasible:
@@ -86,7 +86,7 @@ def test_exact_proves_ten_orders_on_three_lines_and_bounds_more():
     optimum = spinplan.solve(plant, "exact")
     assert (optimum.status, optimum.profit) == (
         "optimal",
-        pytest.approx(spinplan.solve(plant, "its-vds", max_iterations=5000).profit),
+        pytest.approx(spinplan.solve(plant, "hybrid", max_iterations=5000).profit),
     )
     larger = spinplan.solve(random_book(1, 25), "exact", max_iterations=50)
     assert (larger.status, larger.bound > larger.profit, "too large" in larger.stopped_by) == ("feasible", True, True)
@@ -115,7 +115,7 @@ def test_greedy_is_its_twin(plant):
     assert spinplan.solve(plant, "greedy").order.tolist() == book.join(lines).tolist()
 
 
-@pytest.mark.parametrize("algorithm", ["ts", "ts-vds", "its-vds"])
+@pytest.mark.parametrize("algorithm", ["ts", "ts-vds", "hybrid"])
 @pytest.mark.parametrize("features", [["due", "firm"], ["aim time", "unequal"]])
 def test_seeds_fix_the_result_and_a_start_is_never_made_worse(algorithm, features, monkeypatch):
     plant = random_book(3, 30, 3, 1, features)

@@ -28,9 +28,9 @@ def test_every_expected_figure(cli, name):
         assert {key: answer[key] for key in wanted} == pytest.approx(wanted, abs=0.01)
         assert sorted(answer["sequence"] + answer["rejected"]) == [f"O{k}" for k in range(1, 7)]
     assert {run["order"]: run["end_h"] for run in answer["runs"]} == pytest.approx(given["end_h"], abs=0.01)
-    for algorithm in ("auto", "its-vds"):
+    for algorithm in ("auto", "hybrid"):
         answer = json.loads(cli("solve", path, "--json", "--algorithm", algorithm)[1])
-        assert algorithm == "its-vds" or answer["status"] == "optimal"
+        assert algorithm == "hybrid" or answer["status"] == "optimal"
         for key in ("firm_late_h", "cycle_time_h" if answer["aim"] == "time" else "profit", "changeover_time_h"):
             assert answer[key] == pytest.approx(best[key], abs=0.01)
 
@@ -42,7 +42,7 @@ def campaigns(**fields):
     return spinplan.Plant(shipping="to-order", stages=["s"], products=list("ABCD"), **usual | fields)
 
 
-@pytest.mark.parametrize("algorithm", ["auto", "its-vds", "exact"])
+@pytest.mark.parametrize("algorithm", ["auto", "hybrid", "exact"])
 def test_a_closed_gap_does_not_end_the_search_for_fewer_changeovers(algorithm):
     result = spinplan.solve(campaigns(), algorithm, start="random")
     assert (result.status, result.stopped_by, result.changeover_time_h) == ("optimal", "proof", 6)
@@ -69,7 +69,7 @@ def test_holding_that_rewards_changeovers_is_warned_of():
 
 
 @pytest.mark.parametrize("fixed", [25, 30])
-@pytest.mark.parametrize("algorithm", ["its-vds", "ts-vds"])
+@pytest.mark.parametrize("algorithm", ["hybrid", "ts-vds"])
 def test_fixed_orders_stay_in_front(algorithm, fixed):
     plant = generate("orders", 30, releases=0.5)
     names = plant.book.names[:fixed]
@@ -84,7 +84,7 @@ def test_fixed_orders_stay_in_front(algorithm, fixed):
 
 def test_a_few_orders_behind_many_fixed_ones_are_still_kicked():
     plant = random_book(458719172, 7, 1, 1, ["aim time", "deadline", "fixed"])
-    assert spinplan.solve(plant, "its-vds").objective == pytest.approx(spinplan.solve(plant, "exact").objective)
+    assert spinplan.solve(plant, "hybrid").objective == pytest.approx(spinplan.solve(plant, "exact").objective)
 
 
 def test_being_free_to_reject_makes_no_start_worse():
@@ -96,7 +96,7 @@ def test_being_free_to_reject_makes_no_start_worse():
 def test_exact_proves_eight_orders_on_three_lines_with_everything():
     features = ["due", "firm", "unequal", "shifts", "stops", "whole", "jit", "release", "deadline", "reject", "final"]
     plant = random_book(5, 8, 3, 2, features)
-    optimum, found = spinplan.solve(plant, "exact"), spinplan.solve(plant, "its-vds")
+    optimum, found = spinplan.solve(plant, "exact"), spinplan.solve(plant, "hybrid")
     assert (optimum.status, optimum.profit) == ("optimal", pytest.approx(found.profit))
 
 

@@ -170,7 +170,7 @@ def test_the_searches_find_the_best_plan_with_a_move_cost(features):
     previous = {"L0": ["O0", "O1"], "L1": ["O2", "O3"]}
     results = [
         spinplan.solve(plant, name, previous=previous, move_cost=150, max_iterations=200)
-        for name in ("exact", "its-vds", "ts")
+        for name in ("exact", "hybrid", "ts")
     ]
     plant = results[0].plant
     names = plant.book.names
