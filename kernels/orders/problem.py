@@ -52,6 +52,7 @@ class BookProblem(NamedTuple):
 
     size: int  # n + L
     movable: int  # n: the numbers from here on are markers
+    real_lines: int  # L, less that of the rejected
     first_free: int
     positional: bool
     stages: int
@@ -170,6 +171,7 @@ def book_problem(plant: Plant) -> BookProblem:
     problem = BookProblem(
         size=n + count,
         movable=n,
+        real_lines=len(book.lines),
         first_free=1,
         positional=True,
         stages=stages,

@@ -8,7 +8,7 @@ from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.cuts import slot_done_at
-from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule, is_rejected, row_at, slot_at
 
 # An order is aimed along its own line, at its present hour on any line, at its date, or at an order like itself.
@@ -17,9 +17,11 @@ AIMS = ALONG, ACROSS, DATE, NEIGHBOUR = range(4)
 _NEIGHBOURS = 18
 _NEAR_IN_DATE = 600  # orders to either side, among which neighbours are sought
 _BATCH = 200
-_TICKETS, _REDRAWS = 144, 3
+_TICKETS = 144  # in the list of an order's lines
+_REDRAWS = 3  # while the draw falls on the line that it should leave
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly between whole numbers
 _HASTE = 6  # a line that takes twice as long is drawn 2 to this power times less often
+_LEAST_SHARE = 0.015  # but even the slowest is drawn about so often
 _SLOTS_A_CHANGEOVER = 24  # being due so many slots apart counts as much as a typical changeover
 
 
@@ -39,17 +41,17 @@ def make_candidates(problem: BookProblem) -> Candidates:
 
 
 def _lines(problem: BookProblem) -> Products:
-    making = len(problem.lines) - (problem.rejects != NOTHING)
-    hours = problem.run[:making].mean(axis=2).T + problem.setup[0].mean() / 4 + 1e-9
-    hours[problem.ceiling <= problem.own_cost[:making].T] = 1e100
-    weights = (hours.min(axis=1, keepdims=True) / hours) ** _HASTE
+    may_run = problem.ceiling > problem.own_cost[: problem.real_lines].T
+    hours = problem.run[: problem.real_lines].mean(axis=2).T + problem.setup[0].mean() / 4 + 1e-9
+    weights = may_run * (hours.min(axis=1, keepdims=True, where=may_run, initial=hours.max()) / hours) ** _HASTE
+    weights += may_run * weights.sum(axis=1, keepdims=True) * _LEAST_SHARE + 1e-300
     bounds = weights.cumsum(axis=1) / weights.sum(axis=1, keepdims=True)
     draws = (np.arange(_TICKETS) + 0.5) * _GOLDEN % 1
     return np.array([np.searchsorted(own, draws) for own in bounds], np.uint32)
 
 
 def _neighbours(problem: BookProblem, dates: Floats) -> Products:
-    n, making = problem.movable, len(problem.lines) - (problem.rejects != NOTHING)
+    n, making = problem.movable, problem.real_lines
     count = max(min(_NEIGHBOURS, n - 1), 1)
     product = problem.product[:n]
     distance = problem.distance[np.unique(problem.lines["distances"][:making])].min(axis=0)

@@ -1,7 +1,7 @@
 """`exact` proves an optimum by the quickest method that fits."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +20,6 @@ from spinplan.search.iterated.declaration import hybrid, iterate
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 
-if TYPE_CHECKING:
-    from spinplan.kernels.orders.problem import BookProblem
-
 _INSTANT_SUBSETS = 16  # products
 # An order book of this size is always proven, and a larger one if so many nodes will do.
 _SURE_ORDERS, _SURE_LINES = 10, 3
@@ -34,13 +31,9 @@ _PATHS_WORK = 1e10
 
 def is_instant(problem: AnyProblem) -> bool:
     if not isinstance(problem, Problem):
-        orders, lines = problem.movable, _real_lines(problem)
+        orders, lines = problem.movable, problem.real_lines
         return problem.has_proof and (orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3))
     return can_enumerate(problem) if problem.coupled else problem.size <= _INSTANT_SUBSETS
-
-
-def _real_lines(problem: "BookProblem") -> int:
-    return len(problem.lines) - (problem.rejects >= 0)
 
 
 def _unless_instant(kind: Parameter) -> Parameter:
@@ -59,7 +52,7 @@ def _prove_book(context: Context, parameters: Parameters) -> None:
     from spinplan.search.exact.order_book import branch_and_bound
 
     problem = context.book
-    is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and _real_lines(problem) <= _SURE_LINES)
+    is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and problem.real_lines <= _SURE_LINES)
     find_bound(context, time_share=0.1)
     if problem.has_proof and problem.movable <= _MOST_ORDERS:
         if not is_small:

@@ -13,6 +13,7 @@ from rules import by_the_rules
 import spinplan
 from spinplan.experiments import generate
 from spinplan.experiments.tuning.space import Space
+from spinplan.kernels import make_candidates, make_problem
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.iterated.books.preparation import offer_starts, prepare_search, settings_for
@@ -193,6 +194,15 @@ def test_an_operator_that_achieves_nothing_is_drawn_less_and_less():
     pinned = [replace(order, line=lines[book.may_run[:, k].argmax()]) for k, order in enumerate(FACTORY.orders)]
     shares = watch(FACTORY.replace(orders=pinned), 500, share_of_line_ends)
     assert shares[-1] < shares[0] / 4
+
+
+def test_even_a_far_slower_line_is_aimed_at():
+    slow, *others = FACTORY.lines
+    plant = FACTORY.replace(lines=[replace(slow, max_rate_t_h=FACTORY.max_rate_t_h / 50), *others])
+    lines = make_candidates(make_problem(plant)).lines
+    for order in range(60):
+        assert set(lines[order]) == set(np.flatnonzero(plant.book.may_run[:, order]))
+    assert (lines == 0).mean() < 0.05
 
 
 @pytest.mark.parametrize("operator", OPERATORS)

@@ -9,7 +9,7 @@ from spinplan.kernels.orders.schedule import Schedule, row_at, slot_at
 
 
 def serves(problem: BookProblem) -> bool:
-    return len(problem.lines) - (problem.rejects != NOTHING) > 1
+    return problem.real_lines > 1
 
 
 @helper

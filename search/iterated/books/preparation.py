@@ -50,7 +50,7 @@ def offer_punctual_start(context: Context, work: float) -> None:
 
 def settings_for(problem: BookProblem, parameters: Parameters, revises: bool = False) -> Record:
     """Put the parameters into a record, with the scales of the book."""
-    n, making = problem.movable, len(problem.lines) - (problem.rejects >= 0)
+    n, making = problem.movable, problem.real_lines
     runs = np.where(problem.own_cost < problem.ceiling, problem.run.mean(axis=2), np.inf)[:making].min(axis=0)
     return new_record(
         SETTINGS,
