@@ -8,7 +8,8 @@ from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, REHEAT
 from spinplan.search.running.tracker import ROUNDING
 
 SAME_DISTANCE = 1e-6
-_MOST_DISTANCE = 5  # usual changeovers that a move may add, on average. Dearer ones are hardly ever made.
+_MOST_DISTANCE = 5  # usual changeovers that a move may add, on average. Longer ones are hardly worth pricing,
+_RARE = 3  # but from this draw on, which is one in twenty, every move is priced
 _LONG_CHANGEOVER = 1.5  # usual ones. A move that makes or ends such a changeover gets the whole temperature.
 _SHUFFLING = 0.35  # a move that changes no distance gets this share of the temperature of small moves
 _SHUFFLING_GAIN = 0.03  # and has to gain up to this share of the temperature
@@ -27,7 +28,7 @@ def threshold(problem: BookProblem, annealing: Annealing, draw: float) -> float:
         return problem.on_time_ceiling
     if state.shakes:
         return float(_SHAKING * heat.first)
-    if proposal.distance > SAME_DISTANCE + _MOST_DISTANCE * heat.usual_distance * draw:
+    if draw < _RARE and proposal.distance > SAME_DISTANCE + _MOST_DISTANCE * heat.usual_distance * draw:
         return -np.inf
     if state.phase == DESCENDING:
         return float(-ROUNDING * abs(annealing.schedule.sums.cost))
