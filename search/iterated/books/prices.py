@@ -12,8 +12,9 @@ _LATE_RISE, _LATE_FALL = 1.5, 0.97  # at each pricing, an order's late share is 
 _IN_FULL = 0.95  # from this part of a cooling on, all late costs are charged in full
 # The length is the end of one line only, so most moves leave it as it is. Its stand-in charges every line.
 _SMOOTHING = 2.0  # typical orders on each line pay by the square of their hours
-_SURCHARGE = 2.5  # and the hours from shortly before the least length so far cost so many times their share
-_SHORTLY = 0.1  # typical orders
+_SHARPER = 0.01  # every other short round has so many times fewer, since any one stand-in misleads on some books
+_SURCHARGE = 2.5  # as far as the length makes up the cost, the hours beyond its record cost so many times their share
+_SHORTLY = 0.1  # typical orders before the record, this surcharge begins
 
 
 @helper
@@ -51,13 +52,12 @@ def relax_prices(problem: BookProblem, annealing: Annealing, most: float) -> Non
 def _breaches(problem: BookProblem, schedule: Schedule) -> tuple[bool, bool]:
     """Tell whether a firm order is late, and whether a changeover is forbidden."""
     late = forbidden = False
-    for line in span(0, len(schedule.rows) - (problem.rejects >= 0)):
+    for line in span(0, problem.real_lines):
         row, arc = schedule.rows[line], problem.arc[problem.lines[line].costs]
+        is_used = row.stop > row.first + 1
         for k in range(row.first + 1, row.stop + 1):
             slot = slot_at(schedule, k)
-            forbidden |= (
-                arc[slot_at(schedule, k - 1).product, slot.product] >= problem.ceiling and row.stop > row.first + 1
-            )
+            forbidden |= is_used and arc[slot_at(schedule, k - 1).product, slot.product] >= problem.ceiling
             late |= k < row.stop and slot.done > problem.firm_date[schedule.items[k]]
     return late, forbidden
 
@@ -84,11 +84,14 @@ def apply_prices(problem: BookProblem, annealing: Annealing) -> None:
     if problem.per_hour:
         state, prices, order_h = annealing.state, schedule.prices, annealing.settings.order_h
         excess = _SMOOTHING * order_h * len(schedule.rows)
+        if annealing.round.end < np.inf and annealing.round.number % 2 == 0:
+            excess *= _SHARPER
         prices.base = _base(schedule, excess)
         prices.steepness = problem.per_hour / (2 * excess)  # an hour more on all lines costs what one of length does
         state.least_length = min(state.least_length, schedule.sums.length)
         prices.record = state.least_length - _SHORTLY * order_h
-        prices.surcharge = _SURCHARGE * problem.per_hour / len(schedule.rows)
+        share = min(problem.per_hour * state.least_length / (annealing.tracker.counters.best_cost + 1e-300), 1.0)
+        prices.surcharge = _SURCHARGE * share**2 * problem.per_hour / len(schedule.rows)
     reprice(problem, schedule)
 
 
