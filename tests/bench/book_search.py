@@ -96,11 +96,14 @@ def restated(sources):
 def operators(_):
     books = dict(list(book_sets.factories(SEED).items())[:4]) | book_sets.odd_shapes(SEED)
     choices = [OPERATORS, *([other for other in OPERATORS if other != name] for name in OPERATORS)]
-    runs = [options | {"operators": chosen} for chosen in choices for options in timed(1, 4)]
+    runs = [options | {"operators": chosen} for chosen in choices for options in timed(1, 3)]
     found = measured(books.values(), runs, {"here": ROOT}).reshape(len(books), len(choices), -1).mean(axis=2)
     percent = 100 * (found[:, 1:] / found[:, :1] - 1)
     show(
-        "Percent by which leaving out an operator raises the cost after 1 s, over four seeds", books, OPERATORS, percent
+        "Percent by which leaving out an operator raises the cost after 1 s, over three seeds",
+        books,
+        OPERATORS,
+        percent,
     )
 
 

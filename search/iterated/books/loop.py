@@ -29,6 +29,7 @@ _MOVE_NS = 100  # of choosing and proposing a move
 _ITERATION_NS = 2 * _MOVE_NS * MOVES
 _BATCH = 8  # moves in a row from one neighbourhood while it is warm. The processor then foresees its branches.
 _TRYING_NS = 1600  # a descent tries random moves of an order for so long
+_RELINK_NS = 5000  # and where no relink follows, also for as long as that would take
 _RELINK_REACH = 48
 _SHAKING_SPREAD = 20
 _MOST_SCORE = 10  # temperatures
@@ -45,7 +46,7 @@ def search_book(problem: BookProblem, annealing: Annealing) -> None:
             if state.active == 0:
                 next_episode(problem, annealing)
                 _offer(problem, annealing)
-            if state.tried < _TRYING_NS:
+            if state.tried < _TRYING_NS + _RELINK_NS * (not annealing.settings.relinks):
                 _try_neighbourhood(problem, annealing)
             else:
                 _finish_order(problem, annealing)
