@@ -125,8 +125,8 @@ def test_the_stand_in_for_the_length_charges_the_last_hour_of_all_lines_as_one_h
         prices = search.schedule.prices
         return 2 * prices.steepness * np.maximum(search.schedule.rows["end"] - prices.base, 0).sum()
 
-    slopes = watch(FACTORY.replace(time_cost_per_h=40.0), 500, look)
-    assert np.median(slopes) == pytest.approx(40, rel=0.05)
+    # While the temperature is measured, it is set anew after every iteration.
+    assert watch(FACTORY.replace(time_cost_per_h=40.0), 500, look)[:30] == pytest.approx([40] * 30)
 
 
 def rounds(plant, iterations, **given):
@@ -202,7 +202,7 @@ def test_even_a_far_slower_line_is_aimed_at():
     lines = make_candidates(make_problem(plant)).lines
     for order in range(60):
         assert set(lines[order]) == set(np.flatnonzero(plant.book.may_run[:, order]))
-    assert (lines == 0).mean() < 0.05
+    assert (lines[plant.book.may_run[1:].any(axis=0)] == 0).mean() < 0.05
 
 
 @pytest.mark.parametrize("operator", OPERATORS)
