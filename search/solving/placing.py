@@ -5,14 +5,15 @@ The tabu scans would be quicker, but a planner's first revision would then wait 
 
 import itertools
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.interface import make_scorer, strict_penalty
-from spinplan.kernels.models import make_tour
-from spinplan.kernels.orders.problem import book_problem
+from spinplan.kernels.models import make_problem, make_tour
+from spinplan.kernels.orders.problem import BookProblem
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
 
@@ -24,7 +25,7 @@ _FEWEST_PLACES = 12  # that are tried for each
 class Placer:
     def __init__(self, plant: Plant, count: int, seconds: float) -> None:
         """Prepare to place so many orders within so many seconds."""
-        self.book, self.problem = plant.book, book_problem(plant)
+        self.book, self.problem = plant.book, cast(BookProblem, make_problem(plant))
         self.score = make_scorer(self.problem, strict_penalty(self.problem))
         self.most = max(int(_WORK / (count * self.problem.size)), _FEWEST_PLACES)
         self.affordable = int(_MOST_WORK / (self.most * self.problem.size))

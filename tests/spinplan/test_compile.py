@@ -14,10 +14,12 @@ def test_after_compiling_a_new_process_compiles_nothing(cli):
     status, output, _ = cli("compile", "--workers", 0)
     assert (status, "are compiled, and kept in" in output) == (0, True)
     spinplan.write(generate("orders", 30, releases=0.5), "book.json")
-    for plant, search in ("book.json", "auto"), ("polyamide-two-lines", "ts-ff"), ("polyamide", "auto"):
-        command = "-m", "spinplan", "solve", plant, "--algorithm", search, "--max-iterations", "5"
+    book = spinplan.read("book.json")
+    spinplan.save(spinplan.solve(book.replace(orders=book.orders[1:]), "greedy"), "plan.json")
+    for line in "book.json", "book.json --previous plan.json", "polyamide-two-lines --algorithm ts-ff", "polyamide":
+        command = "-m", "spinplan", "solve", *line.split(), "--max-iterations", "5"
         done = subprocess.run([sys.executable, *command], capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, ""), search
+        assert (done.returncode, done.stderr) == (0, ""), line
 
 
 def test_without_a_cache_folder_there_is_nothing_to_compile_for(cli, monkeypatch):
