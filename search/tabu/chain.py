@@ -1,12 +1,12 @@
 """The moves of one chain are made one by one, and taken back if a shorter chain was better."""
 
+from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
-from spinplan.kernels.rearranging import SWAP, Move, copy_into
+from spinplan.kernels.rearranging import SWAP, Move, copy_into, rearrange
 from spinplan.search.running.tracker import NO_MOVES, Tracker, below, count_evaluations, end_iteration, offer
-from spinplan.search.tabu.memory import Memory, product_cell, stored_kind
+from spinplan.search.tabu.memory import STORED, Memory, product_cell
 from spinplan.search.tabu.reaction import escape, react
-from spinplan.search.tabu.scanning import make_move
 from spinplan.search.tabu.signatures import signature
 
 
@@ -16,6 +16,17 @@ def break_ties(problem: AnyProblem, tour: AnyTour) -> None:
     if tour.penalty.guide != problem.tie_break:
         tour.penalty.guide = problem.tie_break
         refresh(problem, tour)
+
+
+@inline
+def next_position(problem: AnyProblem, memory: Memory, tracker: Tracker) -> int:
+    """Give the position whose turn it is in the sweep, or the size of the sequence when all have had theirs."""
+    step = memory.step
+    if step.next_position == 0:
+        step.drawn = problem.first_free + below(tracker, problem.size - problem.first_free)
+    position = max(step.next_position, problem.first_free)
+    step.next_position = (position + 1) % (problem.size + 1)
+    return signed(position)
 
 
 @inline
@@ -38,10 +49,10 @@ def push_move(problem: AnyProblem, tour: AnyTour, memory: Memory, move: Move) ->
         memory.moved[old[k]] = memory.step.depth
     if kind == SWAP:
         memory.moved[old[to]] = memory.step.depth
-    if kind < 0:
-        copy_into(tour.order, memory.stored[stored_kind(kind)])
+    if kind >= STORED:
+        copy_into(tour.order, memory.stored[kind - STORED])
     else:
-        make_move(memory, tour.order, move)
+        rearrange(tour.order, move)
     refresh(problem, tour)
     before = old[problem.size - 1]
     for product in old:
@@ -93,8 +104,7 @@ def end_step(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracke
         # Blocks alone, and the one drawn is the whole sequence. Count it, or an evaluation limit would never be met.
         count_evaluations(tracker, 1)
     memory.step.depth = memory.step.marks = memory.step.stored = 0
-    for product in span(0, problem.size):
-        memory.moved[product] = 0
+    memory.moved[:] = 0
     offer(tracker, tour.order, tour.sums.cost - tour.sums.guide)
     end_iteration(tracker, tour.sums.cost - tour.sums.guide)
     reaction = memory.reaction

@@ -11,7 +11,7 @@ from spinplan.search.tabu.ejection_chain import tabu_search
 from spinplan.search.tabu.filter_and_fan import filter_and_fan, make_beam
 from spinplan.search.tabu.memory import Memory, make_memory
 from spinplan.search.tabu.parameters import CHAIN_DEPTH, REACTIVE, TABU_PARAMETERS, tenure_range
-from spinplan.search.tabu.scanning import NEIGHBOURHOODS
+from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS
 
 _BEAM_WIDTH = 4
 
@@ -60,9 +60,9 @@ def run_tabu(
     uses = [name in neighbourhoods for name in machinery.neighbourhoods]
     depth = min(chain_depth, problem.size)
     rules = {"least_tenure": least, "most_tenure": most, "aspiration": aspiration, "chain_depth": depth}
-    # Only a user's neighbourhoods call operators. Each scan of a step may choose one of their moves.
+    # The moves of other neighbourhoods than the paper's are stored as sequences. Each scan of a step may choose one.
     scans = problem.size + 2 * _BEAM_WIDTH**2 * depth if fans else depth
-    stored = 0 if machinery is BUILT_IN else scans + 2
+    stored = 0 if set(neighbourhoods) <= set(PAPER_NEIGHBOURHOODS) else scans + 2
     memory = machinery.memory_type(*make_memory(problem, uses, tenure == REACTIVE, stored, **rules))
     if fans:
         drive(context, machinery.fan_loop, memory, make_beam(depth, _BEAM_WIDTH))

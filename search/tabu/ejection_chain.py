@@ -5,8 +5,8 @@ import numpy as np
 from spinplan.kernels.compiling.decorators import inline, kernel, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, NO_MOVE, Move
-from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on
-from spinplan.search.tabu.chain import begin_step, break_ties, end_step, pop_moves, push_move
+from spinplan.search.running.tracker import Tracker, is_lower, may_go_on
+from spinplan.search.tabu.chain import begin_step, break_ties, end_step, next_position, pop_moves, push_move
 from spinplan.search.tabu.memory import ADMISSIBLE, Memory, chosen, clear_choice, must_stay
 from spinplan.search.tabu.scanning import consider_product
 
@@ -15,19 +15,13 @@ from spinplan.search.tabu.scanning import consider_product
 def tabu_search(problem: AnyProblem, tour: AnyTour, tracker: Tracker, memory: Memory) -> None:
     """Search until a rule stops `tracker` or it pauses, which it may do in the middle of a scan."""
     break_ties(problem, tour)
-    step = memory.step
-    movable = problem.size - problem.first_free
     while may_go_on(tracker):
-        if step.next_position == 0:
-            step.next_position = problem.first_free
-            step.drawn = problem.first_free + below(tracker, movable)
+        position = next_position(problem, memory, tracker)
+        if position == problem.first_free:
             clear_choice(memory)
-        if step.next_position < problem.size:
-            position = step.next_position
-            consider_product(problem, tour, memory, tracker, position, True, position == step.drawn)
-            step.next_position += 1
+        if position < problem.size:
+            consider_product(problem, tour, memory, tracker, position, True, position == memory.step.drawn)
             continue
-        step.next_position = 0
         if memory.choice.kind != NO_MOVE:
             _eject(problem, tour, memory, tracker)
         end_step(problem, tour, memory, tracker)

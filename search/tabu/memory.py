@@ -20,14 +20,14 @@ from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_recor
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, line_at
-from spinplan.kernels.rearranging import NO_MOVE, REVERSE, SWAP, Move, cuts_of
+from spinplan.kernels.rearranging import NO_MOVE, REVERSE, SWAP, Move, copy_into, cuts_of
 from spinplan.kernels.rewiring import exchange_rewiring, swap_rewiring
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu.reaction import Reaction, make_reaction
 from spinplan.search.tabu.signatures import changeover_key, make_keys
 
-# The kind of a move that its neighbourhood makes by itself is this plus the neighbourhood's number.
-FIRST_OWN_KIND = REVERSE + 1
+# The kind of a move that leads to a stored sequence is this plus its row of `Memory.stored`.
+STORED = REVERSE + 1
 # A move is made only if there is none of a lower grade.
 ADMISSIBLE, STALE, TABU = range(3)
 
@@ -42,7 +42,6 @@ _STEP = record_type(
     marks=np.int64,
     stored=np.int64,  # the rows of `Memory.stored` that it has filled
     # These are of the scan in hand.
-    neighbourhood=np.int64,
     is_sweep=np.bool_,  # every product gets its turn, so a move of two need be tried for only one of them
     with_block=np.bool_,
 )
@@ -66,7 +65,7 @@ class Memory(NamedTuple):
     orders: Products  # (chain_depth, n) the sequence before each move
     marks: Integers  # (.., 4) each cell of `tabu_until` that this step has set, its old value, and the move
     trial: Products  # (n,) where a neighbourhood may build a sequence, for `weigh_trial`
-    stored: Products  # (.., n) the outcomes of operators' moves that were chosen in this step
+    stored: Products  # (.., n) those of these sequences that were chosen in this step
 
 
 def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, stored: int, **rules: int) -> Memory:
@@ -110,14 +109,8 @@ def product_cell(memory: Memory, a: int, b: int) -> tuple[int, int]:
 
 
 @inline
-def stored_kind(number: int) -> int:
-    """Turn a row of `Memory.stored` into the kind of the move that leads there, which is negative, or back."""
-    return -1 - number
-
-
-@inline
 def clear_choice(memory: Memory) -> None:
-    memory.step.stored += memory.choice.kind < 0  # filter-and-fan may come back to it
+    memory.step.stored += memory.choice.kind >= STORED  # filter-and-fan may come back to it
     memory.choice.delta = np.inf
     memory.choice.grade = TABU
     memory.choice.kind = NO_MOVE
@@ -175,22 +168,15 @@ def weigh_trial(
 
     It moves the `length` products from position `start`, and they end up at position `to`.
     """
-    move = FIRST_OWN_KIND + memory.step.neighbourhood, signed(start), signed(length), signed(to)
-    weigh_sequence(problem, tour, memory, tracker, move, delta)
-
-
-@helper
-def weigh_sequence(
-    problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float
-) -> bool:
-    """Weigh a move by the sequence in `memory.trial` that it gives, and tell whether it is now the chosen one."""
     trial = memory.trial
     _note_first(problem, tour, memory, trial[0])
     for k in range(problem.size):
         old = tour.places[tour.position[trial[k - 1]] + 1].after
         if trial[k] != old:
             _note_changeover(memory, trial[k - 1], old, trial[k])
-    return _choose(problem, tour, memory, tracker, move, delta)
+    move = STORED + memory.step.stored, signed(start), signed(length), signed(to)
+    if _choose(problem, tour, memory, tracker, move, delta):
+        copy_into(memory.stored[memory.step.stored], trial)
 
 
 @inline

@@ -31,7 +31,7 @@ def declare_tabu(name: str, base: str, /, **own: Neighbourhood) -> Search:
     @cache
     def machinery(version: str | None) -> Machinery:
         variant = digest(version or secrets.token_hex(), name)
-        join(variant, own.values())
+        join(variant, [neighbourhood.scan for neighbourhood in own.values()])
         loops = (kept_apart(loop, version) for loop in (BUILT_IN.chain_loop, BUILT_IN.fan_loop))
         return Machinery(names, variant_of(Memory, variant), *loops)
 

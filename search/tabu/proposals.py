@@ -6,9 +6,8 @@ from spinplan.kernels.orders.pricing import price
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.proposal import write_sequence
 from spinplan.kernels.orders.schedule import Schedule
-from spinplan.kernels.rearranging import copy_into
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, stored_kind, to_beat, weigh_sequence
+from spinplan.search.tabu.memory import Memory, to_beat, weigh_trial
 
 
 @helper
@@ -22,6 +21,4 @@ def weigh_proposal(problem: BookProblem, tour: Schedule, memory: Memory, tracker
     to = 0
     while memory.trial[to] != order:
         to += 1
-    move = stored_kind(memory.step.stored), signed(tour.position[order]), signed(1), to
-    if weigh_sequence(problem, tour, memory, tracker, move, delta):
-        copy_into(memory.stored[memory.step.stored], memory.trial)
+    weigh_trial(problem, tour, memory, tracker, signed(tour.position[order]), signed(1), to, delta)

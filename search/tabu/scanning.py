@@ -1,4 +1,4 @@
-"""Neighbourhoods are joined here into two compiled calls: one scans them all, and one makes any of their moves.
+"""Neighbourhoods are joined here into one compiled call, which scans them all.
 
 The built-in ones are the files in neighbourhoods/. With a user's, the memory is of a variant that stands for them.
 """
@@ -8,13 +8,12 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import NamedTuple
 
-from spinplan.kernels.arrays import Products, signed
-from spinplan.kernels.compiling.decorators import for_each_variant, helper, inline, spliced
+from spinplan.kernels.arrays import signed
+from spinplan.kernels.compiling.decorators import for_each_variant, helper, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
-from spinplan.kernels.rearranging import Move, rearrange
 from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu import neighbourhoods
-from spinplan.search.tabu.memory import FIRST_OWN_KIND, Memory
+from spinplan.search.tabu.memory import Memory
 
 PAPER_NEIGHBOURHOODS = ("insert", "swap", "block")
 _FOUND = sorted(module.name for module in pkgutil.iter_modules(neighbourhoods.__path__))
@@ -25,10 +24,9 @@ Call = Callable[..., None]
 
 
 class Neighbourhood(NamedTuple):
-    """This is a kind of move, as compiled functions.
+    """This is a kind of move. Its compiled `scan(problem, tour, memory, tracker, position)` weighs those of a product.
 
-    `scan(problem, tour, memory, tracker, position)` weighs the moves of the product at `position`. If they are neither
-    block moves nor swaps, `rearrange(order, start, length, to)` makes one.
+    `rearrange` may be given, but is not needed: a move is made by taking over the sequence that was weighed.
     """
 
     scan: Call
@@ -40,21 +38,9 @@ def _scan_also(earlier: Call, number: int, scan: Call) -> Call:
     def scan_all(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
         earlier(problem, tour, memory, tracker, position)
         if memory.uses[number]:
-            memory.step.neighbourhood = number
             scan(problem, tour, memory, tracker, position)
 
     return scan_all
-
-
-def _make_also(earlier: Call, kind: int, make: Call) -> Call:
-    @inline
-    def make_any(order: Products, move: Move) -> None:
-        if move[0] == kind:
-            make(order, move[1], move[2], move[3])
-        else:
-            earlier(order, move)
-
-    return make_any
 
 
 @spliced
@@ -63,32 +49,21 @@ def _scan_none(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Trac
 
 
 _SCANS: dict[str, Call] = {}
-_MAKERS: dict[str, Call] = {}
 _scan = for_each_variant(_SCANS)
-make_move = for_each_variant(_MAKERS)  # (memory, order, move)
 
 
-def join(variant: str, own: Iterable[Neighbourhood] = ()) -> None:
-    """Join the built-in neighbourhoods and then the user's `own`, for a memory of this variant."""
-    modules = [import_module(f"{neighbourhoods.__name__}.{name}") for name in NEIGHBOURHOODS]
-    built_in = [Neighbourhood(module.scan, getattr(module, "rearrange", None)) for module in modules]
+def join(variant: str, own: Iterable[Call] = ()) -> None:
+    """Join the scans of the built-in neighbourhoods and then the user's `own`, for a memory of this variant."""
+    built_in = [import_module(f"{neighbourhoods.__name__}.{name}").scan for name in NEIGHBOURHOODS]
     scan_all: Call = _scan_none
-    make_any: Call = rearrange
     for number, one in enumerate([*built_in, *own]):
-        scan_all = _scan_also(scan_all, number, one.scan)
-        if one.rearrange:
-            make_any = _make_also(make_any, FIRST_OWN_KIND + number, one.rearrange)
+        scan_all = _scan_also(scan_all, number, one)
 
     @helper
     def scan(memory: Memory, problem: AnyProblem, tour: AnyTour, tracker: Tracker, position: int) -> None:
         scan_all(problem, tour, memory, tracker, position)
 
-    @inline
-    def make(memory: Memory, order: Products, move: Move) -> None:
-        make_any(order, move)
-
     _SCANS[variant] = scan
-    _MAKERS[variant] = make
 
 
 join("")

@@ -1,7 +1,6 @@
 """A segment of products runs backwards. The paper has no such move, so it is off by default."""
 
-from spinplan.kernels.arrays import Products
-from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.compiling.decorators import helper
 from spinplan.kernels.interface import AnyProblem, AnyTour, reverse_change
 from spinplan.kernels.rearranging import copy_into, reverse_segment
 from spinplan.search.running.tracker import Tracker, count_evaluations
@@ -21,10 +20,5 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
             count_evaluations(tracker, 1)
             if delta < to_beat(memory):
                 copy_into(memory.trial, tour.order)
-                rearrange(memory.trial, start, length, start)
+                reverse_segment(memory.trial, start, start + length)
                 weigh_trial(problem, tour, memory, tracker, start, length, start, delta)
-
-
-@inline
-def rearrange(order: Products, start: int, length: int, to: int) -> None:
-    reverse_segment(order, start, start + length)
