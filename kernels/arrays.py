@@ -16,6 +16,8 @@ Record = Any
 # Numba makes a float of a variable that is signed in one branch and unsigned in another.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+# Costs closer than this share of their size are the same cost, added up in another order.
+ROUNDING = 1e-12
 
 
 def record_type(**fields: type) -> np.dtype[Any]:

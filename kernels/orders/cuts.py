@@ -4,7 +4,9 @@ import numpy as np
 
 from spinplan.kernels.arrays import Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.orders.distances import Distances
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.proposal import move_segment
 from spinplan.kernels.orders.schedule import Schedule, Segment, is_rejected, row_at, slot_at
 
 _PER_SLOT = 1e-3  # this much distance for each slot breaks ties in favour of the nearer place
@@ -30,6 +32,15 @@ def places_near(row: Record, place: int, reach: int) -> tuple[int, int]:
     return max(place - reach, row.movable), min(place + reach, row.stop) + 1
 
 
+@inline
+def move_near(problem: BookProblem, schedule: Schedule, segment: Segment, target: int, reach: int) -> bool:
+    """Propose that a segment goes to the best other place within reach of `target`, and tell whether there is one."""
+    place = best_place(problem, schedule, segment, segment, target, reach)
+    if place != NOTHING:
+        move_segment(problem, schedule, segment, place)
+    return place != NOTHING
+
+
 @helper
 def best_place(
     problem: BookProblem, schedule: Schedule, coming: Segment, leaving: Segment, target: int, reach: int
@@ -42,19 +53,12 @@ def best_place(
     into = problem.distance_t[matrix, slot_at(schedule, coming[0]).product]
     out_of = problem.distance[matrix, slot_at(schedule, coming[1] - 1).product]
     low, high = places_near(row_at(schedule, target), target, reach)
+    best, least = _least_distance(schedule, into, out_of, low, high, target, leaving)
     start, stop = leaving
-    best, least = NOTHING, np.inf
     if start != coming[0] and low <= stop and start < high:
         left, right = slot_at(schedule, start - 1).product, slot_at(schedule, stop).product
-        best, least = start, into[left] + out_of[right] - np.float64(problem.distance[matrix, left, right])
-    for place in range(low, high):
-        slot = slot_at(schedule, place)
-        added = into[slot_at(schedule, place - 1).product] + out_of[slot.product] - slot.distance
-        added += _PER_SLOT * abs(place - target)
-        is_better = (added < least) & ((place < start) | (place > stop))
-        best = place if is_better else best
-        least = added if is_better else least
-    schedule.work.places += high - low
+        if into[left] + out_of[right] - np.float64(problem.distance[matrix, left, right]) <= least:
+            return start
     return best
 
 
@@ -67,15 +71,24 @@ def best_crossing(problem: BookProblem, schedule: Schedule, place: int, target: 
     home, there = problem.lines[slot_at(schedule, place).line], problem.lines[slot_at(schedule, target).line]
     out_of = problem.distance[home.distances, slot_at(schedule, place - 1).product]
     into = problem.distance_t[there.distances, slot_at(schedule, place).product]
+    return _least_distance(schedule, into, out_of, low, high, target, (signed(0), signed(0)))[0]
+
+
+@inline
+def _least_distance(
+    schedule: Schedule, into: Distances, out_of: Distances, low: int, high: int, target: int, skipped: Segment
+) -> tuple[int, float]:
+    """Give the place outside `skipped` where new changeovers from its left and to its right add least, and that sum."""
     best, least = NOTHING, np.inf
-    for other in range(low, high):
-        slot = slot_at(schedule, other)
-        added = out_of[slot.product] + into[slot_at(schedule, other - 1).product] - slot.distance
-        added += _PER_SLOT * abs(other - target)
-        best = other if added < least else best
-        least = min(least, added)
+    for place in range(low, high):
+        slot = slot_at(schedule, place)
+        added = into[slot_at(schedule, place - 1).product] + out_of[slot.product] - slot.distance
+        added += _PER_SLOT * abs(place - target)
+        is_better = (added < least) & ((place < skipped[0]) | (place > skipped[1]))
+        best = place if is_better else best
+        least = added if is_better else least
     schedule.work.places += max(high - low, 0)
-    return best
+    return best, least
 
 
 @helper

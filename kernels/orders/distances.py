@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import Floats, Products
 
+Distances = NDArray[np.float32]
 _FORBIDDEN = 10  # typical changeovers
 
 
-def distance_matrices(
-    lines: NDArray[Any], arc: Floats, hours: Floats, ceiling: float, products: Products
-) -> NDArray[np.float32]:
+def distance_matrices(lines: NDArray[Any], arc: Floats, hours: Floats, ceiling: float, products: Products) -> Distances:
     """Give a matrix for each pair of costs and times that some line has, and tell the `lines` which is theirs.
 
     Money and hours are each measured by their mean over the changeovers between the `products`.

@@ -13,15 +13,14 @@ def priced_changeover(problem: BookProblem, schedule: Schedule, cost: float) -> 
 
 
 @inline
-def paid_cost(problem: BookProblem, schedule: Schedule, made: Step) -> float:
-    """Give the part of an order's cost that does not depend on its dates."""
-    return priced_changeover(problem, schedule, made.changeover) + made.own
-
-
-@inline
 def dated_cost(schedule: Schedule, order: int, made: Step) -> float:
     """Give what an order pays for being early or late."""
     return float(made.early + schedule.late_share[order] * made.late + schedule.prices.firm * made.firm_h)
+
+
+@inline
+def priced_step(problem: BookProblem, schedule: Schedule, order: int, made: Step) -> float:
+    return priced_changeover(problem, schedule, made.changeover) + made.own + dated_cost(schedule, order, made)
 
 
 @inline

@@ -8,14 +8,12 @@ import numpy as np
 
 from spinplan.kernels.arrays import Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.filters.changeovers import changeover_floor
 from spinplan.kernels.orders.filters.slopes import slope_floor
-from spinplan.kernels.orders.prices import dated_cost, end_charge, overall_cost, paid_cost, priced_changeover
+from spinplan.kernels.orders.prices import end_charge, overall_cost, priced_changeover, priced_step
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule, slot_at
-from spinplan.kernels.orders.shifting import dated_floor, is_alike, passed_on, shift_range, shift_state
+from spinplan.kernels.orders.shifting import dated_floor, is_alike, passed_on, shift_range, shift_state, shifted_cost
 from spinplan.kernels.orders.step import close_line, copy_state, step
-from spinplan.kernels.orders.vector_sum import shifted_cost
 from spinplan.kernels.orders.waiting import holding_after_waiting
 
 _SAME = 1e-12  # times that differ by this share are equal but for rounding
@@ -45,14 +43,12 @@ def price(problem: BookProblem, schedule: Schedule, limit: float) -> float:
 
 @inline
 def _filter(problem: BookProblem, schedule: Schedule, edit: Record, limit: float) -> float:
-    """Apply the strongest filter that is valid, if there is a limit, and give the sum of its floors."""
-    if problem.has_shifts and limit < np.inf:
+    """Give the sum of the floors of an edit's parts. They are 0 without a limit, or without a filter that is valid."""
+    if limit < np.inf and problem.has_slope_filter:
         return slope_floor(problem, schedule, edit)
-    edit.end = 0.0
-    if not problem.has_shifts and problem.has_changeover_filter and limit < np.inf:
-        return changeover_floor(problem, schedule, edit)
     for number in span(edit.first, edit.stop):
         schedule.parts[number].floor = 0.0
+    edit.end = 0.0
     return 0.0
 
 
@@ -77,7 +73,7 @@ def _walk(problem: BookProblem, schedule: Schedule, edit: Record, room: float) -
             order = schedule.items[unsigned(k)]
             made = step(problem, state, line, before, order)
             schedule.work.steps += 1
-            cost += paid_cost(problem, schedule, made) + dated_cost(schedule, order, made)
+            cost += priced_step(problem, schedule, order, made)
             spent += made.spent
             before = order
             if problem.just_in_time:
@@ -97,6 +93,7 @@ def _walk(problem: BookProblem, schedule: Schedule, edit: Record, room: float) -
     cost += priced_changeover(problem, schedule, closing.changeover)
     if problem.just_in_time:
         cost += holding_after_waiting(problem, schedule.trial_items, schedule.trial_states, signed(0), count, state)
+        schedule.work.steps += count
     return cost, spent + closing.spent
 
 
@@ -116,12 +113,12 @@ def _rest_of_part(problem: BookProblem, schedule: Schedule, slot: int, last: int
         return paid + (other.dated - one.dated), True
     if not problem.has_shifts:
         overdue = other.overdue - one.overdue if least >= 0 else 0.0
-        return paid + overdue if problem.has_changeover_filter else 0.0, False
+        return paid + overdue if problem.has_slope_filter else 0.0, False
     least, most = passed_on(problem, schedule, slot, last, least, most)
     if may_skip and most - least <= rounding and not problem.has_deadlines:
         shift_state(problem, schedule, state, last, least)
         if problem.dated:
-            paid += shifted_cost(schedule.late, schedule.tardy, schedule.early, slot + 1, last + 1, least)
+            paid += shifted_cost(schedule, slot + 1, last + 1, least)
         return paid, True
     return paid + dated_floor(problem, schedule, slot, last, least, most), False
 

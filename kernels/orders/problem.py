@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import Floats, Integers, Products, record_type
 from spinplan.kernels.compiling.by_reference import by_reference, variant_of
-from spinplan.kernels.orders.distances import distance_matrices
+from spinplan.kernels.orders.distances import Distances, distance_matrices
 from spinplan.kernels.orders.shortcuts import valid_shortcuts
 from spinplan.plant.books.calendar import WEEK_H, Calendar
 from spinplan.plant.books.figures import firm_dates
@@ -65,7 +65,7 @@ class BookProblem(NamedTuple):
     # These say which shortcuts are valid; see shortcuts.py.
     has_scan_filters: bool
     has_shifts: bool
-    has_changeover_filter: bool
+    has_slope_filter: bool
     has_proof: bool
     # These steer the timing rule.
     stages_overlap: bool
@@ -96,8 +96,8 @@ class BookProblem(NamedTuple):
     hours: Floats  # (matrices, P + 1, P + 1, M)
     setup: Floats  # (matrices, P + 1, P + 1) the last stage's
     setup_t: Floats
-    distance: NDArray[np.float32]  # (matrices, P + 1, P + 1) see distances.py
-    distance_t: NDArray[np.float32]
+    distance: Distances  # (matrices, P + 1, P + 1) see distances.py
+    distance_t: Distances
     run: Floats  # (L, n, M) hours
     own_cost: Floats  # (L, n) of an order on a line, whatever its dates are
     release: Floats  # (L, n) in working hours
@@ -116,7 +116,7 @@ class BookProblem(NamedTuple):
 
 # Most books have one stage, and use little of the timing rule. Code for these values compiles sooner and runs faster.
 _UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
-_USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_changeover_filter"
+_USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_slope_filter"
 _PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
 _PlainProblem = variant_of(BookProblem, "Plain", is_plain=True, **_PLAIN)
 _GeneralProblem = variant_of(BookProblem, "General", is_plain=False, has_scan_filters=False)

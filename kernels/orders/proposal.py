@@ -59,24 +59,18 @@ def edit_line(problem: BookProblem, schedule: Schedule, leaving: Segment, coming
 @inline
 def move_segment(problem: BookProblem, schedule: Schedule, segment: Segment, place: int) -> None:
     """Propose that a segment goes to `place`, which lies on any line but not within the segment."""
-    start, stop = segment
-    clear_proposal(schedule)
-    if slot_at(schedule, start).line == slot_at(schedule, place).line:
-        edit_line(problem, schedule, segment, segment, place)
-    else:
-        edit_line(problem, schedule, (place, place), segment, place)
-        edit_line(problem, schedule, segment, (stop, stop), start)
+    exchange_segments(problem, schedule, (place, place), segment)
 
 
 @helper
 def exchange_segments(problem: BookProblem, schedule: Schedule, one: Segment, other: Segment) -> None:
-    """Propose that two segments change places. They must not overlap."""
+    """Propose that two segments change places. Either may be empty, and they must not overlap."""
     clear_proposal(schedule)
     if slot_at(schedule, one[0]).line != slot_at(schedule, other[0]).line:
         edit_line(problem, schedule, one, other, one[0])
         edit_line(problem, schedule, other, one, other[0])
         return
-    earlier, later = (one, other) if one[0] < other[0] else (other, one)
+    earlier, later = (one, other) if one[1] <= other[0] else (other, one)
     keep_until(schedule, earlier[0])
     append(problem, schedule, later[0], later[1])
     append(problem, schedule, earlier[1], later[0])
@@ -88,17 +82,12 @@ def exchange_segments(problem: BookProblem, schedule: Schedule, one: Segment, ot
 def make_proposal(problem: BookProblem, schedule: Schedule) -> None:
     """Change the rows as the proposal says, and clear it. The view of them as one sequence is left as it was."""
     edits, gathered = schedule.edits[: schedule.proposal.edits], schedule.trial_items
-    filled = 0
+    filled = taken = 0
     for edit in edits:
-        filled = _copy_parts(schedule, edit, gathered, filled)
-    taken = 0
+        filled = edit.gathered = _copy_parts(schedule, edit, gathered, filled)
     for edit in edits:
-        count = 0
-        for part in schedule.parts[edit.first : edit.stop]:
-            count += part.stop - part.start
-        _copy(schedule.items, edit.kept, gathered, taken, taken + count)
-        taken += count
-        schedule.rows[edit.line].stop = edit.kept + count
+        schedule.rows[edit.line].stop = _copy(schedule.items, edit.kept, gathered, taken, edit.gathered)
+        taken = edit.gathered
         retime(problem, schedule, edit.line, edit.kept)
     add_up(problem, schedule)
     clear_proposal(schedule)

@@ -43,7 +43,7 @@ def reprice(problem: BookProblem, schedule: Schedule) -> None:
 def retime(problem: BookProblem, schedule: Schedule, line: int, start: int) -> None:
     """Bring one row up to date from the slot `start` on. `add_up` must follow."""
     row, state = schedule.rows[line], schedule.state
-    previous, before = slot_at(schedule, start - 1), schedule.items[unsigned(start - 1)]
+    before = schedule.items[unsigned(start - 1)]
     copy_state(problem, state, schedule.states[unsigned(start - 1)])
     for k in span(start, row.stop):
         slot, order = schedule.slots[k], schedule.items[k]
@@ -51,11 +51,11 @@ def retime(problem: BookProblem, schedule: Schedule, line: int, start: int) -> N
         copy_state(problem, schedule.states[k], state)
         schedule.slot_of[order] = k
         slot.done = made.done
-        _note_changeover(problem, schedule, line, previous, slot, problem.product[order], made.changeover, made.spent)
+        _fill_slot(problem, schedule, k, unsigned(problem.product[order]), made.changeover, made.spent)
         slot.paid += made.own
         if problem.dated and signed(line) != problem.rejects:
-            _note_dates(problem, schedule, previous, k, made)
-        previous, before = slot, order
+            _note_dates(problem, schedule, k, made)
+        before = order
     schedule.work.retimed += row.stop - start
     _close(problem, schedule, line)
     if problem.has_releases:
@@ -90,43 +90,37 @@ def true_cost(problem: BookProblem, schedule: Schedule, penalty: Record) -> floa
 
 
 @inline
-def _note_changeover(
-    problem: BookProblem,
-    schedule: Schedule,
-    line: int,
-    previous: Record,
-    slot: Record,
-    product: int,
-    cost: float,
-    spent: float,
-) -> None:
+def _fill_slot(problem: BookProblem, schedule: Schedule, k: int, product: int, cost: float, spent: float) -> None:
+    """Note the product in slot `k`, and the changeover into it, which has this cost."""
+    previous, slot = schedule.slots[k - unsigned(1)], schedule.slots[k]
+    line = problem.lines[previous.line]
     slot.product = product
-    slot.line = line
-    slot.distance = problem.distance[problem.lines[line].distances, previous.product, product]
+    slot.line = previous.line
+    slot.distance = problem.distance[line.distances, previous.product, product]
     slot.changeover = priced_changeover(problem, schedule, cost)
     slot.paid = previous.paid + slot.changeover
     slot.waived = previous.waived + (cost - slot.changeover)
     if problem.has_scan_filters:
-        slot.start = previous.done + problem.setup[problem.lines[line].times, previous.product, product]
+        slot.start = previous.done + problem.setup[line.times, previous.product, product]
     if problem.budget < np.inf:
         slot.spent = previous.spent + spent
 
 
 @inline
-def _note_dates(problem: BookProblem, schedule: Schedule, previous: Record, k: int, made: Step) -> None:
-    slot, order = schedule.slots[k], schedule.items[k]
-    late = schedule.late[k] = made.done - problem.due[order]
-    tardy = schedule.tardy[k] = tardy_price(problem, schedule, order)
-    early = schedule.early[k] = problem.early[order]
+def _note_dates(problem: BookProblem, schedule: Schedule, k: int, made: Step) -> None:
+    previous, slot, order = schedule.slots[k - unsigned(1)], schedule.slots[k], schedule.items[k]
+    slot.late = made.done - problem.due[order]
+    slot.tardy = tardy_price(problem, schedule, order)
+    slot.early = problem.early[order]
     dated = dated_cost(schedule, order, made)
     slot.dated = previous.dated + dated
-    slot.slope = previous.slope + (tardy if late > 0 else -early)
+    slot.slope = previous.slope + (slot.tardy if slot.late > 0 else -slot.early)
     slot.waived += (1 - schedule.late_share[order]) * made.late
     slot.waived += (problem.firm_weight - schedule.prices.firm) * made.firm_h
     if problem.has_deadlines and made.firm_h > 0 and problem.firm_date[order] != problem.due[order]:
         slot.slope += schedule.prices.firm
     if not problem.is_plain:
-        slot.early_slope = previous.early_slope + (0.0 if late > 0 else early)
+        slot.early_slope = previous.early_slope + (0.0 if slot.late > 0 else slot.early)
         slot.overdue = previous.overdue + (dated - made.early)
 
 
@@ -137,7 +131,7 @@ def _close(problem: BookProblem, schedule: Schedule, line: int) -> None:
     previous, slot = slot_at(schedule, row.stop - 1), slot_at(schedule, row.stop)
     closing = close_line(problem, schedule.state, line, schedule.items[unsigned(row.stop - 1)])
     product = unsigned(problem.no_product if final == NOTHING else final)
-    _note_changeover(problem, schedule, line, previous, slot, product, closing.changeover, closing.spent)
+    _fill_slot(problem, schedule, unsigned(row.stop), product, closing.changeover, closing.spent)
     slot.done = np.inf
     cost = slot.paid + previous.dated
     if problem.just_in_time:

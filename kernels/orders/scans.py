@@ -33,8 +33,7 @@ def book_block_deltas(
     if problem.has_scan_filters:
         place_floors(problem, tour, first, stop)
     else:
-        for position in span(1, size + 1):
-            floors[position] = -np.inf
+        floors[:] = -np.inf
     for position in span(start, start + length + 1):
         floors[position] = np.inf
 
@@ -67,8 +66,7 @@ def book_swap_deltas(
         deltas[other] = deltas[other] - rounding if problem.has_scan_filters else -np.inf
         hopeful += deltas[other] < threshold
     deltas[order] = np.inf
-    for marker in span(problem.movable, problem.size):
-        deltas[marker] = np.inf
+    deltas[problem.movable :] = np.inf
     return hopeful > 0
 
 

@@ -15,7 +15,6 @@ from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import implements, inline
 from spinplan.kernels.orders.cost import book_penalty
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.vector_sum import LANES
 
 Segment = tuple[int, int]  # its first slot, and the slot after its last
 
@@ -26,6 +25,9 @@ _SLOT = record_type(
     changeover=np.float64,  # and the cost of that
     start=np.float64,  # the hour at which that would end on a single stage that never waits
     done=np.float64,  # the real hour at which its order may ship
+    late=np.float64,  # the hours by which that is past its due date
+    tardy=np.float64,  # and the prices of an hour late and of an hour early
+    early=np.float64,
     # These are sums along the row, up to and with this slot.
     paid=np.float64,  # the costs of the changeovers and the orders, whatever their dates are
     dated=np.float64,  # the costs of being early or late
@@ -70,7 +72,7 @@ _PRICES = record_type(
 _WORK = record_type(places=np.int64, steps=np.int64, retimed=np.int64)  # so many have been looked at, made and stored
 # The proposal in hand has an *edit* for each line that it changes; see proposal.py.
 _PROPOSAL = record_type(edits=np.int64, parts=np.int64, distance=np.float64, longest=np.float64, product=np.uint32)
-_EDIT = record_type(line=np.uint64, kept=np.int64, first=np.int64, stop=np.int64, end=np.float64)
+_EDIT = record_type(line=np.uint64, kept=np.int64, first=np.int64, stop=np.int64, end=np.float64, gathered=np.int64)
 _PART = record_type(start=np.int64, stop=np.int64, floor=np.float64)
 _PLACE = record_type(before=np.uint32, after=np.uint32, line=np.uint32)
 _SPARE = 8  # entries that keep the workspaces of two threads off one cache line
@@ -86,9 +88,6 @@ class Schedule(NamedTuple):
     items: Products  # the order or marker
     slots: NDArray[Any]
     states: Floats  # the line's state after it
-    late: Floats  # the hours past its due date; this and the next two are laid out for vector_sum.py
-    tardy: Floats
-    early: Floats
     # These set the prices.
     penalty: Record
     prices: Record
@@ -113,7 +112,7 @@ class Schedule(NamedTuple):
 def new_schedule(problem: BookProblem, order: Products) -> Schedule:
     """Make a schedule with the true prices. Its rows are not yet filled from `order`."""
     n, lines, size = problem.movable, len(problem.lines), problem.size
-    width = n + 2 + LANES
+    width = n + 2
     rows = np.zeros(lines, _ROW)
     rows["first"] = rows["stop"] = first = width * np.arange(lines)
     rows["movable"] = first + 1 + problem.lines["fixed"]
@@ -133,9 +132,6 @@ def new_schedule(problem: BookProblem, order: Products) -> Schedule:
         items=items,
         slots=slots,
         states=states,
-        late=np.zeros(len(items)),
-        tardy=np.zeros(len(items)),
-        early=np.zeros(len(items)),
         penalty=book_penalty(problem),
         prices=new_record(_PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour),
         late_share=np.ones(n),
@@ -164,6 +160,13 @@ def slot_at(schedule: Schedule, number: int) -> Record:
 def row_at(schedule: Schedule, number: int) -> Record:
     """Give the row that the slot of this number is on."""
     return schedule.rows[slot_at(schedule, number).line]
+
+
+@inline
+def length_without(schedule: Schedule, one: int, other: int) -> float:
+    """Give a floor for the latest end of all lines but these two. It is exact unless one of them ends last."""
+    length = schedule.sums.length
+    return float(length * (max(schedule.rows[one].end, schedule.rows[other].end) < length))
 
 
 @inline

@@ -7,6 +7,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, unsigned
 from spinplan.kernels.compiling.decorators import inline, span
+from spinplan.kernels.orders.prices import due_cost
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 
@@ -54,6 +55,16 @@ def dated_floor(problem: BookProblem, schedule: Schedule, slot: int, last: int, 
     if not problem.is_plain:
         floor -= (other.early_slope - one.early_slope) * (most - least)
     return float(max(floor, 0.0))
+
+
+@inline
+def shifted_cost(schedule: Schedule, start: int, stop: int, shift: float) -> float:
+    """Give what the orders from `start` to `stop` would pay for their due dates if all ended so many hours later."""
+    cost = 0.0
+    for k in span(start, stop):
+        slot = schedule.slots[k]
+        cost += due_cost(slot.late + shift, slot.tardy, slot.early)
+    return cost
 
 
 @inline

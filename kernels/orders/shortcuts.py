@@ -12,7 +12,7 @@ from spinplan.plant.model import Plant
 SCAN_FILTERS_VALID_FOR = frozenset(
     {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
 )
-# The slope filter, and shifting a segment as a whole, need limits on how far a delay moves the later orders.
+# Shifting a segment as a whole needs limits on how far a delay moves the later orders.
 SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
     "final_product",
     "reject_cost",
@@ -21,11 +21,11 @@ SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
     "changeover_waits_for_release",
     "deadline_h",
 }
-# The changeover filter needs a segment to cost the same at any time, but for its dates, and no delay to make an order
-# less late.
-CHANGEOVER_FILTER_VALID_FOR = SHIFTS_VALID_FOR | {"shifts", "stops", "interrupt_runs"}
+# The slope filter needs a segment to cost the same at any time, but for its dates, and no delay to make an order less
+# late. Where segments do not shift, it counts their dates as free.
+SLOPE_FILTER_VALID_FOR = SHIFTS_VALID_FOR | {"shifts", "stops", "interrupt_runs"}
 # The proof of `exact` needs lines that do not affect one another, and costs that only grow as orders are added.
-PROOF_VALID_FOR = CHANGEOVER_FILTER_VALID_FOR
+PROOF_VALID_FOR = SLOPE_FILTER_VALID_FOR
 
 
 def valid_shortcuts(plant: Plant) -> dict[str, Any]:
@@ -33,6 +33,6 @@ def valid_shortcuts(plant: Plant) -> dict[str, Any]:
     return {
         "has_scan_filters": plant.features <= SCAN_FILTERS_VALID_FOR and len(plant.stages) == 1,
         "has_shifts": plant.features <= SHIFTS_VALID_FOR,
-        "has_changeover_filter": plant.features <= CHANGEOVER_FILTER_VALID_FOR,
+        "has_slope_filter": plant.features <= SLOPE_FILTER_VALID_FOR,
         "has_proof": plant.features <= PROOF_VALID_FOR,
     }

@@ -47,7 +47,9 @@ def step(problem: BookProblem, state: Floats, line: int, before: int, order: int
         early = problem.early[order] * max(problem.due[order] - done, 0.0)
         late = problem.late_cost[order] * max(done - problem.due[order], 0.0)
         firm_h = max(done - problem.firm_date[order], 0.0)
-    changeover = changeover_cost(problem, line, before, order)
+    changeover = problem.arc[problem.lines[line].costs, origin, problem.product[order]]
+    if problem.has_fixed and problem.leader[order] != NOTHING and problem.leader[order] != before:
+        changeover += problem.ceiling  # a fixed order out of its turn counts as forbidden
     spent = problem.spent[problem.lines[line].costs, origin, problem.product[order]]
     own = problem.own_cost[line, order]
     return Step(done, changeover, spent, own, early, late, firm_h)
@@ -68,15 +70,6 @@ def close_line(problem: BookProblem, state: Floats, line: int, last: int) -> Clo
         for m in span(0, problem.stages):
             end = max(end, state[m] + problem.hours[own.times, origin, own.final, m])
     return Closing(real_end(problem, line, end), changeover, spent)
-
-
-@inline
-def changeover_cost(problem: BookProblem, line: int, before: int, order: int) -> float:
-    """Give the cost of having `order` follow `before`. A fixed order out of its turn counts as forbidden."""
-    cost = problem.arc[problem.lines[line].costs, problem.product[before], problem.product[order]]
-    if problem.has_fixed and problem.leader[order] != NOTHING and problem.leader[order] != before:
-        cost += problem.ceiling
-    return float(cost)
 
 
 @inline

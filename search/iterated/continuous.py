@@ -1,5 +1,6 @@
 """Under continuous shipping, `hybrid` makes chains of exchanges of segments, guided by reduced costs."""
 
+from spinplan.kernels.arrays import ROUNDING
 from spinplan.kernels.compiling.decorators import helper, kernel, span
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.ring import (
@@ -24,7 +25,7 @@ from spinplan.search.iterated.episodes import (
     rest_if_back,
     wake,
 )
-from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.search.running.tracker import Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
 
 # Candidates for each product, by turns of episodes. Few are quicker; many are needed where
 # products come in groups so alike that they fill one another's lists.

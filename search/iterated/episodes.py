@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, Floats, Products, Record, new_record, record_type
+from spinplan.kernels.arrays import ROUNDING, Flags, Floats, Products, Record, new_record, record_type
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.search.running.tracker import ROUNDING, Tracker, is_lower, uniform
+from spinplan.search.running.tracker import Tracker, is_lower, uniform
 
 _PENALTY_UP, _PENALTY_DOWN = 1.03, 0.94
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Integers, Products, Record, new_record, record_type, signed
+from spinplan.kernels.arrays import ROUNDING, Integers, Products, Record, new_record, record_type, signed
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.cycle.cost import coupling_of
@@ -21,7 +21,7 @@ from spinplan.search.iterated.episodes import (
     rest_if_back,
     wake,
 )
-from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.search.running.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
 _SHORT = 3  # blocks up to this length are always tried

@@ -1,13 +1,13 @@
 """Where every changeover is the same both ways, `hybrid` makes Lin and Kernighan's chains of 3-opt moves."""
 
-from spinplan.kernels.arrays import signed
+from spinplan.kernels.arrays import ROUNDING, signed
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.cycle.cost import full_cost
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.two_way_ring import TwoWayRing, beside, flip, is_between
 from spinplan.kernels.rearranging import copy_into
 from spinplan.search.iterated.episodes import Episodes, accepts, kicks_due, next_on_agenda, rest_if_back, wake
-from spinplan.search.running.tracker import ROUNDING, Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.search.running.tracker import Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
 
 BREADTHS = (5, 8)  # candidates for each product, by turns of episodes
 # How three edges are joined anew: by two reversals in turn, by exchanging two segments, or by turning both round.

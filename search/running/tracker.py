@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Record, record_type
+from spinplan.kernels.arrays import ROUNDING, Floats, Products, Record, record_type
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.rearranging import copy_into
@@ -16,8 +16,6 @@ from spinplan.kernels.rearranging import copy_into
 # Why a search has stopped.
 RUNNING, TARGET, BOUND, ITERATIONS, STALL, EVALUATIONS, NO_MOVES, FINISHED, WORK = range(9)
 
-# Costs closer than this share of their size are the same cost, added up in another order.
-ROUNDING = 1e-12
 # After this many iterations the trace takes only those that find a new best.
 FULL_TRACE_ITERATIONS = 2000
 

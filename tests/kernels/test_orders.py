@@ -16,7 +16,6 @@ from spinplan.kernels.orders.filters.places import place_floors
 from spinplan.kernels.orders.filters.swaps import swap_floors
 from spinplan.kernels.orders.grading import options_after, with_grades
 from spinplan.kernels.orders.tour_view import refresh_within
-from spinplan.kernels.orders.vector_sum import shifted_cost
 
 
 class Setting:
@@ -125,16 +124,6 @@ def test_the_floors_of_a_scan_lie_below_the_deltas(plant):
         for j in set(places) - {i - 1, i, i + 1}:
             delta = kernels.swap_delta(problem, tour, i, j)
             assert tour.deltas[s.order[j]] <= delta + 1e-12 * (abs(delta) + s.before) + 1e-6
-
-
-def test_the_vector_sum_is_its_twin():
-    compiled, rows = (
-        numba.njit(lambda *arguments: shifted_cost(*arguments)),
-        np.random.default_rng(0).normal(size=(3, 15)),
-    )
-    for start, stop in itertools.combinations_with_replacement(range(12), 2):
-        arguments = (rows[0], abs(rows[1]), abs(rows[2]), start, stop, 0.25)
-        assert compiled(*arguments) == pytest.approx(shifted_cost(*arguments))
 
 
 def test_a_tour_begins_with_a_marker():

@@ -44,15 +44,14 @@ def outcome(tour):
 
 
 def random_exchanges(problem, tour, count):
-    """Each is the proposal in hand in its turn. On two lines, a segment may be empty."""
+    """Each is the proposal in hand in its turn. A segment may be empty."""
     random = np.random.default_rng(0)
     for _ in range(count):
         rows = tour.rows[random.integers(len(tour.rows), size=2)]
         cuts = [np.sort(random.integers(row["first"] + 1, row["stop"] + 1, 4)).tolist() for row in rows]
         other = cuts[0][2:] if rows[0] == rows[1] else cuts[1][1:3]
-        if cuts[0][0] != other[0]:
-            exchange_segments(problem, tour, tuple(cuts[0][:2]), tuple(other))
-            yield
+        exchange_segments(problem, tour, tuple(cuts[0][:2]), tuple(other))
+        yield
 
 
 @given(any_books)
@@ -61,7 +60,7 @@ def test_a_price_is_exact_below_its_limit_with_the_filters_and_without(plant):
     problems = [filtered]
     if not filtered.is_plain:  # that is compiled with its shortcuts
         slower = filtered._replace(has_shifts=False)
-        problems += [slower, slower._replace(has_changeover_filter=False)]
+        problems += [slower, slower._replace(has_slope_filter=False)]
     for problem in problems:
         tour = kernels.make_tour(problem, some_schedule(plant))
         tour.penalty.guide = 0.3 * problem.per_hour
@@ -78,7 +77,7 @@ def test_a_price_is_exact_below_its_limit_with_the_filters_and_without(plant):
 def test_the_filters_discard_most_moves_without_timing_the_lines():
     problem = kernels.make_problem(plant := generate("orders", 200, lines=2, releases=0.2))
     steps = []
-    for own in (problem, problem._replace(has_shifts=False, has_changeover_filter=False)):
+    for own in (problem, problem._replace(has_shifts=False, has_slope_filter=False)):
         tour = kernels.make_tour(own, spinplan.solve(plant, "greedy").order)
         for place in range(5, 90):
             exchange_segments(own, tour, (place, place + 1), (place + 5, place + 6))
@@ -156,7 +155,7 @@ def after(operator, lines, order, target, reach, optional=""):
         ("insert", ["a1 c1 a2", "b1 b2 c2 c3"], "c1", "b2", 1, ["a1 a2", "b1 b2 c1 c2 c3"]),
         ("swap", ["a1 c1 a2 b1"], "c1", "b1", 3, ["a1 b1 a2 c1"]),
         ("swap", ["a1 c1 a2 c4 c5", "c2 a3 c3"], "c1", "a3", 1, ["a1 a3 a2 c4 c5", "c2 c1 c3"]),
-        ("block", ["a1 c1 c2 a2", "c3 c4"], "c1", "c4", 2, ["a1 a2", "c3 c1 c2 c4"]),
+        ("block", ["a1 c1 c2 a2", "c3 c4"], "c1", "c4", 1, ["a1 a2", "c3 c1 c2 c4"]),
         ("campaign", ["b1 b2 b3 c1 c2 a1 a2 a3", "c3 c4"], "c2", "c4", 2, ["b1 b2 b3 a1 a2 a3", "c3 c1 c2 c4"]),
         ("exchange", ["a1 a2 c1 c2 a3 a4", "c3 a5 a6 c4"], "c1", "a5", 1, ["a1 a2 a5 a6 a3 a4", "c3 c1 c2 c4"]),
         ("line_ends", ["a1 a2 c1 c2", "c3 c4 b1 b2"], "c2", "c4", 1, ["a1 a2 b1 b2", "c3 c4 c1 c2"]),

@@ -13,8 +13,8 @@ from spinplan.kernels.arrays import Record, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.prices import due_cost, tardy_price
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.schedule import Schedule, row_at, slot_at
-from spinplan.kernels.orders.vector_sum import shifted_cost
+from spinplan.kernels.orders.schedule import Schedule, length_without, row_at, slot_at
+from spinplan.kernels.orders.shifting import shifted_cost
 
 # These rows of `Schedule.scratch` hold what is needed of each place. Scattered reads would prevent vectorising.
 _READY, _ONWARD, _ARCS, _DATED, _SLOPE, _SHIFTED, _SHIFTED_SLOPE = range(7)
@@ -65,7 +65,7 @@ def _remove(problem: BookProblem, schedule: Schedule, start: int, stop: int) -> 
     sooner = left.done + problem.setup[home.times, left.product, right.product] - right.start
     change = problem.arc[home.costs, left.product, right.product] - right.changeover - schedule.sums.overall
     change -= (last.paid - left.paid) + (last.dated - left.dated)
-    behind = shifted_cost(schedule.late, schedule.tardy, schedule.early, stop, row.stop, sooner)
+    behind = shifted_cost(schedule, stop, row.stop, sooner)
     behind -= slot_at(schedule, row.stop - 1).dated - last.dated
     is_emptied = stop - start + 1 == row.stop - row.first
     return _Removal(start, stop, change, sooner, behind, 0.0 if is_emptied else row.end + sooner)
@@ -109,12 +109,12 @@ def _gather(problem: BookProblem, schedule: Schedule, removal: _Removal, line: i
 def _sum_shifts(schedule: Schedule, removal: _Removal, row: Record, case: int) -> None:
     """Cost exactly what the block passes or pushes, at a shift of about its own length, and note the slope there."""
     dated, shifted, slopes = schedule.scratch[_DATED], schedule.scratch[_SHIFTED], schedule.scratch[_SHIFTED_SLOPE]
-    lates, tardies, earlies, first = schedule.late, schedule.tardy, schedule.early, unsigned(row.first)
+    slots = schedule.slots[row.first :]
     cost = slope = 0.0
     if case == _AFTER:  # the orders that it passes count for the place after them, and shift no further
         before = dated[removal.stop - row.first]
         for k in span(removal.stop - row.first, row.stop - row.first):
-            cost += due_cost(lates[first + k] + removal.sooner, tardies[first + k], earlies[first + k])
+            cost += due_cost(slots[k].late + removal.sooner, slots[k].tardy, slots[k].early)
             shifted[k + unsigned(1)] = cost - (dated[k + unsigned(1)] - before)
             slopes[k + unsigned(1)] = 0.0
         return
@@ -123,22 +123,11 @@ def _sum_shifts(schedule: Schedule, removal: _Removal, row: Record, case: int) -
     at_edge = dated[edge]
     for place in range(edge - 1, 0, -1):
         k = unsigned(place)
-        late, tardy, early = lates[first + k] - removal.sooner, tardies[first + k], earlies[first + k]
+        late, tardy, early = slots[k].late - removal.sooner, slots[k].tardy, slots[k].early
         cost += due_cost(late, tardy, early)
         slope += tardy if late > 0 else -early
         shifted[k] = cost - (at_edge - dated[k])
         slopes[k] = slope
-
-
-@inline
-def _others_end(problem: BookProblem, schedule: Schedule, removal: _Removal, line: int) -> float:
-    """Give the latest end of the lines that do not get the block."""
-    home = slot_at(schedule, removal.start).line
-    end = 0.0 if line == home else removal.home_end
-    for other in span(0, len(schedule.rows) if problem.per_hour else 0):
-        if other != line and other != home:
-            end = max(end, schedule.rows[other].end)
-    return end
 
 
 @inline
@@ -155,11 +144,12 @@ def _bound(problem: BookProblem, schedule: Schedule, removal: _Removal, block: _
     base = removal.change + block.paid - guide * row.end
     lowest, highest = 1, row.stop + 1 - row.first
     edge_slope, edge_cost = tail.slope, tail.dated
-    line_end = tail.done
+    line_end, others_end = tail.done, length_without(schedule, left.line, line)
     ahead = far_slope = far_cost = 0.0
     anchor = -sooner  # the push at which `_sum_shifts` has costed the orders
     if case == _ELSEWHERE:
         base += removal.behind + guide * (removal.home_end - schedule.rows[left.line].end)
+        others_end = max(others_end, removal.home_end)
     elif case == _AFTER:
         lowest = removal.stop + 1 - row.first
         ahead = sooner
@@ -171,7 +161,6 @@ def _bound(problem: BookProblem, schedule: Schedule, removal: _Removal, block: _
         far_slope = tail.slope - last.slope
         far_cost = tail.dated - last.dated
 
-    others_end = _others_end(problem, schedule, removal, line)
     for place in span(lowest, highest):
         begin = scratch[_READY, place] + ahead
         push = begin + block.hours + scratch[_ONWARD, place]

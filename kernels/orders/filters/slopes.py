@@ -2,11 +2,13 @@
 
 from spinplan.kernels.arrays import Record, unsigned
 from spinplan.kernels.compiling.decorators import inline, span
-from spinplan.kernels.orders.prices import dated_cost, paid_cost
+from spinplan.kernels.orders.prices import priced_step
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.kernels.orders.shifting import dated_floor, is_alike, passed_on, shift_range, shift_state
 from spinplan.kernels.orders.step import close_line, copy_state, step
+
+_UNKNOWN_H = 1e30  # an infinite number of hours would make a price of 0 undefined
 
 
 @inline
@@ -24,18 +26,19 @@ def slope_floor(problem: BookProblem, schedule: Schedule, edit: Record) -> float
         for k in span(start, timed + 1):
             order = schedule.items[k]
             made = step(problem, state, line, before, order)
-            floor += paid_cost(problem, schedule, made)
-            floor += max(dated_cost(schedule, order, made) - problem.early[order] * spread, 0.0)
+            floor += priced_step(problem, schedule, order, made) - min(problem.early[order] * spread, made.early)
             before = order
         schedule.work.steps += timed + 1 - start
-        if timed < last:
+        floor += slot_at(schedule, last).paid - slot_at(schedule, timed).paid
+        before = schedule.items[unsigned(last)]
+        if timed < last and problem.has_shifts:
             least, most = shift_range(problem, schedule, state, start)
             least, most = passed_on(problem, schedule, start, last, least, most + spread)
-            floor += slot_at(schedule, last).paid - slot_at(schedule, start).paid
             floor += dated_floor(problem, schedule, start, last, least, most)
             shift_state(problem, schedule, state, last, least)
             spread = most - least
-            before = schedule.items[unsigned(last)]
+        elif timed < last:
+            spread = _UNKNOWN_H
         part.floor = floor
         total += floor
     edit.end = close_line(problem, state, line, before).end

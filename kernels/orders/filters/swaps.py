@@ -1,10 +1,10 @@
 """This filter bounds all the swaps of one order at once, for a scan. It needs the true prices."""
 
 from spinplan.kernels.arrays import unsigned
-from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.compiling.decorators import helper, span
 from spinplan.kernels.orders.prices import due_cost, tardy_price
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.schedule import Schedule, slot_at
+from spinplan.kernels.orders.schedule import Schedule, length_without, slot_at
 
 
 @helper
@@ -30,7 +30,6 @@ def swap_floors(problem: BookProblem, schedule: Schedule, here: int, lowest: int
     free, home_last, home_end = before_x.done, rows[home].stop - 1, rows[home].end
     guide, per_hour = schedule.penalty.guide, problem.per_hour
     x_now = (at_x.paid - before_x.paid) + after_x.changeover + (x_dated - before_x.dated) + schedule.sums.overall
-    longest, others_end, next_longest_end = _longest_others(problem, schedule, home)
 
     for y in span(lowest, problem.movable):  # a branch in here could not be predicted
         there = slot_of[y]
@@ -55,22 +54,11 @@ def swap_floors(problem: BookProblem, schedule: Schedule, here: int, lowest: int
         y_now = (at_y.paid - before_y.paid) + after_y.changeover + (at_y.dated - before_y.dated)
         x_cost = x_own[line] + due_cost(x_end + x_carried - x_due, x_tardy, x_early)
         y_late = y_end + y_carried - problem.due[y]
-        y_cost = y_own[y] + due_cost(y_late, schedule.tardy[unsigned(there)], problem.early[y])
+        y_cost = y_own[y] + due_cost(y_late, at_y.tardy, at_y.early)
         behind_y = max((y_edge.slope - x_slope) * (y_push + y_carried), x_dated - y_edge.dated)
         behind_x = max((x_edge.slope - at_y.slope) * (x_push + x_carried), at_y.dated - x_edge.dated)
         floor = (arcs - (x_now + y_now)) + (x_cost + y_cost) + (behind_y + behind_x)
         if per_hour:
             ends = home_end + y_push + x_push if line == home else max(home_end + y_push, rows[line].end + x_push)
-            floor += per_hour * max(ends, next_longest_end if line == longest else others_end)
+            floor += per_hour * max(ends, length_without(schedule, home, line))
         out[y] = floor + guide * (x_push + y_push)
-
-
-@inline
-def _longest_others(problem: BookProblem, schedule: Schedule, home: int) -> tuple[int, float, float]:
-    """Give the longest line other than `home`, its end, and the end of the next longest."""
-    longest, end, next_end = unsigned(home), 0.0, 0.0
-    for line in span(0, len(schedule.rows) if problem.per_hour else 0):
-        own = schedule.rows[line].end if line != home else 0.0
-        longest = line if own > end else longest
-        end, next_end = max(end, own), max(next_end, min(end, own))
-    return longest, end, next_end

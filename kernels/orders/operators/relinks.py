@@ -4,6 +4,7 @@ This is the 3-opt move that reverses nothing. Nearly every such move that gains 
 little longer, and only those are weighed.
 """
 
+from spinplan.kernels.arrays import ROUNDING
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.cuts import may_lead, places_near
 from spinplan.kernels.orders.filters.neighbours import neighbours_floor
@@ -16,7 +17,6 @@ from spinplan.kernels.orders.schedule import Schedule, row_at, slot_at
 _LONG = 1.5  # an order whose changeover is longer than this gets no wider choice of successors
 _OWN_SLACK = 0.6  # its own changeover may grow by so much
 _SLACK = 1.2  # and all three together by so much
-_ROUNDING = 1e-12  # a move must gain this share of the cost
 
 
 def serves(problem: BookProblem) -> bool:
@@ -38,7 +38,7 @@ def propose_relink(problem: BookProblem, tour: Schedule, order: int, target: int
     from_order = problem.distance[matrix, slot_at(tour, slot).product]
     to_successor = problem.distance_t[matrix, slot_at(tour, cut).product]
     longest = min(slot_at(tour, cut).distance, _LONG * usual) + _OWN_SLACK * usual
-    best, least = (0, 0, 0), -_ROUNDING * tour.sums.cost
+    best, least = (0, 0, 0), -ROUNDING * tour.sums.cost
     for place in range(low, high):
         follower = slot_at(tour, place)
         if from_order[follower.product] > longest or slot <= place <= cut:
