@@ -7,12 +7,14 @@ from typing import NamedTuple
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.declaring.parameters import Number, Parameter, Several, Whole
+from spinplan.search.iterated.books import selection
 from spinplan.search.iterated.preparation import is_symmetric
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
 
 FEWEST_PRODUCTS = 5  # for a kick to have room
 MOST_MEMBERS = 60
-OPERATORS = "insert", "swap", "block", "campaign", "exchange", "line-ends", "rejection", "relink"
+OPERATORS = *selection.OPERATORS, "relink"
+DEFAULT_OPERATORS = tuple(name for name in OPERATORS if name != "block")  # beside campaigns, blocks gain nothing
 
 
 class Parameters(NamedTuple):
@@ -67,5 +69,7 @@ PARAMETERS: dict[str, Parameter] = {
         why_unused=_on_cycles,
         help="So many schedules are crossed with each other at first, if the budget allows.",
     ),
-    "operators": Several(OPERATORS, OPERATORS, "operator", why_unused=_on_cycles, help="These kinds of move are used."),
+    "operators": Several(
+        DEFAULT_OPERATORS, OPERATORS, "operator", why_unused=_on_cycles, help="These kinds of move are used."
+    ),
 }

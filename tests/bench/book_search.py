@@ -19,7 +19,7 @@ import numpy as np
 from against_release import ROOT, unpack
 
 import spinplan
-from spinplan.search.iterated.parameters import OPERATORS
+from spinplan.search.iterated.parameters import DEFAULT_OPERATORS, OPERATORS
 
 SEED = 800
 WORKER = """
@@ -95,14 +95,17 @@ def restated(sources):
 
 def operators(_):
     books = dict(list(book_sets.factories(SEED).items())[:4]) | book_sets.odd_shapes(SEED)
-    choices = [OPERATORS, *([other for other in OPERATORS if other != name] for name in OPERATORS)]
-    runs = [options | {"operators": chosen} for chosen in choices for options in timed(1, 3)]
+    books |= book_sets.without_campaigns(SEED)
+    usual = set(DEFAULT_OPERATORS)
+    changes = {("-" if name in usual else "+") + name: usual ^ {name} for name in OPERATORS}
+    choices = [sorted(chosen) for chosen in (usual, *changes.values())]
+    runs = [options | {"operators": chosen} for chosen in choices for options in timed(1, 5)]
     found = measured(books.values(), runs, {"here": ROOT}).reshape(len(books), len(choices), -1).mean(axis=2)
     percent = 100 * (found[:, 1:] / found[:, :1] - 1)
     show(
-        "Percent by which leaving out an operator raises the cost after 1 s, over three seeds",
+        "Percent by which the cost after 1 s rises with an operator less or more, over five seeds",
         books,
-        OPERATORS,
+        changes,
         percent,
     )
 

@@ -86,3 +86,22 @@ def odd_shapes(seed):
         "a price on the length": factory.replace(time_cost_per_h=50.0),
         "three stages, one line": generate("orders", 50, 3, seed=seed + 6, lines=1),
     }
+
+
+def without_campaigns(seed):
+    """Books in which each order has a product of its own, changeovers take random times, and only lateness costs."""
+    random = np.random.default_rng(seed)
+
+    def book(count, lines, tightness):
+        plant = generate("orders", 3 * count, seed=seed + count, lines=lines, tightness=tightness)
+        pairs = zip(plant.orders, plant.products, strict=False)
+        orders = [replace(order, product=product, due_h=order.due_h / 3) for order, product in pairs]
+        hours = plant.changeover_time_h.mean() * random.uniform(0, 2, (1, count, count)) * (1 - np.eye(count))
+        free = {key: 0 * getattr(plant, key) for key in ("changeover_cost", "holding_per_t_h")}
+        return plant.replace(orders=orders, changeover_time_h=hours, **free)
+
+    shapes = (50, 1, 0.6), (60, 1, 0.7), (80, 1, 0.6), (70, 2, 0.7)
+    return {
+        f"own products, {count} orders, lines={lines}": book(count, lines, tightness)
+        for count, lines, tightness in shapes
+    }

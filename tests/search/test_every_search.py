@@ -31,14 +31,14 @@ def outcome(result):
 
 
 @given(plants(least=5, most=9))
-def test_its_vds_finds_the_optimum_of_small_plants(plant):
+def test_hybrid_finds_the_optimum_of_small_plants(plant):
     optimum = spinplan.solve(plant, "exact").profit
     assert spinplan.solve(plant, "hybrid", max_iterations=1500).profit == (optimum and pytest.approx(optimum))
 
 
 @pytest.mark.parametrize("shipping", SHIPPING)
 @pytest.mark.parametrize("stages", [1, 3])
-def test_its_vds_beats_the_papers_searches_at_equal_evaluations(shipping, stages):
+def test_hybrid_beats_the_papers_searches_at_equal_evaluations(shipping, stages):
     plant = random_plant(1, 60, stages, shipping)
     ours, *theirs = (spinplan.solve(plant, name, max_evaluations=500_000).profit for name in SEARCHES[:3])
     assert ours > max(theirs)
@@ -124,7 +124,7 @@ class TestEverySearch:
         assert len(set(map(outcome, racing))) == 1
 
 
-def test_its_vds_stops_at_the_bound():
+def test_hybrid_stops_at_the_bound():
     cost = np.full((30, 30), 9.0)
     cost[np.arange(30), (np.arange(30) + 7) % 30] = 1
     plant = random_plant(0, 30, shipping="continuous").replace(changeover_cost=cost, holding_per_t_h=np.zeros(30))

@@ -71,13 +71,13 @@ def first_temperature(plant, **given):
 
 def test_the_first_temperature_follows_the_unit_of_money_and_its_parameter():
     plant = generate("orders", 40)
-    in_cents = plant.replace(
-        changeover_cost=100 * plant.changeover_cost,
-        holding_per_t_h=100 * plant.holding_per_t_h,
-        orders=[replace(order, late_cost_per_h=100 * order.late_cost_per_h) for order in plant.orders],
+    scaled = plant.replace(  # by a power of two, so that nothing is rounded differently
+        changeover_cost=128 * plant.changeover_cost,
+        holding_per_t_h=128 * plant.holding_per_t_h,
+        orders=[replace(order, late_cost_per_h=128 * order.late_cost_per_h) for order in plant.orders],
     )
     usual = first_temperature(plant)
-    assert first_temperature(in_cents) == pytest.approx(100 * usual, rel=0.3)
+    assert first_temperature(scaled) == pytest.approx(128 * usual)
     assert first_temperature(plant, temperature=3) == pytest.approx(3 * usual)
 
 
@@ -187,7 +187,8 @@ def test_a_child_has_each_order_on_the_line_of_one_of_its_parents():
 def test_an_operator_that_achieves_nothing_is_drawn_less_and_less():
     def share_of_line_ends(search):
         weights = np.diff(search.selection.cumulative, prepend=0)
-        return weights[search.selection.neighbourhoods["operator"] == 5].sum() / weights.sum()
+        is_line_ends = search.selection.neighbourhoods["operator"] == OPERATORS.index("line-ends")
+        return weights[is_line_ends].sum() / weights.sum()
 
     lines = [line.name for line in FACTORY.lines]
     book = FACTORY.book

@@ -54,7 +54,7 @@ def test_exact_and_the_bounds_agree_with_enumeration(plant):
 
 
 @given(books(most=8) | working_books(most=8))
-def test_every_search_tells_the_truth_and_its_vds_finds_the_optimum(plant):
+def test_every_search_tells_the_truth_and_hybrid_finds_the_optimum(plant):
     optimum = spinplan.solve(plant, "exact")
     for algorithm in ("greedy", "ts", "ts-vds", "ts-ff", ANNEALING, "hybrid"):
         result = spinplan.solve(plant, algorithm, max_iterations=3000 if algorithm == "hybrid" else 30)

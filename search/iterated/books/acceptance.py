@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from spinplan.kernels.compiling.decorators import inline, span
+from spinplan.kernels.arrays import ROUNDING
+from spinplan.kernels.compiling.decorators import inline
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, REHEATING, Annealing
-from spinplan.search.running.tracker import ROUNDING
+from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, Annealing
 
 SAME_DISTANCE = 1e-6
 _MOST_DISTANCE = 5  # usual changeovers that a move may add, on average. Longer ones are hardly worth pricing,
@@ -32,21 +32,8 @@ def threshold(problem: BookProblem, annealing: Annealing, draw: float) -> float:
         return -np.inf
     if state.phase == DESCENDING:
         return float(-ROUNDING * abs(annealing.schedule.sums.cost))
-    if state.phase == REHEATING and not _cuts_beside_active_orders(problem, annealing):
-        return -np.inf
     small = min(heat.small_rise * annealing.settings.temperature / heat.first, 1.0)
     if abs(proposal.distance) < SAME_DISTANCE:
         return float(heat.temperature * (draw * _SHUFFLING * small - _SHUFFLING_GAIN * (1 - small)))
     size = min(proposal.longest / (_LONG_CHANGEOVER * heat.usual_distance), 1.0)
     return float(heat.temperature * draw * max(size, small))
-
-
-@inline
-def _cuts_beside_active_orders(problem: BookProblem, annealing: Annealing) -> bool:
-    """Tell whether the proposal leaves alone the part of the schedule that is not reheated."""
-    schedule, is_beside = annealing.schedule, True
-    for number in span(0, schedule.proposal.parts):
-        start = schedule.parts[number].start
-        before, after = schedule.items[start - 1], schedule.items[start]
-        is_beside &= annealing.is_active[after] or (before < problem.movable and annealing.is_active[before])
-    return is_beside

@@ -6,7 +6,7 @@ temperature lets a small rise pass often, and now and then the cost of one more 
 
 import numpy as np
 
-from spinplan.kernels.arrays import signed
+from spinplan.kernels.arrays import ROUNDING, signed
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import load
@@ -14,7 +14,7 @@ from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.search.iterated.books.acceptance import SAME_DISTANCE
 from spinplan.search.iterated.books.prices import adapt_late_shares, adapt_prices, apply_prices, relax_prices
 from spinplan.search.iterated.books.state import COOLING, DESCENDING, Annealing, activate_all
-from spinplan.search.running.tracker import ROUNDING, iterations_left
+from spinplan.search.running.tracker import iterations_left
 
 _SMALL = 0.05  # the quantile of the rises that counts as small
 _PER_DISTANCE = 0.3  # the quantile of the rises per distance that counts as the cost of a changeover

@@ -101,8 +101,7 @@ def _reheat(problem: BookProblem, annealing: Annealing) -> None:
     member = below(tracker, population.state.count)
     _take(problem, annealing, population.sequences[member])
     hours = population.hours[member]
-    first, last = time_span(hours)
-    half = (last - first) * _WINDOW * (0.3 + 0.4 * uniform(tracker)) / problem.movable
+    half = time_span(hours) * _WINDOW * (0.3 + 0.4 * uniform(tracker)) / problem.movable
     middle = hours[_troubled_order(problem, hours, tracker)]
     for order in annealing.free:
         if abs(hours[order] - middle) <= half:

@@ -14,15 +14,7 @@ from spinplan.search.iterated.books.acceptance import threshold
 from spinplan.search.iterated.books.cooling import begin, calibrate, cool, note_rise
 from spinplan.search.iterated.books.episodes import next_episode
 from spinplan.search.iterated.books.selection import learn, propose, select
-from spinplan.search.iterated.books.state import (
-    CALIBRATING,
-    DESCENDING,
-    MOVES,
-    Annealing,
-    activate,
-    active_order,
-    retire,
-)
+from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, MOVES, Annealing, activate, retire
 from spinplan.search.running.tracker import below, end_iteration, is_lower, may_go_on, offer, uniform
 
 _MOVE_NS = 100  # of choosing and proposing a move
@@ -63,7 +55,7 @@ def search_book(problem: BookProblem, annealing: Annealing) -> None:
 def _work(problem: BookProblem, annealing: Annealing) -> float:
     """Give the work so far in about nanoseconds. Counting it, and not the time, lets a seed fix the result."""
     work = annealing.schedule.work
-    timing = (10 + 5 * problem.stages) * (work.steps + 1.5 * work.retimed)
+    timing = (10 + 5 * problem.stages + 15 * problem.has_pauses) * (work.steps + 1.5 * work.retimed)
     return float(annealing.state.work + timing + 3 * work.places)
 
 
@@ -76,7 +68,7 @@ def _try_neighbourhood(problem: BookProblem, annealing: Annealing) -> None:
     begun, score = _work(problem, annealing), 0.0
     for _ in range(1 if is_descent else _BATCH):
         state.work += _MOVE_NS
-        order = active_order(annealing, 0 if is_descent else below(tracker, state.active))
+        order = unsigned(annealing.active[0 if is_descent else below(tracker, state.active)])
         reach, spread = neighbourhood.reach + below(tracker, neighbourhood.reach + 1), neighbourhood.spread
         if state.shakes:
             reach, spread = 0, _SHAKING_SPREAD

@@ -102,22 +102,19 @@ def _rival(problem: BookProblem, population: Population, cost: float, worst: int
 
 
 @inline
-def time_span(hours: Floats) -> tuple[float, float]:
+def time_span(hours: Floats) -> float:
     first, last = np.inf, -np.inf
     for hour in hours:
         first, last = min(first, hour), max(last, hour)
-    return first, last
+    return last - first
 
 
 @helper
 def cross(problem: BookProblem, population: Population, tracker: Tracker, one: int, other: int) -> None:
     """Make a child that does what `one` does in a window of time, and has all other orders as `other` has."""
     hours, other_hours = population.hours[one], population.hours[other]
-    first, last = time_span(hours)
     middle = hours[below(tracker, problem.movable)]
-    half = (last - first) * (_NARROWEST + (_WIDEST - _NARROWEST) * uniform(tracker)) / 2
-    low = _seam(problem, population, one, other, middle - half) if middle - half > first else first
-    high = _seam(problem, population, one, other, middle + half) if middle + half < last else last
+    half = time_span(hours) * (_NARROWEST + (_WIDEST - _NARROWEST) * uniform(tracker)) / 2
     inner, outer = population.sequences[one], population.sequences[other]
     child = population.sequences[-1]
     filled = inner_start = outer_start = 0
@@ -129,24 +126,11 @@ def cross(problem: BookProblem, population: Population, tracker: Tracker, one: i
             for order in inner[inner_start + 1 : inner_stop] if part == 1 else outer[outer_start + 1 : outer_stop]:
                 if problem.leader[order] != NOTHING:
                     own_part = 0
-                elif low <= hours[order] <= high:
+                elif abs(hours[order] - middle) <= half:
                     own_part = 1
                 else:
-                    own_part = 0 if other_hours[order] < (low + high) / 2 else 2
+                    own_part = 0 if other_hours[order] < middle else 2
                 if own_part == part:
                     child[filled] = order
                     filled += 1
         inner_start, outer_start = inner_stop, outer_stop
-
-
-@helper
-def _seam(problem: BookProblem, population: Population, one: int, other: int, hour: float) -> float:
-    """Find an hour near this one at which two members finish the same order at about the same time."""
-    rejected = problem.movable + problem.rejects if problem.rejects != NOTHING else NOTHING
-    seam, least = hour, np.inf
-    for order in span(0, problem.movable):
-        own = population.hours[one, order]
-        misfit = abs(own - hour) + abs(own - population.hours[other, order])
-        if misfit < least and population.before[one, order] != rejected != population.before[other, order]:
-            seam, least = own, misfit
-    return seam

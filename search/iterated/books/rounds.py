@@ -37,9 +37,9 @@ def plan_round(problem: BookProblem, annealing: Annealing) -> None:
     was_cut_short = counters.iterations > current.end
     current.length = settings.first_length * _SLOWER**growth
     current.end = counters.iterations + _SHARE * left
+    if was_cut_short:  # the fewer rounds have come to their end, the slower breeding is on this book
+        members = min(members, 1.0 + current.number)
     if was_cut_short or 2 * members * current.length > _SHARE * left:
-        if was_cut_short:  # the fewer rounds have come to their end, the slower breeding is on this book
-            members = min(members, 1.0 + current.number)
         members = min(members, left * MOVES / (2 * _SLOW_MOVES * problem.movable**2))
         current.length = current.end = np.inf
     current.members = current.coolings = max(int(members), 1)

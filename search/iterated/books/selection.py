@@ -19,7 +19,7 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule
 from spinplan.kernels.orders.targets import AIMS, NEIGHBOUR
 
-_OPERATORS = {
+OPERATORS = {
     "insert": inserts,
     "swap": swaps,
     "block": blocks,
@@ -28,7 +28,7 @@ _OPERATORS = {
     "line-ends": line_ends,
     "rejection": rejections,
 }
-_INSERT, _SWAP, _BLOCK, _CAMPAIGN, _EXCHANGE, _LINE_ENDS, _REJECTION = range(len(_OPERATORS))
+_INSERT, _SWAP, _BLOCK, _CAMPAIGN, _EXCHANGE, _LINE_ENDS, _REJECTION = range(len(OPERATORS))
 _REACHES = 0, 1, 3, 7, 15  # a move's own lies between this and twice as much
 _SPREADS = 1, 6
 _NEIGHBOUR_PRIOR = 5  # the other aims have 1. Moves that join campaigns are rare, and worth more than they gain.
@@ -56,7 +56,7 @@ class Selection(NamedTuple):
 
 def new_selection(problem: BookProblem, names: Collection[str]) -> Selection:
     """Make the neighbourhoods of the named operators that serve this book. If none does, inserts stand in."""
-    operators = [k for k, (name, module) in enumerate(_OPERATORS.items()) if name in names and module.serves(problem)]
+    operators = [k for k, (name, module) in enumerate(OPERATORS.items()) if name in names and module.serves(problem)]
     choices = itertools.product(operators or [_INSERT], AIMS, _REACHES, _SPREADS)
     table = np.array([(*choice, 1.0, 0.0, 1000.0) for choice in choices], _NEIGHBOURHOOD)
     table["prior"][table["aim"] == NEIGHBOUR] = _NEIGHBOUR_PRIOR

@@ -54,9 +54,8 @@ _STATE = record_type(
     caution=np.float64,  # the least prices of the rules are multiplied by this
     least_length=np.float64,  # of any schedule so far
     work=np.float64,  # of choosing and proposing moves, in about nanoseconds
-    head=np.int64,  # of the queue
-    active=np.int64,  # the number of orders in it
-    tried=np.float64,  # the work that a descent has spent on the order at its head
+    active=np.int64,  # the number of active orders
+    tried=np.float64,  # the work that a descent has spent on the first of them
     newcomer=np.int64,  # its kind; see episodes.py
     begun=np.float64,  # the work at which that was begun
 )
@@ -83,7 +82,7 @@ class Annealing(NamedTuple):
     round: Record
     outcomes: Floats  # (2, 2) the recent gains and work of children and of reheated members
     free: Products  # the orders that are not fixed
-    queue: Products  # a ring of the *active* orders, which are the ones whose moves are tried
+    active: Products  # a list of the *active* orders, which are the ones whose moves are tried
     is_active: Flags
     exponentials: Floats  # random numbers, since a logarithm would take a tenth of a move's time
 
@@ -99,7 +98,7 @@ def first_state(problem: BookProblem, temperature: float, seed: int) -> dict[str
         "round": new_record(_ROUND, end=np.inf),
         "outcomes": np.zeros((2, 2)),
         "free": np.flatnonzero(problem.leader[:n] == NOTHING).astype(np.uint32),
-        "queue": np.zeros(n, np.uint32),
+        "active": np.zeros(n, np.uint32),
         "is_active": np.zeros(n, np.bool_),
         "exponentials": np.random.default_rng(seed).exponential(size=1024),
     }
@@ -107,10 +106,10 @@ def first_state(problem: BookProblem, temperature: float, seed: int) -> dict[str
 
 @helper
 def activate(problem: BookProblem, annealing: Annealing, item: int) -> None:
-    """Put an order into the queue, unless it is there or is fixed. A marker is passed over."""
+    """Put an order on the list of the active, unless it is there or is fixed. A marker is passed over."""
     if item < problem.movable and not annealing.is_active[item] and problem.leader[item] == NOTHING:
         annealing.is_active[item] = True
-        annealing.queue[_index(annealing, annealing.state.active)] = item
+        annealing.active[annealing.state.active] = item
         annealing.state.active += 1
 
 
@@ -121,22 +120,10 @@ def activate_all(problem: BookProblem, annealing: Annealing) -> None:
 
 
 @inline
-def active_order(annealing: Annealing, number: int) -> int:
-    """Give the order that has this number in the queue, from 0 at its head."""
-    return unsigned(annealing.queue[_index(annealing, number)])
-
-
-@inline
 def retire(annealing: Annealing) -> int:
-    """Take the first order out of the queue, and give it."""
-    state, order = annealing.state, active_order(annealing, 0)
-    annealing.is_active[order] = False
-    state.head = (state.head + 1) % len(annealing.queue)
+    """Take the first active order off the list, and give it. The last one takes its place."""
+    state, order = annealing.state, annealing.active[0]
     state.active -= 1
-    return order
-
-
-@inline
-def _index(annealing: Annealing, number: int) -> int:
-    index = annealing.state.head + number
-    return unsigned(index if index < len(annealing.queue) else index - len(annealing.queue))
+    annealing.active[0] = annealing.active[state.active]
+    annealing.is_active[order] = False
+    return unsigned(order)

@@ -108,8 +108,8 @@ def _all_firm(problem: BookProblem) -> BookProblem:
 
 def _with_priced_hours(problem: BookProblem, price: float) -> BookProblem:
     lines = problem.lines.copy()
-    pairs, own_pair = np.unique(np.column_stack((lines["costs"], lines["times"])), axis=0, return_inverse=True)
-    lines["costs"] = own_pair.ravel()
-    costs, times = pairs.T
+    one_of_each = lines[np.unique(lines["distances"], return_index=True)[1]]  # pair of costs and times
+    costs, times = one_of_each["costs"], one_of_each["times"]
+    lines["costs"] = lines["distances"]
     arc = problem.arc[costs] + price * problem.hours.sum(axis=3)[times]
     return problem._replace(lines=lines, arc=arc, arc_t=transposed(arc), has_arcs=True, spent=problem.spent[costs])
