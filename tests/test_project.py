@@ -155,7 +155,7 @@ for number, features in enumerate([["due", "firm"], ["due", "jit"], ["due", "shi
     best = spinplan.solve(book.replace(orders=[sooner(order, 7 * k) for k, order in enumerate(book.orders)]))
     assert best.profit != spinplan.solve(book).profit
     for algorithm in ("exact", "hybrid", "ts"):
-        result = spinplan.solve(waiting, algorithm, max_iterations=60)
+        result = spinplan.solve(waiting, algorithm, max_iterations=12 if algorithm == "hybrid" else 60)
         assert abs(result.profit - best.profit) + abs(result.firm_late_h - best.firm_late_h) < 1e-6, (number, algorithm)
         assert result.bound >= best.profit - 1e-6
     for name in ("book.json", f"tables-{number}"):
@@ -173,7 +173,7 @@ for number, features in enumerate([["due"], ["due", "jit"], ["due", "shifts", "r
     best = max(plans, key=lambda plan: spinplan.evaluate(cleaned, plan).profit)
     assert spinplan.evaluate(cleaned, plans[0]).profit != spinplan.evaluate(book, plans[0]).profit
     for algorithm in ("hybrid", "ts", "exact"):
-        result = spinplan.solve(cleaned, algorithm, max_iterations=40)
+        result = spinplan.solve(cleaned, algorithm, max_iterations=12 if algorithm == "hybrid" else 40)
         assert result.profit >= spinplan.evaluate(cleaned, best).profit - 1e-6, (number, algorithm)
     assert result.stopped_by.endswith("(no proof for these features)")
 """
