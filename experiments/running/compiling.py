@@ -26,8 +26,8 @@ def _jobs() -> Iterator[Job]:
     cycles = [generate("uniform", 24, 1, shipping) for shipping in ("period-end", "continuous")]
     cycles += [_symmetric(cycles[1]), generate("uniform", 24, 3, "continuous")]
     for book in books:
-        yield [(book, "hybrid"), (_with_tight_dates(book), "hybrid"), (book.replace(orders=book.orders[:4]), "exact")]
-    yield [(plant, "hybrid") for plant in cycles] + [(plant, "exact") for plant in _small()]
+        yield [(book, "auto"), (_with_tight_dates(book), "auto"), (book.replace(orders=book.orders[:4]), "exact")]
+    yield [(plant, "auto") for plant in cycles] + [(plant, "exact") for plant in _small()]
     for plant in (*books, cycles[0]):
         yield [(plant, search) for search in tabu]
 
@@ -51,4 +51,4 @@ def _with_tight_dates(book: Plant) -> Plant:
 
 def _solve_briefly(job: Job) -> None:
     for plant, search in job:
-        run(plant, settings_of(algorithm="auto" if search == "hybrid" else search, max_iterations=1))
+        run(plant, settings_of(algorithm=search, max_iterations=1))
