@@ -11,7 +11,4 @@ if TYPE_CHECKING:
 
 __all__ = ["generate", "read_study", "run_studies"]
 
-export_lazily(
-    __name__,
-    {"running.laboratory": "run_studies", "studies.generators": "generate", "studies.study_file": "read_study"},
-)
+export_lazily(__name__)

@@ -72,25 +72,4 @@ __all__ = [
     "swap_delta",
 ]
 
-export_lazily(
-    __name__,
-    {
-        "compiling.decorators": "helper kernel",
-        "interface": "full_cost",
-        "cycle.problem": "Problem",
-        "cycle.tour": "Tour",
-        "models": "make_problem make_tour",
-        "moves": "apply_block apply_insert apply_reverse apply_swap block_delta insert_delta reverse_delta swap_delta",
-        "orders.operators.blocks": "propose_block",
-        "orders.operators.campaigns": "propose_campaign",
-        "orders.operators.exchanges": "propose_exchange",
-        "orders.operators.inserts": "propose_insert",
-        "orders.operators.line_ends": "propose_line_ends",
-        "orders.operators.rejections": "propose_rejection",
-        "orders.operators.relinks": "propose_relink",
-        "orders.operators.swaps": "propose_swap",
-        "orders.targets": "ACROSS ALONG DATE NEIGHBOUR draw_target make_candidates",
-        "orders.tour_view": "apply_proposal proposal_delta",
-        "scans": "best_block best_swap",
-    },
-)
+export_lazily(__name__)
