@@ -146,6 +146,30 @@ def changeover_at(problem: AnyProblem, tour: AnyTour, place: int) -> float:
 
 
 @for_each_model
+def real_cost(problem: AnyProblem, tour: AnyTour) -> float:
+    """Give the tour's cost without the term that breaks ties, and whatever prices a search has lowered."""
+    raise NotImplementedError
+
+
+@for_each_model
+def is_fixed(problem: AnyProblem, product: int) -> bool:
+    """Tell whether this is an order that must keep its turn at the start of a line."""
+    raise NotImplementedError
+
+
+@for_each_model
+def predecessor(problem: AnyProblem, tour: AnyTour, product: int) -> int:
+    """Give the product, order or marker before this one. All rejected orders have the same."""
+    raise NotImplementedError
+
+
+@for_each_model
+def hour_of(problem: AnyProblem, tour: AnyTour, product: int) -> float:
+    """Tell how far into the schedule a product or order is made, on a scale that all lines share."""
+    raise NotImplementedError
+
+
+@for_each_model
 def line_at(problem: AnyProblem, tour: AnyTour, position: int) -> int:
     """Give the number of the line that `position` belongs to."""
     raise NotImplementedError

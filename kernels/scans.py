@@ -3,7 +3,7 @@
 import numpy as np
 
 from spinplan.kernels.arrays import signed
-from spinplan.kernels.compiling.decorators import inline, kernel
+from spinplan.kernels.compiling.decorators import inline, kernel, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas, exact_delta, swap_deltas
 from spinplan.kernels.rearranging import BLOCK, SWAP
 
@@ -15,6 +15,16 @@ def place_after(tour: AnyTour, product: int, start: int, length: int) -> int:
         return 0
     place = signed(tour.position[product]) + 1
     return place if place <= start else place - length
+
+
+@inline
+def least_entry(tour: AnyTour, start: int, stop: int) -> int:
+    """Find the first of the least entries that a scan has left in this range of `tour.deltas`."""
+    best, least = start, np.inf
+    for z in span(start, stop):
+        if tour.deltas[z] < least:
+            best, least = signed(z), tour.deltas[z]
+    return best
 
 
 @kernel

@@ -85,16 +85,15 @@ def for_each_model(declaration: Function) -> Function:
     return cast(Function, call)
 
 
-def for_each_variant(ways: Mapping[str, Callable[..., None]]) -> Callable[..., None]:
-    """Declare a call that the variant of its first argument answers, at compile time too. `ways` may still grow."""
+def for_each_variant(ways: Mapping[str, Callable[..., Any]], argument: int) -> Callable[..., Any]:
+    """Declare a call that the variant of one of its arguments answers, at compile time too. `ways` may still grow."""
 
-    def call(*arguments: Any) -> None:
-        ways[getattr(arguments[0], "variant", "")](*arguments)
+    def call(*arguments: Any) -> Any:
+        return ways[arguments[argument].variant](*arguments)
 
     @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
     def choose(*argument_types: Any) -> Any:
-        way = ways[argument_types[0].variant]
-        return lambda *argument_types: way(*argument_types)
+        return ways[argument_types[argument].variant]
 
     return call
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
+from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type, signed
 from spinplan.kernels.compiling.by_reference import by_reference
 from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
 from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
@@ -179,3 +179,27 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
 @inline
 def line_at(problem: Problem, tour: Tour, position: int) -> int:
     return 0
+
+
+@implements(interface.hour_of, Problem)
+@inline
+def hour_of(problem: Problem, tour: Tour, product: int) -> float:
+    return float(tour.position[product])
+
+
+@implements(interface.real_cost, Problem)
+@inline
+def real_cost(problem: Problem, tour: Tour) -> float:
+    return float(tour.sums.cost)
+
+
+@implements(interface.is_fixed, Problem)
+@inline
+def is_fixed(problem: Problem, product: int) -> bool:
+    return False
+
+
+@implements(interface.predecessor, Problem)
+@inline
+def predecessor(problem: Problem, tour: Tour, product: int) -> int:
+    return signed(tour.places[tour.position[product]].before)

@@ -5,7 +5,7 @@ import numpy as np
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Products, Record, new_record, unsigned
 from spinplan.kernels.compiling.decorators import allocating_kernel, implements, inline
-from spinplan.kernels.interface import PENALTY
+from spinplan.kernels.interface import PENALTY, AnyProblem
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.step import close_line, copy_state, step, total_cost
 from spinplan.kernels.orders.waiting import holding_after_waiting
@@ -31,7 +31,7 @@ def limits_cost(problem: BookProblem, penalty: Record, spent: float, length: flo
 
 
 @inline
-def next_marker(problem: BookProblem, sequence: Products, first: int) -> int:
+def next_marker(problem: AnyProblem, sequence: Products, first: int) -> int:
     """Give the position at which the line ends that opens at `first`."""
     stop = first + 1
     while stop < len(sequence) and sequence[stop] < problem.movable:

@@ -10,10 +10,10 @@ from spinplan.kernels import interface
 from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
 from spinplan.kernels.orders.pricing import price
-from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.proposal import append, clear_proposal, keep_until, write_sequence
-from spinplan.kernels.orders.retiming import load
-from spinplan.kernels.orders.schedule import Schedule, new_schedule, row_at, slot_at
+from spinplan.kernels.orders.retiming import load, true_cost
+from spinplan.kernels.orders.schedule import Schedule, is_rejected, new_schedule, row_at, slot_at
 from spinplan.kernels.rearranging import cuts_of
 
 
@@ -150,3 +150,33 @@ def book_changeover_at(problem: BookProblem, tour: Schedule, place: int) -> floa
 def book_line_at(problem: BookProblem, tour: Schedule, position: int) -> int:
     line: int = tour.places[position].line
     return line
+
+
+@implements(interface.hour_of, BookProblem)
+@inline
+def book_hour_of(problem: BookProblem, tour: Schedule, product: int) -> float:
+    """For a rejected order, its date stands in."""
+    slot = tour.slot_of[product]
+    date = min(problem.due[product], problem.firm_date[product])
+    return float(date if is_rejected(problem, tour, slot) else slot_at(tour, slot).done)
+
+
+@implements(interface.is_fixed, BookProblem)
+@inline
+def book_is_fixed(problem: BookProblem, product: int) -> bool:
+    return bool(problem.leader[product] != NOTHING)
+
+
+@implements(interface.real_cost, BookProblem)
+@inline
+def book_real_cost(problem: BookProblem, tour: Schedule) -> float:
+    return true_cost(problem, tour, tour.penalty)
+
+
+@implements(interface.predecessor, BookProblem)
+@inline
+def book_predecessor(problem: BookProblem, tour: Schedule, product: int) -> int:
+    slot = tour.slot_of[product]
+    if is_rejected(problem, tour, slot):
+        return problem.movable + problem.rejects
+    return signed(tour.items[unsigned(slot - 1)])

@@ -24,7 +24,7 @@ _EVALUATIONS = 50_000_000
 
 
 def _default_stop(problem: AnyProblem) -> Stop:
-    """Stop a cycle after 150 n or 500 n iterations without a new best, or 50 million evaluations. Books count work."""
+    """A cycle stops after 150 n or 500 n iterations without a gain, or 50 million evaluations. Books count work."""
     if not isinstance(problem, Problem):
         return Stop()
     return Stop(max_stall=(150 if problem.positional else 500) * problem.size, max_evaluations=_EVALUATIONS)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
-from spinplan.search.declaring.parameters import Number, Parameter, Several, Whole
+from spinplan.search.declaring.parameters import Number, Parameter, Several, Whole, unused_on_cycles
 from spinplan.search.iterated.books import selection
 from spinplan.search.iterated.preparation import is_symmetric
 from spinplan.search.tabu.parameters import CHAIN_DEPTH
@@ -36,11 +36,7 @@ def _without_chains(problem: AnyProblem) -> str:
     return ""
 
 
-def _on_cycles(problem: AnyProblem) -> str:
-    return "it is for order books, and this plant repeats a cycle" if isinstance(problem, Problem) else ""
-
-
-_Number = partial(Number, log=True, why_unused=_on_cycles)
+_Number = partial(Number, log=True, why_unused=unused_on_cycles)
 PARAMETERS: dict[str, Parameter] = {
     "chain_depth": replace(CHAIN_DEPTH, why_unused=_without_chains, help="On a cycle, the most moves in one chain."),
     "temperature": _Number(
@@ -66,10 +62,10 @@ PARAMETERS: dict[str, Parameter] = {
         most=MOST_MEMBERS,
         tune=(1, 40),
         log=True,
-        why_unused=_on_cycles,
+        why_unused=unused_on_cycles,
         help="So many schedules are crossed with each other at first, if the budget allows.",
     ),
     "operators": Several(
-        DEFAULT_OPERATORS, OPERATORS, "operator", why_unused=_on_cycles, help="These kinds of move are used."
+        DEFAULT_OPERATORS, OPERATORS, "operator", why_unused=unused_on_cycles, help="These kinds of move are used."
     ),
 }

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
+from spinplan.kernels.arrays import Products, Record, new_record, record_type
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.ring import Ring, make_links
 from spinplan.kernels.cycle.tour import refresh
@@ -15,16 +15,15 @@ from spinplan.kernels.models import make_tour
 from spinplan.search.bounds.assignment import best_neighbours, patch
 from spinplan.search.bounds.effort import grain_of, rounded_up
 from spinplan.search.bounds.one_tree import nearness, priced
-from spinplan.search.bounds.relaxation import Relaxation, smith_order, without_diagonal
+from spinplan.search.bounds.relaxation import Relaxation, without_diagonal
 from spinplan.search.iterated import symmetric
 from spinplan.search.iterated.continuous import BREADTHS, search_continuous
 from spinplan.search.iterated.episodes import TUNING, make_episodes
 from spinplan.search.iterated.period_end import make_candidates, search_period_end
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import Prepare
+from spinplan.search.running.near import lists_by, pairing_cost, smith_start
 from spinplan.search.running.tracker import Tracker
-
-_CANDIDATES = 40  # for each product, under period-end shipping
 
 
 def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> Prepare:
@@ -68,12 +67,8 @@ def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> 
 
 def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
     problem, n = context.cycle, context.cycle.size
-    hours = context.plant.run_time_h[:, -1] + context.plant.changeover_time_h[-1].mean()
-    order = smith_order(problem, context.plant.first, hours).astype(np.uint32)
-    start = _offer_start(context, order)
-    score = _pairing_cost(context, relaxation, order, hours)
-    followers, _ = best_neighbours(score, _CANDIDATES)
-    leaders, _ = best_neighbours(np.ascontiguousarray(score.T), _CANDIDATES)
+    start = _offer_start(context, smith_start(context)[0])
+    leaders, followers = lists_by(pairing_cost(context, relaxation))
 
     def prepare(tracker: Tracker) -> Callable[[], None]:
         penalty, floors = first_penalty(context, relaxation)
@@ -85,25 +80,6 @@ def prepare_period_end(context: Context, relaxation: Relaxation) -> Prepare:
         return partial(search_period_end, problem, tour, candidates, episodes, tracker)
 
     return prepare
-
-
-def _pairing_cost(context: Context, relaxation: Relaxation, order: Products, hours: Floats) -> Floats:
-    """Give roughly what it costs to make j right after i.
-
-    That is the changeover, with the stock that Smith's order has there, and the holding lost
-    by bringing one of the two from its place in that sequence to the other's.
-    """
-    weight = context.cycle.weight
-    stock, elapsed = np.empty_like(weight), np.empty_like(weight)
-    stock[order], elapsed[order] = np.cumsum(weight[order]), np.cumsum(hours[order])
-    score = np.abs(weight[:, None] * (elapsed - elapsed[:, None]) - hours[:, None] * (stock - stock[:, None]))
-    score = np.minimum(score, score.T)
-    # Where all products are alike Smith's order says nothing, and the mean stock is the best guess.
-    alike = score.max() <= 1e-9 * weight.sum() * hours.sum()
-    held = weight.sum() / 2 if alike else stock[:, None]
-    score += relaxation.reduced
-    score += context.plant.changeover_time_h[-1] * held
-    return score
 
 
 def _offer_start(context: Context, order: Products) -> Products:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _TOLERANCE = 1e-11
 
 Watcher = Callable[["Context"], None]
+Value = TypeVar("Value")
 
 
 @dataclass
@@ -55,6 +56,8 @@ class Context:
     stopped_by: str = "finishing"
     warnings: list[str] = field(default_factory=list)  # for the result, beside the plant's
     trace: list[NDArray[Any]] = field(default_factory=list)
+    log: NDArray[Any] | None = None  # of a tabu search that is watched
+    _known: dict[Callable[..., Any], Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.problem = make_problem(self.plant)
@@ -83,13 +86,19 @@ class Context:
         """The cost is taken from this to give the profit. Where the aim is time, that is minus the length."""
         return self.plant.margin if self.plant.chosen_aim == "profit" else 0.0
 
+    def once(self, function: Callable[["Context"], Value]) -> Value:
+        """Give what `function` makes of this context. However many threads or parts ask, it is called only once."""
+        if function not in self._known:
+            self._known[function] = function(self)
+        return cast(Value, self._known[function])
+
     def hand_to(self, search: Search) -> None:
         self.search = search
         self.stop = self.settings.stop.or_else(search.default_stop(self.problem))
 
     def run(self, search: Search, given: Mapping[str, Any]) -> None:
         self.hand_to(search)
-        search.function(self, **search.arguments(given))
+        search.function(self, **search.arguments(given, self.problem))
 
     @property
     def seconds(self) -> float:

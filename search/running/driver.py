@@ -64,20 +64,20 @@ def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> Non
 
     def prepare(tracker: Tracker) -> Callable[[], object]:
         tour = make_tour(context.problem, tracker.best_order)
-        return partial(loop, context.problem, tour, tracker, *map(_own_copy, arguments))
+        return partial(loop, context.problem, tour, tracker, *map(own_copy, arguments))
 
     find_bound(context, time_share=0.1)  # for the result's gap only
     race(context, context.stop, prepare)
 
 
-def _own_copy(value: Any) -> Any:
+def own_copy(value: Any) -> Any:
     """Untouched pages of zeros take no memory, and a padded record shares no cache line. A plain copy loses both."""
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and not value.any():
         return np.zeros(value.shape, value.dtype)
     if isinstance(value, np.void):
         return new_record(value.dtype, **{name: value[name] for name in value.dtype.names or ()})
     if isinstance(value, tuple) and hasattr(value, "_fields"):
-        return type(value)(*map(_own_copy, value))
+        return type(value)(*map(own_copy, value))
     return deepcopy(value)
 
 

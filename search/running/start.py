@@ -47,3 +47,17 @@ def _random_schedule(plant: Plant, random: np.random.Generator) -> Permutation:
     orders = random.permutation(len(book.names))
     orders = orders[~book.is_fixed[orders]]
     return book.join([*fixed, *orders[lines[orders] == line]] for line, fixed in enumerate(book.fixed))
+
+
+def lawful(context: Context) -> Products:
+    """Give the best schedule so far, with fixed orders in their turn and every order on a line that may make it."""
+    book = context.plant.book
+    by_line = [list(fixed) for fixed in book.fixed]
+    line_of = np.where(book.is_optional, -1, book.may_run.argmax(axis=0))
+    for line, orders in enumerate(book.split(context.order)):
+        allowed = orders[book.may_run[line, orders]]
+        line_of[allowed] = line
+    for order in context.order[context.order < len(line_of)].tolist():
+        if line_of[order] >= 0 and not book.is_fixed[order]:
+            by_line[line_of[order]].append(order)
+    return book.join(by_line).astype(np.uint32)

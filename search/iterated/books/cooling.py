@@ -8,11 +8,12 @@ import numpy as np
 
 from spinplan.kernels.arrays import ROUNDING, signed
 from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.orders.late_shares import adapt_late_shares
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import load
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.search.iterated.books.acceptance import SAME_DISTANCE
-from spinplan.search.iterated.books.prices import adapt_late_shares, adapt_prices, apply_prices, relax_prices
+from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
 from spinplan.search.iterated.books.state import COOLING, DESCENDING, Annealing, activate_all
 from spinplan.search.running.tracker import iterations_left
 
@@ -112,7 +113,7 @@ def cool(problem: BookProblem, annealing: Annealing) -> None:
     if pricings:
         rise = _RISE if heat.progress < _LAST_CALL else _LAST_RISE
         adapt_prices(problem, annealing, rise**pricings, _FALL**pricings)
-        adapt_late_shares(problem, annealing, pricings)
+        adapt_late_shares(problem, annealing.schedule, heat.first_late_share, heat.progress, pricings)
     if pricings or (problem.per_hour and counters.iterations % _LENGTH_PERIOD == 0):
         apply_prices(problem, annealing)
     if heat.progress == 1:

@@ -6,13 +6,15 @@ which a window of time is reheated, whichever has lately brought more for its wo
 
 from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.decorators import inline
+from spinplan.kernels.interface import predecessor
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
+from spinplan.kernels.orders.proposal import clear_proposal, write_sequence
 from spinplan.kernels.orders.retiming import load, true_cost
 from spinplan.search.iterated.books.cooling import start_cooling
-from spinplan.search.iterated.books.population import admit, cross, predecessor, time_span
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
 from spinplan.search.iterated.books.rounds import cooling_share, is_over, plan_round
 from spinplan.search.iterated.books.state import COOLING, MOVES, REHEATING, Annealing, activate, activate_all
+from spinplan.search.running.population import admit, cross, draw_parents, time_span
 from spinplan.search.running.tracker import Tracker, below, uniform
 
 _CHILD, _REHEATED = range(2)  # the kinds of newcomer that compete
@@ -22,6 +24,7 @@ _RELAXED = 100  # a cooling's prices begin at no more than so many times their l
 _MOST_CAUTION = 300  # where rules are tight, their least prices are multiplied by up to this
 _RISE, _FALL = 1.05, 0.98  # after each newcomer, a price is multiplied by these if its rule is broken or kept
 _SHAKES = 0.4  # moves at any cost for each order, so that the members differ
+_NARROWEST, _WIDEST = 0.03, 0.53  # the window of a crossing, as a share of the time
 _WINDOW = 12  # so many orders are reheated, on average
 _REHEATING_MOVES = 100  # for each of them
 
@@ -31,8 +34,9 @@ def next_episode(problem: BookProblem, annealing: Annealing) -> None:
     """Offer the schedule to the population, and begin the next newcomer."""
     population, current = annealing.population, annealing.round
     cost = true_cost(problem, annealing.schedule, annealing.strict)
-    is_gain = admit(problem, population, current.members, annealing.schedule, annealing.candidates.dates, cost)
-    _note_outcome(annealing, is_gain)
+    clear_proposal(annealing.schedule)
+    write_sequence(annealing.schedule, annealing.schedule.order)
+    _note_outcome(annealing, admit(problem, population, current.members, annealing.schedule, cost))
     if current.number == 0 and annealing.settings.revises:  # a descent from the best schedule gives the only member
         current.number = current.members = 1
         population.state.count = 0
@@ -123,11 +127,12 @@ def _troubled_order(problem: BookProblem, hours: Floats, tracker: Tracker) -> in
 @inline
 def _breed(problem: BookProblem, annealing: Annealing) -> None:
     """Cross two members. The descent starts from the orders that follow another one than in either parent."""
-    population, tracker, count = annealing.population, annealing.tracker, annealing.population.state.count
+    population, tracker = annealing.population, annealing.tracker
     annealing.state.newcomer = _CHILD
-    one = below(tracker, count)
-    other = (one + 1 + below(tracker, count - 1)) % count
-    cross(problem, population, tracker, one, other)
+    one, other = draw_parents(population, tracker)
+    middle = population.hours[one, below(tracker, problem.movable)]
+    half = time_span(population.hours[one]) * (_NARROWEST + (_WIDEST - _NARROWEST) * uniform(tracker)) / 2
+    cross(problem, population, one, other, middle, half)
     _take(problem, annealing, population.sequences[-1])
     for order in annealing.free:
         before = predecessor(problem, annealing.schedule, order)

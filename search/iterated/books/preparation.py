@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from spinplan.kernels.arrays import Products, Record, new_record
+from spinplan.kernels.arrays import Record, new_record
 from spinplan.kernels.orders.grading import with_grades
 from spinplan.kernels.orders.operators import relinks
 from spinplan.kernels.orders.problem import BookProblem
@@ -20,6 +20,7 @@ from spinplan.search.iterated.books.state import MOVES, SETTINGS, Annealing, fir
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import Prepare
+from spinplan.search.running.start import lawful
 from spinplan.search.running.tracker import Tracker
 
 _RULES = ((0.0, 0.0), (0.03, 0.5), (0.003, 0.2), (0.3, 0.0))  # the urgency and the late weight of each start
@@ -84,17 +85,3 @@ def prepare_search(context: Context, settings: Record, operators: tuple[str, ...
         return partial(search_book, problem, annealing)
 
     return prepare
-
-
-def lawful(context: Context) -> Products:
-    """Give the best schedule so far, with fixed orders in their turn and every order on a line that may make it."""
-    book = context.plant.book
-    by_line = [list(fixed) for fixed in book.fixed]
-    line_of = np.where(book.is_optional, -1, book.may_run.argmax(axis=0))
-    for line, orders in enumerate(book.split(context.order)):
-        allowed = orders[book.may_run[line, orders]]
-        line_of[allowed] = line
-    for order in context.order[context.order < len(line_of)].tolist():
-        if line_of[order] >= 0 and not book.is_fixed[order]:
-            by_line[line_of[order]].append(order)
-    return book.join(by_line).astype(np.uint32)

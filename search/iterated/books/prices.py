@@ -8,8 +8,6 @@ from spinplan.kernels.orders.retiming import reprice
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.search.iterated.books.state import Annealing
 
-_LATE_RISE, _LATE_FALL = 1.5, 0.97  # at each pricing, an order's late share is multiplied by these if it is late or not
-_IN_FULL = 0.95  # from this part of a cooling on, all late costs are charged in full
 # The length is the end of one line only, so most moves leave it as it is. Its stand-in charges every line.
 _SMOOTHING = 2.0  # typical orders on each line pay by the square of their hours
 _SHARPER = 0.01  # every other short round has so many times fewer, since any one stand-in misleads on some books
@@ -65,16 +63,6 @@ def _breaches(problem: BookProblem, schedule: Schedule) -> tuple[bool, bool]:
 @inline
 def _within(price: float, least: float, most: float, true: float) -> float:
     return min(max(price, least), most * least, true)
-
-
-@helper
-def adapt_late_shares(problem: BookProblem, annealing: Annealing, steps: int) -> None:
-    """Charge an order that stays late its whole late cost sooner, so that campaigns do not settle without it."""
-    schedule, up, down = annealing.schedule, _LATE_RISE**steps, _LATE_FALL**steps
-    least = annealing.heat.first_late_share ** max(1 - annealing.heat.progress / _IN_FULL, 0.0)
-    for order in span(0, problem.movable):
-        is_late = slot_at(schedule, schedule.slot_of[order]).done > problem.due[order]
-        schedule.late_share[order] = min(max(schedule.late_share[order] * (up if is_late else down), least), 1.0)
 
 
 @helper

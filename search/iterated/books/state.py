@@ -10,8 +10,9 @@ from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.schedule import Schedule
 from spinplan.kernels.orders.targets import Candidates
-from spinplan.search.iterated.books.population import Population, new_population
 from spinplan.search.iterated.books.selection import Selection
+from spinplan.search.iterated.parameters import MOST_MEMBERS
+from spinplan.search.running.population import Population, new_population
 from spinplan.search.running.tracker import Tracker
 
 # The search measures its temperature, cools all orders, anneals some of them again, or keeps only gains.
@@ -92,7 +93,7 @@ def first_state(problem: BookProblem, temperature: float, seed: int) -> dict[str
     n = problem.movable
     guesses = dict.fromkeys(("temperature", "first", "small_rise", "rise_per_distance"), temperature)
     return {
-        "population": new_population(problem),
+        "population": new_population(problem, MOST_MEMBERS),
         "state": new_record(_STATE, phase=CALIBRATING, caution=1.0, least_length=np.inf, newcomer=NOTHING),
         "heat": new_record(_HEAT, learning_rate=0.2, **guesses),
         "round": new_record(_ROUND, end=np.inf),
