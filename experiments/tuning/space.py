@@ -1,7 +1,7 @@
 """The settings among which tuning chooses. They follow from the searches' declarations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spinplan.kernels.models import make_problem
@@ -9,7 +9,7 @@ from spinplan.plant.errors import InputError
 from spinplan.plant.model import Plant
 from spinplan.search.choosing.registry import built_in, find_search
 from spinplan.search.declaring.parameters import Parameter
-from spinplan.search.declaring.search import Search
+from spinplan.search.declaring.search import Search, mode_of
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.running.settings import STARTS
 from spinplan.search.tabu.declaration import ts, ts_ff, ts_vds
@@ -23,6 +23,7 @@ class Space:
     searches: tuple[Search, ...]  # the first, with its defaults, is the baseline
     effort: float
     idle: frozenset[str] = frozenset()  # these parameters have no effect on any of the plants
+    mode: str = "period-end"  # the first trial has the defaults for this one
 
     @classmethod
     def of(cls, algorithm: str | None, effort: float, plants: Sequence[Plant] = ()) -> "Space":
@@ -33,8 +34,11 @@ class Space:
         if search.stop is None:
             tunable = ", ".join(name for name, other in built_in().items() if other.stop)
             raise InputError(f"algorithm: {search.name} runs to its own end, so it cannot be tuned; {tunable} can")
-        idle = [set(search.without_effect(search.parameters, make_problem(plant))) for plant in plants]
-        return cls((search,), effort, frozenset(set.intersection(*idle) if idle else ()))
+        if not plants:
+            return cls((search,), effort)
+        problems = [make_problem(plant) for plant in plants]
+        idle = [set(search.without_effect(search.parameters, problem)) for problem in problems]
+        return cls((search,), effort, frozenset(set.intersection(*idle)), mode_of(problems[0]))
 
     def _tuned(self, search: Search) -> dict[str, Parameter]:
         return {name: kind for name, kind in search.parameters.items() if kind.is_tuned and name not in self.idle}
@@ -53,15 +57,18 @@ class Space:
     def first_trial(self) -> dict[str, Any]:
         """The answers that lead `suggest` to the defaults."""
         answers: dict[str, Any] = {"algorithm": self.searches[0].name, "start": STARTS[0], **self._counted}
+        preset = self.searches[0].presets.get(self.mode, {})
         for name, kind in self._tuned(self.searches[0]).items():
-            answers |= kind.as_suggested(name)
+            answers |= replace(kind, default=preset.get(name, kind.default)).as_suggested(name)
         return answers
 
     def suggest(self, trial: Any) -> dict[str, Any]:
         by_name = {search.name: search for search in self.searches}
         search = by_name[trial.suggest_categorical("algorithm", tuple(by_name))]
         options: dict[str, Any] = {"algorithm": search}
-        options |= {name: kind.suggest(trial, name) for name, kind in self._tuned(search).items()}
+        for name, kind in self._tuned(search).items():
+            if kind.is_needed(search.arguments(options)):
+                options[name] = kind.suggest(trial, name)
         options["start"] = trial.suggest_categorical("start", STARTS)
         for name, usual in self._counted.items():
             most = round((4 if name == "max_iterations" else 12) * usual * self.effort)

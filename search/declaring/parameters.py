@@ -1,7 +1,7 @@
 """These are the types of a search's parameters. Each knows its default, how to check a value, and how to tune it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
@@ -19,6 +19,18 @@ class Parameter:
     help: str = field(default="", kw_only=True)
     # Given a problem, this says why the parameter has no effect on it, or gives nothing if it has.
     why_unused: Callable[[Any], str] = field(default=lambda problem: "", kw_only=True, repr=False, compare=False)
+    # If there are any of these pairs, it has an effect only where the parameter of such a name holds that word.
+    needs: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
+
+    def is_needed(self, values: Mapping[str, Any]) -> bool:
+        """Tell whether it has an effect beside these values of the other parameters."""
+        return not self.needs or any(word in words_of(values.get(name)) for name, word in self.needs)
+
+    @property
+    def owners(self) -> str:
+        """This names the settings that it `needs`."""
+        by_name = {name: [word for own, word in self.needs if own == name] for name, _ in self.needs}
+        return ", or ".join(f"{name}={' or '.join(words)}" for name, words in by_name.items())
 
     def check(self, name: str, value: object) -> Any:
         """Give the value as the search gets it. An InputError says what is wrong with it."""
@@ -187,6 +199,19 @@ class Several(Parameter):
 
     def as_suggested(self, name: str) -> dict[str, Any]:
         return {f"{name}_{word}": word in self.default for word in self.among}
+
+
+def words_of(value: object) -> Sequence[Any]:
+    """Give the value of a parameter as a list, whether it takes one word or several."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def unused_on_cycles(problem: Any) -> str:
+    return "it is for order books, and this plant repeats a cycle" if problem.movable == problem.size else ""
+
+
+def unused_on_books(problem: Any) -> str:
+    return "it is for cycles, and this plant has an order book" if problem.movable < problem.size else ""
 
 
 def spelt(value: object, between: str = ",") -> str:

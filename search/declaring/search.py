@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from spinplan.kernels.interface import AnyProblem
@@ -17,6 +17,8 @@ COMMON_OPTIONS = ("algorithm", "seed", "threads", "start", *STOP_OPTIONS)
 # Settings files and study files have keys of their own beside a search's parameters.
 _RESERVED = (*COMMON_OPTIONS, "plant", "format", "label", "config", "reference", "max_products", "function")
 
+Presets = Mapping[str, dict[str, Any]]  # values of parameters, by shipping mode
+
 
 @dataclass(frozen=True, eq=False)
 class Search:
@@ -27,6 +29,7 @@ class Search:
     parameters: Mapping[str, Parameter]
     stop: Stop | Callable[[AnyProblem], Stop] | None
     origin: OwnCode | None = None  # the user's file that it was loaded from
+    presets: Presets = field(default_factory=dict)  # defaults that depend on the kind of plant
 
     @property
     def summary(self) -> str:
@@ -40,9 +43,29 @@ class Search:
         reasons = {name: self.parameters[name].why_unused(problem) for name in given if name in self.parameters}
         return {name: f"{name} has no effect here: {reason}" for name, reason in reasons.items() if reason}
 
-    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Give the `given` values of its parameters, and the defaults for the rest."""
-        return {name: given.get(name, kind.check(name, kind.default)) for name, kind in self.parameters.items()}
+    def without_owner(self, given: Mapping[str, Any], problem: AnyProblem) -> list[str]:
+        """Give a sentence for each of the `given` parameters that belongs to a part which is not chosen."""
+        values = self.arguments(given, problem)
+        return [
+            f"{name} has no effect here: it needs {kind.owners}"
+            for name, kind in self.parameters.items()
+            if name in given and not kind.is_needed(values)
+        ]
+
+    def arguments(self, given: Mapping[str, Any], problem: "AnyProblem | None" = None) -> dict[str, Any]:
+        """Give the `given` values of its parameters, and for the rest the defaults on this problem."""
+        preset = self.presets.get(mode_of(problem), {}) if problem else {}
+        return {
+            name: given[name] if name in given else kind.check(name, preset.get(name, kind.default))
+            for name, kind in self.parameters.items()
+        }
+
+
+def mode_of(problem: AnyProblem) -> str:
+    """Give the shipping mode that a problem is like. Where positions cost nothing, a cycle counts as continuous."""
+    if problem.movable < problem.size:
+        return "to-order"
+    return "period-end" if problem.positional else "continuous"
 
 
 def declare(

@@ -72,6 +72,7 @@ class Plan:
     seconds: float = 0.0
     stopped_by: str = ""
     trace: NDArray[Any] = field(default_factory=lambda: np.zeros(0, TRACE), repr=False)
+    log: NDArray[Any] | None = field(default=None, repr=False)  # of a tabu search that was watched
 
     def __getattr__(self, name: str) -> Any:
         """A cost term needs no field of its own."""

@@ -46,6 +46,7 @@ def _run(plant: Plant, settings: Settings, watcher: Watcher | None) -> Result:
     if settings.search.name == "auto":
         context.hand_to(choose_search(context.problem))
     context.warnings += context.search.without_effect(settings.values, context.problem).values()
+    context.warnings += context.search.without_owner(settings.values, context.problem)
     with compiling_for(f"{context.search.name} for {kind_of(context.problem)}"):
         context.offer(start_order(context))
         context.mark()
@@ -105,6 +106,7 @@ def _result(context: Context, start: Products) -> Result:
         evaluations=context.evaluations,
         stopped_by=context.stopped_by,
         trace=np.concatenate(context.trace),
+        log=context.log,
         seconds=context.seconds,
         **outcome,
     )
