@@ -1,231 +1,168 @@
-"""The tabu memory is kept here, and the best admissible move is chosen.
+"""This is all that one thread of a tabu search knows: the tabu list, the step in hand, and the state of each part."""
 
-A move's attributes are the changeovers that it makes and, where position matters, the product
-that it puts first. Those that it ends are tabu for `tenure` iterations: no move may bring any
-of them back, unless it beats the best sequence so far.
-
-In an order book those are pairs of orders, which is not enough: orders of one product stand in for one another, and
-many moves cost next to nothing, so the search could shuffle orders for ever. There a move is also *stale* if it
-
-- joins two products that a recent move has parted, or
-- gains nothing, and changes no changeover, or no cost, or (where there are several lines) no order's line.
-"""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type, signed
+from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.interface import AnyProblem, AnyTour, line_at
-from spinplan.kernels.rearranging import NO_MOVE, REVERSE, SWAP, Move, copy_into, cuts_of
-from spinplan.kernels.rewiring import exchange_rewiring, swap_rewiring
-from spinplan.search.running.tracker import Tracker, is_lower
-from spinplan.search.tabu.reaction import Reaction, make_reaction
-from spinplan.search.tabu.signatures import changeover_key, make_keys
+from spinplan.kernels.compiling.decorators import helper, inline, span, spliced
+from spinplan.kernels.interface import AnyProblem, AnyTour
+from spinplan.search.tabu.log import Log, make_log
+from spinplan.search.tabu.moves import NO_MOVE, TABU, Moves, make_moves
+from spinplan.search.tabu.signatures import make_keys
 
-# The kind of a move that leads to a stored sequence is this plus its row of `Memory.stored`.
-STORED = REVERSE + 1
-# A move is made only if there is none of a lower grade.
-ADMISSIBLE, STALE, TABU = range(3)
+IN_HAND, CHOSEN = range(2)  # the rows of `Memory.moves`
+_LEAST_KEYS = 2**18 - 5  # a prime, so that few of the keys that are hashes fall on one entry
 
 _RULES = record_type(
-    least_tenure=np.int64, most_tenure=np.int64, aspiration=np.bool_, chain_depth=np.int64, is_book=np.bool_
+    chain_depth=np.int64,
+    picks=np.bool_,  # a part picks the products that get a turn
+    dearest=np.float64,  # no move leads from below this cost to above it
+    pairs_once=np.bool_,  # all products compete in one sweep, so a move of two need be tried for only one of them
+    must_change_line=np.bool_,  # or a move that gains nothing is idle
 )
 _STEP = record_type(
-    next_position=np.int64,  # how far the iteration in hand has come
+    # These are of the sweep.
+    turn=np.int64,  # so many products have had theirs
     drawn=np.int64,  # the position whose block may move
-    expiry=np.int64,  # the last iteration in which its marks hold
-    depth=np.int64,  # the moves that it has made
-    marks=np.int64,
-    stored=np.int64,  # the rows of `Memory.stored` that it has filled
+    has_gain=np.bool_,  # an admissible move that gains has been found
     # These are of the scan in hand.
-    is_sweep=np.bool_,  # every product gets its turn, so a move of two need be tried for only one of them
+    is_sweep=np.bool_,
     with_block=np.bool_,
+    is_kick=np.bool_,
+    targets=np.int64,
+    brought=np.int64,
+    ended=np.int64,
+    # These are of the moves that have been made in this iteration.
+    depth=np.int64,
+    marks=np.int64,
+    tenure=np.int64,
+    aspired_at=np.int64,  # the number of the first that is admissible only by aspiration, or 0
+    # These last from one iteration to the next.
+    extension=np.int64,  # all marks hold so many iterations longer
+    progress=np.float64,  # see progress.py
+    has_progress=np.bool_,
+    progressed_at=np.int64,  # the evaluations at which that was worked out
 )
-_CHOICE = record_type(delta=np.float64, grade=np.int64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
-# What the changeovers of the move in hand come to.
-_MADE = record_type(tabu_until=np.int64, stale_until=np.int64, signature=np.int64)
+_BROUGHT = record_type(key=np.int64, grade=np.int64)  # the move gets that grade if the attribute is on the tabu list
+_MARK = record_type(key=np.int64, was_until=np.int64, depth=np.int64, cost=np.float64)  # the cost before the move
 
 
 @by_reference
 class Memory(NamedTuple):
     rules: Record
-    uses: Flags  # by neighbourhood
     step: Record
-    choice: Record  # the best move seen: by grade, then by delta
-    made: Record
-    reaction: Reaction
-    product_row: Integers  # (n,) in an order book, the row of `tabu_until` for each order's product, from n on
-    keys: Integers
-    tabu_until: Integers  # last tabu iteration of each changeover; [x, x] of x being first
-    moved: Integers  # (n,) the number of the move in this step, from 1, that has moved each product; else 0
+    uses: Flags  # by the number of each part that is compiled in
+    states: tuple[Any, ...]  # of those parts that have one
+    # These three are constants of the memory's variant.
+    is_aimed: bool  # whether moves lead only to the `targets`
+    is_watched: bool
+    shuns_idle_moves: bool  # which it does in an order book
+    # These are of the moves that are weighed.
+    targets: Products  # the product whose turn it is may come to follow one of these
+    moves: Moves
+    move: Record  # the move in hand
+    choice: Record  # the best move seen: by grade, then by score
+    brought: NDArray[Any]  # the attributes that the move in hand brings about
+    ended: Integers  # and the keys of those that it ends
+    # These are of the moves that are made.
+    tabu_until: Integers  # the last iteration in which each attribute is tabu, by its key
+    marks: NDArray[Any]  # the entries of `tabu_until` that this iteration has set
+    moved: Integers  # (n,) the number of the move in this iteration, from 1, that has moved each product; else 0
     orders: Products  # (chain_depth, n) the sequence before each move
-    marks: Integers  # (.., 4) each cell of `tabu_until` that this step has set, its old value, and the move
     trial: Products  # (n,) where a neighbourhood may build a sequence, for `weigh_trial`
-    stored: Products  # (.., n) those of these sequences that were chosen in this step
+    outcome: Products  # (n,) see `write_outcome`
+    jumps: Integers  # its workspace
+    keys: Integers  # see signatures.py
+    log: Log
 
 
-def make_memory(problem: AnyProblem, uses: Sequence[bool], is_reactive: bool, stored: int, **rules: int) -> Memory:
-    n = problem.size
-    depth = rules["chain_depth"]
-    is_book = problem.movable < n
-    products = np.arange(n)  # a marker counts as a product of its own
-    if is_book:
-        products[: problem.movable] = n + problem.product[: problem.movable]  # type: ignore[union-attr]
-        products = np.unique(products, return_inverse=True)[1]
-    rows = n + int(products.max()) + 1 if is_book else n
-    return Memory(
-        rules=new_record(_RULES, is_book=is_book, **rules),
-        uses=np.array(uses, np.bool_),
-        step=new_record(_STEP),
-        choice=new_record(_CHOICE, delta=np.inf, grade=TABU),
-        made=new_record(_MADE),
-        reaction=make_reaction(problem.movable, is_reactive),
-        product_row=n + products,
-        keys=make_keys(products),
-        tabu_until=np.zeros((rows, rows), np.int64),
-        moved=np.zeros(n, np.int64),
-        orders=np.zeros((depth, n), np.uint32),
-        marks=np.zeros((depth * (2 * n + 1), 4), np.int64),
-        trial=np.zeros(n, np.uint32),
-        stored=np.zeros((stored, n), np.uint32),
-    )
+def make_memory(problem: AnyProblem, is_watched: bool, **rules: Any) -> dict[str, Any]:
+    """Give the fields of a memory that do not depend on the parts."""
+    n, depth = problem.size, rules["chain_depth"]
+    moves = make_moves(2, n)
+    moves.facts[CHOSEN]["grade"] = NO_MOVE
+    attributes = 4 * n + 8  # of one move, at most
+    return {
+        "rules": new_record(_RULES, **rules),
+        "step": new_record(_STEP),
+        "targets": np.arange(n, dtype=np.uint32),
+        "moves": moves,
+        "move": moves.facts[IN_HAND],
+        "choice": moves.facts[CHOSEN],
+        "brought": np.zeros(attributes, _BROUGHT),
+        "ended": np.zeros(attributes, np.int64),
+        "tabu_until": np.zeros(count_keys(problem), np.int64),
+        "marks": np.zeros(depth * attributes, _MARK),
+        "moved": np.zeros(n, np.int64),
+        "orders": np.zeros((depth, n), np.uint32),
+        "trial": np.zeros(n, np.uint32),
+        "outcome": np.zeros(n, np.uint32),
+        "jumps": np.zeros(n, np.int64),
+        "keys": make_keys(problem),
+        "log": make_log(is_watched),
+    }
+
+
+def count_keys(problem: AnyProblem) -> int:
+    """Give the length of the tabu list, which has room for all pairs of items, and in an order book of products."""
+    return max(problem.size**2 * (1 + (problem.movable < problem.size)), _LEAST_KEYS)
+
+
+@spliced
+def changeovers(memory: Memory) -> NDArray[Any]:
+    """Give the changeovers that the move in hand replaces. Each has the products `origin`, `old` and `new`."""
+    return memory.moves.changeovers[IN_HAND, : memory.move.changeovers]
+
+
+@helper
+def write_outcome(tour: AnyTour, memory: Memory) -> None:
+    """Write the sequence that the move in hand gives to `memory.outcome`."""
+    jumps, last = memory.jumps, len(tour.order) - 1
+    jumps[last] = -last - 1
+    for changeover in changeovers(memory):
+        origin = signed(tour.position[changeover.origin])
+        jumps[origin] = signed(tour.position[changeover.new]) - origin - 1
+    position = signed(tour.position[memory.move.first])
+    for filled in span(0, len(jumps)):
+        memory.outcome[filled] = tour.order[unsigned(position)]
+        jump = jumps[unsigned(position)]
+        if jump:
+            jumps[unsigned(position)] = 0
+            position += jump
+        position += 1
+
+
+@inline
+def brings(memory: Memory, key: int, grade: int = TABU) -> None:
+    """Note that the move in hand brings about the attribute with this key, which is any whole number."""
+    step = memory.step
+    if step.brought == len(memory.brought):
+        raise ValueError("a move may bring about at most four attributes for each product")
+    attribute = memory.brought[unsigned(step.brought)]
+    attribute.key, attribute.grade = _entry(memory, key), grade
+    step.brought += 1
+
+
+@inline
+def ends(memory: Memory, key: int) -> None:
+    """Note that the move in hand ends the attribute with this key. If it is made, that becomes tabu."""
+    step = memory.step
+    if step.ended == len(memory.ended):
+        raise ValueError("a move may end at most four attributes for each product")
+    memory.ended[unsigned(step.ended)] = _entry(memory, key)
+    step.ended += 1
+
+
+@inline
+def _entry(memory: Memory, key: int) -> int:
+    entries = len(memory.tabu_until)
+    return key if 0 <= key < entries else key % entries
 
 
 @inline
 def must_stay(problem: AnyProblem, memory: Memory, product: int) -> bool:
-    """Tell whether an item has moved in this step already, or is the marker of a line."""
+    """Tell whether an item has moved in this iteration already, or is the marker of a line."""
     return bool(memory.moved[product] > 0 or product >= problem.movable)
-
-
-@inline
-def product_cell(memory: Memory, a: int, b: int) -> tuple[int, int]:
-    """Give the cell of `tabu_until` for the products of two orders, whichever comes first."""
-    one, other = memory.product_row[a], memory.product_row[b]
-    return min(one, other), max(one, other)
-
-
-@inline
-def clear_choice(memory: Memory) -> None:
-    memory.step.stored += memory.choice.kind >= STORED  # filter-and-fan may come back to it
-    memory.choice.delta = np.inf
-    memory.choice.grade = TABU
-    memory.choice.kind = NO_MOVE
-
-
-@inline
-def chosen(memory: Memory) -> Move:
-    choice = memory.choice
-    return choice.kind, choice.start, choice.length, choice.to
-
-
-@inline
-def to_beat(memory: Memory) -> float:
-    """A move whose delta is not below this cannot be chosen."""
-    return float(memory.choice.delta) if memory.choice.grade == ADMISSIBLE else np.inf
-
-
-@inline
-def to_beat_at_home(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> float:
-    """Give the delta to beat for a move that stays on its line.
-
-    With other lines, it is stale unless it gains or aspires.
-    """
-    if memory.choice.grade != ADMISSIBLE or not _has_lines(problem):
-        return to_beat(memory)
-    return float(min(to_beat(memory), max(tracker.counters.best_cost - tour.sums.cost, 0.0)))
-
-
-@inline
-def _has_lines(problem: AnyProblem) -> bool:
-    return problem.size - problem.movable > 1
-
-
-@helper
-def weigh(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> None:
-    """Choose a block move or a swap whose `delta` is below `to_beat`, unless it is tabu and a better one is known."""
-    kind, start, length, to = move
-    i, j, k = cuts_of(start, length, to)
-    if kind == SWAP and k - i > 2:
-        (products, old, new), first = swap_rewiring(tour, i, k - 1), tour.order[k - 1 if i == 0 else 0]
-    else:
-        (products, old, new), first = exchange_rewiring(tour, i, j, k), tour.order[j if i == 0 else 0]
-    _note_first(problem, tour, memory, first)
-    for k in range(4):
-        if new[k] != old[k]:
-            _note_changeover(memory, products[k], old[k], new[k])
-    _choose(problem, tour, memory, tracker, move, delta)
-
-
-@helper
-def weigh_trial(
-    problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, start: int, length: int, to: int, delta: float
-) -> None:
-    """Weigh a move of any kind. `memory.trial` holds the sequence that it gives.
-
-    It moves the `length` products from position `start`, and they end up at position `to`.
-    """
-    trial = memory.trial
-    _note_first(problem, tour, memory, trial[0])
-    for k in range(problem.size):
-        old = tour.places[tour.position[trial[k - 1]] + 1].after
-        if trial[k] != old:
-            _note_changeover(memory, trial[k - 1], old, trial[k])
-    move = STORED + memory.step.stored, signed(start), signed(length), signed(to)
-    if _choose(problem, tour, memory, tracker, move, delta):
-        copy_into(memory.stored[memory.step.stored], trial)
-
-
-@inline
-def _note_first(problem: AnyProblem, tour: AnyTour, memory: Memory, first: int) -> None:
-    """Begin `memory.made` for a move that puts `first` in front."""
-    made = memory.made
-    made.tabu_until = memory.tabu_until[first, first] if problem.positional and first != tour.order[0] else 0
-    made.stale_until = made.signature = 0
-
-
-@inline
-def _note_changeover(memory: Memory, origin: int, old: int, new: int) -> None:
-    """Note that the move has `origin` lead to `new` instead of `old`."""
-    made = memory.made
-    made.tabu_until = max(made.tabu_until, memory.tabu_until[origin, new])
-    if memory.rules.is_book:
-        made.stale_until = max(made.stale_until, memory.tabu_until[product_cell(memory, origin, new)])
-        made.signature += changeover_key(memory.keys, origin, new) - changeover_key(memory.keys, origin, old)
-
-
-@inline
-def _choose(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> bool:
-    choice = memory.choice
-    grade = _grade(problem, tour, memory, tracker, move, delta)
-    is_better = bool(grade < choice.grade or (grade == choice.grade and delta < choice.delta))
-    if is_better:
-        choice.delta, choice.grade = delta, grade
-        choice.kind, choice.start, choice.length, choice.to = move
-    return is_better
-
-
-@inline
-def _grade(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, move: Move, delta: float) -> int:
-    made = memory.made
-    before = tour.sums.cost
-    after = before + delta
-    if memory.rules.aspiration and is_lower(after, tracker.counters.best_cost):
-        return ADMISSIBLE
-    # A reactive tenure counts from here, so that a change of it acts on the marks that stand. A mark of 0 is none.
-    now = max(tracker.counters.iterations - int(memory.reaction.state.tenure + 0.5), 0)
-    if made.tabu_until > now:
-        return TABU
-    if made.stale_until > now:
-        return STALE
-    if not memory.rules.is_book or is_lower(after, before):
-        return ADMISSIBLE
-    if made.signature == 0 or not is_lower(before, after):
-        return STALE
-    i, _, k = cuts_of(move[1], move[2], move[3])
-    return (
-        STALE if _has_lines(problem) and line_at(problem, tour, i - 1) == line_at(problem, tour, k - 1) else ADMISSIBLE
-    )

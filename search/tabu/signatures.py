@@ -7,13 +7,19 @@ import numpy as np
 
 from spinplan.kernels.arrays import Integers, Products
 from spinplan.kernels.compiling.decorators import inline
+from spinplan.kernels.interface import AnyProblem
 
 _KEY_BITS = 25  # so that the sum over the longest schedule fits into 63 bits
 
 
-def make_keys(products: Integers) -> Integers:
+def make_keys(problem: AnyProblem) -> Integers:
     """Give (n, 3) for each item: its product, and that product's factors as the origin and as the target."""
-    factors = np.random.default_rng(0).integers(1, 2**_KEY_BITS, (len(products), 2))
+    n = problem.size
+    products = np.arange(n)  # a marker counts as a product of its own
+    if problem.movable < n:
+        products[: problem.movable] = n + problem.product[: problem.movable]  # type: ignore[union-attr]
+        products = np.unique(products, return_inverse=True)[1]
+    factors = np.random.default_rng(0).integers(1, 2**_KEY_BITS, (n, 2))
     return np.column_stack((products, factors[products]))
 
 
