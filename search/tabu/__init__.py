@@ -1,1 +1,1 @@
-"""The paper's searches are tabu search: plain, with ejection chains, or with filter-and-fan."""
+"""Every tabu search is one loop with a slot for each part. loop.py is the place to begin reading."""

@@ -1,75 +1,129 @@
-"""These are the parameters of the tabu searches, with the paper's values as defaults."""
+"""These are the parameters of the tabu searches: one that chooses the parts for each slot, and those of the parts."""
 
-import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spinplan.plant import checks
-from spinplan.plant.errors import InputError, shown
-from spinplan.search.declaring.parameters import Flag, Parameter, Several, Whole
-from spinplan.search.tabu.scanning import NEIGHBOURHOODS, PAPER_NEIGHBOURHOODS
+from spinplan.plant.errors import InputError
+from spinplan.search.declaring.parameters import Choice, Flag, Parameter, Several, Whole, unused_on_cycles, words_of
+from spinplan.search.tabu.parts import FOLDERS, PAPER_NEIGHBOURHOODS, Catalogue
+from spinplan.search.tabu.tenures.drawn import tenure_range
 
 PAPER_TENURE = 7
-REACTIVE = "reactive"
-_MOST_TENURE = 10**9
+REACTIVE, DRAWN = "reactive", "drawn"
+NONE, ALL = "none", "all"  # a slot without any part
+WATCH = Flag(False, tune=False, help="Keep a log of the run, which `--watch FILE` plots.")
+CHAIN_DEPTH = Whole(6, least=1, most=checks.MAX_PRODUCTS, tune=(2, 30), log=True, help="The most moves in one chain.")
 
 
+@dataclass(frozen=True)
 class Tenure(Parameter):
+    """This takes a tenure to draw from, or the name of a part that finds its own."""
+
+    among: tuple[str, ...]
+
     def check(self, name: str, value: object) -> object:
-        tenure_range(value, 1)
+        if not (isinstance(value, str) and value in self.among):
+            tenure_range(value, 1)
         return value
 
     def describe(self) -> str:
-        return (
-            "a whole number (7), a share of the n products (0.5n), a range to draw from (5-10), "
-            f"or {REACTIVE}, which adapts as the search goes on"
-        )
+        names = " or ".join(self.among)
+        return f"a whole number (7), a share of the n products (0.5n), a range to draw from (5-10), or {names}"
 
     @property
     def is_tuned(self) -> bool:
         return True
 
     def suggest(self, trial: Any, name: str) -> int | str:
-        kind = trial.suggest_categorical(f"{name}_kind", ("fixed", "share", "range", REACTIVE))
-        if kind == REACTIVE:
-            return REACTIVE
+        kind: str = trial.suggest_categorical(f"{name}_kind", ("fixed", "share", "range", *self.among))
+        if kind in self.among:
+            return kind
         if kind == "share":
             return f"{trial.suggest_float(f'{name}_share', 0.05, 2, log=True):.2f}n"
         tenure: int = trial.suggest_int(name, 1, 100, log=True)
         return tenure if kind == "fixed" else f"{tenure}-{tenure * trial.suggest_int(f'{name}_spread', 2, 4)}"
 
     def as_suggested(self, name: str) -> dict[str, Any]:
-        return {f"{name}_kind": "fixed", name: self.default}
+        if self.default in self.among:
+            return {f"{name}_kind": self.default}
+        if str(self.default).endswith("n"):
+            return {f"{name}_kind": "share", f"{name}_share": float(self.default.removesuffix("n"))}
+        least, most = tenure_range(self.default, 1)
+        if least == most:
+            return {f"{name}_kind": "fixed", name: least}
+        return {f"{name}_kind": "range", name: least, f"{name}_spread": most // least}
 
 
-TABU_PARAMETERS: dict[str, Parameter] = {
-    "tenure": Tenure(PAPER_TENURE, help="For how many iterations a move may not be undone."),
-    "neighbourhoods": Several(PAPER_NEIGHBOURHOODS, NEIGHBOURHOODS, "neighbourhood", help="The kinds of move to try."),
-    "aspiration": Flag(True, help="Allow a tabu move if it beats the best sequence so far."),
+class Aspiration(Choice):
+    """This also takes true for a new best, and false for none."""
+
+    def check(self, name: str, value: object) -> Any:
+        return super().check(name, ("best" if value else NONE) if isinstance(value, bool) else value)
+
+
+@dataclass(frozen=True)
+class Optional(Several):
+    """This takes some of the words in `among`, or else the word `nothing` alone."""
+
+    nothing: str = field(kw_only=True)
+
+    def check(self, name: str, value: object) -> tuple[str, ...]:
+        chosen = Several((), (self.nothing, *self.among), self.noun).check(name, value)
+        if self.nothing in chosen and len(chosen) > 1:
+            raise InputError(f"{name}: {self.nothing} cannot be combined with another")
+        return chosen
+
+    def describe(self) -> str:
+        return f"{self.nothing}, or {super().describe()}"
+
+    def suggest(self, trial: Any, name: str) -> list[str]:
+        chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
+        return chosen or [self.nothing]
+
+
+# Given the names of a slot's parts, each of these makes the parameter that chooses among them.
+_CHOOSERS: dict[str, Callable[[tuple[str, ...]], Parameter]] = {
+    "neighbourhoods": lambda names: Several(
+        PAPER_NEIGHBOURHOODS, names, "neighbourhood", help="The kinds of move to try."
+    ),
+    "candidates": lambda names: Optional(
+        (ALL,), names, "candidate list", nothing=ALL, help="Which of those moves are tried."
+    ),
+    "attribute": lambda names: Choice("changeover", names, help="What becomes tabu when a move is made."),
+    "tenure": lambda names: Tenure(PAPER_TENURE, names, help="For how many iterations a move may not be undone."),
+    "aspiration": lambda names: Aspiration("best", (*names, NONE), help="What a tabu move must beat to be allowed."),
+    "long_term": lambda names: Optional(
+        (NONE,), names, "long-term memory", nothing=NONE, help="How earlier iterations steer later ones."
+    ),
+    "chain": lambda names: Choice("displaced", (*names, NONE), help="How further moves follow an iteration's first."),
 }
-CHAIN_DEPTH = Whole(6, least=1, most=checks.MAX_PRODUCTS, tune=(2, 30), log=True, help="The most moves in one chain.")
+_OF_THE_LOOP = {
+    "must_change_line": Flag(
+        True, why_unused=unused_on_cycles, help="With several lines, a move that gains nothing must change an order's."
+    ),
+    "watch": WATCH,
+}
 
 
-def tenure_range(tenure: object, n: int) -> tuple[int, int]:
-    """Give the least and the most tenure, which is a number (7), a share of the n products ("0.5n"), or drawn ("5-10").
+def parameters_of(catalogue: Catalogue) -> dict[str, Parameter]:
+    """Give the parameters that choose among these parts, with the paper's TS/VDS as the default, and then their own."""
+    parameters: dict[str, Parameter] = {}
+    for slot in FOLDERS:
+        if names := tuple(name for own, name in catalogue if own == slot and name != DRAWN):
+            parameters[slot] = _CHOOSERS[slot](names)
+    if "chain" in parameters:
+        parameters["chain_depth"] = replace(CHAIN_DEPTH, needs=tuple(key for key in catalogue if key[0] == "chain"))
+    if "attribute" in parameters:
+        parameters |= _OF_THE_LOOP
+    for key, part in catalogue.items():
+        for name, kind in part.parameters.items():
+            parameters[name] = replace(kind, needs=(*parameters.get(name, kind).needs, key))
+    return parameters
 
-    A reactive tenure has no part that is set beforehand, so both are 0.
-    """
-    if tenure == REACTIVE:
-        return 0, 0
-    if not isinstance(tenure, str):
-        return (checks.whole("tenure", tenure, 0, _MOST_TENURE),) * 2
-    term = r"\s*([0-9]{1,9}|[0-9]{0,5}(?:\.[0-9]+)?n)\s*"
-    match = re.fullmatch(f"{term}(?:-{term})?", tenure)
-    if match is None:
-        raise InputError(
-            f"tenure: must be a whole number (7), a share of n (0.5n), a range (5-10) or {REACTIVE}, "
-            f"not {shown(tenure)}"
-        )
-    ends = [text for text in match.groups() if text]
-    sizes = [float(text.removesuffix("n") or 1) for text in ends]
-    if ends[0].endswith("n") == ends[-1].endswith("n") and sizes[0] > sizes[-1]:
-        raise InputError(f"tenure: the range {tenure!r} runs backwards")
-    values = [
-        max(round(size * n), 1) if text.endswith("n") else int(size) for text, size in zip(ends, sizes, strict=True)
-    ]
-    return min(values), max(values)
+
+def names_chosen(slot: str, values: Mapping[str, Any], catalogue: Catalogue) -> list[str]:
+    """Name the parts that these values of the parameters put into a slot."""
+    names = [word for word in words_of(values.get(slot)) if (slot, word) in catalogue]
+    return [DRAWN] if slot == "tenure" and slot in values and not names else names

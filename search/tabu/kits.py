@@ -1,0 +1,133 @@
+"""A *kit* is a set of parts that are compiled together. A search switches on those that it uses.
+
+A small kit is quick to compile. The paper's searches and each preset have their own, and all other settings share the
+kit of all parts. So tuning compiles once, however many combinations it tries.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinplan.kernels.arrays import Products
+from spinplan.kernels.compiling.by_reference import variant_of
+from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
+from spinplan.kernels.models import make_tour
+from spinplan.plant.digests import digest
+from spinplan.plant.errors import located
+from spinplan.search.bounds.any_plant import find_bound
+from spinplan.search.running.context import Context
+from spinplan.search.running.driver import own_copy, race
+from spinplan.search.running.start import lawful
+from spinplan.search.running.tracker import Tracker
+from spinplan.search.tabu import hooks
+from spinplan.search.tabu.log import read_log
+from spinplan.search.tabu.memory import Memory, make_memory
+from spinplan.search.tabu.parameters import DRAWN, names_chosen
+from spinplan.search.tabu.parts import BOOKS, FOLDERS, Catalogue, Key, Part
+from spinplan.search.tabu.tenures.drawn import tenure_range
+
+
+def keys_chosen(values: Mapping[str, Any], catalogue: Catalogue) -> list[Key]:
+    return [(slot, name) for slot in FOLDERS for name in names_chosen(slot, values, catalogue)]
+
+
+class Assembly(NamedTuple):
+    """These are the parts of one run: its kit, those of them that it uses, and the values of all parameters."""
+
+    context: Context
+    kit: Catalogue
+    used: Collection[Key]
+    values: Mapping[str, Any]
+    version: str  # of any parts that are a user's own
+
+    def calls(self, *names: str) -> bool:
+        """Tell whether a part in use has a function of one of these names."""
+        return any(name in self.kit[key].functions for key in self.used for name in names)
+
+    def new_memory(self, is_aimed: bool) -> Memory:
+        problem, values = self.context.problem, dict(self.values)
+        depth = min(values["chain_depth"], problem.size) if self.calls("extend", "explore") else 1
+        is_drawn = ("tenure", DRAWN) in self.used
+        limits = tenure_range(values["tenure"], problem.movable) if is_drawn else (0, 0)
+        values |= {"chain_depth": depth, "tenure_limits": limits}
+        shuns_idle_moves = self.calls("describe") and problem.movable < problem.size
+        is_watched = values["watch"]
+        fields = make_memory(
+            problem,
+            is_watched,
+            chain_depth=depth,
+            picks=self.calls("pick"),
+            # A few products may have no move but those that break a limit. It is then better to make none.
+            dearest=self.context.dearest_on_time if self.calls("pick") else np.inf,
+            pairs_once=not self.calls("pick", "note"),
+            must_change_line=shuns_idle_moves and values["must_change_line"] and problem.size - problem.movable > 1,
+        )
+        states = []
+        for (_, name), part in self.kit.items():
+            if "prepare" in part.functions:
+                with located(f"the part {name!r}"):
+                    states.append(part.state(self.context, values))
+        uses = np.array([key in self.used for key in self.kit])
+        constants = {"is_aimed": is_aimed, "is_watched": is_watched, "shuns_idle_moves": shuns_idle_moves}
+        memory_type = _memory_type(tuple(self.kit.items()), self.version, **constants)
+        return memory_type(uses=uses, states=tuple(states), **constants, **fields)
+
+
+def assemble(
+    context: Context,
+    catalogue: Catalogue,
+    values: Mapping[str, Any],
+    kits: Sequence[Collection[Key]],
+    version: str = "",
+) -> Assembly:
+    """Choose the parts by `values`, and the first of the `kits` that holds them all. If none does, take all parts."""
+    suitable = {key: part for key, part in catalogue.items() if part.suits(context.problem)}
+    used = []
+    for slot, name in keys_chosen(values, catalogue):
+        if (slot, name) in suitable:
+            used.append((slot, name))
+        else:
+            context.warnings.append(f"{slot}: {name} is left out, since it is for {catalogue[slot, name].serves}")
+    if not any(slot == "neighbourhoods" for slot, _ in used):
+        context.warnings.append("neighbourhoods: none is left, so insert stands in")
+        used.append(("neighbourhoods", "insert"))
+    keys = next((kit for kit in kits if set(used) <= set(kit)), suitable)
+    return Assembly(context, {key: part for key, part in suitable.items() if key in keys}, used, values, version)
+
+
+@cache
+def _memory_type(kit: tuple[tuple[Key, Part], ...], version: str, **constants: bool) -> type[Memory]:
+    variant = digest(repr([key for key, _ in kit]), version, repr(constants))
+    hooks.join(variant, [part.functions for _, part in kit])
+    return variant_of(Memory, variant, **constants)
+
+
+def search_with(assembly: Assembly, loop: Callable[..., None], *arguments: Any, always_aims: bool = False) -> None:
+    """Run `loop(problem, tour, memory, tracker, *arguments)` on every thread."""
+    context = assembly.context
+    find_bound(context, time_share=0.1)  # for the result's gap only
+    start = lawful(context) if any(assembly.kit[key].serves == BOOKS for key in assembly.used) else context.order
+    memories = [assembly.new_memory(always_aims or assembly.calls("aim")) for _ in range(context.settings.threads)]
+    logs = []
+
+    def prepare(tracker: Tracker) -> Callable[[], None]:
+        tour, memory = _tour_of(context.problem, start), memories.pop()
+        logs.append((tracker.counters, memory.log))
+        return partial(loop, context.problem, tour, memory, tracker, *map(own_copy, arguments))
+
+    try:
+        race(context, context.stop, prepare)
+    finally:  # also after Ctrl-C
+        if logs and assembly.values["watch"]:
+            context.log = read_log(min(logs, key=lambda log: log[0].best_cost)[1])
+
+
+def _tour_of(problem: AnyProblem, order: Products) -> AnyTour:
+    """Give the ends of all lines a small price, or a search for the least length would see only the longest."""
+    tour = make_tour(problem, order)
+    if problem.tie_break:
+        tour.penalty.guide = problem.tie_break
+        refresh(problem, tour)
+    return tour
