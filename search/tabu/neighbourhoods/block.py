@@ -2,18 +2,22 @@
 
 from spinplan.kernels.compiling.decorators import inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, changeover_at
+from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu.memory import Memory, must_stay
 from spinplan.search.tabu.neighbourhoods.insert import weigh_places
 
-_INSERT = 0  # the number of that neighbourhood
+
+def prepare(context: Context, neighbourhoods: tuple[str, ...]) -> bool:
+    """Tell whether blocks of one product are left to `insert`."""
+    return "insert" in neighbourhoods
 
 
 @spliced
-def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int) -> None:
+def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int, inserts: bool) -> None:
     if memory.step.with_block:
         start, length = _block_around(problem, tour, memory, position)
-        if length > 1 or not memory.uses[_INSERT]:
+        if length > 1 or not inserts:
             weigh_places(problem, tour, memory, tracker, start, length)
 
 

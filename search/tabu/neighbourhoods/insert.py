@@ -1,12 +1,13 @@
 """One product moves to another place."""
 
-from spinplan.kernels.arrays import signed
-from spinplan.kernels.compiling.decorators import helper, spliced
-from spinplan.kernels.interface import AnyProblem, AnyTour, block_deltas, exact_delta
+from spinplan.kernels.arrays import signed, unsigned
+from spinplan.kernels.compiling.decorators import helper, inline, spliced
+from spinplan.kernels.interface import AnyProblem, AnyTour, block_change, block_deltas
 from spinplan.kernels.rearranging import BLOCK
-from spinplan.kernels.scans import place_after
+from spinplan.kernels.scans import least_entry, place_after
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, to_beat, to_beat_at_home, weigh
+from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.weighing import to_beat, to_beat_at_home, weigh, weigh_entry
 
 
 @spliced
@@ -16,14 +17,30 @@ def scan(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, p
 
 @helper
 def weigh_places(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, start: int, length: int) -> None:
-    """Weigh every other place for the `length` products from position `start`."""
+    """Weigh every other place for the `length` products from position `start`, or those after the targets."""
+    if memory.is_aimed:
+        _weigh_targets(problem, tour, memory, tracker, start, length)
+        return
     count_evaluations(tracker, problem.size - problem.first_free - length)
-    threshold, at_home = to_beat(memory), to_beat_at_home(problem, tour, memory, tracker)
-    if block_deltas(problem, tour, start, length, threshold, at_home):
-        for z in range(problem.size + 1):
-            if tour.deltas[z] < threshold:
+    threshold = to_beat(memory)
+    if block_deltas(problem, tour, start, length, threshold, to_beat_at_home(memory)):
+        z = least_entry(tour, signed(0), problem.size + 1)
+        for following in range(problem.size + 2):
+            if tour.deltas[unsigned(z)] < threshold:
                 move = BLOCK, start, length, place_after(tour, z, start, length)
-                delta = exact_delta(problem, tour, move, tour.deltas[z], threshold, at_home)
-                if delta < threshold:
-                    weigh(problem, tour, memory, tracker, move, delta)
-                    threshold, at_home = to_beat(memory), to_beat_at_home(problem, tour, memory, tracker)
+                weigh_entry(problem, tour, memory, tracker, move, z)
+                threshold = to_beat(memory)
+            z = following
+
+
+@inline
+def _weigh_targets(
+    problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, start: int, length: int
+) -> None:
+    for target in memory.targets[: memory.step.targets]:
+        if not start - 1 <= tour.position[target] < start + length:
+            to = place_after(tour, target, start, length)
+            delta = block_change(problem, tour, start, length, to)
+            count_evaluations(tracker, 1)
+            if delta < to_beat(memory):
+                weigh(problem, tour, memory, tracker, (BLOCK, start, length, to), delta)

@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.kernels.arrays import Integers, Products, Record, new_record, record_type
-from spinplan.kernels.compiling.decorators import helper
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, copy_into, rearrange
+from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker, below
+from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.signatures import signature
+from spinplan.search.tabu.steps import restart
 
 _FIRST_TENURE = 3.0
 _GROWTH, _SHRINKAGE = 1.1, 0.9
@@ -20,7 +26,7 @@ _MOST_RETURNS = 3  # without a new best, before an escape
 _REMEMBERED = 16381  # schedules. One that falls on the slot of another replaces it.
 
 _STATE = record_type(
-    tenure=np.float64,  # 0 where it is not reactive
+    tenure=np.float64,
     most=np.float64,
     usual_return=np.float64,  # a running mean of the iterations after which a schedule comes back
     changed_at=np.int64,
@@ -28,21 +34,35 @@ _STATE = record_type(
 )
 
 
+@by_reference
 class Reaction(NamedTuple):
     state: Record
     visits: Integers  # (.., 2) a schedule's signature, and the last iteration that ended there
 
 
-def make_reaction(n: int, is_reactive: bool) -> Reaction:
-    most = max(_MOST_SHARE * n, _LEAST_MOST)
-    state = new_record(_STATE, tenure=_FIRST_TENURE if is_reactive else 0, most=most, usual_return=n)
-    return Reaction(state, np.zeros((_REMEMBERED if is_reactive else 0, 2), np.int64))
+def prepare(context: Context) -> Reaction:
+    n = context.problem.movable
+    state = new_record(_STATE, tenure=_FIRST_TENURE, most=max(_MOST_SHARE * n, _LEAST_MOST), usual_return=n)
+    return Reaction(state, np.zeros((_REMEMBERED, 2), np.int64))
+
+
+@inline
+def begin(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, reaction: Reaction) -> None:
+    """The marks get no tenure of their own, so that a change of this one also acts on those that stand."""
+    memory.step.extension = int(reaction.state.tenure + 0.5)
 
 
 @helper
-def react(reaction: Reaction, tracker: Tracker, signature: int) -> bool:
+def after(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, reaction: Reaction) -> None:
+    if _react(reaction, tracker, signature(memory.keys, tour.order, problem.positional)):
+        _escape(reaction.state, tracker, memory.trial, problem.first_free)
+        restart(problem, tour, memory, memory.trial)
+
+
+@inline
+def _react(reaction: Reaction, tracker: Tracker, signature: int) -> bool:
     """React to the iteration that has ended at the schedule with this `signature`, and tell whether to escape."""
-    state, visits = reaction
+    state, visits = reaction.state, reaction.visits
     iteration = tracker.counters.iterations
     visit = visits[signature % len(visits)]
     if visit[0] == signature and visit[1] > 0:
@@ -61,8 +81,8 @@ def react(reaction: Reaction, tracker: Tracker, signature: int) -> bool:
     return bool(state.returns > _MOST_RETURNS)
 
 
-@helper
-def escape(state: Record, tracker: Tracker, order: Products, first_free: int) -> None:
+@inline
+def _escape(state: Record, tracker: Tracker, order: Products, first_free: int) -> None:
     """Make `order` the best one so far, with two to four blocks moved at random."""
     state.tenure, state.returns = _FIRST_TENURE, 0
     copy_into(order, tracker.best_order)

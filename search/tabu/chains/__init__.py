@@ -1,0 +1,1 @@
+"""These parts add moves to an iteration's first. `extend` weighs the moves that may follow the one just made."""
