@@ -1,0 +1,96 @@
+"""A product follows a target, because two neighbouring segments change places. This is 3-opt without reversals.
+
+The new changeover fixes two of the three cuts. The third moves a short block, lies at an end of the sequence, or gives
+one of the two products that have lost a neighbour a near one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.kernels.arrays import Integers, Products, signed, unsigned
+from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change
+from spinplan.kernels.cycle.problem import Problem
+from spinplan.kernels.cycle.tour import Tour
+from spinplan.kernels.rearranging import BLOCK
+from spinplan.search.declaring.parameters import Whole
+from spinplan.search.running.context import Context
+from spinplan.search.running.near import near_lists
+from spinplan.search.running.tracker import Tracker, count_evaluations
+from spinplan.search.tabu.memory import Memory
+from spinplan.search.tabu.weighing import to_beat, weigh
+
+SERVES = "cycles"
+PARAMETERS = {
+    "third_cuts": Whole(
+        3,
+        least=0,
+        most=40,
+        tune=(1, 10),
+        help="A relink tries so many near neighbours for each product that loses one.",
+    )
+}
+_SHORT = 3
+
+
+@by_reference
+class Relinks(NamedTuple):
+    leaders: Products
+    followers: Products
+    cuts: Integers  # workspace
+
+
+def prepare(context: Context, third_cuts: int) -> Relinks:
+    leaders, followers = (lists[:, :third_cuts].copy() for lists in context.once(near_lists))
+    return Relinks(leaders, followers, np.zeros(2 * (_SHORT + leaders.shape[1] + 1), np.int64))
+
+
+@helper
+def scan(problem: Problem, tour: Tour, memory: Memory, tracker: Tracker, position: int, relinks: Relinks) -> None:
+    for target in memory.targets[: memory.step.targets]:
+        place = signed(tour.position[target]) + 1
+        if not position <= place <= position + 1:
+            _find_third_cuts(problem, tour, place, position, relinks)
+            for third in relinks.cuts:
+                _weigh_cuts(problem, tour, memory, tracker, place, position, third)
+
+
+@inline
+def _find_third_cuts(problem: Problem, tour: Tour, place: int, position: int, relinks: Relinks) -> None:
+    cuts = relinks.cuts
+    cuts[0], cuts[1] = problem.first_free, problem.size
+    for k in range(_SHORT):
+        cuts[2 + 2 * k], cuts[3 + 2 * k] = position + 1 + k, place - 1 - k
+    follower, leader = tour.places[unsigned(place)].after, tour.places[unsigned(position)].before
+    for k in span(0, relinks.leaders.shape[1]):
+        at = unsigned(2 * (_SHORT + 1 + signed(k)))
+        cuts[at] = signed(tour.position[relinks.leaders[follower, k]]) + 1
+        cuts[at + unsigned(1)] = tour.position[relinks.followers[leader, k]]
+
+
+@inline
+def _weigh_cuts(
+    problem: Problem, tour: Tour, memory: Memory, tracker: Tracker, place: int, position: int, third: int
+) -> None:
+    """Weigh the exchange after which the product before `place` leads to the one at `position`, if there is one."""
+    if position < place:
+        left, middle, right = position, third, place
+    elif third < place:
+        left, middle, right = third, place, position
+    else:
+        left, middle, right = place, position, third
+    if not problem.first_free <= left < middle < right <= problem.size:
+        return
+    count_evaluations(tracker, 1)
+    delta = exchange_sum_change(problem, tour, left, middle, right)
+    if delta - tour.sums.coupling >= to_beat(memory):  # at best the coupling vanishes
+        return
+    # The shorter segment counts as the one that moves.
+    is_first = middle - left <= right - middle
+    move = (BLOCK, left, middle - left, left + right - middle) if is_first else (BLOCK, middle, right - middle, left)
+    if problem.coupled:
+        delta = block_change(problem, tour, move[1], move[2], move[3])
+    if delta < to_beat(memory):
+        weigh(problem, tour, memory, tracker, move, delta)
