@@ -19,6 +19,7 @@ from spinplan.plant.fields import NEWER_FIELDS
 from spinplan.plant.files.any_form import BUNDLED
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import stated
+from spinplan.search.tabu.presets import PRESETS_FILE
 
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
 
@@ -37,7 +38,7 @@ def plant_digest(plant: Plant) -> str:
 def code_digest() -> str:
     """Of every file that can change a run's row, and of the libraries' versions. Reports cannot."""
     layers = ("plant", "kernels", "search", "experiments/studies", "experiments/benchmarks", "experiments/running")
-    return digest(files_digest([*source_files(*layers), *BUNDLED.values()]), repr(versions()))
+    return digest(files_digest([*source_files(*layers), *BUNDLED.values(), PRESETS_FILE]), repr(versions()))
 
 
 def function_digest(function: Callable[..., Any]) -> str:

@@ -9,6 +9,9 @@ from spinplan.plant.errors import InputError, located, unknown
 from spinplan.search.declaring.own_code import OwnCode, read_own_code, run_own_code
 from spinplan.search.declaring.search import Search
 
+# A user's file may take the name of any other built-in search, so that adding one never breaks such a file.
+_RESERVED = ("auto", "exact", "greedy", "its-vds", "ts", "ts-ff", "ts-vds")
+
 
 @cache
 def built_in() -> dict[str, Search]:
@@ -52,7 +55,7 @@ def _own_search(code: OwnCode) -> Search:
         search = (variables | declared).get(code.name or next(iter(declared)))
         if search is None:
             raise InputError(unknown("search", code.name, declared))
-        if search.name in built_in():
+        if search.name in _RESERVED:
             raise InputError(f"{search.name!r} is the name of a built-in search; give yours another")
         if code.version and code.version.partition("-")[0] != version.partition("-")[0]:
             raise InputError("a module or library that it imports is not the same here as where the study was read")

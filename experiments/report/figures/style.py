@@ -35,6 +35,8 @@ COLOURS = {
     "hybrid": GREEN,
     "its-vds": GREEN,
     "ts-ff": PINK,
+    "ts-plus": SKY,
+    "ts-vds-plus": RED,
     "exact": BLACK,
     "greedy": GREY,
 }
@@ -48,7 +50,8 @@ Styles = Mapping[str, dict[str, Any]]
 def styles(algorithms: Mapping[str, str]) -> Styles:
     """How to draw each label, given its algorithm. An algorithm keeps its colour in every figure."""
     colours = dict(COLOURS)
-    spare = itertools.cycle((RED, SKY, YELLOW, BLACK, GREY))
+    taken = {COLOURS.get(algorithm) for algorithm in algorithms.values()}
+    spare = itertools.cycle(sorted((RED, SKY, YELLOW, BLACK, GREY, PINK, BLUE, ORANGE), key=taken.__contains__))
     seen = list[str]()
     result = {}
     for number, (label, algorithm) in enumerate(algorithms.items()):
