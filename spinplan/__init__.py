@@ -9,24 +9,27 @@ from typing import TYPE_CHECKING
 from spinplan.plant.lazy_names import export_lazily
 
 if TYPE_CHECKING:
-    from spinplan.api import evaluate, plot, save, solve
+    from spinplan.api import evaluate, plot, plot_run, save, solve
     from spinplan.plant.errors import InputError
     from spinplan.plant.files.any_form import read, write
     from spinplan.plant.model import Plant
     from spinplan.plant.orders import Line, Order
     from spinplan.search.outcomes.result import Result
 
-__all__ = ["InputError", "Line", "Order", "Plant", "Result", "evaluate", "plot", "read", "save", "solve", "write"]
+__all__ = [
+    "InputError",
+    "Line",
+    "Order",
+    "Plant",
+    "Result",
+    "evaluate",
+    "plot",
+    "plot_run",
+    "read",
+    "save",
+    "solve",
+    "write",
+]
 __version__ = "0.1.0"
 
-export_lazily(
-    __name__,
-    {
-        "api": "evaluate plot save solve",
-        "plant.errors": "InputError",
-        "plant.files.any_form": "read write",
-        "plant.model": "Plant",
-        "plant.orders": "Line Order",
-        "search.outcomes.result": "Result",
-    },
-)
+export_lazily(__name__)

@@ -46,9 +46,9 @@ def solve(
 ) -> Result:
     """Find the most profitable order of `plant`: a Plant, or anything that `read` takes.
 
-    `algorithm` is "auto", "exact", "greedy", "hybrid", "ts", "ts-vds" or "ts-ff". It may also be
-    a search of your own, or "FILE.py:NAME", which runs that file. `parameters` are the search's
-    own, such as `tenure`, `neighbourhoods`, `aspiration` and `chain_depth`; `spinplan searches`
+    `algorithm` is "auto", "exact", "greedy", "hybrid", "ts", "ts-vds", "ts-ff", "ts-plus", "ts-vds-plus", "sa" or
+    "ils". It may also be a search of your own, or "FILE.py:NAME", which runs that file. `parameters` are the
+    search's own, such as `tenure`, `neighbourhoods`, `aspiration` and `chain_depth`; `spinplan searches`
     lists them. One that belongs to another built-in search gives a warning.
 
     `start` is "greedy", "random" or an order as `evaluate` takes it; the result is never worse than the start.
@@ -124,6 +124,15 @@ def plot(result: Result) -> "Figure":
     if not _checked(result).feasible:
         raise InputError("there is no feasible schedule to draw")
     set_fonts(figure := plot_schedule(result))
+    return figure
+
+
+def plot_run(result: Result) -> "Figure":
+    """Plot the run of a tabu search that was solved with `watch=True`, as a Matplotlib figure."""
+    from spinplan.experiments.report.figures.style import set_fonts
+    from spinplan.export.run_plot import plot_log
+
+    set_fonts(figure := plot_log(_checked(result)))
     return figure
 
 

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from spinplan.search.outcomes.result import Result
 
 _MOST_RUNS_SHOWN = 40
-_CHARTS = (".png", ".svg", ".pdf")  # these come last: without memory, their libraries may end the process
+CHARTS = (".png", ".svg", ".pdf")  # these come last: without memory, their libraries may end the process
 
 
-def deliver(result: "Result", current: "Result | None", out: list[Path], as_json: bool) -> NoReturn:
+def deliver(
+    result: "Result", current: "Result | None", out: list[Path], as_json: bool, watch: Path | None = None
+) -> NoReturn:
     from spinplan.export.files import save_result
 
     finish_despite_signals()
@@ -30,15 +32,33 @@ def deliver(result: "Result", current: "Result | None", out: list[Path], as_json
     except Exception as error:
         silence(sys.stdout)
         status = _failed("standard output", error)
-    for path in sorted(out, key=lambda path: path.suffix.lower() in _CHARTS):
+    for path in sorted(out, key=lambda path: path.suffix.lower() in CHARTS):
         try:
             is_saved = save_result(result, path, current)
         except Exception as error:
             status = _failed(path, error)
         else:
             note(f"wrote {path}" if is_saved else f"{path} is not written: there is no feasible schedule")
+    if watch:
+        status = _save_run(result, watch) or status
     print_doubts(result.doubts, also_in_output=not as_json)
     raise typer.Exit(status)
+
+
+def _save_run(result: "Result", path: Path) -> int:
+    """Plot the run, and give the exit status of a failure, or else 0."""
+    from spinplan.experiments.report.figures.style import save
+    from spinplan.export.run_plot import plot_log
+
+    if result.log is None or not len(result.log):
+        note(f"{path} is not written: the search made no iteration")
+        return 0
+    try:
+        save(plot_log(result), path)
+    except Exception as error:
+        return _failed(path, error)
+    note(f"wrote {path}")
+    return 0
 
 
 def _failed(place: object, error: Exception) -> int:

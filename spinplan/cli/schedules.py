@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spinplan.cli import options as common
-from spinplan.cli.delivery import deliver
+from spinplan.cli.delivery import CHARTS, deliver
 from spinplan.cli.terminal import search_progress, warn
 from spinplan.plant.errors import InputError
 from spinplan.search.running.signals import finish_despite_signals
 
 if TYPE_CHECKING:
     from spinplan.plant.model import Plant
+    from spinplan.search.declaring.search import Search
 
 
 def solve(
@@ -21,7 +22,8 @@ def solve(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="The search: auto (the default), exact, greedy, hybrid, ts, ts-vds or ts-ff. "
+            help="The search: auto (the default), exact, greedy, hybrid, ts, ts-vds, ts-ff, ts-plus, "
+            "ts-vds-plus, sa or ils. "
             "For one of your own write FILE.py:NAME, which runs that file's code.",
         ),
     ] = None,
@@ -110,6 +112,14 @@ def solve(
         float | None,
         typer.Option(metavar="X", help="Charge X for each order that is not on the line of the previous plan."),
     ] = None,
+    watch: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Plot the run of a tabu search to this .png, .svg or .pdf file: its cost, tenure, tabu moves, "
+            "aspirations and chains. Watching slows the search.",
+        ),
+    ] = None,
     out: common.Outputs = None,
     as_json: common.AsJson = False,
 ) -> None:
@@ -138,6 +148,9 @@ def solve(
         "aspiration": aspiration,
     }
     chosen = common.search_options(config, given, assignments or [])
+    if watch:
+        _check_watch(watch, chosen["algorithm"], out or [])
+        chosen["watch"] = True
     settings = settings_of(**chosen)
     data, files, _ = common.load_plant(
         plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
@@ -152,7 +165,7 @@ def solve(
     present = common.given_plan(compare, data, "--compare") if compare else None
     earlier = None if previous is None else read_plan(previous, data)
     planned = _with_warnings_of(data, begin, present)
-    for path in out or ():
+    for path in [*(out or ()), *filter(None, [watch])]:
         check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
     warn(settings.remarks)
     current = assess(planned, present.sequence) if present and earlier is None else None
@@ -170,7 +183,18 @@ def solve(
     warn(result.warnings, told=data.warnings)
     if earlier and present:  # on the same terms: the lines' current products, and the move cost
         current = assess(result.plant, present.sequence)
-    deliver(result, current, out or [], as_json)
+    deliver(result, current, out or [], as_json, watch)
+
+
+def _check_watch(path: Path, search: "Search", out: list[Path]) -> None:
+    from spinplan.search.tabu.parameters import WATCH
+
+    if getattr(search.parameters.get("watch"), "help", "") != WATCH.help:
+        raise InputError(f"--watch: {search.name} is no tabu search; add --algorithm ts-vds-plus or the like")
+    if path.suffix.lower() not in CHARTS:
+        raise InputError(f"--watch: {path}: the name must end in one of {', '.join(CHARTS)}")
+    if path.resolve() in map(Path.resolve, out):
+        raise InputError(f"--watch: {path} is also named by --out")
 
 
 def _files_of(*plans: common.Given | None) -> list[Path]:

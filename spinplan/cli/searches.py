@@ -1,11 +1,15 @@
 """These are the commands `spinplan searches` and `spinplan compile`."""
 
 import textwrap
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spinplan.plant.errors import InputError
+
+if TYPE_CHECKING:
+    from spinplan.search.declaring.search import Search
 
 
 def searches(
@@ -16,19 +20,35 @@ def searches(
 ) -> None:
     """List the searches, with their parameters and defaults."""
     from spinplan.search.choosing.registry import built_in, find_search
-    from spinplan.search.declaring.parameters import spelt
 
     for search in [find_search(name) for name in names or built_in()]:
-        lines = [search.summary]
-        if search.stop is not None:
-            rules = (search.stop.__doc__ or "limits that depend on the plant") if callable(search.stop) else search.stop
-            lines.append(f"Stops by default at {str(rules).removesuffix('.')}.")
-        for name, kind in search.parameters.items():
-            lines.append(f"--set {name}={spelt(kind.default)}  {kind.help} It takes {kind.describe()}.")
         print(search.name)
-        for line in filter(None, lines):
+        for line in filter(None, _lines_of(search, in_full=bool(names))):
             print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False))
         print()
+
+
+def _lines_of(search: "Search", in_full: bool) -> Iterator[str]:
+    """Describe a search. Unless that is `in_full`, leave out the parameters of parts that it does not have."""
+    from spinplan.search.declaring.parameters import spelt
+
+    yield search.summary
+    if callable(search.stop):
+        yield search.stop.__doc__ or "Its default stop depends on the plant."
+    elif search.stop is not None:
+        yield f"Stops by default at {search.stop}."
+    shown = {
+        name: kind
+        for name, kind in search.parameters.items()
+        if in_full or (kind.is_needed(search.arguments({})) and not search.presets)
+    }
+    for name, kind in shown.items():
+        needs = f" It is for {kind.owners}." if kind.needs else ""
+        yield f"--set {name}={spelt(kind.default)}  {kind.help} It takes {kind.describe()}.{needs}"
+    for mode, preset in search.presets.items():
+        yield f"On {mode} plants its defaults are: {' '.join(f'{key}={spelt(one)}' for key, one in preset.items())}"
+    if len(shown) < len(search.parameters):
+        yield f"`spinplan searches {search.name}` describes all its parameters."
 
 
 def compile(
