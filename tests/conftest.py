@@ -35,7 +35,15 @@ FIRST_FILES = {
         "test_hybrid",
         "search/test_working_time",
     ],
-    "cycles": ["kernels/test_cycle", "test_tabu", "test_every_search", "test_exact", "test_bounds"],
+    "cycles": [
+        "kernels/test_cycle",
+        "test_tabu",
+        "test_tabu_parts",
+        "test_own_parts",
+        "test_every_search",
+        "test_exact",
+        "test_bounds",
+    ],
 }
 
 
@@ -46,7 +54,7 @@ def pytest_collection_modifyitems(items):
         for group, files in FIRST_FILES.items():
             for number, name in enumerate(files):
                 if item.path.match(f"{name}.py"):
-                    return group, number
+                    return marker.args[0] if marker else group, number
         return marker.args[0] if marker else "/".join(item.path.parts[-2:]), len(items)
 
     places = {item: place(item) for item in items}

@@ -131,6 +131,18 @@ def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
     assert all(row["status"] == "feasible" for row in rows)
 
 
+@pytest.mark.xdist_group("cycles")
+def test_from_an_idea_to_a_table(cli, tmp_path):
+    page = "docs/own-parts.md"
+    (tmp_path / "busy.py").write_text(blocks(page, "python")[0])
+    (tmp_path / "busy.toml").write_text(blocks(page, "toml")[0].replace("0.25", "0.02"))
+    for line in "".join(blocks(page, "sh")).splitlines():
+        status, _, errors = cli(*shlex.split(line)[1:], *["--workers", 0] * (" experiments " in line))
+        assert status == 0, errors
+    assert min((tmp_path / name).stat().st_size for name in ("run.png", "busy.png")) > 10_000
+    assert "ts-busy weight=0.03" in (tmp_path / "busy-results/busy/README.md").read_text()
+
+
 CHECK_THE_NEW_TERM = """
 import spinplan, twins
 from plants import random_plant

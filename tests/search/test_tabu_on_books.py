@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import twins
 from books import random_book
+from tabu_twin import walk
 
 import spinplan
 from spinplan.experiments import generate
 from spinplan.search.running import driver
-from spinplan.search.tabu import declaration
 
 
 def with_ties(seed, lines, products):
@@ -33,31 +33,7 @@ def with_ties(seed, lines, products):
     )
 
 
-@pytest.fixture
-def walk(monkeypatch):
-    """Gives the schedule of a search at its start and after each iteration."""
-
-    def walked(plant, algorithm, **settings):
-        orders, loop = [], declaration.tabu_search
-
-        def step_by_step(problem, tour, tracker, memory):
-            counters = tracker.counters
-            pause_at = counters.pause_at
-            while counters.stopped == 0 and counters.evaluations + counters.iterations < pause_at:
-                if len(orders) == counters.iterations:
-                    orders.append(tour.order.tolist())
-                counters.pause_at = counters.evaluations + counters.iterations + 1
-                loop(problem, tour, tracker, memory)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(declaration, "BUILT_IN", declaration.BUILT_IN._replace(chain_loop=step_by_step))
-            spinplan.solve(plant, algorithm, **settings)
-        return orders
-
-    return walked
-
-
-def test_every_step_is_a_best_move_of_the_twin(walk):
+def test_every_step_is_a_best_move_of_the_twin():
     grades = Counter()
     for seed, (lines, products, tenure) in enumerate(
         [(1, 1, 40), (1, 2, 3), (1, 4, 7), (2, 2, 7), (2, 4, 2), (3, 3, 7)]
@@ -74,7 +50,7 @@ def test_every_step_is_a_best_move_of_the_twin(walk):
 
 
 @pytest.mark.parametrize("algorithm", ["ts", "ts-vds"])
-def test_the_search_does_not_shuffle_the_orders_of_one_product(walk, algorithm):
+def test_the_search_does_not_shuffle_the_orders_of_one_product(algorithm):
     for seed in range(3):
         plant = generate("orders", 50, seed=seed)
         products = np.r_[plant.book.product, -1, -2]
