@@ -33,6 +33,24 @@ WORKING_TIME = {"releases": 0.5, "calendar": "two-shifts", "stops": 2}
 WEIGH = (
     "import resource as r, subprocess as s, sys; s.run(sys.argv[1:]); print(r.getrusage(-1).ru_maxrss, file=sys.stderr)"
 )
+COPIES = """
+from spinplan.search import Part, declare_tabu
+from spinplan.search.tabu.attributes.changeover import describe
+from spinplan.search.tabu.chains.displaced import extend
+
+tenure = lambda problem, tour, memory, tracker: 7
+aspires = lambda problem, tour, memory, tracker: tour.sums.cost + memory.move.delta < tracker.counters.best_cost - 1e-6
+penalty = lambda problem, tour, memory, tracker: 0.0
+search = declare_tabu(
+    "copies",
+    "ts-vds",
+    a=Part("attribute", describe=describe),
+    b=Part("tenure", tenure=tenure),
+    c=Part("aspiration", aspires=aspires),
+    d=Part("long_term", penalty=penalty),
+    e=Part("chain", extend=extend),
+)
+"""
 
 
 def command(*arguments, **environment):
@@ -43,21 +61,47 @@ def command(*arguments, **environment):
     return time.perf_counter() - began, int(done.stderr.split()[-1]) / 1024, done.stdout
 
 
+def timed_cost(job):
+    *plant, algorithm, seconds = job
+    return spinplan.solve(generate(*plant), algorithm, time_limit=seconds).cost
+
+
 def equal_time(folder):
-    print("Cost above hybrid at 0.25 s, in percent: mean (least) over three generators and two seeds")
-    for n, shipping, stages in itertools.product((20, 100, 500), SHIPPING, (1, 3)):
-        plants = [generate(kind, n, stages, shipping, seed=7) for kind in ("perturbed", "families", "uniform")]
-        costs = {
-            name: np.array(
-                [spinplan.solve(plant, name, seed=seed, time_limit=0.25).cost for plant in plants for seed in (0, 1)]
-            )
-            for name in ("hybrid", "ts", "ts-vds")
-        }
-        gaps = {name: 100 * (costs[name] / costs["hybrid"] - 1) for name in ("ts", "ts-vds")}
-        print(
-            f"  {n:>4} {shipping:<11} {stages}",
-            *(f"{name} {gap.mean():z.3f} ({gap.min():z.3f})" for name, gap in gaps.items()),
-        )
+    """No tuning has seen these seeds. It takes 10 minutes, with two runs at a time."""
+    searches = "hybrid", "ts", "ts-vds", "ts-plus", "ts-vds-plus", "sa", "ils"
+    print("Cost above hybrid in percent, as mean and standard error:", *searches[1:], "and what the chains save")
+    rows = {}
+    for n, shipping in itertools.product((100, 500), SHIPPING):
+        shapes = list(itertools.product(("perturbed", "families", "uniform"), (1, 3))) * 2
+        rows[shipping, n, 1] = [(kind, n, stages, shipping, seed) for seed, (kind, stages) in enumerate(shapes, 2000)]
+    for kind, n in (("orders", 100), ("factory", 100), ("factory", 400)):
+        rows[kind, n, 2] = [(kind, n, 1, None, seed) for seed in range(2000, 2020)]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for (name, n, seconds), plants in rows.items():
+            jobs = [(*plant, search, seconds) for plant in plants for search in searches]
+            costs = dict(zip(searches, np.reshape(list(pool.map(timed_cost, jobs)), (len(plants), -1)).T, strict=True))
+            gaps = [100 * (costs[search] / costs["hybrid"] - 1) for search in searches[1:]]
+            gaps.append(100 * (1 - costs["ts-vds-plus"] / costs["ts-plus"]))
+            cells = (f"{gap.mean():z.3f} ± {gap.std(ddof=1) / len(gap) ** 0.5:.3f}" for gap in gaps)
+            print(f"  {name}, {n}, {seconds} s:", *cells, sep=" | ", flush=True)
+
+
+def own_parts(folder):
+    """The first search has the manual's part. The second has own copies of the parts of ts-vds, and a penalty of 0."""
+    print("Time for each evaluation with own parts, over that without: median of nine pairs of runs")
+    manual = (Path(__file__).parents[2] / "docs/own-parts.md").read_text()
+    (folder / "busy.py").write_text(manual.partition("```python")[2].partition("```")[0])
+    (folder / "copies.py").write_text(COPIES)
+    for plant in (generate("uniform", 20), generate("uniform", 100), generate("uniform", 500), generate("orders", 100)):
+        figures = []
+        for file, base in (("busy.py", "ts"), ("copies.py", "ts-vds")):
+            pairs = [
+                [spinplan.solve(plant, search, max_evaluations=10**7) for search in (str(folder / file), base)]
+                for _ in range(9)
+            ]
+            ratios = [own.seconds / own.evaluations / (usual.seconds / usual.evaluations) for own, usual in pairs]
+            figures.append(f"{file} {statistics.median(ratios):.2f}")
+        print(f"  {plant.name}:", *figures)
 
 
 def pace(algorithm, shipping, count=1):
@@ -262,6 +306,7 @@ def start_up(folder):
         (Path(__file__).parents[1] / "cases/three-stages-continuous.json", "hybrid"),
         ("polyamide", "ts-vds"),
         ("polyamide", "ts-ff"),
+        ("polyamide", "ts-vds-plus"),
         ("polyamide-two-lines", "auto"),
         ("polyamide-two-lines", "hybrid"),
         ("polyamide-two-lines", "ts-vds"),
@@ -360,7 +405,7 @@ def runner(folder):
 
 
 if __name__ == "__main__":
-    searches = equal_time, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
+    searches = equal_time, own_parts, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
     for measure in (*searches, start_up, interrupt, exact, reading, replanning, runner, long_runs):
         if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure is not long_runs):
             with tempfile.TemporaryDirectory() as scratch:

@@ -1,0 +1,189 @@
+"""Tune `ts-plus`, `ts-vds-plus`, `sa` and `ils` for each shipping mode, and write search/tabu/presets.csv.
+
+Each search gets the same number of timed runs, on training plants that no other measurement uses. The method is
+racing: a few of the incumbent's settings are changed at random, and this challenger runs on one plant after another
+until it falls behind. If it never does, it is the new incumbent. Chance lets in parts that do no harm and no good, so
+at the end each is left out in turn, and stays out unless that costs more than chance would.
+
+It takes about 35 minutes on two cores, with nothing else running. Name modes on the command line to tune only those.
+"""
+
+import csv
+import itertools
+import math
+import random
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache
+from multiprocessing import get_context
+
+import numpy as np
+
+import spinplan
+from spinplan.experiments import generate
+from spinplan.kernels import make_problem
+from spinplan.search.choosing.registry import find_search
+from spinplan.search.declaring.parameters import spelt
+from spinplan.search.tabu.design import PARTS
+from spinplan.search.tabu.presets import PRESETS_FILE
+
+SEARCHES = "ts-plus", "ts-vds-plus", "sa", "ils"
+GENERATORS = "perturbed", "families", "uniform"
+# These are the generator, size, stages and shape of each plant, and the percent of its cost that counts as one unit.
+CYCLES = [
+    (kind, n, stages, {}, unit)
+    for kind, (n, unit), stages in itertools.product(GENERATORS, ((100, 0.1), (400, 0.5)), (1, 3))
+]
+BOOKS = [("orders", 100, 1, {}, 2), ("factory", 100, 1, {}, 5), ("factory", 400, 1, {}, 5)] * 2
+BOOKS += [("orders", 60, 1, {"lines": 1}, 2), ("orders", 100, 2, {"releases": 0.5, "calendar": "two-shifts"}, 2)]
+BOOKS += [("factory", 200, 1, {}, 5), ("factory", 400, 1, {}, 5)]
+# These are the plants of each mode, the seconds of a run, and the runs of a search.
+TRAINING = {"period-end": (CYCLES, 0.5, 560), "continuous": (CYCLES, 0.5, 400), "to-order": (BOOKS, 1.0, 480)}
+FIRST_SEED = 500
+LAG = 0.6  # a challenger is dropped when it is behind by this many units, times the root of its runs
+RENEWAL = 12  # after so many challengers the incumbent runs with other seeds, so that luck does not keep it
+
+# Tuning begins with these settings, which a few trials on other plants gave.
+ON_CYCLES = {"neighbourhoods": ["relink"], "candidates": ["near"], "only_nearer": True}
+ON_BOOKS = {"neighbourhoods": ["campaign", "exchange", "rejection"], "candidates": ["near"]}
+TABU_ON_CYCLES = ON_CYCLES | {"candidates": ["changed", "near"], "tenure": 2, "long_term": ["relinking"]}
+TABU_ON_CYCLES |= {"patience": 10, "kicks": 3}
+TABU_ON_BOOKS = ON_BOOKS | {"candidates": ["near", "sample"], "near": 2, "sample_size": 4, "attribute": "product"}
+TABU_ON_BOOKS |= {"must_change_line": False, "long_term": ["oscillation"], "period": 3000}
+STARTS = {
+    "ts-plus": (TABU_ON_CYCLES, TABU_ON_BOOKS),
+    "ts-vds-plus": (TABU_ON_CYCLES | {"chain": "reference", "chain_depth": 3}, TABU_ON_BOOKS | {"chain_depth": 2}),
+    "sa": (ON_CYCLES | {"only_nearer": False}, ON_BOOKS | {"near": 1}),
+    "ils": (ON_CYCLES, ON_BOOKS),
+}
+
+
+class Answers:
+    """This stands in for an Optuna trial. It gives the answers that it has, and changes those that it is told to."""
+
+    def __init__(self, answers, changed, draws):
+        self.answers, self.changed, self.draws, self.asked = dict(answers), changed, draws, []
+
+    def suggest_categorical(self, name, among):
+        self.asked.append(name)
+        if name in self.changed or name not in self.answers:
+            self.answers[name] = self.draws.choice([one for one in among if one != self.answers.get(name)] or among)
+        return self.answers[name]
+
+    def suggest_float(self, name, low, high, log=False):
+        self.asked.append(name)
+        if name in self.changed or name not in self.answers:
+            old, step = self.answers.get(name, low), self.draws.gauss(0, 0.2)
+            new = old * (high / low) ** step if log else old + step * (high - low)
+            self.answers[name] = min(max(new, low), high)
+        return self.answers[name]
+
+    def suggest_int(self, name, low, high, log=False):
+        return round(self.suggest_float(name, low, high, log))
+
+
+@cache
+def plant_of(mode, number):
+    kind, size, stages, shape, _ = TRAINING[mode][0][number]
+    return generate(kind, size, stages, mode, FIRST_SEED + number, **shape)
+
+
+def cost_of(job):
+    mode, number, seed, name, settings = job
+    result = spinplan.solve(plant_of(mode, number), name, seed=seed, time_limit=TRAINING[mode][1], **settings)
+    return 100 * math.log(result.cost * (1 + result.firm_late_h)) / TRAINING[mode][0][number][-1]
+
+
+@cache
+def space_of(name, mode):
+    """Give the parameters that matter in a mode. A chain is never none, and a book's search can always reject."""
+    search, problem = find_search(name), make_problem(plant_of(mode, 0))
+    space = {}
+    for key, kind in search.parameters.items():
+        if any(slot == key for slot, _ in PARTS) and key not in ("tenure", "aspiration"):
+            among = tuple(word for word in kind.among if (key, word) in PARTS and PARTS[key, word].suits(problem))
+            kind = replace(kind, among=tuple(word for word in among if word != "rejection"))
+        if kind.is_tuned and not kind.why_unused(problem):
+            space[key] = kind
+    return space
+
+
+def settings_from(name, mode, answers):
+    """Give None for settings without near neighbours, which are far behind at these sizes."""
+    settings = {}
+    for key, kind in space_of(name, mode).items():
+        if kind.is_needed(settings):
+            settings[key] = kind.suggest(answers, key)
+    if "near" not in settings["candidates"]:
+        return None
+    settings["neighbourhoods"] += ["rejection"] * (mode == "to-order")
+    return settings
+
+
+def race(pool, job, incumbent, draws):
+    """Give a challenger's costs by plant, as far as it gets, and whether it has won."""
+    numbers = draws.sample(range(len(incumbent)), len(incumbent))
+    costs = {}
+    for pair in zip(numbers[::2], numbers[1::2], strict=True):
+        costs |= zip(pair, pool.map(cost_of, map(job, pair)), strict=True)
+        behind = sum(cost - incumbent[number] for number, cost in costs.items())
+        if behind > LAG * math.sqrt(len(costs)) * (1 - len(costs) / len(numbers)):
+            return costs, False
+    return costs, True
+
+
+def tune(pool, name, mode):
+    plants, _, runs = TRAINING[mode]
+    draws, start, answers = random.Random(0), STARTS[name][mode == "to-order"], {}
+    for key, kind in space_of(name, mode).items():
+        answers |= replace(kind, default=start.get(key, kind.default)).as_suggested(key)
+    best = settings_from(name, mode, trial := Answers(answers, (), draws))
+    for challenger in itertools.count():
+        seed = challenger // RENEWAL
+        if runs <= 0:
+            return best
+        if challenger % RENEWAL == 0:
+            incumbent = dict(enumerate(pool.map(cost_of, [(mode, k, seed, name, best) for k in range(len(plants))])))
+            runs -= len(plants)
+            print(f"{name}, {mode}: {np.mean(list(incumbent.values())):.2f}, {runs} runs left", flush=True)
+        changed = Answers(trial.answers, draws.sample(trial.asked, draws.choice((1, 2, 2, 3))), draws)
+        settings = settings_from(name, mode, changed)
+        if settings not in (best, None):
+            costs, wins = race(pool, lambda k: (mode, k, seed, name, settings), incumbent, draws)  # noqa: B023
+            runs -= len(costs)
+            if wins:
+                best, trial, incumbent = settings, changed, costs
+
+
+def simplify(pool, name, mode, best):
+    def total(settings, seed):
+        return sum(pool.map(cost_of, [(mode, k, seed, name, settings) for k in range(count)]))
+
+    count, search = len(TRAINING[mode][0]), find_search(name)
+    least = np.mean([total(best, seed) for seed in (100, 101)])
+    for slot in ("neighbourhoods", "candidates", "long_term"):
+        for part in best.get(slot, ()):
+            if len(best[slot]) > 1 and part not in ("near", "rejection"):
+                fewer = best | {slot: [word for word in best[slot] if word != part]}
+                fewer = {key: value for key, value in fewer.items() if search.parameters[key].is_needed(fewer)}
+                best = fewer if total(fewer, 100) < least + LAG * math.sqrt(count) else best
+    return best
+
+
+def write(found):
+    """Write a column for each search and mode."""
+    names = dict.fromkeys(name for search in SEARCHES for name in find_search(search).parameters)
+    rows = [["search", *(search for search, _ in found)], ["shipping", *(mode for _, mode in found)]]
+    rows += [[name, *(spelt(settings.get(name, "")) for settings in found.values())] for name in names]
+    with PRESETS_FILE.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(row for row in rows if any(row[1:]))
+
+
+if __name__ == "__main__":
+    found = {(name, mode): find_search(name).presets[mode] for mode in TRAINING for name in SEARCHES}
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for mode, name in itertools.product(sys.argv[1:] or TRAINING, SEARCHES):
+            found[name, mode] = simplify(pool, name, mode, tune(pool, name, mode))
+            print(found[name, mode], flush=True)
+    write(found)
