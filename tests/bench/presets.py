@@ -2,10 +2,10 @@
 
 Each search gets the same number of timed runs, on training plants that no other measurement uses. The method is
 racing: a few of the incumbent's settings are changed at random, and this challenger runs on one plant after another
-until it falls behind. If it never does, it is the new incumbent. Chance lets in parts that do no harm and no good, so
-at the end each is left out in turn, and stays out unless that costs more than chance would.
+until it falls behind. If it never does, it is the new incumbent. Chance lets in changes that do no good, so at the end
+each is taken back in turn, and stays so unless that costs more than a standard error.
 
-It takes about 35 minutes on two cores, with nothing else running. Name modes on the command line to tune only those.
+It takes about 45 minutes on two cores, with nothing else running. Name modes on the command line to tune only those.
 """
 
 import csv
@@ -19,6 +19,7 @@ from functools import cache
 from multiprocessing import get_context
 
 import numpy as np
+from scipy.stats import sem
 
 import spinplan
 from spinplan.experiments import generate
@@ -133,12 +134,17 @@ def race(pool, job, incumbent, draws):
     return costs, True
 
 
-def tune(pool, name, mode):
-    plants, _, runs = TRAINING[mode]
-    draws, start, answers = random.Random(0), STARTS[name][mode == "to-order"], {}
+def first_answers(name, mode):
+    start, answers = STARTS[name][mode == "to-order"], {}
     for key, kind in space_of(name, mode).items():
         answers |= replace(kind, default=start.get(key, kind.default)).as_suggested(key)
-    best = settings_from(name, mode, trial := Answers(answers, (), draws))
+    return Answers(answers, (), random.Random(0))
+
+
+def tune(pool, name, mode):
+    plants, _, runs = TRAINING[mode]
+    draws, trial = random.Random(0), first_answers(name, mode)
+    best = settings_from(name, mode, trial)
     for challenger in itertools.count():
         seed = challenger // RENEWAL
         if runs <= 0:
@@ -156,18 +162,26 @@ def tune(pool, name, mode):
                 best, trial, incumbent = settings, changed, costs
 
 
-def simplify(pool, name, mode, best):
-    def total(settings, seed):
-        return sum(pool.map(cost_of, [(mode, k, seed, name, settings) for k in range(count)]))
+def take_back(pool, name, mode, tuned):
+    """Each trial is compared with the tuned settings, so that small losses cannot add up."""
 
-    count, search = len(TRAINING[mode][0]), find_search(name)
-    least = np.mean([total(best, seed) for seed in (100, 101)])
-    for slot in ("neighbourhoods", "candidates", "long_term"):
-        for part in best.get(slot, ()):
-            if len(best[slot]) > 1 and part not in ("near", "rejection"):
-                fewer = best | {slot: [word for word in best[slot] if word != part]}
-                fewer = {key: value for key, value in fewer.items() if search.parameters[key].is_needed(fewer)}
-                best = fewer if total(fewer, 100) < least + LAG * math.sqrt(count) else best
+    def costs(settings, seeds):
+        jobs = [(mode, k, seed, name, settings) for k in range(count) for seed in seeds]
+        return np.reshape(list(pool.map(cost_of, jobs)), (count, -1)).mean(axis=1)
+
+    count, space = len(TRAINING[mode][0]), space_of(name, mode)
+    start = settings_from(name, mode, first_answers(name, mode))
+    best, least = tuned, costs(tuned, range(100, 104))
+    for key, value in start.items():
+        if best.get(key, value) != value:
+            values = start | best | {key: value}
+            trial = {own: values[own] for own in values if space[own].is_needed(values)}
+            rise = costs(trial, range(104, 106)) - least
+            print(
+                f"  {key}={spelt(value)} for {spelt(best[key])} costs {rise.mean():.2f} ± {sem(rise):.2f}", flush=True
+            )
+            if rise.mean() <= sem(rise):
+                best = trial
     return best
 
 
@@ -184,6 +198,6 @@ if __name__ == "__main__":
     found = {(name, mode): find_search(name).presets[mode] for mode in TRAINING for name in SEARCHES}
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for mode, name in itertools.product(sys.argv[1:] or TRAINING, SEARCHES):
-            found[name, mode] = simplify(pool, name, mode, tune(pool, name, mode))
+            found[name, mode] = take_back(pool, name, mode, tune(pool, name, mode))
             print(found[name, mode], flush=True)
-    write(found)
+            write(found)
