@@ -62,14 +62,16 @@ def command(*arguments, **environment):
 
 
 def timed_cost(job):
-    *plant, algorithm, seconds = job
-    return spinplan.solve(generate(*plant), algorithm, time_limit=seconds).cost
+    *plant, search, seconds = job
+    algorithm, settings = ("ts-vds-plus", {"chain": "none"}) if search == "no chain" else (search, {})
+    return spinplan.solve(generate(*plant), algorithm, time_limit=seconds, **settings).cost
 
 
 def equal_time(folder):
-    """No tuning has seen these seeds. It takes 10 minutes, with two runs at a time."""
-    searches = "hybrid", "ts", "ts-vds", "ts-plus", "ts-vds-plus", "sa", "ils"
-    print("Cost above hybrid in percent, as mean and standard error:", *searches[1:], "and what the chains save")
+    """No tuning has seen these seeds. It takes 12 minutes, with two runs at a time."""
+    searches = "hybrid", "ts", "ts-vds", "ts-plus", "ts-vds-plus", "no chain", "sa", "ils"
+    print("Cost above hybrid in percent, as mean and standard error:", *searches[1:], sep=" | ")
+    print("The last two columns are what ts-vds-plus saves against ts-plus, and against itself without its chain.")
     rows = {}
     for n, shipping in itertools.product((100, 500), SHIPPING):
         shapes = list(itertools.product(("perturbed", "families", "uniform"), (1, 3))) * 2
@@ -81,7 +83,7 @@ def equal_time(folder):
             jobs = [(*plant, search, seconds) for plant in plants for search in searches]
             costs = dict(zip(searches, np.reshape(list(pool.map(timed_cost, jobs)), (len(plants), -1)).T, strict=True))
             gaps = [100 * (costs[search] / costs["hybrid"] - 1) for search in searches[1:]]
-            gaps.append(100 * (1 - costs["ts-vds-plus"] / costs["ts-plus"]))
+            gaps += [100 * (1 - costs["ts-vds-plus"] / costs[other]) for other in ("ts-plus", "no chain")]
             cells = (f"{gap.mean():z.3f} ± {gap.std(ddof=1) / len(gap) ** 0.5:.3f}" for gap in gaps)
             print(f"  {name}, {n}, {seconds} s:", *cells, sep=" | ", flush=True)
 
