@@ -3,9 +3,10 @@
 Each search gets the same number of timed runs, on training plants that no other measurement uses. The method is
 racing: a few of the incumbent's settings are changed at random, and this challenger runs on one plant after another
 until it falls behind. If it never does, it is the new incumbent. Chance lets in changes that do no good, so at the end
-each is taken back in turn, and stays so unless that costs more than a standard error.
+each is taken back in turn, and stays so unless that costs more than a standard error. Last, each search tries the
+changes that the others have kept.
 
-It takes about 45 minutes on two cores, with nothing else running. Name modes on the command line to tune only those.
+It takes about an hour on two cores, with nothing else running. Name modes on the command line to tune only those.
 """
 
 import csv
@@ -162,26 +163,51 @@ def tune(pool, name, mode):
                 best, trial, incumbent = settings, changed, costs
 
 
+def costs_of(pool, name, mode, settings, seeds):
+    """Give the mean cost on each training plant."""
+    jobs = [(mode, number, seed, name, settings) for number in range(len(TRAINING[mode][0])) for seed in seeds]
+    return np.reshape(list(pool.map(cost_of, jobs)), (-1, len(seeds))).mean(axis=1)
+
+
+def start_of(name, mode):
+    return settings_from(name, mode, first_answers(name, mode))
+
+
+def changed_to(name, mode, settings, key, value):
+    values = start_of(name, mode) | settings | {key: value}
+    return {own: values[own] for own in values if space_of(name, mode)[own].is_needed(values)}
+
+
+def changes_in(name, mode, settings):
+    start = start_of(name, mode)
+    return [(key, value) for key, value in settings.items() if start.get(key, value) != value]
+
+
 def take_back(pool, name, mode, tuned):
     """Each trial is compared with the tuned settings, so that small losses cannot add up."""
-
-    def costs(settings, seeds):
-        jobs = [(mode, k, seed, name, settings) for k in range(count) for seed in seeds]
-        return np.reshape(list(pool.map(cost_of, jobs)), (count, -1)).mean(axis=1)
-
-    count, space = len(TRAINING[mode][0]), space_of(name, mode)
-    start = settings_from(name, mode, first_answers(name, mode))
-    best, least = tuned, costs(tuned, range(100, 104))
-    for key, value in start.items():
-        if best.get(key, value) != value:
-            values = start | best | {key: value}
-            trial = {own: values[own] for own in values if space[own].is_needed(values)}
-            rise = costs(trial, range(104, 106)) - least
-            print(
-                f"  {key}={spelt(value)} for {spelt(best[key])} costs {rise.mean():.2f} ± {sem(rise):.2f}", flush=True
-            )
+    best, least = tuned, costs_of(pool, name, mode, tuned, range(100, 104))
+    for key, value in changes_in(name, mode, tuned):
+        if key in best:
+            trial = changed_to(name, mode, best, key, start_of(name, mode)[key])
+            rise = costs_of(pool, name, mode, trial, range(104, 106)) - least
+            print(f"  without {key}={spelt(value)}: {rise.mean():+.2f} ± {sem(rise):.2f}", flush=True)
             if rise.mean() <= sem(rise):
                 best = trial
+    return best
+
+
+def borrow(pool, name, mode, best, changes):
+    """Try the changes that have helped any search, so that none is ahead by the luck of its challengers alone."""
+    least = costs_of(pool, name, mode, best, range(110, 114))
+    for key, value in changes:
+        among = getattr(space_of(name, mode).get(key), "among", ())
+        is_offered = not isinstance(value, list) or set(value) <= {*among, "rejection"}
+        if is_offered and best.get(key, value) != value:
+            trial = changed_to(name, mode, best, key, value)
+            costs = costs_of(pool, name, mode, trial, range(114, 118))
+            print(f"  {name} with {key}={spelt(value)}: {np.mean(costs - least):+.2f} ± {sem(costs - least):.2f}")
+            if np.mean(least - costs) > sem(least - costs):
+                best, least = trial, costs
     return best
 
 
@@ -197,7 +223,8 @@ def write(found):
 if __name__ == "__main__":
     found = {(name, mode): find_search(name).presets[mode] for mode in TRAINING for name in SEARCHES}
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        for mode, name in itertools.product(sys.argv[1:] or TRAINING, SEARCHES):
-            found[name, mode] = take_back(pool, name, mode, tune(pool, name, mode))
-            print(found[name, mode], flush=True)
+        for mode in sys.argv[1:] or TRAINING:
+            tuned = {name: take_back(pool, name, mode, tune(pool, name, mode)) for name in SEARCHES}
+            changes = [change for name in SEARCHES for change in changes_in(name, mode, tuned[name])]
+            found |= {(name, mode): borrow(pool, name, mode, tuned[name], changes) for name in SEARCHES}
             write(found)

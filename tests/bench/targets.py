@@ -75,9 +75,9 @@ def equal_time(folder):
     rows = {}
     for n, shipping in itertools.product((100, 500), SHIPPING):
         shapes = list(itertools.product(("perturbed", "families", "uniform"), (1, 3))) * 2
-        rows[shipping, n, 1] = [(kind, n, stages, shipping, seed) for seed, (kind, stages) in enumerate(shapes, 2000)]
+        rows[shipping, n, 1] = [(kind, n, stages, shipping, seed) for seed, (kind, stages) in enumerate(shapes, 3000)]
     for kind, n in (("orders", 100), ("factory", 100), ("factory", 400)):
-        rows[kind, n, 2] = [(kind, n, 1, None, seed) for seed in range(2000, 2020)]
+        rows[kind, n, 2] = [(kind, n, 1, None, seed) for seed in range(3000, 3020)]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for (name, n, seconds), plants in rows.items():
             jobs = [(*plant, search, seconds) for plant in plants for search in searches]
