@@ -42,11 +42,12 @@ def _lines_of(search: "Search", in_full: bool) -> Iterator[str]:
         for name, kind in search.parameters.items()
         if in_full or (kind.is_needed(search.arguments({})) and not search.presets)
     }
-    for name, kind in shown.items():
-        needs = f" It is for {kind.owners}." if kind.needs else ""
-        yield f"--set {name}={spelt(kind.default)}  {kind.help} It takes {kind.describe()}.{needs}"
     for mode, preset in search.presets.items():
         yield f"On {mode} plants its defaults are: {' '.join(f'{key}={spelt(one)}' for key, one in preset.items())}"
+    for name, kind in shown.items():
+        default = "..." if any(name in preset for preset in search.presets.values()) else spelt(kind.default)
+        needs = f" It is for {kind.owners}." if kind.needs else ""
+        yield f"--set {name}={default}  {kind.help} It takes {kind.describe()}.{needs}"
     if len(shown) < len(search.parameters):
         yield f"`spinplan searches {search.name}` describes all its parameters."
 

@@ -144,6 +144,25 @@ def test_annealing_takes_the_steps_of_its_twin():
     assert plant.margin - result.trace["profit"][1:6] == pytest.approx(costs)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_iterated_local_search_takes_the_steps_of_its_twin(seed):
+    plant, settings = cycle(seed, 14), {"kicks": 1, "tolerance": 0.3, "only_nearer": False, **INSERTS, **NEAR}
+    twin, kept, costs = Twin(plant, greedy(plant), "ils", 40, **settings), None, []
+    twin.wake(*range(14))
+    for _ in range(40):
+        twin.descend()
+        if kept is None or twin.cost(twin.order) <= max(twin.cost(kept), twin.best * (1 + 0.3 / 14)):
+            kept = twin.order
+        costs.append(twin.cost(kept))
+        twin.order, twin.before = kept, {product: before for before, product in changeovers(kept)}
+        twin.order = next(filter(None, (twin.random_move(twin.position()) for _ in range(20)))).order
+        twin.best = min(twin.best, twin.cost(twin.order))
+        twin.wake_changed()
+    result = spinplan.solve(plant, "ils", max_iterations=40, **settings)
+    assert plant.margin - result.trace["profit"][1:41] == pytest.approx(costs)
+    assert len(set(costs)) > 2
+
+
 def test_iterated_local_search_ends_each_iteration_at_a_local_optimum_that_it_may_keep():
     plant = cycle(1, 12)
     settings = {"candidates": ["all"], "kicks": 3, **INSERTS}
@@ -191,6 +210,13 @@ def test_the_tuned_search_is_far_ahead_of_the_papers_on_a_factorys_book():
     book = generate("factory", 150, seed=9)
     paper, tuned = (spinplan.solve(book, name, max_evaluations=500_000).cost for name in ("ts-vds", "ts-vds-plus"))
     assert tuned < 0.7 * paper
+
+
+def test_a_preset_is_listed_with_its_own_defaults_and_not_the_papers(cli):
+    tuned, paper = (cli("searches", name)[1] for name in ("ts-vds-plus", "ts-vds"))
+    assert "--set neighbourhoods=insert,swap,block" in paper
+    assert "--set neighbourhoods=...  " in tuned
+    assert "its defaults are: neighbourhoods=relink" in tuned
 
 
 def test_a_setting_that_has_no_effect_is_named():

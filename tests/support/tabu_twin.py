@@ -257,6 +257,20 @@ class Twin:
         self.agenda.pop()
         return self.order.index(product)
 
+    def descend(self):
+        """Make the best gain of one product after another, and wake the ends of each move's new changeovers."""
+        while self.agenda:
+            position, old = self.next_on_agenda(), self.order
+            moves = self.moves(position, self.targets(position))
+            move = min(moves, key=lambda move: self.cost(move.order), default=None)
+            if move and self.gains(move):
+                self.order, self.best = move.order, min(self.best, self.cost(move.order))
+                cut, follower = next(k for k in range(self.n) if old[k] != move.order[k]), dict(changeovers(move.order))
+                for k in range(cut, cut + self.n):
+                    origin = old[(k - 1) % self.n]
+                    if follower[origin] != old[k % self.n]:
+                        self.wake(origin, follower[origin])
+
     # An iteration
 
     def step(self, hint):
