@@ -11,7 +11,17 @@ from spinplan.kernels.cycle.cost import coupling_of
 from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change, reverse_change, swap_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour, refresh
-from spinplan.kernels.rearranging import BLOCK, NO_MOVE, REVERSE, SWAP, Move, copy_into, cuts_of, rearrange
+from spinplan.kernels.rearranging import (
+    BLOCK,
+    NO_MOVE,
+    REVERSE,
+    SWAP,
+    Move,
+    copy_into,
+    cuts_of,
+    joining_cuts,
+    rearrange,
+)
 from spinplan.search.iterated.episodes import (
     Episodes,
     accepts,
@@ -151,13 +161,7 @@ def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, place: in
     cuts[count], cuts[count + 1] = problem.first_free, n
     tried = 0
     for k in range(count + 2):
-        cut = cuts[k]
-        if other < place:
-            left, middle, right = other, cut, place
-        elif cut < place:
-            left, middle, right = cut, place, other
-        else:
-            left, middle, right = place, other, cut
+        left, middle, right = joining_cuts(place, other, cuts[k])
         if problem.first_free <= left < middle < right <= n:
             tried += 1
             delta = exchange_sum_change(problem, tour, left, middle, right)

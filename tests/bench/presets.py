@@ -151,7 +151,7 @@ def tune(pool, name, mode):
         if runs <= 0:
             return best
         if challenger % RENEWAL == 0:
-            incumbent = dict(enumerate(pool.map(cost_of, [(mode, k, seed, name, best) for k in range(len(plants))])))
+            incumbent = dict(enumerate(costs_of(pool, name, mode, best, [seed])))
             runs -= len(plants)
             print(f"{name}, {mode}: {np.mean(list(incumbent.values())):.2f}, {runs} runs left", flush=True)
         changed = Answers(trial.answers, draws.sample(trial.asked, draws.choice((1, 2, 2, 3))), draws)

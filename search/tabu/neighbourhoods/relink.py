@@ -14,10 +14,10 @@ from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour
-from spinplan.kernels.rearranging import BLOCK
+from spinplan.kernels.rearranging import BLOCK, joining_cuts
 from spinplan.search.declaring.parameters import Whole
 from spinplan.search.running.context import Context
-from spinplan.search.running.near import near_lists
+from spinplan.search.running.near import MOST_NEAR, near_lists
 from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.weighing import to_beat, weigh
@@ -27,7 +27,7 @@ PARAMETERS = {
     "third_cuts": Whole(
         3,
         least=0,
-        most=40,
+        most=MOST_NEAR,
         tune=(1, 10),
         help="A relink tries so many near neighbours for each product that loses one.",
     )
@@ -75,12 +75,7 @@ def _weigh_cuts(
     problem: Problem, tour: Tour, memory: Memory, tracker: Tracker, place: int, position: int, third: int
 ) -> None:
     """Weigh the exchange after which the product before `place` leads to the one at `position`, if there is one."""
-    if position < place:
-        left, middle, right = position, third, place
-    elif third < place:
-        left, middle, right = third, place, position
-    else:
-        left, middle, right = place, position, third
+    left, middle, right = joining_cuts(place, position, third)
     if not problem.first_free <= left < middle < right <= problem.size:
         return
     count_evaluations(tracker, 1)
