@@ -1,8 +1,10 @@
-"""These are the array types of the kernels. A *record* holds named numbers that a kernel can change in place."""
+"""Kernels work on arrays, on *records* of named numbers that can change in place, and on *structures* of those."""
 
-from collections.abc import Callable
+from collections import namedtuple
+from collections.abc import Callable, Iterable
+from functools import cache
 from operator import itemgetter
-from typing import Any
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,3 +39,40 @@ def new_record(dtype: np.dtype[Any], **values: float) -> Record:
     for name, value in values.items():
         record[name] = value
     return record
+
+
+class Structure:
+    """The fields are the attributes that a subclass's `__init__` sets, always the same ones and in the same order.
+
+    They are then frozen into a named tuple, which kernels take by reference.
+    """
+
+    model: type  # that subclass
+    variant: str
+    constants: tuple[tuple[str, Any], ...]
+    _fields: tuple[str, ...]
+    _make: Callable[..., Self]
+    _replace: Callable[..., Self]
+    __iter__: Callable[..., Any]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        draft = super().__new__(cls)
+        cls.__init__(draft, *arguments, **keywords)
+        return cast(Self, _frozen(vars(draft).values(), cls, tuple(vars(draft)), "", ()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _frozen, (tuple(self), self.model, self._fields, self.variant, self.constants)
+
+    def as_variant(self, name: str, **constants: Any) -> Self:
+        """Give a copy for which kernels are compiled apart, with these fields as constants that cost no test."""
+        return cast(Self, _frozen(self, self.model, self._fields, name, tuple(constants.items())))
+
+
+def _frozen(values: Iterable[Any], *kind: Any) -> Any:
+    return _tuple_type(*kind)._make(values)
+
+
+@cache
+def _tuple_type(model: type, fields: tuple[str, ...], variant: str, constants: tuple[tuple[str, Any], ...]) -> Any:
+    attributes = {"model": model, "variant": variant, "constants": constants, "__init__": object.__init__}
+    return type(model.__name__ + variant, (model, namedtuple(model.__name__, fields)), attributes)

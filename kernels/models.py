@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spinplan.kernels.arrays import Products
 from spinplan.kernels.cycle import scans  # noqa: F401
-from spinplan.kernels.cycle.problem import Problem, cycle_problem
+from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour
 from spinplan.kernels.interface import AnyProblem, AnyTour, new_tour, refresh
 from spinplan.plant.errors import InputError
@@ -29,7 +29,7 @@ def make_problem(plant: Plant) -> AnyProblem:
         from spinplan.kernels.orders.problem import book_problem
 
         return book_problem(plant)
-    return cycle_problem(plant)
+    return Problem(plant)
 
 
 def kind_of(problem: AnyProblem) -> str:

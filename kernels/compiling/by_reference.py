@@ -1,12 +1,12 @@
-"""Hand a NamedTuple of arrays from kernel to kernel as one pointer.
+"""Kernels hand a `Structure` to one another as one pointer.
 
-Numba passes a tuple by value, every array as seven or more words. For the tuples here that is
+Numba passes a tuple by value, every array as seven or more words. For the structures here that is
 some 170 words a call, which costs more than scanning 200 moves and triples the compile time.
-With `@by_reference` the tuple is unpacked once, on the way in from Python. Compiled code can
-read its fields, but cannot build one or return one.
+So a structure is unpacked once, on the way in from Python. Compiled code can read its fields,
+but cannot build one or return one.
 """
 
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from numba import typeof, types
 from numba.core import cgutils
@@ -22,37 +22,39 @@ from numba.extending import (
     unbox,
 )
 
-Class = TypeVar("Class", bound=type)
+from spinplan.kernels.arrays import Structure
 
 
 class Reference(types.Type):  # type: ignore[misc]
-    def __init__(self, target: Any, variant: str, constants: tuple[tuple[str, Any], ...]) -> None:
-        self.target = target
-        self.variant = variant
-        self.constants = constants
-        super().__init__(f"&{target.instance_class.__name__}{variant}")
+    def __init__(self, structure: Structure) -> None:
+        self.model = structure.model
+        self.fields = structure._fields
+        self.target = types.Tuple([typeof(field) for field in structure])
+        self.variant = structure.variant
+        self.constants = structure.constants
+        super().__init__(f"&{type(structure).__name__}")
 
     @property
     def key(self) -> Any:
-        return self.target, self.variant, self.constants
+        return self.model, self.target, self.variant, self.constants
 
     def __hash__(self) -> int:
         return hash(self.name)  # Numba asks a million times, and the key has a type for every field
 
 
-def by_reference(cls: Class) -> Class:
-    def type_of(value: Any, _: object) -> Reference:
-        target = types.BaseTuple.from_types([typeof(field) for field in value], cls)
-        return Reference(target, getattr(value, "variant", ""), getattr(value, "constants", ()))
+typeof_impl.register(Structure)(lambda structure, _: Reference(structure))
 
-    typeof_impl.register(cls)(type_of)
+
+def by_reference(cls: Any) -> Any:
+    """Pass a plain NamedTuple in the same way."""
+    cls.model, cls.variant, cls.constants = cls, "", ()
+    typeof_impl.register(cls)(lambda value, _: Reference(value))
     return cls
 
 
-def variant_of(cls: Class, name: str, **constants: Any) -> Class:
-    """Make a subclass for which kernels are compiled apart, with these fields as constants that cost no test."""
+def variant_of(cls: Any, name: str, **constants: Any) -> Any:
     attributes = {"variant": name, "constants": tuple(constants.items()), "__slots__": ()}
-    return cast(Class, type(f"{cls.__name__}{name}", (cls,), attributes))
+    return type(f"{cls.__name__}{name}", (cls,), attributes)
 
 
 @register_model(Reference)
@@ -66,12 +68,11 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = Reference
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
-        target = reference.target
-        return target[target.fields.index(name)] if name in target.fields else None
+        return reference.target[reference.fields.index(name)] if name in reference.fields else None
 
 
 def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
-    index = reference.target.fields.index(name)
+    index = reference.fields.index(name)
     value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
     # A tuple never changes, so LLVM may move this load out of loops.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))

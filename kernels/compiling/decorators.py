@@ -8,6 +8,7 @@ import numba
 from numba.extending import overload, register_jitable
 
 from spinplan.kernels.arrays import unsigned
+from spinplan.kernels.compiling.by_reference import Reference
 from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
 from spinplan.kernels.compiling.notice import announce_compiling
 from spinplan.kernels.compiling.pipelines import HelperCompiler, InlineCompiler, KernelCompiler
@@ -77,8 +78,8 @@ def for_each_model(declaration: Function) -> Function:
         return by_model[model](*arguments)
 
     @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
-    def choose(*argument_types: Any) -> Any:
-        implementation = by_model[argument_types[0].target.instance_class]
+    def choose(*argument_types: Reference) -> Any:
+        implementation = by_model[argument_types[0].model]
         return lambda *argument_types: implementation(*argument_types)
 
     _IMPLEMENTATIONS[call] = by_model
@@ -92,7 +93,7 @@ def for_each_variant(ways: Mapping[str, Callable[..., Any]], argument: int) -> C
         return ways[arguments[argument].variant](*arguments)
 
     @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
-    def choose(*argument_types: Any) -> Any:
+    def choose(*argument_types: Reference) -> Any:
         return ways[argument_types[argument].variant]
 
     return call

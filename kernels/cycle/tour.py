@@ -1,13 +1,12 @@
 """A *tour* is a sequence with the prefix sums that make a move's delta O(stages)."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type, signed
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Products, Structure, new_record, record_type, signed
 from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
 from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
 from spinplan.kernels.cycle.problem import Problem
@@ -37,48 +36,27 @@ PLACE, COST_BEFORE, STOCK_BEFORE, STOCK_AFTER, ELAPSED_PREVIOUS, ELAPSED_AT, ELA
 VACATED, LEAST_DELAY_NEXT = range(7, 9)
 
 
-@by_reference
-class Tour(NamedTuple):
-    order: Products  # (n,)
-    position: Products  # (n,) by product
-    places: NDArray[Any]  # (n + 1,) the prefix sums
-    steps: NDArray[Any]  # (n,) by product
-    totals: Floats  # (1 + M,) changeover cost and stage loads; kept for coupled problems only
-    back_usage: Floats  # (n + 1, 1 + M) how `totals` change if the places up to g run backwards
-    sums: Record  # `cost`, penalties included, and the `coupling` within it
-    penalty: Record  # the prices of breaking a limit
-    # The scans' view of the sequence, brought up to date by `index_by_product`, and their workspace.
-    by_product: Floats  # (9, n)
-    successor: Products
-    predecessor: Products
-    leaving: Floats  # (1 + M, n) the `usage` of the changeover after each product
-    outcomes: Floats  # (3, n)
-    shares: Floats  # (2, n)
-    deltas: Floats  # (n + 1,)
-
-
 @implements(interface.new_tour, Problem)
-def new_tour(problem: Problem, order: Products) -> Tour:
-    n = problem.size
-    steps = np.zeros(n, _STEP)
-    steps["to"] = -1
-    return Tour(
-        order=order,
-        position=np.zeros(n, np.uint32),
-        places=np.zeros(n + 1, _PLACE),
-        steps=steps,
-        totals=np.zeros(len(problem.fixed_usage)),
-        back_usage=np.zeros((n + 1, len(problem.fixed_usage))),
-        sums=new_record(_SUMS),
-        penalty=strict_penalty(problem),
-        by_product=np.zeros((9, n)),
-        successor=np.zeros(n, np.uint32),
-        predecessor=np.zeros(n, np.uint32),
-        leaving=np.zeros((len(problem.fixed_usage), n)),
-        outcomes=np.zeros((3, n)),
-        shares=np.zeros((2, n)),
-        deltas=np.zeros(n + 1),
-    )
+class Tour(Structure):
+    def __init__(self, problem: Problem, order: Products) -> None:
+        n, usages = problem.size, len(problem.fixed_usage)
+        self.order = order
+        self.position = np.zeros(n, np.uint32)  # by product
+        self.places: NDArray[Any] = np.zeros(n + 1, _PLACE)  # the prefix sums
+        self.steps = np.zeros(n, _STEP)  # by product
+        self.steps["to"] = -1
+        self.totals = np.zeros(usages)  # changeover cost and stage loads; kept for coupled problems only
+        self.back_usage = np.zeros((n + 1, usages))  # how `totals` change if the places up to g run backwards
+        self.sums = new_record(_SUMS)  # `cost`, penalties included, and the `coupling` within it
+        self.penalty = strict_penalty(problem)  # the prices of breaking a limit
+        # The scans' view of the sequence, brought up to date by `index_by_product`, and their workspace.
+        self.by_product = np.zeros((9, n))
+        self.successor = np.zeros(n, np.uint32)
+        self.predecessor = np.zeros(n, np.uint32)
+        self.leaving = np.zeros((usages, n))  # the `usage` of the changeover after each product
+        self.outcomes = np.zeros((3, n))
+        self.shares = np.zeros((2, n))
+        self.deltas = np.zeros(n + 1)
 
 
 @implements(interface.refresh_within, Problem)

@@ -9,15 +9,14 @@ hour by which a firm order is late costs `firm_weight`, far more than all the re
 line of their own, on which nothing takes time and `own_cost` is all that they cost.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Integers, Products, record_type
-from spinplan.kernels.compiling.by_reference import by_reference, variant_of
-from spinplan.kernels.orders.distances import Distances, distance_matrices
-from spinplan.kernels.orders.shortcuts import valid_shortcuts
+from spinplan.kernels.arrays import Floats, Integers, Products, Structure, record_type
+from spinplan.kernels.orders import shortcuts
+from spinplan.kernels.orders.distances import distance_matrices
 from spinplan.plant.books.calendar import WEEK_H, Calendar
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.facts import allowance
@@ -46,185 +45,125 @@ LINE = record_type(
 )
 
 
-@by_reference
-class BookProblem(NamedTuple):
-    """It has n orders on L lines, counting that of the rejected. An extra product stands for none, and is free."""
-
-    size: int  # n + L
-    movable: int  # n: the numbers from here on are markers
-    real_lines: int  # L, less that of the rejected
-    first_free: int
-    positional: bool
-    stages: int
-    state_size: int  # the floats in a line's state; see step.py
-    no_product: int  # P
-    dated: bool  # whether any order's cost depends on its end
-    has_arcs: bool  # whether any changeover that is allowed costs something
-    timed: bool  # whether the length matters
-    is_plain: bool  # whether the code is compiled for the values in `_PLAIN`
-    # These say which shortcuts are valid; see shortcuts.py.
-    has_scan_filters: bool
-    has_shifts: bool
-    has_slope_filter: bool
-    has_proof: bool
-    # These steer the timing rule.
-    stages_overlap: bool
-    whole_runs: bool
-    changeover_waits: bool
-    just_in_time: bool
-    has_pauses: bool
-    has_releases: bool
-    has_deadlines: bool  # whether any order has a firm date other than its due date
-    has_finals: bool
-    has_fixed: bool
-    rejects: int  # the line of the rejected orders
-    # These are prices and limits.
-    ceiling: float
-    on_time_ceiling: float  # every schedule that keeps its firm dates costs less
-    firm_weight: float
-    per_hour: float
-    tie_break: float
-    budget: float
-    max_length: float
-    lines: NDArray[Any]  # (L,) LINE
-    opening: Floats  # (L, state_size) each line's state before its first order
-    product: Products  # (n + L,) a marker has its line's current product
-    leader: Integers  # (n + L,) the order or marker that a fixed order must follow
-    arc: Floats  # (matrices, P + 1, P + 1)
-    arc_t: Floats  # transposed, so that scans read along rows
-    spent: Floats  # what counts against the budget
-    hours: Floats  # (matrices, P + 1, P + 1, M)
-    setup: Floats  # (matrices, P + 1, P + 1) the last stage's
-    setup_t: Floats
-    distance: Distances  # (matrices, P + 1, P + 1) see distances.py
-    distance_t: Distances
-    run: Floats  # (L, n, M) hours
-    own_cost: Floats  # (L, n) of an order on a line, whatever its dates are
-    release: Floats  # (L, n) in working hours
-    wanted: Floats  # (L, n) the end that it waits for, in working hours
-    release_h: Floats  # (n,)
-    due: Floats  # without a due date it is the deadline, or else 0
-    firm_date: Floats  # infinite without one
-    late_cost: Floats  # for each hour, like the next two
-    early: Floats  # 0 where it is `just_in_time`; holding is then paid after the backward pass
-    holding: Floats
-    # These hold all calendars, one after another.
-    pause_at: Floats  # each pause in working hours; infinite at the end of a calendar
-    paused_h: Floats  # the real hours of the pauses before it
-    pause_grid: Products  # the first pause from each point of an even grid of working hours on
-
-
 # Most books have one stage, and use little of the timing rule. Code for these values compiles sooner and runs faster.
 _UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
 _USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_slope_filter"
 _PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
-_PlainProblem = variant_of(BookProblem, "Plain", is_plain=True, **_PLAIN)
-_GeneralProblem = variant_of(BookProblem, "General", is_plain=False, has_scan_filters=False)
 
 
-class _Prices(NamedTuple):
-    """These are by order. Where the aim is time, they are zero."""
-
-    late: Floats
-    holding: Floats
-    own: Floats  # (L, n)
-    rejected: Floats
-    per_hour: float  # of the length
+def book_problem(plant: Plant) -> "BookProblem":
+    problem = BookProblem(plant)
+    if problem.is_plain:
+        return problem.as_variant("Plain", is_plain=True, **_PLAIN)
+    return problem.as_variant("General", is_plain=False, has_scan_filters=False)
 
 
-class _Weights(NamedTuple):
-    most_money: float
-    firm: float
-    ceiling: float
+class BookProblem(Structure):
+    """It has n orders on L lines, counting that of the rejected. An extra product stands for none, and is free.
 
+    Changeovers are held in matrices from each product to each other. `lines` says which of them are each line's.
+    """
 
-def book_problem(plant: Plant) -> BookProblem:
-    book = plant.book
-    n, stages = len(book.names), len(plant.stages)
-    may_reject = bool(book.is_optional.any())
-    count = len(book.lines) + may_reject
-    for_money = plant.chosen_aim == "profit"
+    def __init__(self, plant: Plant) -> None:
+        book = plant.book
+        n, may_reject = len(book.names), bool(book.is_optional.any())
+        count = len(book.lines) + may_reject
+        self.size = n + count
+        self.movable = n  # the numbers from here on are markers
+        self.real_lines = len(book.lines)
+        self.rejects = count - 1 if may_reject else NOTHING  # the line of the rejected orders
+        self.first_free = 1
+        self.positional = True
+        self.no_product = len(plant.products)
+        current = [self.no_product if product is None else product for product in [*book.current, None]]
+        self.product = np.array([*book.product, *current[:count]], np.uint32)  # a marker has its line's current one
+        self.leader = _leaders(book.fixed, n, count)  # the order or marker that a fixed order must follow
+        self.has_fixed = bool(book.is_fixed.any())
+        self.spent, costs = _distinct(book.changeover_cost, may_reject)  # what counts against the budget
+        self.hours, times = _distinct([np.moveaxis(hours, 0, 2) for hours in book.changeover_time_h], may_reject)
+        self._set_times(plant)
+        self._set_prices(plant)
+        self.lines = _lines(plant, costs, times, self.run, self.own_cost)
+        self.distance = distance_matrices(self.lines, self.arc, self.hours, self.ceiling, book.product)
+        self.pause_at, self.paused_h, self.pause_grid = _pause_tables(book.calendars, self.lines)
+        # Scans read along rows, and so need these too.
+        self.arc_t = transposed(self.arc)
+        self.setup_t = transposed(self.setup)
+        self.distance_t = transposed(self.distance)
+        # These say which shortcuts are valid.
+        self.has_scan_filters = plant.features <= shortcuts.SCAN_FILTERS_VALID_FOR and self.stages == 1
+        self.has_shifts = plant.features <= shortcuts.SHIFTS_VALID_FOR
+        self.has_slope_filter = plant.features <= shortcuts.SLOPE_FILTER_VALID_FOR
+        self.has_proof = plant.features <= shortcuts.PROOF_VALID_FOR
+        self.is_plain = all(getattr(self, key) == value for key, value in _PLAIN.items())
 
-    spent, cost_of_line = _distinct(book.changeover_cost, may_reject)
-    hours, time_of_line = _distinct([np.moveaxis(matrix, 0, 2) for matrix in book.changeover_time_h], may_reject)
-    setup = np.ascontiguousarray(hours[..., -1])
-    forbidden = spent == np.inf
-    spent[forbidden] = 0.0
-    prices = _prices(plant)
-    weights = _weights(plant, prices, for_money * spent, hours)
-    arc = np.where(forbidden, weights.ceiling, for_money * spent)
-    own_cost = np.where(book.may_run, prices.own, weights.ceiling)
-    own_cost = np.vstack((own_cost, np.where(book.is_optional, prices.rejected, weights.ceiling)))[:count]
+    def _set_times(self, plant: Plant) -> None:
+        book = plant.book
+        self.stages = len(plant.stages)
+        self.setup = np.ascontiguousarray(self.hours[..., -1])  # the changeover hours of the last stage
+        self.run = self._by_line(book.run_time_h)  # (L, n, stages) hours
+        self.opening = self._by_line(_opening_states(plant))  # each line's state before its first order; see step.py
+        self.state_size = self.opening.shape[1]
+        self.release_h = book.release_h.copy()
+        # In each line's working hours, these are an order's release and the end that it waits for.
+        self.release = self._by_line([calendar.worked(book.release_h) for calendar in book.calendars])
+        self.wanted = self._by_line([calendar.worked(book.wanted_h) for calendar in book.calendars])
+        self.firm_date = firm_dates(plant).copy()  # infinite without one
+        self.due = np.where(book.has_due, book.due_h, np.nan_to_num(self.firm_date, posinf=0.0))
+        self.max_length = allowance(plant.max_cycle_h)
+        # These steer the timing rule.
+        self.stages_overlap = plant.stages_overlap or self.stages == 1
+        self.whole_runs = not plant.interrupt_runs
+        self.changeover_waits = plant.changeover_waits_for_release
+        self.just_in_time = plant.is_just_in_time
+        self.has_pauses = any(len(calendar.pauses) for calendar in book.calendars)
+        self.has_releases = bool(book.release_h.any())
+        self.has_deadlines = bool((self.firm_date != self.due)[self.firm_date < np.inf].any())
+        self.has_finals = "final_product" in plant.features
 
-    def by_line(values: Floats | list[Floats]) -> Floats:
-        return np.concatenate((values, np.zeros_like(values[:1])))[:count]
+    def _set_prices(self, plant: Plant) -> None:
+        """Where the aim is time, only the length has a price."""
+        book, for_money = plant.book, plant.chosen_aim == "profit"
+        self.per_hour = plant.time_cost_per_h if for_money else 1.0  # of the length
+        self.late_cost = for_money * book.late_cost_per_h  # for each hour, like the next two
+        self.holding = for_money * book.holding_per_h * book.has_due
+        self.early = self.holding * (not self.just_in_time)  # just in time, holding is paid after the backward pass
+        made = for_money * (book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made + book.move_cost)
+        rejected = for_money * book.loss_if_rejected
+        forbidden = self.spent == np.inf
+        self.spent[forbidden] = 0.0
+        self.has_arcs = bool(for_money and self.spent.any())  # whether any changeover that is allowed costs something
+        self._set_ceilings(plant, for_money * self.spent, made, rejected)
+        self.arc = np.where(forbidden, self.ceiling, for_money * self.spent)
+        self.spent = self.arc if np.array_equal(self.arc, self.spent) else self.spent  # shared, where it can be
+        own = np.where(np.vstack((book.may_run, book.is_optional)), np.vstack((made, rejected)), self.ceiling)
+        self.own_cost = own[: len(self.run)]  # (L, n) of an order on a line, whatever its dates are
+        self.budget = allowance(plant.changeover_budget)
+        self.tie_break = _TIE_BREAK * self.per_hour / len(self.run)
+        # These say whether any order's cost depends on its end, and whether the length matters.
+        self.dated = bool((self.firm_date < np.inf).any() or self.late_cost.any() or self.holding.any())
+        self.timed = self.per_hour > 0 or plant.max_cycle_h is not None
 
-    run = by_line(book.run_time_h)
-    lines = _lines(plant, cost_of_line, time_of_line, run, own_cost)
-    distance = distance_matrices(lines, arc, hours, weights.ceiling, book.product)
-    opening = by_line(_opening_states(plant))
-    firm_date = firm_dates(plant)
-    due = np.where(book.has_due, book.due_h, np.nan_to_num(firm_date, posinf=0.0))
-    is_firm = firm_date < np.inf
-    no_product = len(plant.products)
-    current = [no_product if product is None else product for product in [*book.current, None]]
-    problem = BookProblem(
-        size=n + count,
-        movable=n,
-        real_lines=len(book.lines),
-        first_free=1,
-        positional=True,
-        stages=stages,
-        state_size=opening.shape[1],
-        no_product=no_product,
-        dated=bool(is_firm.any() or prices.late.any() or prices.holding.any()),
-        has_arcs=bool(for_money and spent.any()),
-        timed=prices.per_hour > 0 or plant.max_cycle_h is not None,
-        is_plain=False,
-        **valid_shortcuts(plant),
-        stages_overlap=plant.stages_overlap or stages == 1,
-        whole_runs=not plant.interrupt_runs,
-        changeover_waits=plant.changeover_waits_for_release,
-        just_in_time=plant.is_just_in_time,
-        has_pauses=any(len(calendar.pauses) for calendar in book.calendars),
-        has_releases=bool(book.release_h.any()),
-        has_deadlines=bool((firm_date != due)[is_firm].any()),
-        has_finals="final_product" in plant.features,
-        has_fixed=bool(book.is_fixed.any()),
-        rejects=count - 1 if may_reject else NOTHING,
-        ceiling=weights.ceiling,
-        on_time_ceiling=(1 + 1e-9) * weights.most_money or 1e-9,
-        firm_weight=weights.firm,
-        per_hour=prices.per_hour,
-        tie_break=_TIE_BREAK * prices.per_hour / count,
-        budget=allowance(plant.changeover_budget),
-        max_length=allowance(plant.max_cycle_h),
-        lines=lines,
-        opening=opening,
-        product=np.array([*book.product, *current[:count]], np.uint32),
-        leader=_leaders(book.fixed, n, count),
-        arc=arc,
-        arc_t=transposed(arc),
-        spent=arc if np.array_equal(arc, spent) else spent,
-        hours=hours,
-        setup=setup,
-        setup_t=transposed(setup),
-        distance=distance,
-        distance_t=transposed(distance),
-        run=run,
-        own_cost=own_cost,
-        release=by_line([calendar.worked(book.release_h) for calendar in book.calendars]),
-        wanted=by_line([calendar.worked(book.wanted_h) for calendar in book.calendars]),
-        release_h=book.release_h.copy(),
-        due=due,
-        firm_date=firm_date.copy(),
-        late_cost=prices.late.copy(),
-        early=prices.holding * (not plant.is_just_in_time),
-        holding=prices.holding.copy(),
-        **_pause_tables(book.calendars, lines),
-    )
-    is_plain = all(getattr(problem, key) == value for key, value in _PLAIN.items())
-    return (_PlainProblem if is_plain else _GeneralProblem)(*problem._replace(is_plain=is_plain))
+    def _set_ceilings(self, plant: Plant, arc: Floats, made: Floats, rejected: Floats) -> None:
+        book = plant.book
+        horizon = _horizon(plant, self.hours)
+        due = np.nan_to_num(book.due_h)
+        dearest_into = arc.max(axis=(0, 1))
+        dearest = dearest_into[book.product] + made.max(axis=0) + rejected
+        dearest += self.holding * np.maximum(due, 0.0) + self.late_cost * np.maximum(horizon - due, 0.0)
+        closing = sum(dearest_into[product] for product in book.final if product is not None)
+        most_money = float(dearest.sum() + closing) + self.per_hour * horizon
+        self.on_time_ceiling = (1 + 1e-9) * most_money or 1e-9  # every schedule that keeps its firm dates costs less
+
+        overdue = float(np.maximum(-self.firm_date, 0.0).sum())
+        resolution_h = min(_FIRM_RESOLUTION * (horizon + overdue), _COARSEST_H) or _COARSEST_H
+        self.firm_weight = (most_money or 1.0) / resolution_h
+        most_late = float(np.maximum(horizon - self.firm_date, 0.0).sum())
+        self.ceiling = 2 * (most_money + self.firm_weight * most_late) or 1.0
+
+    def _by_line(self, values: Floats | list[Floats]) -> Floats:
+        """Add a row of zeros if there is a line of rejected orders."""
+        return np.concatenate((values, np.zeros_like(values[:1])))[: self.size - self.movable]
 
 
 def tardy_costs(problem: BookProblem) -> Floats:
@@ -244,20 +183,6 @@ def transposed(matrices: NDArray[Any]) -> NDArray[Any]:
     return np.ascontiguousarray(matrices.transpose(0, 2, 1))
 
 
-def _prices(plant: Plant) -> _Prices:
-    book = plant.book
-    if plant.chosen_aim == "time":
-        nothing = np.zeros(len(book.names))
-        return _Prices(nothing, nothing, np.zeros(book.may_run.shape), nothing, per_hour=1.0)
-    return _Prices(
-        late=book.late_cost_per_h,
-        holding=book.holding_per_h * book.has_due,
-        own=book.holding_per_h * book.run_time_h[:, :, -1] / 2 + book.loss_if_made + book.move_cost,
-        rejected=book.loss_if_rejected,
-        per_hour=plant.time_cost_per_h,
-    )
-
-
 def _horizon(plant: Plant, hours: Floats) -> float:
     """No line ends later, even with all orders and its slowest changeovers. Waiting for a due date is left out."""
     book = plant.book
@@ -273,24 +198,6 @@ def _horizon(plant: Plant, hours: Floats) -> float:
             begin = calendar.worked(max([begin_h, *(stop.to_h for stop in calendar.stops)])) + WEEK_H * len(book.names)
         horizon = max(horizon, float(calendar.real_start(begin + work)))
     return horizon
-
-
-def _weights(plant: Plant, prices: _Prices, arc: Floats, hours: Floats) -> _Weights:
-    book = plant.book
-    horizon = _horizon(plant, hours)
-    due = np.nan_to_num(book.due_h)
-    dearest_into = arc.max(axis=(0, 1))
-    dearest = dearest_into[book.product] + prices.own.max(axis=0) + prices.rejected
-    dearest += prices.holding * np.maximum(due, 0.0) + prices.late * np.maximum(horizon - due, 0.0)
-    closing = sum(dearest_into[product] for product in book.final if product is not None)
-    most_money = float(dearest.sum() + closing) + prices.per_hour * horizon
-
-    dates = firm_dates(plant)
-    overdue = float(np.maximum(-dates, 0.0).sum())
-    resolution_h = min(_FIRM_RESOLUTION * (horizon + overdue), _COARSEST_H) or _COARSEST_H
-    firm = (most_money or 1.0) / resolution_h
-    most_late = float(np.maximum(horizon - dates, 0.0).sum())
-    return _Weights(most_money, firm, ceiling=2 * (most_money + firm * most_late) or 1.0)
 
 
 def _lines(plant: Plant, costs: list[int], times: list[int], run: Floats, own_cost: Floats) -> NDArray[Any]:
@@ -317,8 +224,12 @@ def _leaders(fixed: list[list[int]], n: int, count: int) -> Integers:
     return leader
 
 
-def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> dict[str, Any]:
-    """Build the tables of pauses, and tell the `lines` their cells. The first calendar in the tables has no pause."""
+def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[Floats, Floats, Products]:
+    """Build tables that hold all calendars in turn, after one without a pause, and tell the `lines` their cells.
+
+    The first has each pause in working hours, and infinity at the end of a calendar. The second has the real hours of
+    the pauses before it. The third has the first pause from each point of an even grid of working hours on.
+    """
     pause_at, paused_h, grids = [np.array([np.inf])], [np.zeros(1)], [np.zeros(1, np.intp)]
     cells: dict[Calendar, tuple[int, int, float]] = {}
     for calendar in dict.fromkeys(calendars):
@@ -331,11 +242,7 @@ def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> dict[str, A
         paused_h.append(calendar.paused_h)
     for line, calendar in zip(lines, calendars, strict=False):
         line.first_cell, line.last_cell, line.cells_per_h = cells[calendar]
-    return {
-        "pause_at": np.concatenate(pause_at),
-        "paused_h": np.concatenate(paused_h),
-        "pause_grid": np.concatenate(grids).astype(np.uint32),
-    }
+    return np.concatenate(pause_at), np.concatenate(paused_h), np.concatenate(grids).astype(np.uint32)
 
 
 def _distinct(matrices: list[Floats], with_zeros: bool) -> tuple[Floats, list[int]]:

@@ -4,14 +4,10 @@ A row's first slot holds the line's marker, then come its orders, and a *closing
 *place* between two slots has the number of the later one. A *segment* is a run of slots on one row.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Integers, Products, Record, new_record, record_type, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Products, Record, Structure, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import implements, inline
 from spinplan.kernels.orders.cost import book_penalty
 from spinplan.kernels.orders.problem import BookProblem
@@ -78,76 +74,46 @@ _PLACE = record_type(before=np.uint32, after=np.uint32, line=np.uint32)
 _SPARE = 8  # entries that keep the workspaces of two threads off one cache line
 
 
-@by_reference
-class Schedule(NamedTuple):
-    rows: NDArray[Any]  # (L,)
-    slot_of: Integers  # (n + L,) of each order and marker
-    sums: Record
-    work: Record
-    # These have an entry for each slot.
-    items: Products  # the order or marker
-    slots: NDArray[Any]
-    states: Floats  # the line's state after it
-    # These set the prices.
-    penalty: Record
-    prices: Record
-    late_share: Floats  # (n,) of each order's late cost that is charged
-    # These hold the proposal in hand, and the workspace for pricing and making it.
-    proposal: Record
-    edits: NDArray[Any]
-    parts: NDArray[Any]
-    state: Floats
-    trial_items: Products
-    trial_states: Floats
-    # These show the schedule as one sequence, as kernels/interface.py describes; see tour_view.py.
-    order: Products
-    position: Products
-    places: NDArray[Any]
-    deltas: Floats
-    floors: Floats  # by position, for the filters of a scan
-    scratch: Floats
-
-
 @implements(interface.new_tour, BookProblem)
-def new_schedule(problem: BookProblem, order: Products) -> Schedule:
-    """Make a schedule with the true prices. Its rows are not yet filled from `order`."""
-    n, lines, size = problem.movable, len(problem.lines), problem.size
-    width = n + 2
-    rows = np.zeros(lines, _ROW)
-    rows["first"] = rows["stop"] = first = width * np.arange(lines)
-    rows["movable"] = first + 1 + problem.lines["fixed"]
-    items = np.zeros(lines * width, np.uint32)
-    items[first] = n + np.arange(lines)
-    slots = np.zeros(len(items), _SLOT)
-    slots["line"][first] = np.arange(lines)
-    slots["product"][first] = problem.product[n:]
-    slots["done"][first] = problem.lines["available_h"]
-    states = np.zeros((len(items), problem.state_size))
-    states[first] = problem.opening
-    return Schedule(
-        rows=rows,
-        slot_of=np.append(np.zeros(n, np.int64), first),
-        sums=new_record(_SUMS),
-        work=new_record(_WORK),
-        items=items,
-        slots=slots,
-        states=states,
-        penalty=book_penalty(problem),
-        prices=new_record(_PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour),
-        late_share=np.ones(n),
-        proposal=new_record(_PROPOSAL),
-        edits=np.zeros(lines + _SPARE, _EDIT),
-        parts=np.zeros(size + _SPARE, _PART),
-        state=np.zeros(problem.state_size + _SPARE),
-        trial_items=np.zeros(size, np.uint32),
-        trial_states=np.zeros((size, problem.state_size)),
-        order=order,
-        position=np.zeros(size, np.uint32),
-        places=np.zeros(size + 1, _PLACE),
-        deltas=np.zeros(size + 1),
-        floors=np.zeros(size + 1),
-        scratch=np.zeros((7, size + 1)),
-    )
+class Schedule(Structure):
+    """A new one has the true prices. Its rows are not yet filled from `order`."""
+
+    def __init__(self, problem: BookProblem, order: Products) -> None:
+        n, lines, size = problem.movable, len(problem.lines), problem.size
+        width = n + 2
+        self.rows = np.zeros(lines, _ROW)
+        self.rows["first"] = self.rows["stop"] = first = width * np.arange(lines)
+        self.rows["movable"] = first + 1 + problem.lines["fixed"]
+        self.slot_of = np.append(np.zeros(n, np.int64), first)  # each order's and each marker's
+        self.sums = new_record(_SUMS)
+        self.work = new_record(_WORK)
+        # These have an entry for each slot.
+        self.items = np.zeros(lines * width, np.uint32)  # the order or marker
+        self.items[first] = n + np.arange(lines)
+        self.slots = np.zeros(lines * width, _SLOT)
+        self.slots["line"][first] = np.arange(lines)
+        self.slots["product"][first] = problem.product[n:]
+        self.slots["done"][first] = problem.lines["available_h"]
+        self.states = np.zeros((lines * width, problem.state_size))  # the line's state after it
+        self.states[first] = problem.opening
+        # These set the prices.
+        self.penalty = book_penalty(problem)
+        self.prices = new_record(_PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour)
+        self.late_share = np.ones(n)  # of each order's late cost that is charged
+        # These hold the proposal in hand, and the workspace for pricing and making it.
+        self.proposal = new_record(_PROPOSAL)
+        self.edits = np.zeros(lines + _SPARE, _EDIT)
+        self.parts = np.zeros(size + _SPARE, _PART)
+        self.state = np.zeros(problem.state_size + _SPARE)
+        self.trial_items = np.zeros(size, np.uint32)
+        self.trial_states = np.zeros((size, problem.state_size))
+        # These show the schedule as one sequence, as kernels/interface.py describes; see tour_view.py.
+        self.order = order
+        self.position = np.zeros(size, np.uint32)
+        self.places = np.zeros(size + 1, _PLACE)
+        self.deltas = np.zeros(size + 1)
+        self.floors = np.zeros(size + 1)  # by position, for the filters of a scan
+        self.scratch = np.zeros((7, size + 1))
 
 
 @inline

@@ -4,10 +4,6 @@ A plant with any other feature does without it. All its figures then come from `
 but always right. So a new feature is safe until someone adds it to one of these sets.
 """
 
-from typing import Any
-
-from spinplan.plant.model import Plant
-
 # The filters of a scan need a single stage on which nothing waits, so that a delay reaches every later order in full.
 SCAN_FILTERS_VALID_FOR = frozenset(
     {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
@@ -26,13 +22,3 @@ SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
 SLOPE_FILTER_VALID_FOR = SHIFTS_VALID_FOR | {"shifts", "stops", "interrupt_runs"}
 # The proof of `exact` needs lines that do not affect one another, and costs that only grow as orders are added.
 PROOF_VALID_FOR = SLOPE_FILTER_VALID_FOR
-
-
-def valid_shortcuts(plant: Plant) -> dict[str, Any]:
-    """Give the fields of a problem that say which shortcuts it may take."""
-    return {
-        "has_scan_filters": plant.features <= SCAN_FILTERS_VALID_FOR and len(plant.stages) == 1,
-        "has_shifts": plant.features <= SHIFTS_VALID_FOR,
-        "has_slope_filter": plant.features <= SLOPE_FILTER_VALID_FOR,
-        "has_proof": plant.features <= PROOF_VALID_FOR,
-    }

@@ -1,11 +1,8 @@
 """A *target* is the slot at which an operator aims an order. These functions choose one in four ways."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Products, Structure, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.cuts import slot_done_at
 from spinplan.kernels.orders.problem import BookProblem
@@ -25,19 +22,18 @@ _LEAST_SHARE = 0.015  # but even the slowest is drawn about so often
 _SLOTS_A_CHANGEOVER = 24  # being due so many slots apart counts as much as a typical changeover
 
 
-@by_reference
-class Candidates(NamedTuple):
+class Candidates(Structure):
     """These lists say where each order might best go."""
 
-    dates: Floats  # (n,) the hour at which it had best be done
-    lines: Products  # (n, tickets) those that may make it, in random turn, and the more often the quicker they are
-    neighbours: Products  # (n, k) the orders nearest to it in distance and date, the nearest first
+    def __init__(self, problem: BookProblem) -> None:
+        self.dates = np.minimum(problem.due, problem.firm_date)  # the hour at which it had best be done
+        self.lines = _lines(problem)  # those that may make it, in random turn, and the more often the quicker they are
+        self.neighbours = _neighbours(problem, self.dates)  # the orders nearest to it in distance and date, in turn
 
 
 def make_candidates(problem: BookProblem) -> Candidates:
     """Build the lists that `draw_target` needs. This is for calls from Python."""
-    dates = np.minimum(problem.due, problem.firm_date)
-    return Candidates(dates, _lines(problem), _neighbours(problem, dates))
+    return Candidates(problem)
 
 
 def _lines(problem: BookProblem) -> Products:

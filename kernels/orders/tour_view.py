@@ -13,14 +13,14 @@ from spinplan.kernels.orders.pricing import price
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.proposal import append, clear_proposal, keep_until, write_sequence
 from spinplan.kernels.orders.retiming import load, true_cost
-from spinplan.kernels.orders.schedule import Schedule, is_rejected, new_schedule, row_at, slot_at
+from spinplan.kernels.orders.schedule import Schedule, is_rejected, row_at, slot_at
 from spinplan.kernels.rearranging import cuts_of
 
 
 @implements(interface.make_scorer, BookProblem)
 def make_book_scorer(problem: BookProblem, penalty: Record) -> interface.Scorer:
     """The function works in one schedule, so only one thread may call it."""
-    schedule = new_schedule(problem, np.zeros(problem.size, np.uint32))._replace(penalty=penalty)
+    schedule = Schedule(problem, np.zeros(problem.size, np.uint32))._replace(penalty=penalty)
 
     def score(order: Products) -> float:
         schedule.order[:] = order

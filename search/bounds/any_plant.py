@@ -1,7 +1,7 @@
 """These functions give bounds and proofs of infeasibility for any kind of plant."""
 
+from spinplan.kernels.cycle.problem import least_into
 from spinplan.plant.model import Plant
-from spinplan.search.bounds.cheapest import least_into
 from spinplan.search.bounds.feasibility import cycle_obstacle
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 from spinplan.search.bounds.relaxation import relax

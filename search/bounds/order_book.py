@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinplan.kernels.cycle.problem import least_into
 from spinplan.plant.books.calendar import ON_PAUSE_H
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.checks import Floats
@@ -11,7 +12,6 @@ from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import SAME_H
-from spinplan.search.bounds.cheapest import least_into
 
 # With any other feature of a plant there is no bound, except that nothing is below zero.
 _VALID_FOR = frozenset(

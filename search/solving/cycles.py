@@ -7,11 +7,11 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats
 from spinplan.kernels.compiling.clock import working_seconds
+from spinplan.kernels.cycle.problem import least_into
 from spinplan.plant.facts import allowance
 from spinplan.plant.fields import MAX_CYCLES
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, objective, violations
-from spinplan.search.bounds.cheapest import least_into
 from spinplan.search.outcomes.plan import figures_of
 from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.settings import Settings

@@ -9,7 +9,7 @@ from spinplan.kernels.arrays import Record, new_record
 from spinplan.kernels.orders.grading import with_grades
 from spinplan.kernels.orders.operators import relinks
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.schedule import new_schedule
+from spinplan.kernels.orders.schedule import Schedule
 from spinplan.kernels.orders.targets import make_candidates
 from spinplan.plant.books.figures import firm_dates
 from spinplan.search.greedy.beam import beam_start
@@ -79,7 +79,7 @@ def prepare_search(context: Context, settings: Record, operators: tuple[str, ...
     temperature = min(max(guess, settings.least_temperature), settings.most_temperature)
 
     def prepare(tracker: Tracker) -> Callable[[], None]:
-        schedule, selection = new_schedule(problem, start.copy()), new_selection(problem, operators)
+        schedule, selection = Schedule(problem, start.copy()), new_selection(problem, operators)
         state = first_state(problem, temperature, int(tracker.counters.random))
         annealing = Annealing(settings, context.strict, candidates, schedule, selection, tracker, **state)
         return partial(search_book, problem, annealing)
