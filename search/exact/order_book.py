@@ -6,13 +6,9 @@ the later lines could do for each set of orders. Closing a line then looks the r
 of one line for each line.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Record, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
@@ -32,17 +28,20 @@ _STATE = record_type(depth=np.int64, firm=np.float64, cost=np.float64, hours=np.
 _NODE = record_type(choice=np.int64, line=np.int64, first=np.int64, left=np.int64)  # `left` has a bit for each order
 
 
-@by_reference
-class Tree(NamedTuple):
-    state: Record
-    rest: Floats  # (L + 1, 2^n, sums) the least that the lines from each on need for each set of orders
-    alone: Floats  # (2^n, sums) the same for the one line whose table is being made
-    # At each depth:
-    path: Products  # the order or marker
-    nodes: NDArray[Any]
-    sums: Floats  # the last row is workspace
-    states: Floats  # the last row is workspace here too
-    best: Products
+class Tree(Structure):
+    def __init__(self, problem: BookProblem) -> None:
+        sets, depths = 1 << problem.movable, problem.size + 2
+        self.state = new_record(_STATE, firm=np.inf, cost=np.inf, hours=np.inf)
+        self.best = np.zeros(problem.size, np.uint32)
+        # This is the least that the lines from each on need for each set of orders.
+        self.rest = np.full((problem.real_lines + 1, sets, _SUMS), np.inf)
+        self.rest[-1] = _rejections(problem)
+        self.alone = np.zeros((sets, _SUMS))  # the same for the one line whose table is being made
+        # These have an entry for each depth.
+        self.path = np.zeros(depths, np.uint32)  # the order or marker
+        self.nodes = np.zeros(depths, _NODE)
+        self.sums = np.zeros((depths, _SUMS))  # the last row is workspace
+        self.states = np.zeros((depths, problem.state_size))  # here too
 
 
 def branch_and_bound(context: Context, most_nodes: float) -> bool:
@@ -51,25 +50,11 @@ def branch_and_bound(context: Context, most_nodes: float) -> bool:
     `context.order` is then the best on every level, or none is feasible.
     """
     problem, plant = context.book, context.plant
-    n = problem.movable
-    count = len(plant.lines)
-    depths = problem.size + 2
-    state = new_record(_STATE, firm=np.inf, cost=np.inf, hours=np.inf)
+    n, tree = problem.movable, Tree(problem)
+    state = tree.state
     if context.feasible:
         state.firm, state.cost, state.hours = rank_of(plant, breakdown(plant, context.order.astype(np.intp)))
-    rest = np.full((count + 1, 1 << n, _SUMS), np.inf)
-    rest[count] = _rejections(problem)
-    tree = Tree(
-        state=state,
-        rest=rest,
-        alone=np.zeros((1 << n, _SUMS)),
-        path=np.zeros(depths, np.uint32),
-        nodes=np.zeros(depths, _NODE),
-        sums=np.zeros((depths, _SUMS)),
-        states=np.zeros((depths, problem.state_size)),
-        best=context.order.copy(),
-    )
-    for line in reversed(range(count)):
+    for line in reversed(range(problem.real_lines)):
         state.depth = 0
         tree.alone[:] = np.inf
         tree.path[0] = n + line
@@ -84,7 +69,7 @@ def branch_and_bound(context: Context, most_nodes: float) -> bool:
                 state.found = False
             context.tick()
         if line > 0:
-            _join_tables(tree.alone, rest[line + 1], rest[line])
+            _join_tables(tree.alone, tree.rest[line + 1], tree.rest[line])
     return True
 
 

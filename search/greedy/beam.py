@@ -3,13 +3,13 @@
 Where dates leave each order only a few places, mending one late order makes another late. A beam never has to mend.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Flags, Floats, Integers, Products, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Integers, Products, Structure, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.orders.grading import options_after
 from spinplan.kernels.orders.pauses import real_end
@@ -30,52 +30,55 @@ _OPTION_H = 3.0  # for each product that a line can no longer come to
 _GRAIN = 0.1  # of a run, within which two lines stand alike
 
 
-@by_reference
-class _Beam(NamedTuple):
-    """This has a row for each partial schedule."""
+class _Beam(Structure):
+    """This has a row for each partial schedule. At first there is one, which has only the fixed orders."""
 
-    is_done: Flags  # (width, orders) by urgency
-    key: NDArray[np.uint64]  # the sum of their tags
-    states: Floats  # (width, L, state_size)
-    last: Products  # (width, L) order or marker
-    loss: Floats
-
-
-@by_reference
-class _Children(NamedTuple):
-    orders: Products  # the most urgent first
-    dates: Floats  # of those
-    quickest: Floats  # hours on the last stage
-    options: Floats  # by product: how many others can still follow it
-    parent: Integers
-    place: Integers  # in `orders`
-    line: Integers
-    state: Floats
-    loss: Floats
-    rank: Floats  # the loss, with the lateness that is sure to come
-    free: Floats  # workspace, by line
-    choices: Integers
+    def __init__(self, context: Context, orders: int) -> None:
+        states, last = after_fixed_orders(context)
+        self.is_done = np.zeros((1, orders), np.bool_)  # by urgency
+        self.key = np.zeros(1, np.uint64)  # the sum of their tags
+        self.states = states[None]  # of each line
+        self.last = last[None]  # and its last order or marker
+        self.loss = np.zeros(1)
 
 
-class _Tags(NamedTuple):
+class _Children(Structure):
+    def __init__(self, context: Context, width: int) -> None:
+        problem, book = context.book, context.plant.book
+        dates = firm_dates(context.plant)
+        orders = np.lexsort((book.first_date_h, dates))
+        self.orders: Products = orders[~book.is_fixed[orders]].astype(np.uint32)  # the most urgent first
+        self.dates = dates[self.orders]
+        self.quickest = quickest_hours(book)[self.orders]
+        self.options = options_after(problem)  # by product: how many others can still follow it
+        room = width * _MOST_CHILDREN
+        self.parent: Integers = np.zeros(room, np.int64)
+        self.place: Integers = np.zeros(room, np.int64)  # in `orders`
+        self.line: Integers = np.zeros(room, np.int64)
+        self.state = np.zeros((room, problem.state_size))
+        self.loss = np.zeros(room)
+        self.rank = np.zeros(room)  # the loss, with the lateness that is sure to come
+        self.free = np.zeros(problem.real_lines)  # workspace, by line
+        self.choices = np.zeros(_CHOICES, np.int64)
+
+
+class _Tags:
     """The sums of these random numbers tell partial schedules apart."""
 
-    place: NDArray[np.uint64]
-    product: NDArray[np.uint64]
-    line: NDArray[np.uint64]  # odd, and the same for equal lines
-    grain_h: float
+    def __init__(self, problem: BookProblem, children: _Children) -> None:
+        draw: Callable[..., Any] = partial(np.random.default_rng(0).integers, 2**64, dtype=np.uint64)
+        self.place = draw(size=len(children.orders))
+        self.product = draw(size=len(problem.arc[0]))
+        kinds = problem.lines["kind"][: problem.real_lines]
+        self.line = draw(size=len(kinds))[kinds] | np.uint64(1)  # odd, and the same for equal lines
+        self.grain_h = _GRAIN * children.quickest.mean() or np.inf
 
 
 def beam_start(context: Context, width: int) -> Products | None:
     """Build a schedule that makes every order. Give None if its share of the time limit runs out."""
     problem, book = context.book, context.plant.book
-    children = _new_children(context, width)
-    beam = _opening(context, len(children.orders))
-    random = np.random.default_rng(0)
-    sizes = len(children.orders), len(problem.arc[0]), len(book.lines)
-    by_place, by_product, by_line = (random.integers(2**64, size=size, dtype=np.uint64) for size in sizes)
-    kinds = problem.lines["kind"][: len(book.lines)]
-    tags = _Tags(by_place, by_product, by_line[kinds] | np.uint64(1), _GRAIN * children.quickest.mean() or np.inf)
+    children = _Children(context, width)
+    beam, tags = _Beam(context, len(children.orders)), _Tags(problem, children)
     steps = []
     for _ in children.orders:
         context.tick()
@@ -89,32 +92,10 @@ def beam_start(context: Context, width: int) -> Products | None:
     return book.join(_traced_back(steps, book.fixed)).astype(np.uint32)
 
 
-def _new_children(context: Context, width: int) -> _Children:
-    problem, book = context.book, context.plant.book
-    dates = firm_dates(context.plant)
-    orders = np.lexsort((book.first_date_h, dates))
-    orders = orders[~book.is_fixed[orders]]
-    room = width * _MOST_CHILDREN
-    return _Children(
-        orders=orders.astype(np.uint32),
-        dates=dates[orders],
-        quickest=quickest_hours(book)[orders],
-        options=options_after(problem),
-        parent=np.zeros(room, np.int64),
-        place=np.zeros(room, np.int64),
-        line=np.zeros(room, np.int64),
-        state=np.zeros((room, problem.state_size)),
-        loss=np.zeros(room),
-        rank=np.zeros(room),
-        free=np.zeros(len(book.lines)),
-        choices=np.zeros(_CHOICES, np.int64),
-    )
-
-
 def _grown(problem: BookProblem, beam: _Beam, children: _Children, tags: _Tags, kept: Integers) -> _Beam:
     """Give the beam of these children."""
     parent, place, line = children.parent[kept], children.place[kept], children.line[kept]
-    grown = _Beam._make(values[parent] for values in beam)
+    grown = beam._make(values[parent] for values in beam)
     rows = np.arange(len(kept))
     grown.is_done[rows, place] = True
     grown.key[:] += tags.place[place]
@@ -129,12 +110,6 @@ def _distinct(problem: BookProblem, beam: _Beam, tags: _Tags) -> Integers:
     ends = (beam.states[:, :, problem.stages - 1] / tags.grain_h).astype(np.uint64)
     standing = (tags.product[problem.product[beam.last]] * (2 * ends + 1) * tags.line).sum(axis=1)
     return np.sort(np.unique(beam.key + standing, return_index=True)[1])
-
-
-def _opening(context: Context, count: int) -> _Beam:
-    """Give the one schedule that has only the fixed orders."""
-    states, last = after_fixed_orders(context)
-    return _Beam(np.zeros((1, count), np.bool_), np.zeros(1, np.uint64), states[None], last[None], np.zeros(1))
 
 
 def _best(ranks: Floats, count: int) -> Integers:

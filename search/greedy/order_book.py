@@ -1,11 +1,8 @@
 """An order book gets its first schedule here. After the fixed orders, the line that is free first takes the next."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, Floats, Integers, Products, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Products, Structure, unsigned
 from spinplan.kernels.compiling.decorators import inline, kernel
 from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem, tardy_costs
@@ -14,23 +11,30 @@ from spinplan.plant.books.book import Book
 from spinplan.search.running.context import Context
 
 
-@by_reference
-class _Dispatching(NamedTuple):
-    rejects: bool
-    urgency: float
-    hours_per_cost: float
-    # By order:
-    due: Floats  # the earlier of its dates
-    quickest: Floats  # run time on the last stage
-    handicap: Floats
-    line_of: Integers
-    waiting: Products  # the orders that are left, at the front
-    turns: Products  # and those that have been dealt with
-    # By line:
-    states: Floats
-    last: Products  # order or marker
-    is_stuck: Flags  # it has nothing to take
-    trial_state: Floats
+class _Dispatching(Structure):
+    def __init__(self, context: Context, urgency: float, late_weight: float, rejects: bool) -> None:
+        problem, book = context.book, context.plant.book
+        self.rejects = rejects
+        self.urgency = float(urgency)
+        # These have an entry for each order.
+        dates = book.first_date_h
+        after_all = dates.max(initial=0.0, where=dates < np.inf) + float(problem.run.sum(axis=1).max()) + 1
+        self.due = np.minimum(dates, after_all)
+        self.quickest = quickest_hours(book)
+        mean_setup, mean_run = float(problem.setup[0].mean()), float(self.quickest.mean())
+        tardy = tardy_costs(problem)
+        dearness = np.log(np.maximum(tardy, 1e-9 * tardy.max() or 1.0) / (self.quickest + 1e-9))
+        self.handicap = -late_weight * (mean_setup + 0.05 * mean_run) * dearness
+        self.line_of = np.zeros(problem.movable, np.int64)
+        self.waiting = np.flatnonzero(~book.is_fixed).astype(np.uint32)  # the orders that are left, at the front
+        self.turns = self.waiting.copy()  # and those that have been dealt with
+        # These have one for each line.
+        self.states, self.last = after_fixed_orders(context)
+        self.is_stuck = np.zeros(problem.real_lines, np.bool_)  # it has nothing to take
+
+        self.trial_state = np.zeros(problem.state_size)
+        allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
+        self.hours_per_cost = float((mean_setup or mean_run / 10) / allowed.mean()) if allowed.any() else 0.0
 
 
 def dispatch(context: Context, urgency: float = np.inf, late_weight: float = 0.0) -> Products:
@@ -67,34 +71,9 @@ def after_fixed_orders(context: Context) -> tuple[Floats, Products]:
 
 
 def _dispatched(context: Context, urgency: float, late_weight: float, rejects: bool) -> Products:
-    problem, book = context.book, context.plant.book
-    n, lines = problem.movable, len(book.lines)
-    due = book.first_date_h
-    after_all = due.max(initial=0.0, where=due < np.inf) + float(problem.run.sum(axis=1).max()) + 1
-    quickest = quickest_hours(book)
-    states, last = after_fixed_orders(context)
-    mean_setup = float(problem.setup[0].mean())
-    allowed = problem.arc[0][problem.arc[0] < problem.ceiling]
-    tardy = tardy_costs(problem)
-    dearness = np.log(np.maximum(tardy, 1e-9 * tardy.max() or 1.0) / (quickest + 1e-9))
-    waiting = np.flatnonzero(~book.is_fixed).astype(np.uint32)
-    state = _Dispatching(
-        rejects=rejects,
-        urgency=float(urgency),
-        hours_per_cost=float((mean_setup or quickest.mean() / 10) / allowed.mean()) if allowed.any() else 0.0,
-        due=np.minimum(due, after_all),
-        quickest=quickest,
-        handicap=-late_weight * (mean_setup + 0.05 * float(quickest.mean())) * dearness,
-        line_of=np.zeros(n, np.int64),
-        waiting=waiting,
-        turns=waiting.copy(),
-        states=states,
-        last=last,
-        is_stuck=np.zeros(lines, np.bool_),
-        trial_state=np.zeros(problem.state_size),
-    )
-    _dispatch(problem, state)
-    taken = [state.turns[state.line_of[state.turns] == line].tolist() for line in range(lines)]
+    book, state = context.plant.book, _Dispatching(context, urgency, late_weight, rejects)
+    _dispatch(context.book, state)
+    taken = [state.turns[state.line_of[state.turns] == line].tolist() for line in range(len(book.lines))]
     return book.join(fixed + others for fixed, others in zip(book.fixed, taken, strict=True)).astype(np.uint32)
 
 

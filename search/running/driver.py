@@ -77,7 +77,7 @@ def own_copy(value: Any) -> Any:
     if isinstance(value, np.void):
         return new_record(value.dtype, **{name: value[name] for name in value.dtype.names or ()})
     if isinstance(value, tuple) and hasattr(value, "_fields"):
-        return type(value)(*map(own_copy, value))
+        return value._make(map(own_copy, value))  # type: ignore[attr-defined]
     return deepcopy(value)
 
 
@@ -139,20 +139,16 @@ class _Race:
         rules = {name: _UNLIMITED if limit is None else limit for name, limit in limits.items()}
         self.trackers = [
             Tracker(
-                new_record(
-                    tracking.COUNTERS,
-                    best_cost=context.cost,
-                    random=random_state(context.settings.seed, thread),
-                    affordable=np.inf,
-                    max_work=share * work.usual,
-                    most_work=share * work.most,
-                    content_cost=work.content_cost,
-                    target_cost=context.target_cost,
-                    bound_cost=context.optimal_cost if stop_at_bound else -np.inf,
-                    **rules,
-                ),
-                context.order.copy(),
-                np.empty((512, 4)),
+                context.order,
+                best_cost=context.cost,
+                random=random_state(context.settings.seed, thread),
+                affordable=np.inf,
+                max_work=share * work.usual,
+                most_work=share * work.most,
+                content_cost=work.content_cost,
+                target_cost=context.target_cost,
+                bound_cost=context.optimal_cost if stop_at_bound else -np.inf,
+                **rules,
             )
             for thread in range(threads)
         ]

@@ -4,12 +4,9 @@ Compiled code sees neither Ctrl-C nor the clock. So a search returns whenever `m
 and goes on from the same state when it is called again. Where it pauses never changes what it does.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import ROUNDING, Floats, Products, Record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import ROUNDING, Products, Record, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.rearranging import copy_into
 
@@ -41,11 +38,11 @@ COUNTERS = record_type(
 )
 
 
-@by_reference
-class Tracker(NamedTuple):
-    counters: Record
-    best_order: Products
-    trace: Floats  # (rows, 4) iteration, evaluations, cost, best cost; the caller empties it
+class Tracker(Structure):
+    def __init__(self, start: Products, **counters: float) -> None:
+        self.counters = new_record(COUNTERS, **counters)
+        self.best_order = start.copy()
+        self.trace = np.empty((512, 4))  # iteration, evaluations, cost, best cost; the caller empties it
 
 
 @inline

@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba.core.errors import NumbaError
 
-from spinplan.kernels.arrays import new_record
 from spinplan.kernels.compiling.decorators import kernel
 from spinplan.kernels.models import make_tour
 from spinplan.plant.errors import InputError, located
-from spinplan.search.running.tracker import COUNTERS, Tracker
+from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu.design import PARTS
 from spinplan.search.tabu.hooks import HOOKS, Call, arguments_of
 from spinplan.search.tabu.kits import Assembly
@@ -37,9 +35,8 @@ _INNERMOST_FIRST = [
 
 def name_faulty_part(assembly: Assembly) -> None:
     """Compile each function of the user's by itself, and raise an InputError for the first that fails."""
-    context, memory = assembly.context, assembly.new_memory(assembly.calls("aim"))
-    tracker = Tracker(new_record(COUNTERS), context.order, np.zeros((1, 4)))
-    values = context.problem, make_tour(context.problem, context.order), memory, tracker, 0
+    context, memory = assembly.context, assembly.new_memory()
+    values = context.problem, make_tour(context.problem, context.order), memory, Tracker(context.order), 0
     stateful = [key for key, part in assembly.kit.items() if "prepare" in part.functions]
     for name in _INNERMOST_FIRST:
         for key, part in assembly.kit.items():

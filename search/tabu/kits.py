@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinplan.kernels.arrays import Products
-from spinplan.kernels.compiling.by_reference import variant_of
 from spinplan.kernels.interface import AnyProblem, AnyTour, refresh
 from spinplan.kernels.models import make_tour
 from spinplan.plant.digests import digest
@@ -23,7 +22,7 @@ from spinplan.search.running.start import lawful
 from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu import hooks
 from spinplan.search.tabu.log import read_log
-from spinplan.search.tabu.memory import Memory, make_memory
+from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.parameters import DRAWN, names_chosen
 from spinplan.search.tabu.parts import BOOKS, FOLDERS, Catalogue, Key, Part
 from spinplan.search.tabu.tenures.drawn import tenure_range
@@ -42,37 +41,20 @@ class Assembly(NamedTuple):
     values: Mapping[str, Any]
     version: str  # of any parts that are a user's own
 
-    def calls(self, *names: str) -> bool:
-        """Tell whether a part in use has a function of one of these names."""
-        return any(name in self.kit[key].functions for key in self.used for name in names)
-
-    def new_memory(self, is_aimed: bool) -> Memory:
+    def new_memory(self, always_aims: bool = False) -> Memory:
         problem, values = self.context.problem, dict(self.values)
-        depth = min(values["chain_depth"], problem.size) if self.calls("extend", "explore") else 1
+        called = {name for key in self.used for name in self.kit[key].functions} | ({"aim"} if always_aims else set())
+        values["chain_depth"] = min(values["chain_depth"], problem.size) if called & {"extend", "explore"} else 1
         is_drawn = ("tenure", DRAWN) in self.used
-        limits = tenure_range(values["tenure"], problem.movable) if is_drawn else (0, 0)
-        values |= {"chain_depth": depth, "tenure_limits": limits}
-        shuns_idle_moves = self.calls("describe") and problem.movable < problem.size
-        is_watched = values["watch"]
-        fields = make_memory(
-            problem,
-            is_watched,
-            chain_depth=depth,
-            picks=self.calls("pick"),
-            # A few products may have no move but those that break a limit. It is then better to make none.
-            dearest=self.context.dearest_on_time if self.calls("pick") else np.inf,
-            pairs_once=not self.calls("pick", "note"),
-            must_change_line=shuns_idle_moves and values["must_change_line"] and problem.size - problem.movable > 1,
-        )
+        values["tenure_limits"] = tenure_range(values["tenure"], problem.movable) if is_drawn else (0, 0)
         states = []
         for (_, name), part in self.kit.items():
             if "prepare" in part.functions:
                 with located(f"the part {name!r}"):
                     states.append(part.state(self.context, values))
-        uses = np.array([key in self.used for key in self.kit])
-        constants = {"is_aimed": is_aimed, "is_watched": is_watched, "shuns_idle_moves": shuns_idle_moves}
-        memory_type = _memory_type(tuple(self.kit.items()), self.version, **constants)
-        return memory_type(uses=uses, states=tuple(states), **constants, **fields)
+        memory = Memory(self.context, called, values, np.array([key in self.used for key in self.kit]), states)
+        constants = {name: getattr(memory, name) for name in ("is_aimed", "is_watched", "shuns_idle_moves")}
+        return memory.as_variant(_variant(tuple(self.kit.items()), self.version, repr(constants)), **constants)
 
 
 def assemble(
@@ -98,10 +80,11 @@ def assemble(
 
 
 @cache
-def _memory_type(kit: tuple[tuple[Key, Part], ...], version: str, **constants: bool) -> type[Memory]:
-    variant = digest(repr([key for key, _ in kit]), version, repr(constants))
+def _variant(kit: tuple[tuple[Key, Part], ...], version: str, constants: str) -> str:
+    """Name the variant of a memory, and make its hooks."""
+    variant = digest(repr([key for key, _ in kit]), version, constants)
     hooks.join(variant, [part.functions for _, part in kit])
-    return variant_of(Memory, variant, **constants)
+    return variant
 
 
 def search_with(assembly: Assembly, loop: Callable[..., None], *arguments: Any, always_aims: bool = False) -> None:
@@ -109,7 +92,7 @@ def search_with(assembly: Assembly, loop: Callable[..., None], *arguments: Any, 
     context = assembly.context
     find_bound(context, time_share=0.1)  # for the result's gap only
     start = lawful(context) if any(assembly.kit[key].serves == BOOKS for key in assembly.used) else context.order
-    memories = [assembly.new_memory(always_aims or assembly.calls("aim")) for _ in range(context.settings.threads)]
+    memories = [assembly.new_memory(always_aims) for _ in range(context.settings.threads)]
     logs = []
 
     def prepare(tracker: Tracker) -> Callable[[], None]:

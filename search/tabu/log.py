@@ -3,13 +3,12 @@
 The log has a fixed number of rows, each with sums over some iterations. When they are full, each two become one.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Record, new_record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper
 
 _MEANS = "cost", "best_cost", "tenure", "aspirations", "chain_length"
@@ -23,16 +22,11 @@ _STATE = record_type(
 )
 
 
-@by_reference
-class Log(NamedTuple):
-    state: Record
-    rows: NDArray[Any]
-    sums: Floats  # the same, as plain numbers
-
-
-def make_log(is_on: bool) -> Log:
-    rows = np.zeros(_ROWS if is_on else 1, _ROW)
-    return Log(new_record(_STATE, stride=1), rows, rows.view(np.float64).reshape(len(rows), -1))
+class Log(Structure):
+    def __init__(self, is_on: bool) -> None:
+        self.state = new_record(_STATE, stride=1)
+        self.rows = np.zeros(_ROWS if is_on else 1, _ROW)
+        self.sums = self.rows.view(np.float64).reshape(len(self.rows), -1)  # the same, as plain numbers
 
 
 @helper

@@ -44,8 +44,8 @@ def _search(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker
             hooks.begin(problem, tour, memory, tracker)
         position = hooks.pick(problem, tour, memory, tracker, signed(problem.first_free + step.turn))
         if problem.first_free <= position < problem.size:
-            step.is_sweep = memory.rules.pairs_once
-            step.with_block = memory.rules.picks or position == step.drawn
+            step.is_sweep = memory.pairs_once
+            step.with_block = memory.picks or position == step.drawn
             memory.log.state.is_counting = step.turn == memory.log.state.counted_turn
             consider_product(problem, tour, memory, tracker, position)
             hooks.note(problem, tour, memory, tracker, position)
@@ -68,7 +68,7 @@ def _make_chain(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tra
         if best_depth == 0 or is_lower(tour.sums.cost, best_cost):
             best_cost, best_depth = tour.sums.cost, memory.step.depth
         clear_choice(memory)
-        if memory.step.depth < memory.rules.chain_depth:
+        if memory.step.depth < memory.chain_depth:
             hooks.extend(problem, tour, memory, tracker)
     pop_moves(problem, tour, memory, best_depth)
 
@@ -76,7 +76,7 @@ def _make_chain(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tra
 @inline
 def _end_iteration(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker) -> None:
     if memory.step.depth == 0:
-        if problem.size < (2 if memory.rules.picks else 3):
+        if problem.size < (2 if memory.picks else 3):
             tracker.counters.stopped = NO_MOVES
             return
         count_evaluations(tracker, 1)  # or a search that finds no move would never meet a limit on them

@@ -1,28 +1,21 @@
 """This is all that one thread of a tabu search knows: the tabu list, the step in hand, and the state of each part."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Flags, Integers, Products, Record, new_record, record_type, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Flags, Record, Structure, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour
-from spinplan.search.tabu.log import Log, make_log
-from spinplan.search.tabu.moves import NO_MOVE, TABU, Moves, make_moves
+from spinplan.search.running.context import Context
+from spinplan.search.tabu.log import Log
+from spinplan.search.tabu.moves import NO_MOVE, TABU, Moves
 from spinplan.search.tabu.signatures import make_keys
 
 IN_HAND, CHOSEN = range(2)  # the rows of `Memory.moves`
 _LEAST_KEYS = 2**18 - 5  # a prime, so that few of the keys that are hashes fall on one entry
 
-_RULES = record_type(
-    chain_depth=np.int64,
-    picks=np.bool_,  # a part picks the products that get a turn
-    dearest=np.float64,  # no move leads from below this cost to above it
-    pairs_once=np.bool_,  # all products compete in one sweep, so a move of two need be tried for only one of them
-    must_change_line=np.bool_,  # or a move that gains nothing is idle
-)
 _STEP = record_type(
     # These are of the sweep.
     turn=np.int64,  # so many products have had theirs
@@ -50,60 +43,45 @@ _BROUGHT = record_type(key=np.int64, grade=np.int64)  # the move gets that grade
 _MARK = record_type(key=np.int64, was_until=np.int64, depth=np.int64, cost=np.float64)  # the cost before the move
 
 
-@by_reference
-class Memory(NamedTuple):
-    rules: Record
-    step: Record
-    uses: Flags  # by the number of each part that is compiled in
-    states: tuple[Any, ...]  # of those parts that have one
-    # These three are constants of the memory's variant.
-    is_aimed: bool  # whether moves lead only to the `targets`
-    is_watched: bool
-    shuns_idle_moves: bool  # which it does in an order book
-    # These are of the moves that are weighed.
-    targets: Products  # the product whose turn it is may come to follow one of these
-    moves: Moves
-    move: Record  # the move in hand
-    choice: Record  # the best move seen: by grade, then by score
-    brought: NDArray[Any]  # the attributes that the move in hand brings about
-    ended: Integers  # and the keys of those that it ends
-    # These are of the moves that are made.
-    tabu_until: Integers  # the last iteration in which each attribute is tabu, by its key
-    marks: NDArray[Any]  # the entries of `tabu_until` that this iteration has set
-    moved: Integers  # (n,) the number of the move in this iteration, from 1, that has moved each product; else 0
-    orders: Products  # (chain_depth, n) the sequence before each move
-    trial: Products  # (n,) where a neighbourhood may build a sequence, for `weigh_trial`
-    outcome: Products  # (n,) see `write_outcome`
-    jumps: Integers  # its workspace
-    keys: Integers  # see signatures.py
-    log: Log
+class Memory(Structure):
+    """The parts in use have the functions that are `called`, and `values` are those of all parameters."""
 
-
-def make_memory(problem: AnyProblem, is_watched: bool, **rules: Any) -> dict[str, Any]:
-    """Give the fields of a memory that do not depend on the parts."""
-    n, depth = problem.size, rules["chain_depth"]
-    moves = make_moves(2, n)
-    moves.facts[CHOSEN]["grade"] = NO_MOVE
-    attributes = 4 * n + 8  # of one move, at most
-    return {
-        "rules": new_record(_RULES, **rules),
-        "step": new_record(_STEP),
-        "targets": np.arange(n, dtype=np.uint32),
-        "moves": moves,
-        "move": moves.facts[IN_HAND],
-        "choice": moves.facts[CHOSEN],
-        "brought": np.zeros(attributes, _BROUGHT),
-        "ended": np.zeros(attributes, np.int64),
-        "tabu_until": np.zeros(count_keys(problem), np.int64),
-        "marks": np.zeros(depth * attributes, _MARK),
-        "moved": np.zeros(n, np.int64),
-        "orders": np.zeros((depth, n), np.uint32),
-        "trial": np.zeros(n, np.uint32),
-        "outcome": np.zeros(n, np.uint32),
-        "jumps": np.zeros(n, np.int64),
-        "keys": make_keys(problem),
-        "log": make_log(is_watched),
-    }
+    def __init__(self, context: Context, called: set[str], values: dict[str, Any], uses: Flags, states: Any) -> None:
+        problem, n = context.problem, context.problem.size
+        self.step = new_record(_STEP)
+        self.uses = uses  # by the number of each part that is compiled in
+        self.states = tuple(states)  # of those parts that have one
+        # These three are constants of the memory's variant.
+        self.is_aimed = "aim" in called  # whether moves lead only to the `targets`
+        self.is_watched = bool(values["watch"])
+        self.shuns_idle_moves = "describe" in called and problem.movable < n
+        # These are the rules of the loop.
+        self.chain_depth = int(values["chain_depth"])
+        self.picks = "pick" in called  # a part picks the products that get a turn
+        # If all products compete in one sweep, a move of two need be tried for only one of them.
+        self.pairs_once = not self.picks and "note" not in called
+        # No move leads from below this cost to above it, since the few that are picked may have no better one.
+        self.dearest = float(context.dearest_on_time if self.picks else np.inf)
+        self.must_change_line = bool(self.shuns_idle_moves and values["must_change_line"] and n - problem.movable > 1)
+        # These are of the moves that are weighed.
+        self.targets = np.arange(n, dtype=np.uint32)  # the product whose turn it is may come to follow one of these
+        self.moves = Moves(2, n)
+        self.move: Record = self.moves.facts[IN_HAND]
+        self.choice: Record = self.moves.facts[CHOSEN]  # the best move seen: by grade, then by score
+        self.choice.grade = NO_MOVE
+        attributes = 4 * n + 8  # of one move, at most
+        self.brought = np.zeros(attributes, _BROUGHT)  # the attributes that the move in hand brings about
+        self.ended = np.zeros(attributes, np.int64)  # and the keys of those that it ends
+        # These are of the moves that are made.
+        self.tabu_until = np.zeros(count_keys(problem), np.int64)  # the last iteration in which each key is tabu
+        self.marks = np.zeros(self.chain_depth * attributes, _MARK)  # the entries of that which this iteration has set
+        self.moved = np.zeros(n, np.int64)  # the number, from 1, of the move in this iteration that has moved each
+        self.orders = np.zeros((self.chain_depth, n), np.uint32)  # the sequence before each move
+        self.trial = np.zeros(n, np.uint32)  # where a neighbourhood may build a sequence, for `weigh_trial`
+        self.outcome = np.zeros(n, np.uint32)  # see `write_outcome`
+        self.jumps = np.zeros(n, np.int64)  # its workspace
+        self.keys = make_keys(problem)  # see signatures.py
+        self.log = Log(self.is_watched)
 
 
 def count_keys(problem: AnyProblem) -> int:

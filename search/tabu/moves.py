@@ -1,12 +1,8 @@
 """A move of any kind is described by the changeovers that it replaces, and the product that it puts first."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Record, record_type, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Record, Structure, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import inline, span
 from spinplan.kernels.interface import AnyTour
 
@@ -32,16 +28,12 @@ _MOVE = record_type(
 _CHANGEOVER = record_type(origin=np.uint32, old=np.uint32, new=np.uint32)  # `origin` leads to `new` instead of `old`
 
 
-@by_reference
-class Moves(NamedTuple):
+class Moves(Structure):
     """These arrays have a row for each of some moves."""
 
-    facts: NDArray[Any]
-    changeovers: NDArray[Any]
-
-
-def make_moves(rows: int, size: int) -> Moves:
-    return Moves(np.zeros(rows, _MOVE), np.zeros((rows, size + 1), _CHANGEOVER))
+    def __init__(self, rows: int, size: int) -> None:
+        self.facts = np.zeros(rows, _MOVE)
+        self.changeovers = np.zeros((rows, size + 1), _CHANGEOVER)
 
 
 @inline

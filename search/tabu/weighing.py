@@ -37,7 +37,7 @@ def to_beat(memory: Memory) -> float:
 def to_beat_at_home(memory: Memory) -> float:
     """Give the delta to beat for a move that stays on its line, which may be idle unless it gains."""
     threshold = to_beat(memory)
-    return min(threshold, 0.0) if threshold < np.inf and memory.rules.must_change_line else threshold
+    return min(threshold, 0.0) if threshold < np.inf and memory.must_change_line else threshold
 
 
 @inline
@@ -108,7 +108,7 @@ def weigh_move(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Trac
     """Grade the move in hand, and choose it if no better one is known."""
     move, choice, step = memory.move, memory.choice, memory.step
     is_void = move.changeovers == 0 and (move.first == tour.order[0] or not problem.positional)
-    if is_void or tour.sums.cost < memory.rules.dearest <= tour.sums.cost + delta:
+    if is_void or tour.sums.cost < memory.dearest <= tour.sums.cost + delta:
         move.grade = NO_MOVE
         return
     move.delta = delta
@@ -151,4 +151,4 @@ def _is_idle(tour: AnyTour, memory: Memory) -> bool:
     for one in changeovers(memory):
         signature += changeover_key(memory.keys, one.origin, one.new) - changeover_key(memory.keys, one.origin, one.old)
     is_free = not is_lower(tour.sums.cost, tour.sums.cost + memory.move.delta)
-    return bool(signature == 0 or is_free or (memory.move.stays_on_line and memory.rules.must_change_line))
+    return bool(signature == 0 or is_free or (memory.move.stays_on_line and memory.must_change_line))

@@ -16,7 +16,7 @@ from spinplan.experiments import generate
 from spinplan.search.bounds import linear
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.one_tree import nearness
-from spinplan.search.bounds.paths.network import Network, make_graph
+from spinplan.search.bounds.paths.network import Graph, Network
 from spinplan.search.bounds.paths.shortest import shortest_path
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.subtours import subtours
@@ -175,7 +175,7 @@ def test_the_shortest_path_is_the_best_of_all_that_respect_the_memory(seed, by_t
                 options.append(own + best(j, then, {j} | remembered & set(memory[j])))
         return min(options)
 
-    found, path = shortest_path(network, make_graph(network, memory), prices)
+    found, path = shortest_path(network, Graph(network, memory), prices)
     arcs = [n, *path[:0:-1]], path[::-1]
     levels = np.cumsum(step[arcs])
     walked = (cost[arcs] + slope[arcs] * (levels - step[arcs]) + arrival[arcs[1], levels] - prices[arcs[1]]).sum()

@@ -9,7 +9,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.search.bounds.effort import Effort
-from spinplan.search.bounds.paths.network import Network, make_graph
+from spinplan.search.bounds.paths.network import Graph, Network
 from spinplan.search.bounds.paths.shortest import shortest_path
 
 _MOST_REMEMBERED = 7
@@ -50,7 +50,7 @@ def ascend(
     near_enough = 0.01 * effort.context.cost * (n > 50 and effort.until < np.inf)
     memory = np.full((n, _MOST_REMEMBERED), -1)
     circles = Counter[tuple[int, ...]]()
-    graphs = [make_graph(route.network, memory) for route in routes]
+    graphs = [Graph(route.network, memory) for route in routes]
     best = -np.inf
     best_prices = prices
     heading = np.zeros(n)
@@ -88,7 +88,7 @@ def ascend(
             if len(marks) > 5 and best - marks[-5] < 0.04 * (to_reach - best):
                 return
             if work < most_work and _remember(memory, circles):
-                graphs = [make_graph(route.network, memory) for route in routes]
+                graphs = [Graph(route.network, memory) for route in routes]
                 pace = max(pace, 0.02)
                 effort.work -= 2 * work
             circles.clear()

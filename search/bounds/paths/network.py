@@ -1,69 +1,57 @@
 """A network says what a path can do. A state of its graph is a product, with the remembered ones that were visited."""
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Integers, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Integers, Structure, record_type
 from spinplan.kernels.compiling.decorators import kernel
 
 EDGE = record_type(source=np.uint16, target=np.uint16, step=np.uint32, cost=np.float64, slope=np.float64)
 
 
-@by_reference
-class Network(NamedTuple):
-    """This network has n products. Row n of a matrix is from the start, at level 0."""
+class Network(Structure):
+    """This network has n products. Its matrices are (n + 1, n), and their last row is from the start, at level 0."""
 
-    step: Integers  # (n + 1, n) the levels that i to j climbs; at least 1
-    cost: Floats  # (n + 1, n) infinite if there is no such arc
-    slope: Floats  # (n + 1, n) more cost for each level at which it leaves i
-    arrival: Floats  # (n, levels) the cost of reaching a product at each level
-    closing: Floats  # (n,) of ending with it
-    lowest_end: int
-    by_target: bool  # True: the step is the same from every product, and no arrival costs anything
+    def __init__(
+        self, step: Integers, cost: Floats, slope: Floats, arrival: Floats, closing: Floats, end: int, by_target: bool
+    ) -> None:
+        self.step = step  # the levels that i to j climbs; at least 1
+        self.cost = cost  # infinite if there is no such arc
+        self.slope = slope  # more cost for each level at which it leaves i
+        self.arrival = arrival  # (n, levels) the cost of reaching a product at each level
+        self.closing = closing  # (n,) of ending with it
+        self.lowest_end = end
+        self.by_target = by_target  # True: the step is the same from every product, and no arrival costs anything
 
 
-@by_reference
-class Graph(NamedTuple):
+class Graph(Structure):
     """States are numbered product by product. After them comes one for each product at its best, and the start."""
 
-    first_state: Integers  # (n + 1,)
-    edges: NDArray[Any]  # of the arcs for which memory matters
-    by_target: Integers  # their numbers, sorted by the state that they lead to
-    first_edge: Integers  # and where each state's begin among those
-    far_cost: Floats  # (n + 1, n) the other arcs, which forget everything
-    value: Floats  # (levels, states) workspace
-    ready: Floats
-
-
-def make_graph(network: Network, memory: Integers) -> Graph:
-    """`memory[j]` lists the products that j remembers, and is filled up with -1."""
-    n, levels = network.arrival.shape
-    bits = np.zeros((n, n), np.int64)  # [j, i]: the bit by which j remembers i
-    owners, slots = np.nonzero(memory >= 0)
-    bits[owners, memory[owners, slots]] = 1 << slots
-    first_state = np.append(0, np.cumsum(1 << (memory >= 0).sum(axis=1)))
-    far_cost = network.cost.copy()
-    count = _list_edges(network, memory, bits, first_state, far_cost, np.zeros(0, EDGE))
-    edges = np.zeros(count, EDGE)
-    _list_edges(network, memory, bits, first_state, far_cost, edges)
-    by_target = np.argsort(edges["target"], kind="stable")
-    states = first_state[n] + n + 1
-    value = np.empty((levels, states) if network.by_target else (states, levels))
-    first_edge = np.searchsorted(edges["target"][by_target], np.arange(first_state[n] + 1))
-    return Graph(first_state, edges, by_target, first_edge, far_cost, value, np.empty((2, first_state[n])))
+    def __init__(self, network: Network, memory: Integers) -> None:
+        """`memory[j]` lists the products that j remembers, and is filled up with -1."""
+        n, levels = network.arrival.shape
+        bits = np.zeros((n, n), np.int64)  # [j, i]: the bit by which j remembers i
+        owners, slots = np.nonzero(memory >= 0)
+        bits[owners, memory[owners, slots]] = 1 << slots
+        self.first_state = np.append(0, np.cumsum(1 << (memory >= 0).sum(axis=1)))
+        self.far_cost = network.cost.copy()  # of the arcs that forget everything
+        list_edges = partial(_list_edges, network, memory, bits, self.first_state, self.far_cost)
+        self.edges = np.zeros(list_edges(np.zeros(0, EDGE)), EDGE)  # of the arcs for which memory matters
+        list_edges(self.edges)
+        self.by_target = np.argsort(self.edges["target"], kind="stable")
+        own_states = self.first_state[n]
+        self.first_edge = np.searchsorted(self.edges["target"][self.by_target], np.arange(own_states + 1))
+        states = own_states + n + 1
+        self.value = np.empty((levels, states) if network.by_target else (states, levels))  # workspace
+        self.ready = np.empty((2, own_states))
 
 
 @kernel
 def _list_edges(
-    network: Network,
-    memory: Integers,
-    bits: Integers,
-    first_state: Integers,
-    far_cost: Floats,
-    edges: NDArray[Any],
+    network: Network, memory: Integers, bits: Integers, first_state: Integers, far_cost: Floats, edges: NDArray[Any]
 ) -> int:
     """List the edges of the graph, or only count them if there is no room."""
     n, count = len(memory), 0

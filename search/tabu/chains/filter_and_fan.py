@@ -5,20 +5,16 @@ beam tries the best admissible move of each candidate that has not moved; the be
 form the next level. The step taken is the best node on any level.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Record, record_type, signed
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Record, Structure, record_type, signed
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu import hooks
 from spinplan.search.tabu.memory import CHOSEN, Memory
-from spinplan.search.tabu.moves import ADMISSIBLE, NO_MOVE, Moves, copy_move, make_moves
+from spinplan.search.tabu.moves import ADMISSIBLE, NO_MOVE, Moves, copy_move
 from spinplan.search.tabu.steps import consider_product, pop_moves, push_move
 from spinplan.search.tabu.weighing import clear_choice
 
@@ -32,18 +28,16 @@ _NODE = record_type(
 )
 
 
-@by_reference
-class Beam(NamedTuple):
+class Beam(Structure):
     """Each level is sorted by grade and then by cost. Level 0 holds the candidates, and the others use half a row."""
 
-    nodes: NDArray[Any]  # (levels, 2 x width)
-    moves: Moves
+    def __init__(self, context: Context, chain_depth: int) -> None:
+        self.nodes = np.zeros((chain_depth, 2 * _WIDTH), _NODE)
+        self.nodes["row"] = np.arange(self.nodes.size).reshape(self.nodes.shape)
+        self.moves = Moves(self.nodes.size, context.problem.size)
 
 
-def prepare(context: Context, chain_depth: int) -> Beam:
-    nodes = np.zeros((chain_depth, 2 * _WIDTH), _NODE)
-    nodes["row"] = np.arange(nodes.size).reshape(nodes.shape)
-    return Beam(nodes, make_moves(nodes.size, context.problem.size))
+prepare = Beam
 
 
 @inline

@@ -6,12 +6,9 @@ move that closes it is the next in the chain. The cheapest path wins, and it mus
 iteration has. No other changeover that the chain has made may be ended.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Integers, Products, signed
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Structure, signed
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.cycle.deltas import block_change
 from spinplan.kernels.cycle.problem import Problem
@@ -31,16 +28,14 @@ PARAMETERS = {
 }
 
 
-@by_reference
-class Path(NamedTuple):
-    followers: Products
-    made_in: Integers  # the last iteration, from 1, in which a chain gave each product its follower
-    least_cost: Floats  # (1,) of this iteration's sequences
+class Path(Structure):
+    def __init__(self, context: Context, chain_breadth: int) -> None:
+        self.followers = context.once(near_lists).followers[:, :chain_breadth].copy()
+        self.made_in = np.zeros(context.problem.size, np.int64)  # the last iteration, from 1, to give each its follower
+        self.least_cost = np.zeros(1)  # of this iteration's sequences
 
 
-def prepare(context: Context, chain_breadth: int) -> Path:
-    followers = context.once(near_lists).followers[:, :chain_breadth].copy()
-    return Path(followers, np.zeros(len(followers), np.int64), np.zeros(1))
+prepare = Path
 
 
 @inline

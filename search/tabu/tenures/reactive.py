@@ -4,12 +4,9 @@ It grows whenever a schedule comes back, and shrinks when none has for longer th
 come back all the same, the search escapes by a few random moves.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Integers, Products, Record, new_record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Products, Record, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.rearranging import BLOCK, copy_into, rearrange
@@ -34,16 +31,16 @@ _STATE = record_type(
 )
 
 
-@by_reference
-class Reaction(NamedTuple):
-    state: Record
-    visits: Integers  # (.., 2) a schedule's signature, and the last iteration that ended there
+class Reaction(Structure):
+    def __init__(self, context: Context) -> None:
+        n = context.problem.movable
+        self.state = new_record(_STATE, tenure=_FIRST_TENURE, most=max(_MOST_SHARE * n, _LEAST_MOST), usual_return=n)
+        self.visits = np.zeros(
+            (_REMEMBERED, 2), np.int64
+        )  # a schedule's signature, and the last iteration to end there
 
 
-def prepare(context: Context) -> Reaction:
-    n = context.problem.movable
-    state = new_record(_STATE, tenure=_FIRST_TENURE, most=max(_MOST_SHARE * n, _LEAST_MOST), usual_return=n)
-    return Reaction(state, np.zeros((_REMEMBERED, 2), np.int64))
+prepare = Reaction
 
 
 @inline
