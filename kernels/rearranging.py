@@ -17,19 +17,6 @@ def cuts_of(start: int, length: int, to: int) -> tuple[int, int, int]:
 
 
 @inline
-def joining_cuts(place: int, other: int, third: int) -> tuple[int, int, int]:
-    """Order the cuts of the exchange after which the product before `place` leads to the one after `other`.
-
-    If they do not ascend, there is no such exchange.
-    """
-    if other < place:
-        return other, third, place
-    if third < place:
-        return third, place, other
-    return place, other, third
-
-
-@inline
 def reverse_segment(order: Products, start: int, stop: int) -> None:
     for k in range((stop - start) // 2):
         order[start + k], order[stop - 1 - k] = order[stop - 1 - k], order[start + k]

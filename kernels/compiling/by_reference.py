@@ -45,18 +45,6 @@ class Reference(types.Type):  # type: ignore[misc]
 typeof_impl.register(Structure)(lambda structure, _: Reference(structure))
 
 
-def by_reference(cls: Any) -> Any:
-    """Pass a plain NamedTuple in the same way."""
-    cls.model, cls.variant, cls.constants = cls, "", ()
-    typeof_impl.register(cls)(lambda value, _: Reference(value))
-    return cls
-
-
-def variant_of(cls: Any, name: str, **constants: Any) -> Any:
-    attributes = {"variant": name, "constants": tuple(constants.items()), "__slots__": ()}
-    return type(f"{cls.__name__}{name}", (cls,), attributes)
-
-
 @register_model(Reference)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, reference: Reference) -> None:

@@ -1,11 +1,8 @@
 """A *ring* holds the sequence of a continuous plant as a cycle that can exchange two segments in place."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Record, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Products, Record, Structure, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.cycle.cost import coupling_after, coupling_of
 from spinplan.kernels.cycle.problem import Problem
@@ -13,43 +10,37 @@ from spinplan.kernels.cycle.problem import Problem
 ORDER, POSITION, NEXT, PREVIOUS = range(4)
 
 
-@by_reference
-class Ring(NamedTuple):
+class Ring(Structure):
     """`reduced` is a linear lower estimate: a sequence costs at least `floor` plus its sum over it.
 
-    Without a coupling the estimate is exact.
+    Without a coupling the estimate is exact. A new ring needs a `recount`.
     """
 
-    links: Products  # (4, n) rows ORDER, POSITION, NEXT and PREVIOUS
-    totals: Floats  # (1 + M,) as a tour's
-    estimate: Floats  # (2,) `floor` plus the sum of `reduced`; with a coupling also the cost without it
-    kept_links: Products  # the same three, of the sequence to go back to
-    kept_totals: Floats
-    kept_estimate: Floats
-    penalty: Record
-    floor: float
-    reduced: Floats  # (n, n)
-    neighbours: Products  # (n, k) the successors of least reduced cost, ascending
-    neighbour_cost: Floats  # (n, k) their reduced costs
-    chain: Products  # (depth, 3) the exchanges of the chain in hand
-    locked: Products  # (n,) 1 for products whose changeover the chain has made
-    scratch: Products
-
-
-def make_links(order: Products) -> Products:
-    links = np.empty((4, len(order)), np.uint32)
-    links[ORDER] = order
-    links[POSITION, order] = np.arange(len(order))
-    links[NEXT, order[:-1]], links[NEXT, order[-1]] = order[1:], order[0]
-    links[PREVIOUS, order[1:]], links[PREVIOUS, order[0]] = order[:-1], order[-1]
-    return links
+    def __init__(self, problem: Problem, order: Products, floor: float, reduced: Floats, neighbours: Products) -> None:
+        self.floor = floor
+        self.reduced = reduced
+        self.neighbours = neighbours  # (n, k) the successors of least reduced cost, ascending
+        self.neighbour_cost = np.take_along_axis(reduced, neighbours.astype(np.intp), axis=1)
+        self.links = np.empty((4, len(order)), np.uint32)
+        self.links[ORDER] = order
+        self.links[POSITION, order] = np.arange(len(order))
+        self.links[NEXT, order] = np.roll(order, -1)
+        self.links[PREVIOUS, order] = np.roll(order, 1)
+        self.totals = np.zeros(len(problem.fixed_usage))  # as a tour's
+        self.estimate = np.zeros(2)  # `floor` plus the sum of `reduced`; with a coupling also the cost without it
+        # These are the same three, of the sequence to go back to.
+        self.kept_links = self.links.copy()
+        self.kept_totals = self.totals.copy()
+        self.kept_estimate = np.zeros(2)
+        self.chain = np.zeros((len(order), 3), np.uint32)  # the exchanges of the chain in hand
+        self.locked = np.zeros(len(order), np.uint32)  # 1 for the products whose changeover that has made
 
 
 @inline
 def steps_from(ring: Ring, origin: int, product: int) -> int:
     """Tell how far `product` lies after `origin`, round the cycle."""
     steps: int = signed(ring.links[POSITION, product]) - signed(ring.links[POSITION, origin])
-    return steps + len(ring.scratch) if steps < 0 else steps
+    return steps + len(ring.reduced) if steps < 0 else steps
 
 
 @helper
@@ -87,10 +78,10 @@ def _change(matrix: Floats, a: int, b: int, c: int, a2: int, b2: int, c2: int) -
 
 
 @helper
-def cost_after_exchange(problem: Problem, ring: Ring, a: int, b: int, c: int) -> float:
+def cost_after_exchange(problem: Problem, ring: Ring, penalty: Record, a: int, b: int, c: int) -> float:
     """Give the cost of a coupled problem after `exchange(a, b, c)`."""
     a2, b2, c2 = ring.links[NEXT, a], ring.links[NEXT, b], ring.links[NEXT, c]
-    coupled = coupling_after(problem, ring.penalty, ring.totals, ((a, b, c, a), (a2, b2, c2, a2), (b2, c2, a2, a2)))
+    coupled = coupling_after(problem, penalty, ring.totals, ((a, b, c, a), (a2, b2, c2, a2), (b2, c2, a2, a2)))
     return float(ring.estimate[1] + _change(problem.arc, a, b, c, a2, b2, c2) + coupled)
 
 

@@ -1,22 +1,31 @@
 """This ring is for changeovers that are the same both ways, so that any segment can be turned round for free."""
 
-from typing import NamedTuple
+import numpy as np
 
-from spinplan.kernels.arrays import Floats, Integers, Products, Record, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import (
+    Floats,
+    Products,
+    Structure,
+    new_record,
+    record_type,
+    signed,
+    unsigned,
+)
 from spinplan.kernels.compiling.decorators import helper, inline
 
+_SUMS = record_type(cost=np.float64, flips=np.int64)  # and how many of the `flips` are filled in
 
-@by_reference
-class TwoWayRing(NamedTuple):
-    order: Products
-    position: Products
-    kept_order: Products  # the one to go back to
-    weight: Floats  # (n, n) the arcs, each with the prices of its two products added
-    neighbours: Products  # (n, k) the most promising ones first
-    neighbour_weight: Floats
-    flips: Integers  # those of the chain in hand, each as its four products
-    sums: Record  # `cost`, and how many `flips` there are
+
+class TwoWayRing(Structure):
+    def __init__(self, order: Products, cost: float, weight: Floats, neighbours: Products, most_flips: int) -> None:
+        self.order = order.copy()
+        self.position = np.argsort(order).astype(np.uint32)
+        self.kept_order = order.copy()  # the one to go back to
+        self.weight = weight  # (n, n) the arcs, each with the prices of its two products added
+        self.neighbours = neighbours  # (n, k) the most promising ones first
+        self.neighbour_weight = np.take_along_axis(weight, neighbours.astype(np.intp), axis=1)
+        self.flips = np.zeros((most_flips, 4), np.int64)  # those of the chain in hand, each as its four products
+        self.sums = new_record(_SUMS, cost=cost)
 
 
 @inline

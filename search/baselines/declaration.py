@@ -2,7 +2,7 @@
 
 from spinplan.kernels.arrays import new_record
 from spinplan.search.baselines.annealing import HEAT, anneal
-from spinplan.search.baselines.local_search import iterate, make_descent
+from spinplan.search.baselines.local_search import Descent, iterate
 from spinplan.search.declaring.parameters import Number, Whole
 from spinplan.search.tabu.design import PARTS, Design, tuned_stop
 from spinplan.search.tabu.kits import Assembly, search_with
@@ -18,7 +18,7 @@ def _anneal(assembly: Assembly) -> None:
 
 
 def _iterate(assembly: Assembly) -> None:
-    descent = make_descent(assembly.context.problem.size, assembly.values["kicks"], assembly.values["tolerance"])
+    descent = Descent(assembly.context.problem.size, assembly.values["kicks"], assembly.values["tolerance"])
     search_with(assembly, iterate, descent, always_aims=True)
 
 

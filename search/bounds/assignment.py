@@ -4,31 +4,23 @@ SciPy solves it too, but does not give the dual prices, cannot start from old on
 be paused. The prices are what bounds and candidate lists are made of.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Integers, Products, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Integers, Products, Structure, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, kernel, span
 
 
-@by_reference
-class Assignment(NamedTuple):
+class Assignment(Structure):
     """At any moment cost[i, j] >= row_price[i] + column_price[j], so the prices' sum is a bound."""
 
-    row_price: Floats
-    column_price: Floats
-    successor: Integers  # -1 while a product has none
-    predecessor: Integers
-    distance: Floats  # the rest is workspace
-    via: Integers
-    columns: Products
-
-
-def make_assignment(n: int) -> Assignment:
-    floats, integers = np.zeros((3, n)), np.zeros((3, n), np.int64)
-    return Assignment(floats[0], floats[1], integers[0], integers[1], floats[2], integers[2], np.zeros(n, np.uint32))
+    def __init__(self, n: int) -> None:
+        self.row_price = np.zeros(n)
+        self.column_price = np.zeros(n)
+        self.successor = np.zeros(n, np.int64)  # -1 while a product has none
+        self.predecessor = np.zeros(n, np.int64)
+        self.distance = np.zeros(n)  # the rest is workspace
+        self.via = np.zeros(n, np.int64)
+        self.columns = np.zeros(n, np.uint32)
 
 
 @kernel
@@ -158,8 +150,7 @@ def blend(arc: Floats, usage: Floats, prices: Floats, cost: Floats) -> None:
         cost[i, i] = np.inf
 
 
-def best_neighbours(score: Floats, count: int) -> tuple[Products, Floats]:
-    shape = (len(score), min(count, len(score) - 1))
-    neighbours, scores = np.zeros(shape, np.uint32), np.zeros(shape)
-    nearest(score, neighbours, scores)
-    return neighbours, scores
+def best_neighbours(score: Floats, count: int) -> Products:
+    neighbours = np.zeros((len(score), min(count, len(score) - 1)), np.uint32)
+    nearest(np.ascontiguousarray(score), neighbours, np.zeros(neighbours.shape))
+    return neighbours

@@ -4,7 +4,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats
 from spinplan.plant.errors import amount
-from spinplan.search.bounds.assignment import make_assignment
+from spinplan.search.bounds.assignment import Assignment
 from spinplan.search.bounds.relaxation import solve_assignment, without_diagonal
 from spinplan.search.running.context import Context
 
@@ -18,7 +18,7 @@ def cycle_obstacle(context: Context) -> str | None:
     def least_sum(matrix: Floats) -> float:
         if problem.size == 1:
             return 0.0
-        return solve_assignment(context, without_diagonal(matrix), make_assignment(problem.size), _TIME_SHARE)
+        return solve_assignment(context, without_diagonal(matrix), Assignment(problem.size), _TIME_SHARE)
 
     if plant.max_cycle_h is not None:
         runs = problem.fixed_usage[1:]

@@ -9,7 +9,7 @@ from spinplan.kernels.arrays import Floats, Integers
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
-from spinplan.search.bounds.assignment import Assignment, assign, blend, make_assignment
+from spinplan.search.bounds.assignment import Assignment, assign, blend
 from spinplan.search.running.context import Context
 
 _EFFORT = 5_000_000  # steps of the assignment kernel between looks at the clock
@@ -43,7 +43,7 @@ def without_diagonal(matrix: Floats) -> Floats:
 def relax(context: Context, time_share: float) -> Relaxation:
     """Raise `context.least_cost`, within about `time_share` of the time limit."""
     problem = context.cycle
-    state = make_assignment(problem.size)
+    state = Assignment(problem.size)
     prices = np.zeros(len(problem.fixed_usage))
     if problem.size == 1:
         context.least_cost = context.cost

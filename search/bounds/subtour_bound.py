@@ -81,8 +81,8 @@ def _first_choices(context: Context, relaxation: Relaxation, model: Model) -> Fl
     between = chosen[: n * n].reshape(n, n)
     cost = relaxation.reduced
     between[:], count = False, min(_FIRST_CHOICES, n - 1)
-    between[np.arange(n)[:, None], best_neighbours(cost, count)[0]] = True
-    between[best_neighbours(np.ascontiguousarray(cost.T), count)[0], np.arange(n)[:, None]] = True
+    between[np.arange(n)[:, None], best_neighbours(cost, count)] = True
+    between[best_neighbours(cost.T, count), np.arange(n)[:, None]] = True
     between[context.order, np.roll(context.order, -1)] = True
     between |= between.T & model.is_symmetric
     return chosen

@@ -2,30 +2,12 @@
 
 from spinplan.kernels.arrays import ROUNDING
 from spinplan.kernels.compiling.decorators import helper, kernel, span
+from spinplan.kernels.cycle import ring as rings
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.cycle.ring import (
-    NEXT,
-    ORDER,
-    POSITION,
-    PREVIOUS,
-    Ring,
-    cost_after_exchange,
-    exchange,
-    keep_or_go_back,
-    recount,
-    ring_cost,
-    steps_from,
-)
-from spinplan.search.iterated.episodes import (
-    Episodes,
-    accepts,
-    adapt_penalty,
-    kicks_due,
-    next_on_agenda,
-    rest_if_back,
-    wake,
-)
-from spinplan.search.running.tracker import Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.kernels.cycle.ring import NEXT, ORDER, POSITION, PREVIOUS, Ring, exchange, recount, ring_cost, steps_from
+from spinplan.search.iterated.episodes import Episodes, accepts, adapt_penalty, add_cut, end_descent, rest_if_back
+from spinplan.search.running.agenda import take_oldest, wake
+from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on, offer, uniform
 
 # Candidates for each product, by turns of episodes. Few are quicker; many are needed where
 # products come in groups so alike that they fill one another's lists.
@@ -37,27 +19,24 @@ _KICK_NEIGHBOURS = 6
 @kernel
 def search_continuous(problem: Problem, ring: Ring, episodes: Episodes, tracker: Tracker) -> None:
     """Search until a rule stops `tracker` or it pauses. Needs five products or more."""
-    state = episodes.state
     if tracker.counters.evaluations == 0:
         recount(problem, ring)
     while may_go_on(tracker):
-        if state.waiting:
-            if _chain_from(problem, ring, episodes, tracker, next_on_agenda(episodes)):
+        if episodes.agenda.state.waiting:
+            if _chain_from(problem, ring, episodes, tracker, take_oldest(episodes.agenda)):
                 if problem.coupled:
                     _offer(problem, ring, episodes, tracker)  # the descent may leave the limits again
-                rest_if_back(episodes, ring_cost(problem, ring, ring.penalty))
+                rest_if_back(episodes, ring_cost(problem, ring, episodes.penalty))
             continue
-        keep = accepts(episodes, tracker, ring_cost(problem, ring, ring.penalty))
+        keep = accepts(episodes, tracker, ring_cost(problem, ring, episodes.penalty))
         _offer(problem, ring, episodes, tracker)
         if keep and tracker.counters.iterations % 16 == 0:
             recount(problem, ring)
-        keep_or_go_back(ring, keep)
+        rings.keep_or_go_back(ring, keep)
         if problem.coupled:
-            adapt_penalty(problem, episodes, ring.penalty, ring.totals)
-        state.kept_cost = ring_cost(problem, ring, ring.penalty)
-        strict_cost = ring_cost(problem, ring, episodes.strict)
-        end_iteration(tracker, strict_cost)
-        for _ in range(kicks_due(episodes, strict_cost)):
+            adapt_penalty(problem, episodes, ring.totals)
+        episodes.state.kept_cost = ring_cost(problem, ring, episodes.penalty)
+        for _ in range(end_descent(episodes, tracker, ring_cost(problem, ring, episodes.strict))):
             _kick(problem, ring, episodes, tracker)
 
 
@@ -78,7 +57,7 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
     is what the estimate still leaves to spend; a link that overdraws it cannot improve.
     """
     links, reduced, locked = ring.links, ring.reduced, ring.locked
-    cost = ring_cost(problem, ring, ring.penalty)
+    cost = ring_cost(problem, ring, episodes.penalty)
     breadth = min(BREADTHS[episodes.state.episode % len(BREADTHS)], ring.neighbours.shape[1])
     margin = ROUNDING * (abs(cost) + abs(ring.floor))
     a = start
@@ -111,7 +90,7 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
                 open_gain += reduced[c, c2]
                 saving = open_gain - reduced[c, a2]
                 if saving > best_saving and problem.coupled:
-                    saving = cost - margin - cost_after_exchange(problem, ring, a, b, c)
+                    saving = cost - margin - rings.cost_after_exchange(problem, ring, episodes.penalty, a, b, c)
                 if saving > best_saving:
                     best_saving, best_b, best_c, improved = saving, b, c, True
                 elif open_gain > best_open and not improved:
@@ -129,7 +108,7 @@ def _chain_from(problem: Problem, ring: Ring, episodes: Episodes, tracker: Track
         locked[a] = locked[b] = 0
         if improved:
             for product in (a, b, c):
-                wake(episodes, product)
+                wake(episodes.agenda, product)
         else:
             exchange(problem, ring, a, c, b)
     return improved
@@ -141,7 +120,7 @@ def _kick(problem: Problem, ring: Ring, episodes: Episodes, tracker: Tracker) ->
 
     Its cuts lie near one another, either along the cycle or by their changeovers.
     """
-    n, links, cuts = problem.size, ring.links, ring.scratch
+    n, links, cuts = problem.size, ring.links, episodes.cuts
     origin = product = links[ORDER, below(tracker, n)]
     along_cycle = uniform(tracker) < 0.5
     count = 0
@@ -149,23 +128,15 @@ def _kick(problem: Problem, ring: Ring, episodes: Episodes, tracker: Tracker) ->
         if along_cycle:
             product = links[ORDER, (links[POSITION, origin] + 1 + below(tracker, min(n - 1, _KICK_REACH))) % n]
         else:
-            product = links[
-                PREVIOUS,
-                ring.neighbours[product, below(tracker, min(ring.neighbours.shape[1], _KICK_NEIGHBOURS))],
-            ]
-        steps, slot = steps_from(ring, origin, product), count
-        is_new = steps > 0
-        for k in range(count):
-            is_new &= cuts[k] != product
-        if not is_new:
+            near = below(tracker, min(ring.neighbours.shape[1], _KICK_NEIGHBOURS))
+            product = links[PREVIOUS, ring.neighbours[product, near]]
+        if product != origin and add_cut(cuts, count, steps_from(ring, origin, product)):
+            count += 1
+        else:
             along_cycle |= uniform(tracker) < 0.1  # the neighbours may lead nowhere else
-            continue
-        while slot > 0 and steps_from(ring, origin, cuts[slot - 1]) > steps:
-            cuts[slot] = cuts[slot - 1]
-            slot -= 1
-        cuts[slot] = product
-        count += 1
-    exchange(problem, ring, origin, cuts[0], cuts[1])
-    exchange(problem, ring, origin, cuts[0], cuts[2])
-    for product in (origin, cuts[0], cuts[1], cuts[2]):
-        wake(episodes, product)
+    order, at = links[ORDER], links[POSITION, origin]
+    first, second, third = order[(at + cuts[0]) % n], order[(at + cuts[1]) % n], order[(at + cuts[2]) % n]
+    exchange(problem, ring, origin, first, second)
+    exchange(problem, ring, origin, first, third)
+    for product in (origin, first, second, third):
+        wake(episodes.agenda, product)

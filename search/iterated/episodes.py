@@ -1,4 +1,4 @@
-"""The forms of `hybrid` for cycles share the agenda, the rule for accepting a sequence, and the price of a limit.
+"""The forms of `hybrid` for cycles share the rule for accepting a sequence, the restarts, and the price of a limit.
 
 An iteration kicks the kept sequence, improves it around the kick until nothing on the agenda
 helps, and then keeps the outcome or goes back.
@@ -8,25 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import ROUNDING, Flags, Floats, Products, Record, new_record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import ROUNDING, Floats, Integers, Products, Record, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.search.running.tracker import Tracker, is_lower, uniform
+from spinplan.kernels.interface import PENALTY
+from spinplan.search.running.agenda import Agenda, take_oldest
+from spinplan.search.running.tracker import Tracker, end_iteration, is_lower, uniform
 
 _PENALTY_UP, _PENALTY_DOWN = 1.03, 0.94
 
-TUNING = record_type(
-    chain_depth=np.int64,
-    temperature=np.float64,  # as a share of the typical worsening
-    patience=np.int64,  # iterations without a new best of the episode before a restart, times Luby's term
-    restart_kicks=np.int64,
-    least_per_cost=np.float64,  # floors of the penalties
-    least_per_hour=np.float64,
-)
+
+class Tuning(NamedTuple):
+    temperature: float  # as a share of the typical worsening
+    patience: int  # iterations without a new best of the episode before a restart, times Luby's term
+    restart_kicks: int
+    chain_depth: int = 0
+
+
 _STATE = record_type(
-    head=np.int64,
-    waiting=np.int64,
     kept_cost=np.float64,
     episode_cost=np.float64,
     episode_stall=np.int64,
@@ -38,46 +37,36 @@ _STATE = record_type(
 )
 
 
-@by_reference
-class Episodes(NamedTuple):
-    tuning: Record
-    state: Record
-    strict: Record  # the penalties by which the best sequence is judged
-    agenda: Products  # a ring of products to look at; the others have their don't-look bit set
-    on_agenda: Flags
-
-
-def make_episodes(order: Products, tuning: Record, strict: Record) -> Episodes:
-    """Make the state of a search that has every product on the agenda."""
-    state = new_record(_STATE, waiting=len(order), kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1)
-    return Episodes(tuning, state, strict, order.copy(), np.ones(len(order), np.bool_))
-
-
-@helper
-def wake(episodes: Episodes, product: int) -> None:
-    if not episodes.on_agenda[product]:
-        episodes.on_agenda[product] = True
-        slot = episodes.state.head + episodes.state.waiting
-        episodes.agenda[slot - len(episodes.agenda) * (slot >= len(episodes.agenda))] = product
-        episodes.state.waiting += 1
+class Episodes(Structure):
+    def __init__(self, start: Products, tuning: Tuning, strict: Record, least: Record) -> None:
+        self.tuning = tuning
+        self.state = new_record(_STATE, kept_cost=np.inf, episode_cost=np.inf, luby_count=1, luby_term=1)
+        self.agenda = Agenda(len(start), start)
+        self.strict = strict  # the penalties by which the best sequence is judged
+        self.least = least  # and the floors of those that the search charges
+        self.penalty = new_record(PENALTY, per_cost=2 * least.per_cost, per_hour=2 * least.per_hour)
+        self.cuts = np.zeros(4, np.int64)  # of a kick
 
 
 @inline
-def next_on_agenda(episodes: Episodes) -> int:
-    state = episodes.state
-    product: int = episodes.agenda[state.head]
-    episodes.on_agenda[product] = False
-    state.head = state.head + 1 if state.head + 1 < len(episodes.agenda) else 0
-    state.waiting -= 1
-    return product
+def add_cut(cuts: Integers, count: int, cut: int) -> bool:
+    """Sort a cut in among so many others, and tell whether it is new. If it is not, nothing changes."""
+    for other in cuts[:count]:
+        if other == cut:
+            return False
+    while count > 0 and cuts[count - 1] > cut:
+        cuts[count] = cuts[count - 1]
+        count -= 1
+    cuts[count] = cut
+    return True
 
 
 @helper
 def rest_if_back(episodes: Episodes, cost: float) -> None:
     """Most descents only undo the kick. At the kept sequence's cost, there is no need to look further."""
     if abs(cost - episodes.state.kept_cost) <= ROUNDING * abs(cost):
-        while episodes.state.waiting:
-            next_on_agenda(episodes)
+        while episodes.agenda.state.waiting:
+            take_oldest(episodes.agenda)
 
 
 @helper
@@ -97,8 +86,9 @@ def accepts(episodes: Episodes, tracker: Tracker, cost: float) -> bool:
 
 
 @helper
-def kicks_due(episodes: Episodes, strict_cost: float) -> int:
-    """Tell how many kicks come next: one, or many to restart an episode that has stalled."""
+def end_descent(episodes: Episodes, tracker: Tracker, strict_cost: float) -> int:
+    """End the iteration, and tell how many kicks come next: one, or many to restart an episode that has stalled."""
+    end_iteration(tracker, strict_cost)
     state = episodes.state
     state.episode_stall += 1
     if state.episode_cost == np.inf or is_lower(strict_cost, state.episode_cost):
@@ -116,15 +106,15 @@ def kicks_due(episodes: Episodes, strict_cost: float) -> int:
 
 
 @helper
-def adapt_penalty(problem: Problem, episodes: Episodes, penalty: Record, totals: Floats) -> None:
+def adapt_penalty(problem: Problem, episodes: Episodes, totals: Floats) -> None:
     """Raise the price of a limit while the kept sequence breaks it, and lower it while not.
 
     The search so swings about the limit, where the best sequences lie.
     """
-    tuning, strict, too_long = episodes.tuning, episodes.strict, False
+    penalty, strict, too_long = episodes.penalty, episodes.strict, False
     for m in range(1, len(totals)):
         too_long |= totals[m] > problem.max_cycle
     per_cost = penalty.per_cost * (_PENALTY_UP if totals[0] > problem.budget else _PENALTY_DOWN)
     per_hour = penalty.per_hour * (_PENALTY_UP if too_long else _PENALTY_DOWN)
-    penalty.per_cost = max(min(per_cost, strict.per_cost), tuning.least_per_cost)
-    penalty.per_hour = max(min(per_hour, strict.per_hour), tuning.least_per_hour)
+    penalty.per_cost = max(min(per_cost, strict.per_cost), episodes.least.per_cost)
+    penalty.per_hour = max(min(per_hour, strict.per_hour), episodes.least.per_hour)

@@ -1,62 +1,30 @@
 """Under period-end shipping, `hybrid` tries block moves, swaps and reversals that make a promising changeover."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import ROUNDING, Integers, Products, Record, new_record, record_type, signed
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import ROUNDING, Record, Structure, new_record, record_type, signed
 from spinplan.kernels.compiling.decorators import helper, inline, kernel
 from spinplan.kernels.cycle.cost import coupling_of
 from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change, reverse_change, swap_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour, refresh
-from spinplan.kernels.rearranging import (
-    BLOCK,
-    NO_MOVE,
-    REVERSE,
-    SWAP,
-    Move,
-    copy_into,
-    cuts_of,
-    joining_cuts,
-    rearrange,
-)
-from spinplan.search.iterated.episodes import (
-    Episodes,
-    accepts,
-    adapt_penalty,
-    kicks_due,
-    next_on_agenda,
-    rest_if_back,
-    wake,
-)
-from spinplan.search.running.tracker import Tracker, below, end_iteration, may_go_on, offer, uniform
+from spinplan.kernels.rearranging import BLOCK, NO_MOVE, REVERSE, SWAP, Move, copy_into, cuts_of, rearrange
+from spinplan.search.iterated.episodes import Episodes, accepts, adapt_penalty, add_cut, end_descent, rest_if_back
+from spinplan.search.running.agenda import take_oldest, wake
+from spinplan.search.running.near import NearLists, Relinks, find_third_cuts, joining_cuts
+from spinplan.search.running.tracker import Tracker, below, may_go_on, offer, uniform
 
 _BEST = record_type(delta=np.float64, kind=np.int64, start=np.int64, length=np.int64, to=np.int64)
-_SHORT = 3  # blocks up to this length are always tried
 _THIRD_CUTS = 2  # candidates of each orphaned neighbour
 _KICK_NEIGHBOURS = 12
 
 
-@by_reference
-class Candidates(NamedTuple):
-    followers: Products  # (n, k) each product's most promising successors
-    leaders: Products  # (n, k) and predecessors
-    kept_order: Products
-    best: Record  # the best move seen for the product in hand
-    cuts: Integers  # workspace
-
-
-def make_candidates(followers: Products, leaders: Products) -> Candidates:
-    n = len(followers)
-    return Candidates(
-        followers,
-        leaders,
-        np.zeros(n, np.uint32),
-        new_record(_BEST),
-        np.zeros(2 * (_THIRD_CUTS + _SHORT + 1), np.int64),
-    )
+class Candidates(Structure):
+    def __init__(self, lists: NearLists) -> None:
+        self.leaders, self.followers = lists
+        self.relinks = Relinks(lists, _THIRD_CUTS)
+        self.kept_order = np.zeros(len(self.leaders), np.uint32)
+        self.best = new_record(_BEST)  # the best move seen for the product in hand
 
 
 @kernel
@@ -66,8 +34,8 @@ def search_period_end(
     """Search until a rule stops `tracker` or it pauses. Needs five products or more."""
     state = episodes.state
     while may_go_on(tracker):
-        if state.waiting:
-            _improve(problem, tour, candidates, episodes, tracker, next_on_agenda(episodes))
+        if episodes.agenda.state.waiting:
+            _improve(problem, tour, candidates, episodes, tracker, take_oldest(episodes.agenda))
             continue
         offer(tracker, tour.order, _strict_cost(problem, tour, episodes))
         if accepts(episodes, tracker, tour.sums.cost):
@@ -78,10 +46,9 @@ def search_period_end(
         strict_cost = _strict_cost(problem, tour, episodes)
         state.kept_cost = tour.sums.cost
         if problem.coupled:
-            adapt_penalty(problem, episodes, tour.penalty, tour.totals)
+            adapt_penalty(problem, episodes, tour.totals)
             state.kept_cost += coupling_of(problem, tour.penalty, tour.totals) - tour.sums.coupling
-        end_iteration(tracker, strict_cost)
-        for _ in range(kicks_due(episodes, strict_cost)):
+        for _ in range(end_descent(episodes, tracker, strict_cost)):
             _kick(problem, tour, candidates, episodes, tracker)
         refresh(problem, tour)
 
@@ -128,7 +95,7 @@ def _improve(
     _wake_around(tour, episodes, (best.kind, best.start, best.length, best.to))
     rearrange(tour.order, (best.kind, best.start, best.length, best.to))
     if best.kind == REVERSE:  # its other end now has the new changeover
-        wake(episodes, tour.order[best.start + best.length - 1])
+        wake(episodes.agenda, tour.order[best.start + best.length - 1])
     refresh(problem, tour)
     offer(tracker, tour.order, _strict_cost(problem, tour, episodes))
     rest_if_back(episodes, tour.sums.cost)
@@ -142,26 +109,11 @@ def _note(best: Record, delta: float, kind: int, start: int, length: int, to: in
 
 @helper
 def _try_joining(problem: Problem, tour: Tour, candidates: Candidates, place: int, other: int) -> int:
-    """Try the moves after which the product before `place` leads to the one after place `other`.
-
-    An exchange of segments needs a third cut: one that moves a short block, one at an end,
-    or one that gives either orphaned neighbour a promising changeover. Returns how many it tried.
-    """
-    n = problem.size
-    places = tour.places
-    cuts = candidates.cuts
-    best = candidates.best
-    for k in range(_SHORT):
-        cuts[2 * k], cuts[2 * k + 1] = place - 1 - k, other + 1 + k
-    count = 2 * _SHORT
-    for k in range(_THIRD_CUTS):
-        cuts[count] = signed(tour.position[candidates.leaders[places[place].after, k]]) + 1
-        cuts[count + 1] = tour.position[candidates.followers[places[other].before, k]]
-        count += 2
-    cuts[count], cuts[count + 1] = problem.first_free, n
-    tried = 0
-    for k in range(count + 2):
-        left, middle, right = joining_cuts(place, other, cuts[k])
+    """Try the moves after which the product before `place` leads to the one after `other`, and give their number."""
+    n, best, tried = problem.size, candidates.best, 0
+    find_third_cuts(problem, tour, candidates.relinks, place, other)
+    for third in candidates.relinks.cuts:
+        left, middle, right = joining_cuts(place, other, third)
         if problem.first_free <= left < middle < right <= n:
             tried += 1
             delta = exchange_sum_change(problem, tour, left, middle, right)
@@ -186,14 +138,14 @@ def _wake_around(tour: Tour, episodes: Episodes, move: Move) -> None:
     kind, start, length, to = move
     i, j, k = cuts_of(start, length, to)
     for place in (i, i + 1, k - 1, k) if kind == SWAP else (i, j, k, k):
-        wake(episodes, tour.order[place - 1])
+        wake(episodes.agenda, tour.order[place - 1])
 
 
 @helper
 def _kick(problem: Problem, tour: Tour, candidates: Candidates, episodes: Episodes, tracker: Tracker) -> None:
     """Make a double bridge, B C D to D C B, with one of the three reversed. The tour then needs a refresh."""
     free = problem.size - problem.first_free
-    cuts = candidates.cuts
+    cuts = episodes.cuts
     # The cuts lie within a window of any scale, or next to products that could follow one another.
     window = int(4 * (free / 4) ** uniform(tracker)) + 1
     lowest = problem.first_free + min(max(below(tracker, free) - window // 2, 0), free - window)
@@ -203,25 +155,17 @@ def _kick(problem: Problem, tour: Tour, candidates: Candidates, episodes: Episod
     while count < 4:
         cut = lowest + below(tracker, window + 1)
         if related:
-            product = candidates.followers[
-                product, below(tracker, min(candidates.followers.shape[1], _KICK_NEIGHBOURS))
-            ]
+            near = below(tracker, min(candidates.followers.shape[1], _KICK_NEIGHBOURS))
+            product = candidates.followers[product, near]
             cut = signed(tour.position[product]) + below(tracker, 2)
-        is_new = cut >= problem.first_free
-        for k in range(count):
-            is_new &= cuts[k] != cut
-        if not is_new:
+        if cut >= problem.first_free and add_cut(cuts, count, cut):
+            count += 1
+        else:
             related &= uniform(tracker) < 0.9  # the followers may lead nowhere else
-            continue
-        slot, count = count, count + 1
-        while slot > 0 and cuts[slot - 1] > cut:
-            cuts[slot] = cuts[slot - 1]
-            slot -= 1
-        cuts[slot] = cut
     flipped = below(tracker, 3)
     for part in range(3):  # reversed twice, a part keeps its direction
         if part != flipped:
             rearrange(tour.order, (REVERSE, cuts[part], cuts[part + 1] - cuts[part], 0))
     rearrange(tour.order, (REVERSE, cuts[0], cuts[3] - cuts[0], 0))
     for k in range(4):
-        wake(episodes, tour.order[cuts[0] + cuts[3] - cuts[k] - 1])
+        wake(episodes.agenda, tour.order[cuts[0] + cuts[3] - cuts[k] - 1])

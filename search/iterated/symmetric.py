@@ -6,8 +6,9 @@ from spinplan.kernels.cycle.cost import full_cost
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.two_way_ring import TwoWayRing, beside, flip, is_between
 from spinplan.kernels.rearranging import copy_into
-from spinplan.search.iterated.episodes import Episodes, accepts, kicks_due, next_on_agenda, rest_if_back, wake
-from spinplan.search.running.tracker import Tracker, below, end_iteration, is_lower, may_go_on, offer, uniform
+from spinplan.search.iterated.episodes import Episodes, accepts, add_cut, end_descent, rest_if_back
+from spinplan.search.running.agenda import take_oldest, wake
+from spinplan.search.running.tracker import Tracker, below, is_lower, may_go_on, offer, uniform
 
 BREADTHS = (5, 8)  # candidates for each product, by turns of episodes
 # How three edges are joined anew: by two reversals in turn, by exchanging two segments, or by turning both round.
@@ -20,8 +21,8 @@ def search_symmetric(problem: Problem, ring: TwoWayRing, episodes: Episodes, tra
     """Search until a rule stops `tracker` or it pauses. Needs eight products or more."""
     state, sums = episodes.state, ring.sums
     while may_go_on(tracker):
-        if state.waiting:
-            product = signed(next_on_agenda(episodes))
+        if episodes.agenda.state.waiting:
+            product = signed(take_oldest(episodes.agenda))
             if _chain(ring, episodes, tracker, product, 1) or _chain(ring, episodes, tracker, product, -1):
                 rest_if_back(episodes, sums.cost)
             continue
@@ -36,8 +37,7 @@ def search_symmetric(problem: Problem, ring: TwoWayRing, episodes: Episodes, tra
                 ring.position[ring.kept_order[place]] = place
             sums.cost = state.kept_cost
         state.kept_cost = sums.cost
-        end_iteration(tracker, sums.cost)
-        for _ in range(kicks_due(episodes, sums.cost)):
+        for _ in range(end_descent(episodes, tracker, sums.cost)):
             _kick(ring, episodes, tracker)
 
 
@@ -121,7 +121,7 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
     for number in range(sums.flips - 1, -1, -1):
         row = ring.flips[number]
         for product in row[: 4 * (saving > 0)]:
-            wake(episodes, product)
+            wake(episodes.agenda, product)
         if not saving:
             flip(ring, row[0], row[3], row[2], row[1])
     sums.cost -= saving
@@ -132,7 +132,7 @@ def _chain(ring: TwoWayRing, episodes: Episodes, tracker: Tracker, t1: int, way:
 def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
     """Make a double bridge. Its cuts lie near one another, either along the cycle or by their changeovers."""
     n = len(ring.order)
-    cuts = ring.flips[0]
+    cuts = episodes.cuts
     order = ring.order
     product = signed(below(tracker, n))
     along_cycle = uniform(tracker) < 0.3
@@ -142,13 +142,10 @@ def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
         for _ in range(1 + below(tracker, 8)):
             product = signed(ring.neighbours[product, below(tracker, ring.neighbours.shape[1])])
         cut = (origin + below(tracker, _KICK_REACH)) % n if along_cycle else signed(ring.position[product])
-        slot, is_new = count, True
-        for k in range(count):
-            is_new &= cuts[k] != cut
-        along_cycle |= not is_new and uniform(tracker) < 0.1  # the neighbours may lead nowhere else
-        while is_new and slot > 0 and cuts[slot - 1] > cut:
-            cuts[slot], slot = cuts[slot - 1], slot - 1
-        cuts[slot], count = cut, count + is_new
+        if add_cut(cuts, count, cut):
+            count += 1
+        else:
+            along_cycle |= uniform(tracker) < 0.1  # the neighbours may lead nowhere else
     a, b, c, d = signed(order[cuts[0]]), signed(order[cuts[1]]), signed(order[cuts[2]]), signed(order[cuts[3]])
     a2 = beside(ring, a, 1)
     b2 = beside(ring, b, 1)
@@ -160,6 +157,6 @@ def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
     )
     for p, q, r, s in ((a, a2, d2, d), (a, d, c, c2), (d, c, b, b2), (c, b, d2, a2)):
         flip(ring, p, q, r, s)
-        wake(episodes, p)
+        wake(episodes.agenda, p)
     for product in (b, a2, b2, c2, d2):
-        wake(episodes, product)
+        wake(episodes.agenda, product)

@@ -4,12 +4,9 @@ Schedules with due dates fall into families that differ in which orders are sacr
 family to another. Crossing two good schedules often does.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, record_type
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Floats, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.interface import AnyProblem, AnyTour, hour_of, is_fixed, predecessor
 from spinplan.kernels.orders.cost import next_marker
@@ -20,26 +17,16 @@ _APART = 0.15  # sequences are much alike if a smaller share of their products f
 _STATE = record_type(count=np.int64, idle=np.int64)  # the members, and the newcomers since one was the best
 
 
-@by_reference
-class Population(NamedTuple):
+class Population(Structure):
     """Its arrays have a row for each member, and a last one for the newcomer."""
 
-    state: Record
-    costs: Floats
-    sequences: Products
-    before: Products  # each product's predecessor
-    hours: Floats  # at which each product is done
-
-
-def new_population(problem: AnyProblem, most_members: int) -> Population:
-    rows = most_members + 1
-    return Population(
-        state=new_record(_STATE),
-        costs=np.full(rows, np.inf),
-        sequences=np.zeros((rows, problem.size), np.uint32),
-        before=np.zeros((rows, problem.movable), np.uint32),
-        hours=np.zeros((rows, problem.movable)),
-    )
+    def __init__(self, problem: AnyProblem, most_members: int) -> None:
+        rows = most_members + 1
+        self.state = new_record(_STATE)
+        self.costs = np.full(rows, np.inf)
+        self.sequences = np.zeros((rows, problem.size), np.uint32)
+        self.before = np.zeros((rows, problem.movable), np.uint32)  # each product's predecessor
+        self.hours = np.zeros((rows, problem.movable))  # at which each product is done
 
 
 @helper

@@ -8,7 +8,7 @@ from spinplan.kernels.interface import AnyProblem, AnyTour, real_cost
 from spinplan.kernels.rearranging import copy_into
 from spinplan.search.declaring.parameters import Number, Whole
 from spinplan.search.running.context import Context
-from spinplan.search.running.population import Population, admit, new_population
+from spinplan.search.running.population import Population, admit
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.random_moves import kick
@@ -45,7 +45,7 @@ Elite = tuple[Population, Record]
 
 def prepare(context: Context, elite_size: int, patience: int, kicks: int, regrowth: float) -> Elite:
     episode = new_record(_EPISODE, members=elite_size, patience=patience, kicks=kicks, regrowth=regrowth, cost=np.inf)
-    return new_population(context.problem, elite_size), episode
+    return Population(context.problem, elite_size), episode
 
 
 @inline

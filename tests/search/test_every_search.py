@@ -48,11 +48,12 @@ def test_hybrid_beats_the_papers_searches_at_equal_evaluations(shipping, stages)
 def test_a_ring_exchanges_as_a_list_does(plant):
     plant = plant.replace(shipping="continuous")
     problem, order, n = make_problem(plant), some_order(plant), len(plant.products)
-    links, totals = rings.make_links(np.array(order, np.uint32)), np.zeros(len(plant.stages) + 1)
-    unused = dict.fromkeys(rings.Ring._fields)
-    ring = rings.Ring(**unused)._replace(
-        links=links, totals=totals, estimate=np.zeros(2), floor=problem.constant, reduced=problem.arc, scratch=order
-    )
+
+    def ring_of(order):
+        return rings.Ring(problem, np.array(order, np.uint32), problem.constant, problem.arc, np.zeros((n, 0)))
+
+    ring = ring_of(order)
+    links = ring.links
     rings.recount(problem, ring)
     random, penalty = np.random.default_rng(0), strict_penalty(problem)
     for _ in range(6):
@@ -60,7 +61,7 @@ def test_a_ring_exchanges_as_a_list_does(plant):
         rings.exchange(problem, ring, *np.roll([order[i - 1], order[j - 1], order[k - 1]], random.integers(3)))
         order = order[:i] + order[j:k] + order[i:j] + order[k:]
         assert set(twins.changeovers(links[rings.ORDER].tolist())) == set(twins.changeovers(order))
-        assert (links == rings.make_links(links[rings.ORDER])).all()
+        assert (links == ring_of(links[rings.ORDER]).links).all()
         assert rings.ring_cost(problem, ring, penalty) == pytest.approx(twins.cost(plant, problem, penalty, order))
 
 

@@ -11,7 +11,7 @@ from plants import CASES, EXPECTED, plants, random_plant
 from scipy.optimize import linear_sum_assignment
 
 import spinplan
-from spinplan.search.bounds.assignment import assign, blend, make_assignment, nearest, patch
+from spinplan.search.bounds.assignment import Assignment, assign, blend, nearest, patch
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.choosing.registry import built_in
 from spinplan.search.exact.enumeration import enumerate_orders
@@ -97,7 +97,7 @@ matrices = st.builds(random_matrix, st.integers(0, 1000), st.integers(2, 40), st
 
 @given(matrices)
 def test_assignment_is_scipys_with_prices_that_bound_it_throughout(cost):
-    n, state = len(cost), make_assignment(len(cost))
+    n, state = len(cost), Assignment(len(cost))
     state.column_price[:] = np.arange(n)  # old prices must not matter
     best, row = cost[linear_sum_assignment(cost)].sum(), 0
     while row < n:

@@ -16,8 +16,8 @@ from spinplan.experiments.tuning.space import Space
 from spinplan.kernels import make_candidates, make_problem
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.iterated.books.preparation import offer_starts, prepare_search, settings_for
-from spinplan.search.iterated.books.state import CALIBRATING, COOLING, DESCENDING
+from spinplan.search.iterated.books.preparation import offer_starts, prepare_search
+from spinplan.search.iterated.books.state import CALIBRATING, COOLING, DESCENDING, Settings
 from spinplan.search.iterated.declaration import hybrid
 from spinplan.search.iterated.parameters import OPERATORS, Parameters
 from spinplan.search.running.context import Context
@@ -32,7 +32,7 @@ def watch(plant, iterations, look, **given):
     context, parameters = Context(plant, settings_of()), Parameters(**hybrid.arguments(given))
     context.offer(start_order(context))
     offer_starts(context)
-    prepare, seen = prepare_search(context, settings_for(context.book, parameters), parameters.operators), []
+    prepare, seen = prepare_search(context, Settings(context, parameters), parameters.operators), []
 
     def watched(tracker):
         advance, counters = prepare(tracker), tracker.counters
@@ -174,7 +174,8 @@ def test_a_child_has_each_order_on_the_line_of_one_of_its_parents():
 
     def look(search):
         population = search.population
-        return population.sequences[[0, 1, -1]].copy(), search.state.newcomer, search.state.active, search.round.members
+        active = search.active.state.waiting
+        return population.sequences[[0, 1, -1]].copy(), search.state.newcomer, active, search.round.members
 
     seen = watch(plant, 3000, look, population=2)
     children = [sequences for sequences, kind, active, members in seen if kind == 0 and active and members == 2]

@@ -33,7 +33,7 @@ _REHEATING_MOVES = 100  # for each of them
 def next_episode(problem: BookProblem, annealing: Annealing) -> None:
     """Offer the schedule to the population, and begin the next newcomer."""
     population, current = annealing.population, annealing.round
-    cost = true_cost(problem, annealing.schedule, annealing.strict)
+    cost = true_cost(problem, annealing.schedule, annealing.settings.strict)
     clear_proposal(annealing.schedule)
     write_sequence(annealing.schedule, annealing.schedule.order)
     _note_outcome(annealing, admit(problem, population, current.members, annealing.schedule, cost))
@@ -50,7 +50,7 @@ def next_episode(problem: BookProblem, annealing: Annealing) -> None:
             _breed(problem, annealing)
         else:
             _reheat(problem, annealing)
-    if annealing.state.active == 0:
+    if annealing.active.state.waiting == 0:
         activate(problem, annealing, annealing.free[below(annealing.tracker, len(annealing.free))])
     apply_prices(problem, annealing)
 
@@ -110,7 +110,7 @@ def _reheat(problem: BookProblem, annealing: Annealing) -> None:
     for order in annealing.free:
         if abs(hours[order] - middle) <= half:
             activate(problem, annealing, order)
-    start_cooling(annealing, REHEATING, _REHEATING_MOVES * annealing.state.active / MOVES, 0.95)
+    start_cooling(annealing, REHEATING, _REHEATING_MOVES * annealing.active.state.waiting / MOVES, 0.95)
 
 
 @inline

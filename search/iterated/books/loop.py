@@ -14,7 +14,8 @@ from spinplan.search.iterated.books.acceptance import threshold
 from spinplan.search.iterated.books.cooling import begin, calibrate, cool, note_rise
 from spinplan.search.iterated.books.episodes import next_episode
 from spinplan.search.iterated.books.selection import learn, propose, select
-from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, MOVES, Annealing, activate, retire
+from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, MOVES, Annealing, activate
+from spinplan.search.running.agenda import take
 from spinplan.search.running.tracker import below, end_iteration, is_lower, may_go_on, offer, uniform
 
 _MOVE_NS = 100  # of choosing and proposing a move
@@ -35,7 +36,7 @@ def search_book(problem: BookProblem, annealing: Annealing) -> None:
         begin(problem, annealing)
     while may_go_on(annealing.tracker):
         while _work(problem, annealing) < counters.work + _ITERATION_NS:
-            if state.active == 0:
+            if annealing.active.state.waiting == 0:
                 next_episode(problem, annealing)
                 _offer(problem, annealing)
             if state.tried < _TRYING_NS + _RELINK_NS * (not annealing.settings.relinks):
@@ -63,18 +64,17 @@ def _work(problem: BookProblem, annealing: Annealing) -> float:
 def _try_neighbourhood(problem: BookProblem, annealing: Annealing) -> None:
     """Draw a neighbourhood, and try it on any active orders, or in a descent on the first."""
     state, schedule, tracker = annealing.state, annealing.schedule, annealing.tracker
+    active, candidates = annealing.active, annealing.settings.candidates
     is_descent = state.phase == DESCENDING
     neighbourhood = select(annealing.selection, uniform(tracker))
     begun, score = _work(problem, annealing), 0.0
     for _ in range(1 if is_descent else _BATCH):
         state.work += _MOVE_NS
-        order = unsigned(annealing.active[0 if is_descent else below(tracker, state.active)])
+        order = unsigned(active.products[0 if is_descent else below(tracker, active.state.waiting)])
         reach, spread = neighbourhood.reach + below(tracker, neighbourhood.reach + 1), neighbourhood.spread
         if state.shakes:
             reach, spread = 0, _SHAKING_SPREAD
-        target = draw_target(
-            problem, schedule, annealing.candidates, order, neighbourhood.aim, spread, uniform(tracker)
-        )
+        target = draw_target(problem, schedule, candidates, order, neighbourhood.aim, spread, uniform(tracker))
         if propose(problem, schedule, neighbourhood.operator, order, target, reach):
             score += _try_proposal(problem, annealing)
     if is_descent:
@@ -102,7 +102,7 @@ def _try_proposal(problem: BookProblem, annealing: Annealing) -> float:
 @inline
 def _finish_order(problem: BookProblem, annealing: Annealing) -> None:
     """End a descent's turn of the first active order with its best relink. Random moves overlook too many of those."""
-    order = retire(annealing)
+    order = unsigned(take(annealing.active, 0))
     annealing.state.tried = 0.0
     if annealing.settings.relinks and propose_relink(
         problem, annealing.schedule, order, signed(0), signed(_RELINK_REACH)
@@ -126,7 +126,7 @@ def _make(problem: BookProblem, annealing: Annealing) -> None:
 def _offer(problem: BookProblem, annealing: Annealing) -> float:
     """Keep the schedule if it is the best so far, and give its true cost."""
     schedule = annealing.schedule
-    cost = true_cost(problem, schedule, annealing.strict)
+    cost = true_cost(problem, schedule, annealing.settings.strict)
     if is_lower(cost, annealing.tracker.counters.best_cost):
         clear_proposal(schedule)
         write_sequence(schedule, schedule.order)

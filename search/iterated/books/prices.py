@@ -37,7 +37,7 @@ def relax_prices(problem: BookProblem, annealing: Annealing, most: float) -> Non
     A rule that cannot be kept would otherwise freeze the search.
     """
     prices, penalty = annealing.schedule.prices, annealing.schedule.penalty
-    settings, strict = annealing.settings, annealing.strict
+    settings, strict = annealing.settings, annealing.settings.strict
     least = settings.least_price * annealing.state.caution * annealing.heat.first
     prices.firm = _within(prices.firm, least / settings.order_h, most, problem.firm_weight)
     prices.forbidden = _within(prices.forbidden, max(least, settings.dearest_arc) / problem.ceiling, most, 1.0)

@@ -6,7 +6,8 @@ from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.order_book import must_be_late
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.iterated.books import tie_breaking
-from spinplan.search.iterated.books.preparation import offer_punctual_start, offer_starts, prepare_search, settings_for
+from spinplan.search.iterated.books.preparation import offer_punctual_start, offer_starts, prepare_search
+from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import NO_WORK_LIMIT, Work, race
@@ -60,7 +61,7 @@ def _is_revised(context: Context, parameters: Parameters, stop: Stop, interlude:
 def _search(
     context: Context, parameters: Parameters, stop: Stop, interlude: Interlude, work: Work, revises: bool
 ) -> None:
-    prepare = prepare_search(context, settings_for(context.book, parameters, revises), parameters.operators)
+    prepare = prepare_search(context, Settings(context, parameters, revises), parameters.operators)
     may_tie = tie_breaking.may_tie(context.book)
     share = 1 - tie_breaking.SHARE if may_tie else 1.0
     limit = NO_WORK_LIMIT if stop.is_sure_to_end else work

@@ -6,13 +6,10 @@ lately achieved for its work. A descent draws by what the coolings have learnt.
 
 import itertools
 from collections.abc import Collection
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Record, record_type, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Record, Structure, record_type, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.operators import blocks, campaigns, exchanges, inserts, line_ends, rejections, swaps
 from spinplan.kernels.orders.problem import BookProblem
@@ -47,20 +44,16 @@ _NEIGHBOURHOOD = record_type(
 )
 
 
-@by_reference
-class Selection(NamedTuple):
-    neighbourhoods: NDArray[Any]
-    cumulative: Floats  # the sum of the weights up to and with each
-    unweighed: Floats  # (1,) the work since the weights were renewed
+class Selection(Structure):
+    """It has the neighbourhoods of the named operators that serve this book. If none does, inserts stand in."""
 
-
-def new_selection(problem: BookProblem, names: Collection[str]) -> Selection:
-    """Make the neighbourhoods of the named operators that serve this book. If none does, inserts stand in."""
-    operators = [k for k, (name, module) in enumerate(OPERATORS.items()) if name in names and module.serves(problem)]
-    choices = itertools.product(operators or [_INSERT], AIMS, _REACHES, _SPREADS)
-    table = np.array([(*choice, 1.0, 0.0, 1000.0) for choice in choices], _NEIGHBOURHOOD)
-    table["prior"][table["aim"] == NEIGHBOUR] = _NEIGHBOUR_PRIOR
-    return Selection(table, table["prior"].cumsum(), np.zeros(1))
+    def __init__(self, problem: BookProblem, names: Collection[str]) -> None:
+        serving = [k for k, (name, module) in enumerate(OPERATORS.items()) if name in names and module.serves(problem)]
+        choices = itertools.product(serving or [_INSERT], AIMS, _REACHES, _SPREADS)
+        self.neighbourhoods = np.array([(*choice, 1.0, 0.0, 1000.0) for choice in choices], _NEIGHBOURHOOD)
+        self.neighbourhoods["prior"][self.neighbourhoods["aim"] == NEIGHBOUR] = _NEIGHBOUR_PRIOR
+        self.cumulative = self.neighbourhoods["prior"].cumsum()  # the sum of the weights up to and with each
+        self.unweighed = np.zeros(1)  # the work since the weights were renewed
 
 
 @inline

@@ -1,42 +1,26 @@
 """This is where one thread's search stands: its phase, its temperature, and the orders that it is working on."""
 
-from typing import Any, NamedTuple
+from collections.abc import Collection
 
 import numpy as np
 
-from spinplan.kernels.arrays import Flags, Floats, Products, Record, new_record, record_type, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
+from spinplan.kernels.arrays import Products, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline
+from spinplan.kernels.orders.operators import relinks
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.schedule import Schedule
 from spinplan.kernels.orders.targets import Candidates
 from spinplan.search.iterated.books.selection import Selection
-from spinplan.search.iterated.parameters import MOST_MEMBERS
-from spinplan.search.running.population import Population, new_population
+from spinplan.search.iterated.parameters import MOST_MEMBERS, Parameters
+from spinplan.search.running.agenda import Agenda, wake
+from spinplan.search.running.context import Context
+from spinplan.search.running.population import Population
 from spinplan.search.running.tracker import Tracker
 
 # The search measures its temperature, cools all orders, anneals some of them again, or keeps only gains.
 CALIBRATING, COOLING, REHEATING, DESCENDING = range(4)
 MOVES = 128  # an iteration takes about as long as so many usual moves
 
-SETTINGS = record_type(
-    # These are the declared parameters.
-    temperature=np.float64,
-    final_temperature=np.float64,
-    late_share=np.float64,
-    population=np.int64,
-    relinks=np.bool_,
-    # These say what the search is for.
-    revises=np.bool_,  # it begins by mending the best schedule, without a cooling
-    least_temperature=np.float64,
-    most_temperature=np.float64,
-    least_price=np.float64,  # of breaking a rule by a typical order's worth, as a share of the first temperature
-    # These are the book's own scales.
-    first_length=np.float64,  # the iterations of a cooling in the first round
-    order_h=np.float64,
-    dearest_arc=np.float64,
-    dearest_spent=np.float64,
-)
 _HEAT = record_type(
     temperature=np.float64,
     first=np.float64,  # temperature of a cooling
@@ -55,8 +39,7 @@ _STATE = record_type(
     caution=np.float64,  # the least prices of the rules are multiplied by this
     least_length=np.float64,  # of any schedule so far
     work=np.float64,  # of choosing and proposing moves, in about nanoseconds
-    active=np.int64,  # the number of active orders
-    tried=np.float64,  # the work that a descent has spent on the first of them
+    tried=np.float64,  # the work that a descent has spent on the first active order
     newcomer=np.int64,  # its kind; see episodes.py
     begun=np.float64,  # the work at which that was begun
 )
@@ -69,62 +52,65 @@ _ROUND = record_type(
 )
 
 
-@by_reference
-class Annealing(NamedTuple):
-    settings: Record
-    strict: Record  # the penalties by which the best schedule is judged
-    candidates: Candidates
-    schedule: Schedule
-    selection: Selection
-    tracker: Tracker
-    population: Population
-    state: Record
-    heat: Record
-    round: Record
-    outcomes: Floats  # (2, 2) the recent gains and work of children and of reheated members
-    free: Products  # the orders that are not fixed
-    active: Products  # a list of the *active* orders, which are the ones whose moves are tried
-    is_active: Flags
-    exponentials: Floats  # random numbers, since a logarithm would take a tenth of a move's time
+class Settings(Structure):
+    """All threads share these. A search that `revises` begins by mending the best schedule, without a cooling."""
+
+    def __init__(self, context: Context, parameters: Parameters, revises: bool = False) -> None:
+        problem, n = context.book, context.book.movable
+        self.temperature = parameters.temperature
+        self.final_temperature = parameters.final_temperature
+        self.late_share = parameters.late_share
+        self.population = parameters.population
+        self.relinks = "relink" in parameters.operators and relinks.serves(problem)
+        self.revises = revises
+        self.candidates = Candidates(problem)
+        self.strict = context.strict  # the penalties by which the best schedule is judged
+        self.least_temperature = 1e-15 * problem.on_time_ceiling
+        self.most_temperature = problem.on_time_ceiling
+        self.least_price = 1.0  # of breaking a rule by a typical order's worth, as a share of the first temperature
+        # This is the iterations of a cooling in the first round. Large books gain nothing from quick ones.
+        self.first_length = 2 * n * max(n / 60, 0.5) ** 3 / MOVES
+        # These are the book's own scales.
+        runs = np.where(problem.own_cost < problem.ceiling, problem.run.mean(axis=2), np.inf)
+        runs = runs[: problem.real_lines].min(axis=0)
+        self.order_h = runs[runs < np.inf].sum() / n + problem.setup[0].mean() / 2 or 1.0
+        self.dearest_arc = problem.arc.max(initial=0.0, where=problem.arc < problem.ceiling)
+        self.dearest_spent = problem.spent.max() or 1.0
 
 
-def first_state(problem: BookProblem, temperature: float, seed: int) -> dict[str, Any]:
-    """Give the fields of a search that has yet to calibrate, for which `temperature` is a first guess."""
-    n = problem.movable
-    guesses = dict.fromkeys(("temperature", "first", "small_rise", "rise_per_distance"), temperature)
-    return {
-        "population": new_population(problem, MOST_MEMBERS),
-        "state": new_record(_STATE, phase=CALIBRATING, caution=1.0, least_length=np.inf, newcomer=NOTHING),
-        "heat": new_record(_HEAT, learning_rate=0.2, **guesses),
-        "round": new_record(_ROUND, end=np.inf),
-        "outcomes": np.zeros((2, 2)),
-        "free": np.flatnonzero(problem.leader[:n] == NOTHING).astype(np.uint32),
-        "active": np.zeros(n, np.uint32),
-        "is_active": np.zeros(n, np.bool_),
-        "exponentials": np.random.default_rng(seed).exponential(size=1024),
-    }
+class Annealing(Structure):
+    """A new one has yet to calibrate. It starts from the tracker's best cost, and a first guess at the temperature."""
+
+    def __init__(
+        self, problem: BookProblem, settings: Settings, start: Products, operators: Collection[str], tracker: Tracker
+    ) -> None:
+        self.settings = settings
+        self.tracker = tracker
+        self.schedule = Schedule(problem, start.copy())
+        self.selection = Selection(problem, operators)
+        self.population = Population(problem, MOST_MEMBERS)
+        self.state = new_record(_STATE, phase=CALIBRATING, caution=1.0, least_length=np.inf, newcomer=NOTHING)
+        guess = min(tracker.counters.best_cost, problem.on_time_ceiling) / problem.movable / 10
+        guess = min(max(guess, settings.least_temperature), settings.most_temperature)
+        guesses = dict.fromkeys(("temperature", "first", "small_rise", "rise_per_distance"), guess)
+        self.heat = new_record(_HEAT, learning_rate=0.2, **guesses)
+        self.round = new_record(_ROUND, end=np.inf)
+        self.outcomes = np.zeros((2, 2))  # the recent gains and work of children and of reheated members
+        is_free = problem.leader[: problem.movable] == NOTHING
+        self.free: Products = np.flatnonzero(is_free).astype(np.uint32)  # the orders that are not fixed
+        self.active = Agenda(problem.movable)  # the *active* orders are the ones whose moves are tried
+        # Random numbers are drawn beforehand, since a logarithm would take a tenth of a move's time.
+        self.exponentials = np.random.default_rng(int(tracker.counters.random)).exponential(size=1024)
 
 
 @helper
 def activate(problem: BookProblem, annealing: Annealing, item: int) -> None:
-    """Put an order on the list of the active, unless it is there or is fixed. A marker is passed over."""
-    if item < problem.movable and not annealing.is_active[item] and problem.leader[item] == NOTHING:
-        annealing.is_active[item] = True
-        annealing.active[annealing.state.active] = item
-        annealing.state.active += 1
+    """Make an order active, unless it is fixed. A marker is passed over."""
+    if item < problem.movable and problem.leader[item] == NOTHING:
+        wake(annealing.active, item)
 
 
 @inline
 def activate_all(problem: BookProblem, annealing: Annealing) -> None:
     for order in annealing.free:
         activate(problem, annealing, order)
-
-
-@inline
-def retire(annealing: Annealing) -> int:
-    """Take the first active order off the list, and give it. The last one takes its place."""
-    state, order = annealing.state, annealing.active[0]
-    state.active -= 1
-    annealing.active[0] = annealing.active[state.active]
-    annealing.is_active[order] = False
-    return unsigned(order)

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from spinplan.kernels.arrays import Record
 from spinplan.kernels.models import make_tour
 from spinplan.kernels.orders.problem import BookProblem, transposed
 from spinplan.plant.profit import SAME_H, Rank, breakdown, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import least_changeover_hours
 from spinplan.search.declaring.stopping import Stop
-from spinplan.search.iterated.books.preparation import prepare_search, settings_for
+from spinplan.search.iterated.books.preparation import prepare_search
+from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
 from spinplan.search.running.driver import Work, race
@@ -49,9 +49,7 @@ def break_ties(context: Context, parameters: Parameters, stop: Stop, usual_work:
     second.watcher = lambda _: context.tick()
     try:
         work = usual_work if context.stopped_by in ("proof", "time limit") else SHARE * usual_work
-        prepare = prepare_search(
-            second, _settings(second.book, parameters, price if cost else 0.0), parameters.operators
-        )
+        prepare = prepare_search(second, _settings(second, parameters, price if cost else 0.0), parameters.operators)
         race(second, _rest_of(context, stop), prepare, stop_at_bound=True, work=Work(work))
     finally:  # also after Ctrl-C
         context.iterations += second.iterations
@@ -60,14 +58,15 @@ def break_ties(context: Context, parameters: Parameters, stop: Stop, usual_work:
             _take_if_better(context, second, rank)
 
 
-def _settings(problem: BookProblem, parameters: Parameters, hour_price: float) -> Record:
+def _settings(context: Context, parameters: Parameters, hour_price: float) -> Settings:
     """Beside real costs that must not grow, only the hours are at stake. They set the temperature, and rules hold."""
-    settings = settings_for(problem, parameters)
-    if hour_price:
-        temperature = 0.5 * hour_price * problem.stages * problem.setup[0].mean()
-        settings.least_temperature = settings.most_temperature = temperature
-        settings.late_share, settings.least_price, settings.population = 1.0, np.inf, 1
-    return settings
+    settings = Settings(context, parameters)
+    if not hour_price:
+        return settings
+    heat = 0.5 * hour_price * context.book.stages * context.book.setup[0].mean()
+    return settings._replace(
+        least_temperature=heat, most_temperature=heat, late_share=1.0, least_price=np.inf, population=1
+    )
 
 
 def _take_if_better(context: Context, second: Context, rank: Rank) -> None:

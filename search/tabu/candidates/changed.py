@@ -9,9 +9,9 @@ from spinplan.kernels.arrays import Record, new_record, record_type
 from spinplan.kernels.compiling.decorators import inline
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.search.declaring.parameters import Whole
+from spinplan.search.running.agenda import Agenda, next_position, wake_changed
 from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker
-from spinplan.search.tabu.agenda import Agenda, make_agenda, next_position, wake_changed
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.random_moves import draw_position
 from spinplan.search.tabu.weighing import clear_choice
@@ -24,7 +24,7 @@ State = tuple[Agenda, Record]
 
 
 def prepare(context: Context, draws: int) -> State:
-    return make_agenda(context.problem.size), new_record(_DRAWS, most=draws)
+    return Agenda(context.problem.size), new_record(_DRAWS, most=draws)
 
 
 @inline

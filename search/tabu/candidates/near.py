@@ -13,7 +13,7 @@ from spinplan.kernels.cycle.tour import Tour
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule
-from spinplan.kernels.orders.targets import AIMS, NEIGHBOUR, Candidates, draw_target, make_candidates
+from spinplan.kernels.orders.targets import AIMS, NEIGHBOUR, Candidates, draw_target
 from spinplan.search.declaring.parameters import Flag, Whole, unused_on_books
 from spinplan.search.running.context import Context
 from spinplan.search.running.near import MOST_NEAR, near_lists
@@ -37,7 +37,7 @@ def prepare(context: Context, near: int, only_nearer: bool) -> tuple[Any, Any]:
 
 
 def _book_lists(context: Context) -> Candidates:
-    return make_candidates(context.book)
+    return Candidates(context.book)
 
 
 @for_each_model

@@ -1,23 +1,14 @@
-"""A product follows a target, because two neighbouring segments change places. This is 3-opt without reversals.
+"""A product follows a target, because two neighbouring segments change places. This is 3-opt without reversals."""
 
-The new changeover fixes two of the three cuts. The third moves a short block, lies at an end of the sequence, or gives
-one of the two products that have lost a neighbour a near one.
-"""
-
-from typing import NamedTuple
-
-import numpy as np
-
-from spinplan.kernels.arrays import Integers, Products, signed, unsigned
-from spinplan.kernels.compiling.by_reference import by_reference
-from spinplan.kernels.compiling.decorators import helper, inline, span
+from spinplan.kernels.arrays import signed
+from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.cycle.deltas import block_change, exchange_sum_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour
-from spinplan.kernels.rearranging import BLOCK, joining_cuts
+from spinplan.kernels.rearranging import BLOCK
 from spinplan.search.declaring.parameters import Whole
 from spinplan.search.running.context import Context
-from spinplan.search.running.near import MOST_NEAR, near_lists
+from spinplan.search.running.near import MOST_NEAR, Relinks, find_third_cuts, joining_cuts, near_lists
 from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.weighing import to_beat, weigh
@@ -32,19 +23,10 @@ PARAMETERS = {
         help="A relink tries so many near neighbours for each product that loses one.",
     )
 }
-_SHORT = 3
-
-
-@by_reference
-class Relinks(NamedTuple):
-    leaders: Products
-    followers: Products
-    cuts: Integers  # workspace
 
 
 def prepare(context: Context, third_cuts: int) -> Relinks:
-    leaders, followers = (lists[:, :third_cuts].copy() for lists in context.once(near_lists))
-    return Relinks(leaders, followers, np.zeros(2 * (_SHORT + leaders.shape[1] + 1), np.int64))
+    return Relinks(context.once(near_lists), third_cuts)
 
 
 @helper
@@ -52,22 +34,9 @@ def scan(problem: Problem, tour: Tour, memory: Memory, tracker: Tracker, positio
     for target in memory.targets[: memory.step.targets]:
         place = signed(tour.position[target]) + 1
         if not position <= place <= position + 1:
-            _find_third_cuts(problem, tour, place, position, relinks)
+            find_third_cuts(problem, tour, relinks, place, position)
             for third in relinks.cuts:
                 _weigh_cuts(problem, tour, memory, tracker, place, position, third)
-
-
-@inline
-def _find_third_cuts(problem: Problem, tour: Tour, place: int, position: int, relinks: Relinks) -> None:
-    cuts = relinks.cuts
-    cuts[0], cuts[1] = problem.first_free, problem.size
-    for k in range(_SHORT):
-        cuts[2 + 2 * k], cuts[3 + 2 * k] = position + 1 + k, place - 1 - k
-    follower, leader = tour.places[unsigned(place)].after, tour.places[unsigned(position)].before
-    for k in span(0, relinks.leaders.shape[1]):
-        at = unsigned(2 * (_SHORT + 1 + signed(k)))
-        cuts[at] = signed(tour.position[relinks.leaders[follower, k]]) + 1
-        cuts[at + unsigned(1)] = tour.position[relinks.followers[leader, k]]
 
 
 @inline
