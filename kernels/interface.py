@@ -1,5 +1,7 @@
 """Every model answers these calls, and searches know a model through them alone.
 
+A call that has a body needs no answer from a model with one line, no dates, and scans that leave exact deltas.
+
 A model has a *problem*, the arrays that never change, and a *tour*, a sequence with what makes its
 deltas quick. Besides these calls, a search may read:
 
@@ -15,12 +17,13 @@ deltas quick. Besides these calls, a search may read:
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Products, Record, record_type
+from spinplan.kernels.arrays import Floats, Products, Record, record_type, signed
 from spinplan.kernels.compiling.decorators import for_each_model
 from spinplan.kernels.rearranging import Move
 
@@ -81,7 +84,7 @@ def make_scorer(problem: AnyProblem, penalty: Record) -> Scorer:
 
     Only Python may call this.
     """
-    raise NotImplementedError
+    return partial(full_cost, problem, penalty)
 
 
 @for_each_model
@@ -93,7 +96,7 @@ def refresh(problem: AnyProblem, tour: AnyTour) -> None:
 @for_each_model
 def refresh_within(problem: AnyProblem, tour: AnyTour, start: int, stop: int) -> None:
     """Recompute what depends on the positions from `start` to `stop`, which alone have changed."""
-    raise NotImplementedError
+    refresh(problem, tour)
 
 
 @for_each_model
@@ -136,7 +139,7 @@ def exact_delta(
     problem: AnyProblem, tour: AnyTour, move: Move, entry: float, threshold: float, at_home: float
 ) -> float:
     """Give the delta of a move whose `entry` in the last scan is below `threshold`, or maybe infinity above it."""
-    raise NotImplementedError
+    return entry
 
 
 @for_each_model
@@ -148,28 +151,28 @@ def changeover_at(problem: AnyProblem, tour: AnyTour, place: int) -> float:
 @for_each_model
 def real_cost(problem: AnyProblem, tour: AnyTour) -> float:
     """Give the tour's cost without the term that breaks ties, and whatever prices a search has lowered."""
-    raise NotImplementedError
+    return float(tour.sums.cost)
 
 
 @for_each_model
 def is_fixed(problem: AnyProblem, product: int) -> bool:
     """Tell whether this is an order that must keep its turn at the start of a line."""
-    raise NotImplementedError
+    return False
 
 
 @for_each_model
 def predecessor(problem: AnyProblem, tour: AnyTour, product: int) -> int:
     """Give the product, order or marker before this one. All rejected orders have the same."""
-    raise NotImplementedError
+    return signed(tour.places[tour.position[product]].before)
 
 
 @for_each_model
 def hour_of(problem: AnyProblem, tour: AnyTour, product: int) -> float:
     """Tell how far into the schedule a product or order is made, on a scale that all lines share."""
-    raise NotImplementedError
+    return float(tour.position[product])
 
 
 @for_each_model
 def line_at(problem: AnyProblem, tour: AnyTour, position: int) -> int:
     """Give the number of the line that `position` belongs to."""
-    raise NotImplementedError
+    return 0

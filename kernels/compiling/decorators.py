@@ -66,20 +66,20 @@ def spliced(function: Function) -> Function:
 
 
 def for_each_model(declaration: Function) -> Function:
-    """Declare a call that every model answers in its own way. The type of the problem, which comes first, picks it.
+    """Declare a call that a model may answer in its own way. The declaration's body answers for the others.
 
-    In compiled code that happens at compile time, and so costs nothing.
+    The type of the problem, which comes first, picks the way. In compiled code that happens at compile time.
     """
     by_model: dict[type, Any] = {}
 
     @functools.wraps(declaration)
     def call(*arguments: Any) -> Any:
-        model = next(model for model in by_model if isinstance(arguments[0], model))
-        return by_model[model](*arguments)
+        return by_model.get(arguments[0].model, declaration)(*arguments)
 
     @overload(call, jit_options=INLINE_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
     def choose(*argument_types: Reference) -> Any:
-        implementation = by_model[argument_types[0].model]
+        if (implementation := by_model.get(argument_types[0].model)) is None:
+            return declaration
         return lambda *argument_types: implementation(*argument_types)
 
     _IMPLEMENTATIONS[call] = by_model

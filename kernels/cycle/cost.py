@@ -1,12 +1,10 @@
 """These functions cost a cycle from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
 
-from functools import partial
-
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
 from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import PENALTY, Scorer
+from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.rewiring import Rewiring
 
 
@@ -18,11 +16,6 @@ def strict_penalty(problem: Problem) -> Record:
     spent = min(max(problem.budget, 1e-6), problem.ceiling)
     per_hour = problem.ceiling / max(float(problem.usage[:64, :, 1:].max()), 1e-6)
     return new_record(PENALTY, flat=problem.ceiling, per_cost=problem.ceiling * problem.size / spent, per_hour=per_hour)
-
-
-@implements(interface.make_scorer, Problem)
-def make_scorer(problem: Problem, penalty: Record) -> Scorer:
-    return partial(full_cost, problem, penalty)
 
 
 @implements(interface.full_cost, Problem)

@@ -4,13 +4,12 @@ import numpy as np
 
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import signed, unsigned
-from spinplan.kernels.compiling.decorators import helper, implements, inline, span
+from spinplan.kernels.compiling.decorators import helper, implements, span
 from spinplan.kernels.cycle.coupled_floors import add_block_floors, add_swap_floors
 from spinplan.kernels.cycle.deltas import block_change, swap_change
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.tour import Tour, index_by_product
 from spinplan.kernels.cycle.vector_loops import OF_NEXT, OWN, block_shares, swap_floors
-from spinplan.kernels.rearranging import Move
 
 
 @implements(interface.block_deltas, Problem)
@@ -84,10 +83,3 @@ def swap_deltas(problem: Problem, tour: Tour, i: int, lowest: int, threshold: fl
             out[y] = swap_change(problem, tour, i, signed(tour.position[y]))
             found |= out[y] < threshold
     return found
-
-
-@implements(interface.exact_delta, Problem)
-@inline
-def exact_delta(problem: Problem, tour: Tour, move: Move, entry: float, threshold: float, at_home: float) -> float:
-    """On a cycle, a scan has already made its entries below the threshold exact."""
-    return entry

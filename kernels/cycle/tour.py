@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Products, Structure, new_record, record_type, signed
+from spinplan.kernels.arrays import Products, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
 from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
 from spinplan.kernels.cycle.problem import Problem
@@ -57,12 +57,6 @@ class Tour(Structure):
         self.outcomes = np.zeros((3, n))
         self.shares = np.zeros((2, n))
         self.deltas = np.zeros(n + 1)
-
-
-@implements(interface.refresh_within, Problem)
-@inline
-def refresh_within(problem: Problem, tour: Tour, start: int, stop: int) -> None:
-    refresh(problem, tour)
 
 
 @implements(interface.changeover_at, Problem)
@@ -151,33 +145,3 @@ def index_by_product(problem: Problem, tour: Tour) -> None:
         tour.predecessor[z] = behind.before
         for m in span(0, len(tour.totals) * problem.coupled):
             tour.leaving[m, z] = problem.usage[z, ahead.after, m]
-
-
-@implements(interface.line_at, Problem)
-@inline
-def line_at(problem: Problem, tour: Tour, position: int) -> int:
-    return 0
-
-
-@implements(interface.hour_of, Problem)
-@inline
-def hour_of(problem: Problem, tour: Tour, product: int) -> float:
-    return float(tour.position[product])
-
-
-@implements(interface.real_cost, Problem)
-@inline
-def real_cost(problem: Problem, tour: Tour) -> float:
-    return float(tour.sums.cost)
-
-
-@implements(interface.is_fixed, Problem)
-@inline
-def is_fixed(problem: Problem, product: int) -> bool:
-    return False
-
-
-@implements(interface.predecessor, Problem)
-@inline
-def predecessor(problem: Problem, tour: Tour, product: int) -> int:
-    return signed(tour.places[tour.position[product]].before)

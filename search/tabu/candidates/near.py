@@ -6,10 +6,8 @@ line, at its hour or its date on another, or beside an order like itself.
 
 from typing import Any
 
-from spinplan.kernels.arrays import Products, unsigned
+from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import for_each_model, implements, inline
-from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.cycle.tour import Tour
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.schedule import Schedule
@@ -42,14 +40,7 @@ def _book_lists(context: Context) -> Candidates:
 
 @for_each_model
 def aim(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, position: int, state: Any) -> None:
-    raise NotImplementedError
-
-
-@implements(aim, Problem)
-@inline
-def _aim_on_cycle(
-    problem: Problem, tour: Tour, memory: Memory, tracker: Tracker, position: int, state: tuple[Products, bool]
-) -> None:
+    """On a cycle, the targets are the product's best predecessors."""
     (leaders, only_nearer), place, count = state, tour.places[unsigned(position)], 0
     for leader in leaders[place.after]:
         if leader == place.before and only_nearer and not memory.step.is_kick:
