@@ -18,7 +18,7 @@ from spinplan.search.iterated.preparation import (
     prepare_symmetric,
 )
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import race
+from spinplan.search.running.driver import Race
 
 _EVALUATIONS = 50_000_000
 
@@ -64,7 +64,9 @@ def iterate(context: Context, parameters: Parameters, stop: Stop, tightens: bool
     else:
         relaxation = relax(context, time_share=0.4)
         prepare = prepare_continuous(context, relaxation, parameters.chain_depth)
-    race(context, stop, prepare, stop_at_bound=True, interlude=_tightening(context, relaxation) if tightens else None)
+    Race(
+        context, stop, prepare, stop_at_bound=True, interlude=_tightening(context, relaxation) if tightens else None
+    ).run()
     return relaxation
 
 

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -67,7 +68,7 @@ def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> Non
         return partial(loop, context.problem, tour, tracker, *map(own_copy, arguments))
 
     find_bound(context, time_share=0.1)  # for the result's gap only
-    race(context, context.stop, prepare)
+    Race(context, context.stop, prepare).run()
 
 
 def own_copy(value: Any) -> Any:
@@ -81,32 +82,6 @@ def own_copy(value: Any) -> Any:
     return deepcopy(value)
 
 
-def race(
-    context: Context,
-    stop: Stop,
-    prepare: Prepare,
-    stop_at_bound: bool = False,
-    interlude: Callable[[], None] | None = None,
-    share: float = 1.0,
-    work: Work = NO_WORK_LIMIT,
-) -> None:
-    """Search from `context.order`, and write the outcome to `context`, also after Ctrl-C.
-
-    `interlude` is called once, with the best sequence in `context`: at half the time limit, or when the search has
-    ended. Where a target is set it is never called before the end. The search takes only this `share` of the limits on
-    iterations, evaluations, work and time.
-    """
-    threads = _Race(context, stop, prepare, stop_at_bound, interlude, share, work)
-    try:
-        threads.run()
-    finally:
-        threads.report()
-    if threads.interlude and context.cost > context.target_cost:
-        threads.interlude()
-    if interlude and (context.cost <= context.optimal_cost):
-        context.stopped_by = "proof"
-
-
 def _part(limit: int, share: float) -> int:
     return min(math.ceil(limit * share), limit)
 
@@ -115,21 +90,22 @@ def random_state(seed: int, thread: int) -> int:
     return int(np.random.SeedSequence([seed, thread]).generate_state(1, np.uint64)[0])
 
 
-class _Race:
-    def __init__(
-        self,
-        context: Context,
-        stop: Stop,
-        prepare: Prepare,
-        stop_at_bound: bool,
-        interlude: Callable[[], None] | None,
-        share: float,
-        work: Work,
-    ) -> None:
-        self.context = context
-        self.prepare = prepare
-        self.interlude = interlude
-        self.share = share
+@dataclass
+class Race:
+    """The threads search from `context.order`. The outcome is written to `context`, also after Ctrl-C."""
+
+    context: Context
+    stop: Stop
+    prepare: Prepare
+    stop_at_bound: bool = False
+    # This is called once, with the best sequence in `context`: at half the time limit, or when the search has ended.
+    # Where a target is set, it is never called before the end.
+    interlude: Callable[[], None] | None = None
+    share: float = 1.0  # of the limits on iterations, evaluations, work and time, which is all that the search takes
+    work: Work = NO_WORK_LIMIT
+
+    def __post_init__(self) -> None:
+        context, stop, share, work = self.context, self.stop, self.share, self.work
         threads = context.settings.threads
         limits = {
             "max_iterations": stop.max_iterations and _part(stop.max_iterations, share),
@@ -147,7 +123,7 @@ class _Race:
                 most_work=share * work.most,
                 content_cost=work.content_cost,
                 target_cost=context.target_cost,
-                bound_cost=context.optimal_cost if stop_at_bound else -np.inf,
+                bound_cost=context.optimal_cost if self.stop_at_bound else -np.inf,
                 **rules,
             )
             for thread in range(threads)
@@ -160,6 +136,17 @@ class _Race:
         self.cancelled = False
 
     def run(self) -> None:
+        context, has_interlude = self.context, self.interlude is not None
+        try:
+            self.run_threads()
+        finally:
+            self.report()
+        if self.interlude and context.cost > context.target_cost:
+            self.interlude()
+        if has_interlude and context.cost <= context.optimal_cost:
+            context.stopped_by = "proof"
+
+    def run_threads(self) -> None:
         if len(self.trackers) == 1:
             self.advance(0)
             return

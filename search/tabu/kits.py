@@ -17,7 +17,7 @@ from spinplan.plant.digests import digest
 from spinplan.plant.errors import located
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import own_copy, race
+from spinplan.search.running.driver import Race, own_copy
 from spinplan.search.running.start import lawful
 from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu import hooks
@@ -101,7 +101,7 @@ def search_with(assembly: Assembly, loop: Callable[..., None], *arguments: Any, 
         return partial(loop, context.problem, tour, memory, tracker, *map(own_copy, arguments))
 
     try:
-        race(context, context.stop, prepare)
+        Race(context, context.stop, prepare).run()
     finally:  # also after Ctrl-C
         if logs and assembly.values["watch"]:
             context.log = read_log(min(logs, key=lambda log: log[0].best_cost)[1])

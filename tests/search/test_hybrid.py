@@ -21,7 +21,7 @@ from spinplan.search.iterated.books.state import CALIBRATING, COOLING, DESCENDIN
 from spinplan.search.iterated.declaration import hybrid
 from spinplan.search.iterated.parameters import OPERATORS, Parameters
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import race
+from spinplan.search.running.driver import Race
 from spinplan.search.running.start import start_order
 
 FACTORY = generate("factory", 60)
@@ -46,7 +46,7 @@ def watch(plant, iterations, look, **given):
 
         return one_iteration
 
-    race(context, Stop(max_iterations=iterations), watched)
+    Race(context, Stop(max_iterations=iterations), watched).run()
     return seen
 
 

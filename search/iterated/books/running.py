@@ -10,7 +10,7 @@ from spinplan.search.iterated.books.preparation import offer_punctual_start, off
 from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import NO_WORK_LIMIT, Work, race
+from spinplan.search.running.driver import NO_WORK_LIMIT, Race, Work
 
 _FULL_WORK = 7.5e9
 _FULL_SIZE = 100  # orders. Smaller books get less.
@@ -25,7 +25,7 @@ Interlude = Callable[[], None] | None
 
 
 def search_order_book(context: Context, parameters: Parameters, stop: Stop, interlude: Interlude) -> None:
-    """Search until `stop`, or for the usual work if that is not sure to end. `interlude` is as for `race`."""
+    """Search until `stop`, or for the usual work if that is not sure to end. `interlude` is as for `Race`."""
     find_bound(context, time_share=0.1)
     usual = max(_FULL_WORK * min(context.book.movable / _FULL_SIZE, 1.0) ** 2.5, _LEAST_WORK)
     is_settled = context.plant.book.is_fixed.all()  # there is only one schedule
@@ -65,6 +65,6 @@ def _search(
     may_tie = tie_breaking.may_tie(context.book)
     share = 1 - tie_breaking.SHARE if may_tie else 1.0
     limit = NO_WORK_LIMIT if stop.is_sure_to_end else work
-    race(context, stop, prepare, stop_at_bound=True, interlude=interlude, share=share, work=limit)
+    Race(context, stop, prepare, stop_at_bound=True, interlude=interlude, share=share, work=limit).run()
     if may_tie:
         tie_breaking.break_ties(context, parameters, stop, work.usual)

@@ -17,7 +17,7 @@ from spinplan.search.iterated.books.preparation import prepare_search
 from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import Work, race
+from spinplan.search.running.driver import Race, Work
 
 SHARE = 0.05  # of the search's limits. Once the gap is closed, it gets all that is left of them.
 _WORTH = 1e-8  # all changeover hours together, as a share of the cost
@@ -50,7 +50,7 @@ def break_ties(context: Context, parameters: Parameters, stop: Stop, usual_work:
     try:
         work = usual_work if context.stopped_by in ("proof", "time limit") else SHARE * usual_work
         prepare = prepare_search(second, _settings(second, parameters, price if cost else 0.0), parameters.operators)
-        race(second, _rest_of(context, stop), prepare, stop_at_bound=True, work=Work(work))
+        Race(second, _rest_of(context, stop), prepare, stop_at_bound=True, work=Work(work)).run()
     finally:  # also after Ctrl-C
         context.iterations += second.iterations
         context.evaluations += second.evaluations
