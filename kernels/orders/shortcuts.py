@@ -1,4 +1,4 @@
-"""Each shortcut of the engine names here the features of a plant that it is valid for.
+"""Each shortcut of the engine, each proof and each bound names here the features of a plant that it is valid for.
 
 A plant with any other feature does without it. All its figures then come from `step`, order by order, which is slower
 but always right. So a new feature is safe until someone adds it to one of these sets.
@@ -22,3 +22,11 @@ SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
 SLOPE_FILTER_VALID_FOR = SHIFTS_VALID_FOR | {"shifts", "stops", "interrupt_runs"}
 # The proof of `exact` needs lines that do not affect one another, and costs that only grow as orders are added.
 PROOF_VALID_FOR = SLOPE_FILTER_VALID_FOR
+# The quick bounds need no feature to make an order sooner or cheaper than it is alone on its best line.
+BOUNDS_VALID_FOR = frozenset(
+    {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
+    | {"changeover_cost_per_h", "release_h", "deadline_h", "reject_cost", "run_h", "fixed_orders", "final_product"}
+    | {"previous_line", "move_cost"}
+)
+# The bound by paths also needs every order to be made.
+PATHS_VALID_FOR = BOUNDS_VALID_FOR - {"reject_cost"}

@@ -32,13 +32,13 @@ def grain_of(*arrays: Floats) -> float:
     """Find a usual unit of which every finite value is a whole multiple, or 0."""
     values = np.concatenate([array[np.isfinite(array)].ravel() for array in arrays])
     for parts in (1, 10, 60, 100):
-        if (
-            np.abs(values[:200] * parts - (values[:200] * parts).round()) <= 1e-13 * np.abs(values[:200] * parts)
-        ).all():
-            scaled = values * parts
-            if (np.abs(scaled - scaled.round()) <= 1e-13 * np.abs(scaled)).all():
-                return 1 / parts
+        if _are_whole(values[:200] * parts) and _are_whole(values * parts):  # the first few mostly decide it
+            return 1 / parts
     return 0.0
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool((np.abs(values - values.round()) <= 1e-13 * np.abs(values)).all())
 
 
 def rounded_up(bound: float, grain: float, constant: float = 0.0) -> float:

@@ -51,16 +51,11 @@ class Relaxed:
         for option, value in _OPTIONS.items():
             self.highs.setOptionValue(option, value)
         nothing, program = np.zeros(0, np.intp), self.model.program
-        self.columns, self.cuts, self.entries = (
-            nothing,
-            np.zeros((0, self.n), np.bool_),
-            Entries(nothing, nothing, np.zeros(0)),
-        )
+        self.columns, self.cuts = nothing, cuts[:0]
+        self.entries = Entries(nothing, nothing, np.zeros(0))
         self.at_least, self.at_most = program.at_least, program.at_most
         self.lower, self.upper, self.x = np.zeros(0), np.zeros(0), np.zeros(0)
-        self.highs.addRows(
-            self.fixed_rows, self.at_least, self.at_most, 0, np.zeros(self.fixed_rows, np.int32), nothing, np.zeros(0)
-        )
+        self.highs.addRows(self.fixed_rows, self.at_least, self.at_most, *self.entries.compressed(self.fixed_rows))
         self.add_columns(columns)
         self.add_cuts(cuts)
 
@@ -79,22 +74,12 @@ class Relaxed:
             np.r_[place[columns[own]], places],
             np.r_[values[own], np.ones(len(places))],
         )
-        by_column = np.argsort(added.columns, kind="stable")
-        starts = np.searchsorted(added.columns[by_column], np.arange(len(new)))
-        ones = np.ones(len(new))
-        self.highs.addCols(
-            len(new),
-            self.all_costs[new],
-            0 * ones,
-            ones,
-            len(by_column),
-            starts,
-            added.rows[by_column],
-            added.values[by_column],
-        )
+        zeros, ones = np.zeros(len(new)), np.ones(len(new))
+        by_column = Entries(added.columns, added.rows, added.values).compressed(len(new))
+        self.highs.addCols(len(new), self.all_costs[new], zeros, ones, *by_column)
         self._extend(added._replace(columns=added.columns + len(self.columns)))
         self.columns = np.r_[self.columns, new]
-        self.lower = np.r_[self.lower, 0 * ones]
+        self.lower = np.r_[self.lower, zeros]
         self.upper = np.r_[self.upper, ones]
         self.costs = self.all_costs[self.columns]
 
@@ -105,20 +90,14 @@ class Relaxed:
         """A cycle through all products has fewer changeovers inside a set than the set has products."""
         sets = sets ^ (2 * sets.sum(axis=1) > self.n)[:, None]
         sets = sets[list({row.tobytes(): k for k, row in enumerate(sets)}.values())]
-        (rows, places), most, least = (
-            self._within(sets, self.columns),
-            sets.sum(axis=1) - 1.0,
-            np.full(len(sets), -np.inf),
-        )
-        self.highs.addRows(
-            len(sets), least, most, len(rows), np.searchsorted(rows, np.arange(len(sets))), places, np.ones(len(rows))
-        )
-        self._extend(Entries(rows + len(self.at_most), places, np.ones(len(rows))))
-        self.cuts, self.at_least, self.at_most = (
-            np.concatenate((self.cuts, sets)),
-            np.append(self.at_least, least),
-            np.append(self.at_most, most),
-        )
+        rows, places = self._within(sets, self.columns)
+        added = Entries(rows, places, np.ones(len(rows)))
+        least, most = np.full(len(sets), -np.inf), sets.sum(axis=1) - 1.0
+        self.highs.addRows(len(sets), least, most, *added.compressed(len(sets)))
+        self._extend(added._replace(rows=rows + len(self.at_most)))
+        self.cuts = np.concatenate((self.cuts, sets))
+        self.at_least = np.append(self.at_least, least)
+        self.at_most = np.append(self.at_most, most)
 
     def drop_slack_cuts(self) -> None:
         rows, columns, values = self.entries
@@ -185,9 +164,8 @@ class Relaxed:
         reduced = np.asarray(costs - np.bincount(columns, values * prices[rows], len(self.columns)), np.float64)
         sides = prices * np.where(prices > 0, self.at_least, np.where(prices < 0, self.at_most, 0.0))
         parts = reduced * np.where(reduced > 0, self.lower, self.upper)
-        return float(
-            sides.sum() + parts.sum() - 1e-14 * (np.abs(sides).sum() + np.abs(prices).sum() + np.abs(parts).sum())
-        ), reduced
+        rounding = 1e-14 * (np.abs(sides).sum() + np.abs(prices).sum() + np.abs(parts).sum())
+        return float(sides.sum() + parts.sum() - rounding), reduced
 
     def _is_refuted(self) -> bool:
         """Tell whether HiGHS's ray really shows that there is no solution (Farkas' lemma)."""

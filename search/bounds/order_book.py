@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.kernels.cycle.problem import least_into
+from spinplan.kernels.orders.shortcuts import BOUNDS_VALID_FOR
 from spinplan.plant.books.calendar import ON_PAUSE_H
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.checks import Floats
@@ -12,13 +13,6 @@ from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import SAME_H
-
-# With any other feature of a plant there is no bound, except that nothing is below zero.
-_VALID_FOR = frozenset(
-    {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
-    | {"changeover_cost_per_h", "release_h", "deadline_h", "reject_cost", "run_h", "fixed_orders", "final_product"}
-    | {"previous_line", "move_cost"}
-)
 
 
 class Floors(NamedTuple):
@@ -31,7 +25,7 @@ class Floors(NamedTuple):
 
 
 def book_floors(plant: Plant) -> Floors:
-    if not plant.features <= _VALID_FOR:
+    if not plant.features <= BOUNDS_VALID_FOR:
         return Floors()
     book = plant.book
     runs = np.where(book.may_run[:, :, None], book.run_time_h, np.inf)
@@ -48,7 +42,7 @@ def book_floors(plant: Plant) -> Floors:
 
 def least_changeover_hours(plant: Plant) -> float:
     """Bound the hours of changeover, over all stages and lines."""
-    if not plant.features <= _VALID_FOR:
+    if not plant.features <= BOUNDS_VALID_FOR:
         return 0.0
     book = plant.book
     summed = {id(hours): hours for hours in book.changeover_time_h}
@@ -105,7 +99,7 @@ def must_be_late(plant: Plant) -> bool:
     It may be so alone, or since the lines cannot do all that is due by its date.
     """
     book = plant.book
-    if not plant.features <= _VALID_FOR:
+    if not plant.features <= BOUNDS_VALID_FOR:
         return False
     dates = np.where(book.is_optional, np.inf, firm_dates(plant))
     if (np.where(book.may_run, book.earliest_end_h, np.inf).min(axis=0) > dates + SAME_H).any():

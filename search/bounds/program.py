@@ -18,6 +18,11 @@ class Entries(NamedTuple):
     columns: Indices
     values: Floats
 
+    def compressed(self, count: int) -> tuple[int, Indices, Indices, Floats]:
+        """Give so many rows as HiGHS takes them: the entries' number, each row's first, their columns and values."""
+        turn = np.argsort(self.rows, kind="stable")
+        return len(turn), np.searchsorted(self.rows[turn], np.arange(count)), self.columns[turn], self.values[turn]
+
 
 class Program:
     """It scales what it is given, so that every variable lies between 0 and 1, and so does every coefficient's size.

@@ -8,7 +8,6 @@ import numpy as np
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.model import Plant
 from spinplan.search.bounds.assignment import Assignment, assign, blend
 from spinplan.search.running.context import Context
 
@@ -59,9 +58,8 @@ def relax(context: Context, time_share: float) -> Relaxation:
     floor += problem.constant
     cost -= state.row_price[:, None]
     cost -= state.column_price
-    context.least_cost = max(
-        context.least_cost, floor + (_least_waiting(context.plant, problem) if problem.positional else 0.0)
-    )
+    waiting = least_waiting(problem.weight, problem.least_delay, context.plant.first) if problem.positional else 0.0
+    context.least_cost = max(context.least_cost, floor + waiting)
     return Relaxation(floor, cost, state.successor if state.successor.min() >= 0 else None, prices)
 
 
@@ -148,19 +146,15 @@ def _admissible(problem: Problem, prices: Floats) -> Floats:
     return np.concatenate(([max(prices[0], 1.0)], hourly))
 
 
-def smith_order(problem: Problem, first: int | None, hours: Floats) -> Permutation:
-    """Sort by least holding cost per hour of line time.
-
-    That is optimal if changeovers do not depend on the sequence.
-    """
-    rate = np.arctan2(problem.weight, hours)  # sorts as the ratio does, and takes zeros
+def smith_order(weight: Floats, hours: Floats, first: int | None = None) -> Permutation:
+    """Sort by least holding cost per hour. That is optimal if changeovers do not depend on the sequence."""
+    rate = np.arctan2(weight, hours)  # sorts as the ratio does, and takes zeros
     if first is not None:
         rate[first] = -1.0
     return np.argsort(rate, kind="stable")
 
 
-def _least_waiting(plant: Plant, problem: Problem) -> float:
-    """Give the period-end holding between runs, were every product reached by its quickest changeover."""
-    hours = without_diagonal(problem.delay).min(axis=0)
-    order = smith_order(problem, plant.first, hours)
-    return float((np.cumsum(problem.weight[order])[:-1] * hours[order[1:]]).sum())
+def least_waiting(weight: Floats, hours: Floats, first: int | None = None) -> float:
+    """Give the least sum, over the products, of their hours times the weight before them."""
+    order = smith_order(weight, hours, first)
+    return float((np.cumsum(weight[order])[:-1] * hours[order[1:]]).sum())

@@ -12,7 +12,8 @@ _VIOLATED = 2 - 1e-4  # a cycle crosses every cut at least twice
 def subtours(n: int, tails: Indices, heads: Indices, values: Floats) -> Flags:
     """Give a row for each such set. There is one, if any set is crossed less than twice."""
     weight, found = np.zeros((n, n)), np.zeros((3 * n, n), np.bool_)
-    count = _find(tails, heads, values, weight, np.arange(n), np.arange(n), np.zeros(n), found)
+    np.add.at(weight, (tails, heads), values)
+    count = _find(weight + weight.T, np.arange(n), np.arange(n), np.zeros(n), found)
     return found[:count]
 
 
@@ -36,19 +37,8 @@ def _note(owner: Integers, group: int, found: Flags, count: int) -> int:
 
 
 @kernel
-def _find(
-    tails: Indices,
-    heads: Indices,
-    values: Floats,
-    weight: Floats,
-    owner: Integers,
-    live: Integers,
-    key: Floats,
-    found: Flags,
-) -> int:
+def _find(weight: Floats, owner: Integers, live: Integers, key: Floats, found: Flags) -> int:
     size, count = len(owner), 0
-    for k in range(len(values)):
-        weight[tails[k], heads[k]] = weight[heads[k], tails[k]] = weight[tails[k], heads[k]] + values[k]
     # Two groups that a whole changeover joins can be merged without losing every violated set.
     place = 0
     while place < size and size > 2:
@@ -71,12 +61,8 @@ def _find(
             for k in range(added + 1, size):
                 key[k] += row[live[k]]
                 best = k if key[k] > key[best] else best
-            live[added + 1], live[best], key[added + 1], key[best] = (
-                live[best],
-                live[added + 1],
-                key[best],
-                key[added + 1],
-            )
+            live[added + 1], live[best] = live[best], live[added + 1]
+            key[added + 1], key[best] = key[best], key[added + 1]
         if key[size - 1] < _VIOLATED:
             count = _note(owner, live[size - 1], found, count)
         _merge(weight, owner, live, size, size - 2, size - 1)

@@ -29,7 +29,7 @@ def near_lists(context: Context) -> NearLists:
 def smith_start(context: Context) -> tuple[Products, Floats]:
     """Give Smith's order, and the hours that it takes each product to need."""
     hours = context.plant.run_time_h[:, -1] + context.plant.changeover_time_h[-1].mean()
-    return smith_order(context.cycle, context.plant.first, hours).astype(np.uint32), hours
+    return smith_order(context.cycle.weight, hours, context.plant.first).astype(np.uint32), hours
 
 
 def pairing_cost(context: Context, relaxation: Relaxation) -> Floats:

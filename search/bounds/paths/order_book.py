@@ -11,6 +11,7 @@ import numpy as np
 from spinplan.kernels.arrays import Floats
 from spinplan.kernels.models import make_tour
 from spinplan.kernels.orders.problem import BookProblem, tardy_costs
+from spinplan.kernels.orders.shortcuts import PATHS_VALID_FOR
 from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
 from spinplan.search.bounds.order_book import book_floors
 from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
@@ -18,16 +19,11 @@ from spinplan.search.bounds.paths.network import Network
 from spinplan.search.running.context import Context
 
 _MOST_CELLS = 4e7  # arcs times levels, over all lines
-_VALID_FOR = frozenset(
-    {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
-    | {"changeover_cost_per_h", "release_h", "deadline_h", "run_h", "fixed_orders", "final_product"}
-    | {"previous_line", "move_cost"}
-)
 
 
 def raise_by_paths(context: Context, effort: Effort) -> None:
     """Raise the bound of a book whose aim is profit."""
-    if not context.plant.features <= _VALID_FOR:
+    if not context.plant.features <= PATHS_VALID_FOR:
         return
     problem = context.book
     tour = make_tour(problem, context.order)

@@ -11,7 +11,7 @@ from spinplan.kernels.arrays import Floats
 from spinplan.search.bounds.effort import Effort, grain_of, rounded_up
 from spinplan.search.bounds.paths.ascent import Route, ascend, first_prices
 from spinplan.search.bounds.paths.network import Network
-from spinplan.search.bounds.relaxation import Relaxation, without_diagonal
+from spinplan.search.bounds.relaxation import Relaxation, least_waiting, without_diagonal
 from spinplan.search.running.context import Context
 
 _LEVELS_EACH = 4  # for a product of the mean weight
@@ -31,7 +31,7 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
     small = free[levels[free] == 0]
     cost = np.where(problem.arc < problem.ceiling, relaxation.reduced, np.inf)
     delay = np.where(cost < np.inf, problem.delay, np.inf)
-    least = without_diagonal(problem.delay).min(axis=0)
+    least = problem.least_delay
     extra = delay - least
 
     def through_small(matrix: Floats) -> Floats:
@@ -51,22 +51,12 @@ def raise_by_paths(context: Context, relaxation: Relaxation, effort: Effort) -> 
     closing = cost[kept].min(axis=1) if first is None else cost[kept, first]
     top = int(levels[kept].sum())
     network = Network(np.tile(levels[kept], (n + 1, 1)), arcs, slopes, np.zeros((n, top + 1)), closing, top, True)
-    constant = (
-        relaxation.floor + held * float(least[free].sum()) + _smith(weight[free], least[free]) - _smith(rounded, hours)
-    )
+    constant = relaxation.floor + held * float(least[free].sum()) + least_waiting(weight[free], least[free])
+    constant -= least_waiting(rounded, hours)
     numbers = {product: k for k, product in enumerate(kept.tolist())}
     prices = np.zeros(n)
     first_prices(network, [numbers[product] for product in context.order.tolist() if product in numbers], prices)
-    grain = (
-        0.0
-        if problem.coupled or grain_of(weight, problem.delay) != 1
-        else grain_of(problem.arc[problem.arc < problem.ceiling])
-    )
+    is_whole = not problem.coupled and grain_of(weight, problem.delay) == 1
+    grain = grain_of(problem.arc[problem.arc < problem.ceiling]) if is_whole else 0.0
     for bound in ascend([Route(network)], prices, context.cost - constant, effort):
         context.least_cost = max(context.least_cost, rounded_up(constant + bound, grain, problem.constant))
-
-
-def _smith(weight: Floats, hours: Floats) -> float:
-    """Give the least sum, over the products, of their hours times the weight before them."""
-    order = np.argsort(np.arctan2(weight, hours), kind="stable")
-    return float((np.cumsum(weight[order])[:-1] * hours[order[1:]]).sum())

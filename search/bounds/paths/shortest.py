@@ -79,16 +79,10 @@ def _by_stretches(network: Network, graph: Graph, prices: Floats, path: Integers
     for start in range(0, levels, stretch):
         stop = min(start + stretch, levels)
         for j in range(n):
+            forgetful = value[graph.first_state[j]]
             for i in range(n + (start <= network.step[n, j])):
                 if graph.far_cost[i, j] < np.inf:
-                    _reach(
-                        value[graph.first_state[j]],
-                        value[best + i],
-                        graph.far_cost[i, j],
-                        network.step[i, j],
-                        start,
-                        stop,
-                    )
+                    _reach(forgetful, value[best + i], graph.far_cost[i, j], network.step[i, j], start, stop)
             arrival = network.arrival[j]
             least = value[best + j]
             price = prices[j]
