@@ -3,7 +3,7 @@
 from spinplan.search.declaring.stopping import PAPER_STOP
 from spinplan.search.tabu.design import Design, tuned_stop
 
-PAPER_DESIGNS = (
+_DESIGNS = (
     Design(
         "ts",
         "The paper's tabu search always makes the best move that undoes no recent one.",
@@ -21,8 +21,6 @@ PAPER_DESIGNS = (
         PAPER_STOP,
         defaults={"chain": "filter-and-fan"},
     ),
-)
-TUNED_DESIGNS = (
     Design(
         "ts-plus",
         "This is the best tabu search without chains that tuning has found.",
@@ -37,7 +35,7 @@ TUNED_DESIGNS = (
         tuned_as="ts-vds-plus",
     ),
 )
-DESIGNS = {design.name: design for design in (*PAPER_DESIGNS, *TUNED_DESIGNS)}
+DESIGNS = {design.name: design for design in _DESIGNS}
 ts, ts_vds, ts_ff, ts_plus, ts_vds_plus = (design.declare() for design in DESIGNS.values())
 
 

@@ -10,7 +10,7 @@ from spinplan.search.declaring.parameters import Parameter, Several
 from spinplan.search.declaring.search import Search, declare
 from spinplan.search.declaring.stopping import Stop
 from spinplan.search.running.context import Context
-from spinplan.search.tabu.kits import Assembly, assemble, keys_chosen, search_with
+from spinplan.search.tabu.kits import Assembly, keys_chosen, search_with
 from spinplan.search.tabu.loop import tabu_search
 from spinplan.search.tabu.parameters import ALL, DRAWN, NONE, REACTIVE, parameters_of
 from spinplan.search.tabu.parts import PAPER_NEIGHBOURHOODS, Catalogue, Key, built_in_parts
@@ -64,7 +64,7 @@ class Design:
             kits = [[*keys_chosen(chosen, catalogue), *self.own] for chosen in (_TS_VDS, defaults, _PAPER)]
             origin = context.search.origin
             version = f"{origin.version} {self.name}" if origin and self.own else uncached
-            self.run(assemble(context, catalogue, unused | values, kits, version))
+            self.run(Assembly(context, catalogue, unused | values, kits, version))
 
         search.__doc__ = self.summary
         parameters = {name: replace(kind, default=usual[name]) for name, kind in kinds.items()}

@@ -16,29 +16,13 @@ from spinplan.search.tabu.design import PARTS
 from spinplan.search.tabu.hooks import HOOKS, Call, arguments_of
 from spinplan.search.tabu.kits import Assembly
 
-# Each of these may call those before it. So the first that fails is itself at fault.
-_INNERMOST_FIRST = [
-    "describe",
-    "aspires",
-    "penalty",
-    "tenure",
-    "aim",
-    "scan",
-    "pick",
-    "note",
-    "extend",
-    "explore",
-    "begin",
-    "after",
-]
-
 
 def name_faulty_part(assembly: Assembly) -> None:
     """Compile each function of the user's by itself, and raise an InputError for the first that fails."""
     context, memory = assembly.context, assembly.new_memory()
     values = context.problem, make_tour(context.problem, context.order), memory, Tracker(context.order), 0
     stateful = [key for key, part in assembly.kit.items() if "prepare" in part.functions]
-    for name in _INNERMOST_FIRST:
+    for name in HOOKS:  # the innermost first, so the first that fails is itself at fault
         for key, part in assembly.kit.items():
             if name in part.functions and part is not PARTS.get(key):
                 state = [memory.states[stateful.index(key)]] if key in stateful else []

@@ -19,22 +19,23 @@ class Hook(NamedTuple):
     statement: str = "{call}"  # by which the answers of several parts are put together
 
 
+# Each of these may call those before it.
 HOOKS = {
-    "begin": Hook(""),
-    "after": Hook(""),
-    "scan": Hook("neighbourhoods", True),
-    "pick": Hook("candidates", True, "position", "answer = position = int({call}) if position >= 0 else position"),
-    "aim": Hook("candidates", True),
     "describe": Hook("attribute"),
-    "tenure": Hook("tenure", False, "0", "answer = int({call})"),
     "aspires": Hook("aspiration", False, "False", "answer = {call} > 0"),
     "penalty": Hook("long_term", False, "0.0", "answer += {call}"),
-    "extend": Hook("chain"),
+    "tenure": Hook("tenure", False, "0", "answer = int({call})"),
+    "aim": Hook("candidates", True),
+    "scan": Hook("neighbourhoods", True),
+    "pick": Hook("candidates", True, "position", "answer = position = int({call}) if position >= 0 else position"),
     "note": Hook("chain", True),
+    "extend": Hook("chain"),
     "explore": Hook("chain"),
+    "begin": Hook(""),
+    "after": Hook(""),
 }
 _WAYS: dict[str, dict[str, Call]] = {name: {} for name in HOOKS}
-begin, after, scan, pick, aim, describe, tenure, aspires, penalty, extend, note, explore = (
+describe, aspires, penalty, tenure, aim, scan, pick, note, extend, explore, begin, after = (
     for_each_variant(ways, argument=2) for ways in _WAYS.values()
 )
 

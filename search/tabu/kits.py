@@ -4,9 +4,9 @@ A small kit is quick to compile. The paper's searches and each preset have their
 kit of all parts. So tuning compiles once, however many combinations it tries.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,14 +32,30 @@ def keys_chosen(values: Mapping[str, Any], catalogue: Catalogue) -> list[Key]:
     return [(slot, name) for slot in FOLDERS for name in names_chosen(slot, values, catalogue)]
 
 
-class Assembly(NamedTuple):
-    """These are the parts of one run: its kit, those of them that it uses, and the values of all parameters."""
+class Assembly:
+    """These are the parts of one run: those that `values` choose, and the first of the `kits` that holds them all.
 
-    context: Context
-    kit: Catalogue
-    used: Collection[Key]
-    values: Mapping[str, Any]
-    version: str  # of any parts that are a user's own
+    If none does, the kit has all parts. `version` is that of any parts that are a user's own.
+    """
+
+    def __init__(
+        self, context: Context, catalogue: Catalogue, values: dict[str, Any], kits: list[list[Key]], version: str
+    ) -> None:
+        self.context = context
+        self.values = values
+        self.version = version
+        suitable = {key: part for key, part in catalogue.items() if part.suits(context.problem)}
+        self.used: list[Key] = []
+        for slot, name in keys_chosen(values, catalogue):
+            if (slot, name) in suitable:
+                self.used.append((slot, name))
+            else:
+                context.warnings.append(f"{slot}: {name} is left out, since it is for {catalogue[slot, name].serves}")
+        if not any(slot == "neighbourhoods" for slot, _ in self.used):
+            context.warnings.append("neighbourhoods: none is left, so insert stands in")
+            self.used.append(("neighbourhoods", "insert"))
+        keys = next((kit for kit in kits if set(self.used) <= set(kit)), suitable)
+        self.kit = {key: part for key, part in suitable.items() if key in keys}
 
     def new_memory(self, always_aims: bool = False) -> Memory:
         problem, values = self.context.problem, dict(self.values)
@@ -55,28 +71,6 @@ class Assembly(NamedTuple):
         memory = Memory(self.context, called, values, np.array([key in self.used for key in self.kit]), states)
         constants = {name: getattr(memory, name) for name in ("is_aimed", "is_watched", "shuns_idle_moves")}
         return memory.as_variant(_variant(tuple(self.kit.items()), self.version, repr(constants)), **constants)
-
-
-def assemble(
-    context: Context,
-    catalogue: Catalogue,
-    values: Mapping[str, Any],
-    kits: Sequence[Collection[Key]],
-    version: str = "",
-) -> Assembly:
-    """Choose the parts by `values`, and the first of the `kits` that holds them all. If none does, take all parts."""
-    suitable = {key: part for key, part in catalogue.items() if part.suits(context.problem)}
-    used = []
-    for slot, name in keys_chosen(values, catalogue):
-        if (slot, name) in suitable:
-            used.append((slot, name))
-        else:
-            context.warnings.append(f"{slot}: {name} is left out, since it is for {catalogue[slot, name].serves}")
-    if not any(slot == "neighbourhoods" for slot, _ in used):
-        context.warnings.append("neighbourhoods: none is left, so insert stands in")
-        used.append(("neighbourhoods", "insert"))
-    keys = next((kit for kit in kits if set(used) <= set(kit)), suitable)
-    return Assembly(context, {key: part for key, part in suitable.items() if key in keys}, used, values, version)
 
 
 @cache
