@@ -32,6 +32,10 @@ def record_type(**fields: type) -> np.dtype[Any]:
     return np.dtype((scalar, list(fields.items())), align=True)
 
 
+# The prices of breaking a limit. `guide` is the weight of a term that only breaks ties.
+PENALTY = record_type(flat=np.float64, per_cost=np.float64, per_hour=np.float64, guide=np.float64)
+
+
 def new_record(dtype: np.dtype[Any], **values: float) -> Record:
     # Padded, so that the records of two threads never share a cache line.
     padding = 64 // dtype.itemsize + 1

@@ -11,6 +11,7 @@ deltas quick. Besides these calls, a search may read:
     problem.positional  False if rotating a sequence changes nothing
     problem.ceiling     every feasible sequence costs less, and every other one at least this
     problem.tie_break   a value for `tour.penalty.guide` that tells tied sequences apart, by `tour.sums.guide`
+    problem.strict_penalty()    in Python: prices at which feasible beats infeasible, and a small excess a large one
     tour.order, tour.position, tour.sums.cost
     tour.places[g].before, tour.places[g].after     the products on either side of position g's left edge
     tour.deltas         what the last scan found
@@ -20,10 +21,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Products, Record, record_type, signed
+from spinplan.kernels.arrays import Floats, Products, Record, signed
 from spinplan.kernels.compiling.decorators import for_each_model
 from spinplan.kernels.rearranging import Move
 
@@ -36,36 +36,17 @@ Scorer = Callable[[Products], float]
 
 
 class AnyTour(Protocol):
-    @property
-    def order(self) -> Products: ...
-    @property
-    def position(self) -> Products: ...
-    @property
-    def places(self) -> NDArray[Any]: ...
-    @property
-    def sums(self) -> Record: ...
-    @property
-    def penalty(self) -> Record: ...
-    @property
-    def deltas(self) -> Floats: ...
-
-
-# The prices of breaking a limit. `guide` is the weight of a term that only breaks ties.
-PENALTY = record_type(flat=np.float64, per_cost=np.float64, per_hour=np.float64, guide=np.float64)
+    order: Products
+    position: Products
+    places: NDArray[Any]
+    sums: Record
+    penalty: Record
+    deltas: Floats
 
 
 @for_each_model
 def new_tour(problem: AnyProblem, order: Products) -> AnyTour:
     """Make a tour that owns `order`, and still needs a `refresh`. Only Python may call this."""
-    raise NotImplementedError
-
-
-@for_each_model
-def strict_penalty(problem: AnyProblem) -> Record:
-    """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one.
-
-    Only Python may call this.
-    """
     raise NotImplementedError
 
 

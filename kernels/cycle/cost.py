@@ -1,21 +1,10 @@
 """These functions cost a cycle from the arrays of its `Problem`. Deltas and scans are differences of `full_cost`."""
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Floats, Products, Record, new_record, signed
+from spinplan.kernels.arrays import Floats, Products, Record, signed
 from spinplan.kernels.compiling.decorators import implements, inline, kernel, span
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import PENALTY
 from spinplan.kernels.rewiring import Rewiring
-
-
-@implements(interface.strict_penalty, Problem)
-def strict_penalty(problem: Problem) -> Record:
-    """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one."""
-    if not problem.coupled:
-        return new_record(PENALTY)
-    spent = min(max(problem.budget, 1e-6), problem.ceiling)
-    per_hour = problem.ceiling / max(float(problem.usage[:64, :, 1:].max()), 1e-6)
-    return new_record(PENALTY, flat=problem.ceiling, per_cost=problem.ceiling * problem.size / spent, per_hour=per_hour)
 
 
 @implements(interface.full_cost, Problem)

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from spinplan.kernels.arrays import Floats, Products, Structure
-from spinplan.kernels.cycle.terms import limits_of_a_cycle, terms_of
+from spinplan.kernels.arrays import PENALTY, Floats, Products, Record, Structure, new_record
+from spinplan.kernels.cycle.terms import Terms, limits_of_a_cycle
 from spinplan.plant.model import Plant
 
 _DWARFS = 1000
@@ -19,7 +19,7 @@ class Problem(Structure):
     """It has n products and M stages. Its matrices are (n, n), and lead from the row's product to the column's."""
 
     def __init__(self, plant: Plant) -> None:
-        (n, stages), terms = plant.run_time_h.shape, terms_of(plant)
+        (n, stages), terms = plant.run_time_h.shape, Terms(plant)
         self.size: int = n
         self.movable = self.size
         self.positional = terms.positional  # whether there are delays; if not, rotating a sequence changes nothing
@@ -46,6 +46,13 @@ class Problem(Structure):
         self.least_arc = least_into(self.arc)
         self.least_delay = least_into(self.delay) if self.positional else np.zeros(n)
         self.slowdown, self.slowdown_piece, self.slowdown_scale = _slowdown_table(plant, terms.per_slower_hour)
+
+    def strict_penalty(self) -> Record:
+        if not self.coupled:
+            return new_record(PENALTY)
+        spent = min(max(self.budget, 1e-6), self.ceiling)
+        per_hour = self.ceiling / max(float(self.usage[:64, :, 1:].max()), 1e-6)
+        return new_record(PENALTY, flat=self.ceiling, per_cost=self.ceiling * self.size / spent, per_hour=per_hour)
 
     def _price_changeovers(self, plant: Plant, arc: Floats) -> Floats:
         """Give forbidden changeovers a finite price. Return the hours of all changeovers, by stage."""

@@ -9,36 +9,30 @@ This is the one place where they learn the costs of plant/profit.py. The tests h
 Where the aim is time, the "cost" is the length of the period.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from spinplan.plant.checks import Floats
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 
 
-@dataclass
 class Terms:
     """None but `constant` may be negative."""
 
-    constant: float
-    per_changeover: Floats  # (n, n) infinite where forbidden
-    per_waiting_hour: Floats  # (n,) period-end shipping only
-    per_cycle_hour: float
-    per_slower_hour: Floats  # (n,) continuous shipping only
-    positional: bool = False  # whether `per_waiting_hour` applies
-
-
-def terms_of(plant: Plant) -> Terms:
-    n, cycles = len(plant.products), plant.cycle_count
-    if plant.chosen_aim == "time":
-        return Terms(0.0, np.where(plant.whole_changeover_cost < np.inf, 0.0, np.inf), np.zeros(n), cycles, np.zeros(n))
-    terms = Terms(0.0, plant.whole_changeover_cost.copy(), np.zeros(n), plant.time_cost_per_h, np.zeros(n))
-    _add_holding(plant, terms)
-    for name in ("constant", "per_changeover", "per_cycle_hour", "per_slower_hour"):  # so far, of one cycle
-        setattr(terms, name, cycles * getattr(terms, name))
-    return terms
+    def __init__(self, plant: Plant) -> None:
+        n = len(plant.products)
+        self.constant = 0.0
+        self.per_changeover = plant.whole_changeover_cost.copy()  # (n, n) infinite where forbidden
+        self.per_waiting_hour = np.zeros(n)  # under period-end shipping only
+        self.per_cycle_hour = plant.time_cost_per_h
+        self.per_slower_hour = np.zeros(n)  # under continuous shipping only
+        self.positional = False  # whether `per_waiting_hour` applies
+        if plant.chosen_aim == "time":
+            self.per_changeover[self.per_changeover < np.inf] = 0.0
+            self.per_cycle_hour = 1.0
+        else:
+            _add_holding(plant, self)
+        for name in ("constant", "per_changeover", "per_cycle_hour", "per_slower_hour"):  # so far, of one cycle
+            setattr(self, name, plant.cycle_count * getattr(self, name))
 
 
 def limits_of_a_cycle(plant: Plant) -> tuple[float, float]:

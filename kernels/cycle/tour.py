@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Products, Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, implements, inline, kernel, span
-from spinplan.kernels.cycle.cost import coupling_of, strict_penalty
+from spinplan.kernels.cycle.cost import coupling_of
 from spinplan.kernels.cycle.problem import Problem
 
 _SUMS = record_type(cost=np.float64, guide=np.float64, coupling=np.float64, indexed=np.bool_)
@@ -48,7 +48,7 @@ class Tour(Structure):
         self.totals = np.zeros(usages)  # changeover cost and stage loads; kept for coupled problems only
         self.back_usage = np.zeros((n + 1, usages))  # how `totals` change if the places up to g run backwards
         self.sums = new_record(_SUMS)  # `cost`, penalties included, and the `coupling` within it
-        self.penalty = strict_penalty(problem)  # the prices of breaking a limit
+        self.penalty = problem.strict_penalty()  # the prices of breaking a limit
         # The scans' view of the sequence, brought up to date by `index_by_product`, and their workspace.
         self.by_product = np.zeros((9, n))
         self.successor = np.zeros(n, np.uint32)

@@ -3,20 +3,12 @@
 import numpy as np
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Products, Record, new_record, unsigned
+from spinplan.kernels.arrays import Products, Record, unsigned
 from spinplan.kernels.compiling.decorators import allocating_kernel, implements, inline
-from spinplan.kernels.interface import PENALTY, AnyProblem
+from spinplan.kernels.interface import AnyProblem
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.step import close_line, copy_state, step, total_cost
 from spinplan.kernels.orders.waiting import holding_after_waiting
-
-
-@implements(interface.strict_penalty, BookProblem)
-def book_penalty(problem: BookProblem) -> Record:
-    least_cost, least_hours = (max(float(values.mean()), 1e-9) for values in (problem.spent[0], problem.run[0]))
-    return new_record(
-        PENALTY, flat=problem.ceiling, per_cost=problem.ceiling / least_cost, per_hour=problem.ceiling / least_hours
-    )
 
 
 @inline

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Integers, Products, Structure, record_type
+from spinplan.kernels.arrays import PENALTY, Floats, Integers, Products, Record, Structure, new_record, record_type
 from spinplan.kernels.orders import shortcuts
 from spinplan.kernels.orders.distances import distance_matrices
 from spinplan.plant.books.calendar import WEEK_H, Calendar
@@ -96,6 +96,10 @@ class BookProblem(Structure):
         self.has_slope_filter = plant.features <= shortcuts.SLOPE_FILTER_VALID_FOR
         self.has_proof = plant.features <= shortcuts.PROOF_VALID_FOR
         self.is_plain = all(getattr(self, key) == value for key, value in _PLAIN.items())
+
+    def strict_penalty(self) -> Record:
+        cost, hours = (max(float(values.mean()), 1e-9) for values in (self.spent[0], self.run[0]))
+        return new_record(PENALTY, flat=self.ceiling, per_cost=self.ceiling / cost, per_hour=self.ceiling / hours)
 
     def _set_times(self, plant: Plant) -> None:
         book = plant.book

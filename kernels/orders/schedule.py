@@ -9,7 +9,6 @@ import numpy as np
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Products, Record, Structure, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import implements, inline
-from spinplan.kernels.orders.cost import book_penalty
 from spinplan.kernels.orders.problem import BookProblem
 
 Segment = tuple[int, int]  # its first slot, and the slot after its last
@@ -97,7 +96,7 @@ class Schedule(Structure):
         self.states = np.zeros((lines * width, problem.state_size))  # the line's state after it
         self.states[first] = problem.opening
         # These set the prices.
-        self.penalty = book_penalty(problem)
+        self.penalty = problem.strict_penalty()
         self.prices = new_record(_PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour)
         self.late_share = np.ones(n)  # of each order's late cost that is charged
         # These hold the proposal in hand, and the workspace for pricing and making it.

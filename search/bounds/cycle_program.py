@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.cycle.terms import limits_of_a_cycle, terms_of
+from spinplan.kernels.cycle.terms import Terms, limits_of_a_cycle
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.model import Plant
 from spinplan.search.bounds.effort import grain_of
@@ -17,7 +17,7 @@ class Model:
     """
 
     def __init__(self, plant: Plant, allowed: NDArray[np.bool_], to_beat: float) -> None:
-        self.plant, self.terms, self.program = plant, terms_of(plant), Program()
+        self.plant, self.terms, self.program = plant, Terms(plant), Program()
         terms = self.terms
         hours = plant.changeover_time_h
         n = len(plant.products)

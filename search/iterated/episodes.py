@@ -8,10 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.kernels.arrays import ROUNDING, Floats, Integers, Products, Record, Structure, new_record, record_type
+from spinplan.kernels.arrays import (
+    PENALTY,
+    ROUNDING,
+    Floats,
+    Integers,
+    Products,
+    Record,
+    Structure,
+    new_record,
+    record_type,
+)
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import PENALTY
 from spinplan.search.running.agenda import Agenda, take_oldest
 from spinplan.search.running.tracker import Tracker, end_iteration, is_lower, uniform
 

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from spinplan.kernels.arrays import Products, Record, new_record
+from spinplan.kernels.arrays import PENALTY, Products, Record, new_record
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.cycle.ring import Ring
 from spinplan.kernels.cycle.tour import Tour, refresh
 from spinplan.kernels.cycle.two_way_ring import TwoWayRing
-from spinplan.kernels.interface import PENALTY
 from spinplan.search.bounds.assignment import best_neighbours, patch
 from spinplan.search.bounds.effort import grain_of, rounded_up
 from spinplan.search.bounds.one_tree import nearness, priced

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from spinplan.kernels.arrays import Products, Record
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.cycle.problem import Problem
-from spinplan.kernels.interface import AnyProblem, Scorer, make_scorer, strict_penalty
+from spinplan.kernels.interface import AnyProblem, Scorer, make_scorer
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.model import Plant
 from spinplan.search.declaring.search import Search
@@ -62,7 +62,7 @@ class Context:
     def __post_init__(self) -> None:
         self.problem = make_problem(self.plant)
         self.hand_to(self.settings.search)
-        self.strict = strict_penalty(self.problem)
+        self.strict = self.problem.strict_penalty()
         self._score = make_scorer(self.problem, self.strict)
 
     def with_problem(self, problem: AnyProblem) -> "Context":

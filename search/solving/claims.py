@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spinplan.kernels.cycle.terms import terms_of
+from spinplan.kernels.cycle.terms import Terms
 from spinplan.plant.errors import CostMismatch
 from spinplan.plant.profit import Breakdown, objective, violations
 from spinplan.search.bounds.any_plant import least_money
@@ -27,7 +27,7 @@ def check_cost(context: Context, figures: Breakdown) -> None:
 
 def _cycle_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
     """Give the kernels' cost, and the size of the terms that may cancel in it."""
-    terms = terms_of(context.plant)
+    terms = Terms(context.plant)
     return context.cost_of(context.order), abs(terms.constant) + terms.per_cycle_hour * figures.cycle_time_h
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels.compiling.clock import working_seconds
-from spinplan.kernels.interface import make_scorer, strict_penalty
+from spinplan.kernels.interface import make_scorer
 from spinplan.kernels.models import make_problem, make_tour
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.plant.arrays import Permutation
@@ -26,7 +26,7 @@ class Placer:
     def __init__(self, plant: Plant, count: int, seconds: float) -> None:
         """Prepare to place so many orders within so many seconds."""
         self.book, self.problem = plant.book, cast(BookProblem, make_problem(plant))
-        self.score = make_scorer(self.problem, strict_penalty(self.problem))
+        self.score = make_scorer(self.problem, self.problem.strict_penalty())
         self.most = max(int(_WORK / (count * self.problem.size)), _FEWEST_PLACES)
         self.affordable = int(_MOST_WORK / (self.most * self.problem.size))
         self.until = working_seconds() + seconds

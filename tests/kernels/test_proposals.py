@@ -12,7 +12,7 @@ from rules import by_the_rules, kernel_cost
 import spinplan
 from spinplan import Line, Order, kernels
 from spinplan.experiments import generate
-from spinplan.kernels.interface import refresh, strict_penalty
+from spinplan.kernels.interface import refresh
 from spinplan.kernels.orders import shortcuts
 from spinplan.kernels.orders.filters.neighbours import neighbours_floor
 from spinplan.kernels.orders.pricing import price
@@ -97,7 +97,7 @@ def test_a_feature_that_a_shortcut_does_not_name_turns_it_off(monkeypatch):
 @given(any_books)
 def test_at_lower_prices_a_move_changes_the_cost_by_its_price_and_the_true_cost_is_known(plant):
     problem = kernels.make_problem(plant)
-    tour, strict = kernels.make_tour(problem, some_schedule(plant)), strict_penalty(problem)
+    tour, strict = kernels.make_tour(problem, some_schedule(plant)), problem.strict_penalty()
     prices = tour.prices
     prices.firm, prices.forbidden, prices.steepness, prices.base, prices.overrun = 70, 900 / problem.ceiling, 0.1, 30, 3
     tour.late_share[:] = np.random.default_rng(0).random(problem.movable)

@@ -15,7 +15,6 @@ from plants import ROOT, plants, random_plant, some_order
 
 import spinplan
 from spinplan.kernels.cycle import ring as rings
-from spinplan.kernels.interface import strict_penalty
 from spinplan.kernels.models import make_problem
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.running import driver
@@ -55,7 +54,7 @@ def test_a_ring_exchanges_as_a_list_does(plant):
     ring = ring_of(order)
     links = ring.links
     rings.recount(problem, ring)
-    random, penalty = np.random.default_rng(0), strict_penalty(problem)
+    random, penalty = np.random.default_rng(0), problem.strict_penalty()
     for _ in range(6):
         i, j, k = sorted(random.choice(n, 3, replace=False) + 1)
         rings.exchange(problem, ring, *np.roll([order[i - 1], order[j - 1], order[k - 1]], random.integers(3)))
