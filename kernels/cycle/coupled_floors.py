@@ -83,9 +83,8 @@ def _add_coupling(problem: Problem, tour: Tour, lowest: int) -> None:
     flat = penalty.flat
     per_cost = penalty.per_cost
     per_hour = penalty.per_hour
-    base = (
-        slope * piece[0] - piece[1] - tour.sums.coupling - _ROUNDING * (abs(tour.sums.cost) + abs(tour.sums.coupling))
-    )
+    rounding = _ROUNDING * (abs(tour.sums.cost) + abs(tour.sums.coupling))
+    base = slope * piece[0] - piece[1] - tour.sums.coupling - rounding
     # Totals are added up in another order than in an exact delta, so each limit gets a hair's breadth more.
     budget, most_h = problem.budget + _ROUNDING * (problem.budget + totals[0]), problem.max_cycle + _ROUNDING * cycle_h
     spent = tour.outcomes[SPENT]
@@ -95,6 +94,5 @@ def _add_coupling(problem: Problem, tour: Tour, lowest: int) -> None:
     for z in span(lowest, problem.size):
         over_budget = flat + per_cost * (spent[z] - budget) if spent[z] > budget else 0.0
         over_time = flat + per_hour * (longest[z] - most_h) if longest[z] > most_h else 0.0
-        out[z] += (base + rate * longest[z] - slope * (longest[z] - last[z])) + (1 - _ROUNDING) * (
-            over_budget + over_time
-        )
+        penalties = (1 - _ROUNDING) * (over_budget + over_time)
+        out[z] += (base + rate * longest[z] - slope * (longest[z] - last[z])) + penalties

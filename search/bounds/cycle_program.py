@@ -25,13 +25,8 @@ class Model:
         cost, self.program.constant = terms.per_changeover, terms.constant
         spare = to_beat * (1 + 1e-9) - terms.constant + float((terms.per_slower_hour * plant.slowdown_room_h).sum())
         self.longest = min(longest, spare / terms.per_cycle_hour if terms.per_cycle_hour else np.inf)
-        allowed = (
-            allowed
-            & (cost < np.inf)
-            & (cost <= spare)
-            & (plant.whole_changeover_cost <= budget)
-            & ~np.eye(n, dtype=bool)
-        )
+        allowed = allowed & ~np.eye(n, dtype=bool)
+        allowed &= (cost < np.inf) & (cost <= spare) & (plant.whole_changeover_cost <= budget)
         allowed &= (hours <= (self.longest * (1 + 1e-12) - self.runs)[:, None, None]).all(axis=0)
         has_cycle = terms.per_cycle_hour > 0 and len(hours) > 1
         if terms.per_cycle_hour and not has_cycle:  # with one stage, the cycle time is a sum over changeovers too
@@ -39,11 +34,8 @@ class Model:
             self.program.constant += terms.per_cycle_hour * float(self.runs[0])
         # Waiting is left out until a feasible sequence is known: it plays no part in that, and makes the model slow.
         self.is_positional = terms.positional and bool(terms.per_waiting_hour.any()) and to_beat < np.inf
-        matrices = [
-            cost,
-            *[plant.whole_changeover_cost] * (budget < np.inf),
-            *(hours if has_cycle or longest < np.inf else ()),
-        ]
+        matrices = [cost, plant.whole_changeover_cost] if budget < np.inf else [cost]
+        matrices.extend(hours if has_cycle or longest < np.inf else ())
         self.is_symmetric = n > 3 and not self.is_positional and all((matrix == matrix.T).all() for matrix in matrices)
         self.allowed = np.triu(allowed | allowed.T) if self.is_symmetric else allowed
         self.grain = 0.0 if has_cycle or self.is_positional else grain_of(cost[self.allowed])

@@ -5,6 +5,7 @@ import numpy as np
 from spinplan.kernels.arrays import Floats
 from spinplan.plant.errors import amount
 from spinplan.search.bounds.assignment import Assignment
+from spinplan.search.bounds.order_book import over_budget
 from spinplan.search.bounds.relaxation import solve_assignment, without_diagonal
 from spinplan.search.running.context import Context
 
@@ -42,9 +43,5 @@ def cycle_obstacle(context: Context) -> str | None:
     if least_sum(np.where(allowed, 0.0, 1.0)) > 0.5:
         return "forbidden changeover: the allowed changeovers cannot give every product a successor of its own"
     if plant.changeover_budget is not None and (cost := least_sum(problem.usage[:, :, 0])) > problem.budget:
-        cost *= plant.cycle_count
-        return (
-            f"changeover_budget: changeovers cost at least {amount(cost)} of {amount(plant.changeover_budget)}, "
-            f"{amount(cost - plant.changeover_budget)} too much"
-        )
+        return over_budget(plant.cycle_count * cost, plant.changeover_budget)
     return None

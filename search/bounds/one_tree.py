@@ -7,7 +7,7 @@ product pushes the cheapest such "1-tree" towards that.
 import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers, unsigned
-from spinplan.kernels.compiling.decorators import kernel, span
+from spinplan.kernels.compiling.decorators import allocating_kernel, span
 from spinplan.search.running.context import Context
 
 
@@ -17,11 +17,10 @@ def priced(context: Context, time_share: float) -> tuple[float, Floats]:
     prices = np.zeros(n)
     heading = np.zeros(n)
     best = (-np.inf, np.zeros(n))
-    parents, order, keys = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n)
     turns = min(20 + n // 4, 100, 100_000_000 // n**2)
     step = 0.0
     for turn in range(turns):
-        _spanning_tree(arc, prices, 1, parents, order, keys)
+        order, parents, keys = _spanning_tree(arc, prices, 1)
         row = arc[0, 1:] + prices[1:] + prices[0]
         pair = np.argsort(row, kind="stable")[:2]
         bound = float(keys[2:].sum() + row[pair].sum() - 2 * prices.sum()) - 1e-15 * n * float(np.abs(prices).max())
@@ -36,15 +35,11 @@ def priced(context: Context, time_share: float) -> tuple[float, Floats]:
     return best
 
 
-@kernel
-def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, order: Integers, keys: Floats) -> None:
-    """Build Prim's tree on the products from `root` on.
-
-    Entry k has the kth product to join, its parent and its edge.
-    """
+@allocating_kernel
+def _spanning_tree(arc: Floats, prices: Floats, root: int) -> tuple[Integers, Integers, Floats]:
+    """Build Prim's tree on the products from `root` on. Give them as they join, with their parents and their edges."""
     n = len(arc)
-    for k in range(n):
-        order[k], keys[k] = k, np.inf
+    order, parents, keys = np.arange(n), np.zeros(n, np.int64), np.full(n, np.inf)
     for place in range(root + 1, n):
         last = order[place - 1]
         nearest = unsigned(place)
@@ -60,16 +55,13 @@ def _spanning_tree(arc: Floats, prices: Floats, root: int, parents: Integers, or
         order[place], order[nearest] = order[nearest], order[place]
         parents[place], parents[nearest] = parents[nearest], parents[place]
         keys[place], keys[nearest] = keys[nearest], keys[place]
+    return order, parents, keys
 
 
 def nearness(arc: Floats, prices: Floats) -> Floats:
     """Give Helsgaun's alpha, which is how much the cheapest spanning tree grows if it must hold each edge."""
-    n = len(arc)
-    parents = np.zeros(n, np.int64)
-    order = np.zeros(n, np.int64)
-    keys = np.zeros(n)
-    longest = np.full((n, n), -np.inf)
-    _spanning_tree(arc, prices, 0, parents, order, keys)
+    order, parents, keys = _spanning_tree(arc, prices, 0)
+    longest = np.full(arc.shape, -np.inf)
     for product, parent, key in zip(order[1:].tolist(), parents[1:].tolist(), keys[1:].tolist(), strict=True):
         # The longest edge on the way to each earlier product. The entries of later ones are overwritten.
         longest[product] = longest[:, product] = np.maximum(longest[parent], key)

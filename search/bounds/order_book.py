@@ -6,6 +6,7 @@ import numpy as np
 
 from spinplan.kernels.cycle.problem import least_into
 from spinplan.kernels.orders.shortcuts import BOUNDS_VALID_FOR
+from spinplan.plant.books.book import Book
 from spinplan.plant.books.calendar import ON_PAUSE_H
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.checks import Floats
@@ -59,12 +60,9 @@ def _least_length(plant: Plant, stage: int) -> float:
     starts = np.sort(book.available_from_h)
     low = float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
     high = low + max(float(calendar.paused_h[-1]) for calendar in book.calendars)
-    lines = [
-        (calendar, calendar.worked(hour)) for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)
-    ]
     while high - low > 1e-12 * high:  # only where there are pauses
         middle = (low + high) / 2
-        if sum(max(calendar.worked(middle) - start, 0.0) for calendar, start in lines) < work - len(lines) * ON_PAUSE_H:
+        if _capacity(book, middle) < work - len(starts) * ON_PAUSE_H:
             low = middle
         else:
             high = middle
@@ -106,11 +104,13 @@ def must_be_late(plant: Plant) -> bool:
         return True
     firm = np.argsort(dates)[: (dates < np.inf).sum()]
     runs = np.where(book.may_run[:, firm, None], book.run_time_h[:, firm], np.inf).min(axis=0)
-    capacity = sum(
-        np.maximum(calendar.worked(dates[firm]) - calendar.worked(hour), 0.0)
-        for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)
-    )
-    return bool((runs.cumsum(axis=0).max(axis=1, initial=0.0) > capacity + SAME_H).any())
+    return bool((runs.cumsum(axis=0).max(axis=1, initial=0.0) > _capacity(book, dates[firm]) + SAME_H).any())
+
+
+def _capacity(book: Book, until: Floats | float) -> Floats | float:
+    """Give the hours that all lines together can work until this hour, or until each of these."""
+    lines = zip(book.calendars, book.available_from_h, strict=True)
+    return sum(np.maximum(calendar.worked(until) - calendar.worked(hour), 0.0) for calendar, hour in lines)
 
 
 def book_obstacle(plant: Plant) -> str | None:
@@ -123,8 +123,10 @@ def book_obstacle(plant: Plant) -> str | None:
             f"{amount(floors.length_h - plant.max_cycle_h)} h too many"
         )
     if plant.changeover_budget is not None and floors.changeover_cost > allowance(plant.changeover_budget):
-        return (
-            f"changeover_budget: changeovers cost at least {amount(floors.changeover_cost)} of "
-            f"{amount(plant.changeover_budget)}, {amount(floors.changeover_cost - plant.changeover_budget)} too much"
-        )
+        return over_budget(floors.changeover_cost, plant.changeover_budget)
     return None
+
+
+def over_budget(cost: float, budget: float) -> str:
+    excess = amount(cost - budget)
+    return f"changeover_budget: changeovers cost at least {amount(cost)} of {amount(budget)}, {excess} too much"

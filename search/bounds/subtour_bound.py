@@ -40,11 +40,9 @@ def solve_root(context: Context, relaxation: Relaxation, effort: Effort) -> Root
     typical = to_beat - program.constant if context.feasible else n * float(program.cost.max())
     relaxed = Relaxed(model, effort, max(typical, 1e-6 * to_beat) if context.feasible else typical)
     is_used = program.unit > 0
-    wanted = (
-        is_used & _first_choices(context, relaxation, model)
-        if context.feasible and not model.is_positional
-        else is_used.copy()
-    )
+    wanted = is_used.copy()
+    if context.feasible and not model.is_positional:
+        wanted &= _first_choices(context, relaxation, model)
     is_in = wanted.copy()
     reduced = np.where(is_used, 0.0, np.inf)
     while True:

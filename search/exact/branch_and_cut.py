@@ -96,9 +96,8 @@ class _Tree:
         upper = node.upper & ~(is_settled & (relaxed.reduced > 0))
         if bound >= self.cutoff or not is_free.any():
             return
-        column = (
-            self._choose(distance, least) if distance.max() >= _WHOLE else int(np.where(is_free, x + 1, 0).argmax())
-        )
+        is_fractional = distance.max() >= _WHOLE
+        column = self._choose(distance, least) if is_fractional else int(np.where(is_free, x + 1, 0).argmax())
         for way in (0, 1):
             child = _Node(bound, lower.copy(), upper.copy(), (column, way, abs(way - x[column])))
             child.lower[column] = child.upper[column] = way
@@ -125,21 +124,17 @@ class _Tree:
         candidates = np.flatnonzero(distance >= _WHOLE)
 
         def scores() -> Floats:
-            usual = (self.rises.sum(axis=1, keepdims=True) + 1 / relaxed.scale) / (
-                self.tries.sum(axis=1, keepdims=True) + 1
-            )
+            usual = self.rises.sum(axis=1, keepdims=True) + 1 / relaxed.scale
+            usual /= self.tries.sum(axis=1, keepdims=True) + 1
             tries = self.tries[:, candidates]
             rises = np.where(tries > 0, self.rises[:, candidates] / np.maximum(tries, 1), usual)
-            product: Floats = (np.maximum(rises * (x[candidates], 1 - x[candidates]), 1e-3 * usual) / usual).prod(
-                axis=0
-            )
-            return product
+            down, up = np.maximum(rises * (x[candidates], 1 - x[candidates]), 1e-3 * usual) / usual
+            return np.asarray(down * up)
 
         ranked = candidates[np.argsort(-scores(), kind="stable")]
         for column in ranked[self.tries[:, ranked].min(axis=0) == 0][: _TRIALS * relaxed.is_solved].tolist():
             for way in (0, 1):
                 least = min(relaxed.estimate(column, way, _TRIAL_PIVOTS), self.cutoff)
-                self._learn(
-                    column, way, abs(way - x[column]), min(least - bound, float(1e3 * relaxed.n / relaxed.scale))
-                )
+                rise = min(least - bound, float(1e3 * relaxed.n / relaxed.scale))
+                self._learn(column, way, abs(way - x[column]), rise)
         return int(candidates[scores().argmax()])

@@ -75,9 +75,8 @@ def _prove_cycle(context: Context, parameters: Parameters) -> None:
         return
     # A good sequence and a bound to show for it, should time run out.
     brief = Stop(max_stall=20 * problem.size, max_evaluations=20_000_000)
-    relaxation = (None if is_instant(problem) else iterate(context, parameters, brief)) or relax(
-        context, time_share=0.1
-    )
+    relaxation = None if is_instant(problem) else iterate(context, parameters, brief)
+    relaxation = relaxation or relax(context, time_share=0.1)
     # The table leaves the coupling out. If that is only penalties, its sequence may well keep the limits.
     suits_subsets = is_instant(problem) or (problem.size <= MOST_FOR_SUBSETS and has_waiting(problem))
     if suits_subsets and problem.cycle_rate == 0 and not context.settled():

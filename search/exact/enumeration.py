@@ -50,8 +50,7 @@ def can_enumerate(problem: Problem) -> bool:
 
 def enumerate_orders(context: Context) -> None:
     problem, best = context.cycle, context.order.copy()
-    cheapest_order(
-        problem, context.strict, context.order.copy(), pinned_count(problem), np.zeros(problem.size, np.int64), best
-    )
+    counters = np.zeros(problem.size, np.int64)
+    cheapest_order(problem, context.strict, context.order.copy(), pinned_count(problem), counters, best)
     context.offer(best)
     context.least_cost, context.stopped_by = context.cost, "proof"

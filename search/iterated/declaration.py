@@ -64,9 +64,8 @@ def iterate(context: Context, parameters: Parameters, stop: Stop, tightens: bool
     else:
         relaxation = relax(context, time_share=0.4)
         prepare = prepare_continuous(context, relaxation, parameters.chain_depth)
-    Race(
-        context, stop, prepare, stop_at_bound=True, interlude=_tightening(context, relaxation) if tightens else None
-    ).run()
+    interlude = _tightening(context, relaxation) if tightens else None
+    Race(context, stop, prepare, stop_at_bound=True, interlude=interlude).run()
     return relaxation
 
 

@@ -152,9 +152,8 @@ def _kick(ring: TwoWayRing, episodes: Episodes, tracker: Tracker) -> None:
     c2 = beside(ring, c, 1)
     d2 = beside(ring, d, 1)
     weight = ring.weight
-    ring.sums.cost += (weight[a, c2] + weight[d, b2] + weight[c, a2] + weight[b, d2]) - (
-        weight[a, a2] + weight[b, b2] + weight[c, c2] + weight[d, d2]
-    )
+    made = weight[a, c2] + weight[d, b2] + weight[c, a2] + weight[b, d2]
+    ring.sums.cost += made - (weight[a, a2] + weight[b, b2] + weight[c, c2] + weight[d, d2])
     for p, q, r, s in ((a, a2, d2, d), (a, d, c, c2), (d, c, b, b2), (c, b, d2, a2)):
         flip(ring, p, q, r, s)
         wake(episodes.agenda, p)

@@ -173,11 +173,8 @@ def money(result: Plan, key: str) -> tuple[str, float | None]:
 
 def _figures(result: Plan) -> Iterator[tuple[str, str]]:
     plant = result.plant
-    gap = (
-        ""
-        if result.gap is None or result.has_useless_bound
-        else f" (gap {result.gap:.3%} of the {'length' if result.aim == 'time' else 'controllable cost'})"
-    )
+    whole = "length" if result.aim == "time" else "controllable cost"
+    gap = "" if result.gap is None or result.has_useless_bound else f" (gap {result.gap:.3%} of the {whole})"
     units = dict.fromkeys(money_shown(result), plant.currency)
     units |= {"bound": plant.currency + gap} if gap and result.aim == "profit" else {}
     amounts = [(*money(result, key), unit) for key, unit in units.items()]
@@ -186,13 +183,8 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
         rows.append((model_of(plant).length_label, result.cycle_time_h, "h"))
         if gap and result.length_bound_h is not None:
             rows.append(("Bound", result.length_bound_h, "h" + gap))
-        rows.append(
-            (
-                "Changing",
-                result.changeover_time_h,
-                "h of changeovers, over all stages" + " and lines" * (len(plant.lines) > 1),
-            )
-        )
+        places = "stages and lines" if len(plant.lines) > 1 else "stages"
+        rows.append(("Changing", result.changeover_time_h, f"h of changeovers, over all {places}"))
         rows += [("Firm late", result.firm_late_h, "h in all")] * bool(result.firm_late_h)
     texts = [f"{value + 0.0:,.2f}" for _, value, _ in rows]
     for (label, _, unit), text in zip(rows, texts, strict=True):

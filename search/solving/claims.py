@@ -37,9 +37,8 @@ def _book_cost(context: Context, figures: Breakdown) -> tuple[float, float]:
     priced = book._replace(firm_weight=0.0)
     compiled = context.with_problem(priced).cost_of(context.order)
     firm_late_h = (context.cost_of(context.order) - compiled) / book.firm_weight
-    if not abs(firm_late_h - facts.firm_late_h) <= _ROUNDING * (
-        facts.firm_late_h + book.movable * (facts.length_h + 1)
-    ):
+    scale = facts.firm_late_h + book.movable * (facts.length_h + 1)
+    if not abs(firm_late_h - facts.firm_late_h) <= _ROUNDING * scale:
         raise CostMismatch(
             f"the kernels have firm orders {firm_late_h:,.12g} h late, and plant/profit.py {facts.firm_late_h:,.12g} h"
         )

@@ -94,9 +94,8 @@ def _result(context: Context, start: Products) -> Result:
     else:
         outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     last = context.trace[-1][-1]
-    if last["iteration"] != context.iterations or (
-        context.cost < context.dearest_on_time and not last["best_profit"] >= context.margin - context.cost * (1 + 1e-9)
-    ):
+    is_traced = last["best_profit"] >= context.margin - context.cost * (1 + 1e-9)
+    if last["iteration"] != context.iterations or (context.cost < context.dearest_on_time and not is_traced):
         context.mark()
     result = Result(
         plant=plant.with_warnings((*plant.warnings, *context.warnings)) if context.warnings else plant,

@@ -28,9 +28,7 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
     problem = context.book
     tour = make_tour(problem, context.order)
     n, lines = problem.movable, problem.lines
-    traits = list(
-        zip(lines["kind"].tolist(), problem.opening[:, 0].tolist(), problem.product[n:].tolist(), strict=True)
-    )
+    traits = [(lines[line].kind, problem.opening[line, 0], problem.product[n + line]) for line in range(len(lines))]
     alike = Counter(traits.index(trait) for trait in traits)
     hours = {line: _hours(problem, line) for line in alike}
     # Orders beyond the last level are not timed, but each costs at least what it would if it ended there.
@@ -51,25 +49,20 @@ def raise_by_paths(context: Context, effort: Effort) -> None:
         cost = problem.arc[lines[line]["costs"]][np.ix_(origins, problem.product[:n])] + problem.own_cost[line]
         cost[(cost >= problem.ceiling) | np.eye(n + 1, n, dtype=bool)] = np.inf
         steps = np.floor(hours[line] / unit * (1 + 1e-12)).astype(np.int64)
-        lowest = min(int(np.where(cost < np.inf, steps, len(ends)).min(axis=0).sum()), int(horizon / unit)) * (
-            len(lines) == 1
-        )
-        routes[line] = Route(
-            Network(steps, cost, np.zeros(cost.shape), arrival, np.zeros(n), lowest, False), count, len(lines) > 1
-        )
+        least_steps = int(np.where(cost < np.inf, steps, len(ends)).min(axis=0).sum())
+        lowest = min(least_steps, int(horizon / unit)) if len(lines) == 1 else 0
+        network = Network(steps, cost, np.zeros(cost.shape), arrival, np.zeros(n), lowest, False)
+        routes[line] = Route(network, count, len(lines) > 1)
     for trait, orders in zip(traits, context.plant.book.split(context.order), strict=True):
         if len(orders):
             first_prices(routes[traits.index(trait)].network, orders.tolist(), prices)
     entering = np.min([route.network.cost.min(axis=0) for route in routes.values()], axis=0)
     beyond = entering + tardy * np.maximum(ends[-1] - problem.due, 0.0)
     constant = problem.per_hour * book_floors(context.plant).length_h
-    is_whole = (
-        grain == 1 and not constant and grain_of(tardy, problem.early, problem.due, problem.own_cost, problem.arc) == 1
-    )
+    is_whole = grain == 1 and not constant and problem.stages == 1
+    is_whole = is_whole and grain_of(tardy, problem.early, problem.due, problem.own_cost, problem.arc) == 1
     for bound in ascend(list(routes.values()), prices, context.cost - constant, effort, beyond):
-        context.least_cost = max(
-            context.least_cost, rounded_up(constant + bound, float(is_whole and problem.stages == 1))
-        )
+        context.least_cost = max(context.least_cost, rounded_up(constant + bound, float(is_whole)))
 
 
 def _hours(problem: BookProblem, line: int) -> Floats:

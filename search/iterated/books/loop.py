@@ -104,9 +104,8 @@ def _finish_order(problem: BookProblem, annealing: Annealing) -> None:
     """End a descent's turn of the first active order with its best relink. Random moves overlook too many of those."""
     order = unsigned(take(annealing.active, 0))
     annealing.state.tried = 0.0
-    if annealing.settings.relinks and propose_relink(
-        problem, annealing.schedule, order, signed(0), signed(_RELINK_REACH)
-    ):
+    reach = signed(_RELINK_REACH)
+    if annealing.settings.relinks and propose_relink(problem, annealing.schedule, order, signed(0), reach):
         _make(problem, annealing)
 
 

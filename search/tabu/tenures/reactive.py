@@ -35,9 +35,7 @@ class Reaction(Structure):
     def __init__(self, context: Context) -> None:
         n = context.problem.movable
         self.state = new_record(_STATE, tenure=_FIRST_TENURE, most=max(_MOST_SHARE * n, _LEAST_MOST), usual_return=n)
-        self.visits = np.zeros(
-            (_REMEMBERED, 2), np.int64
-        )  # a schedule's signature, and the last iteration to end there
+        self.visits = np.zeros((_REMEMBERED, 2), np.int64)  # a signature, and the last iteration that ended there
 
 
 prepare = Reaction
