@@ -24,12 +24,12 @@ from spinplan.search.tabu import hooks
 from spinplan.search.tabu.log import read_log
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.parameters import DRAWN, names_chosen
-from spinplan.search.tabu.parts import BOOKS, FOLDERS, Catalogue, Key, Part
-from spinplan.search.tabu.tenures.drawn import tenure_range
+from spinplan.search.tabu.parts import BOOKS, SLOTS, Catalogue, Key, Part
+from spinplan.search.tabu.tenure.drawn import tenure_range
 
 
 def keys_chosen(values: Mapping[str, Any], catalogue: Catalogue) -> list[Key]:
-    return [(slot, name) for slot in FOLDERS for name in names_chosen(slot, values, catalogue)]
+    return [(slot, name) for slot in SLOTS for name in names_chosen(slot, values, catalogue)]
 
 
 class Assembly:

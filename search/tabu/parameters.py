@@ -7,8 +7,8 @@ from typing import Any
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
 from spinplan.search.declaring.parameters import Choice, Flag, Parameter, Several, Whole, unused_on_cycles, words_of
-from spinplan.search.tabu.parts import FOLDERS, PAPER_NEIGHBOURHOODS, Catalogue
-from spinplan.search.tabu.tenures.drawn import tenure_range
+from spinplan.search.tabu.parts import PAPER_NEIGHBOURHOODS, SLOTS, Catalogue
+from spinplan.search.tabu.tenure.drawn import tenure_range
 
 PAPER_TENURE = 7
 REACTIVE, DRAWN = "reactive", "drawn"
@@ -110,7 +110,7 @@ _OF_THE_LOOP = {
 def parameters_of(catalogue: Catalogue) -> dict[str, Parameter]:
     """Give the parameters that choose among these parts, with the paper's TS/VDS as the default, and then their own."""
     parameters: dict[str, Parameter] = {}
-    for slot in FOLDERS:
+    for slot in SLOTS:
         if names := tuple(name for own, name in catalogue if own == slot and name != DRAWN):
             parameters[slot] = _CHOOSERS[slot](names)
     if "chain" in parameters:

@@ -17,16 +17,8 @@ from spinplan.search.declaring.parameters import Parameter
 from spinplan.search.running.context import Context
 from spinplan.search.tabu.hooks import HOOKS, Call, arguments_of
 
-# Each slot is named after its parameter, and has a folder.
-FOLDERS = {
-    "neighbourhoods": "neighbourhoods",
-    "candidates": "candidates",
-    "attribute": "attributes",
-    "tenure": "tenures",
-    "aspiration": "aspirations",
-    "long_term": "long_term",
-    "chain": "chains",
-}
+# A slot's parameter and its folder have its name.
+SLOTS = "neighbourhoods", "candidates", "attribute", "tenure", "aspiration", "long_term", "chain"
 CYCLES, BOOKS = "cycles", "order books"
 PAPER_NEIGHBOURHOODS = ("insert", "swap", "block")
 # Parts are called in this order, and then by their names. Of two equal moves, the one that is weighed first is made.
@@ -63,8 +55,8 @@ class Part:
 
     def check(self) -> None:
         """Raise an InputError that says what is wrong with its shape, as far as that shows without compiling."""
-        if not isinstance(self.slot, str) or self.slot not in FOLDERS:
-            raise InputError(unknown("slot", self.slot, FOLDERS))
+        if not isinstance(self.slot, str) or self.slot not in SLOTS:
+            raise InputError(unknown("slot", self.slot, SLOTS))
         if self.serves not in ("", CYCLES, BOOKS):
             raise InputError(f"serves: must be {CYCLES!r} or {BOOKS!r}, not {shown(self.serves)}")
         if not isinstance(self.parameters, Mapping):
@@ -98,7 +90,7 @@ def hooks_of(slot: str) -> list[str]:
 
 def _built_in(slot: str) -> dict[str, Part]:
     """Give the parts in a slot's folder, in the order in which they are called."""
-    package = import_module(f"{__package__}.{FOLDERS[slot]}")
+    package = import_module(f"{__package__}.{slot}")
     found = sorted(module.name for module in pkgutil.iter_modules(package.__path__))
     parts = {}
     for name in dict.fromkeys([*(name for name in _CALLED_FIRST if name in found), *found]):
@@ -113,4 +105,4 @@ Catalogue = dict[Key, Part]
 
 
 def built_in_parts() -> Catalogue:
-    return {(slot, name): part for slot in FOLDERS for name, part in _built_in(slot).items()}
+    return {(slot, name): part for slot in SLOTS for name, part in _built_in(slot).items()}

@@ -35,8 +35,8 @@ WEIGH = (
 )
 COPIES = """
 from spinplan.search import Part, declare_tabu
-from spinplan.search.tabu.attributes.changeover import describe
-from spinplan.search.tabu.chains.displaced import extend
+from spinplan.search.tabu.attribute.changeover import describe
+from spinplan.search.tabu.chain.displaced import extend
 
 tenure = lambda problem, tour, memory, tracker: 7
 aspires = lambda problem, tour, memory, tracker: tour.sums.cost + memory.move.delta < tracker.counters.best_cost - 1e-6
