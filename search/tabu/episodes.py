@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinplan.kernels.arrays import Record, new_record, record_type
+from spinplan.kernels.arrays import Structure, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, real_cost
 from spinplan.kernels.rearranging import copy_into
@@ -32,41 +32,37 @@ PARAMETERS = {
         help="After a restart, a sample goes through this last share of its growth again.",
     ),
 }
-_EPISODE = record_type(
-    members=np.int64,
-    patience=np.int64,
-    kicks=np.int64,
-    regrowth=np.float64,
-    cost=np.float64,  # of its best sequence, which is the population's newcomer
-    stall=np.int64,
-)
-Elite = tuple[Population, Record]
+_EPISODE = record_type(cost=np.float64, stall=np.int64)  # of its best sequence, which is the population's newcomer
 
 
-def prepare(context: Context, elite_size: int, patience: int, kicks: int, regrowth: float) -> Elite:
-    episode = new_record(_EPISODE, members=elite_size, patience=patience, kicks=kicks, regrowth=regrowth, cost=np.inf)
-    return Population(context.problem, elite_size), episode
+class Elite(Structure):
+    def __init__(self, context: Context, elite_size: int, patience: int, kicks: int, regrowth: float) -> None:
+        self.members = elite_size
+        self.patience = patience
+        self.kicks = kicks
+        self.regrowth = regrowth
+        self.population = Population(context.problem, elite_size)
+        self.episode = new_record(_EPISODE, cost=np.inf)
 
 
 @inline
 def begin(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, elite: Elite) -> None:
-    population, episode = elite
-    if episode.cost == np.inf and population.state.count:
-        kick(problem, tour, memory, tracker, episode.kicks)
+    if elite.episode.cost == np.inf and elite.population.state.count:
+        kick(problem, tour, memory, tracker, elite.kicks)
 
 
 @helper
 def ends_episode(problem: AnyProblem, tour: AnyTour, memory: Memory, elite: Elite) -> bool:
     """Follow the episode, and tell whether it is over. Its best sequence has then been offered to the elite."""
-    (population, episode), step, cost = elite, memory.step, real_cost(problem, tour)
+    population, episode, step, cost = elite.population, elite.episode, memory.step, real_cost(problem, tour)
     episode.stall += 1
     if episode.cost == np.inf or is_lower(cost, episode.cost):
         episode.stall, episode.cost = 0, cost
         copy_into(population.sequences[-1], tour.order)
-    if (step.has_progress and step.progress < 1) or episode.stall < episode.patience:
+    if (step.has_progress and step.progress < 1) or episode.stall < elite.patience:
         return False
     take_sequence(problem, tour, population.sequences[-1])
-    admit(problem, population, episode.members, tour, episode.cost)
+    admit(problem, population, elite.members, tour, episode.cost)
     episode.cost = np.inf
-    step.progress = 1 - episode.regrowth if population.state.count == episode.members else 0.0
+    step.progress = 1 - elite.regrowth if population.state.count == elite.members else 0.0
     return True

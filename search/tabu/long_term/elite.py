@@ -8,11 +8,10 @@ from spinplan.search.tabu.episodes import Elite, ends_episode
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.steps import restart
 
-PARAMETERS, prepare, begin = episodes.PARAMETERS, episodes.prepare, episodes.begin
+PARAMETERS, prepare, begin = episodes.PARAMETERS, Elite, episodes.begin
 
 
 @inline
 def after(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, elite: Elite) -> None:
     if ends_episode(problem, tour, memory, elite):
-        population = elite[0]
-        restart(problem, tour, memory, population.sequences[below(tracker, population.state.count)])
+        restart(problem, tour, memory, elite.population.sequences[below(tracker, elite.population.state.count)])

@@ -16,14 +16,14 @@ from spinplan.search.tabu.episodes import Elite, ends_episode
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.steps import restart, take_sequence
 
-PARAMETERS, prepare, begin = episodes.PARAMETERS, episodes.prepare, episodes.begin
+PARAMETERS, prepare, begin = episodes.PARAMETERS, Elite, episodes.begin
 _STEPS = 8
 
 
 @helper
 def after(problem: AnyProblem, tour: AnyTour, memory: Memory, tracker: Tracker, elite: Elite) -> None:
-    population, episode = elite
-    if not ends_episode(problem, tour, memory, elite) or population.state.count < episode.members:
+    population = elite.population
+    if not ends_episode(problem, tour, memory, elite) or population.state.count < elite.members:
         return
     one, guide = draw_parents(population, tracker)
     hours, own_cost, least = population.hours[guide], population.costs[one], np.inf
