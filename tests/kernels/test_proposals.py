@@ -13,7 +13,6 @@ import spinplan
 from spinplan import Line, Order, kernels
 from spinplan.experiments import generate
 from spinplan.kernels.interface import refresh
-from spinplan.kernels.orders import shortcuts
 from spinplan.kernels.orders.filters.neighbours import neighbours_floor
 from spinplan.kernels.orders.pricing import price
 from spinplan.kernels.orders.proposal import exchange_segments, make_proposal, write_sequence
@@ -87,10 +86,14 @@ def test_the_filters_discard_most_moves_without_timing_the_lines():
 
 
 def test_a_feature_that_a_shortcut_does_not_name_turns_it_off(monkeypatch):
+    def shortcuts(plant):
+        problem = kernels.make_problem(plant)
+        return {problem.has_scan_filters, problem.has_shifts, problem.has_slope_filter, problem.has_proof}
+
     plant = random_book(0, 6, features=["due", "own hours"])
-    assert all(shortcuts.valid_shortcuts(plant).values())
+    assert shortcuts(plant) == {True}
     monkeypatch.setitem(vars(plant), "features", plant.features | {"something new"})
-    assert not any(shortcuts.valid_shortcuts(plant).values())
+    assert shortcuts(plant) == {False}
     assert not kernels.make_problem(plant).is_plain
 
 
