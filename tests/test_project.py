@@ -167,7 +167,7 @@ for number, features in enumerate([["due", "firm"], ["due", "jit"], ["due", "shi
     best = spinplan.solve(book.replace(orders=[sooner(order, 7 * k) for k, order in enumerate(book.orders)]))
     assert best.profit != spinplan.solve(book).profit
     for algorithm in ("exact", "hybrid", "ts"):
-        result = spinplan.solve(waiting, algorithm, max_iterations=12 if algorithm == "hybrid" else 60)
+        result = spinplan.solve(waiting, algorithm, max_iterations=30 if algorithm == "ts" else 12)
         assert abs(result.profit - best.profit) + abs(result.firm_late_h - best.firm_late_h) < 1e-6, (number, algorithm)
         assert result.bound >= best.profit - 1e-6
     for name in ("book.json", f"tables-{number}"):
@@ -177,15 +177,16 @@ for number, features in enumerate([["due", "firm"], ["due", "jit"], ["due", "shi
 CHECK_THE_CARRIED_FIELD = """
 import dataclasses, itertools, spinplan
 from books import random_book
+from spinplan.plant.profit import breakdown
 for number, features in enumerate([["due"], ["due", "jit"], ["due", "shifts", "release"]]):
     book = random_book(number, 5, 2, 2, features)
     cleaned = book.replace(lines=[dataclasses.replace(line, cleaning_h=9 + k) for k, line in enumerate(book.lines)])
     names = [order.name for order in book.orders]
     plans = [[list(turn[:k]), list(turn[k:])] for turn in itertools.permutations(names) for k in (0, 2, 3, 5)]
-    best = max(plans, key=lambda plan: spinplan.evaluate(cleaned, plan).profit)
+    best = max(plans, key=lambda plan: breakdown(cleaned, cleaned.order_of(plan)).profit)
     assert spinplan.evaluate(cleaned, plans[0]).profit != spinplan.evaluate(book, plans[0]).profit
     for algorithm in ("hybrid", "ts", "exact"):
-        result = spinplan.solve(cleaned, algorithm, max_iterations=12 if algorithm == "hybrid" else 40)
+        result = spinplan.solve(cleaned, algorithm, max_iterations=30 if algorithm == "ts" else 12)
         assert result.profit >= spinplan.evaluate(cleaned, best).profit - 1e-6, (number, algorithm)
     assert result.stopped_by.endswith("(no proof for these features)")
 """

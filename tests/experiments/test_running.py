@@ -120,7 +120,8 @@ def test_a_failed_run_is_reported_and_fails_the_command(cli, tmp_path):
     assert "1 failed run" in (tmp_path / "results/README.md").read_text()
 
 
-def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, local_rows):
+def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, local_rows, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")  # or it may wait 30 s for the dead worker
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -159,7 +160,7 @@ def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, local_row
     assert rows_of(tmp_path / "runs.csv") == local_rows
 
 
-def test_a_trial_run_is_marked_and_destroys_nothing(cli, tmp_path):
+def test_a_trial_run_is_marked_and_destroys_nothing(cli, tmp_path, no_figures):
     def files(folder):
         return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and "trial" not in path.parts}
 

@@ -130,7 +130,12 @@ def test_the_bound_on_a_book_is_below_its_optimum(plant, is_whole):
 
 
 @pytest.mark.parametrize(
-    "arguments", [("families", 30, 1, "continuous"), ("families", 24, 1, "period-end"), ("orders", 14)]
+    "arguments",
+    [
+        ("families", 30, 1, "continuous"),
+        ("families", 24, 1, "period-end"),
+        pytest.param(("orders", 14), marks=pytest.mark.xdist_group("books")),
+    ],
 )
 def test_a_solve_tightens_its_bound_unless_it_has_met_its_target(arguments):
     plant = generate(*arguments, seed=2)

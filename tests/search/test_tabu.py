@@ -10,7 +10,6 @@ from hypothesis import given
 from plants import plants, random_plant, some_order
 
 import spinplan
-from spinplan.plant.profit import breakdown
 from spinplan.search.running.driver import random_state
 
 TABU_SEARCHES = ["ts", "ts-vds", "ts-ff"]
@@ -111,11 +110,7 @@ def test_a_chain_leaves_a_local_optimum_that_no_single_move_leaves(algorithm):
     escapes = 0
     for seed in range(25):
         plant = holding_everything(seed, 9)
-        order = some_order(plant)
-
-        def cost(order, plant=plant):
-            return breakdown(plant, np.array(order)).cost
-
+        order, cost = some_order(plant), twins.cost_function(plant)
         while True:
             neighbours = [twins.swapped(order, i, j) for i, j in itertools.combinations(range(9), 2)]
             for length in range(1, 9):

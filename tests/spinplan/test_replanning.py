@@ -254,10 +254,10 @@ def changed_overnight(plant, random):
 def test_any_book_can_be_revised_after_any_changes(seed):
     random = np.random.default_rng(seed)
     plant = generate(("orders", "factory")[seed % 2], 30, seed=seed, lines=2 + seed % 3)
-    before = spinplan.solve(plant, max_iterations=200)
+    before = spinplan.solve(plant, "hybrid", max_iterations=200)  # named, it spends no work on a bound
     today = changed_overnight(plant, random)
     options = {"freeze": (None, 24)[random.integers(2)], "move_cost": (None, 100)[random.integers(2)]}
-    result = spinplan.solve(today, previous=before, max_iterations=200, **options)
+    result = spinplan.solve(today, "hybrid", previous=before, max_iterations=200, **options)
     assert sorted(result.sequence) == sorted(order.name for order in today.orders)
     assert spinplan.evaluate(today, result.lines).profit == pytest.approx(result.profit + result.move_cost)
 

@@ -14,12 +14,18 @@ pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 MARKUP = '</script><img src=x onerror="window.ran=1"><b>$x$ &amp; %{y}'
 
 
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
 @pytest.fixture
-def show(cli, tmp_path):
+def show(browser, cli, tmp_path):
     """Gives the page of a plant's greedy schedule. It must raise no error, and ask for nothing but itself."""
     faults, requests = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER).new_context(offline=True).new_page()
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("request", lambda request: requests.append(request.url))

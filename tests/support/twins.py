@@ -1,5 +1,6 @@
 """Slow and obvious versions of the kernels, on lists and on the plain evaluation in `plant`."""
 
+import functools
 import itertools
 import math
 from collections import Counter
@@ -48,6 +49,12 @@ def cost(plant, problem, penalty, order):
     return total
 
 
+def cost_function(plant):
+    """Gives the plain cost of an order, and remembers it: a search asks for the same ones again and again."""
+    known = functools.cache(lambda order: breakdown(plant, np.array(order)).cost)
+    return lambda order: known(tuple(order))
+
+
 def best_profit(plant):
     """By enumeration; None if no order is feasible."""
     profits = []
@@ -72,11 +79,9 @@ class TabuSearch:
     def __init__(self, plant, order, random_state, tenure, aspiration=True, depth=1, kinds=("insert", "swap", "block")):
         self.plant, self.order, self.random_state = plant, list(order), random_state
         self.tenure, self.aspiration, self.depth, self.kinds = tenure, aspiration, depth, kinds
+        self.cost = cost_function(plant)
         self.tabu_until, self.iteration, self.best = {}, 0, self.cost(order)
         self.aspirations = self.all_tabu = 0
-
-    def cost(self, order):
-        return breakdown(self.plant, np.array(order)).cost
 
     def draw(self, count):
         self.random_state = (self.random_state * 6364136223846793005 + 1442695040888963407) % 2**64
