@@ -56,6 +56,8 @@ class Assembly:
             self.used.append(("neighbourhoods", "insert"))
         keys = next((kit for kit in kits if set(self.used) <= set(kit)), suitable)
         self.kit = {key: part for key, part in suitable.items() if key in keys}
+        # The kit of all parts serves searches that aim and those that do not.
+        self.constants = ["is_watched", "shuns_idle_moves"] + ["is_aimed"] * (keys is not suitable)
 
     def new_memory(self, always_aims: bool = False) -> Memory:
         problem, values = self.context.problem, dict(self.values)
@@ -69,7 +71,7 @@ class Assembly:
                 with located(f"the part {name!r}"):
                     states.append(part.state(self.context, values))
         memory = Memory(self.context, called, values, np.array([key in self.used for key in self.kit]), states)
-        constants = {name: getattr(memory, name) for name in ("is_aimed", "is_watched", "shuns_idle_moves")}
+        constants = {name: getattr(memory, name) for name in self.constants}
         return memory.as_variant(_variant(tuple(self.kit.items()), self.version, repr(constants)), **constants)
 
 

@@ -51,7 +51,7 @@ class Memory(Structure):
         self.step = new_record(_STEP)
         self.uses = uses  # by the number of each part that is compiled in
         self.states = tuple(states)  # of those parts that have one
-        # These three are constants of the memory's variant.
+        # These three may be constants of the memory's variant.
         self.is_aimed = "aim" in called  # whether moves lead only to the `targets`
         self.is_watched = bool(values["watch"])
         self.shuns_idle_moves = "describe" in called and problem.movable < n
