@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -50,9 +50,6 @@ class Work(NamedTuple):
     usual: float = np.inf
     most: float = 0.0  # it goes on up to this, as long as it has not got below `content_cost`
     content_cost: float = np.inf
-
-
-NO_WORK_LIMIT = Work()
 
 
 def drive(context: Context, loop: Callable[..., object], *arguments: Any) -> None:
@@ -102,7 +99,7 @@ class Race:
     # Where a target is set, it is never called before the end.
     interlude: Callable[[], None] | None = None
     share: float = 1.0  # of the limits on iterations, evaluations, work and time, which is all that the search takes
-    work: Work = NO_WORK_LIMIT
+    work: Work = field(default_factory=Work)
 
     def __post_init__(self) -> None:
         context, stop, share, work = self.context, self.stop, self.share, self.work

@@ -10,7 +10,7 @@ from spinplan.search.iterated.books.preparation import offer_punctual_start, off
 from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context
-from spinplan.search.running.driver import NO_WORK_LIMIT, Race, Work
+from spinplan.search.running.driver import Race, Work
 
 _FULL_WORK = 7.5e9
 _FULL_SIZE = 100  # orders. Smaller books get less.
@@ -64,7 +64,7 @@ def _search(
     prepare = prepare_search(context, Settings(context, parameters, revises), parameters.operators)
     may_tie = tie_breaking.may_tie(context.book)
     share = 1 - tie_breaking.SHARE if may_tie else 1.0
-    limit = NO_WORK_LIMIT if stop.is_sure_to_end else work
+    limit = Work() if stop.is_sure_to_end else work
     Race(context, stop, prepare, stop_at_bound=True, interlude=interlude, share=share, work=limit).run()
     if may_tie:
         tie_breaking.break_ties(context, parameters, stop, work.usual)

@@ -57,9 +57,9 @@ class Settings(Structure):
 
     def __init__(self, context: Context, parameters: Parameters, revises: bool = False) -> None:
         problem, n = context.book, context.book.movable
-        self.temperature = parameters.temperature
-        self.final_temperature = parameters.final_temperature
-        self.late_share = parameters.late_share
+        self.temperature = float(parameters.temperature)
+        self.final_temperature = float(parameters.final_temperature)
+        self.late_share = float(parameters.late_share)
         self.population = parameters.population
         self.relinks = "relink" in parameters.operators and relinks.serves(problem)
         self.revises = revises
