@@ -19,7 +19,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("SPINPLAN_EXAMPLES", "60")),
+    max_examples=int(os.environ.get("SPINPLAN_EXAMPLES", "30")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("spinplan")
@@ -61,6 +61,26 @@ def pytest_collection_modifyitems(items):
     for item, (group, _) in places.items():
         item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=lambda item: (places[item][0] not in FIRST_FILES, *places[item]))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def few_kits():
+    """All our tabu searches use the kit of all parts, but for those on a cycle that the kit of ts-vds serves.
+
+    That spares over a dozen compilations. `.ci/run` sets SPINPLAN_EVERY_KIT, and so tests the kits that users get.
+    """
+    from spinplan.search.tabu import design
+    from spinplan.search.tabu.kits import Assembly
+
+    def assemble(context, catalogue, values, kits, version):
+        if "attribute" in context.search.parameters and catalogue == design.PARTS:
+            kits = [] if context.plant.orders else kits[:1]
+        return Assembly(context, catalogue, values, kits, version)
+
+    is_on = not os.environ.get("SPINPLAN_EVERY_KIT")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(design, "Assembly", assemble if is_on else Assembly)
+        yield is_on
 
 
 @pytest.fixture

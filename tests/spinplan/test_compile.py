@@ -10,13 +10,14 @@ from spinplan.experiments import generate
 
 
 @pytest.mark.xdist_group("books")
-def test_after_compiling_a_new_process_compiles_nothing(cli):
+def test_after_compiling_a_new_process_compiles_nothing(cli, few_kits):
     status, output, _ = cli("compile", "--workers", 0)
     assert (status, "are compiled, and kept in" in output) == (0, True)
     spinplan.write(generate("orders", 30, releases=0.5), "book.json")
     book = spinplan.read("book.json")
     spinplan.save(spinplan.solve(book.replace(orders=book.orders[1:]), "greedy"), "plan.json")
-    for line in "book.json", "book.json --previous plan.json", "polyamide-two-lines --algorithm ts-ff", "polyamide":
+    tabu = "polyamide --algorithm ts-vds" if few_kits else "polyamide-two-lines --algorithm ts-ff"
+    for line in "book.json", "book.json --previous plan.json", tabu, "polyamide":
         command = "-m", "spinplan", "solve", *line.split(), "--max-iterations", "5"
         done = subprocess.run([sys.executable, *command], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, ""), line
