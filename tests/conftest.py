@@ -1,5 +1,6 @@
 import gc
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -10,7 +11,9 @@ if not os.environ.get("SPINPLAN_BENCH"):
     # Optimising less saves a tenth of the time. `.ci/run` tests at the level that users get.
     os.environ.setdefault("NUMBA_OPT", "1")
 
-# As in the command line: compiling makes many lasting objects, which the collector would go through again and again.
+# As in the command line: idle threads of OpenBLAS would spin, and compiling makes many lasting objects, which the
+# collector would go through again and again.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(200_000)
 
 # Seeded and quick. There is no deadline, because the first example pays for compiling.
@@ -45,6 +48,8 @@ FIRST_FILES = {
         "test_bounds",
     ],
 }
+# Of the other files, these take longest. They come next, so that both workers end at about the same time.
+LONG_FILES = ["test_project", "test_web_page", "test_running", "test_tuning", "test_compiling", "test_c8dfe83"]
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -57,10 +62,13 @@ def pytest_collection_modifyitems(items):
                     return marker.args[0] if marker else group, number
         return marker.args[0] if marker else "/".join(item.path.parts[-2:]), len(items)
 
+    def is_short(group):
+        return Path(group).stem not in LONG_FILES
+
     places = {item: place(item) for item in items}
     for item, (group, _) in places.items():
         item.add_marker(pytest.mark.xdist_group(group))
-    items.sort(key=lambda item: (places[item][0] not in FIRST_FILES, *places[item]))
+    items.sort(key=lambda item: (places[item][0] not in FIRST_FILES, is_short(places[item][0]), *places[item]))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -103,3 +111,15 @@ def cli(capsys, monkeypatch, tmp_path):
 def no_figures(monkeypatch):
     """Reports build their figures but do not render them, which takes most of their time."""
     monkeypatch.setattr("spinplan.experiments.report.pages.save", lambda figure, path: None)
+
+
+@pytest.fixture
+def no_pdfs(monkeypatch):
+    """Reports render their figures only once, as PNG."""
+    from spinplan.experiments.report.pages import save
+
+    def save_png(figure, path):
+        if path.suffix == ".png":
+            save(figure, path)
+
+    monkeypatch.setattr("spinplan.experiments.report.pages.save", save_png)

@@ -116,7 +116,7 @@ def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
     (tmp_path / "mine.py").write_text(search)
     (tmp_path / "mine.toml").write_text(blocks(EXTENDING, "toml")[0])
     for line in blocks(EXTENDING, "sh")[0].splitlines():
-        status, output, _ = cli(*shlex.split(line)[1:], *["--workers", 0] * (" tune " in line))
+        status, output, _ = cli(*shlex.split(line)[1:], *["--workers", 0, "--trials", 3] * (" tune " in line))
         assert (status, "threshold" in output) == (0, True), line
     assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold", "hybrid"}
     with pytest.warns(UserWarning, match="shuffle has no traces"):
@@ -132,7 +132,7 @@ def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
 
 
 @pytest.mark.xdist_group("cycles")
-def test_from_an_idea_to_a_table(cli, tmp_path):
+def test_from_an_idea_to_a_table(cli, tmp_path, no_pdfs):
     page = "docs/own-parts.md"
     (tmp_path / "busy.py").write_text(blocks(page, "python")[0])
     (tmp_path / "busy.toml").write_text(blocks(page, "toml")[0].replace("0.25", "0.02"))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from books import ORDER_CASES, books, random_book, some_schedule, working_books
 from hypothesis import Phase, given, settings
-from plants import ROOT
+from plants import ROOT, scaled
 from rules import by_the_rules
 
 import spinplan
@@ -59,7 +59,7 @@ def test_the_area_under_the_stock_is_the_holding_cost():
     assert np.trapezoid(tonnes, hours) == pytest.approx(result.holding_cost)
 
 
-@settings(max_examples=40, phases=[Phase.generate])
+@settings(max_examples=scaled(40), phases=[Phase.generate])
 @given(books() | working_books())
 def test_every_form_gives_the_book_back(plant):
     for own in (plant, plant.replace(start_date=datetime(2027, 1, 4, 6), quantity_unit="kg")):

@@ -75,7 +75,7 @@ def test_its_study_file_gives_its_rows(cli, tmp_path, no_figures):
     assert holds(rows(tmp_path / "results/comparison/runs.csv"), old)
 
 
-def test_its_saved_studies_are_reported_and_left_as_they_are(cli, tmp_path):
+def test_its_saved_studies_are_reported_and_left_as_they_are(cli, tmp_path, no_pdfs):
     shutil.copytree(RELEASE / "saved", tmp_path / "saved")
     assert cli("report", "saved")[0] == 0
     assert "2152.09" in (tmp_path / "saved/README.md").read_text()

@@ -8,7 +8,7 @@ import twins
 from books import books
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import plants, random_plant
+from plants import plants, random_plant, scaled
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import spinplan
@@ -83,7 +83,7 @@ def test_no_bound_is_above_the_optimum_and_no_status_false(plant, seed, scale):
         assert not result.feasible or result.cost * (1 - result.gap) <= best + 1e-9 * result.cost
 
 
-@settings(max_examples=10)
+@settings(max_examples=scaled(10))
 @given(seeds)
 def test_a_longer_proof_agrees_with_the_table_of_subsets(seed):
     cost = np.random.default_rng(seed).integers(1, 50, (15, 15))
@@ -107,7 +107,7 @@ def test_a_solver_that_fails_or_lies_cannot_make_a_proof_wrong(monkeypatch):
     assert twins.branched(plant).cost == pytest.approx(least_cost(plant))
 
 
-@settings(max_examples=30)
+@settings(max_examples=scaled(30))
 @given(books(least=3, most=7, features=("due", "unequal", "pinned", "forbidden", "time cost")), st.booleans())
 def test_the_bound_on_a_book_is_below_its_optimum(plant, is_whole):
     if is_whole:
@@ -198,7 +198,7 @@ def test_nearness_is_what_an_edge_adds_to_the_spanning_tree(seed):
         assert excess[i, j] == excess[j, i] == pytest.approx(grown, abs=1e-9)
 
 
-@settings(max_examples=25)
+@settings(max_examples=scaled(25))
 @given(seeds, st.integers(8, 13))
 def test_the_symmetric_search_keeps_true_costs_and_finds_the_optimum(seed, n):
     plant = varied(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import ROOT, random_plant
+from plants import ROOT, random_plant, scaled
 
 import spinplan
 from spinplan import Line, Order, Plant
@@ -102,7 +102,7 @@ def test_free_changeovers_need_few_searches(monkeypatch):
     assert len(searched) <= 3
 
 
-@settings(max_examples=12)
+@settings(max_examples=scaled(12))
 @given(st.integers(0, 2**32), st.integers(1, 3), st.sets(st.sampled_from(["budget", "forbidden"])), st.booleans())
 def test_every_floor_holds_for_its_number_of_cycles(seed, stages, limits, is_free):
     plant = random_plant(seed, 4, stages, "continuous", limits)

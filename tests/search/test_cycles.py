@@ -6,7 +6,7 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import plants, random_plant
+from plants import plants, random_plant, scaled
 
 import spinplan
 
@@ -38,7 +38,7 @@ def test_auto_is_the_best_of_all_numbers(stages, limits):
     assert spinplan.solve(plant.replace(cycles="auto")).profit == pytest.approx(best)
 
 
-@settings(max_examples=40)
+@settings(max_examples=scaled(40))
 @given(plants(most=5), st.sampled_from([None, "time"]), st.sampled_from([0, 900]), st.integers(1, 3))
 def test_searches_minimise_what_evaluation_reports(plant, aim, hourly, cycles):
     plant = plant.replace(aim=aim, time_cost_per_h=hourly, cycles=cycles if plant.shipping == "continuous" else 1)

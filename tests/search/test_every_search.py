@@ -11,7 +11,7 @@ import pytest
 import twins
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import ROOT, plants, random_plant, some_order
+from plants import ROOT, plants, random_plant, scaled, some_order
 
 import spinplan
 from spinplan.kernels.cycle import ring as rings
@@ -64,7 +64,7 @@ def test_a_ring_exchanges_as_a_list_does(plant):
         assert rings.ring_cost(problem, ring, penalty) == pytest.approx(twins.cost(plant, problem, penalty, order))
 
 
-@settings(max_examples=40)
+@settings(max_examples=scaled(40))
 @given(plants(most=30), st.sampled_from([*SEARCHES, "greedy"]), st.integers(0, 3))
 def test_a_given_start_is_never_made_worse(plant, algorithm, iterations):
     good = spinplan.solve(plant, "hybrid", max_iterations=300)

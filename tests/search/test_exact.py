@@ -7,7 +7,7 @@ import pytest
 import twins
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import CASES, EXPECTED, plants, random_plant
+from plants import CASES, EXPECTED, plants, random_plant, scaled
 from scipy.optimize import linear_sum_assignment
 
 import spinplan
@@ -33,7 +33,7 @@ def test_exact_and_milp_agree_with_plain_enumeration(plant):
     assert milp_profit(plant) == (best and pytest.approx(best, rel=1e-10))
 
 
-@settings(max_examples=20)
+@settings(max_examples=scaled(20))
 @given(plants(least=7, most=9, limits=("forbidden", "first")))
 def test_subsets_enumeration_and_milp_agree(plant):
     context = Context(plant, settings_of())

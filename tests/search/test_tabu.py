@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import twins
 from hypothesis import given
-from plants import plants, random_plant, some_order
+from plants import plants, random_plant, scaled, some_order
 
 import spinplan
 from spinplan.search.running.driver import random_state
@@ -49,7 +49,7 @@ def test_ts_takes_the_steps_of_its_twin(tenure, aspiration):
 def test_chains_take_a_step_of_their_twin(kind, depth):
     """One move may be written in several ways, each with its own displaced product: any will do."""
     kinds = ("insert", "swap", "block") if kind == "insert" else (kind,)
-    for seed in range(12):
+    for seed in range(scaled(12)):
         plant = holding_everything(seed, 9)
         twin = twin_of(plant, tenure=7, depth=depth, kinds=kinds)
         twin.iteration = 1
@@ -61,7 +61,7 @@ def test_chains_take_a_step_of_their_twin(kind, depth):
 
 @pytest.mark.parametrize("kinds", [("reverse",), ("insert", "swap", "block", "reverse")])
 def test_reversals_take_the_steps_of_their_twin(kinds):
-    for seed in range(4):
+    for seed in range(scaled(4)):
         plant = holding_everything(seed, 8)
         twin = twin_of(plant, tenure=5, kinds=kinds)
         result = spinplan.solve(plant, "ts", tenure=5, neighbourhoods=kinds, max_iterations=30)
@@ -108,7 +108,7 @@ def test_a_drawn_tenure_is_neither_of_its_ends():
 @pytest.mark.parametrize("algorithm", ["ts-vds", "ts-ff"])
 def test_a_chain_leaves_a_local_optimum_that_no_single_move_leaves(algorithm):
     escapes = 0
-    for seed in range(25):
+    for seed in range(scaled(25)):
         plant = holding_everything(seed, 9)
         order, cost = some_order(plant), twins.cost_function(plant)
         while True:

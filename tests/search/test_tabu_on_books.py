@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import twins
 from books import random_book
+from plants import scaled
 from tabu_twin import walk
 
 import spinplan
@@ -51,7 +52,7 @@ def test_every_step_is_a_best_move_of_the_twin():
 
 @pytest.mark.parametrize("algorithm", ["ts", "ts-vds"])
 def test_the_search_does_not_shuffle_the_orders_of_one_product(algorithm):
-    for seed in range(3):
+    for seed in range(scaled(3)):
         plant = generate("orders", 50, seed=seed)
         products = np.r_[plant.book.product, -1, -2]
         late = walk(plant, algorithm, max_iterations=200)[100:]
@@ -61,7 +62,7 @@ def test_the_search_does_not_shuffle_the_orders_of_one_product(algorithm):
 @pytest.mark.parametrize("algorithm", ["ts", "ts-vds", "ts-ff"])
 @pytest.mark.parametrize("tenure", [7, "reactive"])
 def test_more_effort_keeps_helping(algorithm, tenure):
-    plants = [generate("orders", 25, seed=seed, lines=3) for seed in range(6)]
+    plants = [generate("orders", 25, seed=seed, lines=3) for seed in range(scaled(6))]
     short, long = (
         sum(spinplan.solve(plant, algorithm, tenure=tenure, max_iterations=most).cost for plant in plants)
         for most in (30, 300)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from books import random_book
-from plants import random_plant
+from plants import random_plant, scaled
 from tabu_twin import ADMISSIBLE, STALE, TABU, Twin, walk
 from twins import changeovers, greedy
 
@@ -76,13 +76,13 @@ def name_of(case):
 
 @pytest.mark.parametrize(("settings", "events"), ON_CYCLES, ids=name_of)
 def test_a_part_takes_the_steps_of_its_twin_on_cycles(settings, events):
-    assert {ADMISSIBLE, *events} <= set(follow(map(cycle, range(3)), settings, 25))
+    assert {ADMISSIBLE, *events} <= set(follow(map(cycle, range(scaled(3))), settings, 25))
 
 
 @on_books
 @pytest.mark.parametrize(("settings", "events"), ON_BOOKS, ids=name_of)
 def test_a_part_takes_the_steps_of_its_twin_on_books(settings, events):
-    books = [generate("orders", 8, seed=seed, lines=2) for seed in range(2)]
+    books = [generate("orders", 8, seed=seed, lines=2) for seed in range(scaled(2))]
     assert {ADMISSIBLE, *events} <= set(follow(books, settings, 15))
 
 

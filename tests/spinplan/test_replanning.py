@@ -13,7 +13,7 @@ import pytest
 from books import books, random_book, some_schedule, working_books
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from plants import ROOT
+from plants import ROOT, scaled
 
 import spinplan
 from spinplan import InputError, Line, Order
@@ -200,7 +200,7 @@ def test_a_rush_order_leaves_a_large_plan_much_as_it_was():
     assert (mended.cost < placed.cost, len(mended.changes.moved) < 5) == (True, True)
 
 
-@settings(max_examples=25)
+@settings(max_examples=scaled(25))
 @given(books(2, 7))
 def test_an_order_is_put_in_the_best_of_all_places(plant):
     problem, schedule = make_problem(plant), np.array(some_schedule(plant))
@@ -211,7 +211,7 @@ def test_an_order_is_put_in_the_best_of_all_places(plant):
     assert placer.cost(best) == pytest.approx(tour.sums.cost + min(deltas), abs=1e-9 * tour.sums.cost)
 
 
-@settings(max_examples=20)
+@settings(max_examples=scaled(20))
 @given(working_books(3, 7), st.integers(0, 60), st.sampled_from([None, 40]), st.sampled_from(["json", "csv", "xlsx"]))
 def test_any_book_keeps_its_frozen_orders(tmp_path_factory, plant, freeze, move_cost, kind):
     fixed = {name for line in plant.lines for name in line.fixed_orders}
@@ -250,7 +250,7 @@ def changed_overnight(plant, random):
     return plant.replace(orders=orders + added, lines=lines)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(scaled(12)))
 def test_any_book_can_be_revised_after_any_changes(seed):
     random = np.random.default_rng(seed)
     plant = generate(("orders", "factory")[seed % 2], 30, seed=seed, lines=2 + seed % 3)

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from spinplan import Plant
@@ -61,3 +62,8 @@ def some_order(plant, seed=0):
     if plant.first is not None:
         order = np.roll(order, -order.tolist().index(plant.first))
     return order.tolist()
+
+
+def scaled(count):
+    """Gives a number of examples or seeds: `count` in CI, and more or fewer with SPINPLAN_EXAMPLES."""
+    return -(-count * settings().max_examples // 60)
