@@ -189,7 +189,7 @@ def solve(
 def _check_watch(path: Path, search: "Search", out: list[Path]) -> None:
     from spinplan.search.tabu.parameters import WATCH
 
-    if getattr(search.parameters.get("watch"), "help", "") != WATCH.help:
+    if search.parameters.get("watch") != WATCH:
         raise InputError(f"--watch: {search.name} is no tabu search; add --algorithm ts-vds-plus or the like")
     if path.suffix.lower() not in CHARTS:
         raise InputError(f"--watch: {path}: the name must end in one of {', '.join(CHARTS)}")
