@@ -1,6 +1,6 @@
 """Every model answers these calls, and searches know a model through them alone.
 
-A call that has a body needs no answer from a model with one line, no dates, and scans that leave exact deltas.
+Where a call has a body, that is the default, which suits a cycle. A model can replace it by `implements`.
 
 A model has a *problem*, the arrays that never change, and a *tour*, a sequence with what makes its
 deltas quick. Besides these calls, a search may read:
@@ -11,7 +11,7 @@ deltas quick. Besides these calls, a search may read:
     problem.positional  False if rotating a sequence changes nothing
     problem.ceiling     every feasible sequence costs less, and every other one at least this
     problem.tie_break   a value for `tour.penalty.guide` that tells tied sequences apart, by `tour.sums.guide`
-    problem.strict_penalty()    in Python: prices at which feasible beats infeasible, and a small excess a large one
+    problem.strict_penalty()    the prices of breaking a limit by which the best sequence is judged; from Python only
     tour.order, tour.position, tour.sums.cost
     tour.places[g].before, tour.places[g].after     the products on either side of position g's left edge
     tour.deltas         what the last scan found

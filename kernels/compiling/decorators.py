@@ -66,7 +66,7 @@ def spliced(function: Function) -> Function:
 
 
 def for_each_model(declaration: Function) -> Function:
-    """Declare a call that a model may answer in its own way. The declaration's body answers for the others.
+    """Declare a call that a model may answer in its own way. The declaration's body is the default.
 
     The type of the problem, which comes first, picks the way. In compiled code that happens at compile time.
     """

@@ -43,11 +43,12 @@ class Problem(Structure):
         self.delay = time[-1] + plant.run_time_h[:, -1] if self.positional else np.zeros((0, 0))
         self.arc_t = np.ascontiguousarray(self.arc.T)  # transposed, so that scans read along rows
         self.delay_t = np.ascontiguousarray(self.delay.T)
-        self.least_arc = least_into(self.arc)
+        self.least_arc = least_into(self.arc)  # (n,) into each product, from any other
         self.least_delay = least_into(self.delay) if self.positional else np.zeros(n)
         self.slowdown, self.slowdown_piece, self.slowdown_scale = _slowdown_table(plant, terms.per_slower_hour)
 
     def strict_penalty(self) -> Record:
+        """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one."""
         if not self.coupled:
             return new_record(PENALTY)
         spent = min(max(self.budget, 1e-6), self.ceiling)
@@ -76,7 +77,7 @@ class Problem(Structure):
         self.changeover_cost = arc if np.array_equal(cost, arc) else cost  # shared, where it can be
         # A changeover's usage, (n, n, 1 + M), is its cost and then its hours by stage.
         self.usage = np.stack((cost, *time), axis=2) if self.coupled else np.zeros((0, 0, 1 + len(time)))
-        if plant.chosen_aim == "time":
+        if plant.chosen_aim == "time":  # hours then stand in for the plant's changeover costs
             self.changeover_cost = np.where(forbidden, self.ceiling, time.max(axis=0))
         return time
 

@@ -33,7 +33,7 @@ class Ring(Structure):
         self.kept_totals = self.totals.copy()
         self.kept_estimate = np.zeros(2)
         self.chain = np.zeros((len(order), 3), np.uint32)  # the exchanges of the chain in hand
-        self.locked = np.zeros(len(order), np.uint32)  # 1 for the products whose changeover that has made
+        self.locked = np.zeros(len(order), np.uint32)  # 1 for products whose changeover the chain has made
 
 
 @inline

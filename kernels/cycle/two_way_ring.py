@@ -2,18 +2,10 @@
 
 import numpy as np
 
-from spinplan.kernels.arrays import (
-    Floats,
-    Products,
-    Structure,
-    new_record,
-    record_type,
-    signed,
-    unsigned,
-)
+from spinplan.kernels.arrays import Floats, Products, Structure, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
 
-_SUMS = record_type(cost=np.float64, flips=np.int64)  # and how many of the `flips` are filled in
+_SUMS = record_type(cost=np.float64, flips=np.int64)  # the ring's cost, and the flips of the chain in hand
 
 
 class TwoWayRing(Structure):

@@ -98,6 +98,7 @@ class BookProblem(Structure):
         self.is_plain = all(getattr(self, key) == value for key, value in _PLAIN.items())
 
     def strict_penalty(self) -> Record:
+        """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one."""
         cost, hours = (max(float(values.mean()), 1e-9) for values in (self.spent[0], self.run[0]))
         return new_record(PENALTY, flat=self.ceiling, per_cost=self.ceiling / cost, per_hour=self.ceiling / hours)
 
@@ -113,6 +114,7 @@ class BookProblem(Structure):
         self.release = self._by_line([calendar.worked(book.release_h) for calendar in book.calendars])
         self.wanted = self._by_line([calendar.worked(book.wanted_h) for calendar in book.calendars])
         self.firm_date = firm_dates(plant).copy()  # infinite without one
+        # Without a due date, an order is due at its deadline, or else at 0.
         self.due = np.where(book.has_due, book.due_h, np.nan_to_num(self.firm_date, posinf=0.0))
         self.max_length = allowance(plant.max_cycle_h)
         # These steer the timing rule.
@@ -122,6 +124,7 @@ class BookProblem(Structure):
         self.just_in_time = plant.is_just_in_time
         self.has_pauses = any(len(calendar.pauses) for calendar in book.calendars)
         self.has_releases = bool(book.release_h.any())
+        # A deadline here is a firm date other than the due date.
         self.has_deadlines = bool((self.firm_date != self.due)[self.firm_date < np.inf].any())
         self.has_finals = "final_product" in plant.features
 

@@ -49,7 +49,7 @@ class _Children(Structure):
         orders = np.lexsort((book.first_date_h, dates))
         self.orders: Products = orders[~book.is_fixed[orders]].astype(np.uint32)  # the most urgent first
         self.dates = dates[self.orders]
-        self.quickest = quickest_hours(book)[self.orders]
+        self.quickest = quickest_hours(book)[self.orders]  # their hours on the last stage
         self.options = options_after(problem)  # by product: how many others can still follow it
         room = width * _MOST_CHILDREN
         self.parent: Integers = np.zeros(room, np.int64)

@@ -19,8 +19,8 @@ class _Dispatching(Structure):
         # These have an entry for each order.
         dates = book.first_date_h
         after_all = dates.max(initial=0.0, where=dates < np.inf) + float(problem.run.sum(axis=1).max()) + 1
-        self.due = np.minimum(dates, after_all)
-        self.quickest = quickest_hours(book)
+        self.due = np.minimum(dates, after_all)  # the earlier of its dates
+        self.quickest = quickest_hours(book)  # its run on the last stage
         mean_setup, mean_run = float(problem.setup[0].mean()), float(self.quickest.mean())
         tardy = tardy_costs(problem)
         dearness = np.log(np.maximum(tardy, 1e-9 * tardy.max() or 1.0) / (self.quickest + 1e-9))
@@ -29,7 +29,7 @@ class _Dispatching(Structure):
         self.waiting = np.flatnonzero(~book.is_fixed).astype(np.uint32)  # the orders that are left, at the front
         self.turns = self.waiting.copy()  # and those that have been dealt with
         # These have one for each line.
-        self.states, self.last = after_fixed_orders(context)
+        self.states, self.last = after_fixed_orders(context)  # and its last order or marker
         self.is_stuck = np.zeros(problem.real_lines, np.bool_)  # it has nothing to take
 
         self.trial_state = np.zeros(problem.state_size)

@@ -32,7 +32,8 @@ def prepare_continuous(context: Context, relaxation: Relaxation, depth: int) -> 
         patch(relaxation.reduced, relaxation.successor.copy(), np.zeros(n, np.int64), patched)
         start = _offer_start(context, patched)
     neighbours = best_neighbours(relaxation.reduced, max(BREADTHS))
-    patience = 10 + n * n // (4 if problem.coupled else 100)  # a plain ATSP gains from restarts; limits need time
+    # A plain ATSP gains from frequent restarts; the penalties of limits need time to settle.
+    patience = 10 + n * n // (4 if problem.coupled else 100)
     tuning = Tuning(temperature=0.07, patience=patience, restart_kicks=2 + n // 4, chain_depth=depth)
 
     def prepare(tracker: Tracker) -> Callable[[], None]:

@@ -62,6 +62,7 @@ class Memory(Structure):
         self.pairs_once = not self.picks and "note" not in called
         # No move leads from below this cost to above it, since the few that are picked may have no better one.
         self.dearest = float(context.dearest_on_time if self.picks else np.inf)
+        # Under this rule, a move that gains nothing is idle unless it takes an order to another line.
         self.must_change_line = bool(self.shuns_idle_moves and values["must_change_line"] and n - problem.movable > 1)
         # These are of the moves that are weighed.
         self.targets = np.arange(n, dtype=np.uint32)  # the product whose turn it is may come to follow one of these
@@ -74,8 +75,8 @@ class Memory(Structure):
         self.ended = np.zeros(attributes, np.int64)  # and the keys of those that it ends
         # These are of the moves that are made.
         self.tabu_until = np.zeros(count_keys(problem), np.int64)  # the last iteration in which each key is tabu
-        self.marks = np.zeros(self.chain_depth * attributes, _MARK)  # the entries of that which this iteration has set
-        self.moved = np.zeros(n, np.int64)  # the number, from 1, of the move in this iteration that has moved each
+        self.marks = np.zeros(self.chain_depth * attributes, _MARK)  # what this iteration has set in `tabu_until`
+        self.moved = np.zeros(n, np.int64)  # by product: which move of this iteration, from 1, has moved it; else 0
         self.orders = np.zeros((self.chain_depth, n), np.uint32)  # the sequence before each move
         self.trial = np.zeros(n, np.uint32)  # where a neighbourhood may build a sequence, for `weigh_trial`
         self.outcome = np.zeros(n, np.uint32)  # see `write_outcome`

@@ -17,7 +17,7 @@ from spinplan.search.declaring.parameters import Parameter
 from spinplan.search.running.context import Context
 from spinplan.search.tabu.hooks import HOOKS, Call, arguments_of
 
-# A slot's parameter and its folder have its name.
+# Each slot has a parameter and a folder of the same name.
 SLOTS = "neighbourhoods", "candidates", "attribute", "tenure", "aspiration", "long_term", "chain"
 CYCLES, BOOKS = "cycles", "order books"
 PAPER_NEIGHBOURHOODS = ("insert", "swap", "block")

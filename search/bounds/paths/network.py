@@ -41,8 +41,9 @@ class Graph(Structure):
         list_edges = partial(_list_edges, network, memory, bits, self.first_state, self.far_cost)
         self.edges = np.zeros(list_edges(np.zeros(0, EDGE)), EDGE)  # of the arcs for which memory matters
         list_edges(self.edges)
-        self.by_target = np.argsort(self.edges["target"], kind="stable")
+        self.by_target = np.argsort(self.edges["target"], kind="stable")  # their numbers, by the state they lead to
         own_states = self.first_state[n]
+        # This says where each state's edges begin among those numbers.
         self.first_edge = np.searchsorted(self.edges["target"][self.by_target], np.arange(own_states + 1))
         states = own_states + n + 1
         self.value = np.empty((levels, states) if network.by_target else (states, levels))  # workspace
