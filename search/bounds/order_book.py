@@ -1,5 +1,6 @@
 """These quick bounds put each order on its best line, and each product after its cheapest changeover."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -60,9 +61,10 @@ def _least_length(plant: Plant, stage: int) -> float:
     starts = np.sort(book.available_from_h)
     low = float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
     high = low + max(float(calendar.paused_h[-1]) for calendar in book.calendars)
+    capacity = _capacity(book)
     while high - low > 1e-12 * high:  # only where there are pauses
         middle = (low + high) / 2
-        if _capacity(book, middle) < work - len(starts) * ON_PAUSE_H:
+        if capacity(middle) < work - len(starts) * ON_PAUSE_H:
             low = middle
         else:
             high = middle
@@ -104,13 +106,13 @@ def must_be_late(plant: Plant) -> bool:
         return True
     firm = np.argsort(dates)[: (dates < np.inf).sum()]
     runs = np.where(book.may_run[:, firm, None], book.run_time_h[:, firm], np.inf).min(axis=0)
-    return bool((runs.cumsum(axis=0).max(axis=1, initial=0.0) > _capacity(book, dates[firm]) + SAME_H).any())
+    return bool((runs.cumsum(axis=0).max(axis=1, initial=0.0) > _capacity(book)(dates[firm]) + SAME_H).any())
 
 
-def _capacity(book: Book, until: Floats | float) -> Floats | float:
-    """Give the hours that all lines together can work until this hour, or until each of these."""
-    lines = zip(book.calendars, book.available_from_h, strict=True)
-    return sum(np.maximum(calendar.worked(until) - calendar.worked(hour), 0.0) for calendar, hour in lines)
+def _capacity(book: Book) -> Callable[[Floats | float], Floats | float]:
+    """Make a function that gives the hours that all lines together can work until an hour, or until each of some."""
+    lines = [(own, own.worked(hour)) for own, hour in zip(book.calendars, book.available_from_h, strict=True)]
+    return lambda until: sum(np.maximum(calendar.worked(until) - start, 0.0) for calendar, start in lines)
 
 
 def book_obstacle(plant: Plant) -> str | None:

@@ -13,7 +13,8 @@ def subtours(n: int, tails: Indices, heads: Indices, values: Floats) -> Flags:
     """Give a row for each such set. There is one, if any set is crossed less than twice."""
     weight, found = np.zeros((n, n)), np.zeros((3 * n, n), np.bool_)
     np.add.at(weight, (tails, heads), values)
-    count = _find(weight + weight.T, np.arange(n), np.arange(n), np.zeros(n), found)
+    np.add.at(weight, (heads, tails), values)
+    count = _find(weight, np.arange(n), np.arange(n), np.zeros(n), found)
     return found[:count]
 
 
