@@ -59,6 +59,17 @@ def test_chains_take_a_step_of_their_twin(kind, depth):
         assert costs_along(result)[0] in [pytest.approx(twin.chain(move)[0]) for move in moves if move[0] == best]
 
 
+@pytest.mark.parametrize("block_end", ["dear-changeover", "far-end", "random"])
+def test_each_reading_of_the_block_takes_the_steps_of_its_twin(block_end):
+    for seed in range(scaled(4)):
+        plant = holding_everything(seed, 9)
+        twin = twin_of(plant, tenure=3, kinds=("swap", "block"))
+        twin.block_end = block_end
+        settings = {"neighbourhoods": ["swap", "block"], "block_end": block_end}
+        result = spinplan.solve(plant, "ts", tenure=3, max_iterations=30, **settings)
+        assert costs_along(result) == pytest.approx([twin.step() for _ in range(30)])
+
+
 @pytest.mark.parametrize("kinds", [("reverse",), ("insert", "swap", "block", "reverse")])
 def test_reversals_take_the_steps_of_their_twin(kinds):
     for seed in range(scaled(4)):

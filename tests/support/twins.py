@@ -82,6 +82,7 @@ class TabuSearch:
         self.cost = cost_function(plant)
         self.tabu_until, self.iteration, self.best = {}, 0, self.cost(order)
         self.aspirations = self.all_tabu = 0
+        self.block_end = "dear-changeover"
 
     def draw(self, count):
         self.random_state = (self.random_state * 6364136223846793005 + 1442695040888963407) % 2**64
@@ -92,6 +93,10 @@ class TabuSearch:
         return {*changeovers(order), ("first", order[0])}
 
     def block_around(self, order, position, moved):
+        if self.block_end != "dear-changeover":  # without chains, so that nothing has moved
+            far_end = max(len(order) - 1, 0, key=lambda end: abs(end - position))
+            other = self.draw(len(order)) if self.block_end == "random" else far_end
+            return min(position, other), abs(position - other) + 1
         costs = [self.plant.changeover_cost[pair] for pair in changeovers(order)]
         start, stop, mean = position, position + 1, np.mean(costs)
         while start > 0 and costs[start - 1] <= mean and order[start - 1] not in moved:
@@ -139,14 +144,14 @@ class TabuSearch:
     def chain(self, move):
         """The best prefix of the chain that begins with `move`, as (cost, order, tabu list)."""
         order, tabu_until, moved, best = self.order, self.tabu_until, set(), (math.inf,)
-        for _ in range(self.depth):
+        for depth in range(1, self.depth + 1):
             new, movers, beside = move
             ended = self.attributes(order) - self.attributes(new)
             order, tabu_until = new, tabu_until | dict.fromkeys(ended, self.iteration + self.tenure)
             moved |= set(movers)
             if self.cost(order) < best[0] * (1 - 1e-12):
                 best = self.cost(order), order, tabu_until
-            free = [k for k in beside if 0 <= k < len(order) and order[k] not in moved]
+            free = [k for k in beside if 0 <= k < len(order) and order[k] not in moved and depth < self.depth]
             move = self.admissible(order, self.moves(order, free[0], moved, True), tabu_until) if free else None
             if move is None:
                 break
