@@ -8,7 +8,7 @@ class Result(Plan):
     """This is a schedule, and says how it was found. Figures are None where there is no schedule.
 
     `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
-    `trace` is a structured array; its profits are NaN while the order breaks a limit or a firm date.
+    `trace` is a structured array; its profits are NaN while a limit is broken or firm orders are later than in the end.
     Where the aim is time, they are minus the length.
     """
 

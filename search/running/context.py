@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spinplan.kernels.arrays import Products, Record
-from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem, Scorer, make_scorer
 from spinplan.kernels.models import checked_order, make_problem
@@ -39,7 +38,7 @@ class Context:
     plant: Plant
     settings: Settings
     watcher: Watcher | None = None  # called every few hundredths of a second
-    started: float = field(default_factory=working_seconds)
+    started: float = field(init=False)
     problem: AnyProblem = field(init=False)
     strict: Record = field(init=False)  # the penalties by which the best sequence is judged
     _score: Scorer = field(init=False)
@@ -55,11 +54,12 @@ class Context:
     evaluations: int = 0
     stopped_by: str = "finishing"
     warnings: list[str] = field(default_factory=list)  # for the result, beside the plant's
-    trace: list[NDArray[Any]] = field(default_factory=list)
+    trace: list[NDArray[Any]] = field(default_factory=list)  # with the kernels' costs in place of profits
     log: NDArray[Any] | None = None  # of a tabu search that is watched
     _known: dict[Callable[..., Any], Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self.started = self.settings.clock()
         self.problem = make_problem(self.plant)
         self.hand_to(self.settings.search)
         self.strict = self.problem.strict_penalty()
@@ -102,7 +102,7 @@ class Context:
 
     @property
     def seconds(self) -> float:
-        return working_seconds() - self.started
+        return self.settings.clock() - self.started
 
     def seconds_left(self, share: float = 1.0) -> float:
         """Give the seconds until `share` of the time limit has passed."""
@@ -130,17 +130,9 @@ class Context:
         self.order = order.copy()
         self.cost = self.cost_of(order)
 
-    def profit_at(self, cost: Any) -> Any:
-        """Give the profit of a kernel's cost, or of an array of them.
-
-        It is NaN where a limit or a firm date is broken.
-        """
-        return np.where(cost < self.dearest_on_time, self.margin - cost, np.nan)
-
     def mark(self) -> None:
         """Add the present state to the trace."""
-        profit = float(self.profit_at(self.cost))
-        self.trace.append(np.array([(self.iterations, self.evaluations, self.seconds, profit, profit)], TRACE))
+        self.trace.append(np.array([(self.iterations, self.evaluations, self.seconds, self.cost, self.cost)], TRACE))
 
     @property
     def feasible(self) -> bool:

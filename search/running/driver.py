@@ -29,7 +29,7 @@ from spinplan.search.running.tracker import Tracker
 Prepare = Callable[[Tracker], Callable[[], object]]
 
 _SLICE_S = 0.02
-_FIRST_SLICE = 20_000  # evaluations
+_FIRST_SLICE = 1000  # evaluations. A search learns its pace from them, so they must be few beside a short time limit.
 _UNLIMITED = 2**62
 _REASONS = {
     tracking.RUNNING: "time limit",
@@ -209,7 +209,7 @@ class Race:
             trace = np.empty(len(rows), TRACE)
             trace["iteration"], trace["evaluations"] = rows[:, 0], rows[:, 1]
             trace["seconds"] = seconds + (rows[:, 0] + rows[:, 1] - work) * seconds_each
-            trace["profit"], trace["best_profit"] = self.context.profit_at(rows[:, 2:]).T
+            trace["profit"], trace["best_profit"] = rows[:, 2:].T
             self.traces[thread].append(trace)
             tracker.counters.traced = 0
 

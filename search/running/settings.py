@@ -1,9 +1,10 @@
 """The settings say how to search."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.plant import checks
 from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, shown
@@ -24,6 +25,7 @@ class Settings:
     remarks: tuple[str, ...] = ()  # a sentence for each setting that has no effect
     revises: bool = False  # the start is a plan to mend, which hybrid leaves only once that gains no more
     tightens: bool = True  # whether hybrid also works on its bound. Studies compare searches, and turn it off.
+    clock: Callable[[], float] = working_seconds  # for `seconds` and the time limit. Studies count CPU time.
 
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import Products
 from spinplan.kernels.compiling.notice import compiling_for
@@ -14,7 +15,7 @@ from spinplan.plant.books.book import LineSequences
 from spinplan.plant.books.figures import check_reach
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
-from spinplan.plant.profit import breakdown, violations
+from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.plant.remarks import with_remarks
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
@@ -93,10 +94,7 @@ def _result(context: Context, start: Products) -> Result:
         outcome = _failure(context, broken)
     else:
         outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
-    last = context.trace[-1][-1]
-    is_traced = last["best_profit"] >= context.margin - context.cost * (1 + 1e-9)
-    if last["iteration"] != context.iterations or (context.cost < context.dearest_on_time and not is_traced):
-        context.mark()
+    firm_penalty = context.cost - objective(plant, figures) if figures.facts.firm_late_h and not broken else 0.0
     result = Result(
         plant=plant.with_warnings((*plant.warnings, *context.warnings)) if context.warnings else plant,
         algorithm=context.search.name,
@@ -104,12 +102,25 @@ def _result(context: Context, start: Products) -> Result:
         iterations=context.iterations,
         evaluations=context.evaluations,
         stopped_by=context.stopped_by,
-        trace=np.concatenate(context.trace),
+        trace=_trace(context, firm_penalty),
         log=context.log,
         seconds=context.seconds,
         **outcome,
     )
     return _beside_one_cycle(_beside_due_dates(result, context))
+
+
+def _trace(context: Context, firm_penalty: float) -> NDArray[Any]:
+    """Give the trace in profits. A profit is NaN if a limit is broken, or firm orders are later than in the result."""
+    last = context.trace[-1][-1]
+    is_traced = last["best_profit"] - context.cost <= 1e-9 * (context.cost - firm_penalty)
+    if last["iteration"] != context.iterations or (context.feasible and not is_traced):
+        context.mark()
+    trace = np.concatenate(context.trace)
+    for column in ("profit", "best_profit"):
+        costs = trace[column] - firm_penalty
+        trace[column] = np.where(costs < context.dearest_on_time, context.margin - costs, np.nan)
+    return trace
 
 
 def _plain_result(plant: Plant, order: Permutation) -> Result:
