@@ -6,20 +6,23 @@ INSTALL := -m pip install --quiet --disable-pip-version-check $(if $(CONSTRAINTS
 # The tests and the studies start many processes, each of which would otherwise compile the Python source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install experiments benchmarks tune test oldest lint bench targets peers clean
+.PHONY: help install experiments experiments-full benchmarks tune test oldest lint bench targets peers clean
 
 help: ## List the targets
-	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F '|' '{ printf "  make %-12s %s\n", $$1, $$2 }'
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F '|' '{ printf "  make %-17s %s\n", $$1, $$2 }'
 
 install: .venv/.base ## Create .venv, with the spinplan command in .venv/bin
 
-experiments: .venv/.base ## Run all studies into results/ (ARGS=--quick for a trial run, ARGS="--scale 4" for more instances)
+experiments: .venv/.base ## Run all studies at their short size into results/, in minutes (ARGS=--quick for a trial run)
 	$(BIN)/spinplan experiments $(ARGS)
+
+experiments-full: .venv/.base ## Run them at full size into results-full/, in about an hour; it resumes
+	$(BIN)/spinplan experiments --full $(ARGS)
 
 benchmarks: .venv/.base ## Run the public instances under DATA=folder, into results/benchmarks/
 	$(BIN)/spinplan benchmarks $(if $(DATA),"$(DATA)") $(ARGS)
 
-tune: .venv/.tune ## Tune the tabu searches into tuning/ (ARGS=plant.xlsx for your own)
+tune: .venv/.tune ## Tune the paper's TS/VDS into tuning/ (ARGS=plant.xlsx or ARGS=study.toml for your own plants)
 	$(BIN)/spinplan tune $(ARGS)
 
 test: .venv/.dev ## Run the tests

@@ -21,7 +21,7 @@ from spinplan.plant.model import Plant
 from spinplan.plant.orders import stated
 from spinplan.search.tabu.presets import PRESETS_FILE
 
-_LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy")
+_LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy", "highspy")
 
 
 def plant_digest(plant: Plant) -> str:

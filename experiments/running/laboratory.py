@@ -9,10 +9,10 @@ from spinplan.experiments.report.table5 import DrawSchedule
 from spinplan.experiments.running.pools import open_pool
 from spinplan.experiments.running.results_folder import claimed
 from spinplan.experiments.running.runner import Progress, Tally, kinds_of, run_study
-from spinplan.experiments.studies.study import Study
+from spinplan.experiments.running.saved_study import MANIFEST, load_manifest
+from spinplan.experiments.studies.study import FULL, SHORT, Study
 from spinplan.plant.errors import InputError
 from spinplan.plant.fields import TO_ORDER
-from spinplan.search.tabu.declaration import is_tabu_search
 
 
 def run_studies(
@@ -45,11 +45,13 @@ def conduct(
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two studies are named {twice[0]!r}, and would share a folder; give each its own name")
     check_report_folder(out, [study.name for study in studies])
+    for study in (study for study in studies if study.size == SHORT and not study.is_trial):
+        if (out / study.name / MANIFEST).exists() and load_manifest(out / study.name).get("size") == FULL:
+            raise InputError(f"{out}: holds {study.name} at its full size; add --full, or choose another folder")
     tallies = []
     with claimed(out, any(study.is_trial for study in studies)) as folder, open_pool(workers, scheduler) as pool:
         if pool.workers > 1:  # the longest job can run beside the first studies
-            slowest = [kind for kind in kinds_of(studies) if is_tabu_search(kind[0]) and kind[1] == TO_ORDER]
-            pool.compile(slowest, wait=False)
+            pool.compile([kind for kind in kinds_of(studies) if kind.shipping == TO_ORDER], wait=False)
         for study in studies:
             tallies.append(run_study(study, folder / study.name, pool, progress))
             if on_saved:

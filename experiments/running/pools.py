@@ -18,7 +18,6 @@ from spinplan.experiments.studies.study import Task
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
 from spinplan.plant.fields import TO_ORDER
-from spinplan.search.tabu.declaration import is_tabu_search
 
 Finished = Iterator[tuple[Task, Outcome]]
 _CONNECT_S = 10
@@ -163,11 +162,11 @@ class _Processes(_Remote):
 
     def compile(self, kinds: Collection[Kind], wait: bool = True) -> None:
         # Left to the runs, every worker would compile the same kernels at once.
-        # The tabu searches of one model share most of their code, so they stay together.
-        jobs: dict[tuple[bool, bool], list[Kind]] = {}
+        # The searches of one model share much of their code, so they stay together.
+        jobs: dict[bool, list[Kind]] = {}
         for kind in kinds:
             if kind not in self._compiling:
-                jobs.setdefault((is_tabu_search(kind[0]), kind[1] == TO_ORDER), []).append(kind)
+                jobs.setdefault(kind.shipping == TO_ORDER, []).append(kind)
         for job in jobs.values():
             self._compiling |= dict.fromkeys(job, self._submit_call(warm_up, job))
         for kind in kinds if wait else ():

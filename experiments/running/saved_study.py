@@ -1,29 +1,36 @@
 """A study's saved form: runs.csv, traces.csv.gz and manifest.json.
 
-Format 2 adds the columns from `cost` on, and the manifest's `trial` and `notes`.
+Format 2 adds the columns from `cost` on, and the manifest's `trial` and `notes`. In format 3 the rows may be packed as
+runs.csv.gz, their seconds are CPU time, and the manifest may have `size`, `appendix`, `margin` and `questions`.
 """
 
 import csv
 import gzip
+import io
+import itertools
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple, TextIO, get_type_hints
 
 import numpy as np
 
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, check_format, located, shown
+from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_cell, csv_reader, unguarded
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.files.json_file import parse_json
 from spinplan.plant.tables.sheets.sheet import folded
 
-FORMAT = 2
+FORMAT = 3
 RUNS, TRACES, MANIFEST = "runs.csv", "traces.csv.gz", "manifest.json"
+_PACKED_RUNS = f"{RUNS}.gz"
 FAILED = "failed"
 # A trace has a row for the start, for each new best and for the end.
 ITERATION, EVALUATIONS, SECONDS, COST = range(4)
@@ -65,23 +72,45 @@ class Row(NamedTuple):
     def is_timed(self) -> bool:
         return '"time_limit"' in self.settings
 
+    @property
+    def size(self) -> str:
+        return f"{self.products} {'orders' if self.shipping == TO_ORDER else 'products'}"
 
-def save_rows(folder: Path, rows: Iterable[tuple[Row, str]], manifest: dict[str, Any]) -> None:
+    @property
+    def generator(self) -> str:
+        """This is the kind of a generated plant, which begins its name. Any other plant has its group instead."""
+        found = re.fullmatch(r"([a-z]+)-n\d+-m\d+-.*-s\d+", self.instance)
+        return found[1] if found else self.group or "files"
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[TextIO]:
+    """A name that ends in .gz gets packed text, without a date, so that the same rows give the same bytes."""
+    with disk.replacing(path) as scratch, scratch.open("wb") as file:
+        target = gzip.GzipFile("", "wb", 6, file, mtime=0) if path.suffix == ".gz" else file
+        with io.TextIOWrapper(target, encoding="utf-8", newline="") as text:
+            yield text
+
+
+def save_rows(folder: Path, rows: Iterable[tuple[Row, str]], manifest: dict[str, Any], is_packed: bool = False) -> None:
     """Write rows and their traces as they come, so that none need be held."""
-    with (
-        disk.replacing(folder / RUNS) as runs_path,
-        disk.replacing(folder / TRACES) as traces_path,
-        runs_path.open("w", encoding="utf-8", newline="") as runs_file,
-        traces_path.open("wb") as packed,
-        gzip.GzipFile("", "wb", 6, packed, mtime=0) as traces_file,
-    ):
-        writer = csv.writer(runs_file, lineterminator="\n")
+    name, other = (_PACKED_RUNS, RUNS) if is_packed else (RUNS, _PACKED_RUNS)
+    with _writing(folder / name) as table, _writing(folder / TRACES) as traces_file:
+        writer = csv.writer(table, lineterminator="\n")
         writer.writerow(Row._fields)
-        traces_file.write(b"run,iteration,evaluations,seconds,cost\n")
+        traces_file.write("run,iteration,evaluations,seconds,cost\n")
         for row, trace in rows:
             writer.writerow(map(csv_cell, row))
-            traces_file.write("".join(f"{row.run},{point}\n" for point in trace.split()).encode())
+            traces_file.write("".join(f"{row.run},{point}\n" for point in trace.split()))
+    with disk.writing(folder / other):
+        (folder / other).unlink(missing_ok=True)
     disk.write_text(folder / MANIFEST, json.dumps({"format": FORMAT, **manifest}, indent=2, ensure_ascii=False) + "\n")
+
+
+def runs_file(folder: Path) -> Path:
+    """Give the file of a study's rows, which may be packed."""
+    is_packed = (folder / _PACKED_RUNS).exists() and not (folder / RUNS).exists()
+    return folder / (_PACKED_RUNS if is_packed else RUNS)
 
 
 @dataclass
@@ -91,29 +120,30 @@ class SavedStudy:
     rows: list[Row]
 
     @property
+    def title(self) -> str:
+        return str(self.manifest["title"])
+
+    @property
     def is_trial(self) -> bool:
         return bool(self.manifest.get("trial"))
 
-    def traces(self) -> Iterator[tuple[Row, Floats]]:
-        """One at a time. A cost is NaN while no feasible order is known."""
-        by_number = {row.run: row for row in self.rows}
-        number = -1
-        points = list[list[float]]()
+    def traces(self, rows: Iterable[Row] | None = None) -> Iterator[tuple[Row, Floats]]:
+        """Give those of all rows, or of these, one at a time.
+
+        A cost is NaN while a limit is broken, or firm orders are later than at the end of the run.
+        """
+        by_number = {str(row.run): row for row in (self.rows if rows is None else rows)}
         try:
             with gzip.open(self.folder / TRACES, "rt") as lines:
-                for line in lines:
-                    if line[0].isdigit():
-                        run, *point = map(float, line.split(","))
-                        if run != number and number in by_number:
-                            yield by_number[number], np.array(points)
-                        points, number = points if run == number else [], int(run)
-                        points.append(point)
-        except (OSError, EOFError, ValueError) as error:
-            raise InputError(
-                f"{self.folder / TRACES}: cannot be read: {getattr(error, 'strerror', None) or error}"
-            ) from None
-        if number in by_number:
-            yield by_number[number], np.array(points)
+                for number, own in itertools.groupby(lines, key=lambda line: line.partition(",")[0]):
+                    if row := by_number.get(number):
+                        trace = np.array([line.split(",")[1:] for line in own], float)
+                        if np.isnan(trace[-1, COST]) and row.cost is not None:  # a late run, before format 3
+                            trace[-1, COST] = row.cost
+                        yield row, trace
+        except (OSError, EOFError, ValueError, IndexError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{self.folder / TRACES}: cannot be read: {cause}") from None
 
 
 def load_manifest(folder: Path) -> dict[str, Any]:
@@ -127,8 +157,10 @@ def load_manifest(folder: Path) -> dict[str, Any]:
 
 def load_study(folder: Path) -> SavedStudy:
     manifest = load_manifest(folder)
-    with located(folder / RUNS):
-        return SavedStudy(folder, manifest, _parse_rows(decode(disk.read_bytes(folder / RUNS)), manifest["format"]))
+    with located(path := runs_file(folder)):
+        content = disk.read_bytes(path)
+        text = decode(disk.unzipped(content) if path.suffix == ".gz" else content)
+        return SavedStudy(folder, manifest, _parse_rows(text, manifest["format"]))
 
 
 def _from_format_1(row: Row) -> Row:

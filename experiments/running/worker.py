@@ -1,18 +1,19 @@
 """One run, wherever it is executed."""
 
-import pickle
-from collections.abc import Collection
+import json
+import time
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spinplan.experiments.running.fingerprints import code_digest
 from spinplan.experiments.running.saved_study import FAILED
 from spinplan.experiments.studies.generators import ORDERS, generate
-from spinplan.experiments.studies.study import Source, Task, precision_of
+from spinplan.experiments.studies.study import Source, Task, plant_of, precision_of
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.models import checked_order, make_problem
 from spinplan.plant.errors import InputError
@@ -20,11 +21,20 @@ from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.model import Plant
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import OwnCode
+from spinplan.search.declaring.stopping import Stop
 from spinplan.search.outcomes.result import Result
 from spinplan.search.solving.run import assess, run
 
 Outcome = dict[str, Any]  # the fields of a `Row` from `status` on, and "trace"
-Kind = tuple[str | OwnCode, str]  # an algorithm and a shipping mode, which together decide the compiled code
+_warmed: set[tuple[str, str]] = set()  # the algorithms and shipping modes of this process's timed runs
+
+
+class Kind(NamedTuple):
+    """These decide which compiled code a run needs."""
+
+    algorithm: str | OwnCode
+    parameters: str  # JSON
+    shipping: str
 
 
 def failure(cause: object) -> Outcome:
@@ -39,9 +49,7 @@ def execute(task: Task, code: str) -> Outcome:
             return failure("this worker has other code or library versions than the one that planned the study")
         plant, start_profit = _plant(task.instance.source)
         if task.entrant.function is None:
-            options = task.options | {"algorithm": task.entrant.code or task.options["algorithm"]}
-            settings = replace(settings_of(seed=task.seed, **options), tightens=False)
-            return _outcome(task, run(plant, settings), start_profit)
+            return _outcome(task, _run_declared(task, plant), start_profit)
         return _run_own(task, plant, start_profit)
     except (Exception, SystemExit) as error:
         return failure(error)
@@ -49,8 +57,26 @@ def execute(task: Task, code: str) -> Outcome:
 
 @lru_cache(maxsize=2)
 def _plant(source: bytes | Source) -> tuple[Plant, float | None]:
-    plant = pickle.loads(source) if isinstance(source, bytes) else source.plant()
+    plant = plant_of(source)
     return plant, run(plant, settings_of(algorithm="greedy")).profit
+
+
+def _run_declared(task: Task, plant: Plant) -> Result:
+    options = task.options | {"algorithm": task.entrant.code or task.options["algorithm"]}
+    settings = replace(settings_of(seed=task.seed, **options), tightens=False)
+    if settings.stop.time_limit and (kind := (settings.search.name, plant.shipping)) not in _warmed:
+        _warmed.add(kind)  # or the first run would spend its time on importing modules
+        run(plant, replace(settings, stop=Stop(max_iterations=1, time_limit=1)))
+    return run(plant, replace(settings, clock=_cpu_clock()))
+
+
+def _cpu_clock() -> Callable[[], float]:
+    """Start a clock that stands still while the process waits for a core, or compiles.
+
+    It never runs ahead of the wall clock, so other threads of the process do not shorten a run.
+    """
+    working, cpu = working_seconds(), time.process_time()
+    return lambda: min(working_seconds() - working, time.process_time() - cpu)
 
 
 def _run_own(task: Task, plant: Plant, start_profit: float | None) -> Outcome:
@@ -122,6 +148,7 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
 
 def warm_up(kinds: list[Kind]) -> None:
     """Compile the kernels of each kind, so that other workers find them on disk."""
-    for algorithm, shipping in kinds:
+    for algorithm, parameters, shipping in kinds:
         plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
-        run(plant, replace(settings_of(algorithm=algorithm, max_iterations=1, time_limit=10), tightens=False))
+        settings = settings_of(algorithm=algorithm, max_iterations=1, time_limit=10, **json.loads(parameters))
+        run(plant, replace(settings, tightens=False))

@@ -9,7 +9,9 @@ from typing import Any
 from spinplan.plant.errors import InputError, shown
 
 _GROWING = re.compile(r"\s*([0-9]{1,12}(?:\.[0-9]+)?)?\s*\*?\s*n\s*(?:\^\s*([1-3])|(²))?\s*")
-_COUNTS = ("max_iterations", "max_stall", "max_evaluations")
+_COUNTS = {"max_iterations": "iterations", "max_stall": "without a new best", "max_evaluations": "evaluations"}
+_PER = ("", " per product", " per pair of products", " per triple of products")  # by the power of n
+_SPELT_RULE = re.compile(rf"\b({'|'.join(_COUNTS)}|time_limit)=(.+?)(?= \w+=|$)")
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,34 @@ class Budget:
 def _at(name: str, value: object, n: int) -> object:
     if not isinstance(value, str) or name not in (*_COUNTS, "time_limit"):
         return value
-    match = _GROWING.fullmatch(value)
-    if match is None:
+    if (growth := _growth(value)) is None:
         raise InputError(f'{name}: must be a number, or grow with the size as "20 n" or "500 n^2", not {shown(value)}')
-    factor, power, squared = match.groups()
-    limit = round(float(factor or 1) * n ** (2 if squared else int(power or 1)), 9)
+    factor, power = growth
+    limit = round(factor * n**power, 9)
     return math.ceil(limit) if name in _COUNTS else limit
+
+
+def _growth(text: str) -> tuple[float, int] | None:
+    """Give the factor and the power of n in a limit such as "500 n^2"."""
+    if (match := _GROWING.fullmatch(text)) is None:
+        return None
+    factor, power, squared = match.groups()
+    return float(factor or 1), 2 if squared else int(power or 1)
+
+
+def in_words(label: str) -> str:
+    """Spell out a budget that is labelled by its rules, so that "time_limit=0.002 n" becomes "2 ms per product"."""
+
+    def spell(rule: re.Match[str]) -> str:
+        name, value = rule.groups()
+        try:
+            amount, power = _growth(value) or (float(value), 0)
+        except ValueError:  # the label is a user's own text
+            return rule[0]
+        unit = _COUNTS.get(name, "s")
+        if unit == "s" and amount < 0.1:
+            amount, unit = 1000 * amount, "ms"
+        is_further = bool(_SPELT_RULE.search(label[: rule.start()]))
+        return f"{'or ' * is_further}{amount:,.10g} {unit}{_PER[power]}"
+
+    return _SPELT_RULE.sub(spell, label)

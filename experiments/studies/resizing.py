@@ -6,16 +6,18 @@ from spinplan.experiments.studies.generators import Recipe
 from spinplan.experiments.studies.study import Instance, Study
 
 _QUICK_SIZES, _QUICK_INSTANCES, _QUICK_SEEDS = 2, 4, 2
+_SMALL = 50  # products or orders
 
 
 def quick(study: Study) -> Study:
-    """A trial run of `study`: at most two seeds, the two smallest sizes of each shipping mode, and few of each."""
+    """Make a trial run: two seeds, and a few plants of each shipping mode's least size, and of its next if small."""
     sizes: dict[str, set[int]] = {}
     for instance in study.instances:
         sizes.setdefault(instance.shipping, set()).add(instance.products)
     kept: dict[tuple[str, str, int], list[Instance]] = {}
     for instance in study.instances:
-        if instance.products in sorted(sizes[instance.shipping])[:_QUICK_SIZES]:
+        least = sorted(sizes[instance.shipping])[:_QUICK_SIZES]
+        if instance.products in least and instance.products <= max(least[0], _SMALL):
             kept.setdefault((instance.group, instance.shipping, instance.products), []).append(instance)
     instances = tuple(instance for kind in kept.values() for instance in kind[:: -(-len(kind) // _QUICK_INSTANCES)])
     entrants = tuple(

@@ -24,7 +24,8 @@ from spinplan.search.declaring.parameters import spelt
 from spinplan.search.declaring.search import Search
 from spinplan.search.running.settings import STARTS
 
-REPORTS = ("comparison", "lead", "table5", "tenure", "stopping", "cycles")
+REPORTS = ("comparison", "lead", "ablation", "table5", "tenure", "stopping", "cycles")
+SHORT, FULL = "short", "full"  # the two sizes of a study whose file has both
 
 
 class Source(Hashable, Protocol):
@@ -46,9 +47,7 @@ class Instance:
     digest: str  # of the data
     source: bytes | Source  # a plant, pickled or still to be made
     rules: Mapping[str, Any] = field(default_factory=dict)  # stopping rules of its own, such as a target
-    published: Mapping[str, Any] | None = (
-        None  # of a benchmark: its best known `cost`, whether `proven`, and the `source`
-    )
+    published: Mapping[str, Any] | None = None  # of a benchmark: its best known `cost`, whether `proven`, the `source`
 
     @classmethod
     def generated(cls, recipe: Recipe, group: str = "") -> "Instance":
@@ -59,6 +58,11 @@ class Instance:
     def of(cls, plant: Plant, name: str, group: str = "") -> "Instance":
         shape = len(plant.orders or plant.products), len(plant.stages), plant.shipping
         return cls(legible(name), group, *shape, plant_digest(plant)[:10], pickle.dumps(plant))
+
+
+def plant_of(source: bytes | Source) -> Plant:
+    plant: Plant = pickle.loads(source) if isinstance(source, bytes) else source.plant()
+    return plant
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,8 @@ class Entrant:
     code: OwnCode | Search | None = None  # a declared search that is not built in
     reference: bool = False  # runs once an instance under its own rules, only to find the best known
     max_products: int = MAX_ORDERS
-    rules: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # its own stopping rules, by instance
+    shipping: str = ""  # the only mode that it runs on, if there is one
+    takes_budget: bool = True  # a plain function may run to its own end
 
     @classmethod
     def of(cls, label: str, options: Mapping[str, Any], **more: Any) -> "Entrant":
@@ -87,6 +92,19 @@ class Entrant:
             version = digest(function_digest(search.function), repr((search.parameters, search.stop)))
         return cls(label, {**options, "algorithm": search.name}, version=version, code=code, **more)
 
+    @property
+    def search(self) -> Search:
+        """This is its declaration. A plain function has none."""
+        return find_search(self.code or self.options["algorithm"])
+
+
+class Question(NamedTuple):
+    """It asks whether any of the `rivals` is better than the `baseline`. Both are labels of algorithms."""
+
+    title: str
+    baseline: str
+    rivals: tuple[str, ...]
+
 
 class Task(NamedTuple):
     """One run. Its key changes with anything that could change its row."""
@@ -99,9 +117,8 @@ class Task(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        entrant, instance = self.entrant, self.instance
-        own_rules = entrant.rules.get(instance.name, {})
-        return {**entrant.options, **own_rules, **self.budget.rules_at(instance.products), **instance.rules}
+        rules = self.budget.rules_at(self.instance.products) if self.entrant.takes_budget else {}
+        return {**self.entrant.options, **rules, **self.instance.rules}
 
 
 @dataclass(frozen=True)
@@ -113,6 +130,10 @@ class Study:
     budgets: tuple[Budget, ...] = (Budget("", {}),)
     seeds: tuple[int, ...] = (0,)
     report: str = "comparison"
+    questions: tuple[Question, ...] = ()
+    margin: float | None = None  # percent of the cost, within which two searches count as the same
+    is_appendix: bool = False  # whether its answers stand below those of the other studies
+    size: str = ""  # SHORT or FULL, if it has both sizes
     is_trial: bool = False
     notes: tuple[str, ...] = ()  # what the report must say about how it was set up
     importance: Mapping[str, Mapping[str, float]] | None = None  # after tuning: by shipping mode and setting
@@ -153,8 +174,10 @@ class Study:
                     notes += settings_of(algorithm=function, **options).remarks
                     entrants.append(Entrant.of(name, {**options, "algorithm": function}))
                 else:
-                    self._check_signature(function, options)
-                    entrants.append(Entrant(name, {**options, "algorithm": label}, function, function_digest(function)))
+                    takes_budget = self._takes_budget(function, options)
+                    notes += [] if takes_budget else [f"{label} takes no budget, so it runs to its own end"]
+                    entrant = Entrant(name, {**options, "algorithm": label}, function, function_digest(function))
+                    entrants.append(replace(entrant, takes_budget=takes_budget))
         if not isinstance(function, Search) and any(budget.traces for budget in self.budgets):
             notes.append(
                 f"{label} has no traces, so the figures that need them leave it out: "
@@ -162,13 +185,14 @@ class Study:
             )
         return replace(self, entrants=(*self.entrants, *entrants)).with_notes(notes)
 
-    def _check_signature(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    def _takes_budget(self, function: Callable[..., Any], options: dict[str, Any]) -> bool:
+        """Refuse a function that lacks a keyword. It may lack the budget's only where that varies with the size."""
         for budget in (budget for budget in self.budgets if not budget.only):
-            try:
-                inspect.signature(function).bind(None, 0, **options, **budget.rules)
-            except TypeError as error:
-                wanted = ", ".join(["plant", "seed", *options, *budget.rules])
-                raise InputError(f"must take ({wanted}): {error}") from None
+            if fault := _call_fault(function, {**options, **budget.rules}):
+                if self.size and not _call_fault(function, options):
+                    return False
+                raise InputError(f"must take ({', '.join(['plant', 'seed', *options, *budget.rules])}): {fault}")
+        return True
 
     def with_notes(self, notes: Iterable[str]) -> "Study":
         """Each is a warning now, and a line of the report."""
@@ -180,7 +204,7 @@ class Study:
     def tasks(self) -> Iterator[Task]:
         code, own_rules = code_digest(), Budget("", {})
         for instance, entrant in itertools.product(self.instances, self.entrants):
-            if instance.products > entrant.max_products:
+            if instance.products > entrant.max_products or entrant.shipping not in ("", instance.shipping):
                 continue
             for budget in (own_rules,) if entrant.reference else self.budgets:
                 if budget.only and entrant.label not in budget.only:
@@ -189,6 +213,14 @@ class Study:
                 stem = digest(code, instance.digest, options, entrant.version, str(budget.traces))
                 for seed in self.seeds[:1] if entrant.reference else self.seeds:
                     yield Task(f"{stem}-{seed}", instance, entrant, budget, seed)
+
+
+def _call_fault(function: Callable[..., Any], keywords: Mapping[str, Any]) -> str:
+    try:
+        inspect.signature(function).bind(None, 0, **keywords)
+    except TypeError as error:
+        return str(error)
+    return ""
 
 
 def grid(settings: Mapping[str, Any], search: Search | None = None) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -2,7 +2,6 @@
 
 import glob
 import os
-import pickle
 import re
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
@@ -10,11 +9,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from spinplan.experiments.studies.budgets import Budget
+from spinplan.experiments.studies.conflicts import check_study
 from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, Recipe
 from spinplan.experiments.studies.order_books import SHAPE_KEYS
-from spinplan.experiments.studies.study import REPORTS, Entrant, Instance, Study, grid
+from spinplan.experiments.studies.study import FULL, REPORTS, SHORT, Entrant, Instance, Question, Study, grid
 from spinplan.plant import checks
-from spinplan.plant.errors import InputError, check_keys, located, shown, unknown
+from spinplan.plant.errors import InputError, check_keys, located, shown
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.toml_file import read_toml
 from spinplan.plant.orders import MAX_ORDERS
@@ -22,43 +22,69 @@ from spinplan.search.choosing.options import known_parameters, settings_of
 from spinplan.search.choosing.registry import find_search
 from spinplan.search.choosing.settings_file import read_config
 from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS
-from spinplan.search.declaring.stopping import PAPER_ITERATIONS, Stop
-from spinplan.search.tabu.declaration import is_tabu_search
 
 FORMAT = 1
 _FOLDER = Path(__file__).parent / "built_in"
-BUILT_IN = ("table5", "searches", "tenure", "stopping", "ablation", "cycles")
-# Those in earlier/ are now part of `searches` or `tenure`. Programs that ask for them by name still get them.
-_BY_NAME = {path.stem: path for path in _FOLDER.rglob("*.toml")}
+BUILT_IN = ("table5", "searches", "parts", "tenure", "stopping", "ablation", "cycles")
+# The others run only by name. Those in earlier/ are kept for programs that ask for them.
+BY_NAME = {path.stem: path for path in _FOLDER.rglob("*.toml")}
+_KEYS = ("name", "title", "report", "seeds", "budget", "questions", "margin", "appendix", FULL)
 _MOST_SEEDS = 1_000_000
 _Item = TypeVar("_Item")
 
 
-def read_study(source: str | os.PathLike[str]) -> Study:
-    """The study in a TOML file, or the built-in study of that name. The files of own searches in it are run."""
-    path = _BY_NAME[source] if source in _BY_NAME and not Path(source).is_file() else Path(source)
+def read_study(source: str | os.PathLike[str], *, full: bool = False) -> Study:
+    """Read the study in a TOML file, or the built-in study of that name. The files of own searches in it are run.
+
+    With `full`, it has the seeds, instances and budgets of the file's table `[full]`.
+    """
+    return read_study_file(source, full, {})
+
+
+def read_study_file(source: str | os.PathLike[str], is_full: bool, defaults: dict[str, Any]) -> Study:
+    """Read a study. `defaults` stand in for the keys that its file lacks."""
+    path = BY_NAME[source] if source in BY_NAME and not Path(source).is_file() else Path(source)
     with located(source):
         if not path.exists():
             raise InputError(f"no such file, and no built-in study ({', '.join(BUILT_IN)})")
-        data = read_toml(path, FORMAT)
-        check_keys(data, ("instances", "algorithms"), ("name", "title", "report", "seeds", "budget"))
+        data = defaults | read_toml(path, FORMAT)
+        check_keys(data, ("instances", "algorithms"), _KEYS)
+        data, size = _sized(data, is_full)
         name = checks.text("name", data.get("name", path.stem))
         if not re.fullmatch(r"\w[\w\- .]{0,80}(?<![ .])", name):
             raise InputError(f"name: {shown(name)} must do for a folder: letters, digits, spaces, - and _")
-        if (report := data.get("report", REPORTS[0])) not in REPORTS:
-            raise InputError(f"report: {unknown('report', report, REPORTS)}")
         notes: list[str] = []
+        instances = _each(data, "instances", lambda table: _instances(table, path.parent))
+        entrants = _each(data, "algorithms", lambda table: _entrants(table, path.parent, notes))
+        if not (labels := [entrant.label for entrant in entrants if not entrant.reference]):
+            raise InputError("algorithms: all are references; at least one must compete")
         study = Study(
             name=name,
             title=checks.text("title", data.get("title", name)),
-            instances=_each(data, "instances", lambda table: _instances(table, path.parent)),
-            entrants=_each(data, "algorithms", lambda table: _entrants(table, path.parent, notes)),
+            instances=instances,
+            entrants=entrants,
             budgets=_each(data, "budget", _budgets) if "budget" in data else (Budget("", {}),),
             seeds=_seeds(data.get("seeds", 1)),
-            report=report,
+            report=checks.choice("report", "report", data.get("report", REPORTS[0]), REPORTS),
+            questions=_each(data, "questions", lambda table: _questions(table, labels)) if "questions" in data else (),
+            margin=checks.limit("margin", data.get("margin"), least=1e-6),
+            is_appendix=_flag(data, "appendix"),
+            size=size,
         )
-        _check_together(study)
+        notes += check_study(study)
     return study.with_notes(notes)
+
+
+def _sized(data: dict[str, Any], is_full: bool) -> tuple[dict[str, Any], str]:
+    """Give the keys of the size that is asked for, and the name of that size."""
+    larger = data.get(FULL, {})
+    with located(FULL):
+        if not isinstance(larger, dict):
+            raise InputError(f"must be a table, not {shown(larger)}")
+        check_keys(larger, (), ("seeds", "instances", "budget"))
+    if is_full:
+        return data | larger, FULL
+    return data, SHORT if larger else ""
 
 
 def _each(data: dict[str, Any], key: str, parse: Callable[[dict[str, Any]], Iterator[_Item]]) -> tuple[_Item, ...]:
@@ -80,10 +106,7 @@ def _seeds(value: object) -> tuple[int, ...]:
 
 
 def _flag(table: dict[str, Any], key: str) -> bool:
-    value = table.pop(key, False)
-    if not isinstance(value, bool):
-        raise InputError(f"{key}: must be true or false, not {shown(value)}")
-    return value
+    return checks.flag(key, table.pop(key, False))
 
 
 def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
@@ -156,45 +179,13 @@ def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
         yield Budget(f"{label} {words}".strip() if label else spelt, rules, traces, only)
 
 
-def _check_together(study: Study) -> None:
-    competing = [entrant for entrant in study.entrants if not entrant.reference]
-    if not competing:
-        raise InputError("algorithms: all are references; at least one must compete")
-    labels = [entrant.label for entrant in competing]
-    for budget in study.budgets:
-        with located(f"budget {budget.label!r}"):
-            for size in {instance.products for instance in study.instances}:
-                Stop(**budget.rules_at(size))
-            if strangers := [label for label in budget.only if label not in labels]:
-                raise InputError(f"only: {unknown('algorithm', strangers[0], labels)}")
-            if budget.only and labels[0] not in budget.only:
-                raise InputError(f"only: must name the first algorithm, {labels[0]!r}, which is the baseline")
-    for entrant in study.entrants:
-        start = entrant.options.get("start", "")
-        for instance in study.instances if isinstance(start, list) else ():
-            with located(f"algorithm {entrant.label!r}: start, for {instance.name}"):
-                if not isinstance(instance.source, bytes):
-                    raise InputError("a given order needs plants from files")
-                pickle.loads(instance.source).order_of(start)
-    algorithms = {entrant.options["algorithm"] for entrant in competing}
-    if study.report == "table5" and sorted(entrant.options["algorithm"] for entrant in competing) != [
-        "ts",
-        "ts-vds",
-    ]:
-        raise InputError("report: 'table5' needs exactly the algorithms ts and ts-vds")
-    if study.report == "tenure" and (len(algorithms) > 1 or not all(map(is_tabu_search, algorithms))):
-        raise InputError("report: 'tenure' needs one tabu search, with several tenures")
-    if study.report == "lead" and len(competing) < 2:
-        raise InputError("report: 'lead' needs at least two algorithms")
-    if study.report == "stopping":
-        rules = [{**entrant.options, **budget.rules} for entrant in competing for budget in study.budgets]
-        if not all(budget.traces for budget in study.budgets) or not all(map(_is_one_long_run, rules)):
-            raise InputError(
-                "report: 'stopping' needs a budget with traces = true "
-                "and, as its only rule, a fixed max_iterations of 99 or more"
-            )
-
-
-def _is_one_long_run(options: dict[str, Any]) -> bool:
-    most = options.get("max_iterations")
-    return set(options) & set(STOP_OPTIONS) == {"max_iterations"} and isinstance(most, int) and most >= PAPER_ITERATIONS
+def _questions(table: dict[str, Any], labels: list[str]) -> Iterator[Question]:
+    check_keys(table, ("title",), ("baseline", "rivals"))
+    baseline = checks.choice("baseline", "algorithm", table.get("baseline", labels[0]), labels)
+    rivals = table.get("rivals", [label for label in labels if label != baseline])
+    rivals = checks.names("rivals", rivals if isinstance(rivals, list) else [rivals])
+    for rival in rivals:
+        checks.choice("rivals", "algorithm", rival, labels)
+    if not rivals or baseline in rivals:
+        raise InputError(f"rivals: must name at least one algorithm, and not the baseline, {baseline!r}")
+    yield Question(checks.text("title", table["title"]), baseline, rivals)
