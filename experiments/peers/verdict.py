@@ -9,8 +9,8 @@ import numpy as np
 from spinplan.experiments.benchmarks.catalogue import SETS
 from spinplan.experiments.peers.race import EXACT, OURS, OURS_IN_LKH_TIME, OURS_TO_LKH, TOLERANCE, Lap
 from spinplan.experiments.peers.solvers import PEERS
+from spinplan.experiments.report.figures.curves import plot_time_to_target
 from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
-from spinplan.experiments.report.figures.time_to_target import plot_time_to_target
 from spinplan.experiments.report.markup import Table, listed, markdown
 from spinplan.experiments.report.statistics import geometric_mean
 from spinplan.experiments.running.environment import processor

@@ -2,8 +2,9 @@
 
 import itertools
 import logging
+import textwrap
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +19,8 @@ from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.files import disk
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, PINK, RED, SKY, YELLOW, BLACK = [
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#D55E00",
-    "#56B4E9",
-    "#B8A900",
-    "#000000",
-]
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+RED, SKY, YELLOW, BLACK = "#D55E00", "#56B4E9", "#B8A900", "#000000"
 GREY = "#777777"
 COLOURS = {
     "ts": BLUE,
@@ -37,39 +30,61 @@ COLOURS = {
     "ts-ff": PINK,
     "ts-plus": SKY,
     "ts-vds-plus": RED,
+    "sa": YELLOW,
+    "ils": PINK,
     "exact": BLACK,
     "greedy": GREY,
 }
+KINDS = {"period-end": "period-end cycles", "continuous": "continuous cycles", TO_ORDER: "order books"}
 _MARKERS = "osD^vP*X"
 _LINES = ("-", "--", ":", "-.")
-GAP_LABEL = "cost above best known (%)"
+GAP_LABEL = "cost above the least known (%)"
 
 Styles = Mapping[str, dict[str, Any]]
 
 
 def styles(algorithms: Mapping[str, str]) -> Styles:
-    """How to draw each label, given its algorithm. An algorithm keeps its colour in every figure."""
-    colours = dict(COLOURS)
-    taken = {COLOURS.get(algorithm) for algorithm in algorithms.values()}
-    spare = itertools.cycle(sorted((RED, SKY, YELLOW, BLACK, GREY, PINK, BLUE, ORANGE), key=taken.__contains__))
-    seen = list[str]()
-    result = {}
-    for number, (label, algorithm) in enumerate(algorithms.items()):
-        if algorithm not in colours:
-            colours[algorithm] = next(spare)
-        line = _LINES[seen.count(algorithm) % len(_LINES)]
-        result[label] = {
-            "color": colours[algorithm],
-            "linestyle": line,
+    """Say how to draw each label, given its algorithm. The first label of an algorithm has its colour everywhere."""
+    colours = dict[str, str]()
+    for label, algorithm in algorithms.items():
+        if algorithm in COLOURS and COLOURS[algorithm] not in colours.values():
+            colours[label] = COLOURS[algorithm]
+    palette = BLUE, GREEN, SKY, PINK, RED, YELLOW, BLACK, GREY, ORANGE
+    spare = itertools.cycle(sorted(palette, key=lambda colour: colour in colours.values()))
+    return {
+        label: {
+            "color": colours.get(label) or next(spare),
+            "linestyle": _LINES[number // len(palette) % len(_LINES)],
             "marker": _MARKERS[number % len(_MARKERS)],
         }
-        seen.append(algorithm)
-    return result
+        for number, label in enumerate(algorithms)
+    }
+
+
+def wide_scale(axes: Axes, linear: float) -> None:
+    """Make the y-axis logarithmic beyond `linear`, on either side of zero, if its values spread far beyond that."""
+    least, most = axes.dataLim.intervaly
+    if max(most, -least) < 10 * max(linear, least):
+        return
+    axes.set_yscale("symlog", linthresh=linear, linscale=0.5)
+    axes.autoscale_view()
+    low, high = axes.get_ylim()
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        sizes = [step * 10.0**power for power in range(-6, 6) for step in steps if step * 10.0**power >= linear]
+        ticks = [tick for tick in (0, *sizes, *(-size for size in sizes)) if low <= tick <= high]
+        if len(ticks) <= 8:
+            break
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.minorticks_off()
 
 
 def literal(text: str) -> str:
     """Matplotlib would typeset $x$ as mathematics."""
     return text.replace("$", r"\$")
+
+
+def tick_names(names: Iterable[str]) -> list[str]:
+    return [literal(textwrap.fill(name, 12, break_long_words=False)) for name in names]
 
 
 def panels(count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> tuple[Figure, list[Axes]]:
@@ -94,22 +109,22 @@ def legend(figure: Figure, labels: Collection[str], style: Styles) -> None:
     handles = [Line2D([], [], **style[label]) for label in labels]
     # A label that begins with "_" would be left out.
     names = [" " * label.startswith("_") + literal(label) for label in labels]
-    figure.legend(handles, names, loc="outside upper center", ncols=min(len(names), 6), frameon=False)
+    figure.legend(handles, names, loc="outside upper center", ncols=len(names) if len(names) < 8 else 5, frameon=False)
 
 
-def set_fonts(figure: Figure) -> list[str]:
-    """Those that its texts need."""
+def set_fonts(figure: Figure, as_truetype: bool = False) -> list[str]:
+    """Give a figure's texts the fonts that they need, and name those."""
     texts = figure.findobj(Text)
-    families = families_for("".join(text.get_text() for text in texts))
+    families = families_for("".join(text.get_text() for text in texts), as_truetype)
     for text in texts if len(families) > 1 else ():
         text.set_fontfamily(families)
     return families
 
 
 def save(figure: Figure, path: Path) -> None:
-    """In the format of the extension, with no date in it: the same figure gives the same bytes."""
-    families = set_fonts(figure)
+    """Save it in the format of the extension, with no date in it, so that the same figure gives the same bytes."""
     kind = path.suffix.lower().lstrip(".")
+    families = set_fonts(figure, as_truetype=kind == "pdf")
     undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     for chatty in ("matplotlib.font_manager", "fontTools"):  # of a fallback font's weight, and of unused tables
         logging.getLogger(chatty).setLevel(logging.ERROR)
@@ -121,8 +136,3 @@ def save(figure: Figure, path: Path) -> None:
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `families_for` has said it once
         figure.savefig(scratch, format=kind, dpi=110, metadata=undated.get(kind))
-
-
-def size_noun(shipping: str) -> str:
-    """What the size of a plant counts."""
-    return "orders" if shipping == TO_ORDER else "products"
