@@ -8,105 +8,118 @@ exactly when p is below `LEVEL`.
 """
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike
-
-from spinplan.plant.checks import Floats
+from numpy.typing import ArrayLike, NDArray
 
 LEVEL = 0.05
-_SUBSET_BITS = 15  # up to so many instances all subsets are used, and beyond that 2**15 seeded ones
 TIE = 1e-7  # percentage points: less is rounding
-TOO_FEW = "too few instances"  # the verdict where not even a win on every one would be significant
+BETTER, WORSE, SAME, TOO_FEW = "better", "worse", "the same", "too few runs"
+_POWER = 0.8  # the chance of a verdict, with as many plants as are said to be needed
+_SUBSET_BITS = 15  # up to so many instances all subsets are used, and beyond that 2**15 seeded ones
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean and its interval, which is endless if there are too few values."""
+    """This is a mean and its interval, which is endless if there are too few values."""
 
     mean: float
     low: float
     high: float
 
-    def __format__(self, spec: str) -> str:
-        """A spec may end in a unit, as ".3f%" does: 0.060% [0.030, 0.093]. No end is rounded to zero."""
-        digits, unit = "z" + spec.removesuffix("%"), "%" * spec.endswith("%")
-        ends = [
-            f"{end:{digits}}" if not end or float(f"{end:{digits}}") else f"{end:.0e}" for end in (self.low, self.high)
-        ]
-        return f"{self.mean:{digits}}{unit}" + f" [{ends[0]}, {ends[1]}]" * math.isfinite(self.low)
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.mean, -self.high, -self.low)
+
+    def __str__(self) -> str:
+        interval = f" ({self.rounded(self.low)} to {self.rounded(self.high)})" if math.isfinite(self.low) else ""
+        return f"{self.rounded(self.mean)}%{interval}"
+
+    def rounded(self, value: float) -> str:
+        """Write a figure down to the first digit of half the interval's width, but never round it to zero."""
+        half = (self.high - self.low) / 2
+        if not value:
+            return "0"
+        doubt = half if TIE < half < math.inf else abs(value) / 10
+        return f"{value:.{max(_first_decimal(doubt), _first_decimal(value), 0)}f}"
 
 
-def _subset_means(values: Floats) -> Floats:
-    """Ascending."""
-    count = 2 ** min(len(values), _SUBSET_BITS)
-    random = np.random.default_rng(0)
-    sums, sizes = np.zeros(count), np.zeros(count)
-    for k, value in enumerate(values):
-        is_in = (
-            np.arange(count) >> k & 1 if len(values) <= _SUBSET_BITS else random.integers(2, size=count, dtype=np.int8)
-        )
-        sums, sizes = sums + value * is_in, sizes + is_in
-    return np.sort(sums[sizes > 0] / sizes[sizes > 0])
+def _first_decimal(value: float) -> int:
+    """Give the place of the first digit that is not zero, as 2 for 0.03."""
+    return -int(f"{value:.0e}".partition("e")[2])
+
+
+@lru_cache(maxsize=4)
+def _subsets(count: int) -> NDArray[np.bool_]:
+    """Give a row for each of so many instances, and a column for each subset that is not empty."""
+    if count <= _SUBSET_BITS:
+        return (np.arange(1, 2**count) >> np.arange(count)[:, None] & 1).astype(bool)
+    subsets = np.random.default_rng(0).integers(2, size=(count, 2**_SUBSET_BITS), dtype=bool)
+    return np.ascontiguousarray(subsets[:, subsets.any(axis=0)])
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Of a challenger with a baseline, on a measure where less is better."""
+    """This compares a rival with a baseline, on a measure where less is better."""
 
-    differences: tuple[float, ...]  # baseline minus challenger, on each instance
+    differences: tuple[float, ...]  # baseline minus rival, on each instance
+    margin: float  # a mean difference within this is too small to matter
     family: int = 1  # how many comparisons are made together; Bonferroni's correction allows for them
 
     @cached_property
-    def saving(self) -> Estimate:
-        means = self._means
+    def _test(self) -> tuple[Estimate, float]:
+        subsets = _subsets(len(self.differences))
+        means = np.sort(np.einsum("i,ij->j", self.differences, subsets) / subsets.sum(axis=0))
         outside = math.ceil(LEVEL / self.family / 2 * (len(means) + 1)) - 1
         low, high = (means[outside - 1], means[-outside]) if outside else (-np.inf, np.inf)
-        if not any(self.differences):
-            low = high = 0.0
-        return Estimate(float(np.mean(self.differences)), float(low), float(high))
+        against = min(int((means <= 0).sum()), int((means >= 0).sum()))
+        p = min(self.family * 2 * (against + 1) / (len(means) + 1), 1.0)
+        return Estimate(float(np.mean(self.differences)), float(low), float(high)), p
 
     @property
-    def median(self) -> float:
-        return float(np.median(self.differences))
+    def saving(self) -> Estimate:
+        return self._test[0]
 
-    @cached_property
-    def _means(self) -> Floats:
-        return _subset_means(np.array(self.differences))
+    @property
+    def p(self) -> float:
+        return self._test[1]
 
     @property
     def score(self) -> tuple[int, int, int]:
-        """The instances won, tied and lost."""
+        """This counts the instances that are won, tied and lost."""
         signs = np.sign(self.differences).tolist()
         return signs.count(1), signs.count(0), signs.count(-1)
 
-    @cached_property
-    def p(self) -> float:
-        against = min(int((self._means <= 0).sum()), int((self._means >= 0).sum()))
-        return min(self.family * 2 * (against + 1) / (len(self._means) + 1), 1.0)
-
     @property
     def verdict(self) -> str:
-        if not any(self.differences):
-            return "no difference"
-        if not math.isfinite(self.saving.low):
-            return TOO_FEW
-        if self.p >= LEVEL:
-            return "not significant"
-        return "better" if self.saving.mean > 0 else "worse"
+        """An interval within the margin makes two searches the same, even where it leaves out zero."""
+        saving = self.saving
+        if -self.margin <= saving.low and saving.high <= self.margin:
+            return SAME
+        return BETTER if saving.low > 0 else WORSE if saving.high < 0 else TOO_FEW
+
+    @property
+    def plants_needed(self) -> int:
+        """Estimate how many instances would give a verdict, if the mean and the spread stay as they are.
+
+        The interval must shrink until it leaves out zero or fits within the margin, whichever comes first.
+        """
+        level, mean = LEVEL / self.family, abs(self.saving.mean)
+        quantiles = NormalDist().inv_cdf(1 - level / 2) + NormalDist().inv_cdf(_POWER)
+        spread = float(np.std(self.differences, ddof=1)) if len(self.differences) > 1 else 0.0
+        by_spread = (quantiles * spread / max(mean, self.margin - mean)) ** 2
+        fewest = math.floor(math.log2(2 / level)) + 1  # with fewer, not even a win on every one is significant
+        needed = max(by_spread, fewest, len(self.differences) + 1)
+        step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)  # two digits are all that is known
+        return int(math.ceil(needed / step) * step)
 
 
-def compare(challenger: ArrayLike, baseline: ArrayLike) -> Comparison:
-    differences = np.asarray(baseline, float) - np.asarray(challenger, float)
-    return Comparison(tuple(np.where(np.abs(differences) < TIE, 0.0, differences).tolist()))
-
-
-def together(family: Sequence[Comparison]) -> list[Comparison]:
-    """The same comparisons, with wider intervals and larger p, so that all hold at once at `LEVEL`."""
-    return [replace(comparison, family=len(family)) for comparison in family]
+def compare(rival: ArrayLike, baseline: ArrayLike, margin: float, family: int = 1) -> Comparison:
+    differences = np.asarray(baseline, float) - np.asarray(rival, float)
+    return Comparison(tuple(np.where(np.abs(differences) < TIE, 0.0, differences).tolist()), margin, family)
 
 
 def geometric_mean(values: Collection[float]) -> float | None:

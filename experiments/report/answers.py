@@ -1,0 +1,125 @@
+"""These functions lead from rows to verdicts, and from verdicts to the answer to a question."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from spinplan.experiments.report.figures.style import KINDS
+from spinplan.experiments.report.markup import Answer, listed
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.report.statistics import BETTER, SAME, TOO_FEW, WORSE, Comparison, compare
+from spinplan.experiments.running.saved_study import Row
+from spinplan.experiments.studies.study import Question
+from spinplan.plant.errors import counted
+
+# These are in percent of the cost. The sequence changes the cost of an order book far more than that of a cycle.
+_MARGINS = {"period-end": 0.1, "continuous": 0.1, "to-order": 1.0}
+_MOST_NAMED = 3  # of more rivals, the evidence names only the one that the answer rests on
+UNDECIDED = "There are too few runs to tell."
+
+
+class Place(NamedTuple):
+    """Here one rival is tested against the baseline."""
+
+    shipping: str
+    rival: str
+    part: str = ""  # of that mode's plants, such as those of one size
+
+
+Tests = Mapping[Place, Comparison]
+
+
+def tests_of(question: Question, runs: Runs, part: str = "") -> Tests:
+    """Test each rival on the instances that the baseline ran too, apart for each value of the field `part`.
+
+    The tests are corrected for their number.
+    """
+    pairs = {}
+    for own in runs.by("shipping", part or "shipping").values():
+        entrants = own.by("label")
+        theirs = entrants[question.baseline].gaps if question.baseline in entrants else {}
+        for rival in (rival for rival in question.rivals if rival in entrants):
+            ours = entrants[rival].gaps
+            if shared := [name for name in ours if name in theirs]:
+                place = Place(own.first.shipping, rival, _name_of(own.first, part))
+                pairs[place] = [ours[name] for name in shared], [theirs[name] for name in shared]
+    margin = runs.study.manifest.get("margin")
+    return {place: compare(*gaps, margin or _MARGINS[place.shipping], len(pairs)) for place, gaps in pairs.items()}
+
+
+def _name_of(row: Row, part: str) -> str:
+    return counted(row.stages, "stage") if part == "stages" else part and getattr(row, part)
+
+
+def verdict_in_words(test: Comparison, with_interval: bool = True) -> str:
+    if test.verdict == SAME:
+        return f"{SAME} within {test.margin:g}%"
+    if test.verdict == TOO_FEW:
+        return f"{TOO_FEW} ({test.plants_needed:,} plants would tell)"
+    size = test.saving if test.verdict == BETTER else -test.saving
+    return f"{test.verdict} by {size if with_interval else size.rounded(size.mean) + '%'}"
+
+
+def preference(question: Question, tests: Tests) -> Answer:
+    """Recommend the rival that is better on the most kinds of plant, and elsewhere the best one or the baseline."""
+    wins = [place for place, test in tests.items() if test.verdict == BETTER]
+
+    def merit(place: Place) -> tuple[bool, int, float]:
+        own = [tests[other] for other in wins if other.rival == place.rival and place in wins] or [tests[place]]
+        return place in wins, len(own), sum(test.saving.mean / test.margin for test in own)
+
+    chosen = _one_for_each_mode(tests, merit)
+    advice = {}
+    for mode, place in chosen.items():
+        own = [test for other, test in tests.items() if other.shipping == mode]
+        may_be_beaten = any(test.verdict == TOO_FEW and test.saving.mean > 0 for test in own)
+        if tests[place].verdict == BETTER:
+            advice[mode] = f"prefer {place.rival} to {question.baseline}"
+        elif any(test.verdict == WORSE for test in own) and not may_be_beaten:
+            advice[mode] = f"keep {question.baseline}"
+    return _answer(question, advice, tests, chosen.values())
+
+
+def costliest_change(question: Question, tests: Tests) -> Answer:
+    """Name the rival that loses most. Each stands for a change to the baseline, as the label "no chains" does."""
+    chosen = _one_for_each_mode(tests, lambda place: (tests[place].verdict == WORSE, -tests[place].saving.mean))
+    advice = {
+        mode: f"above all keep its {place.rival[3:]}" if place.rival.startswith("no ") else f"avoid {place.rival}"
+        for mode, place in chosen.items()
+        if tests[place].verdict == WORSE
+    }
+    return _answer(question, advice, tests, chosen.values())
+
+
+def _one_for_each_mode(tests: Tests, merit: Callable[[Place], tuple[float, ...]]) -> dict[str, Place]:
+    modes = dict.fromkeys(place.shipping for place in tests)
+    return {mode: max((place for place in tests if place.shipping == mode), key=merit) for mode in modes}
+
+
+def _answer(question: Question, advice: Mapping[str, str], tests: Tests, chosen: Iterable[Place]) -> Answer:
+    named = list(tests if len(question.rivals) <= _MOST_NAMED else chosen)
+    evidence = {}
+    for mode in dict.fromkeys(place.shipping for place in named):
+        own = {place.rival: tests[place] for place in named if place.shipping == mode}
+        evidence[mode] = "\n".join(f"{rival}: {verdict_in_words(test, len(own) == 1)}" for rival, test in own.items())
+    verdicts = {test.verdict for test in tests.values()}
+    if advice:
+        text = recommendation(advice, len(evidence))
+    elif verdicts == {SAME}:
+        text = "It makes no difference that matters."
+    else:
+        text = UNDECIDED if verdicts <= {TOO_FEW} else "No difference that matters is shown."
+    return Answer(question.title, text, evidence, plants_needed(tests.values()))
+
+
+def plants_needed(tests: Iterable[Comparison]) -> tuple[int, ...]:
+    return tuple(test.plants_needed if test.verdict == TOO_FEW else 0 for test in tests)
+
+
+def recommendation(advice: Mapping[str, str], kinds: int) -> str:
+    """Make sentences of the advice for each shipping mode. What holds for all `kinds` of plant names none."""
+    sentences = []
+    for text in dict.fromkeys(advice.values()):
+        own = [KINDS[mode] for mode in advice if advice[mode] == text]
+        where = listed(own).replace("period-end cycles and continuous cycles", "cycles")
+        sentences.append(f"{text[0].upper()}{text[1:]}." if len(own) == kinds else f"On {where}, {text}.")
+    return " ".join(sentences)
