@@ -1,29 +1,20 @@
-"""The report on a set of benchmarks: hit rate, gap and time to target, against the published costs."""
+"""This is the report on a set of benchmarks: hit rate, gap and time to target, against the published costs."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spinplan.experiments.report.comparison import style_of
-from spinplan.experiments.report.evidence import NO_ORDER_GAP, Yardstick, by_label, grouped
-from spinplan.experiments.report.figures.time_to_target import plot_time_to_target
-from spinplan.experiments.report.markup import Picture, Section, Table, counted
-from spinplan.experiments.running.saved_study import COST, FAILED, MANIFEST, SECONDS, Row, SavedStudy
+from spinplan.experiments.report.figures.curves import plot_time_to_target
+from spinplan.experiments.report.markup import Answer, Exhibit, Picture, Section, Table, cell
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.report.standings import mean_and_deviation
+from spinplan.experiments.report.yardstick import NO_ORDER_GAP
+from spinplan.experiments.running.saved_study import COST, FAILED, MANIFEST, SECONDS, Row
 from spinplan.experiments.studies.study import precision_of
-from spinplan.plant.errors import InputError
+from spinplan.plant.errors import InputError, counted
 
 _FIGURES = ("runs at the target", "mean gap %", "median gap %", "median s to target")
-KEY = """\
-## How to read this page
-
-- The **target** is the instance's best known cost, from the source that the table names. A run stops at a target that
-  is proven optimal, and otherwise goes on to its time limit.
-- The **gap** is a run's cost above the target, in percent; it is negative below it. Where the target is 0, a run that
-  misses it counts as 100%, as does one that misses a firm date.
-  Its mean and its median are over all runs.
-- The **time to target** counts preparation and search, but not reading or compiling. Its median is over all runs, and
-  is blank if half of them never arrive."""
 
 
 class _Outcome(NamedTuple):
@@ -31,20 +22,21 @@ class _Outcome(NamedTuple):
     seconds: float  # infinite if it never reached the target
 
 
-def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
+def report_benchmarks(runs: Runs) -> Section:
+    study = runs.study
     published = study.manifest.get("published", {})
     rows = [row for row in study.rows if row.status != FAILED]
     if missing := [row.instance for row in rows if row.instance not in published]:
         raise InputError(f"{study.folder / MANIFEST}: has no published cost for {missing[0]!r}")
-    rows = [_as_published(row, published[row.instance].get("offset", 0.0)) for row in rows]
+    runs = runs.with_rows(_as_published(row, published[row.instance].get("offset", 0.0)) for row in rows)
     arrivals = {}
     for row, trace in study.traces():
         known = published[row.instance]["cost"]
         costs = trace[:, COST] - published[row.instance].get("offset", 0.0)
         arrivals[row.run] = trace[costs <= known + precision_of(known), SECONDS].min(initial=np.inf)
-    outcomes = {row.run: _outcome(row, published[row.instance]["cost"], arrivals.get(row.run, np.inf)) for row in rows}
+    outcomes = {row.run: _outcome(row, published[row.instance]["cost"], arrivals.get(row.run, np.inf)) for row in runs}
 
-    def figures(own: list[Row]) -> list[str]:
+    def figures(own: Runs) -> list[str]:
         gaps, seconds = np.array([outcomes[row.run] for row in own]).T
         median = float(np.median(seconds))
         return [
@@ -56,37 +48,43 @@ def report_benchmarks(study: SavedStudy, rows: list[Row], yardstick: Yardstick) 
 
     count = counted(len({row.instance for row in rows}), "instance")
     budget = rows[0].budget
-    totals = [[label, *figures(own)] for label, own in by_label(rows).items()]
-    findings = [
-        f"On {count}, in at most {budget} a run, {label} reaches the target in {hits} of its runs"
-        f"{f', in a median of {median} s' * bool(median)}. Its mean gap is {gap}% (median {middle}%)."
-        for label, hits, gap, middle, median in totals
+    totals = [[label, *figures(own)] for label, own in runs.by("label").items()]
+    evidence = [
+        f"{label}: a mean gap of {gap}% (median {middle}%){f', at the target in a median of {median} s' * bool(median)}"
+        for label, _, gap, middle, median in totals
     ]
-    answers, lines = [], list[Sequence[str]]()
-    for (name, label), own in grouped(rows, lambda row: (row.instance, row.label)).items():
+    answer = Answer(
+        f"{study.title}: {count}, at most {budget} a run",
+        " ".join(f"{label} reaches the target in {hits} of its runs." for label, hits, *_ in totals),
+        {rows[0].shipping: "\n".join(evidence)},
+    )
+    remarks, lines = [], []
+    for (name, label), own in runs.by("instance", "label").items():
         known = published[name]
-        best = min((row.cost for row in own if row.cost is not None), default=np.inf)
+        costs = [row.cost for row in own if row.cost is not None]
+        best, spread = min(costs, default=np.inf), mean_and_deviation(costs)
         source = known["source"] + " (proven)" * bool(known["proven"])
-        lines.append([name, label, source, f"{known['cost']:,.12g}", f"{best:,.12g}", *figures(own)])
+        costs_shown = f"{known['cost']:,.12g}", f"{best:,.12g}", *(cell(value, ",.1f") for value in spread)
+        lines.append([name, label, source, *costs_shown, *figures(own)])
         if best < known["cost"] - precision_of(known["cost"]):
-            answers.append(
+            remarks.append(
                 f"On {name}, {label} found {best:,.12g}, which is below the value in {known['source']}. The "
                 f"schedule is in {name}-schedule.json."
             )
-    times = {label: [outcomes[row.run].seconds for row in own] for label, own in by_label(rows).items()}
-    figure = plot_time_to_target({study.folder.name: times}, "time (s)", "at the target", style_of(rows))
-    exhibits: list[Table | Picture] = [
-        Table("overall", f"All instances together, in at most {budget} a run.", ("search", *_FIGURES), list(totals)),
+    times = {label: [outcomes[row.run].seconds for row in own] for label, own in runs.by("label").items()}
+    figure = plot_time_to_target({study.folder.name: times}, "time (s)", "at the target", style_of(runs))
+    exhibits: list[Exhibit] = [
+        Table("overall", f"All instances together, in at most {budget} a run.", ("search", *_FIGURES), totals),
         Picture("time-to-target", "The share of runs that have reached their target after each time.", figure),
         Table(
             "instances",
             "Instance by instance.",
-            ("instance", "search", "source", "target", "our best", *_FIGURES),
+            ("instance", "search", "source", "target", "our best", "mean", "standard deviation", *_FIGURES),
             lines,
             3,
         ),
     ]
-    return Section(findings, answers, exhibits, key=KEY)
+    return Section([answer], remarks, exhibits)
 
 
 def _as_published(row: Row, offset: float) -> Row:

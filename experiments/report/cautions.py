@@ -1,32 +1,63 @@
-"""What a reader must know before trusting a study's figures."""
+"""These sentences say what a reader must know before trusting a study's figures."""
 
 import json
 from collections.abc import Iterator
 
-from spinplan.experiments.report.evidence import grouped
-from spinplan.experiments.report.markup import counted
-from spinplan.experiments.running.saved_study import FAILED, Row, SavedStudy
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.running.saved_study import FAILED, Row
+from spinplan.experiments.studies.budgets import in_words
+from spinplan.plant.errors import counted
 
 # The rules act at the end of an iteration, so every search goes a little beyond them.
 _LEEWAY, _LEEWAY_BY_ITERATION, _LEEWAY_S = 1.1, 1.25, 0.02
+_UNEQUAL = 2  # times the CPU time
 
 
-def cautions(study: SavedStudy, with_timed: bool = True) -> list[str]:
+def cautions(runs: Runs) -> list[str]:
+    study = runs.study
     found = [f"{note}." for note in study.manifest.get("notes", [])]
     if failed := [row for row in study.rows if row.status == FAILED]:
         found.append(
             f"Left out: {counted(len(failed), 'failed run')}. The first, of {failed[0].label}: {failed[0].error}"
         )
-    rows = [row for row in study.rows if row.status != FAILED and (with_timed or not row.is_timed)]
-    if stuck := sum(row.status in ("unknown", "infeasible") for row in rows):
+    if stuck := sum(row.status in ("unknown", "infeasible") for row in study.rows):
         found.append(f"No feasible order was found in {counted(stuck, 'run')}.")
-    for own in grouped((row for row in rows if not row.reference), lambda row: (row.label, row.budget)).values():
-        found += _overshoots(own)
+    for own in runs.by("label", "budget").values():
+        found += [*_overshoots(own.rows), *_not_begun(own.rows)]
     return list(dict.fromkeys(found))
 
 
+def unequal_effort(runs: Runs, baseline: str) -> Iterator[str]:
+    """Name the algorithms whose CPU time is far from the baseline's, under a budget that does not make it equal."""
+    for label, own in runs.with_rows(row for row in runs if not row.is_timed).by("label").items():
+        theirs = runs.with_rows(row for row in runs.labelled(baseline) if row.instance in own.gaps)
+        seconds, usual = own.effort("seconds"), theirs.effort("seconds")
+        if seconds and usual and not 1 / _UNEQUAL < seconds / usual < _UNEQUAL:
+            slow, quick = (label, baseline) if seconds > usual else (baseline, label)
+            yield (
+                f"{slow} takes {max(seconds / usual, usual / seconds):,.0f} times as long as {quick}, so they are not "
+                "compared at equal effort. A budget with a time_limit makes it equal."
+            )
+
+
+def _not_begun(rows: list[Row]) -> Iterator[str]:
+    """Tell of one algorithm's runs that their budget ended before they had weighed a move."""
+    idle = [row for row in rows if row.evaluations == 0 and row.status == "feasible" and _is_spent(row)]
+    if idle:
+        yield (
+            f"The budget of {in_words(rows[0].budget) or 'this study'} is too small for {rows[0].label} to begin: "
+            f"{len(idle):,} of its {counted(len(rows), 'run')} weighed no move, and show only its start."
+        )
+
+
+def _is_spent(row: Row) -> bool:
+    rules = json.loads(row.settings)
+    is_out_of_time = row.is_timed and (row.seconds or 0.0) >= rules["time_limit"]
+    return is_out_of_time or 0 in (rules.get("max_iterations"), rules.get("max_evaluations"))
+
+
 def _overshoots(rows: list[Row]) -> Iterator[str]:
-    """Of one algorithm under one budget."""
+    """Tell of one algorithm's runs that they took more than their budget."""
     label = rows[0].label
     leeway = _LEEWAY if rows[0].iterations is None else _LEEWAY_BY_ITERATION
     settings = {text: json.loads(text) for text in {row.settings for row in rows}}
@@ -34,7 +65,7 @@ def _overshoots(rows: list[Row]) -> Iterator[str]:
         limits = [settings[row.settings].get(rule) for row in rows]
         if not all(limits):
             continue
-        budget = f"{rule} = {limits[0]:,}" if len(set(limits)) == 1 else rows[0].budget
+        budget = in_words(f"{rule}={limits[0]}" if len(set(limits)) == 1 else rows[0].budget)
         pairs = [(getattr(row, measure), limit) for row, limit in zip(rows, limits, strict=True)]
         if any(spent is None for spent, _ in pairs):
             yield f"{label} does not count its {measure}, so it is not known whether it kept to {budget}."

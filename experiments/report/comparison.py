@@ -1,165 +1,134 @@
-"""The report on any study: who is better than the first algorithm, where, and at what cost."""
+"""This is the report on any study: which algorithm is better than which, under which budget, and on which plants."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from operator import attrgetter
 
+from matplotlib.figure import Figure
+
+from spinplan.experiments.report import standings
+from spinplan.experiments.report.answers import Tests, costliest_change, preference, tests_of
+from spinplan.experiments.report.cautions import unequal_effort
 from spinplan.experiments.report.convergence import progress_exhibits, start_remark
-from spinplan.experiments.report.evidence import (
-    Yardstick,
-    by_label,
-    by_shipping,
-    by_shipping_and_size,
-    by_size,
-    effort_ratio,
-    grouped,
-    panel_title,
-    typical_effort,
-)
-from spinplan.experiments.report.figures.effects import plot_effects
-from spinplan.experiments.report.figures.gains import plot_gains
-from spinplan.experiments.report.figures.scaling import plot_scaling
-from spinplan.experiments.report.figures.style import Styles, styles
-from spinplan.experiments.report.findings import Budgets, Place, Tests, duel, findings_by_mode
-from spinplan.experiments.report.importance import add_importance
-from spinplan.experiments.report.markup import Picture, Section, counted, listed
-from spinplan.experiments.report.ranks import add_ranks
-from spinplan.experiments.report.standings import standings, under
-from spinplan.experiments.report.statistics import Comparison, Estimate
-from spinplan.experiments.running.saved_study import Row, SavedStudy
+from spinplan.experiments.report.figures.curves import Curve, plot_curves
+from spinplan.experiments.report.figures.savings import plot_savings
+from spinplan.experiments.report.figures.style import GAP_LABEL, KINDS, Styles, styles
+from spinplan.experiments.report.markup import Answer, Picture, Section
+from spinplan.experiments.report.ranks import rank_exhibits
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.report.statistics import Comparison
+from spinplan.experiments.studies.study import Question
 
-_FEW = 6  # algorithms: more are not drawn side by side
+_FEW = 7  # algorithms: more are not drawn side by side
+Answering = Callable[[Question, Tests], Answer]
 
 
-def style_of(rows: list[Row]) -> Styles:
-    return styles({row.label: row.algorithm for row in rows})
+def style_of(runs: Runs) -> Styles:
+    return styles({row.label: row.algorithm for row in runs})
 
 
-def report_comparison(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
-    """Every algorithm is tested against the first."""
-    return _report(study, rows, rows, yardstick)
+def report_comparison(runs: Runs) -> Section:
+    """Unless the study has questions, every algorithm is tested against the first."""
+    return answer_questions(questions_of(runs), runs)
 
 
-def report_lead(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
+def report_lead(runs: Runs) -> Section:
     """Only the second algorithm is tested against the first, which gives that one question the most power."""
-    pair = list(by_label(rows))[:2]
-    return _report(study, rows, [row for row in rows if row.label in pair], yardstick)
+    tested = runs if "questions" in runs.study.manifest else runs.labelled(*list(runs.by("label"))[:2])
+    return answer_questions(questions_of(tested), runs)
 
 
-def _report(study: SavedStudy, rows: list[Row], tested: list[Row], yardstick: Yardstick) -> Section:
-    section = Section()
-    budgets = Budgets(tested)
-    style = style_of(rows)
-    baseline = rows[0].label
-    tests = {budget: _test(section, budgets, budget, baseline, yardstick) for budget in budgets.rows}
-    section.findings = [
-        *budgets.basis(),
-        *(findings_by_mode(tests[budgets.main], baseline) or _gaps(budgets.rows[budgets.main], yardstick)),
-        *budgets.disagreements(tests, timed=False),
-    ]
-    section.answers[:0] = budgets.disagreements(tests, timed=True)
-    pictures = [_effects(tests, budgets, baseline)] if tests[budgets.main] else []
-    if len(style) <= _FEW:
-        pictures += _gains(tests, budgets, baseline, style)
-        pictures += _scaling([row for row in rows if row.budget == budgets.main], yardstick, style)
-    tables, section.exhibits = section.exhibits, list(pictures)
-    if len(style) > 2:
-        add_ranks(section, Budgets(rows), yardstick, is_finding=len(style) <= _FEW)
-    add_importance(section, study)
-    if len(style) <= _FEW:
-        section.exhibits += progress_exhibits(study, Budgets(rows), yardstick, style)
-    section.exhibits += tables
+def report_ablation(runs: Runs) -> Section:
+    """The answer names the change to the first algorithm that costs most."""
+    return answer_questions(questions_of(runs), runs, costliest_change)
+
+
+def questions_of(runs: Runs) -> list[Question]:
+    """Give the study's own, and one that sets the algorithms which they leave out against the first."""
+    asked = [Question(**fields) for fields in runs.study.manifest.get("questions", [])]
+    named = {label for question in asked for label in (question.baseline, *question.rivals)}
+    first, *others = runs.by("label")
+    rest = tuple(label for label in others if label not in named)
+    title = f"Do the other algorithms beat {first}?" if asked else runs.study.title
+    return asked + [Question(title, first, rest)] * bool(rest)
+
+
+def answer_questions(questions: list[Question], runs: Runs, answer: Answering = preference) -> Section:
+    section, style, runs = Section(), style_of(runs), runs.in_order_of_size()
+    for number, question in enumerate(questions, 1):
+        _add_question(section, number, question, runs.labelled(question.baseline, *question.rivals), style, answer)
+    main, is_few = runs.main, len(style) <= _FEW
+    section.answers = section.answers or [_gaps_alone(main)]
+    section.exhibits += ["Where each algorithm wins", standings.gaps_by_generator(main)]
+    section.exhibits += [*(_curves(runs, style) if is_few else ()), "The algorithms", standings.entrants(runs)]
+    if shares := runs.study.manifest.get("importance"):
+        section.exhibits.append(standings.importance(shares))
+    section.details += ["All algorithms", standings.overall("overall", runs), *rank_exhibits(main)]
+    section.details += progress_exhibits(runs, style) if is_few else []
+    section.details += ["Instance by instance", standings.by_instances(main)]
     return section
 
 
-def _test(section: Section, budgets: Budgets, budget: str, baseline: str, yardstick: Yardstick) -> Tests:
-    """Add one budget's tables to `section`, and give their tests."""
-    runs = budgets.rows[budget]
-    suffix = budgets.suffix(budget)
-    modes = by_shipping(runs)
-    caption = f"{under(budget)}All sizes together, by shipping mode."
-    table, overall = standings(f"overall{suffix}", caption, modes, baseline, yardstick)
-    section.exhibits.append(table)
-    tests = {Place(*key): test for key, test in overall.items()}
-    if len(by_label(runs)) > _FEW:
-        return tests
-    for place, test in tests.items():
-        efforts = _efforts(modes[place.shipping], place.label, baseline)
-        section.answers.append(
-            f"{under(budget)}Under {place.shipping} shipping, {duel(place.label, baseline, test)}{efforts}"
-        )
-    sizes = by_shipping_and_size(runs)
-    keys = {panel_title(*key): key for key in sizes}
-    parts = {title: sizes[key] for title, key in keys.items()}
-    table, sized = standings(f"by-size{suffix}", f"{under(budget)}Size by size.", parts, baseline, yardstick)
-    tests |= {Place(keys[title][0], label, keys[title][1]): test for (title, label), test in sized.items()}
-    if len(by_size(runs)) > 1:
-        section.exhibits.append(table)
-    if len({row.stages for row in runs}) > 1:
-        parts = {
-            f"{mode}, {counted(stages, 'stage')}": part
-            for mode, own in modes.items()
-            for stages, part in sorted(grouped(own, lambda row: row.stages).items())
-        }
-        caption = f"{under(budget)}By the number of stages."
-        section.exhibits.append(standings(f"by-stages{suffix}", caption, parts, baseline, yardstick).table)
-    return tests
-
-
-def _efforts(rows: list[Row], label: str, baseline: str) -> str:
-    entrants = by_label(rows)
-    ratios = {
-        word: effort_ratio(entrants[label], entrants[baseline], measure)
-        for word, measure in (("evaluations", "evaluations"), ("time", "seconds"))
-    }
-    efforts = [f"{ratio:,.{2 if ratio >= 0.1 else 4}f} times the {word}" for word, ratio in ratios.items() if ratio]
-    return f" In geometric mean it takes {listed(efforts)}." if efforts else ""
-
-
-def _gaps(rows: list[Row], yardstick: Yardstick) -> list[str]:
-    return [
-        f"Under {mode} shipping, the runs end {yardstick.mean_gap(own):.3f}% above the best known cost "
-        f"(median {yardstick.median_gap(own):.3f}%)."
-        for mode, own in by_shipping(rows).items()
-    ]
-
-
-def _effects(tests: Mapping[str, Tests], budgets: Budgets, baseline: str) -> Picture:
-    """One challenger has a row for each counted budget. Several have a row each, under the main budget."""
-    labels = list(dict.fromkeys(place.label for place in tests[budgets.main]))
-    shown = budgets.counted if len(labels) == 1 and len(budgets.counted) > 1 else [budgets.main]
-    savings: dict[str, dict[str, Estimate]] = defaultdict(dict)
-    for budget in shown:
-        for place, test in tests[budget].items():
-            if place.size is None:
-                savings[f"{place.shipping} shipping"][budget if len(shown) > 1 else place.label] = test.saving
-    who = labels[0] if len(labels) == 1 else "each algorithm"
-    caption = "" if len(shown) > 1 else under(budgets.main)
-    caption += f"What {who} saves against {baseline} over all sizes: the mean, with its 95% interval."
-    return Picture("effects", caption, plot_effects(savings, baseline), is_headline=len(labels) < _FEW)
-
-
-def _gains(tests: Mapping[str, Tests], budgets: Budgets, baseline: str, style: Styles) -> Iterator[Picture]:
-    for budget, own in tests.items():
-        paired: dict[str, dict[tuple[int, str], Comparison]] = defaultdict(dict)
-        for place, test in own.items():
-            if place.size is not None:
-                paired[place.shipping][place.size, place.label] = test
-        if paired:
-            caption = (
-                f"{under(budget)}The cost saved against {baseline} on the same plant, by size. A small point is an "
-                f"instance; a large one with its bar is the mean with its interval.{start_remark(budgets.rows[budget])}"
-            )
-            yield Picture(f"gains{budgets.suffix(budget)}", caption, plot_gains(paired, baseline, style))
-
-
-def _scaling(rows: list[Row], yardstick: Yardstick, style: Styles) -> Iterator[Picture]:
-    if len(by_size(rows)) < 2:
+def _add_question(section: Section, number: int, asked: Question, runs: Runs, style: Styles, answer: Answering) -> None:
+    budgets = {own.budget: own for own in runs.by("budget").values()}
+    tests = {budget: found for budget, own in budgets.items() if (found := tests_of(asked, own))}
+    if not tests:
         return
-    curves: dict[str, dict[str, dict[int, tuple[float, float]]]] = defaultdict(lambda: defaultdict(dict))
-    for (mode, size), part in by_shipping_and_size(rows).items():
-        for label, own in by_label(part).items():
-            curves[mode][label][size] = yardstick.mean_gap(own), typical_effort(own, "seconds") or 0.0
-    with_time = not all(row.is_timed for row in rows)
-    times = ", and the geometric mean of the time," if with_time else ""
-    caption = f"{under(rows[0].budget)}The arithmetic mean of the gap{times} by size.{start_remark(rows)}"
-    yield Picture("scaling", caption, plot_scaling(curves, style, with_time))
+    main = max(reversed(tests), key=lambda budget: len(tests[budget]))
+    section.answers.append(answer(asked, tests[main]))
+    section.cautions += unequal_effort(budgets[main], asked.baseline)
+    caption = f"Each algorithm against {asked.baseline}"
+    drawn = tests if len(asked.rivals) <= _FEW + 1 else {main: tests[main]}
+    picture = savings_picture(f"savings-{number}", asked.baseline, drawn, style)
+    picture.is_headline = len(tests) == 1
+    section.exhibits += [asked.title, standings.verdicts(f"verdicts-{number}", f"{caption}.", tests, main), picture]
+    section.details.append(asked.title)
+    for part in ("generator", "size", "stages"):
+        parts = {budget: tests_of(asked, budgets[budget], part) for budget in tests}
+        if len(parts[main]) > len(tests[main]):
+            section.details.append(standings.verdicts(f"by-{part}-{number}", f"{caption}, by {part}.", parts, main))
+        if part == "size" and len(asked.rivals) < _FEW:
+            picture = savings_picture(f"gains-{number}", asked.baseline, {main: parts[main]}, style)
+            picture.caption = budgets[main].caption(f"{picture.caption} A dot is an instance.{start_remark(runs)}")
+            section.details.append(picture)
+
+
+def savings_picture(name: str, baseline: str, tests: Mapping[str, Tests], style: Styles) -> Picture:
+    """Draw tests against their budgets. Those on parts of the plants are drawn against these, with each instance."""
+    panels: dict[str, dict[tuple[str, str], Comparison]] = defaultdict(dict)
+    for budget, own in tests.items():
+        for place, test in own.items():
+            panels[KINDS[place.shipping]][place.rival, place.part or budget] = test
+    caption = (
+        f"What each algorithm saves against {baseline}: the mean with its 95% interval. "
+        "An interval within the grey band means that they are the same."
+    )
+    return Picture(name, caption, plot_savings(panels, baseline, style, with_instances=bool(place.part)))
+
+
+def _gaps_alone(runs: Runs) -> Answer:
+    lines = defaultdict(list)
+    for (mode, label), own in runs.by("shipping", "label").items():
+        lines[mode].append(f"{label}: {own.mean_gap:.2f}% above the least known cost")
+    evidence = {mode: "\n".join(own) for mode, own in lines.items()}
+    return Answer(runs.study.title, "There is nothing to compare.", evidence)
+
+
+def _curves(runs: Runs, style: Styles) -> Iterator[Picture]:
+    def plot(drawn: Runs, step: str, measure: Callable[[Runs], float], ylabel: str) -> Figure:
+        panels: dict[str, dict[str, Curve]] = defaultdict(dict)
+        for (mode, label), own in drawn.by("shipping", "label").items():
+            steps = own.by(step).values()
+            names = [one.budget if step == "budget" else one.first.size for one in steps]
+            panels[KINDS[mode]][label] = Curve(names, list(map(measure, steps)))
+        return plot_curves(panels, "", ylabel, style)
+
+    if len(runs.by("budget")) > 1:
+        caption = "How far each algorithm ends above the least known cost, on average, under each budget."
+        yield Picture("gaps", caption, plot(runs, "budget", attrgetter("mean_gap"), GAP_LABEL), is_headline=True)
+    if len((main := runs.main).by("products")) > 1:
+        caption = main.caption(f"The mean gap by size.{start_remark(main)}")
+        yield Picture("scaling", caption, plot(main, "size", attrgetter("mean_gap"), GAP_LABEL))
+        if not main.first.is_timed:
+            figure = plot(main, "size", lambda own: 1000 * (own.effort("seconds") or 0.0), "time of a run (ms)")
+            yield Picture("times", main.caption("The geometric mean of the time, by size."), figure)

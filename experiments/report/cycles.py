@@ -1,47 +1,38 @@
-"""The report on the number of cycles: what more cycles gain, and how much longer they make the period."""
-
-from collections.abc import Sequence
+"""This is the report on the number of cycles: what more cycles gain, and how much longer they make the period."""
 
 import numpy as np
 
-from spinplan.experiments.report.evidence import Yardstick, grouped
 from spinplan.experiments.report.figures.cycles import plot_cycles
-from spinplan.experiments.report.markup import Picture, Section, Table, counted
-from spinplan.experiments.running.saved_study import Row, SavedStudy
+from spinplan.experiments.report.markup import Answer, Picture, Section, Table
+from spinplan.experiments.report.runs import Runs
 
 _HEADER = ("cycles", "profit", "gain over the fewest", "changeovers", "holding", "period (h)", "status")
 
 
-def report_cycles(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
+def report_cycles(runs: Runs) -> Section:
     """Each group of instances is one plant with several numbers of cycles."""
     section, curves = Section(), {}
-    for number, (group, own) in enumerate(
-        grouped((row for row in rows if row.cost is not None), lambda row: row.group).items(), 1
-    ):
-        by_count = sorted(grouped(own, lambda row: row.cycles or 1).items())
-        best = [min(runs, key=yardstick.gap) for _, runs in by_count]
-        figures = np.array(
-            [(row.cycles or 1, row.profit, row.changeover_cost, row.holding_cost, row.length_h) for row in best], float
-        )
-        curves[group] = figures
-        counts, profits, _, _, lengths = figures.T
-        lines: list[Sequence[str]] = [
+    feasible = runs.with_rows(row._replace(cycles=row.cycles or 1) for row in runs if row.cost is not None)
+    for number, (group, own) in enumerate(feasible.by("group").items(), 1):
+        best = [min(one, key=runs.yardstick.gap) for _, one in sorted(own.by("cycles").items())]
+        figures = [(row.cycles, row.profit, row.changeover_cost, row.holding_cost, row.length_h) for row in best]
+        curves[group] = np.array(figures, float)
+        counts, profits, _, _, lengths = curves[group].T
+        lines = [
             [f"{count:.0f}", *(f"{value:,.0f}" for value in (profit, profit - profits[0], *rest)), row.status]
-            for (count, profit, *rest), row in zip(figures, best, strict=True)
+            for (count, profit, *rest), row in zip(curves[group], best, strict=True)
         ]
-        lead = f"{group[:1].upper()}{group[1:]}: " * bool(group)
-        top = int(profits.argmax())
-        section.exhibits.append(
-            Table(f"cycles-{number}", f"{lead}the best sequence for each number of cycles.", _HEADER, lines)
-        )
-        answer = (
-            f"{lead}of {counted(len(counts), 'number')} of cycles, {counts[top]:.0f} is best. "
-            f"It gains {profits[top] - profits[0]:,.0f} over "
-            f"{counts[0]:.0f}, and the period then takes {lengths[top]:,.0f} h instead of {lengths[0]:,.0f} h."
-        )
+        named, top = f" ({group})" * bool(group), int(profits.argmax())
+        caption = f"The best sequence for each number of cycles{named}."
+        section.exhibits.append(Table(f"cycles-{number}", caption, _HEADER, lines))
+        evidence = [
+            f"{profits[top] - profits[0]:,.0f} more profit than with {counts[0]:.0f}",
+            f"a period of {lengths[top]:,.0f} h instead of {lengths[0]:,.0f} h",
+        ]
         if best[0].start_profit is not None:
-            answer += f" The best sequence gains {profits[0] - best[0].start_profit:,.0f} over the greedy one."
-        section.findings.append(answer[0].upper() + answer[1:])
+            evidence.append(f"the best sequence alone gains {profits[0] - best[0].start_profit:,.0f} on the greedy one")
+        text = f"{counts[top]:.0f} is best of the {len(counts)} numbers tried."
+        section.answers.append(Answer(runs.study.title + named, text, {own.first.shipping: "\n".join(evidence)}))
     caption = "More cycles hold less stock, but pay for the changeovers more often, in money and in time."
     section.exhibits.insert(0, Picture("cycles", caption, plot_cycles(curves)))
     return section

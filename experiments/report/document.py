@@ -1,4 +1,4 @@
-"""The report on a folder of studies: a page for each, and a front page with all their findings."""
+"""The report on a folder of studies has pages for each, and a front page with all their answers."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -6,28 +6,47 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from spinplan.experiments.report.evidence import Yardstick
-from spinplan.experiments.report.markup import markdown
-from spinplan.experiments.report.pages import EVALUATIONS, MARK, PAGE, TRIAL, Summary, bullets, write_page
+from spinplan.experiments.report.markup import Answer, listed, markdown
+from spinplan.experiments.report.pages import (
+    DETAILS,
+    MARK,
+    PAGE,
+    TRIAL,
+    Summary,
+    answer_blocks,
+    caution_blocks,
+    write_blocks,
+    write_page,
+)
 from spinplan.experiments.report.table5 import DrawSchedule
+from spinplan.experiments.report.yardstick import Yardstick
 from spinplan.experiments.running.saved_study import MANIFEST, load_study
+from spinplan.experiments.studies.study import SHORT
 from spinplan.experiments.studies.study_file import BUILT_IN
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
-
-_TERMS = (
-    "The cost is the part that the sequence changes, and n is the number of products or orders. Savings and gaps are "
-    f"arithmetic means over plants, with the median beside them. {EVALUATIONS} Each study's page explains its tests."
-)
 
 
 class Report(NamedTuple):
     folder: Path
     studies: list[Summary]
 
+    @property
+    def limits(self) -> str:
+        """This says what a short run is too small to show. It is empty for any other."""
+        short = [study.extent for study in self.studies if study.manifest.get("size") == SHORT]
+        if not short:
+            return ""
+        largest, longest_s = max(one.largest for one in short), max(one.longest_s for one in short)
+        return (
+            f"This is the short run. It is too small to show what happens beyond {largest:,} products or orders, in "
+            f"runs of over {longest_s:.1g} s, over many seeds, or where it says that there are too few runs. "
+            "`make experiments-full` runs the same studies at a size that can be cited."
+        )
+
 
 def check_report_folder(folder: Path, studies: Iterable[str] = ()) -> None:
-    for page in (folder / PAGE, *(folder / name / PAGE for name in studies)):
+    for page in (folder / PAGE, *(folder / name / page for name in studies for page in (PAGE, DETAILS))):
         if page.is_file() and not disk.read_bytes(page).startswith(MARK[:34].encode()):
             raise InputError(f"{page}: is not a report of ours, and would be overwritten; choose another folder")
 
@@ -48,15 +67,58 @@ def write_report(
     check_report_folder(folder, [path.name for path in found])
     yardstick = Yardstick.of(row for path in found for row in load_study(path).rows if not row.is_timed)
     studies = list(for_each(partial(write_page, counted_runs=yardstick, draw_schedule=draw_schedule), found))
-    is_trial = all(study.is_trial for study in studies)
+    report = Report(folder, studies)
+    write_blocks(folder / PAGE, _front_page(report))
+    return report
+
+
+def _front_page(report: Report) -> list[str]:
+    studies = report.studies
+    is_trial = all(study.manifest.get("trial") for study in studies)
+    leading = [study for study in studies if not study.manifest.get("appendix")] or studies
+    further = [study for study in studies if study not in leading]
+    with_terms = any(study.manifest["report"] != "benchmarks" for study in studies)
     blocks = [MARK, "# Results of a trial run", f"**{TRIAL}**"] if is_trial else [MARK, "# Results"]
-    if not all(study.is_benchmark for study in studies):
-        blocks.append(_TERMS)
+    blocks += [f"**{report.limits}**"] * bool(report.limits and not is_trial)
+    blocks += answer_blocks(_answers(leading), with_terms)
+    blocks += [picture for study in leading for picture in study.pictures][:1]
+    blocks.append(_machine(studies))
     for study in studies:
-        blocks.append(f"## [{markdown(study.title)}]({quote(study.name)}/{PAGE})")
-        if study.is_trial and not is_trial:
-            blocks.append(f"**{TRIAL}**")
-        blocks += [f"> **Caution.** {markdown(caution)}" for caution in study.cautions]
-        blocks += [bullets(study.findings), *study.exhibits]
-    disk.write_text(folder / PAGE, "\n\n".join(blocks) + "\n")
-    return Report(folder, studies)
+        warnings = [TRIAL] * bool(study.manifest.get("trial") and not is_trial) + study.cautions
+        blocks += caution_blocks(f"{study.name}: {warning}" for warning in warnings)
+    blocks += ["## The studies", *_extents(studies)]
+    if tables := [table for study in studies for table in study.tables]:
+        blocks += ["## Table 5", *tables]
+    if further:
+        blocks += ["## Further questions", *answer_blocks(_answers(further), with_terms=False)]
+    return blocks
+
+
+def _answers(studies: list[Summary]) -> list[Answer]:
+    return [answer for study in studies for answer in study.answers]
+
+
+def _machine(studies: list[Summary]) -> str:
+    machines = dict.fromkeys(str(study.manifest.get("cpu", "a processor that is not recorded")) for study in studies)
+    clock = "CPU time" if all(study.manifest["format"] >= 3 for study in studies) else "measured"
+    return markdown(f"Times are {clock} on {listed(machines)}, and include each search's start.")
+
+
+def _extents(studies: list[Summary]) -> list[str]:
+    lines = [
+        "| study | plants | largest | seeds | budget | longest run | undecided | plants that would decide them |",
+        "| --- | ---: | ---: | ---: | --- | ---: | ---: | ---: |",
+    ]
+    for study in studies:
+        plants, largest, seeds, budget, longest_s = study.extent
+        needed = [count for answer in study.answers for count in answer.plants_needed]
+        undecided = f"{sum(map(bool, needed))} of {len(needed)}" * bool(needed)
+        most = f"{max(needed):,}" if any(needed) else ""
+        cells = f"{plants:,}", f"{largest:,}", seeds, markdown(budget), f"{longest_s:.2g} s", undecided, most
+        lines.append(f"| [{markdown(study.name)}]({quote(study.name)}/{PAGE}) | {' | '.join(map(str, cells))} |")
+    caption = (
+        "Each study's page has its verdicts under every budget, and its method. The largest plant is counted in "
+        "products or orders, and a seed is one run of a search on a plant. A comparison is undecided if there are too "
+        "few runs to tell. The last column estimates how many plants of one kind the hardest of those would take."
+    )
+    return [caption, "\n".join(lines)]

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.experiments.report.evidence import Yardstick
-from spinplan.experiments.running.saved_study import COST, EVALUATIONS, Row, SavedStudy
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.running.saved_study import EVALUATIONS
 from spinplan.plant.checks import Floats
 from spinplan.plant.fields import SHIPPING_MODES
 from spinplan.plant.files import disk
@@ -39,20 +39,18 @@ class _Scenario:
         self.runs.append({"instance": instance, "evals": max(points), "best": best})
 
 
-def export_traces(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> bool:
-    """False if there are none."""
-    wanted = {row.run for row in rows}
+def export_traces(runs: Runs) -> bool:
+    """Write the archive, and tell whether there were any traces for it."""
     instances = dict[str, int]()
     scenarios: dict[tuple[str, str], dict[str, dict[int, _Scenario]]] = defaultdict(lambda: defaultdict(dict))
-    for row, trace in study.traces():
-        if row.run in wanted:
-            scenario = scenarios[row.label, row.budget][row.shipping].setdefault(row.products, _Scenario())
-            instance = instances.setdefault(row.instance, len(instances) + 1)
-            scenario.add(instance, trace[:, EVALUATIONS], yardstick.gaps(row, trace[:, COST]))
+    for row, trace, gaps in runs.traces():
+        scenario = scenarios[row.label, row.budget][row.shipping].setdefault(row.products, _Scenario())
+        instance = instances.setdefault(row.instance, len(instances) + 1)
+        scenario.add(instance, trace[:, EVALUATIONS], gaps)
     if not scenarios:
         return False
     has_budgets = len({budget for _, budget in scenarios}) > 1
-    with disk.replacing(study.folder / ARCHIVE) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+    with disk.replacing(runs.study.folder / ARCHIVE) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for number, ((label, budget), by_mode) in enumerate(scenarios.items(), 1):
             algorithm = {"name": f"{label}, {budget}" if has_budgets else label, "info": budget}
             folder = Path(f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:40]}")

@@ -4,33 +4,27 @@ Friedman's test asks whether the ranks differ at all. If they do, two algorithms
 further apart than Nemenyi's critical difference.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.experiments.report.evidence import Yardstick, by_instance, by_label, by_shipping
 from spinplan.experiments.report.figures.ranks import plot_ranks
-from spinplan.experiments.report.findings import Budgets
-from spinplan.experiments.report.markup import Picture, Section, Table, listed
-from spinplan.experiments.report.standings import p_value, under
+from spinplan.experiments.report.figures.style import KINDS
+from spinplan.experiments.report.markup import Picture, Table
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.report.standings import p_value
 from spinplan.experiments.report.statistics import LEVEL, TIE
-from spinplan.experiments.running.saved_study import Row
 from spinplan.plant.checks import Floats
 
-_HEADER = ("plants", "algorithm", "mean rank", "gap %", "median", "critical difference", "Friedman's p")
+_HEADER = ("plants", "algorithm", "mean rank", "critical difference", "Friedman's p")
 
 
 class Ranking(NamedTuple):
     ranks: dict[str, float]  # the best first
     critical_difference: float
     p: float
-
-    @property
-    def is_possible(self) -> bool:
-        """Whether there are enough instances for any two algorithms to differ."""
-        return self.critical_difference < len(self.ranks) - 1
 
     def groups(self) -> list[list[str]]:
         """The longest stretches of algorithms in which no two differ significantly."""
@@ -64,63 +58,31 @@ def _widest_range(k: int) -> float:
     return float(stats.studentized_range.ppf(1 - LEVEL, k, np.inf))
 
 
-def _rankings(rows: list[Row], yardstick: Yardstick) -> dict[str, Ranking]:
-    """By shipping mode, on the instances that all algorithms ran."""
+def _rankings(runs: Runs) -> dict[str, Ranking]:
+    """Rank them by shipping mode, on the instances that all algorithms ran."""
     rankings = {}
-    for mode, own in by_shipping(rows).items():
-        gaps = {label: by_instance(runs, yardstick.gap) for label, runs in by_label(own).items()}
+    for mode, own in runs.by("shipping").items():
+        gaps = {label: one.gaps for label, one in own.by("label").items()}
         shared = sorted(set.intersection(*map(set, gaps.values())))
         if shared and len(gaps) > 2:
             rankings[mode] = rank(np.array([[one[name] for one in gaps.values()] for name in shared]), list(gaps))
     return rankings
 
 
-def add_ranks(section: Section, budgets: Budgets, yardstick: Yardstick, is_finding: bool) -> None:
-    """A table for each budget, and the diagram and the sentences of the main one."""
-    rankings = {budget: _rankings(rows, yardstick) for budget, rows in budgets.rows.items()}
-    if main := rankings[budgets.main]:
-        (section.findings if is_finding else section.answers).append(_sentence(main))
-        caption = (
-            f"{under(budgets.main)}Mean ranks over the instances; 1 is best. A bar joins the algorithms that do not "
-            "differ significantly. CD is the critical difference."
-        )
-        drawn = {f"{mode} shipping": (one.ranks, one.critical_difference, one.groups()) for mode, one in main.items()}
-        section.exhibits.append(Picture("ranks", caption, plot_ranks(drawn), is_headline=is_finding))
-    for budget, own in rankings.items():
-        if own:
-            section.exhibits.append(_table(budgets, budget, own, yardstick))
-
-
-def _sentence(rankings: Mapping[str, Ranking]) -> str:
-    modes: dict[str, list[str]] = {}
-    for mode, ranking in rankings.items():
-        best, *level = ranking.groups()[0]
-        if not ranking.is_possible:
-            text = "there are too few instances for ranks to differ significantly"
-        elif len(level) == len(ranking.ranks) - 1:
-            text = "no two algorithms differ significantly in mean rank"
-        elif level:
-            text = f"{best} has the best mean rank, but is not significantly ahead of {listed(level)}"
-        else:
-            text = f"{best} has the best mean rank, significantly ahead of all others"
-        modes.setdefault(text, []).append(mode)
-    return " ".join(f"Under {listed(own)} shipping, {text}." for text, own in modes.items())
-
-
-def _table(budgets: Budgets, budget: str, rankings: Mapping[str, Ranking], yardstick: Yardstick) -> Table:
-    lines: list[Sequence[str]] = []
-    for mode, ranking in rankings.items():
-        entrants = by_label(by_shipping(budgets.rows[budget])[mode])
-        test = [f"{ranking.critical_difference:.2f}", p_value(ranking.p)]
-        for label, mean in ranking.ranks.items():
-            gaps = yardstick.mean_gap(entrants[label]), yardstick.median_gap(entrants[label])
-            lines.append([mode, label, f"{mean:.2f}", *(f"{gap:.3f}" for gap in gaps), *test])
-            test = ["", ""]
-    caption = f"{under(budget)}All algorithms by their mean rank over the instances, with the mean and the median gap."
-    if _is_unequal(budgets.rows[budget]):
-        caption += " This budget does not give them equal effort."
-    return Table(f"ranks{budgets.suffix(budget)}", caption, _HEADER, lines, 2)
-
-
-def _is_unequal(rows: list[Row]) -> bool:
-    return not all(row.is_timed or '"max_evaluations"' in row.settings for row in rows)
+def rank_exhibits(runs: Runs) -> Iterator[Picture | Table]:
+    """Give the diagram and the table for the rows of one budget, if they have three algorithms or more."""
+    if not (rankings := _rankings(runs)):
+        return
+    caption = runs.caption("The mean ranks over the instances, where 1 is best.")
+    key = (
+        " A bar joins the algorithms that do not differ significantly, by Friedman's test and Nemenyi's critical "
+        "difference (CD). Ranks ignore the size of a saving, so no answer rests on them."
+    )
+    drawn = {KINDS[mode]: (one.ranks, one.critical_difference, one.groups()) for mode, one in rankings.items()}
+    yield Picture("ranks", caption + key, plot_ranks(drawn))
+    lines = [
+        [KINDS[mode], label, f"{mean:.2f}", f"{ranking.critical_difference:.2f}", p_value(ranking.p)]
+        for mode, ranking in rankings.items()
+        for label, mean in ranking.ranks.items()
+    ]
+    yield Table("ranks", caption, _HEADER, lines, 2)
