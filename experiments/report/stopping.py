@@ -1,170 +1,142 @@
-"""The report on stopping rules: every shorter rule is replayed on one long trace."""
+"""This is the report on stopping rules. Each is replayed on one long trace, and then counts as a budget."""
 
-import json
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from spinplan.experiments.report.comparison import style_of
-from spinplan.experiments.report.convergence import without_flat
-from spinplan.experiments.report.evidence import Yardstick, by_shipping_and_size, panel_title
-from spinplan.experiments.report.figures.stopping import Rule, plot_stopping
-from spinplan.experiments.report.figures.style import Styles, size_noun
-from spinplan.experiments.report.findings import recommendation
-from spinplan.experiments.report.markup import Picture, Section, Table
-from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION, Row, SavedStudy
+from spinplan.experiments.report import standings
+from spinplan.experiments.report.answers import (
+    UNDECIDED,
+    Place,
+    Tests,
+    plants_needed,
+    recommendation,
+    tests_of,
+    verdict_in_words,
+)
+from spinplan.experiments.report.comparison import savings_picture, style_of
+from spinplan.experiments.report.convergence import size_title
+from spinplan.experiments.report.figures.curves import Curve, plot_curves
+from spinplan.experiments.report.figures.style import GAP_LABEL, styles
+from spinplan.experiments.report.markup import Answer, Picture, Section
+from spinplan.experiments.report.runs import Runs
+from spinplan.experiments.report.statistics import SAME, WORSE
+from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION
+from spinplan.experiments.studies.study import Question
 from spinplan.plant.checks import Floats
-from spinplan.search.declaring.stopping import PAPER_ITERATIONS, PAPER_STALL
+from spinplan.search.declaring.stopping import PAPER_STOP
 
-_PAPER: Rule = PAPER_ITERATIONS, PAPER_STALL
-_ITERATIONS = (10, 25, PAPER_ITERATIONS, 250, 500, 1000, 2500, 5000)
-_STALLS = (4, PAPER_STALL, 50, 150, 500)
-_ENOUGH = 0.1  # percent of the cost that a recommended rule may leave behind
+Rule = tuple[float, float]  # the most iterations in all, and without a new best
+_PAPERS, _RUNNING_ON = "the paper's rule", "running on"
+_LIMITS = [step * 10**power for power in range(1, 8) for step in (5, 15)]
+_WORTH = 0.5  # a rule that takes more than this share of the long run's evaluations is hardly tested by it
+_METHOD = (
+    "Each rule is replayed on one long run. The recommended one is the cheapest that is the same as running on, among "
+    f"those that take at most {_WORTH:.0%} of its evaluations. A search that plans for its limits, as annealing cools "
+    "for them, may do better when it is really given the shorter rule."
+)
 
 
 def replay(trace: Floats, rule: Rule) -> tuple[int, float, float]:
-    """The iterations, evaluations and best cost at which `rule` would have ended the traced run.
+    """Give the iterations, evaluations and best cost at which `rule` would have ended the traced run.
 
-    Evaluations are interpolated between the trace's rows; the other two are exact.
+    Evaluations are interpolated between the trace's rows. It does not show the gains on the way to a feasible
+    sequence, so stalls are counted only from there on.
     """
     most, stall = rule
     iterations = trace[:, ITERATION]
-    costs = np.nan_to_num(trace[:, COST], nan=np.inf)
+    costs = np.nan_to_num(trace[:, COST], nan=np.inf, posinf=np.inf)
     gains = np.flatnonzero(np.r_[True, costs[1:] < costs[:-1]])
-    in_time = (np.diff(iterations[gains]) <= stall) & (iterations[gains[1:]] <= most)
-    last = gains[np.append(in_time, False).argmin()]
-    end = min(iterations[last] + stall, most, iterations[-1])
-    return int(end), float(np.interp(end, iterations, trace[:, EVALUATIONS])), float(trace[last, COST])
+    stalled_at = np.where(costs[gains] < np.inf, iterations[gains] + stall, np.inf)
+    in_time = iterations[gains[1:]] <= np.minimum(stalled_at[:-1], most)
+    last = np.append(in_time, False).argmin()
+    end = min(stalled_at[last], most, iterations[-1])
+    return int(end), float(np.interp(end, iterations, trace[:, EVALUATIONS])), float(trace[gains[last], COST])
 
 
-class _Outcome(NamedTuple):
-    """Of one rule, for one search on one kind and size of plant."""
+def report_stopping(runs: Runs) -> Section:
+    """Each search gets an answer of its own, since their iterations differ. It must do for all its settings."""
+    longest = max(runs.by("budget").values(), key=lambda own: sum(row.iterations or 0 for row in own))
+    searches, section = longest.by("algorithm"), Section(remarks=[longest.caption(_METHOD)])
+    for name, own in searches.items():
+        if replayed := _replayed(own):
+            _add_search(section, runs.study.title if len(searches) == 1 else f"When should {name} stop?", replayed)
+    section.answers = section.answers or [Answer(runs.study.title, "No run has a trace.", {})]
+    return section
 
-    iterations: float
-    by_stall: float  # the share of the runs that the stall limit ends
-    effort: float  # the geometric mean of the evaluations
-    gaps: Floats  # by instance
+
+def _replayed(runs: Runs) -> Runs:
+    """Give each run as each rule would have ended it, with that rule as its budget."""
+    limits = [limit for limit in _LIMITS if limit <= _WORTH * max(row.iterations or 0 for row in runs)]
+    rules: dict[str, Rule] = {_PAPERS: (PAPER_STOP.max_iterations or 0, PAPER_STOP.max_stall or 0)}
+    rules |= {f"{limit:,} iterations without a new best": (np.inf, limit) for limit in limits}
+    rules |= {f"{limit:,} iterations": (limit, np.inf) for limit in limits} | {_RUNNING_ON: (np.inf, np.inf)}
+    rows = []
+    for row, trace in runs.study.traces(runs):
+        for name, rule in rules.items():
+            iterations, evaluations, cost = replay(trace, rule)
+            ended = row._replace(budget=name, profit=None, seconds=None, cost=cost)
+            rows.append(ended._replace(iterations=iterations, evaluations=round(evaluations)))
+    return runs.with_rows(rows).in_order_of_size()
 
 
-_Outcomes = dict[tuple[str, int], dict[str, dict[Rule, _Outcome]]]  # by shipping and size, label, and rule
-
-
-def report_stopping(study: SavedStudy, rows: list[Row], yardstick: Yardstick) -> Section:
-    longest = max(json.loads(row.settings)["max_iterations"] for row in rows)
-    rows = [row for row in rows if json.loads(row.settings)["max_iterations"] == longest]
-    limits = [most for most in _ITERATIONS if most < longest] + [longest]
-    rules = list(dict.fromkeys((most, min(stall, most)) for most in limits for stall in (*_STALLS, most)))
-    if not (outcomes := _replayed(study, rows, rules, yardstick)):
-        return Section(["No run has a trace."])
-    whole = longest, longest
-    advice = {key: _enough(by_label, whole) for key, by_label in outcomes.items()}
-    findings = [
-        f"A rule such as the paper's 99/16 stops after 99 iterations, or after 16 without a new best. Each rule is "
-        f"set against running on to {longest:,} iterations. The recommended one is the cheapest, from the paper's "
-        f"up, that leaves at most {_ENOUGH}% of the cost behind on average, with every search.",
-        *(_worst_loss(mode, outcomes, whole) for mode in dict.fromkeys(mode for mode, _ in outcomes)),
-        "Recommendation. " + recommendation({key: _spelt(rule, whole) for key, rule in advice.items()}),
+def _add_search(section: Section, title: str, runs: Runs) -> None:
+    rules, number = runs.by("budget"), len(section.answers) + 1
+    by_rule = runs.with_rows(row._replace(label=row.budget, group=row.label) for row in runs)
+    tests = {one: tests_of(Question(title, _RUNNING_ON, (one,)), by_rule, "group") for one in list(rules)[:-1]}
+    section.answers.append(_answer(title, tests, runs))
+    together = {place: test for own in tests.values() for place, test in own.items()}
+    together = dict(sorted(together.items(), key=lambda item: (item[0].shipping, item[0].part)))
+    by_stall = {  # there each of the search's settings is a rival
+        rule.replace("iterations ", ""): {Place(place.shipping, place.part): test for place, test in own.items()}
+        for rule, own in tests.items()
+        if not rule.endswith("iterations")
+    }
+    section.exhibits += [
+        title,
+        savings_picture(f"savings-{number}", _RUNNING_ON, by_stall, style_of(runs)),
+        standings.verdicts(f"verdicts-{number}", f"Each rule against {_RUNNING_ON}.", {"": together}, "", "stop after"),
+        _front("front" if number == 1 else f"front-{number}", runs),
     ]
-    return Section(findings, exhibits=[_front(outcomes, style_of(rows)), _table(outcomes, advice, whole)])
+    by_size = {"": tests_of(Question(title, _RUNNING_ON, (_PAPERS,)), by_rule, "size")}
+    caption = f"The paper's rule against {_RUNNING_ON}, by size and over all the search's settings."
+    section.details += [title, standings.verdicts(f"by-size-{number}", caption, by_size, "", "stop after")]
+    section.details.append(standings.overall(f"overall-{number}", runs))
 
 
-def _replayed(study: SavedStudy, rows: list[Row], rules: list[Rule], yardstick: Yardstick) -> _Outcomes:
-    # By panel, label and instance: for each seed and rule, the iterations, evaluations, gap, and whether it stalled.
-    replays: dict[tuple[str, int], dict[str, dict[str, list[Floats]]]] = {
-        key: defaultdict(lambda: defaultdict(list)) for key in by_shipping_and_size(rows)
-    }
-    wanted = {row.run for row in rows}
-    for row, trace in study.traces():
-        if row.run in wanted:
-            iterations, evaluations, costs = np.array([replay(trace, rule) for rule in rules]).T
-            stalled = iterations < [most for most, _ in rules]
-            ends = np.column_stack((iterations, evaluations, yardstick.gaps(row, costs), stalled))
-            replays[row.shipping, row.products][row.label][row.instance].append(ends)
-    outcomes: _Outcomes = {}
-    for key, by_label in replays.items():
-        for label, by_instance in by_label.items():
-            means = np.array([np.mean(seeds, axis=0) for seeds in by_instance.values()])
-            outcomes.setdefault(key, {})[label] = {rule: _outcome(means[:, k]) for k, rule in enumerate(rules)}
-    return outcomes
-
-
-def _outcome(by_instance: Floats) -> _Outcome:
-    iterations, evaluations, gaps, stalled = by_instance.T
-    return _Outcome(iterations.mean(), stalled.mean(), np.exp(np.log(np.maximum(evaluations, 1)).mean()), gaps)
-
-
-def _left(by_rule: dict[Rule, _Outcome], rule: Rule, whole: Rule) -> Floats:
-    """By instance, the percent of the cost that `rule` leaves behind."""
-    return by_rule[rule].gaps - by_rule[whole].gaps
-
-
-def _enough(by_label: dict[str, dict[Rule, _Outcome]], whole: Rule) -> Rule:
-    searches = list(by_label.values())
-    rules = [rule for rule in searches[0] if rule[0] >= _PAPER[0] and rule[1] >= _PAPER[1]]
-    good = [rule for rule in rules if all(_left(own, rule, whole).mean() <= _ENOUGH for own in searches)]
-    return min(good, key=lambda rule: sum(own[rule].effort for own in searches))
-
-
-def _spelt(rule: Rule, whole: Rule) -> str:
-    return f"at least {rule[0]:,} iterations" if rule == whole != _PAPER else f"{rule[0]}/{rule[1]}"
-
-
-def _worst_loss(mode: str, outcomes: _Outcomes, whole: Rule) -> str:
-    own = {
-        (size, label): one
-        for (other, size), by_label in outcomes.items()
-        for label, one in by_label.items()
-        if other == mode
-    }
-    size, label = max(own, key=lambda key: _left(own[key], _PAPER, whole).mean())
-    left = _left(own[size, label], _PAPER, whole)
-    ratio = own[size, label][whole].effort / own[size, label][_PAPER].effort
-    if left.mean() < 0.0005:
-        return f"Under {mode} shipping, running on finds nothing better than the paper's rule does."
-    return (
-        f"Under {mode} shipping, the paper's rule leaves up to {left.mean():.2f}% of the cost behind (median "
-        f"{np.median(left):.2f}%), with {label} at {size} {size_noun(mode)}. Running on takes {ratio:.0f} times the "
-        "evaluations there."
-    )
-
-
-def _table(outcomes: _Outcomes, advice: dict[tuple[str, int], Rule], whole: Rule) -> Table:
-    lines: list[Sequence[str]] = []
-    for key, by_label in outcomes.items():
-        for label, own in by_label.items():
-            paper, left = own[_PAPER], _left(own, _PAPER, whole)
-            figures = own[whole].gaps.mean(), np.median(own[whole].gaps), left.mean(), np.median(left)
-            ends = f"{paper.iterations:.0f}", f"{paper.by_stall:.0%}"
-            advised = "{}/{}".format(*advice[key]), f"{own[advice[key]].effort / paper.effort:.1f}"
-            lines.append([panel_title(*key), label, *ends, *(f"{value:z.3f}" for value in figures), *advised])
-    header = ("plants", "algorithm", "iterations", "ended by stall", f"gap % at {whole[0]:,}", "median")
-    header += ("left behind %", "median", "recommended", "effort ratio")  # type: ignore[assignment]
-    caption = (
-        f"The paper's rule against running on to {whole[0]:,} iterations: where it ends, and what it leaves behind, as "
-        "means and medians over instances. A gap is the controllable cost above the best known. The last column is the "
-        "geometric mean of the recommended rule's evaluations over those of the paper's."
-    )
-    return Table("left-behind", caption, header, lines, 2)
-
-
-def _is_flat(panel: dict[str, dict[Rule, tuple[float, float]]]) -> bool:
-    return all(by_rule[_PAPER][1] < 0.005 for by_rule in panel.values())
-
-
-def _front(outcomes: _Outcomes, style: Styles) -> Picture:
-    points = {
-        panel_title(*key): {
-            label: {rule: (one.effort, float(one.gaps.mean())) for rule, one in own.items()}
-            for label, own in by_label.items()
+def _answer(title: str, tests: dict[str, Tests], runs: Runs) -> Answer:
+    """Recommend one rule for all kinds of plant on which some rule is enough, if they share one."""
+    enough = {}
+    for mode, own in runs.by("shipping").items():
+        efforts = {rule: one.effort("evaluations") or 0.0 for rule, one in own.by("budget").items()}
+        cheap = [
+            rule for rule in sorted(tests, key=efforts.__getitem__) if efforts[rule] <= _WORTH * efforts[_RUNNING_ON]
+        ]
+        unlike = {
+            rule for rule in tests for at, test in tests[rule].items() if at.shipping == mode and test.verdict != SAME
         }
-        for key, by_label in outcomes.items()
-    }
-    shown, left_out = without_flat(points, _is_flat, "the paper's rule is within 0.005% of the best known cost")
-    caption = (
-        "Each dot is a rule: the arithmetic mean of its gap against the geometric mean of its evaluations. "
-        "A line joins the rules that no other beats. Where there is room, they are labelled with their limits on "
-        "iterations and stall."
-    )
-    return Picture("front", caption + left_out, plot_stopping(shown, _PAPER, style))
+        enough[mode] = [rule for rule in cheap if rule not in unlike]
+    advice, evidence = {}, dict[str, str]()
+    for (mode, _, _), test in tests[_PAPERS].items():
+        evidence.setdefault(mode, f"{_PAPERS}: {verdict_in_words(test)}")
+        shared = [rule for rule in enough[mode] if all(rule in others for others in enough.values() if others)]
+        if enough[mode]:
+            rule = (shared or enough[mode])[0]
+            advice[mode] = f"keep {rule}" if rule == _PAPERS else f"stop after {rule}"
+        elif test.verdict == WORSE:
+            advice[mode] = "run as long as you can"
+    text = recommendation(advice, len(evidence)) or UNDECIDED
+    return Answer(title, text, evidence, plants_needed(tests[_PAPERS].values()))
+
+
+def _front(name: str, runs: Runs) -> Picture:
+    panels: dict[str, dict[str, Curve]] = defaultdict(dict)
+    for own in runs.with_rows(row for row in runs if row.budget != _RUNNING_ON).by("shipping", "size").values():
+        for rule, ended in own.by("budget").items():
+            kind = rule if rule == _PAPERS else f"limits on {rule.partition(' ')[2]}"
+            curve = panels[size_title(own.first)].setdefault(kind, Curve([], []))
+            curve.x.append(ended.effort("evaluations"))
+            curve.y.append(ended.mean_gap)
+    style = styles(dict.fromkeys((kind for own in panels.values() for kind in own), ""))
+    caption = "The mean gap of each rule against its evaluations, over all the search's settings. Lower left is better."
+    return Picture(name, caption, plot_curves(panels, "evaluations", GAP_LABEL, style))

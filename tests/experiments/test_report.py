@@ -1,12 +1,16 @@
 """What the report says, on made-up rows whose right findings are known."""
 
+import itertools
 import json
+import re
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from spinplan.experiments.report.document import write_report
+from spinplan.experiments.report.stopping import replay
 from spinplan.experiments.running.saved_study import Row, save_rows
 
 COUNTED, TIMED = {"max_evaluations": 1000}, {"time_limit": 1}
@@ -14,105 +18,167 @@ COUNTED, TIMED = {"max_evaluations": 1000}, {"time_limit": 1}
 
 @pytest.fixture
 def report(tmp_path, no_figures):
-    """Saves a study whose `cost(label, budget, shipping, size, number)` is given. Gives the front page and its own."""
+    """Saves a study whose `cost(run)` is given. Gives the front page, and the study's own with its details."""
 
-    def written(kind, entrants, budgets, cost, modes=("period-end",), sizes=(10,), count=12, trace=lambda row: ""):
-        keys = [
-            (mode, size, number, label, budget)
-            for mode in modes
-            for size in sizes
-            for number in range(count)
-            for label in entrants
-            for budget in budgets
-        ]
+    def written(kind, entrants, budgets, cost, modes=("period-end",), sizes=(10,), count=12, **more):
+        trace, seeds = more.pop("trace", lambda row: ""), more.pop("seeds", 1)
+        keys = itertools.product(modes, sizes, range(count), entrants, budgets, range(seeds))
         rows = []
-        for run, (mode, size, number, label, budget) in enumerate(keys, 1):
-            name, settings = f"{mode}-{size}-{number}", json.dumps(entrants[label] | budgets[budget])
-            row = Row(run, name, name, "", size, 1, mode, label, label, settings, budget, 0, 0, "feasible")
-            row = row._replace(cost=cost(label, budget, mode, size, number), iterations=9, evaluations=1000, seconds=1)
+        for run, (mode, size, number, label, budget, seed) in enumerate(keys, 1):
+            name = f"{('uniform', 'families')[number % 2]}-n{size}-m1-{mode}-s{number}"
+            settings = entrants[label] | budgets[budget]
+            algorithm, figures = settings.pop("algorithm", label), settings.pop("figures", {})
+            row = Row(run, name, name, "", size, 1, mode, label, algorithm, json.dumps(settings), budget, 0, seed, "")
+            row = row._replace(status="feasible", iterations=1000, evaluations=1000, seconds=1)._replace(**figures)
+            row = row._replace(cost=cost(SimpleNamespace(**row._asdict(), number=number)))
             rows.append((row, trace(row)))
         (tmp_path / "study").mkdir(exist_ok=True)
-        save_rows(tmp_path / "study", rows, {"title": "A study", "report": kind})
+        save_rows(tmp_path / "study", rows, {"title": "A study", "report": kind, "cpu": "an abacus", **more})
         write_report(tmp_path)
-        return [(tmp_path / page).read_text("utf-8") for page in ("README.md", "study/README.md")]
+        front, *own = (path.read_text("utf-8") for path in (tmp_path / "README.md", *tmp_path.glob("study/*.md")))
+        return front, "".join(own)
 
     return written
 
 
-def test_a_claim_names_its_budget_and_the_one_that_disagrees(report):
-    def cost(label, budget, mode, size, number, luck=0):
-        wins = {"short": size == 20, "long": False, "timed": luck}[budget]
-        return 100 - (label == "new") * wins * (5 + number)
+def test_a_verdict_stands_under_each_budget_and_the_answer_rests_on_the_last(report):
+    def cost(run):
+        saved = {"time_limit=0.5": 5 + run.number, "time_limit=1": 9 * (-1) ** run.number, "time_limit=2": 0}
+        return 100 + (run.label == "old") * saved[run.budget]
 
-    study = "lead", {"old": {}, "new": {}}, {"short": COUNTED, "long": COUNTED, "timed": TIMED}
-    front, page = report(*study, cost, sizes=(10, 20))
-    assert "rest on the budget of long" in front
-    assert "new shows no difference from old over 24 instances" in front
-    assert "The budget of short disagrees. There new is significantly better under period-end shipping" in front
-    assert "at 20 products" in front
-    assert "The time limit of timed, whose results vary by machine, gives the same verdicts" in page
-    lucky_front, page = report(*study, lambda *key: cost(*key, luck=2), sizes=(10, 20))
-    assert lucky_front == front
-    assert "The time limit of timed, whose results vary by machine, disagrees" in page
+    budgets = {f"time_limit={limit}": {"time_limit": limit} for limit in (0.5, 1, 2)}
+    front, page = report("lead", {"old": {}, "new": {}}, budgets, cost)
+    assert "| A study | It makes no difference that matters. | new: the same within 0.1% |" in front
+    assert "CPU time on an abacus" in front
+    assert "| plants | algorithm | 0.5 s | 1 s | 2 s |" in page
+    assert re.search(
+        r"new \| better by \d+% \(\d+ to \d+\) \| too few runs \([\d,]+ plants would tell\) \| the same", page
+    )
 
 
-def test_each_shipping_mode_has_its_own_winner(report):
-    def cost(label, budget, mode, size, number):
-        return 100 + {"base": 1, "a": 30 * (mode == "to-order"), "b": 2 * (mode != "to-order")}[label] * (1 + number)
+def test_each_kind_of_plant_has_its_own_winner(report):
+    def cost(run):
+        is_book = run.shipping == "to-order"
+        return 100 + {"base": 1, "a": 30 * is_book, "b": 2 * (not is_book)}[run.label] * (1 + run.number)
 
     front, page = report("comparison", {"base": {}, "a": {}, "b": {}}, {"": {}}, cost, modes=("period-end", "to-order"))
-    cycles, books = (line for line in front.splitlines() if "these are the savings" in line)
-    assert "Significantly better: a (6.500%, median 6.500%). Significantly worse: b" in cycles
-    assert "Significantly better: b (6.500%, median 6.500%). Significantly worse: a" in books
-    assert "Under period-end shipping, a has the best mean rank, significantly ahead of all others" in front
-    assert "Under to-order shipping, b has the best mean rank" in front
-    assert "| period-end | a | 1.00 | 0.000 | 0.000 | 0.96 |" in page
+    assert "| On period-end cycles, prefer a to base. On order books, prefer b to base. |" in front
+    assert "| a: better by 6%<br>b: worse by 6% | a: worse by 188%<br>b: better by 6% |" in front
+    assert "| period-end cycles | a | 1.00 | 0.96 |" in page
 
 
-def test_too_few_instances_are_not_called_insignificant(report):
-    front, page = report(
-        "comparison", {"old": {}, "new": {}}, {"": {}}, lambda label, *_: 90 + 10 * (label == "old"), count=5
+def test_too_few_runs_are_no_verdict_and_the_front_page_says_how_many_would_do(report):
+    front, _ = report(
+        "comparison", {"old": {}, "new": {}}, {"": {}}, lambda run: 90 + 10 * (run.label == "old"), count=5
     )
-    assert "but 5 instances are too few for any result to be significant" in front
-    assert "| too few instances |" in page and "| not significant |" not in page
+    assert "| There are too few runs to tell. | new: too few runs (6 plants would tell) |" in front
+    assert "| 1 of 1 | 6 |" in front
 
 
-def test_the_tenure_is_recommended_by_kind_and_size(report):
-    def cost(label, budget, mode, size, number):
-        return 100 - (label == "reactive" and mode == "to-order" and size > 10) * (1 + number) + (label == "0")
+def test_a_study_sets_its_questions_and_its_margin_and_an_added_search_gets_a_question(report):
+    costs = {"a": 110, "b": 100.5, "c": 100, "added": 120}
+    questions = [{"title": "Is c better?", "baseline": "b", "rivals": ["c"]}]
+    study = "comparison", dict.fromkeys(costs, COUNTED), {"": {}}, lambda run: costs[run.label]
+    assert "| Is c better? | Prefer c to b. |" in report(*study, questions=questions)[0]
+    front, _ = report(*study, questions=questions, margin=1)
+    assert "| Is c better? | It makes no difference that matters. | c: the same within 1% |" in front
+    assert "| Do the other algorithms beat a? | Keep a. |" in front
 
-    tenures = {"0": {"tenure": 0}, "7": {}, "reactive": {"tenure": "reactive"}}
-    front, _ = report("tenure", tenures, {"": {}}, cost, modes=("continuous", "to-order"), sizes=(10, 25, 50))
-    assert front.endswith(
-        "Under continuous shipping, use tenure 7 at 10 to 50 products. "
-        "Under to-order shipping, use tenure 7 at 10 orders and reactive tenure at 25 to 50 orders.\n"
+
+def test_results_are_broken_down_by_generator_and_by_instance(report, tmp_path):
+    def cost(run):
+        return 100 + 2 * run.seed + 10 * (run.instance.startswith("uniform") == (run.label == "a"))
+
+    _, page = report("comparison", {"a": {}, "b": {}}, {"": {}}, cost, count=16, seeds=3)
+    assert "| period-end cycles | uniform | b | 10 | 8 | 12.00 | 2.00 |" in page
+    assert "| period-end cycles, families | b | worse by 10" in page
+    assert "| uniform-n10-m1-period-end-s0 | a | 3 | 100 | 110 | 112 | 2 | 12.00 |" in page
+    assert "a & 3 & 100 & 110 & 112 & 2 & 12.00" in (tmp_path / "study/instances.tex").read_text()
+
+
+def test_an_ablation_names_the_part_whose_loss_costs_most(report):
+    costs = {"whole": 101, "no wheels": 150, "no horn": 102, "no roof": 100, "a sail": 120}
+    front, _ = report("ablation", dict.fromkeys(costs, COUNTED), {"": {}}, lambda run: costs[run.label])
+    assert "| Above all keep its wheels. | no wheels: worse by 49% (49 to 49) |" in front
+
+
+def test_a_large_grid_is_reported(report):
+    grid = {f"tenure={tenure}": {"algorithm": "ts"} for tenure in range(30)}
+    front, _ = report("comparison", grid, {"a": {}, "b": {}}, lambda run: 100 - 9 * (run.label == "tenure=17"))
+    assert "| Prefer tenure=17 to tenure=0. | tenure=17: better by 10% (10 to 10) |" in front
+
+
+def test_unequal_effort_and_a_budget_too_small_to_begin_are_flagged(report):
+    entrants = {"a": {}, "slow": {"figures": {"seconds": 9}}, "idle": {"figures": {"evaluations": 0}}}
+    front, _ = report("comparison", entrants, {"": COUNTED}, lambda run: 100)
+    assert "slow takes 9 times as long as a, so they are not compared at equal effort" in front
+    assert "to begin" not in front
+    front, _ = report("comparison", entrants, {"time_limit=1": TIMED}, lambda run: 100)
+    assert "The budget of 1 s is too small for idle to begin: 12 of its 12 runs" in front
+
+
+def test_each_search_gets_a_tenure_of_its_own(report):
+    def cost(run):
+        return (
+            100
+            - (run.label == "ts reactive" and run.shipping == "to-order") * (2 + run.number)
+            + 2 * ("0" in run.label)
+        )
+
+    tenures = {
+        f"{search} {tenure}": {"algorithm": search, "tenure": tenure}
+        for search in ("ts", "mine")
+        for tenure in (0, 7, "reactive")
+    }
+    front, _ = report("tenure", tenures | {"sa": {}}, {"": {}}, cost, modes=("continuous", "to-order"))
+    assert (
+        "| Which tenure suits ts? | On continuous cycles, keep ts 7. On order books, prefer ts reactive to ts 7."
+        in front
     )
+    assert "| Which tenure suits mine? | Keep mine 7. |" in front
 
 
-def test_the_cheapest_stopping_rule_that_is_enough_is_recommended(report):
+def test_the_cheapest_stopping_rule_that_is_enough_on_all_cycles_is_recommended(report):
     def trace(row):
-        late = {10: 20, 20: 130, 30: 990}[row.products]
+        late = {"period-end": 20, "continuous": 130, "to-order": 990}[row.shipping]
         return f"0,0,0,200 10,100,0,110 {late},{10 * late},0,100 1000,10000,0,100"
 
-    budget = {"": {"max_iterations": 1000}}
-    front, _ = report("stopping", {"ts": {}}, budget, lambda *_: 100, sizes=(10, 20, 30), count=2, trace=trace)
-    assert front.endswith(
-        "use 99/16 at 10 products, 250/150 at 20 products and at least 1,000 iterations at 30 products.\n"
-    )
+    modes = "period-end", "continuous", "to-order"
+    front, _ = report("stopping", {"mine": {}}, {"": TIMED}, lambda run: 100, modes, trace=trace)
+    assert "| On cycles, stop after 150 iterations. On order books, run as long as you can. |" in front
+
+
+def test_stalls_count_only_from_the_first_feasible_sequence():
+    trace = np.array([[0, 0, 0, np.nan], [40, 400, 0, 110], [70, 700, 0, 100], [500, 5000, 0, 100]])
+    assert [replay(trace, rule)[::2] for rule in ((99, 16), (99, 50))] == [(56, 110), (99, 100)]
+    assert np.isnan(replay(trace, (25, 16))[2])
+
+
+def test_a_short_run_says_what_it_is_too_small_to_show(report):
+    study = "comparison", {"a": {}, "b": {}}, {"": {}}, lambda run: 100
+    assert "too small to show what happens beyond 10 products or orders" in report(*study, size="short")[0]
+    assert "too small" not in report(*study, size="full")[0]
+
+
+def test_a_term_is_explained_before_the_table_that_uses_it(report):
+    front, _ = report("comparison", {"ils": {}, "ts": {}}, {"": {}}, lambda run: 100)
+    terms = front.partition("| question")[0]
+    assert ("*ts* is the tabu search" in terms, "A *cycle* of products" in terms) == (True, True)
+    assert "annealing" not in terms and "order book" not in terms
 
 
 def test_iohinspector_opens_the_export(report, tmp_path):
     import iohinspector
 
-    def cost(label, budget, mode, size, number):
-        return 100 + number * (label == "a/b")
+    def cost(run):
+        return 100 + run.number * (run.label == "a/b")
 
     def trace(row):
         return f"0,0,0,nan 0,0,0,150 3,499,0,{row.cost} 9,999,0,{row.cost}"
 
     modes = "period-end", "to-order"
     _, page = report("comparison", {"a/b": {}, "c": {}}, {"": COUNTED}, cost, modes, (10, 20), count=3, trace=trace)
-    assert "| period-end, 10 products | a/b | 499 | 499 | 999 | 2,499 |" in page
+    assert "| period-end cycles, 10 products | a/b | 499 | 499 | 999 | 2,499 |" in page
     with zipfile.ZipFile(tmp_path / "study/iohanalyzer.zip") as archive:
         archive.extractall(tmp_path / "ioh")
     manager = iohinspector.DataManager()

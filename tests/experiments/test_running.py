@@ -22,7 +22,9 @@ from spinplan.experiments.running.fingerprints import function_digest
 from spinplan.experiments.running.pools import Pool, open_pool
 from spinplan.experiments.running.results_folder import locked
 from spinplan.experiments.running.runner import run_study
+from spinplan.experiments.running.saved_study import load_study
 from spinplan.experiments.studies import study as study_module
+from spinplan.search import declare
 
 LONG = SMALL.replace("seeds = 2", "seeds = 25", 1)
 
@@ -59,6 +61,17 @@ def test_only_runs_with_the_same_settings_data_and_code_are_reused(tmp_path, mon
     assert reused(text) == 0
     manifest = json.loads((tmp_path / "out/manifest.json").read_text())
     assert {"format", "versions", "commit", "cpu"} <= set(manifest)
+    assert {"numba", "scipy", "highspy"} <= set(manifest["versions"])
+
+
+def test_a_run_is_not_charged_for_time_in_which_it_has_no_core(tmp_path):
+    @declare("sleeper", stop=None)
+    def sleeper(context):
+        time.sleep(0.3)
+
+    study = study_of(tmp_path, '[[instances]]\nplant = "polyamide"\n[[algorithms]]\nalgorithm = "greedy"')
+    run_study(study.with_search("sleeper", sleeper), tmp_path, Pool())
+    assert load_study(tmp_path).rows[1].seconds < spinplan.solve("polyamide", sleeper).seconds / 2
 
 
 def test_an_own_search_is_known_by_what_it_closes_over():
@@ -109,14 +122,13 @@ def test_failed_runs_are_recorded_and_tried_again(tmp_path):
 
 
 def test_a_failed_run_is_reported_and_fails_the_command(cli, tmp_path):
-    spinplan.write(spinplan.read("polyamide", first_product="B"), tmp_path / "p.json")
-    study_of(
-        tmp_path,
-        '[[instances]]\nplant = "p.json"\n[[algorithms]]\nalgorithm = "ts"\nstart = ["A","B","C","D","E","F","G","H"]',
+    (tmp_path / "broken.py").write_text(
+        "from spinplan.search import declare\nsearch = declare('broken', stop=None)(lambda context: 1 / 0)"
     )
+    study_of(tmp_path, '[[instances]]\nplant = "polyamide"\n[[algorithms]]\nalgorithm = "broken.py"')
     for _ in range(2):
         status, output, errors = cli("experiments", "small.toml", "--workers", 0)
-        assert (status, "1 runs, 0 reused, 1 failed" in output, "first_product" in errors) == (1, True, True)
+        assert (status, "1 runs, 0 reused, 1 failed" in output, "division by zero" in errors) == (1, True, True)
     assert "1 failed run" in (tmp_path / "results/README.md").read_text()
 
 
@@ -212,7 +224,7 @@ def test_an_overshot_budget_is_flagged(tmp_path, no_figures):
     run_studies([study.with_search("mine", greedy_for_work, factor=[1, 3])], tmp_path / "out", workers=0)
     for page in ("README.md", "small/README.md"):
         text = (tmp_path / "out" / page).read_text()
-        assert "mine factor=3 overshot its budget of max_evaluations = 5,000 in 8 of 8 runs" in text
+        assert "mine factor=3 overshot its budget of 5,000 evaluations in 8 of 8 runs" in text
         assert text.count("overshot") == 1
 
 

@@ -1,0 +1,114 @@
+"""A *reading* fills in what the paper leaves open. This shows under which readings its lead of TS/VDS appears."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.experiments.report.figures.readings import plot_readings
+from spinplan.experiments.report.markup import Answer, Picture, Section, Table, listed
+from spinplan.experiments.report.runs import Runs, gain
+from spinplan.experiments.report.standings import own_settings
+from spinplan.experiments.report.statistics import Estimate, compare
+from spinplan.plant.errors import counted
+
+PAIR = {"ts": "TS", "ts-vds": "TS/VDS"}  # the paper's searches, with its names for them
+PUBLISHED_GAINS = 3.72, 6.72  # their means in its Table 5, in percent
+_LIKE_THE_PAPERS = (PUBLISHED_GAINS[1] - PUBLISHED_GAINS[0]) / 2  # the least lead, in points of gain
+
+Reading = tuple[tuple[str, str], ...]  # settings
+
+
+class _Outcome(NamedTuple):
+    """This is the result of one reading, on one group of problems."""
+
+    reading: Reading
+    group: str
+    shipping: str
+    gains: tuple[float, float]
+    lead: Estimate
+
+
+def readings_of(runs: Runs) -> dict[Reading, tuple[str, str]]:
+    """Give the labels of two searches for all settings that both ran with.
+
+    They are the paper's two, or else the study's first two. If they share no settings, they are the one reading.
+    """
+    firsts = [own.first for own in runs.by("label").values()]
+    algorithms = list(runs.by("algorithm"))
+    pair = list(PAIR) if set(PAIR) <= set(algorithms) else algorithms[:2]
+    if len(pair) < 2:
+        return {}
+    ones, others = (
+        {tuple(own_settings(row).items()): row.label for row in firsts if row.algorithm == name} for name in pair
+    )
+    readings = {settings: (label, others[settings]) for settings, label in ones.items() if settings in others}
+    return readings or {(): (next(iter(ones.values())), next(iter(others.values())))}
+
+
+def add_readings(section: Section, runs: Runs) -> None:
+    title, readings = runs.study.title, readings_of(runs)
+    if len(readings) > 1:  # the first is in the tables, and a grid of readings has it again
+        readings = {settings: pair for settings, pair in readings.items() if settings}
+    if not (outcomes := _outcomes(readings, runs)):
+        section.answers.append(Answer(title, "There is no second search to take a lead.", {}))
+        return
+    first, second = (runs.labelled(label).first.algorithm for label in next(iter(readings.values())))
+    section.answers.append(_answer(title, outcomes))
+    names = PAIR.get(first, first), PAIR.get(second, second)
+    caption = (
+        f"The mean gains of {names[0]} and {names[1]} under each reading. A lead is like the paper's if it is at least "
+        f"half as large, which is {_LIKE_THE_PAPERS:g} points of gain."
+    )
+    gains = {
+        group: {", ".join(value for _, value in one.reading): one.gains for one in outcomes if one.group == group}
+        for group in dict.fromkeys(one.group for one in outcomes)
+    }
+    figure = plot_readings(gains, names, PUBLISHED_GAINS, _LIKE_THE_PAPERS)
+    section.exhibits += ["Each reading of the paper", Picture("readings", caption, figure)]
+    if leading := [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]:
+        section.exhibits.append(_table("leads", "The readings with a lead like the paper's.", leading, names))
+    section.details += ["All readings", _table("readings", caption, outcomes, names)]
+
+
+def _outcomes(readings: dict[Reading, tuple[str, str]], runs: Runs) -> list[_Outcome]:
+    outcomes = []
+    for (group, mode), own in runs.by("group", "shipping").items():
+        seeds, mean_gains = own.by("seed"), {key: one.mean(gain) for key, one in own.by("label", "seed").items()}
+        for reading, pair in readings.items():
+            gains = np.array([[mean_gains.get((one, seed)) for seed in seeds] for one in pair], float)
+            if not np.isnan(gains).any():
+                means = float(gains[0].mean()), float(gains[1].mean())
+                lead = compare(gains[0], gains[1], _LIKE_THE_PAPERS).saving
+                outcomes.append(_Outcome(reading, group or mode, mode, means, lead))
+    return outcomes
+
+
+def _answer(title: str, outcomes: list[_Outcome]) -> Answer:
+    evidence = {}
+    for mode in dict.fromkeys(one.shipping for one in outcomes):
+        leads = [one.lead.mean for one in outcomes if one.shipping == mode]
+        count = sum(lead >= _LIKE_THE_PAPERS for lead in leads)
+        evidence[mode] = f"half its lead or more under {count} of {counted(len(leads), 'reading')}"
+    leading = [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]
+    if len(leading) in (0, len(outcomes)):
+        return Answer(title, "Yes, under every reading." if leading else "No, under no reading.", evidence)
+    needed = sorted(_shared(leading) - _shared(outcomes) - set(evidence))
+    return Answer(title, f"Only with {listed(needed)}." if needed else "Only under some readings.", evidence)
+
+
+def _shared(outcomes: list[_Outcome]) -> set[str]:
+    """Give what all these readings have in common."""
+    traits = set.intersection(*({*map("=".join, one.reading), *one.group.split(", ")} for one in outcomes))
+    return {re.sub(r"^neighbourhoods=(\w+)$", r"\1 moves alone", trait) for trait in traits}
+
+
+def _table(name: str, caption: str, outcomes: list[_Outcome], searches: tuple[str, str]) -> Table:
+    settings = list(dict.fromkeys(setting for one in outcomes for setting, _ in one.reading))
+    lines = []
+    for one in outcomes:
+        chosen = [dict(one.reading).get(setting, "") for setting in settings]
+        lines.append([one.group, *chosen, *(f"{gain:.2f}" for gain in one.gains), str(one.lead).replace("%", "")])
+    header = "problems", *settings, *(f"{search} gain %" for search in searches), "lead"
+    caption += " The 95% interval of a lead is over the seeds, so it speaks of these problems alone."
+    return Table(name, caption, header, lines, 1 + len(settings))
