@@ -17,10 +17,8 @@ from plants import ROOT
 from studies import rows_of, study_of
 
 import spinplan
-from spinplan.experiments.studies.study import Entrant
 
 EXTENDING = "docs/extending.md"
-SHORT_REFERENCE = Entrant("hybrid", {"algorithm": "hybrid", "max_evaluations": 50_000}, reference=True)
 LAYERS = ["plant", "kernels", "search", "experiments"]
 
 
@@ -85,11 +83,10 @@ def test_the_readme_shows_what_its_command_prints(cli):
 
 def test_the_readme_has_the_figures_of_the_report():
     research = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The research")[2].partition("\n## ")[0]
-    quoted, reported = (
-        set(re.findall(r"\d+\.\d+", text)) for text in (research, (ROOT / "results/README.md").read_text("utf-8"))
-    )
-    assert len(quoted) > 15
-    assert quoted <= reported
+    report = (ROOT / "results-full/README.md").read_text("utf-8")
+    rows = [line for line in research.splitlines() if line.startswith("|")]
+    assert len(rows) >= 10
+    assert set(rows) <= set(report.splitlines())
 
 
 def test_the_plants_and_rules_of_the_manual(tmp_path):
@@ -110,15 +107,14 @@ def test_the_study_of_the_manual_is_valid(tmp_path):
 
 
 @pytest.mark.xdist_group("books")  # it tunes on them too
-def test_adding_a_search(cli, tmp_path, monkeypatch, no_figures):
-    monkeypatch.setattr("spinplan.experiments.tuning.procedure._REFERENCE", SHORT_REFERENCE)
+def test_adding_a_search(cli, tmp_path, no_figures):
     search, script, *_ = blocks(EXTENDING, "python")
     (tmp_path / "mine.py").write_text(search)
     (tmp_path / "mine.toml").write_text(blocks(EXTENDING, "toml")[0])
     for line in blocks(EXTENDING, "sh")[0].splitlines():
         status, output, _ = cli(*shlex.split(line)[1:], *["--workers", 0, "--trials", 3] * (" tune " in line))
         assert (status, "threshold" in output) == (0, True), line
-    assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold", "hybrid"}
+    assert {row["algorithm"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} == {"threshold"}
     with pytest.warns(UserWarning, match="shuffle has no traces"):
         exec(script, {"__name__": "__main__"})
     rows = rows_of(tmp_path / "my-results/mine/runs.csv")
@@ -293,7 +289,7 @@ def test_the_example_search_uses_public_names_only():
 
 
 def test_links_in_the_manual_and_the_report_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results/**/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results*/**/*.md")]:
         for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), (page, path)

@@ -1,80 +1,58 @@
-"""The settings among which tuning chooses. They follow from the searches' declarations."""
+"""These are the settings among which tuning chooses. They follow from a search's declaration."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from spinplan.kernels.models import make_problem
-from spinplan.plant.errors import InputError
-from spinplan.plant.model import Plant
-from spinplan.search.choosing.registry import built_in, find_search
-from spinplan.search.declaring.parameters import Parameter
-from spinplan.search.declaring.search import Search, mode_of
-from spinplan.search.declaring.stopping import Stop
+from spinplan.kernels.interface import AnyProblem
+from spinplan.search.choosing.options import settings_of
+from spinplan.search.declaring.parameters import Choice, Parameter, Several, words_of
 from spinplan.search.running.settings import STARTS
-from spinplan.search.tabu.declaration import ts, ts_ff, ts_vds
-
-_COUNTED_RULES = ("max_iterations", "max_stall")
-_EVALUATIONS = 1_000_000  # a run, for a search whose default stop is not a fixed count of iterations
+from spinplan.search.tabu.design import PARTS
 
 
 @dataclass(frozen=True)
 class Space:
-    searches: tuple[Search, ...]  # the first, with its defaults, is the baseline
-    effort: float
-    idle: frozenset[str] = frozenset()  # these parameters have no effect on any of the plants
-    mode: str = "period-end"  # the first trial has the defaults for this one
+    given: Mapping[str, Any]  # the options of the untuned search, with its declaration as "algorithm"
+    parameters: Mapping[str, Parameter]  # those to tune, whose defaults are the untuned search's values
 
     @classmethod
-    def of(cls, algorithm: str | None, effort: float, plants: Sequence[Plant] = ()) -> "Space":
-        """Give the settings of one search, or of the paper's three."""
-        if algorithm is None:
-            return cls((ts_vds, ts, ts_ff), effort)
-        search = find_search(algorithm)
-        if search.stop is None:
-            tunable = ", ".join(name for name, other in built_in().items() if other.stop)
-            raise InputError(f"algorithm: {search.name} runs to its own end, so it cannot be tuned; {tunable} can")
-        if not plants:
-            return cls((search,), effort)
-        problems = [make_problem(plant) for plant in plants]
-        idle = [set(search.without_effect(search.parameters, problem)) for problem in problems]
-        return cls((search,), effort, frozenset(set.intersection(*idle)), mode_of(problems[0]))
-
-    def _tuned(self, search: Search) -> dict[str, Parameter]:
-        return {name: kind for name, kind in search.parameters.items() if kind.is_tuned and name not in self.idle}
-
-    @property
-    def _counted(self) -> dict[str, int]:
-        """The baseline's default limits on iterations and stall, if those are all its rules."""
-        stop = self.searches[0].stop
-        rules = {name: value for name, value in vars(stop).items() if value} if isinstance(stop, Stop) else {}
-        return rules if set(rules) <= set(_COUNTED_RULES) else {}
-
-    @property
-    def baseline(self) -> dict[str, Any]:
-        return {"algorithm": self.searches[0]} | ({} if self._counted else {"max_evaluations": _EVALUATIONS})
+    def of(cls, given: Mapping[str, Any], problems: Sequence[AnyProblem]) -> "Space":
+        """Leave out the parameters and the parts that have no effect on these problems of one shipping mode."""
+        settings = settings_of(**given)
+        search = settings.search
+        idle = set.intersection(*(set(search.without_effect(search.parameters, problem)) for problem in problems))
+        parameters = {
+            name: _with_suitable_parts(name, replace(search.parameters[name], default=value), problems[0])
+            for name, value in search.arguments(settings.values, problems[0]).items()
+            if search.parameters[name].is_tuned and name not in idle and _is_in_range(search.parameters[name], value)
+        }
+        if settings.start in STARTS:
+            parameters["start"] = Choice(settings.start, STARTS)
+        return cls(given, parameters)
 
     def first_trial(self) -> dict[str, Any]:
-        """The answers that lead `suggest` to the defaults."""
-        answers: dict[str, Any] = {"algorithm": self.searches[0].name, "start": STARTS[0], **self._counted}
-        preset = self.searches[0].presets.get(self.mode, {})
-        for name, kind in self._tuned(self.searches[0]).items():
-            answers |= replace(kind, default=preset.get(name, kind.default)).as_suggested(name)
-        return answers
+        """Give the answers that lead `suggest` to the untuned search."""
+        return {part: one for name, kind in self.parameters.items() for part, one in kind.as_suggested(name).items()}
 
     def suggest(self, trial: Any) -> dict[str, Any]:
-        by_name = {search.name: search for search in self.searches}
-        search = by_name[trial.suggest_categorical("algorithm", tuple(by_name))]
-        options: dict[str, Any] = {"algorithm": search}
-        for name, kind in self._tuned(search).items():
+        search = self.given["algorithm"]
+        options = {name: value for name, value in self.given.items() if name not in self.parameters}
+        for name, kind in self.parameters.items():
             if kind.is_needed(search.arguments(options)):
                 options[name] = kind.suggest(trial, name)
-        options["start"] = trial.suggest_categorical("start", STARTS)
-        for name, usual in self._counted.items():
-            most = round((4 if name == "max_iterations" else 12) * usual * self.effort)
-            options[name] = trial.suggest_int(name, max(usual // 10, 1), max(most, usual), log=True)
-        return options if self._counted else options | {"max_evaluations": max(round(self.effort * _EVALUATIONS), 1)}
+        return options
 
-    def allows(self, effort_ratio: float) -> bool:
-        """A budget of evaluations is within the effort by construction."""
-        return effort_ratio <= self.effort or not self._counted
+
+def _is_in_range(kind: Parameter, value: Any) -> bool:
+    """A value that a user has set outside the range that is tuned stays as it is."""
+    limits = getattr(kind, "tune", None)
+    return not isinstance(limits, tuple) or limits[0] <= value <= limits[1]
+
+
+def _with_suitable_parts(slot: str, kind: Parameter, problem: AnyProblem) -> Parameter:
+    unsuitable = {name for (own, name), part in PARTS.items() if own == slot and not part.suits(problem)}
+    if not unsuitable or not isinstance(kind, Choice | Several):
+        return kind
+    unsuitable -= set(words_of(kind.default))
+    return replace(kind, among=tuple(name for name in kind.among if name not in unsuitable))

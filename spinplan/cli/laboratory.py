@@ -33,15 +33,23 @@ def experiments(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="Study files (TOML), or built-in studies: table5, searches, tenure, stopping, ablation, cycles. "
-            "Without any, all built-in studies run.",
+            help="Study files (TOML), or built-in studies: table5, searches, parts, tenure, stopping, ablation, "
+            "cycles. Without any, all built-in studies run.",
         ),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The folder to write to: results by default, or results-quick with --quick."),
+        typer.Option(
+            metavar="DIR", help="The folder to write to: results by default, or results-quick or results-full."
+        ),
     ] = None,
     quick: Quick = False,
+    full: Annotated[
+        bool,
+        typer.Option(
+            "--full", help="Run each study at its full size. The built-in ones then take about an hour on two cores."
+        ),
+    ] = False,
     scale: Annotated[
         int,
         typer.Option(
@@ -57,9 +65,9 @@ def experiments(
     """Run studies and write their report. Run it again to resume."""
     from spinplan.experiments.studies import resizing, study_file
 
-    planned = [study_file.read_study(source) for source in studies or study_file.BUILT_IN]
+    planned = [study_file.read_study(source, full=full) for source in studies or study_file.BUILT_IN]
     planned = [resizing.scaled(resizing.quick(study) if quick else study, scale) for study in planned]
-    folder = out or Path("results" + "-quick" * quick)
+    folder = out or Path("results-quick" if quick else "results-full" if full else "results")
 
     from spinplan.experiments.running.laboratory import conduct
     from spinplan.export.gantt import plot_schedule
@@ -74,8 +82,7 @@ def _print_table5(folder: Path) -> None:
     from spinplan.experiments.report.table5 import headline_table
     from spinplan.experiments.running.saved_study import load_manifest, load_study
 
-    if load_manifest(folder)["report"] == "table5":
-        table = headline_table(load_study(folder))
+    if load_manifest(folder)["report"] == "table5" and (table := headline_table(load_study(folder))):
         print(f"\n{textwrap.fill(table.caption, _WIDTH)}")
         print_table([table.header, *table.rows])
         print(flush=True)
@@ -136,7 +143,11 @@ def benchmarks(
 def tune(
     plants: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PLANT]...", help="The plants to tune on. Without any, generated plants are used."),
+        typer.Argument(
+            metavar="[PLANT]...",
+            help="The plants to tune on, or one study file (TOML) with plants and a budget. "
+            "Without any, generated plants are used.",
+        ),
     ] = None,
     out: Annotated[
         Path | None,
@@ -146,17 +157,24 @@ def tune(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Tune this search alone; FILE.py:NAME runs that file's code. By default ts, ts-vds and ts-ff compete.",
+            help="The search to tune; FILE.py:NAME runs that file's code. By default it is the study's first, or "
+            "ts-vds, whose parts include those of ts and ts-ff.",
         ),
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(metavar="N", help="How many combinations of settings to try: 200 by default, or 10 with --quick."),
+        typer.Option(
+            metavar="N", help="How many settings race in each shipping mode: 200 by default, or 10 with --quick."
+        ),
     ] = None,
     effort: Annotated[
-        float,
-        typer.Option(metavar="X", help="Allow settings that evaluate up to X times as many moves as the defaults do."),
-    ] = 1.0,
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="Give every setting X times the evaluations that the untuned search makes by its own stopping rules. "
+            "By default each gets the study's budget, or 1 ms of CPU time for each product or order.",
+        ),
+    ] = None,
     seed: Annotated[
         int,
         typer.Option(
@@ -168,17 +186,13 @@ def tune(
     scheduler: Scheduler = None,
 ) -> None:
     """Find good settings for a search, and write them for `solve --config`."""
-    from spinplan.plant.files.any_form import read
-
-    own = [(source, read(source)) for source in plants or ()]
-    folder = out or Path("tuning")
-
     from spinplan.experiments.tuning import procedure
 
+    folder = out or Path("tuning")
     with _resumable() as progress:
         count = (10 if quick else 200) if trials is None else trials
         written, best, tallies = procedure.tune(
-            own,
+            plants or (),
             folder,
             algorithm=algorithm,
             trials=count,
@@ -218,18 +232,29 @@ def _resumable() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _conclude(tallies: "list[Tally]", asked: Path, written: "Report", is_trial: bool) -> None:
+    from spinplan.experiments.report.figures.style import KINDS
+
     for tally in tallies:
         print(f"{tally.study}: {tally.runs:,} runs, {tally.reused:,} reused, {len(tally.failures):,} failed")
         for failure in tally.failures[:5]:
             note(f"  failed: {failure}")
     for study in written.studies:
-        print(f"\n{study.title}")
-        for sentence in [*(f"Caution: {caution}" for caution in study.cautions), *study.findings]:
-            print(
-                textwrap.fill(sentence, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
-            )
+        for caution in study.cautions:
+            _print_wrapped(f"Caution on {study.name}: {caution}", "\n")
+        for answer in study.answers:
+            _print_wrapped(answer.question, "\n")
+            _print_wrapped(answer.text, "  ")
+            for mode, evidence in answer.evidence.items():
+                _print_wrapped(f"On {KINDS[mode]}, {'; '.join(evidence.splitlines())}.", "  - ")
+    if written.limits and not is_trial:
+        _print_wrapped(written.limits, "\n")
     if written.folder != asked:
         note(f"{asked} holds full results, which are left as they are. The trial run went to {written.folder}.")
     print(f"\n{'Report of the trial run' if is_trial else 'Report'}: {written.folder / 'README.md'}")
     if any(tally.failures for tally in tallies):
         raise typer.Exit(1)
+
+
+def _print_wrapped(text: str, opening: str) -> None:
+    indent = " " * len(opening.lstrip("\n"))
+    print(textwrap.fill(text, _WIDTH, initial_indent=opening, subsequent_indent=indent, break_on_hyphens=False))

@@ -1,7 +1,7 @@
 """Tuning."""
 
-import csv
 import json
+import re
 import shutil
 import tomllib
 from collections import Counter
@@ -10,12 +10,11 @@ import numpy as np
 import optuna
 import pytest
 from plants import ROOT, random_plant
-from studies import rows_of
+from studies import SMALL, rows_of, study_of
 
 from spinplan.experiments.report.document import Report
-from spinplan.experiments.running.runner import Tally
 from spinplan.experiments.tuning.importance import importance_of
-from spinplan.experiments.tuning.procedure import split
+from spinplan.experiments.tuning.training import plan_training, split
 
 
 @pytest.mark.parametrize("count", [1, 3, 30])
@@ -26,54 +25,91 @@ def test_training_and_test_instances_are_apart(count):
     assert not {instance.digest for instance in train} & {instance.digest for instance in test}
 
 
-def test_tuning_a_plant_writes_settings_that_solve_takes(cli, tmp_path):
+@pytest.fixture
+def only_races(monkeypatch):
+    """Tuning neither sweeps nor reports, and an effort of 1 is small."""
+    monkeypatch.setattr("spinplan.experiments.tuning.procedure._EVALUATIONS", 2000)
+    monkeypatch.setattr("spinplan.experiments.tuning.procedure._sweeps", lambda *_: [])
+    monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
+
+
+def test_tuning_a_plant_writes_settings_that_solve_takes(cli, tmp_path, no_figures):
     shutil.copytree(ROOT / "tests/inputs/plain", tmp_path / "mine")
     assert cli("tune", "mine", "--quick", "--trials", 12, "--effort", 2, "--workers", 0)[0] == 0
-    trials = list(csv.DictReader((tmp_path / "tuning/trials.csv").read_text().splitlines()))
+    trials = rows_of(tmp_path / "tuning/trials.csv")
     assert (len(trials), trials[0]["cost_change_percent"], json.loads(trials[0]["settings"])["tenure"]) == (12, "0", 7)
-    assert {row["label"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} >= {
-        "tuned",
-        "paper's ts-vds at equal effort",
-    }
-    assert all((tmp_path / "tuning" / name).exists() for name in ("tenure/tenure.pdf", "stopping/front.png"))
-    assert "The setting that mattered most in tuning is" in (tmp_path / "tuning/README.md").read_text()
+    assert {row["label"] for row in rows_of(tmp_path / "tuning/unseen/runs.csv")} >= {"tuned", "untuned ts-vds"}
+    assert all((tmp_path / "tuning" / name / "README.md").exists() for name in ("tenure", "stopping", "depth"))
+    assert "Do the tuned settings hold on unseen plants?" in (tmp_path / "tuning/README.md").read_text()
     status, output, _ = cli("solve", "mine", "--config", "tuning/settings.toml", "--json")
-    assert (status, json.loads(output)["algorithm"][:2]) == (0, "ts")
+    assert (status, json.loads(output)["algorithm"]) == (0, "ts-vds")
     assert np.isfinite(json.loads(output)["profit"])
 
 
+def test_a_study_gives_the_plants_and_the_budget_and_poor_settings_drop_out(cli, tmp_path, only_races):
+    text = '[[instances]]\ngenerator = "uniform"\nproducts = 25\nseeds = 12\n[budget]\nmax_evaluations = "20 n^2"'
+    (tmp_path / "mine.toml").write_text(text)
+    assert cli("tune", "mine.toml", "--trials", 15, "--workers", 0)[0] == 0
+    trials = rows_of(tmp_path / "tuning/trials.csv")
+    finishers = [row for row in trials if row["instances"] == "12"]
+    assert trials[0] in finishers and sum(row["instances"] == "4" for row in trials) >= 3
+    best = min(finishers, key=lambda row: float(row["cost_change_percent"]))
+    written = tomllib.loads((tmp_path / "tuning/settings.toml").read_text())
+    assert written == json.loads(best["settings"]) | {"format": 1, "max_evaluations": 12_500}
+    assert not re.search("campaign|oscillation|late_share", "".join(row["settings"] for row in trials))
+    unseen = rows_of(tmp_path / "tuning/unseen/runs.csv")
+    assert {int(row["instance"].rpartition("s")[2]) for row in unseen} == set(range(12, 24))
+    assert {json.loads(row["settings"])["max_evaluations"] for row in unseen} == {12_500}
+
+
+def test_a_study_gives_the_search_to_start_from_and_every_mode_is_on_both_sides(tmp_path):
+    study_of(tmp_path, SMALL.replace("[[algorithms]]", '[[instances]]\nplant = "polyamide-two-lines"\n[[algorithms]]'))
+    baseline, seen, unseen = plan_training([str(tmp_path / "small.toml")], None, None, 0)
+    assert (baseline["algorithm"].name, baseline["tenure"], seen.budgets[0].rules) == ("ts", 1, {"max_iterations": 20})
+    assert Counter(instance.shipping for instance in unseen.instances) == {"period-end": 12, "to-order": 12}
+    assert not {one.digest for one in seen.instances} & {one.digest for one in unseen.instances}
+    assert not set(seen.seeds) & set(unseen.seeds)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["small.toml", "polyamide"], "small.toml: a study must come alone"),
+        (["small.toml", "--effort", 2], "small.toml has a budget already"),
+        (["--algorithm", "exact"], "cannot be tuned"),
+        (["gone.toml"], "gone.toml: no such file"),
+    ],
+)
+def test_what_cannot_be_tuned_is_named_before_anything_runs(cli, tmp_path, arguments, words):
+    study_of(tmp_path)
+    status, _, errors = cli("tune", *arguments)
+    assert (status, words in errors, (tmp_path / "tuning").exists()) == (2, True, False)
+
+
 @pytest.mark.parametrize("algorithm", ["ts", "hybrid"])
-def test_the_untuned_search_gets_the_effort_of_the_tuned_one(cli, tmp_path, monkeypatch, algorithm):
-    monkeypatch.setattr("spinplan.experiments.tuning.space._EVALUATIONS", 2000)
-    monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
+def test_the_untuned_search_gets_the_effort_of_the_tuned_one(cli, tmp_path, only_races, algorithm):
     assert cli("generate", "uniform", "-n", 25, "--out", "p.json")[0] == 0
-    options = "--algorithm", algorithm, "--quick", "--trials", 8, "--effort", 10, "--workers", 0
+    options = "--algorithm", algorithm, "--quick", "--trials", 4, "--effort", 10, "--workers", 0
     assert cli("tune", "p.json", *options)[0] == 0
     evaluations = Counter()
     for row in rows_of(tmp_path / "tuning/unseen/runs.csv"):
         evaluations[row["label"]] += int(row["evaluations"])
-    assert evaluations[f"default {algorithm} at equal effort"] == pytest.approx(evaluations["tuned"], rel=0.1)
+    assert evaluations[f"untuned {algorithm}"] == pytest.approx(evaluations["tuned"], rel=0.1)
 
 
 @pytest.mark.xdist_group("books")
-def test_without_plants_each_shipping_mode_gets_settings_of_its_own(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "spinplan.experiments.tuning.procedure.run_study", lambda study, *_: Tally(study.name, 0, 0, [])
-    )
-    monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
-    assert cli("tune", "--algorithm", "ts", "--quick", "--trials", 6, "--effort", 3, "--workers", 0)[0] == 0
+def test_without_plants_each_shipping_mode_gets_settings_of_its_own(cli, tmp_path, only_races):
+    assert cli("tune", "--algorithm", "ts", "--quick", "--trials", 3, "--effort", 0.2, "--workers", 0)[0] == 0
     trials = rows_of(tmp_path / "tuning/trials.csv")
-    for suffix in ("", " period-end", " continuous", " to-order"):
-        affordable = [row for row in trials if float(row[f"effort_ratio{suffix}"]) <= 3]
+    for mode in ("period-end", "continuous", "to-order"):
         best = min(
-            affordable, key=lambda row: [float(row[key + suffix]) for key in ("cost_change_percent", "effort_ratio")]
+            (row for row in trials if row["shipping"] == mode), key=lambda row: float(row["cost_change_percent"])
         )
-        written = tomllib.loads((tmp_path / f"tuning/settings{suffix.replace(' ', '-')}.toml").read_text())
-        assert written == json.loads(best["settings"]) | {"format": 1}
-    for row in trials:  # by the worst mode, and not by their mean
-        assert float(row["cost_change_percent"]) == max(
-            float(row[key]) for key in row if key.startswith("cost_change_percent ")
-        )
+        written = tomllib.loads((tmp_path / f"tuning/settings-{mode}.toml").read_text())
+        assert json.loads(best["settings"]).items() <= written.items()
+    unseen = rows_of(tmp_path / "tuning/unseen/runs.csv")
+    assert {row["shipping"] for row in unseen if row["label"] == "tuned for to-order"} == {"to-order"}
+    assert len({row["shipping"] for row in unseen if row["label"] == "tuned"}) == 3
 
 
 def test_the_setting_that_decides_the_outcome_is_the_most_important():
@@ -84,15 +120,13 @@ def test_the_setting_that_decides_the_outcome_is_the_most_important():
 
     search = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
     search.optimize(outcome, n_trials=100)
-    shares = importance_of(search, 0, ["tenure", "max_stall"])
+    shares = importance_of(search, ["tenure", "max_stall"])
     assert (set(shares), sum(shares.values())) == ({"tenure", "max_stall"}, pytest.approx(1, abs=1e-3))
     assert shares["max_stall"] > 0.7
 
 
 @pytest.mark.parametrize("algorithm", ["ts", "hybrid"])
-def test_one_search_is_tuned_alone(cli, tmp_path, monkeypatch, algorithm):
-    monkeypatch.setattr("spinplan.experiments.tuning.space._EVALUATIONS", 2000)
-    monkeypatch.setattr("spinplan.experiments.tuning.procedure.write_report", lambda folder, **_: Report(folder, []))
+def test_one_search_is_tuned_alone(cli, tmp_path, only_races, algorithm):
     assert cli("tune", "polyamide", "--algorithm", algorithm, "--quick", "--trials", 3, "--workers", 0)[0] == 0
     trials = [json.loads(row["settings"]) for row in rows_of(tmp_path / "tuning/trials.csv")]
     rows = [row for path in tmp_path.glob("tuning/*/runs.csv") for row in rows_of(path) if row["reference"] == "0"]
@@ -101,8 +135,3 @@ def test_one_search_is_tuned_alone(cli, tmp_path, monkeypatch, algorithm):
     assert [set(one) & {"tenure", "chain_depth", "temperature"} for one in trials] == [
         {"tenure"} if algorithm == "ts" else set()
     ] * 3
-
-
-def test_a_search_without_a_stop_is_not_tuned(cli):
-    status, _, errors = cli("tune", "--algorithm", "exact")
-    assert (status, "cannot be tuned" in errors) == (2, True)

@@ -233,10 +233,10 @@ def test_each_parameter_changes_the_search_or_is_reported(cli):
 
 
 def test_tuning_leaves_out_the_parameters_that_have_no_effect_on_its_plants():
-    def tuned(*plants):
-        return set(Space.of("hybrid", 1.0, plants).first_trial()) - {"algorithm", "start"}
+    def tuned(plant):
+        return set(Space.of({"algorithm": "hybrid"}, [make_problem(plant)]).first_trial()) - {"start"}
 
     cycle = generate("uniform", 10, shipping="continuous")
     assert tuned(cycle) == {"chain_depth"}
     assert {"temperature", "final_temperature", "late_share", "population"} <= tuned(FACTORY)
-    assert tuned(FACTORY, cycle) == tuned(FACTORY) | {"chain_depth"} != tuned(FACTORY)
+    assert "chain_depth" not in tuned(FACTORY)
