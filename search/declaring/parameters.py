@@ -173,6 +173,7 @@ class Several(Parameter):
 
     among: tuple[str, ...]
     noun: str
+    is_tuned = True
 
     def check(self, name: str, value: object) -> tuple[str, ...]:
         chosen = checks.names(name, value.split(",") if isinstance(value, str) else value)
@@ -188,10 +189,6 @@ class Several(Parameter):
 
     def is_grid(self, values: list[Any]) -> bool:
         return any(isinstance(value, list) for value in values)
-
-    @property
-    def is_tuned(self) -> bool:
-        return True
 
     def suggest(self, trial: Any, name: str) -> list[str]:
         chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]

@@ -7,9 +7,6 @@ from numbers import Real
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown
 
-PAPER_ITERATIONS = 99
-PAPER_STALL = 16
-
 
 @dataclass(frozen=True)
 class Stop:
@@ -52,4 +49,4 @@ class Stop:
         return ", ".join(f"{name} = {value:,}" for name, value in vars(self).items() if value is not None)
 
 
-PAPER_STOP = Stop(PAPER_ITERATIONS, PAPER_STALL)
+PAPER_STOP = Stop(max_iterations=99, max_stall=16)

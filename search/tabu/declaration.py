@@ -37,8 +37,3 @@ _DESIGNS = (
 )
 DESIGNS = {design.name: design for design in _DESIGNS}
 ts, ts_vds, ts_ff, ts_plus, ts_vds_plus = (design.declare() for design in DESIGNS.values())
-
-
-def is_tabu_search(name: object) -> bool:
-    """Tell whether this is the name of one of the paper's searches."""
-    return name in (ts.name, ts_vds.name, ts_ff.name)

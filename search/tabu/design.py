@@ -12,18 +12,12 @@ from spinplan.search.declaring.stopping import Stop
 from spinplan.search.running.context import Context
 from spinplan.search.tabu.kits import Assembly, keys_chosen, search_with
 from spinplan.search.tabu.loop import tabu_search
-from spinplan.search.tabu.parameters import ALL, DRAWN, NONE, REACTIVE, parameters_of
-from spinplan.search.tabu.parts import PAPER_NEIGHBOURHOODS, Catalogue, Key, built_in_parts
+from spinplan.search.tabu.parameters import ALL, NONE, parameters_of
+from spinplan.search.tabu.parts import Catalogue, Key, built_in_parts
 from spinplan.search.tabu.presets import read_presets
 
 PARTS = built_in_parts()
-# These choose the parts of two kits. The first is for `ts` too, and the second for the usual studies of the paper's.
-_TS_VDS = {name: kind.default for name, kind in parameters_of(PARTS).items()}
-_PAPER = _TS_VDS | {
-    "neighbourhoods": (*PAPER_NEIGHBOURHOODS, "reverse"),
-    "tenure": (DRAWN, REACTIVE),
-    "chain": ("displaced", "filter-and-fan"),
-}
+_TS_VDS = {name: kind.default for name, kind in parameters_of(PARTS).items()}  # its kit serves `ts` too
 
 
 def tuned_stop(problem: AnyProblem) -> Stop:
@@ -61,7 +55,7 @@ class Design:
 
         def search(context: Context, **values: Any) -> None:
             defaults = context.search.arguments({}, context.problem)
-            kits = [[*keys_chosen(chosen, catalogue), *self.own] for chosen in (_TS_VDS, defaults, _PAPER)]
+            kits = [[*keys_chosen(chosen, catalogue), *self.own] for chosen in (_TS_VDS, defaults)]
             origin = context.search.origin
             version = f"{origin.version} {self.name}" if origin and self.own else uncached
             self.run(Assembly(context, catalogue, unused | values, kits, version))

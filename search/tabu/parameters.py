@@ -11,7 +11,7 @@ from spinplan.search.tabu.parts import PAPER_NEIGHBOURHOODS, SLOTS, Catalogue
 from spinplan.search.tabu.tenure.drawn import tenure_range
 
 PAPER_TENURE = 7
-REACTIVE, DRAWN = "reactive", "drawn"
+DRAWN = "drawn"
 NONE, ALL = "none", "all"  # a slot without any part
 WATCH = Flag(False, tune=False, help="Keep a log of the run, which `--watch FILE` plots.")
 CHAIN_DEPTH = Whole(6, least=1, most=checks.MAX_PRODUCTS, tune=(2, 30), log=True, help="The most moves in one chain.")
@@ -22,6 +22,7 @@ class Tenure(Parameter):
     """This takes a tenure to draw from, or the name of a part that finds its own."""
 
     among: tuple[str, ...]
+    is_tuned = True
 
     def check(self, name: str, value: object) -> object:
         if not (isinstance(value, str) and value in self.among):
@@ -31,10 +32,6 @@ class Tenure(Parameter):
     def describe(self) -> str:
         names = " or ".join(self.among)
         return f"a whole number (7), a share of the n products (0.5n), a range to draw from (5-10), or {names}"
-
-    @property
-    def is_tuned(self) -> bool:
-        return True
 
     def suggest(self, trial: Any, name: str) -> int | str:
         kind: str = trial.suggest_categorical(f"{name}_kind", ("fixed", "share", "range", *self.among))
