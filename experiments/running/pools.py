@@ -1,5 +1,6 @@
 """Where runs are executed: in this process, on this machine's cores, or on a Dask cluster."""
 
+import gc
 import os
 import queue
 import signal
@@ -15,6 +16,7 @@ import loky
 from spinplan.experiments.running.fingerprints import code_digest
 from spinplan.experiments.running.worker import Kind, Outcome, execute, failure, warm_up
 from spinplan.experiments.studies.study import Task
+from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
 from spinplan.plant.fields import TO_ORDER
@@ -124,6 +126,19 @@ def _serve(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _call_and_freeze(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a worker. If that compiled or loaded code, hide the code's objects from the collector.
+
+    Without psutil, loky collects garbage every second, and going through them took a seventh of a study's time.
+    """
+    began, working = time.perf_counter(), working_seconds()
+    result = function(*arguments)
+    if (time.perf_counter() - began) - (working_seconds() - working) > 0.01:
+        gc.collect()
+        gc.freeze()
+    return result
+
+
 class _Processes(_Remote):
     """On loky, which can send a function from a script or a notebook, and can kill its workers."""
 
@@ -141,7 +156,7 @@ class _Processes(_Remote):
 
     def _submit_call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            return self._executor.submit(function, *arguments)
+            return self._executor.submit(_call_and_freeze, function, *arguments)
         except loky.BrokenProcessPool:
             self._executor = self._start()
             return self._submit_call(function, *arguments)
