@@ -1,1 +1,1 @@
-"""The report on a folder of studies, computed from their saved rows alone."""
+"""The report on a folder of studies is computed from their saved rows alone."""

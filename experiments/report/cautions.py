@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from statistics import median
 
 from spinplan.experiments.report.runs import Runs
 from spinplan.experiments.running.saved_study import FAILED, Row
@@ -29,24 +30,24 @@ def cautions(runs: Runs) -> list[str]:
 
 def unequal_effort(runs: Runs, baseline: str) -> Iterator[str]:
     """Name the algorithms whose CPU time is far from the baseline's, under a budget that does not make it equal."""
-    for label, own in runs.with_rows(row for row in runs if not row.is_timed).by("label").items():
-        theirs = runs.with_rows(row for row in runs.labelled(baseline) if row.instance in own.gaps)
-        seconds, usual = own.effort("seconds"), theirs.effort("seconds")
-        if seconds and usual and not 1 / _UNEQUAL < seconds / usual < _UNEQUAL:
-            slow, quick = (label, baseline) if seconds > usual else (baseline, label)
+    usual = {(row.instance, row.seed): row.seconds for row in runs.labelled(baseline) if not row.is_timed}
+    for label, own in runs.by("label").items():
+        ratios = [row.seconds / base for row in own if row.seconds and (base := usual.get((row.instance, row.seed)))]
+        if ratios and not 1 / _UNEQUAL < (ratio := median(ratios)) < _UNEQUAL:
+            slow, quick = (label, baseline) if ratio > 1 else (baseline, label)
             yield (
-                f"{slow} takes {max(seconds / usual, usual / seconds):,.0f} times as long as {quick}, so they are not "
+                f"{slow} takes {max(ratio, 1 / ratio):,.0f} times as long as {quick}, so they are not "
                 "compared at equal effort. A budget with a time_limit makes it equal."
             )
 
 
 def _not_begun(rows: list[Row]) -> Iterator[str]:
-    """Tell of one algorithm's runs that their budget ended before they had weighed a move."""
-    idle = [row for row in rows if row.evaluations == 0 and row.status == "feasible" and _is_spent(row)]
-    if idle:
+    """Tell of one algorithm's runs that their budget ended before they had made a move."""
+    unmoved = [row for row in rows if row.evaluations == 0 or (row.iterations == 0 and row.profit == row.start_profit)]
+    if idle := [row for row in unmoved if row.status != "optimal" and _is_spent(row)]:
         yield (
             f"The budget of {in_words(rows[0].budget) or 'this study'} is too small for {rows[0].label} to begin: "
-            f"{len(idle):,} of its {counted(len(rows), 'run')} weighed no move, and show only its start."
+            f"{len(idle):,} of its {counted(len(rows), 'run')} made no move, and show only its start."
         )
 
 

@@ -111,7 +111,7 @@ def _gaps_alone(runs: Runs) -> Answer:
     for (mode, label), own in runs.by("shipping", "label").items():
         lines[mode].append(f"{label}: {own.mean_gap:.2f}% above the least known cost")
     evidence = {mode: "\n".join(own) for mode, own in lines.items()}
-    return Answer(runs.study.title, "There is nothing to compare.", evidence)
+    return Answer(runs.study.title, "There is no rival to compare with.", evidence)
 
 
 def _curves(runs: Runs, style: Styles) -> Iterator[Picture]:

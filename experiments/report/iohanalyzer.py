@@ -1,4 +1,4 @@
-"""A study's traces as a zip file in the format of IOHprofiler, which IOHanalyzer and iohinspector read.
+"""A study's traces are saved here as a zip file in the format of IOHprofiler, which IOHanalyzer and iohinspector read.
 
 Its *function* is a shipping mode, its *dimension* the number of products or orders, and its value the gap in percent.
 """
@@ -23,7 +23,7 @@ _VERSION = "0.3.18"  # of IOHexperimenter, whose layout this follows
 
 
 class _Scenario:
-    """The runs of one algorithm on one function in one dimension."""
+    """This holds the runs of one algorithm on one function in one dimension."""
 
     def __init__(self) -> None:
         self.runs: list[dict[str, Any]] = []

@@ -1,4 +1,4 @@
-"""Tables and sections, and their Markdown and LaTeX. Every cell and sentence is plain text."""
+"""These are tables and sections, with their Markdown and LaTeX. Every cell and sentence is plain text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ _LATEX = {
 
 
 def markdown(text: str) -> str:
-    """Escaped, but for brackets that cannot be a link and underscores within a word."""
+    """Escape a text, but for brackets that cannot be a link and underscores within a word."""
     return re.sub(r"[\\`*<>|$~&]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[])|^[#+\-](?= )", r"\\\g<0>", text)
 
 

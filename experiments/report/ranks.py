@@ -1,5 +1,6 @@
-"""All algorithms at once, by mean rank (Demšar, "Statistical Comparisons of Classifiers over Multiple Data Sets").
+"""All algorithms are compared at once here, by their mean ranks.
 
+The method is that of Demšar, "Statistical Comparisons of Classifiers over Multiple Data Sets".
 Friedman's test asks whether the ranks differ at all. If they do, two algorithms differ where their mean ranks are
 further apart than Nemenyi's critical difference.
 """
@@ -27,7 +28,7 @@ class Ranking(NamedTuple):
     p: float
 
     def groups(self) -> list[list[str]]:
-        """The longest stretches of algorithms in which no two differ significantly."""
+        """Give the longest stretches of algorithms in which no two differ significantly."""
         labels, groups = list(self.ranks), list[list[str]]()
         reach = self.critical_difference if self.p < LEVEL else np.inf
         for first, label in enumerate(labels):

@@ -1,4 +1,4 @@
-"""Statistics over instances. Callers average over seeds first: the instance is the unit.
+"""These statistics are over instances. Callers average over seeds first, since the instance is the unit.
 
 The test is the paired permutation test of the arithmetic mean, which flips the signs of the
 differences. Savings are far from normal: many are zero, and a few large. The interval holds the
@@ -123,12 +123,12 @@ def compare(rival: ArrayLike, baseline: ArrayLike, margin: float, family: int = 
 
 
 def geometric_mean(values: Collection[float]) -> float | None:
-    """None if there is no value, or one of zero."""
+    """Give None if there is no value, or one of zero."""
     return float(np.exp(np.log(list(values)).mean())) if values and min(values) > 0 else None
 
 
 def gain_percent(profit: float, start_profit: float) -> float:
-    """Of the start's size, so that a gain is positive also where the start is a loss. NaN from a start of zero."""
+    """Give a share of the start's size, which is positive also where the start is a loss, and NaN where it is zero."""
     if start_profit == 0:
         return 0.0 if profit == 0 else np.nan
     return 100 * (profit - start_profit) / abs(start_profit)

@@ -17,7 +17,7 @@ from spinplan.experiments.report.answers import (
 from spinplan.experiments.report.comparison import savings_picture, style_of
 from spinplan.experiments.report.convergence import size_title
 from spinplan.experiments.report.figures.curves import Curve, plot_curves
-from spinplan.experiments.report.figures.style import GAP_LABEL, styles
+from spinplan.experiments.report.figures.style import GAP_LABEL, KINDS, styles
 from spinplan.experiments.report.markup import Answer, Picture, Section
 from spinplan.experiments.report.runs import Runs
 from spinplan.experiments.report.statistics import SAME, WORSE
@@ -86,7 +86,7 @@ def _add_search(section: Section, title: str, runs: Runs) -> None:
     tests = {one: tests_of(Question(title, _RUNNING_ON, (one,)), by_rule, "group") for one in list(rules)[:-1]}
     section.answers.append(_answer(title, tests, runs))
     together = {place: test for own in tests.values() for place, test in own.items()}
-    together = dict(sorted(together.items(), key=lambda item: (item[0].shipping, item[0].part)))
+    together = dict(sorted(together.items(), key=lambda item: (list(KINDS).index(item[0].shipping), item[0].part)))
     by_stall = {  # there each of the search's settings is a rival
         rule.replace("iterations ", ""): {Place(place.shipping, place.part): test for place, test in own.items()}
         for rule, own in tests.items()

@@ -1,1 +1,1 @@
-"""Finding good settings for a search."""
+"""This package finds good settings for a search."""

@@ -71,8 +71,8 @@ def tune(
             space = Space.of(baseline, [make_problem(plant_of(instance.source)) for instance in instances])
             races[mode] = race(space, instances, track, trials, seed, partial(_show, progress, mode, trials))
         save_trials(races, folder / "trials.csv")
-        tuned = {"": _best_for_all(races, baseline, track)}
-        tuned |= {mode: own.leaders()[0] for mode, own in races.items() if len(races) > 1}
+        tuned = {"": _best(races, baseline, track)}
+        tuned |= {mode: _best({mode: own}, baseline, track) for mode, own in races.items() if len(races) > 1}
         files = dict(_write_settings(options, mode, seen, folder) for mode, options in tuned.items())
 
         importance = {mode: own.importance for mode, own in races.items() if own.importance}
@@ -122,10 +122,10 @@ def _at_effort(effort: float, baseline: Options, track: Track) -> Study:
     return replace(study, instances=tuple(instances), budgets=(budget,))
 
 
-def _best_for_all(races: Mapping[str, Race], baseline: Options, track: Track) -> Options:
-    """Of the best settings for each shipping mode and the untuned ones, give those whose worst mode is best."""
+def _best(races: Mapping[str, Race], baseline: Options, track: Track) -> Options:
+    """Of the leading settings of these shipping modes and the untuned ones, give those whose worst mode is best."""
     finalists = [options for own in races.values() for options in own.leaders()[:_FINALISTS]]
-    modes = _by_mode(track.study).values()
+    modes = [_by_mode(track.study)[mode] for mode in races]
 
     def worst_change(options: Options) -> float:
         return max(float(track.against(options, baseline, instances)[0].mean()) for instances in modes)

@@ -1,6 +1,8 @@
 """These are the settings among which tuning chooses. They follow from a search's declaration."""
 
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,9 +25,9 @@ class Space:
         search = settings.search
         idle = set.intersection(*(set(search.without_effect(search.parameters, problem)) for problem in problems))
         parameters = {
-            name: _with_suitable_parts(name, replace(search.parameters[name], default=value), problems[0])
+            name: _with_suitable_parts(name, _starting_at(name, search.parameters[name], value), problems[0])
             for name, value in search.arguments(settings.values, problems[0]).items()
-            if search.parameters[name].is_tuned and name not in idle and _is_in_range(search.parameters[name], value)
+            if search.parameters[name].is_tuned and name not in idle
         }
         if settings.start in STARTS:
             parameters["start"] = Choice(settings.start, STARTS)
@@ -44,10 +46,15 @@ class Space:
         return options
 
 
-def _is_in_range(kind: Parameter, value: Any) -> bool:
-    """A value that a user has set outside the range that is tuned stays as it is."""
-    limits = getattr(kind, "tune", None)
-    return not isinstance(limits, tuple) or limits[0] <= value <= limits[1]
+def _starting_at(name: str, kind: Parameter, value: Any) -> Parameter:
+    """Make `value` the first that is tried, unless it lies outside the range that is tuned."""
+    from optuna.trial import FixedTrial
+
+    with suppress(ValueError, UserWarning), warnings.catch_warnings(action="error"):
+        own = replace(kind, default=value)
+        own.suggest(FixedTrial(own.as_suggested(name)), name)
+        return own
+    return kind
 
 
 def _with_suitable_parts(slot: str, kind: Parameter, problem: AnyProblem) -> Parameter:

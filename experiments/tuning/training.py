@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinplan.experiments.studies.budgets import Budget
+from spinplan.experiments.studies.budgets import Budget, in_words
 from spinplan.experiments.studies.generators import vary
 from spinplan.experiments.studies.resizing import fresh_instances
 from spinplan.experiments.studies.study import Instance, Study, plant_of
@@ -60,7 +60,12 @@ def plan_training(sources: Sequence[str], algorithm: str | None, effort: float |
     training = Study("training", "", seen, (), (budget,), study.seeds, margin=study.margin)
     new_seeds = tuple(range(max(study.seeds) + 1, max(study.seeds) + 1 + _TEST_SEEDS))
     title = "Do the tuned settings hold on unseen plants?"
-    return Training(options, training, replace(training, name="unseen", title=title, instances=unseen, seeds=new_seeds))
+    test = replace(training, name="unseen", title=title, instances=unseen, seeds=new_seeds)
+    if studies and len(study.entrants) + len(study.budgets) > 2:
+        test = test.with_notes(
+            [f"tuning takes one algorithm and one budget: {search.name}, and {in_words(budget.label)}"]
+        )
+    return Training(options, training, test)
 
 
 def _sides(study: Study, seed: int) -> tuple[tuple[Instance, ...], tuple[Instance, ...]]:

@@ -14,7 +14,9 @@ from studies import SMALL, rows_of, study_of
 
 from spinplan.experiments.report.document import Report
 from spinplan.experiments.tuning.importance import importance_of
+from spinplan.experiments.tuning.space import Space
 from spinplan.experiments.tuning.training import plan_training, split
+from spinplan.kernels import make_problem
 
 
 @pytest.mark.parametrize("count", [1, 3, 30])
@@ -64,11 +66,19 @@ def test_a_study_gives_the_plants_and_the_budget_and_poor_settings_drop_out(cli,
 
 def test_a_study_gives_the_search_to_start_from_and_every_mode_is_on_both_sides(tmp_path):
     study_of(tmp_path, SMALL.replace("[[algorithms]]", '[[instances]]\nplant = "polyamide-two-lines"\n[[algorithms]]'))
-    baseline, seen, unseen = plan_training([str(tmp_path / "small.toml")], None, None, 0)
+    with pytest.warns(UserWarning, match="one algorithm and one budget: ts, and 20 iterations"):
+        baseline, seen, unseen = plan_training([str(tmp_path / "small.toml")], None, None, 0)
     assert (baseline["algorithm"].name, baseline["tenure"], seen.budgets[0].rules) == ("ts", 1, {"max_iterations": 20})
     assert Counter(instance.shipping for instance in unseen.instances) == {"period-end": 12, "to-order": 12}
     assert not {one.digest for one in seen.instances} & {one.digest for one in unseen.instances}
     assert not set(seen.seeds) & set(unseen.seeds)
+
+
+@pytest.mark.parametrize(("given", "first"), [((15, 3), (15, 3)), ((0, 100), (7, 6))])
+def test_the_race_begins_at_the_given_settings_where_they_are_in_its_range(given, first):
+    options = {"algorithm": "ts-vds", "tenure": given[0], "chain_depth": given[1]}
+    answers = Space.of(options, [make_problem(random_plant(0, 5))]).first_trial()
+    assert (answers["tenure"], answers["chain_depth"]) == first
 
 
 @pytest.mark.parametrize(

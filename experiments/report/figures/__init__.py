@@ -1,1 +1,1 @@
-"""One plot to a file. Each takes plain numbers and returns a Matplotlib figure."""
+"""Each plot takes plain numbers, and gives a Matplotlib figure."""

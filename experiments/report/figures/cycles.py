@@ -1,4 +1,4 @@
-"""Costs and the length of the period against the number of cycles."""
+"""This figure shows the costs and the length of the period against the number of cycles."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,7 @@ from spinplan.plant.checks import Floats
 
 
 def plot_cycles(curves: Mapping[str, Floats]) -> Figure:
-    """A row of panels for each plant. Its columns are cycles, profit, changeover cost, holding cost and length."""
+    """Each plant gets a row of panels. Its figures are cycles, profit, changeover cost, holding cost and length."""
     figure, grid = panels(2 * len(curves), 2)
     for money, hours, (title, figures) in zip(grid[::2], grid[1::2], curves.items(), strict=True):
         counts, profits, changeovers, holding, lengths = figures.T

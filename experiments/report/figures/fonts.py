@@ -1,4 +1,4 @@
-"""Fonts for names that Matplotlib's own font cannot draw, such as Chinese ones."""
+"""These functions find fonts for names that Matplotlib's own font cannot draw, such as Chinese ones."""
 
 import atexit
 import shutil
@@ -32,7 +32,7 @@ def _characters(path: str) -> frozenset[int]:
 
 @cache
 def _system_fonts() -> list[str]:
-    """From the disk: Matplotlib's own list lacks any font that was installed after its first run."""
+    """List them from the disk, since Matplotlib's own list lacks any font that was installed after its first run."""
     paths = sorted(font_manager.findSystemFonts())
     return sorted(
         paths, key=lambda path: (not any(name in path.lower() for name in _PREFERRED), "bold" in path.lower())

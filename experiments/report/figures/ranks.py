@@ -1,4 +1,4 @@
-"""The critical-difference diagram."""
+"""This figure is the critical-difference diagram."""
 
 from collections.abc import Mapping, Sequence
 

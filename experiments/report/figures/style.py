@@ -1,4 +1,4 @@
-"""What all figures share: colours, panels, literal text and saving."""
+"""All figures share these colours and panels, and this way of saving."""
 
 import itertools
 import logging
@@ -88,7 +88,7 @@ def tick_names(names: Iterable[str]) -> list[str]:
 
 
 def panels(count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> tuple[Figure, list[Axes]]:
-    """At most `columns` in a row, evenly spread, or one more if that fills every row. A shorter last row is centred."""
+    """Spread panels over rows of `columns`, or of one more if that fills every row. A short last row is centred."""
     if count % columns and count > columns + 1 and count % (columns + 1) == 0:
         columns += 1
     rows = -(-count // columns)

@@ -1,4 +1,4 @@
-"""The heat map of tenure against size."""
+"""This figure is the heat map of tenure against size."""
 
 from collections.abc import Mapping, Sequence
 
