@@ -63,16 +63,21 @@ def preference(question: Question, tests: Tests) -> Answer:
     """Recommend the rival that is better on the most kinds of plant, and elsewhere the best one or the baseline."""
     wins = [place for place, test in tests.items() if test.verdict == BETTER]
 
+    def wins_of(place: Place) -> list[Comparison]:
+        """A rival that wins elsewhere also serves where it is the same, which keeps the advice simple."""
+        serves = tests[place].verdict in (BETTER, SAME)
+        return [tests[other] for other in wins if other.rival == place.rival and serves]
+
     def merit(place: Place) -> tuple[bool, int, float]:
-        own = [tests[other] for other in wins if other.rival == place.rival and place in wins] or [tests[place]]
-        return place in wins, len(own), sum(test.saving.mean / test.margin for test in own)
+        won = wins_of(place)
+        return place in wins, len(won), sum(test.saving.mean / test.margin for test in won or [tests[place]])
 
     chosen = _one_for_each_mode(tests, merit)
     advice = {}
     for mode, place in chosen.items():
         own = [test for other, test in tests.items() if other.shipping == mode]
         may_be_beaten = any(test.verdict == TOO_FEW and test.saving.mean > 0 for test in own)
-        if tests[place].verdict == BETTER:
+        if wins_of(place):
             advice[mode] = f"prefer {place.rival} to {question.baseline}"
         elif any(test.verdict == WORSE for test in own) and not may_be_beaten:
             advice[mode] = f"keep {question.baseline}"

@@ -39,11 +39,14 @@ class Estimate:
         return f"{self.rounded(self.mean)}%{interval}"
 
     def rounded(self, value: float) -> str:
-        """Write a figure down to the first digit of half the interval's width, but never round it to zero."""
+        """Write a figure down to the first digit of half the interval's width, or the second if that is below 1.4.
+
+        It is never rounded to zero.
+        """
         half = (self.high - self.low) / 2
         if not value:
             return "0"
-        doubt = half if TIE < half < math.inf else abs(value) / 10
+        doubt = half / 1.5 if TIE < half < math.inf else abs(value) / 10
         return f"{value:.{max(_first_decimal(doubt), _first_decimal(value), 0)}f}"
 
 

@@ -18,7 +18,8 @@ def report_tenure(runs: Runs) -> Section:
     if "questions" not in runs.study.manifest:
         tenures, searches = _tenures(runs), runs.by("algorithm")
         if len(searches) == 1 and len(set(tenures.values()) - {""}) == len(tenures):  # they alone tell the runs apart
-            runs = runs.with_rows(row._replace(label=f"tenure {tenures[row.label]}") for row in runs)
+            names = {label: f"{one} tenure" if one.isalpha() else f"tenure {one}" for label, one in tenures.items()}
+            runs = runs.with_rows(row._replace(label=names[row.label]) for row in runs)
         for name, own in runs.by("algorithm").items():
             tenures = _tenures(own)
             baseline = next((label for label in tenures if tenures[label] in (str(PAPER_TENURE), "")), own.first.label)
@@ -48,5 +49,7 @@ def _heat_map(runs: Runs) -> Picture:
         "What each tenure costs beyond the best tenure for that size: the difference of their mean gaps, "
         "in percent of the least known cost. Each panel is shaded on a scale of its own."
     )
-    figure = plot_tenure(heat, [label.removeprefix("tenure ") for label in labels], len(runs.by("shipping")))
+    figure = plot_tenure(
+        heat, [label.removeprefix("tenure ").removesuffix(" tenure") for label in labels], len(runs.by("shipping"))
+    )
     return Picture("tenure", caption, figure)

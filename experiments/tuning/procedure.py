@@ -9,6 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from spinplan.experiments.report.document import Report, check_report_folder, write_report
 from spinplan.experiments.running.journal import Journal
 from spinplan.experiments.running.pools import open_pool
@@ -123,14 +125,15 @@ def _at_effort(effort: float, baseline: Options, track: Track) -> Study:
 
 
 def _best(races: Mapping[str, Race], baseline: Options, track: Track) -> Options:
-    """Of the leading settings of these shipping modes and the untuned ones, give those whose worst mode is best."""
-    finalists = [options for own in races.values() for options in own.leaders()[:_FINALISTS]]
+    """Of the leading settings of these shipping modes and the untuned ones, give those whose worst mode is best.
+
+    Savings differ greatly from mode to mode, so each counts as a share of the greatest in its mode.
+    """
+    finalists = [options for own in races.values() for options in own.leaders()[:_FINALISTS]] + [baseline]
     modes = [_by_mode(track.study)[mode] for mode in races]
-
-    def worst_change(options: Options) -> float:
-        return max(float(track.against(options, baseline, instances)[0].mean()) for instances in modes)
-
-    return min([*finalists, baseline], key=worst_change)
+    savings = np.array([[-track.against(one, baseline, own)[0].mean() for own in modes] for one in finalists])
+    shares = savings / np.maximum(savings.max(axis=0), 1e-9)
+    return finalists[int(shares.min(axis=1).argmax())]
 
 
 def _write_settings(options: Options, mode: str, seen: Study, folder: Path) -> tuple[Path, dict[str, Any]]:

@@ -164,7 +164,7 @@ def tune(
     trials: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="How many settings race in each shipping mode: 200 by default, or 10 with --quick."
+            metavar="N", help="How many settings race in each shipping mode: 120 by default, or 10 with --quick."
         ),
     ] = None,
     effort: Annotated[
@@ -190,7 +190,7 @@ def tune(
 
     folder = out or Path("tuning")
     with _resumable() as progress:
-        count = (10 if quick else 200) if trials is None else trials
+        count = (10 if quick else 120) if trials is None else trials
         written, best, tallies = procedure.tune(
             plants or (),
             folder,

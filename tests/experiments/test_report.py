@@ -132,8 +132,7 @@ def test_each_search_gets_a_tenure_of_its_own(report):
     }
     front, _ = report("tenure", tenures | {"sa": {}}, {"": {}}, cost, modes=("continuous", "to-order"))
     assert (
-        "| Which tenure suits ts? | On continuous cycles, keep ts 7. On order books, prefer ts reactive to ts 7."
-        in front
+        "| Which tenure suits ts? | Prefer ts reactive to ts 7. | ts 0: worse by 2.0%<br>ts reactive: the same" in front
     )
     assert "| Which tenure suits mine? | Keep mine 7. |" in front
 
