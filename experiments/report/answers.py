@@ -1,5 +1,6 @@
 """These functions lead from rows to verdicts, and from verdicts to the answer to a question."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
@@ -81,6 +82,8 @@ def preference(question: Question, tests: Tests) -> Answer:
             advice[mode] = f"prefer {place.rival} to {question.baseline}"
         elif any(test.verdict == WORSE for test in own) and not may_be_beaten:
             advice[mode] = f"keep {question.baseline}"
+        elif all(test.verdict == SAME for test in own):
+            advice[mode] = "any will do" if len(own) > 1 else "either will do"
     return _answer(question, advice, tests, chosen.values())
 
 
@@ -104,15 +107,13 @@ def _answer(question: Question, advice: Mapping[str, str], tests: Tests, chosen:
     named = list(tests if len(question.rivals) <= _MOST_NAMED else chosen)
     evidence = {}
     for mode in dict.fromkeys(place.shipping for place in named):
-        own = {place.rival: tests[place] for place in named if place.shipping == mode}
-        evidence[mode] = "\n".join(f"{rival}: {verdict_in_words(test, len(own) == 1)}" for rival, test in own.items())
-    verdicts = {test.verdict for test in tests.values()}
-    if advice:
-        text = recommendation(advice, len(evidence))
-    elif verdicts == {SAME}:
-        text = "It makes no difference that matters."
-    else:
-        text = UNDECIDED if verdicts <= {TOO_FEW} else "No difference that matters is shown."
+        own = [place for place in named if place.shipping == mode]
+        rivals = defaultdict(list)  # by their verdict in words
+        for place in own:
+            rivals[verdict_in_words(tests[place], with_interval=len(own) == 1)].append(place.rival)
+        evidence[mode] = "\n".join(f"{', '.join(names)}: {verdict}" for verdict, names in rivals.items())
+    is_open = all(test.verdict == TOO_FEW for test in tests.values())
+    text = recommendation(advice, len(evidence)) or (UNDECIDED if is_open else "No difference that matters is shown.")
     return Answer(question.title, text, evidence, plants_needed(tests.values()))
 
 

@@ -46,7 +46,7 @@ def _not_begun(rows: list[Row]) -> Iterator[str]:
     unmoved = [row for row in rows if row.evaluations == 0 or (row.iterations == 0 and row.profit == row.start_profit)]
     if idle := [row for row in unmoved if row.status != "optimal" and _is_spent(row)]:
         yield (
-            f"The budget of {in_words(rows[0].budget) or 'this study'} is too small for {rows[0].label} to begin: "
+            f"The budget of {in_words(rows[0].budget) or 'this study'} is too small for {rows[0].label!r} to begin: "
             f"{len(idle):,} of its {counted(len(rows), 'run')} made no move, and show only its start."
         )
 

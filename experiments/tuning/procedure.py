@@ -129,7 +129,9 @@ def _best(races: Mapping[str, Race], baseline: Options, track: Track) -> Options
 
     Savings differ greatly from mode to mode, so each counts as a share of the greatest in its mode.
     """
-    finalists = [options for own in races.values() for options in own.leaders()[:_FINALISTS]] + [baseline]
+    winners = [own.leaders()[0] for own in races.values()]
+    leaders = [own.space.widened(one, winners) for own in races.values() for one in own.leaders()[:_FINALISTS]]
+    finalists = [*leaders, baseline]
     modes = [_by_mode(track.study)[mode] for mode in races]
     savings = np.array([[-track.against(one, baseline, own)[0].mean() for own in modes] for one in finalists])
     shares = savings / np.maximum(savings.max(axis=0), 1e-9)

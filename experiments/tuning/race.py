@@ -77,6 +77,7 @@ class Trial(NamedTuple):
 
 
 class Race(NamedTuple):
+    space: Space
     trials: list[Trial]
     importance: dict[str, float]
 
@@ -115,7 +116,7 @@ def race(
         search.tell(trial, _estimate(changes, search.best_trial) if waiting else mean)
         tried.append(Trial(options, round(mean, 6), round(float(np.mean(efforts)), 4), len(changes)))
         progress(number + 1)
-    return Race(tried, importance_of(search, space.parameters))
+    return Race(space, tried, importance_of(search, space.parameters))
 
 
 def _estimate(changes: Mapping[int, float], best: Any) -> float:

@@ -45,6 +45,17 @@ class Space:
                 options[name] = kind.suggest(trial, name)
         return options
 
+    def widened(self, options: Mapping[str, Any], others: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+        """Add those parts of the `others` that are for another kind of plant. They change nothing on this kind."""
+        wider = dict(options)
+        for name, kind in self.parameters.items():
+            if isinstance(kind, Several) and name in options:
+                parts = [part for other in others for part in other.get(name, ()) if (name, part) in PARTS]
+                if foreign := [part for part in parts if part not in kind.among]:
+                    own = [part for part in options[name] if part in kind.among]
+                    wider[name] = list(dict.fromkeys([*own, *foreign]))
+        return wider
+
 
 def _starting_at(name: str, kind: Parameter, value: Any) -> Parameter:
     """Make `value` the first that is tried, unless it lies outside the range that is tuned."""

@@ -48,7 +48,7 @@ def test_a_verdict_stands_under_each_budget_and_the_answer_rests_on_the_last(rep
 
     budgets = {f"time_limit={limit}": {"time_limit": limit} for limit in (0.5, 1, 2)}
     front, page = report("lead", {"old": {}, "new": {}}, budgets, cost)
-    assert "| A study | It makes no difference that matters. | new: the same within 0.1% |" in front
+    assert "| A study | Either will do. | new: the same within 0.1% |" in front
     assert "CPU time on an abacus" in front
     assert "| plants | algorithm | 0.5 s | 1 s | 2 s |" in page
     assert re.search(
@@ -81,7 +81,7 @@ def test_a_study_sets_its_questions_and_its_margin_and_an_added_search_gets_a_qu
     study = "comparison", dict.fromkeys(costs, COUNTED), {"": {}}, lambda run: costs[run.label]
     assert "| Is c better? | Prefer c to b. |" in report(*study, questions=questions)[0]
     front, _ = report(*study, questions=questions, margin=1)
-    assert "| Is c better? | It makes no difference that matters. | c: the same within 1% |" in front
+    assert "| Is c better? | Either will do. | c: the same within 1% |" in front
     assert "| Do the other algorithms beat a? | Keep a. |" in front
 
 
@@ -114,7 +114,7 @@ def test_unequal_effort_and_a_budget_too_small_to_begin_are_flagged(report):
     assert "slow takes 9 times as long as a, so they are not compared at equal effort" in front
     assert "to begin" not in front
     front, _ = report("comparison", entrants, {"time_limit=1": TIMED}, lambda run: 100)
-    assert "The budget of 1 s is too small for idle to begin: 12 of its 12 runs" in front
+    assert "The budget of 1 s is too small for 'idle' to begin: 12 of its 12 runs" in front
 
 
 def test_each_search_gets_a_tenure_of_its_own(report):

@@ -81,6 +81,14 @@ def test_the_race_begins_at_the_given_settings_where_they_are_in_its_range(given
     assert (answers["tenure"], answers["chain_depth"]) == first
 
 
+def test_the_settings_for_all_modes_take_in_the_parts_for_the_other_kind_of_plant():
+    space = Space.of({"algorithm": "ts-vds"}, [make_problem(random_plant(0, 5))])
+    on_cycles = {"neighbourhoods": ["relink"], "long_term": ["none"], "candidates": ["all"]}
+    on_books = {"neighbourhoods": ["swap", "campaign"], "long_term": ["elite", "oscillation"], "candidates": ["near"]}
+    wider = {"neighbourhoods": ["relink", "campaign"], "long_term": ["oscillation"]}
+    assert space.widened(on_cycles, [on_books]) == on_cycles | wider
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

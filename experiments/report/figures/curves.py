@@ -23,7 +23,7 @@ Panels = Mapping[str, Mapping[str, Curve]]  # by title and label
 
 def plot_curves(curves: Panels, xlabel: str, ylabel: str, style: Styles, is_share: bool = False) -> Figure:
     """A share runs from 0 to 100, and rises in steps."""
-    figure, grid = panels(len(curves), 3, (3.6, 2.6))
+    figure, grid = panels(len(curves), 3, (4.2, 2.6))
     for axes, (title, by_label) in zip(grid, curves.items(), strict=True):
         for label, (x, y, error) in by_label.items():
             if error is not None:

@@ -38,7 +38,7 @@ COLOURS = {
 KINDS = {"period-end": "period-end cycles", "continuous": "continuous cycles", TO_ORDER: "order books"}
 _MARKERS = "osD^vP*X"
 _LINES = ("-", "--", ":", "-.")
-GAP_LABEL = "cost above the least known (%)"
+GAP_LABEL = "cost above least known (%)"
 
 Styles = Mapping[str, dict[str, Any]]
 
