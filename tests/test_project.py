@@ -77,7 +77,7 @@ def test_a_planners_week(cli, tmp_path):
 
 @pytest.mark.xdist_group("books")
 def test_the_readme_shows_what_its_command_prints(cli):
-    status, output, _ = cli(*shlex.split(blocks("README.md", "sh")[0].splitlines()[-1])[1:])
+    status, output, _ = cli(*shlex.split(blocks("README.md", "sh")[1])[1:])
     assert (status, output.startswith(blocks("README.md", "text")[0])) == (0, True)
 
 
