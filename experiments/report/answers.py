@@ -112,8 +112,8 @@ def _answer(question: Question, advice: Mapping[str, str], tests: Tests, chosen:
         for place in own:
             rivals[verdict_in_words(tests[place], with_interval=len(own) == 1)].append(place.rival)
         evidence[mode] = "\n".join(f"{', '.join(names)}: {verdict}" for verdict, names in rivals.items())
-    is_open = all(test.verdict == TOO_FEW for test in tests.values())
-    text = recommendation(advice, len(evidence)) or (UNDECIDED if is_open else "No difference that matters is shown.")
+    is_open = any(test.verdict == TOO_FEW for test in tests.values())
+    text = recommendation(advice, len(evidence)) or (UNDECIDED if is_open else "No change costs anything that matters.")
     return Answer(question.title, text, evidence, plants_needed(tests.values()))
 
 

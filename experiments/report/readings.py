@@ -64,8 +64,10 @@ def add_readings(section: Section, runs: Runs) -> None:
         group: {", ".join(value for _, value in one.reading): one.gains for one in outcomes if one.group == group}
         for group in dict.fromkeys(one.group for one in outcomes)
     }
+    settings = dict.fromkeys(name for reading in readings for name, _ in reading)
+    row_key = f" A row is named by its settings of {listed(settings)}, where they apply." if settings else ""
     figure = plot_readings(gains, names, PUBLISHED_GAINS, _LIKE_THE_PAPERS)
-    section.exhibits += ["Each reading of the paper", Picture("readings", caption, figure)]
+    section.exhibits += ["Each reading of the paper", Picture("readings", caption + row_key, figure)]
     if leading := [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]:
         section.exhibits.append(_table("leads", "The readings with a lead like the paper's.", leading, names))
     section.details += ["All readings", _table("readings", caption, outcomes, names)]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from spinplan.experiments.report.figures.style import Styles, legend, panels, tick_names, wide_scale
+from spinplan.experiments.report.figures.style import Styles, legend, name_ticks, panels, wide_scale
 from spinplan.plant.checks import Floats
 
 _MOST_MARKED = 15  # points of a curve
@@ -25,13 +25,16 @@ def plot_curves(curves: Panels, xlabel: str, ylabel: str, style: Styles, is_shar
     """A share runs from 0 to 100, and rises in steps."""
     figure, grid = panels(len(curves), 3, (4.2, 2.6))
     for axes, (title, by_label) in zip(grid, curves.items(), strict=True):
+        names = list(dict.fromkeys(x for curve in by_label.values() for x in curve.x if isinstance(x, str)))
         for label, (x, y, error) in by_label.items():
             if error is not None:
                 axes.fill_between(x, y - error, y + error, color=style[label]["color"], alpha=0.18, linewidth=0)
             look = style[label] | {"markersize": 4, "markevery": 0.2 if len(x) > _MOST_MARKED else 1}
-            places = tick_names(x) if isinstance(x[0], str) else x
+            places = list(map(names.index, x)) if names else x
             axes.plot(places, y, drawstyle="steps-post" if is_share else "default", **look)
-        axes.set(xlabel=xlabel, title=title, **({} if isinstance(x[0], str) else {"xscale": "log"}))
+        axes.set(xlabel=xlabel, title=title, xscale="linear" if names else "log")
+        if names:
+            name_ticks(axes, names)
         axes.margins(x=0.1)
         if is_share:
             axes.set_ylim(-3, 103)

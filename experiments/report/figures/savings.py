@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from spinplan.experiments.report.figures.style import BLACK, Styles, legend, literal, panels, tick_names, wide_scale
+from spinplan.experiments.report.figures.style import BLACK, Styles, legend, literal, name_ticks, panels, wide_scale
 from spinplan.experiments.report.statistics import TOO_FEW, Comparison
 
 _BAND = "#E2E2E2"
@@ -47,7 +47,7 @@ def plot_savings(
         if is_crowded:
             axes.set_xticks(list(places.values()), [literal(rival) for rival, _ in places], rotation=90)
         else:
-            axes.set_xticks(range(len(steps)), tick_names(steps), size=9)
+            name_ticks(axes, steps)
         axes.set(xlim=(-0.4, len(steps) - 0.6), title=title)
     figure.supylabel(f"cost saved against {literal(baseline)} (%)", size=10)
     looks: dict[str, Any] = {**style, TOO_FEW: _HOLLOW}

@@ -4,7 +4,7 @@ import itertools
 import logging
 import textwrap
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,7 @@ COLOURS = {
     "greedy": GREY,
 }
 KINDS = {"period-end": "period-end cycles", "continuous": "continuous cycles", TO_ORDER: "order books"}
+_MOST_SIDE_BY_SIDE = 4
 _MARKERS = "osD^vP*X"
 _LINES = ("-", "--", ":", "-.")
 GAP_LABEL = "cost above least known (%)"
@@ -83,8 +84,12 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def tick_names(names: Iterable[str]) -> list[str]:
-    return [literal(textwrap.fill(name, 12, break_long_words=False)) for name in names]
+def name_ticks(axes: Axes, names: Sequence[str]) -> None:
+    """Name the places 0, 1 and so on of the x-axis. Names that are too many to stand side by side are tilted."""
+    if len(names) > _MOST_SIDE_BY_SIDE:
+        axes.set_xticks(range(len(names)), map(literal, names), size=8, rotation=35, ha="right", rotation_mode="anchor")
+    else:
+        axes.set_xticks(range(len(names)), [literal(textwrap.fill(name, 12)) for name in names], size=9)
 
 
 def panels(count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> tuple[Figure, list[Axes]]:
