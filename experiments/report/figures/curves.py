@@ -24,14 +24,15 @@ Panels = Mapping[str, Mapping[str, Curve]]  # by title and label
 def plot_curves(curves: Panels, xlabel: str, ylabel: str, style: Styles, is_share: bool = False) -> Figure:
     """A share runs from 0 to 100, and rises in steps."""
     figure, grid = panels(len(curves), 3, (4.2, 2.6))
+    steps = "steps-post" if is_share else "default"
     for axes, (title, by_label) in zip(grid, curves.items(), strict=True):
         names = list(dict.fromkeys(x for curve in by_label.values() for x in curve.x if isinstance(x, str)))
         for label, (x, y, error) in by_label.items():
             if error is not None:
                 axes.fill_between(x, y - error, y + error, color=style[label]["color"], alpha=0.18, linewidth=0)
-            look = style[label] | {"markersize": 4, "markevery": 0.2 if len(x) > _MOST_MARKED else 1}
+            every = 0.2 if len(x) > _MOST_MARKED else 1
             places = list(map(names.index, x)) if names else x
-            axes.plot(places, y, drawstyle="steps-post" if is_share else "default", **look)
+            axes.plot(places, y, drawstyle=steps, markersize=4, markevery=every, **style[label])
         axes.set(xlabel=xlabel, title=title, xscale="linear" if names else "log")
         if names:
             name_ticks(axes, names)
