@@ -1,4 +1,4 @@
-"""Studies: generating plants, running searches on them, tuning, and reporting."""
+"""This package generates plants, runs searches on them, tunes the searches, and reports the results."""
 
 from typing import TYPE_CHECKING
 

@@ -1,1 +1,1 @@
-"""Public benchmarks: their best known values, finding their files, and the studies that run on them."""
+"""This package holds the best known values of public benchmarks, finds their files, and runs studies on them."""

@@ -1,4 +1,4 @@
-"""The instances whose best known costs we ship, and finding their files under a folder."""
+"""The catalogue lists the instances whose best known costs we ship, and finds their files under a folder."""
 
 import csv
 import gzip
@@ -52,7 +52,7 @@ class Benchmark(NamedTuple):
     content: bytes
 
     def offset(self, plant: Plant) -> float:
-        """By how much the controllable cost of its `plant` lies above the cost as it is published."""
+        """Give the amount by which the controllable cost of its `plant` lies above the cost as it is published."""
         return plant.margin if self.known.set == "acceptance" else 0.0  # that is minus the profit
 
     def plant(self) -> Plant:
@@ -76,7 +76,7 @@ def known_costs() -> tuple[Known, ...]:
 
 
 def find_benchmarks(folder: Path | None, sets: Collection[str] = (), most: int | None = None) -> list[Benchmark]:
-    """The plants that ship with spinplan, and those under `folder`. With `most`, so many of each set, evenly spread."""
+    """Give the bundled plants, and those under `folder`. With `most`, give so many of each set, evenly spread."""
     if strangers := [name for name in sets if name not in SETS]:
         raise InputError(unknown("set", strangers[0], SETS))
     if folder is not None and not folder.is_dir():
@@ -113,7 +113,7 @@ def find_benchmarks(folder: Path | None, sets: Collection[str] = (), most: int |
 
 
 def evenly(items: list[_Item], most: int | None) -> list[_Item]:
-    """At most so many, from the first to the last."""
+    """Pick at most so many items, evenly spread from the first to the last."""
     return [
         items[place]
         for place in np.linspace(0, len(items) - 1, min(most or len(items), len(items))).round().astype(int)

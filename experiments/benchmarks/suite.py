@@ -1,4 +1,4 @@
-"""A study for each set of benchmarks, and the schedules that come out below a published value."""
+"""Each set of benchmarks gets a study, and schedules that come out below a published value are saved."""
 
 import json
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def _instance(benchmark: Benchmark) -> Instance:
 
 
 def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[Path]:
-    """Each is scored afresh, and saved as a result beside the published value. A better one is never replaced."""
+    """Score each schedule that beats a published value afresh, and save it. A better one is never replaced."""
     saved = []
     for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):
         rows = sorted(

@@ -1,1 +1,1 @@
-"""The comparison with other solvers: `make peers`."""
+"""This package compares spinplan with other solvers, for `make peers`."""

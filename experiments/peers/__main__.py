@@ -1,4 +1,4 @@
-"""python -m spinplan.experiments.peers DATA"""
+"""The race starts with `python -m spinplan.experiments.peers DATA`."""
 
 import sys
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def _course(benchmark: Benchmark) -> Course:
 
 
 def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
-    """The known instances under `data`, and whatever else its best-known.csv lists."""
+    """Give the known instances under `data`, and whatever else its best-known.csv lists."""
     listed = (
         {find(data / name): profit for name, profit in best_known(data).items()}
         if (data / "best-known.csv").exists()

@@ -1,4 +1,4 @@
-"""What every peer gives back, and the whole numbers that every peer needs."""
+"""Every peer needs whole numbers, and gives back the same kind of answer."""
 
 import time
 from collections.abc import Callable
@@ -21,7 +21,7 @@ class Answer(NamedTuple):
 
 
 def score(plant: Plant, answer: Answer) -> float | None:
-    """The cost by `plant/`, or None if the answer breaks a rule or a firm date."""
+    """Give an answer's cost by `plant/`, or None if it breaks a rule or a firm date."""
     if answer.order is None:
         return None
     order = np.array(answer.order)
@@ -32,12 +32,12 @@ def score(plant: Plant, answer: Answer) -> float | None:
 
 
 def scale_for(*arrays: Floats, parts: int = 100) -> int:
-    """1 where all figures are whole already."""
+    """Give the factor for rounding figures to whole numbers, which is 1 where all are whole already."""
     return 1 if all(np.array_equal(values, values.round(), equal_nan=True) for values in arrays) else parts
 
 
 def whole(values: Floats) -> Wholes:
-    """With a forbidden changeover dearer than any order."""
+    """Round a matrix to whole numbers, with a forbidden changeover dearer than any order."""
     dearest = np.where(values < np.inf, values, 0).max(axis=-1).sum()
     return np.where(values < np.inf, values, 2 * dearest + 1).round().astype(np.int64)
 

@@ -1,4 +1,4 @@
-"""The list of instances to race on, with the profit to reach on each."""
+"""A file lists the instances to race on, with the profit to reach on each."""
 
 import math
 from pathlib import Path
@@ -12,7 +12,7 @@ from spinplan.plant.tables.sheets.sheet import Sheet, as_text, folded
 
 
 def best_known(folder: Path) -> dict[str, float]:
-    """From best-known.csv, with the columns file and profit."""
+    """Read best-known.csv, which has the columns file and profit."""
     path, profits = folder / "best-known.csv", {}
     with located(path):
         sheet = parse_csv(path, decode(disk.read_bytes(path)))
@@ -34,7 +34,7 @@ def best_known(folder: Path) -> dict[str, float]:
 
 
 def _header(sheet: Sheet) -> tuple[int, int, int]:
-    """Its row, and the columns of the file and the profit."""
+    """Find the header's row, and the columns of the file and the profit."""
     for row, cells in enumerate(sheet.rows):
         names = [folded(as_text(cell)) for cell in cells]
         if "file" in names and "profit" in names:

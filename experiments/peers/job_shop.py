@@ -1,4 +1,4 @@
-"""An order book as a model of PyJobShop, with a machine for each stage of each line.
+"""An order book becomes a model of PyJobShop, with a machine for each stage of each line.
 
 PyJobShop's objectives have no changeover costs, holding or rejections. So the book's own cost is set on the CP-SAT
 model that it builds, which also gets what the first changeover of a line needs.
@@ -85,7 +85,7 @@ class _Shop:
             self.model.minimize(sum(self._costs(), plant.time_cost_per_h * length if plant.time_cost_per_h else 0))
 
     def parts(self, hours: Floats) -> Wholes:
-        """Rounded up, so that a schedule which is on time in the model is so in fact."""
+        """Count hours in the model's units, rounded up, so that a schedule which is on time there is so in fact."""
         return np.ceil((hours * self.hour).round(6)).astype(np.int64)
 
     def _data(self) -> Any:
@@ -138,7 +138,7 @@ class _Shop:
                 yield _Arc(None, order, product[order] if current is None else current, product[order], literal)
 
     def _time_changeovers(self, line: int, m: int) -> None:
-        """Those that open the line, and those that wait for a release."""
+        """Time the changeovers that open the line, and those that wait for a release."""
         waits = self.plant.changeover_waits_for_release
         releases = (waits * self.parts(self.book.release_h)).tolist()
         available = int(self.parts(self.book.available_from_h)[line])
@@ -169,7 +169,7 @@ class _Shop:
                     yield price / self.hour * self._if_positive(off, last.present if book.is_optional[k] else None)
 
     def _if_positive(self, hours: Any, is_made: Any) -> Any:
-        """A variable that is these hours, or 0 if they are negative or the optional order is not made."""
+        """Give a variable that is these hours, or 0 if they are negative or the optional order is not made."""
         value = self.model.new_int_var(0, self.horizon + int(np.nanmax(np.abs(self.book.due_h)) * self.hour) + 1, "")
         if is_made is None:
             self.model.add_max_equality(value, [0, hours])

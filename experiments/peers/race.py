@@ -25,7 +25,7 @@ class Course(NamedTuple):
 
 
 class Lap(NamedTuple):
-    """One run of one solver."""
+    """This is one run of one solver."""
 
     instance: str
     kind: str

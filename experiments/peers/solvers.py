@@ -1,4 +1,4 @@
-"""The peers, and the kinds of instance that each is raced on."""
+"""These are the peers, with the kinds of instance that each is raced on."""
 
 from collections.abc import Callable
 from typing import NamedTuple

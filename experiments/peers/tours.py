@@ -1,4 +1,4 @@
-"""The peers that find a tour, each given the formulation that is natural to it."""
+"""These peers find a tour, and each gets the formulation that is natural to it."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def _distances(plant: Plant) -> Wholes:
 
 
 def lkh(plant: Plant, seconds: float) -> Answer:
-    """One run, to its own end: the median of five, where that is quick."""
+    """Run LKH once, to its own end. Where that is quick, the median of five runs counts."""
     import elkai
 
     matrix = elkai.DistanceMatrix(_distances(plant).tolist())
@@ -31,7 +31,7 @@ def lkh(plant: Plant, seconds: float) -> Answer:
 
 
 def pyvrp(plant: Plant, seconds: float) -> Answer:
-    """One vehicle. Its depot is product 0 of a cycle, or the product with which a book's one line starts and ends."""
+    """Route one vehicle. Its depot is product 0 of a cycle, or the product that a book's line starts and ends with."""
     import pyvrp as vrp
 
     if plant.orders:
@@ -53,7 +53,7 @@ def pyvrp(plant: Plant, seconds: float) -> Answer:
 
 
 def _windows(plant: Plant) -> tuple[Wholes, Wholes, list[dict[str, int]]]:
-    """The costs and the hours between the depot and the orders, and when each order may start."""
+    """Give the costs and the hours between the depot and the orders, and when each order may start."""
     book = plant.book
     between = np.ix_(*[np.array([book.current[0], *book.product])] * 2)
     costs, hours = book.changeover_cost[0][between], book.changeover_time_h[0][0][between]
@@ -67,7 +67,7 @@ def _latest_return(plant: Plant) -> dict[str, int]:
 
 
 def routing(plant: Plant, seconds: float) -> Answer:
-    """OR-Tools' guided local search. A period-end order is routed backwards: a product waits for all that follow."""
+    """Run OR-Tools' guided local search. A period-end order is routed backwards: a product waits for all later ones."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     n = len(plant.products)
@@ -108,7 +108,7 @@ def routing(plant: Plant, seconds: float) -> Answer:
 
 
 def cp_sat(plant: Plant, seconds: float) -> Answer:
-    """A circuit constraint. CP-SAT proves these soonest with one worker and its fullest linear relaxation."""
+    """Solve a circuit constraint. CP-SAT proves these soonest with one worker and its fullest linear relaxation."""
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()

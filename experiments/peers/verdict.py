@@ -1,4 +1,4 @@
-"""The table, the plot and the sentences of a race."""
+"""These functions make the table, the plot and the sentences of a race."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -41,7 +41,7 @@ def _median_time(laps: list[Lap]) -> float:
 
 
 def _above(lap: Lap) -> float:
-    """In percent of the target."""
+    """Give a cost's distance above the target, in percent of the target."""
     return np.inf if lap.cost is None else 100 * (lap.cost - lap.target) / (abs(lap.target) or 1)
 
 

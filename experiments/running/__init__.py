@@ -1,1 +1,1 @@
-"""Executing a study's runs, and saving them."""
+"""This package executes a study's runs, and saves them."""

@@ -1,4 +1,4 @@
-"""Where and with what a study ran, for its manifest."""
+"""A study's manifest records where it ran, and with which versions."""
 
 import json
 import os
@@ -23,7 +23,7 @@ def processor() -> str:
 
 
 def commit() -> str | None:
-    """Of the clone that this runs from, marked if the source has been edited; or the one that pip installed."""
+    """Give the commit of this clone, marked if the source has been edited, or the one that pip installed."""
     if (_ROOT / ".git").exists():
         with suppress(OSError, subprocess.SubprocessError):
             git = partial(subprocess.run, cwd=_ROOT, capture_output=True, text=True, check=True)

@@ -1,4 +1,4 @@
-"""What a run depends on, in short: a saved run is reused only if all of it is the same."""
+"""A fingerprint stands for all that a run depends on. A saved run is reused only if it is the same."""
 
 import inspect
 import pickle
@@ -36,13 +36,13 @@ def plant_digest(plant: Plant) -> str:
 
 @cache
 def code_digest() -> str:
-    """Of every file that can change a run's row, and of the libraries' versions. Reports cannot."""
+    """Digest the libraries' versions, and every file that can change a run's row. Reports cannot."""
     layers = ("plant", "kernels", "search", "experiments/studies", "experiments/benchmarks", "experiments/running")
     return digest(files_digest([*source_files(*layers), *BUNDLED.values(), PRESETS_FILE]), repr(versions()))
 
 
 def function_digest(function: Callable[..., Any]) -> str:
-    """Of a researcher's search: its bound values, and the Python files in its folder.
+    """Digest a researcher's search: its bound values, and the Python files in its folder.
 
     Where those cannot be had, as in a notebook, it is random, and no run is ever reused.
     """

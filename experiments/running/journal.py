@@ -1,4 +1,4 @@
-"""Finished runs, appended one line each, so that a killed study loses only those in flight."""
+"""Each finished run is appended to a journal, so that a killed study loses only those in flight."""
 
 import gzip
 import json
@@ -15,7 +15,7 @@ JOURNAL = "journal.jsonl"
 
 
 class Journal:
-    """Holds only where each run's line is, whatever its size."""
+    """This keeps only the place of each run's line in memory, however long the line is."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / JOURNAL
@@ -63,7 +63,7 @@ class Journal:
         return outcome
 
     def pack(self, keys: Iterable[str]) -> None:
-        """At the end of a study: keep these runs, compressed, and let those of old code or settings go."""
+        """Keep these runs, compressed, when a study ends, and let those of old code or settings go."""
         with disk.replacing(self._packed) as scratch, gzip.open(scratch, "wb", compresslevel=6) as packed:
             for key in keys:
                 self._file.seek(self._offsets[key])

@@ -40,7 +40,7 @@ def conduct(
     draw_schedule: DrawSchedule | None = None,
     on_saved: Callable[[Path], None] | None = None,
 ) -> tuple[Report, list[Tally]]:
-    """`run_studies`, which also gives the report. `on_saved` is called with the folder of each study as it ends."""
+    """Run the studies, and give their report too. `on_saved` is called with the folder of each as it ends."""
     names = [study.name.lower() for study in studies]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two studies are named {twice[0]!r}, and would share a folder; give each its own name")

@@ -1,4 +1,4 @@
-"""Where runs are executed: in this process, on this machine's cores, or on a Dask cluster."""
+"""A pool executes runs: in this process, on this machine's cores, or on a Dask cluster."""
 
 import gc
 import os
@@ -30,12 +30,12 @@ warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some j
 
 
 class Pool:
-    """Executes runs in this process, one after another."""
+    """This executes runs in this process, one after another."""
 
     workers = 1
 
     def run(self, tasks: Iterable[Task]) -> Finished:
-        """Each task with its outcome, in any order. Tasks are drawn only as there is room for them."""
+        """Give each task with its outcome, in any order. Tasks are drawn only as there is room for them."""
         for task in tasks:
             yield task, execute(task, code_digest())
 
@@ -43,7 +43,7 @@ class Pool:
         """Prepare for runs of these kinds."""
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-        """For work that needs this machine's disk."""
+        """Apply a function to each item on this machine, for work that needs its disk."""
         return map(function, items)
 
     def close(self) -> None:
@@ -55,7 +55,7 @@ class _Remote(Pool):
         self._seconds: dict[tuple[str, str, int], float] = {}  # of the latest run of each kind
 
     def _submit(self, batch: list[Task]) -> Any:
-        """The future of the batch's outcomes."""
+        """Send a batch off, and give the future of its outcomes."""
         raise NotImplementedError
 
     def _room(self) -> int:
@@ -80,7 +80,7 @@ class _Remote(Pool):
             yield task, outcome
 
     def _futures(self, tasks: Iterable[Task]) -> Iterator[tuple[list[Task], Any]]:
-        """Each batch with its future, once that is done."""
+        """Give each batch with its future, once that is done."""
         done: queue.SimpleQueue[tuple[list[Task], Any]] = queue.SimpleQueue()
         in_flight: dict[int, Any] = {}  # Dask cancels a future that nobody holds
 
@@ -103,7 +103,7 @@ def _kind(task: Task) -> tuple[str, str, int]:
 
 
 class _Call:
-    """A batch's work. An object, since Dask would look into lists and tuples for tasks of its own."""
+    """This is a batch's work. It is an object, since Dask would look into lists and tuples for tasks of its own."""
 
     def __init__(self, batch: list[Task]) -> None:
         self.batch, self.code, self.__name__ = batch, code_digest(), "spinplan"
@@ -140,7 +140,7 @@ def _call_and_freeze(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 class _Processes(_Remote):
-    """On loky, which can send a function from a script or a notebook, and can kill its workers."""
+    """This runs on loky, which can send a function from a script or a notebook, and can kill its workers."""
 
     def __init__(self, workers: int) -> None:
         super().__init__()
@@ -236,7 +236,7 @@ class _Dask(_Remote):
 
 @contextmanager
 def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """All cores by default. No workers at all means this process, which suits a debugger."""
+    """Start a worker on every core by default. No workers at all means this process, which suits a debugger."""
     count = loky.cpu_count() if workers is None else checks.whole("workers", workers, 0, 1024)
     pool = _Dask(scheduler) if scheduler else _Processes(count) if count else Pool()
     try:

@@ -1,4 +1,4 @@
-"""A folder of results: one command at a time, and no trial run on top of a full one."""
+"""A folder of results takes one command at a time, and no trial run on top of a full one."""
 
 import warnings
 from collections.abc import Iterator

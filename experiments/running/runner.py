@@ -1,4 +1,4 @@
-"""The one runner: from a study to its saved rows."""
+"""The runner leads from a study to its saved rows."""
 
 import json
 import math

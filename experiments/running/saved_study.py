@@ -1,4 +1,4 @@
-"""A study's saved form: runs.csv, traces.csv.gz and manifest.json.
+"""A study is saved as runs.csv, traces.csv.gz and manifest.json.
 
 Format 2 adds the columns from `cost` on, and the manifest's `trial` and `notes`. In format 3 the rows may be packed as
 runs.csv.gz, their seconds are CPU time, and the manifest may have `size`, `appendix`, `margin` and `questions`.
@@ -37,7 +37,7 @@ ITERATION, EVALUATIONS, SECONDS, COST = range(4)
 
 
 class Row(NamedTuple):
-    """One run. Figures are None where it found no feasible order."""
+    """This describes one run. Its figures are None where it found no feasible order."""
 
     run: int
     instance: str
@@ -128,7 +128,7 @@ class SavedStudy:
         return bool(self.manifest.get("trial"))
 
     def traces(self, rows: Iterable[Row] | None = None) -> Iterator[tuple[Row, Floats]]:
-        """Give those of all rows, or of these, one at a time.
+        """Give the traces of all rows, or of these, one at a time.
 
         A cost is NaN while a limit is broken, or firm orders are later than at the end of the run.
         """
@@ -170,7 +170,7 @@ def _from_format_1(row: Row) -> Row:
 
 
 def _parse_rows(text: str, version: int) -> list[Row]:
-    """Also after a spreadsheet has saved the file again. Row by row, since there may be very many."""
+    """Read rows one by one, since there may be very many, also after a spreadsheet has saved them again."""
     reader, kinds = csv_reader(text), get_type_hints(Row)
     lines = (cells for cells in reader if any(map(str.strip, cells)))
     decimal_mark = "," if reader.dialect.delimiter == ";" else "."

@@ -1,4 +1,4 @@
-"""One run, wherever it is executed."""
+"""These functions execute one run, in whichever process it is sent to."""
 
 import json
 import time
@@ -43,7 +43,7 @@ def failure(cause: object) -> Outcome:
 
 
 def execute(task: Task, code: str) -> Outcome:
-    """Never raises for a fault of the run: a study goes on, and reports it."""
+    """Give a run's outcome. A fault of the run is an outcome too, so that a study goes on and reports it."""
     try:
         if code != code_digest():
             return failure("this worker has other code or library versions than the one that planned the study")

@@ -1,1 +1,1 @@
-"""What a study is: its file, and the plants that it generates."""
+"""This package defines a study, reads its file, and generates its plants."""

@@ -1,4 +1,4 @@
-"""The stopping rules under which a study's searches compete. A limit may grow with the size of the plant."""
+"""A budget is the stopping rules under which searches compete. A limit may grow with the size of the plant."""
 
 import math
 import re
@@ -22,7 +22,7 @@ class Budget:
     only: tuple[str, ...] = ()  # the labels of the algorithms that run under it; empty for all
 
     def rules_at(self, n: int) -> dict[str, Any]:
-        """For n products or orders. A limit such as "500 n^2" or "0.01 n" becomes a number."""
+        """Give the rules for n products or orders. A limit such as "500 n^2" or "0.01 n" becomes a number."""
         return {name: _at(name, value, n) for name, value in self.rules.items()}
 
 

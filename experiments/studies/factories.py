@@ -1,4 +1,4 @@
-"""Seeded order books like a factory's: many orders for a few dozen products, which are best made in campaigns."""
+"""These seeded order books are like a factory's: many orders for a few dozen products, best made in campaigns."""
 
 import numpy as np
 from numpy.random import Generator
@@ -18,12 +18,12 @@ _SLACK = 1.2  # the last due date, over the hours that the runs take on each lin
 
 
 def usual_lines(orders: int) -> int:
-    """3 for 100 orders, and 15 for 3,000."""
+    """Give a number of lines that suits so many orders: 3 for 100, and 15 for 3,000."""
     return max(round(0.35 * orders**0.47), 1)
 
 
 def factory_book(random: Generator, name: str, count: int, stages: int, lines: int) -> Plant:
-    """`count` orders, which fall due at the ends of days."""
+    """Draw `count` orders, which fall due at the ends of days."""
     size = max(round(1.25 * count**0.6), 2)
     products = [f"P{k + 1}" for k in range(size)]
     rates = random.uniform(0.75, 1.25, (size, stages)).round(2)
@@ -62,7 +62,7 @@ def _changeover_hours(random: Generator, size: int) -> Floats:
 
 
 def _lines(random: Generator, products: list[str], rates: Floats, count: int) -> list[Line]:
-    """Each has rates of its own, and every product has at least one line."""
+    """Draw lines with rates of their own, so that every product has at least one line."""
     makes = random.random((count, len(products))) < _MAKES
     makes[random.integers(count, size=len(products)), np.arange(len(products))] = True
     lines = []

@@ -1,4 +1,4 @@
-"""Seeded plants to experiment on. The same arguments always give the same plant."""
+"""These functions draw plants to experiment on. The same arguments always give the same plant."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,7 +23,7 @@ _SPREAD = 0.2  # a perturbed figure is within this share of the paper's
 
 
 def _perturbed(random: Generator, n: int, stages: int) -> dict[str, Floats]:
-    """The paper's products, repeated as often as needed, with every figure scaled at random."""
+    """Repeat the paper's products as often as needed, and scale every figure at random."""
     base = read(BUNDLED["polyamide"])
     kind = np.arange(n) % len(base.products)
 
@@ -48,7 +48,7 @@ def _perturbed(random: Generator, n: int, stages: int) -> dict[str, Floats]:
 
 
 def _random_products(random: Generator, n: int, stages: int) -> dict[str, Floats]:
-    """Figures drawn evenly from about the ranges of the paper's plant."""
+    """Draw figures evenly from about the ranges of the paper's plant."""
     price = random.uniform(18_000, 45_000, n)
     return {
         "demand_t": random.uniform(100, 600, n),
@@ -60,7 +60,7 @@ def _random_products(random: Generator, n: int, stages: int) -> dict[str, Floats
 
 
 def _families(random: Generator, n: int, stages: int) -> dict[str, Floats]:
-    """About sqrt(n) families; a changeover within a family takes a fifth of the cost and time."""
+    """Draw about sqrt(n) families. A changeover within a family takes a fifth of the cost and time."""
     count = max(round(n**0.5), 1)
     family = random.permutation(n) % count
     effort = random.uniform(0.6, 1.4, (count, count))
@@ -73,7 +73,7 @@ def _families(random: Generator, n: int, stages: int) -> dict[str, Floats]:
 
 
 def _uniform(random: Generator, n: int, stages: int) -> dict[str, Floats]:
-    """Every changeover's cost and time drawn on their own."""
+    """Draw every changeover's cost and time on their own."""
     return _random_products(random, n, stages) | {
         "changeover_cost": random.uniform(3_000, 18_000, (n, n)),
         "changeover_time_h": random.uniform(1, 8, (stages, n, n)),
@@ -99,7 +99,7 @@ def generate(
     holding_rate: float = REALISTIC_HOLDING_RATE,
     **shape: Any,
 ) -> Plant:
-    """A cycle of one of the `GENERATORS`, with period-end shipping by default; or an order book: "orders" or "factory".
+    """Draw a cycle of one of the `GENERATORS`, by default shipped at the period's end, or "orders" or a "factory".
 
     `holding_rate` is the share of the price per year. For an order book, `products` counts the
     orders, and `shape` may hold `lines`, `tightness`, `spread`, `changeover_weight`, `releases`, `calendar` and
@@ -109,7 +109,7 @@ def generate(
 
 
 class Recipe(NamedTuple):
-    """The checked arguments of `generate`."""
+    """This holds the checked arguments of `generate`."""
 
     kind: str
     size: int
@@ -153,7 +153,7 @@ class Recipe(NamedTuple):
 
     @property
     def identity(self) -> str:
-        """What saved studies know the plant by."""
+        """Give the text by which saved studies know the plant."""
         return repr(self[:] if self.shape else self[:-1])
 
     def plant(self) -> Plant:
@@ -192,7 +192,7 @@ def _cycle(name: str, kind: str, products: int, stages: int, shipping: str, seed
 
 
 def vary(plant: Plant, seed: int) -> Plant:
-    """`plant` as another period might find it: holding costs, changeovers and orders off by up to a tenth."""
+    """Give `plant` as another period might find it: holding costs, changeovers and orders are off by up to a tenth."""
     random = np.random.default_rng(seed)
 
     def varied(owner: object, *fields: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Seeded order books, drawn much as the field draws its instances with due dates."""
+"""These seeded order books are drawn much as the field draws its instances with due dates."""
 
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -46,7 +46,7 @@ class BookShape:
 
     @property
     def working_time(self) -> dict[str, object]:
-        """Those of these options that are on."""
+        """Give those options for releases, shifts and stops that are on."""
         return {key: value for key in _WORKING_TIME if (value := getattr(self, key)) != getattr(BookShape, key)}
 
     def __repr__(self) -> str:
@@ -66,12 +66,12 @@ SHAPE_KEYS = tuple(asdict(BookShape()))
 
 
 def product_count(orders: int) -> int:
-    """About three orders to a product."""
+    """Give so many products that each gets about three orders."""
     return min(max(round(orders / 3), 2), _MOST_PRODUCTS)
 
 
 def as_order_book(random: Generator, products: Plant, count: int, shape: BookShape) -> Plant:
-    """`count` orders for these `products`, whose changeovers are scaled to the `shape`."""
+    """Draw `count` orders for these `products`, whose changeovers are scaled to the `shape`."""
     made = random.integers(len(products.products), size=count)
     tonnes = random.uniform(0.25, 1.75, count) * _MEAN_ORDER_T
     run_h = float((tonnes / products.max_rate_t_h[made].min(axis=1)).mean())
@@ -102,7 +102,7 @@ def as_order_book(random: Generator, products: Plant, count: int, shape: BookSha
 
 
 def with_working_time(random: Generator, book: Plant, shape: BookShape, length: float) -> Plant:
-    """The same orders. `length` and their due dates count as working hours, so the shifts leave them as tight."""
+    """Add shifts, stops and releases. `length` and due dates count as working hours, so they stay as tight."""
     shifts = CALENDARS[shape.calendar]
     real_hours = Calendar(shifts, (), _MONDAY).real_end
     is_released = random.random(len(book.orders)) < shape.releases

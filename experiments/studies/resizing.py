@@ -1,4 +1,4 @@
-"""A study on fewer instances or on more."""
+"""These functions put a study on fewer instances, or on more."""
 
 from dataclasses import replace
 
@@ -30,7 +30,7 @@ def quick(study: Study) -> Study:
 
 
 def scaled(study: Study, times: int) -> Study:
-    """With so many times its generated instances. Those that it has stay, so their saved runs are reused."""
+    """Give a study so many times its generated instances. Those that it has stay, so their saved runs are reused."""
     if times == 1:
         return study
     if study.report == "table5":
@@ -42,7 +42,7 @@ def scaled(study: Study, times: int) -> Study:
 
 
 def fresh_instances(study: Study, copy: int) -> list[Instance]:
-    """Its generated instances, drawn again from other seeds. Each `copy`, from 1, has seeds of its own."""
+    """Draw a study's generated instances again, from other seeds. Each `copy`, from 1, has seeds of its own."""
     recipes = [(one.source, one.group) for one in study.instances if isinstance(one.source, Recipe)]
     shift = copy * (1 + max((recipe.seed for recipe, _ in recipes), default=0))
     return [Instance.generated(recipe._replace(seed=recipe.seed + shift), group) for recipe, group in recipes]

@@ -1,4 +1,4 @@
-"""A study: every entrant on every instance, under every budget, with every seed."""
+"""A study runs every entrant on every instance, under every budget, with every seed."""
 
 import inspect
 import itertools
@@ -33,7 +33,7 @@ class Source(Hashable, Protocol):
 
 
 def precision_of(cost: float) -> float:
-    """Of a published cost: a run that is within this has reached it."""
+    """Give the distance from a published cost within which a run has reached it."""
     return 0.005 + 1e-12 * abs(cost)
 
 
@@ -67,7 +67,7 @@ def plant_of(source: bytes | Source) -> Plant:
 
 @dataclass(frozen=True)
 class Entrant:
-    """An algorithm with one choice of settings."""
+    """This is an algorithm with one choice of settings."""
 
     label: str
     options: Mapping[str, Any]  # with "algorithm"
@@ -81,7 +81,7 @@ class Entrant:
 
     @classmethod
     def of(cls, label: str, options: Mapping[str, Any], **more: Any) -> "Entrant":
-        """Of a declared search. `options["algorithm"]` is whatever `find_search` takes."""
+        """Enter a declared search. `options["algorithm"]` is whatever `find_search` takes."""
         search = find_search(options["algorithm"])
         code: OwnCode | Search | None = None
         version = ""
@@ -107,7 +107,7 @@ class Question(NamedTuple):
 
 
 class Task(NamedTuple):
-    """One run. Its key changes with anything that could change its row."""
+    """This is one run. Its key changes with anything that could change its row."""
 
     key: str
     instance: Instance
@@ -154,7 +154,7 @@ class Study:
                 seen.add(name)
 
     def with_search(self, label: str, function: Callable[..., Any] | Search, **settings: Any) -> "Study":
-        """This study with your own search entered. A list among `settings` is a grid.
+        """Give this study with your own search entered. A list among `settings` is a grid.
 
         `function` is a declared search, or a plain function. That is called as
         `function(plant, seed, **settings, **budget)`, and returns the order, as product numbers
@@ -195,7 +195,7 @@ class Study:
         return True
 
     def with_notes(self, notes: Iterable[str]) -> "Study":
-        """Each is a warning now, and a line of the report."""
+        """Add notes to the study. Each is a warning now, and a line of the report."""
         new = [note for note in dict.fromkeys(notes) if note not in self.notes]
         for note in new:
             warnings.warn(f"study {self.name!r}: {note}", UnusedSetting, stacklevel=3)
@@ -224,7 +224,7 @@ def _call_fault(function: Callable[..., Any], keywords: Mapping[str, Any]) -> st
 
 
 def grid(settings: Mapping[str, Any], search: Search | None = None) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Every combination of the settings given as lists, each with words that tell it from the others."""
+    """Give every combination of the settings that are lists, each with words that tell it from the others."""
     axes = {name: values for name, values in settings.items() if _is_axis(name, values, search)}
     for name, values in axes.items():
         if not values:
@@ -236,7 +236,7 @@ def grid(settings: Mapping[str, Any], search: Search | None = None) -> Iterator[
 
 
 def _is_axis(name: str, values: object, search: Search | None) -> bool:
-    """Some settings are lists themselves."""
+    """Tell a list of values to try from a setting that is a list itself."""
     if not isinstance(values, list):
         return False
     if name == "start":

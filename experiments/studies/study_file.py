@@ -1,4 +1,4 @@
-"""The study file: TOML, format 1. Every mistake is found here, before anything runs."""
+"""A study file is TOML, in format 1. Every mistake in it is found here, before anything runs."""
 
 import glob
 import os
@@ -99,7 +99,7 @@ def _each(data: dict[str, Any], key: str, parse: Callable[[dict[str, Any]], Iter
 
 
 def _seeds(value: object) -> tuple[int, ...]:
-    """A count, or the seeds themselves."""
+    """Read seeds, which are given as a count or as a list."""
     if isinstance(value, list) and value:
         return tuple(checks.whole("seeds", seed) for seed in value)
     return tuple(range(checks.whole("seeds", value, 1, _MOST_SEEDS)))
@@ -133,7 +133,7 @@ def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
 
 
 def _plant_sources(value: object, folder: Path) -> Iterator[str]:
-    """Bundled names, and paths or patterns from the study file's folder."""
+    """Find the plants behind bundled names, and behind paths or patterns from the study file's folder."""
     for name in checks.names("plant", value if isinstance(value, list) and value else [value]):
         if name in BUNDLED and not (folder / name).is_file():
             yield name
