@@ -10,11 +10,12 @@ from spinplan.experiments.report.markup import Answer, Picture, Section, Table, 
 from spinplan.experiments.report.runs import Runs, gain
 from spinplan.experiments.report.standings import own_settings
 from spinplan.experiments.report.statistics import Estimate, compare
-from spinplan.plant.errors import counted
 
 PAIR = {"ts": "TS", "ts-vds": "TS/VDS"}  # the paper's searches, with its names for them
 PUBLISHED_GAINS = 3.72, 6.72  # their means in its Table 5, in percent
 _LIKE_THE_PAPERS = (PUBLISHED_GAINS[1] - PUBLISHED_GAINS[0]) / 2  # the least lead, in points of gain
+_QUESTION = "Do chains lead by as much as in the paper?"
+_OTHERS_QUESTION = "Does {} lead {} by as much as chains lead in the paper?"
 
 Reading = tuple[tuple[str, str], ...]  # settings
 
@@ -47,14 +48,15 @@ def readings_of(runs: Runs) -> dict[Reading, tuple[str, str]]:
 
 
 def add_readings(section: Section, runs: Runs) -> None:
-    title, readings = runs.study.title, readings_of(runs)
+    readings = readings_of(runs)
     if len(readings) > 1:  # the first is in the tables, and a grid of readings has it again
         readings = {settings: pair for settings, pair in readings.items() if settings}
     if not (outcomes := _outcomes(readings, runs)):
-        section.answers.append(Answer(title, "There is no second search to take a lead.", {}))
+        section.answers.append(Answer(_QUESTION, "There is no second search to take a lead.", {}))
         return
     first, second = (runs.labelled(label).first.algorithm for label in next(iter(readings.values())))
-    section.answers.append(_answer(title, outcomes))
+    question = _QUESTION if [first, second] == list(PAIR) else _OTHERS_QUESTION.format(second, first)
+    section.answers.append(_answer(question, outcomes))
     names = PAIR.get(first, first), PAIR.get(second, second)
     caption = (
         f"The mean gains of {names[0]} and {names[1]} under each reading. A lead is like the paper's if it is at least "
@@ -86,17 +88,18 @@ def _outcomes(readings: dict[Reading, tuple[str, str]], runs: Runs) -> list[_Out
     return outcomes
 
 
-def _answer(title: str, outcomes: list[_Outcome]) -> Answer:
+def _answer(question: str, outcomes: list[_Outcome]) -> Answer:
     evidence = {}
     for mode in dict.fromkeys(one.shipping for one in outcomes):
         leads = [one.lead.mean for one in outcomes if one.shipping == mode]
         count = sum(lead >= _LIKE_THE_PAPERS for lead in leads)
-        evidence[mode] = f"half its lead or more under {count} of {counted(len(leads), 'reading')}"
+        alone = f"a lead of {leads[0]:z.2f} points of gain, where the paper has {2 * _LIKE_THE_PAPERS:g}"
+        evidence[mode] = f"half its lead or more under {count} of {len(leads)} readings" if leads[1:] else alone
     leading = [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]
     if len(leading) in (0, len(outcomes)):
-        return Answer(title, "Yes, under every reading." if leading else "No, under no reading.", evidence)
+        return Answer(question, "Yes, by half as much or more." if leading else "No.", evidence)
     needed = sorted(_shared(leading) - _shared(outcomes) - set(evidence))
-    return Answer(title, f"Only with {listed(needed)}." if needed else "Only under some readings.", evidence)
+    return Answer(question, f"Only with {listed(needed)}." if needed else "Only under some readings.", evidence)
 
 
 def _shared(outcomes: list[_Outcome]) -> set[str]:

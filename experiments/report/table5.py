@@ -27,7 +27,7 @@ _Line = dict[str, float | None]
 
 _UNIT = 10_000
 _CALIBRATED, _PAPERS_PLANT = "polyamide-calibrated", "polyamide"
-_OPTIMUM = "optimum"
+_OPTIMUM, _NO_GROUP = "optimum", "computed"
 _PUBLISHED_COLUMNS = ("start", "TS best", "TS gain %", "TS/VDS best", "TS/VDS gain %")
 # Jin, Miao and Zhao, "Model and Algorithm of Optimal Production Scheduling for Polyamide Filament Plants", Table 5.
 _PUBLISHED: dict[str, _Line] = {
@@ -68,7 +68,7 @@ def _groups(runs: Runs) -> dict[str, dict[str, _Line]]:
         lines = [_line(problem, columns, optima.get(name)) for name, problem in own.by("instance").items()]
         gains = {name: np.array([line[name] for line in lines], float) for name in lines[0] if name.endswith("%")}
         mean: _Line = {name: float(values.mean()) for name, values in gains.items()}
-        groups[group or "computed"] = {str(number): line for number, line in enumerate(lines, 1)} | {"mean": mean}
+        groups[group or _NO_GROUP] = {str(number): line for number, line in enumerate(lines, 1)} | {"mean": mean}
     return groups
 
 
@@ -80,17 +80,20 @@ def _table(name: str, caption: str, lines: dict[str, _Line]) -> Table:
 
 def _computed(number: int, group: str, lines: dict[str, _Line], study: SavedStudy) -> Table:
     seeds = counted(len({row.seed for row in study.rows}), "seed")
+    heading = "" if group == _NO_GROUP else f": {group}"
     caption = (
-        f"The paper's Table 5, computed anew: {group}. Profit is in units of {_UNIT:,}, and each best is the mean "
+        f"The paper's Table 5, computed anew{heading}. Profit is in units of {_UNIT:,}, and each best is the mean "
         f"over {seeds}. A gain is the profit above that of the greedy start."
     )
     return _table(f"table-{number}", caption, lines)
 
 
 def headline_table(study: SavedStudy) -> Table | None:
-    """Give the first group's table, above the paper's own means."""
+    """Give the first group's table, above the paper's own means if it has one of the paper's searches."""
     for group, lines in _groups(Runs.competing(study, Yardstick.of(study.rows)).main).items():
-        return _computed(1, group, lines | {"mean as published": _PUBLISHED["mean"]}, study)
+        if any(f"{name} best" in lines["1"] for name in PAIR.values()):
+            lines["mean as published"] = _PUBLISHED["mean"]
+        return _computed(1, group, lines, study)
     return None
 
 

@@ -214,6 +214,24 @@ def test_the_papers_reports_take_any_searches(tmp_path, no_figures, report):
     assert (tally.failures, expected[report] in page) == ([], True)
 
 
+@pytest.mark.parametrize(
+    ("searches", "question", "answer", "lead"),
+    [
+        (["greedy", "exact"], "Does exact lead greedy by", "Yes, by half as much or more.", "5.94"),
+        (["exact", "greedy"], "Does greedy lead exact by", "No.", "-5.94"),
+        (["ts-vds", "ts"], "Do chains lead by", "No.", "0.00"),
+    ],
+)
+def test_table_5_names_the_two_searches_whose_lead_it_gives(tmp_path, no_figures, searches, question, answer, lead):
+    text = 'report = "table5"\n[[instances]]\nplant = "polyamide-calibrated"\n'
+    run_studies([study_of(tmp_path, f"{text}[[algorithms]]\nalgorithm = {searches}\n")], tmp_path / "out", workers=0)
+    page = (tmp_path / "out/README.md").read_text()
+    assert f"| {question} " in page
+    assert f"| {answer} | a lead of {lead} points of gain, where the paper has 3 |" in page
+    assert "computed anew. Profit" in page
+    assert ("mean as published" in page) == ("ts" in searches)
+
+
 def test_the_sentences_follow_the_data(tmp_path, no_figures):
     text = '[[instances]]\ngenerator = "uniform"\nproducts = 12\nseeds = 8\n[[algorithms]]\nalgorithm = "ts"\n'
     text += '[[algorithms]]\nalgorithm = "greedy"\n[[algorithms]]\nalgorithm = "ts"\nlabel = "=same_$"\n'
