@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from spinplan.experiments.peers.solvers import PEERS
 from spinplan.experiments.report.figures.curves import plot_time_to_target
 from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
 from spinplan.experiments.report.markup import Table, listed, markdown
-from spinplan.experiments.report.statistics import geometric_mean
 from spinplan.experiments.running.environment import processor
 from spinplan.experiments.running.fingerprints import versions
 from spinplan.plant.files import disk

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from statistics import fmean
+from statistics import fmean, geometric_mean
 from typing import Any
 
-from spinplan.experiments.report.statistics import gain_percent, geometric_mean
+from spinplan.experiments.report.statistics import gain_percent
 from spinplan.experiments.report.yardstick import Yardstick
 from spinplan.experiments.running.saved_study import COST, FAILED, Row, SavedStudy
 from spinplan.experiments.studies.budgets import in_words
@@ -100,7 +100,8 @@ class Runs:
         A run that made no evaluation, because its start was proven optimal, counts as one.
         """
         least = 1e-6 if measure == "seconds" else 1
-        return geometric_mean([max(value, least) for value in self.per_instance(attrgetter(measure)).values()])
+        values = self.per_instance(attrgetter(measure)).values()
+        return geometric_mean(max(value, least) for value in values) if values else None
 
     def traces(self) -> Iterator[tuple[Row, Floats, Floats]]:
         """Give each traced run with its trace, and the gap at each of its points."""

@@ -8,7 +8,6 @@ exactly when p is below `LEVEL`.
 """
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import NormalDist
@@ -123,11 +122,6 @@ class Comparison:
 def compare(rival: ArrayLike, baseline: ArrayLike, margin: float, family: int = 1) -> Comparison:
     differences = np.asarray(baseline, float) - np.asarray(rival, float)
     return Comparison(tuple(np.where(np.abs(differences) < TIE, 0.0, differences).tolist()), margin, family)
-
-
-def geometric_mean(values: Collection[float]) -> float | None:
-    """Give None if there is no value, or one of zero."""
-    return float(np.exp(np.log(list(values)).mean())) if values and min(values) > 0 else None
 
 
 def gain_percent(profit: float, start_profit: float) -> float:

@@ -39,17 +39,13 @@ def _heat_map(runs: Runs) -> Picture:
     labels, heat = list(runs.by("label")), {}
     for budget in runs.in_order_of_size().by("budget").values():
         for mode, own in budget.by("shipping").items():
-            sizes, gaps = (
-                list(own.by("products")),
-                {key: one.mean_gap for key, one in own.by("label", "products").items()},
-            )
+            sizes = list(own.by("products"))
+            gaps = {key: one.mean_gap for key, one in own.by("label", "products").items()}
             means = np.array([[gaps.get((label, size), np.nan) for size in sizes] for label in labels])
             heat[f"{KINDS[mode]}\n{own.budget}".strip()] = sizes, means
     caption = (
         "What each tenure costs beyond the best tenure for that size: the difference of their mean gaps, "
         "in percent of the least known cost. Each panel is shaded on a scale of its own."
     )
-    figure = plot_tenure(
-        heat, [label.removeprefix("tenure ").removesuffix(" tenure") for label in labels], len(runs.by("shipping"))
-    )
-    return Picture("tenure", caption, figure)
+    tenures = [label.removeprefix("tenure ").removesuffix(" tenure") for label in labels]
+    return Picture("tenure", caption, plot_tenure(heat, tenures, len(runs.by("shipping"))))

@@ -21,11 +21,10 @@ def plot_cycles(curves: Mapping[str, Floats]) -> Figure:
         ):
             money.plot(counts, values, ".-", color=colour, label=label)
         hours.plot(counts, lengths, ".-", color=BLACK)
-        for axes, label in ((money, "cost"), (hours, "period (h)")):
+        money.set(xlabel="cycles", ylabel="cost", title=literal(title))
+        hours.set(xlabel="cycles", ylabel="period (h)", title="how long the period takes")
+        for axes in (money, hours):
             axes.axvline(counts[profits.argmax()], color="#999999", linestyle=":", label="most profit")
-            axes.set(
-                xlabel="cycles", ylabel=label, title=literal(title) if axes is money else "how long the period takes"
-            )
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         money.legend(frameon=False)
