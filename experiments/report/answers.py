@@ -1,8 +1,8 @@
 """These functions lead from rows to verdicts, and from verdicts to the answer to a question."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeVar
 
 from spinplan.experiments.report.figures.style import KINDS
 from spinplan.experiments.report.markup import Answer, listed
@@ -15,7 +15,8 @@ from spinplan.plant.errors import counted
 # These are in percent of the cost. The sequence changes the cost of an order book far more than that of a cycle.
 _MARGINS = {"period-end": 0.1, "continuous": 0.1, "to-order": 1.0}
 _MOST_NAMED = 3  # of more rivals, the evidence names only the one that the answer rests on
-UNDECIDED = "There are too few runs to tell."
+_UNDECIDED = "There are too few runs to tell."
+_Finding = TypeVar("_Finding")
 
 
 class Place(NamedTuple):
@@ -52,12 +53,15 @@ def _name_of(row: Row, part: str) -> str:
 
 
 def verdict_in_words(test: Comparison, with_interval: bool = True) -> str:
-    if test.verdict == SAME:
-        return f"{SAME} within {test.margin:g}%"
     if test.verdict == TOO_FEW:
         return f"{TOO_FEW} ({test.plants_needed:,} plants would tell)"
+    return f"{test.verdict} {_size(test, with_interval)}"
+
+
+def _size(test: Comparison, with_interval: bool) -> str:
     size = test.saving if test.verdict == BETTER else -test.saving
-    return f"{test.verdict} by {size if with_interval else size.rounded(size.mean) + '%'}"
+    figure = size if with_interval else f"{size.rounded(size.mean)}%"
+    return {SAME: f"within {test.margin:g}%", TOO_FEW: ""}.get(test.verdict, f"by {figure}")
 
 
 def preference(question: Question, tests: Tests) -> Answer:
@@ -73,7 +77,7 @@ def preference(question: Question, tests: Tests) -> Answer:
         won = wins_of(place)
         return place in wins, len(won), sum(test.saving.mean / test.margin for test in won or [tests[place]])
 
-    chosen = _one_for_each_mode(tests, merit)
+    chosen = one_for_each_mode(tests, merit)
     advice = {}
     for mode, place in chosen.items():
         own = [test for other, test in tests.items() if other.shipping == mode]
@@ -84,48 +88,55 @@ def preference(question: Question, tests: Tests) -> Answer:
             advice[mode] = f"keep {question.baseline}"
         elif all(test.verdict == SAME for test in own):
             advice[mode] = "any will do" if len(own) > 1 else "either will do"
-    return _answer(question, advice, tests, chosen.values())
+    return answer_of(question, advice, tests, chosen)
 
 
 def costliest_change(question: Question, tests: Tests) -> Answer:
     """Name the rival that loses most. Each stands for a change to the baseline, as the label "no chains" does."""
-    chosen = _one_for_each_mode(tests, lambda place: (tests[place].verdict == WORSE, -tests[place].saving.mean))
+    chosen = one_for_each_mode(tests, lambda place: (tests[place].verdict == WORSE, -tests[place].saving.mean))
     advice = {
         mode: f"above all keep its {place.rival[3:]}" if place.rival.startswith("no ") else f"avoid {place.rival}"
         for mode, place in chosen.items()
         if tests[place].verdict == WORSE
     }
-    return _answer(question, advice, tests, chosen.values())
+    return answer_of(question, advice, tests, chosen)
 
 
-def _one_for_each_mode(tests: Tests, merit: Callable[[Place], tuple[float, ...]]) -> dict[str, Place]:
+def one_for_each_mode(tests: Tests, merit: Callable[[Place], tuple[float, ...]]) -> dict[str, Place]:
     modes = dict.fromkeys(place.shipping for place in tests)
     return {mode: max((place for place in tests if place.shipping == mode), key=merit) for mode in modes}
 
 
-def _answer(question: Question, advice: Mapping[str, str], tests: Tests, chosen: Iterable[Place]) -> Answer:
-    named = list(tests if len(question.rivals) <= _MOST_NAMED else chosen)
+def answer_of(question: Question, advice: Mapping[str, str], tests: Tests, chosen: Mapping[str, Place]) -> Answer:
+    """Put together the advice for each shipping mode, and the tests. `chosen` names the test that it rests on."""
     evidence = {}
-    for mode in dict.fromkeys(place.shipping for place in named):
-        own = [place for place in named if place.shipping == mode]
+    for mode, main in chosen.items():
+        own = [place for place in tests if (place.shipping, place.part) == (mode, main.part)]
+        named = own if len(question.rivals) <= _MOST_NAMED else [main]
         rivals = defaultdict(list)  # by their verdict in words
-        for place in own:
-            rivals[verdict_in_words(tests[place], with_interval=len(own) == 1)].append(place.rival)
+        for place in named:
+            rivals[verdict_in_words(tests[place], with_interval=len(named) == 1)].append(place.rival)
         evidence[mode] = "\n".join(f"{', '.join(names)}: {verdict}" for verdict, names in rivals.items())
-    is_open = any(test.verdict == TOO_FEW for test in tests.values())
-    text = recommendation(advice, len(evidence)) or (UNDECIDED if is_open else "No change costs anything that matters.")
-    return Answer(question.title, text, evidence, plants_needed(tests.values()))
+    needed = tuple(test.plants_needed if test.verdict == TOO_FEW else 0 for test in tests.values())
+    sentences = [f"On {where}, {text}." for text, where in _kinds_with(advice).items()]
+    if len(sentences) == 1 and len(advice) == len(chosen):  # what holds for all kinds of plant names none
+        sentences = [f"{text[0].upper()}{text[1:]}." for text in set(advice.values())]
+    text = " ".join(sentences) or (_UNDECIDED if any(needed) else "No change costs anything that matters.")
+    return Answer(question.title, text, evidence, _summary({place: tests[place] for place in chosen.values()}), needed)
 
 
-def plants_needed(tests: Iterable[Comparison]) -> tuple[int, ...]:
-    return tuple(test.plants_needed if test.verdict == TOO_FEW else 0 for test in tests)
+def _summary(tests: Tests) -> str:
+    """Put one verdict for each kind of plant into a line, without the words that would repeat from one to the next."""
+    verdicts = {at.shipping: (f"{at.rival}:", test.verdict, _size(test, False)) for at, test in tests.items()}
+    phrases, last = [], ("", "", "")
+    for words, where in _kinds_with(verdicts).items():
+        first_new = next(number for number, word in enumerate(words) if word != last[number])
+        phrases.append(" ".join(filter(None, (*words[first_new:], "on", where))))
+        last = words
+    return "; ".join(phrases)
 
 
-def recommendation(advice: Mapping[str, str], kinds: int) -> str:
-    """Make sentences of the advice for each shipping mode. What holds for all `kinds` of plant names none."""
-    sentences = []
-    for text in dict.fromkeys(advice.values()):
-        own = [KINDS[mode] for mode in advice if advice[mode] == text]
-        where = listed(own).replace("period-end cycles and continuous cycles", "cycles")
-        sentences.append(f"{text[0].upper()}{text[1:]}." if len(own) == kinds else f"On {where}, {text}.")
-    return " ".join(sentences)
+def _kinds_with(findings: Mapping[str, _Finding]) -> dict[_Finding, str]:
+    """Name the kinds of plant that share each finding, given the finding for each shipping mode."""
+    names = {one: listed(KINDS[mode] for mode in findings if findings[mode] == one) for one in findings.values()}
+    return {one: text.replace("period-end cycles and continuous cycles", "cycles") for one, text in names.items()}

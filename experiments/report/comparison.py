@@ -13,7 +13,7 @@ from spinplan.experiments.report.convergence import progress_exhibits, start_rem
 from spinplan.experiments.report.figures.curves import Curve, plot_curves
 from spinplan.experiments.report.figures.savings import plot_savings
 from spinplan.experiments.report.figures.style import GAP_LABEL, KINDS, Styles, styles
-from spinplan.experiments.report.markup import Answer, Picture, Section
+from spinplan.experiments.report.markup import Answer, Picture, Section, listed
 from spinplan.experiments.report.ranks import rank_exhibits
 from spinplan.experiments.report.runs import Runs
 from spinplan.experiments.report.statistics import Comparison
@@ -124,7 +124,7 @@ def _curves(runs: Runs, style: Styles) -> Iterator[Picture]:
         return plot_curves(panels, "", ylabel, style)
 
     if len(runs.by("budget")) > 1:
-        caption = "How far each algorithm ends above the least known cost, on average, under each budget."
+        caption = f"How far {listed(style)} end above the least known cost, on average, under each budget."
         yield Picture("gaps", caption, plot(runs, "budget", attrgetter("mean_gap"), GAP_LABEL), is_headline=True)
     if len((main := runs.main).by("products")) > 1:
         caption = main.caption(f"The mean gap by size.{start_remark(main)}")

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from spinplan.experiments.report.markup import Answer, listed, markdown
+from spinplan.experiments.report.markup import Table, listed, markdown
 from spinplan.experiments.report.pages import (
     DETAILS,
     MARK,
     PAGE,
     TRIAL,
     Summary,
-    answer_blocks,
     caution_blocks,
+    evidence_table,
+    terms_of,
     write_blocks,
     write_page,
 )
@@ -75,27 +76,28 @@ def write_report(
 def _front_page(report: Report) -> list[str]:
     studies = report.studies
     is_trial = all(study.manifest.get("trial") for study in studies)
-    leading = [study for study in studies if not study.manifest.get("appendix")] or studies
-    further = [study for study in studies if study not in leading]
+    opening = _opening([study for study in studies if not study.manifest.get("appendix")] or studies)
+    evidence = evidence_table([answer for study in studies for answer in study.answers])
     with_terms = any(study.manifest["report"] != "benchmarks" for study in studies)
     blocks = [MARK, "# Results of a trial run", f"**{TRIAL}**"] if is_trial else [MARK, "# Results"]
     blocks += [f"**{report.limits}**"] * bool(report.limits and not is_trial)
-    blocks += answer_blocks(_answers(leading), with_terms)
-    blocks += [picture for study in leading for picture in study.pictures][:1]
-    blocks.append(_machine(studies))
+    blocks += [terms_of(opening) * with_terms, opening, _machine(studies)]
     for study in studies:
         warnings = [TRIAL] * bool(study.manifest.get("trial") and not is_trial) + study.cautions
         blocks += caution_blocks(f"{study.name}: {warning}" for warning in warnings)
+    blocks += ["## The evidence", terms_of(evidence, opening), evidence] * with_terms
     blocks += ["## The studies", *_extents(studies)]
     if tables := [table for study in studies for table in study.tables]:
         blocks += ["## Table 5", *tables]
-    if further:
-        blocks += ["## Further questions", *answer_blocks(_answers(further), with_terms=False)]
     return blocks
 
 
-def _answers(studies: list[Summary]) -> list[Answer]:
-    return [answer for study in studies for answer in study.answers]
+def _opening(studies: list[Summary]) -> str:
+    """Give what a newcomer sees first: every answer with one line of evidence, and one picture."""
+    answers = [answer for study in studies for answer in study.answers]
+    lines = [[one.question, one.text, one.summary or "\n".join(one.evidence.values())] for one in answers]
+    pictures = [picture for study in studies for picture in study.pictures]
+    return "\n\n".join([Table("", "", ("question", "answer", "evidence"), lines, 3).markdown(), *pictures[:1]])
 
 
 def _machine(studies: list[Summary]) -> str:

@@ -76,6 +76,7 @@ class Answer(NamedTuple):
     question: str
     text: str
     evidence: dict[str, str]  # by shipping mode
+    summary: str = ""  # of the evidence, where it takes more than a line
     plants_needed: tuple[int, ...] = ()  # for each comparison behind it, or 0 if that has a verdict
 
 

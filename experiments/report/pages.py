@@ -73,9 +73,10 @@ def write_page(folder: Path, counted_runs: Yardstick, draw_schedule: DrawSchedul
     has_archive = kind != "benchmarks" and export_traces(runs)
     warnings = list(dict.fromkeys([*cautions(runs), *section.cautions]))
     trial = [f"**{TRIAL}**"] * study.is_trial
+    table = evidence_table(section.answers)
     blocks = [
         *(MARK, f"# {markdown(study.title)}", *trial),
-        *answer_blocks(section.answers, with_terms=kind != "benchmarks"),
+        *(terms_of(table) * (kind != "benchmarks"), table),
         *caution_blocks(warnings),
         *map(markdown, section.remarks),
         _sources(study, section, has_archive),
@@ -95,17 +96,21 @@ def write_page(folder: Path, counted_runs: Yardstick, draw_schedule: DrawSchedul
 
 
 def write_blocks(path: Path, blocks: Iterable[str]) -> None:
-    disk.write_text(path, "\n\n".join(blocks) + "\n")
+    disk.write_text(path, "\n\n".join(filter(None, blocks)) + "\n")
 
 
-def answer_blocks(answers: list[Answer], with_terms: bool = True) -> list[str]:
-    """Give the table of questions, answers and evidence, after a paragraph that explains its terms."""
+def evidence_table(answers: list[Answer]) -> str:
+    """Give the questions and their answers, with a column of evidence for each kind of plant."""
     modes = [mode for mode in KINDS if any(mode in answer.evidence for answer in answers)]
     header = "question", "answer", *(f"evidence on {KINDS[mode]}" for mode in modes)
     lines = [[one.question, one.text, *(one.evidence.get(mode, "") for mode in modes)] for one in answers]
-    table = Table("", "", header, lines, len(header)).markdown()
-    terms = " ".join(sentence for pattern, sentence in _TEXTS["terms"].items() if re.search(pattern, table))
-    return [terms, table] if with_terms else [table]
+    return Table("", "", header, lines, len(header)).markdown()
+
+
+def terms_of(text: str, earlier: str = "") -> str:
+    """Explain the terms of a text, but for those that an earlier text has."""
+    new = [one for one in _TEXTS["terms"] if re.search(one, text) and not (earlier and re.search(one, earlier))]
+    return " ".join(_TEXTS["terms"][pattern] for pattern in new)
 
 
 def caution_blocks(warnings: Iterable[str]) -> list[str]:

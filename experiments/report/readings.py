@@ -28,6 +28,7 @@ class _Outcome(NamedTuple):
     shipping: str
     gains: tuple[float, float]
     lead: Estimate
+    is_like_the_papers: bool
 
 
 def readings_of(runs: Runs) -> dict[Reading, tuple[str, str]]:
@@ -70,7 +71,7 @@ def add_readings(section: Section, runs: Runs) -> None:
     row_key = f" A row is named by its settings of {listed(settings)}, where they apply." if settings else ""
     figure = plot_readings(gains, names, PUBLISHED_GAINS, _LIKE_THE_PAPERS)
     section.exhibits += ["Each reading of the paper", Picture("readings", caption + row_key, figure)]
-    if leading := [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]:
+    if leading := [one for one in outcomes if one.is_like_the_papers]:
         section.exhibits.append(_table("leads", "The readings with a lead like the paper's.", leading, names))
     section.details += ["All readings", _table("readings", caption, outcomes, names)]
 
@@ -84,22 +85,26 @@ def _outcomes(readings: dict[Reading, tuple[str, str]], runs: Runs) -> list[_Out
             if not np.isnan(gains).any():
                 means = float(gains[0].mean()), float(gains[1].mean())
                 lead = compare(gains[0], gains[1], _LIKE_THE_PAPERS).saving
-                outcomes.append(_Outcome(reading, group or mode, mode, means, lead))
+                outcomes.append(_Outcome(reading, group or mode, mode, means, lead, lead.mean >= _LIKE_THE_PAPERS))
     return outcomes
 
 
 def _answer(question: str, outcomes: list[_Outcome]) -> Answer:
-    evidence = {}
-    for mode in dict.fromkeys(one.shipping for one in outcomes):
-        leads = [one.lead.mean for one in outcomes if one.shipping == mode]
-        count = sum(lead >= _LIKE_THE_PAPERS for lead in leads)
-        alone = f"a lead of {leads[0]:z.2f} points of gain, where the paper has {2 * _LIKE_THE_PAPERS:g}"
-        evidence[mode] = f"half its lead or more under {count} of {len(leads)} readings" if leads[1:] else alone
-    leading = [one for one in outcomes if one.lead.mean >= _LIKE_THE_PAPERS]
-    if len(leading) in (0, len(outcomes)):
-        return Answer(question, "Yes, by half as much or more." if leading else "No.", evidence)
-    needed = sorted(_shared(leading) - _shared(outcomes) - set(evidence))
-    return Answer(question, f"Only with {listed(needed)}." if needed else "Only under some readings.", evidence)
+    modes = dict.fromkeys(one.shipping for one in outcomes)
+    evidence = {mode: _leads([one for one in outcomes if one.shipping == mode]) for mode in modes}
+    leading = [one for one in outcomes if one.is_like_the_papers]
+    if 0 < len(leading) < len(outcomes):
+        needed = sorted(_shared(leading) - _shared(outcomes) - set(modes))
+        text = f"Only with {listed(needed)}." if needed else "Only under some readings."
+    else:
+        text = "Yes, by half as much or more." if leading else "No."
+    return Answer(question, text, evidence, _leads(outcomes))
+
+
+def _leads(outcomes: list[_Outcome]) -> str:
+    if len(outcomes) == 1:
+        return f"a lead of {outcomes[0].lead.mean:z.2f} points of gain, where the paper has {2 * _LIKE_THE_PAPERS:g}"
+    return f"half its lead or more under {sum(one.is_like_the_papers for one in outcomes)} of {len(outcomes)} readings"
 
 
 def _shared(outcomes: list[_Outcome]) -> set[str]:

@@ -5,15 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from spinplan.experiments.report import standings
-from spinplan.experiments.report.answers import (
-    UNDECIDED,
-    Place,
-    Tests,
-    plants_needed,
-    recommendation,
-    tests_of,
-    verdict_in_words,
-)
+from spinplan.experiments.report.answers import Place, Tests, answer_of, one_for_each_mode, tests_of
 from spinplan.experiments.report.comparison import savings_picture, style_of
 from spinplan.experiments.report.convergence import size_title
 from spinplan.experiments.report.figures.curves import Curve, plot_curves
@@ -116,17 +108,18 @@ def _answer(title: str, tests: dict[str, Tests], runs: Runs) -> Answer:
             rule for rule in tests for at, test in tests[rule].items() if at.shipping == mode and test.verdict != SAME
         }
         enough[mode] = [rule for rule in cheap if rule not in unlike]
-    advice, evidence = {}, dict[str, str]()
+    advice = {}
     for (mode, _, _), test in tests[_PAPERS].items():
-        evidence.setdefault(mode, f"{_PAPERS}: {verdict_in_words(test)}")
         shared = [rule for rule in enough[mode] if all(rule in others for others in enough.values() if others)]
         if enough[mode]:
             rule = (shared or enough[mode])[0]
             advice[mode] = f"keep {rule}" if rule == _PAPERS else f"stop after {rule}"
         elif test.verdict == WORSE:
-            advice[mode] = "run as long as you can"
-    text = recommendation(advice, len(evidence)) or UNDECIDED
-    return Answer(title, text, evidence, plants_needed(tests[_PAPERS].values()))
+            advice[mode] = "keep running"
+        elif test.verdict == SAME:  # the traced runs are hardly longer than the rule
+            advice.setdefault(mode, "give this study a larger budget")
+    first_settings = one_for_each_mode(tests[_PAPERS], lambda _: ())
+    return answer_of(Question(title, _RUNNING_ON, (_PAPERS,)), advice, tests[_PAPERS], first_settings)
 
 
 def _front(name: str, runs: Runs) -> Picture:

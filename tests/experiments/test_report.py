@@ -144,7 +144,13 @@ def test_the_cheapest_stopping_rule_that_is_enough_on_all_cycles_is_recommended(
 
     modes = "period-end", "continuous", "to-order"
     front, _ = report("stopping", {"mine": {}}, {"": TIMED}, lambda run: 100, modes, trace=trace)
-    assert "| On cycles, stop after 150 iterations. On order books, run as long as you can. |" in front
+    assert "| On cycles, stop after 150 iterations. On order books, keep running. |" in front
+
+
+def test_runs_hardly_longer_than_the_papers_rule_recommend_no_rule(report):
+    entrants = {"mine": {"figures": {"iterations": 99}}}
+    front, _ = report("stopping", entrants, {"": TIMED}, lambda run: 100, trace=lambda row: "0,0,0,100 20,200,0,100")
+    assert "| Give this study a larger budget. | the paper's rule: the same within 0.1% |" in front
 
 
 def test_stalls_count_only_from_the_first_feasible_sequence():
@@ -164,6 +170,20 @@ def test_a_term_is_explained_before_the_table_that_uses_it(report):
     terms = front.partition("| question")[0]
     assert ("*ts* is the tabu search" in terms, "A *cycle* of products" in terms) == (True, True)
     assert "annealing" not in terms and "order book" not in terms
+
+
+def test_the_front_page_opens_with_a_line_of_evidence_and_gives_the_rest_below(report):
+    def cost(run):
+        savings = {"period-end": 2, "continuous": 4, "to-order": 20 * (-1) ** run.number}
+        return 100 - savings[run.shipping] * (run.label == "hybrid") + 9 * (run.label == "sa")
+
+    modes = "period-end", "continuous", "to-order"
+    front, _ = report("comparison", {"ts": {}, "sa": {}, "hybrid": {}}, {"": {}}, cost, modes)
+    opening, _, below = front.partition("## The evidence")
+    line = "hybrid: better by 2.0% on period-end cycles; by 4.2% on continuous cycles; too few runs on order books"
+    assert f"| A study | On cycles, prefer hybrid to ts. | {line} |" in opening
+    assert ("annealing" in opening, below.index("annealing") < below.index("sa: worse by")) == (False, True)
+    assert front.count("*ts* is the tabu search") == 1
 
 
 def test_iohinspector_opens_the_export(report, tmp_path):
