@@ -124,7 +124,7 @@ def _curves(runs: Runs, style: Styles) -> Iterator[Picture]:
         return plot_curves(panels, "", ylabel, style)
 
     if len(runs.by("budget")) > 1:
-        caption = f"How far {listed(style)} end above the least known cost, on average, under each budget."
+        caption = f"The mean cost above the least known under each budget, for {listed(style)}."
         yield Picture("gaps", caption, plot(runs, "budget", attrgetter("mean_gap"), GAP_LABEL), is_headline=True)
     if len((main := runs.main).by("products")) > 1:
         caption = main.caption(f"The mean gap by size.{start_remark(main)}")
