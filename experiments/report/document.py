@@ -12,6 +12,7 @@ from spinplan.experiments.report.pages import (
     MARK,
     PAGE,
     TRIAL,
+    UNKNOWN_CPU,
     Summary,
     caution_blocks,
     evidence_table,
@@ -101,7 +102,7 @@ def _opening(studies: list[Summary]) -> str:
 
 
 def _machine(studies: list[Summary]) -> str:
-    machines = dict.fromkeys(str(study.manifest.get("cpu", "a processor that is not recorded")) for study in studies)
+    machines = dict.fromkeys(str(study.manifest.get("cpu", UNKNOWN_CPU)) for study in studies)
     clock = "CPU time" if all(study.manifest["format"] >= 3 for study in studies) else "measured"
     return markdown(f"Times are {clock} on {listed(machines)}, and include each search's start.")
 

@@ -37,6 +37,7 @@ _TEXTS = tomllib.loads(Path(__file__).with_name("terms.toml").read_text(encoding
 PAGE, DETAILS = "README.md", "details.md"
 MARK = "<!-- Written by `spinplan report` from the saved rows. Edits will be lost. -->"
 TRIAL = "Trial run, on a few small plants: do not quote its figures."
+UNKNOWN_CPU = "a processor that is not recorded"
 
 
 class Extent(NamedTuple):
@@ -125,7 +126,7 @@ def _extent(runs: Runs) -> Extent:
 def _sources(study: SavedStudy, section: Section, has_archive: bool) -> str:
     runs = f"[{counted(len(study.rows), 'run')}]({runs_file(study.folder).name})"
     instances = counted(len({row.instance for row in study.rows}), "instance")
-    machine = markdown(str(study.manifest.get("cpu", "a processor that is not recorded")))
+    machine = markdown(str(study.manifest.get("cpu", UNKNOWN_CPU)))
     sentences = [
         f"This page rests on {runs} on {instances}, made on {machine}.",
         f"The [manifest]({MANIFEST}) has the versions, and the [front page](../{PAGE}) the other studies.",

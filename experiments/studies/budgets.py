@@ -44,6 +44,11 @@ def _growth(text: str) -> tuple[float, int] | None:
     return float(factor or 1), 2 if squared else int(power or 1)
 
 
+def label_of(rules: Mapping[str, Any]) -> str:
+    """Name a budget by its rules, in the form that `in_words` reads."""
+    return " ".join(f"{name}={value}" for name, value in rules.items())
+
+
 def in_words(label: str) -> str:
     """Spell out a budget that is labelled by its rules, so that "time_limit=0.002 n" becomes "2 ms per product"."""
 

@@ -186,7 +186,7 @@ class Study:
         return replace(self, entrants=(*self.entrants, *entrants)).with_notes(notes)
 
     def _takes_budget(self, function: Callable[..., Any], options: dict[str, Any]) -> bool:
-        """Refuse a function that lacks a keyword. It may lack the budget's only where that varies with the size."""
+        """Refuse a function that lacks a keyword. Only in a study with two sizes may it lack the budget's."""
         for budget in (budget for budget in self.budgets if not budget.only):
             if fault := _call_fault(function, {**options, **budget.rules}):
                 if self.size and not _call_fault(function, options):

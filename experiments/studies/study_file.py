@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
-from spinplan.experiments.studies.budgets import Budget
+from spinplan.experiments.studies.budgets import Budget, label_of
 from spinplan.experiments.studies.conflicts import check_study
 from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, Recipe
 from spinplan.experiments.studies.order_books import SHAPE_KEYS
@@ -175,8 +175,7 @@ def _budgets(table: dict[str, Any]) -> Iterator[Budget]:
     traces = _flag(table, "traces")
     only = checks.names("only", table.pop("only", []))
     for words, rules in grid(table):
-        spelt = " ".join(f"{name}={value}" for name, value in rules.items())
-        yield Budget(f"{label} {words}".strip() if label else spelt, rules, traces, only)
+        yield Budget(f"{label} {words}".strip() if label else label_of(rules), rules, traces, only)
 
 
 def _questions(table: dict[str, Any], labels: list[str]) -> Iterator[Question]:

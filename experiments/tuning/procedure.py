@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -71,7 +70,7 @@ def tune(
         track, races = Track(seen, journal, pool), {}
         for mode, instances in _by_mode(seen).items():
             space = Space.of(baseline, [make_problem(plant_of(instance.source)) for instance in instances])
-            races[mode] = race(space, instances, track, trials, seed, partial(_show, progress, mode, trials))
+            races[mode] = race(space, instances, track, trials, seed, progress)
         save_trials(races, folder / "trials.csv")
         tuned = {"": _best(races, baseline, track)}
         tuned |= {mode: _best({mode: own}, baseline, track) for mode, own in races.items() if len(races) > 1}
@@ -81,10 +80,6 @@ def tune(
         test = replace(_test(baseline, tuned, unseen), importance=importance)
         tallies.append(run_study(test, folder / test.name, pool, progress))
         return write_report(folder, for_each=pool.map), files, tallies
-
-
-def _show(progress: Progress, mode: str, trials: int, done: int) -> None:
-    progress(f"race for {mode}", done, trials)
 
 
 def _by_mode(study: Study) -> dict[str, list[Instance]]:

@@ -5,7 +5,7 @@ Optuna's tree-structured Parzen estimator proposes them, and its Wilcoxon pruner
 
 import json
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 
 from spinplan.experiments.running.journal import Journal
 from spinplan.experiments.running.pools import Pool
+from spinplan.experiments.running.runner import Progress
 from spinplan.experiments.studies.study import Entrant, Instance, Study
 from spinplan.experiments.tuning.importance import importance_of
 from spinplan.experiments.tuning.space import Space
@@ -87,9 +88,7 @@ class Race(NamedTuple):
         return [trial.options for trial in sorted(finishers, key=lambda trial: trial.change)]
 
 
-def race(
-    space: Space, instances: Sequence[Instance], track: Track, trials: int, seed: int, progress: Callable[[int], None]
-) -> Race:
+def race(space: Space, instances: Sequence[Instance], track: Track, trials: int, seed: int, progress: Progress) -> Race:
     """Try so many settings, the untuned ones first."""
     import optuna
 
@@ -115,7 +114,7 @@ def race(
         mean = float(np.mean(list(changes.values())))
         search.tell(trial, _estimate(changes, search.best_trial) if waiting else mean)
         tried.append(Trial(options, round(mean, 6), round(float(np.mean(efforts)), 4), len(changes)))
-        progress(number + 1)
+        progress(f"race for {instances[0].shipping}", number + 1, trials)
     return Race(space, tried, importance_of(search, space.parameters))
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinplan.experiments.studies.budgets import Budget, in_words
+from spinplan.experiments.studies.budgets import Budget, in_words, label_of
 from spinplan.experiments.studies.generators import vary
 from spinplan.experiments.studies.resizing import fresh_instances
 from spinplan.experiments.studies.study import Instance, Study, plant_of
@@ -54,7 +54,7 @@ def plan_training(sources: Sequence[str], algorithm: str | None, effort: float |
     if studies and rules and effort is not None:
         raise InputError(f"effort: {studies[0]} has a budget already; leave out one of the two")
     rules = rules or dict(usual.budgets[0].rules)
-    budget = Budget(" ".join(f"{name}={value}" for name, value in rules.items()), rules)
+    budget = Budget(label_of(rules), rules)
 
     seen, unseen = _sides(study, seed)
     training = Study("training", "", seen, (), (budget,), study.seeds, margin=study.margin)
