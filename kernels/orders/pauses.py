@@ -1,4 +1,9 @@
-"""A line counts its time in working hours. These functions find its pauses, and turn such hours into real ones."""
+"""A line counts its time in working hours. These functions find its pauses, and turn such hours into real ones.
+
+As in plant/books/calendar.py, the stops lead from working hours to shift hours, and the week's breaks to real hours.
+"""
+
+import numpy as np
 
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.decorators import inline
@@ -7,25 +12,52 @@ from spinplan.plant.books.calendar import ON_PAUSE_H
 
 
 @inline
-def next_pause(problem: BookProblem, line: int, worked: float) -> int:
-    """Give the number of the first pause that is not before the working hour `worked`."""
-    own = problem.lines[line]
-    cell = min(own.first_cell + max(worked, 0.0) * own.cells_per_h, own.last_cell)
-    pause = unsigned(problem.pause_grid[unsigned(cell)])
-    while problem.pause_at[pause] < worked:
-        pause += unsigned(1)
-    return pause
-
-
-@inline
 def real_end(problem: BookProblem, line: int, worked: float) -> float:
     """Give the real hour at which something ends. An end that falls on a pause comes before it."""
     if not problem.has_pauses:
         return worked
-    return float(worked + problem.paused_h[next_pause(problem, line, worked - ON_PAUSE_H)])
+    own = problem.lines[line]
+    paused = 0.0
+    if own.stops:
+        paused = problem.skipped[_find(problem, own.stops, worked - ON_PAUSE_H)]
+    if own.breaks:
+        weeks, pause = _find_break(problem, own.breaks, worked - ON_PAUSE_H + paused)
+        paused += weeks * problem.clocks[own.breaks].skipped + problem.skipped[pause]
+    return float(worked + paused)
+
+
+@inline
+def pauses_around(problem: BookProblem, line: int, worked: float) -> tuple[float, float]:
+    """Give the last pause before a working hour and the first that is not, both in working hours."""
+    own = problem.lines[line]
+    stop = _find(problem, own.stops, worked)
+    stopped = problem.skipped[stop]
+    weeks, pause = _find_break(problem, own.breaks, worked + stopped)
+    week_begins = weeks * problem.clocks[own.breaks].counted - stopped
+    before = max(problem.pause_at[stop - unsigned(1)], week_begins + problem.pause_at[pause - unsigned(1)])
+    return before, min(problem.pause_at[stop], week_begins + problem.pause_at[pause])
 
 
 @inline
 def must_stay_whole(problem: BookProblem, line: int, order: int) -> bool:
     """Tell whether no pause may interrupt the order. A line that may not make it might never have the time for that."""
     return bool(problem.whole_runs and problem.own_cost[line, order] < problem.ceiling)
+
+
+@inline
+def _find_break(problem: BookProblem, clock: int, shift_hour: float) -> tuple[float, int]:
+    """Give the whole weeks before a shift hour, and the number of the first break that is not before it."""
+    own = problem.clocks[clock]
+    weeks = np.floor(max(shift_hour, 0.0) * own.periods_per_h)
+    return weeks, _find(problem, clock, shift_hour - weeks * own.counted)
+
+
+@inline
+def _find(problem: BookProblem, clock: int, hour: float) -> int:
+    """Give the number of a clock's first pause that is not before `hour`."""
+    own = problem.clocks[clock]
+    cell = min(own.first_cell + max(hour, 0.0) * own.cells_per_h, own.last_cell)
+    pause = unsigned(problem.pause_grid[unsigned(cell)])
+    while problem.pause_at[pause] < hour:
+        pause += unsigned(1)
+    return pause

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from spinplan.kernels.arrays import PENALTY, Floats, Integers, Products, Record, Structure, new_record, record_type
 from spinplan.kernels.orders import shortcuts
 from spinplan.kernels.orders.distances import distance_matrices
-from spinplan.plant.books.calendar import WEEK_H, Calendar
+from spinplan.plant.books.calendar import NO_PAUSES, ON_PAUSE_H, WEEK_H, Calendar, Pauses
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
@@ -38,15 +38,25 @@ LINE = record_type(
     final=np.int32,  # product
     fixed=np.uint32,  # the number of its fixed orders
     available_h=np.float64,
-    # Its part of `pause_grid`, and the cells of that to a working hour.
+    stops=np.uint32,  # which of the `clocks` has its stops, and which its breaks. Clock 0 has no pause.
+    breaks=np.uint32,
+)
+CLOCK = record_type(
+    # These are its part of `pause_grid`, and the cells of that to a counted hour.
     first_cell=np.uint32,
     last_cell=np.uint32,
     cells_per_h=np.float64,
+    counted=np.float64,  # the hours that are counted in a period, and those that are not
+    skipped=np.float64,
+    periods_per_h=np.float64,
 )
 
 
 # Most books have one stage, and use little of the timing rule. Code for these values compiles sooner and runs faster.
-_UNUSED = "whole_runs", "changeover_waits", "just_in_time", "has_pauses", "has_releases", "has_deadlines", "has_finals"
+_UNUSED = (
+    *("whole_runs", "changeover_waits", "just_in_time"),
+    *("has_pauses", "has_instants", "has_releases", "has_deadlines", "has_finals"),
+)
 _USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_slope_filter"
 _PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
 
@@ -85,7 +95,7 @@ class BookProblem(Structure):
         self._set_prices(plant)
         self.lines = _lines(plant, costs, times, self.run, self.own_cost)
         self.distance = distance_matrices(self.lines, self.arc, self.hours, self.ceiling, book.product)
-        self.pause_at, self.paused_h, self.pause_grid = _pause_tables(book.calendars, self.lines)
+        self.clocks, self.pause_at, self.skipped, self.pause_grid = _pause_tables(book.calendars, self.lines)
         # Scans read along rows, and so need these too.
         self.arc_t = transposed(self.arc)
         self.setup_t = transposed(self.setup)
@@ -122,7 +132,8 @@ class BookProblem(Structure):
         self.whole_runs = not plant.interrupt_runs
         self.changeover_waits = plant.changeover_waits_for_release
         self.just_in_time = plant.is_just_in_time
-        self.has_pauses = any(len(calendar.pauses) for calendar in book.calendars)
+        self.has_pauses = any(calendar.has_pauses for calendar in book.calendars)
+        self.has_instants = _has_instants(plant)
         self.has_releases = bool(book.release_h.any())
         # A deadline here is a firm date other than the due date.
         self.has_deadlines = bool((self.firm_date != self.due)[self.firm_date < np.inf].any())
@@ -183,7 +194,13 @@ def _opening_states(plant: Plant) -> Floats:
     book = plant.book
     available = [calendar.worked(hour) for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)]
     states = np.repeat(np.array(available)[:, None], len(plant.stages), axis=1)
-    return states
+    return np.column_stack((states, book.available_from_h)) if _has_instants(plant) else states
+
+
+def _has_instants(plant: Plant) -> bool:
+    """Tell whether an order that takes no time may fall on a pause. A line's state then ends with a real hour."""
+    book = plant.book
+    return any(calendar.has_pauses for calendar in book.calendars) and bool(book.span_h.min() <= ON_PAUSE_H)
 
 
 def transposed(matrices: NDArray[Any]) -> NDArray[Any]:
@@ -200,7 +217,7 @@ def _horizon(plant: Plant, hours: Floats) -> float:
     horizon = 0.0
     for calendar in book.calendars:
         begin = calendar.worked(begin_h)
-        if not plant.interrupt_runs and len(calendar.pauses):
+        if not plant.interrupt_runs and calendar.has_pauses:
             # After the last stop, each order finds a window in a week.
             begin = calendar.worked(max([begin_h, *(stop.to_h for stop in calendar.stops)])) + WEEK_H * len(book.names)
         horizon = max(horizon, float(calendar.real_start(begin + work)))
@@ -231,25 +248,33 @@ def _leaders(fixed: list[list[int]], n: int, count: int) -> Integers:
     return leader
 
 
-def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[Floats, Floats, Products]:
-    """Build tables that hold all calendars in turn, after one without a pause, and tell the `lines` their cells.
+def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[NDArray[Any], Floats, Floats, Products]:
+    """Give the clocks, and three tables that hold them all in turn. The `lines` are told which are theirs.
 
-    The first has each pause in working hours, and infinity at the end of a calendar. The second has the real hours of
-    the pauses before it. The third has the first pause from each point of an even grid of working hours on.
+    The first table has each pause in counted hours, with a neighbour of another period at each end. The
+    second has the hours of the pauses before it. The third has the first pause from each point of an even grid on.
     """
-    pause_at, paused_h, grids = [np.array([np.inf])], [np.zeros(1)], [np.zeros(1, np.intp)]
-    cells: dict[Calendar, tuple[int, int, float]] = {}
-    for calendar in dict.fromkeys(calendars):
-        count = 2 * len(calendar.pauses) + 1
-        first_cell = sum(map(len, grids))
-        cells_per_h = count / (calendar.points[:-1].max(initial=0.0) + 1.0)
-        cells[calendar] = first_cell, first_cell + count - 1, cells_per_h
-        grids.append(sum(map(len, pause_at)) + np.searchsorted(calendar.points, np.arange(count) / cells_per_h))
-        pause_at.append(calendar.points)
-        paused_h.append(calendar.paused_h)
+    numbers: dict[Pauses, int] = {NO_PAUSES: 0}
     for line, calendar in zip(lines, calendars, strict=False):
-        line.first_cell, line.last_cell, line.cells_per_h = cells[calendar]
-    return np.concatenate(pause_at), np.concatenate(paused_h), np.concatenate(grids).astype(np.uint32)
+        own = (pauses if len(pauses.spans) else NO_PAUSES for pauses in (calendar.stopped, calendar.breaks))
+        line.stops, line.breaks = (numbers.setdefault(pauses, len(numbers)) for pauses in own)
+    clocks = np.zeros(len(numbers), CLOCK)
+    pause_at: list[Floats] = []
+    skipped: list[Floats] = []
+    grids: list[Integers] = []
+    for clock, pauses in zip(clocks, numbers, strict=True):
+        count = 2 * len(pauses.spans) + 1
+        clock.first_cell = sum(map(len, grids))
+        clock.last_cell = clock.first_cell + count - 1
+        clock.cells_per_h = count / (pauses.points[:-1].max(initial=0.0) + 1.0)
+        clock.counted = pauses.counted
+        clock.skipped = pauses.skipped[-1]
+        clock.periods_per_h = 1 / pauses.counted
+        first = sum(map(len, pause_at)) + 1
+        grids.append(first + np.searchsorted(pauses.points, np.arange(count) / clock.cells_per_h))
+        pause_at.append(np.r_[pauses.last_before, pauses.points, np.inf])
+        skipped.append(np.pad(pauses.skipped, 1, "edge"))
+    return clocks, np.concatenate(pause_at), np.concatenate(skipped), np.concatenate(grids).astype(np.uint32)
 
 
 def _distinct(matrices: list[Floats], with_zeros: bool) -> tuple[Floats, list[int]]:

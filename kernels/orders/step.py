@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spinplan.kernels.arrays import Floats, signed
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.pauses import must_stay_whole, next_pause, real_end
+from spinplan.kernels.orders.pauses import must_stay_whole, pauses_around, real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.plant.books.calendar import ON_PAUSE_H
 
@@ -41,7 +41,9 @@ def step(problem: BookProblem, state: Floats, line: int, before: int, order: int
     if must_stay_whole(problem, line, order):
         not_before = _first_whole_start(problem, state, line, origin, order)
     end = _run(problem, state, line, origin, order, not_before, True)[1]
-    done = done_at(problem, line, order, end)
+    if problem.has_instants:
+        state[problem.state_size - 1] = max(state[problem.state_size - 1], problem.release_h[order])
+    done = done_at(problem, state, line, order, end)
     early = late = firm_h = 0.0
     if signed(line) != problem.rejects:
         early = problem.early[order] * max(problem.due[order] - done, 0.0)
@@ -69,7 +71,7 @@ def close_line(problem: BookProblem, state: Floats, line: int, last: int) -> Clo
         spent = problem.spent[own.costs, origin, own.final]
         for m in span(0, problem.stages):
             end = max(end, state[m] + problem.hours[own.times, origin, own.final, m])
-    return Closing(real_end(problem, line, end), changeover, spent)
+    return Closing(_real_hour(problem, state, line, end), changeover, spent)
 
 
 @inline
@@ -79,11 +81,16 @@ def total_cost(problem: BookProblem, made: Step) -> float:
 
 
 @inline
-def done_at(problem: BookProblem, line: int, order: int, end: float) -> float:
-    """Give the real hour at which an order may ship, from its `end` in working hours."""
-    if problem.has_pauses:  # a run of no time may fall on a pause, and must not end before it may begin
-        end = max(real_end(problem, line, end), problem.release_h[order], problem.lines[line].available_h)
-    return end
+def done_at(problem: BookProblem, state: Floats, line: int, order: int, end: float) -> float:
+    """Give the real hour at which an order may ship, from its `end` in working hours and the state that it leaves."""
+    return _real_hour(problem, state, line, end)
+
+
+@inline
+def _real_hour(problem: BookProblem, state: Floats, line: int, end: float) -> float:
+    """A run of no time may fall on a pause. It ends no sooner than it, or any order before it, may begin."""
+    end = real_end(problem, line, end)
+    return float(max(end, state[problem.state_size - 1])) if problem.has_instants else end
 
 
 @inline
@@ -98,7 +105,7 @@ def _first_whole_start(problem: BookProblem, state: Floats, line: int, origin: i
     not_before = problem.release[line, order]
     while True:
         start, end = _run(problem, state, line, origin, order, not_before, False)
-        not_before = problem.pause_at[next_pause(problem, line, start + ON_PAUSE_H)]
+        not_before = pauses_around(problem, line, start + ON_PAUSE_H)[1]
         if not_before >= end - ON_PAUSE_H:
             return start
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
-from spinplan.kernels.orders.pauses import must_stay_whole, next_pause
+from spinplan.kernels.orders.pauses import must_stay_whole, pauses_around
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.step import done_at
 from spinplan.plant.books.calendar import ON_PAUSE_H
@@ -26,8 +26,9 @@ def holding_after_waiting(
     cost = 0.0
     for place in range(stop - 1, first, -1):
         order, before = items[unsigned(place)], items[unsigned(place - 1)]
-        end = _hold_back(problem, needed, states[unsigned(place)], line, before, order)
-        cost += problem.holding[order] * max(problem.due[order] - done_at(problem, line, order, end), 0.0)
+        state = states[unsigned(place)]
+        end = _hold_back(problem, needed, state, line, before, order)
+        cost += problem.holding[order] * max(problem.due[order] - done_at(problem, state, line, order, end), 0.0)
     return cost
 
 
@@ -44,11 +45,11 @@ def _hold_back(problem: BookProblem, needed: Floats, earliest: Floats, line: int
     else:
         end = min(max(end, problem.wanted[line, order]), needed[problem.stages - 1])
         while must_stay_whole(problem, line, order):
-            last_pause = next_pause(problem, line, end - ON_PAUSE_H)
+            last_pause = pauses_around(problem, line, end - ON_PAUSE_H)[0]
             start = _run_backwards(problem, needed, line, order, end, False)
-            if next_pause(problem, line, start + ON_PAUSE_H) >= last_pause:
+            if last_pause <= start + ON_PAUSE_H:
                 break
-            end = problem.pause_at[last_pause - unsigned(1)]
+            end = last_pause
         _run_backwards(problem, needed, line, order, end, True)
     for m in span(0, problem.stages):
         needed[m] -= problem.hours[problem.lines[line].times, problem.product[before], problem.product[order], m]

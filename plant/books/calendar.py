@@ -1,18 +1,21 @@
-"""A line's calendar, as a change of clock.
+"""A line's calendar is a change of clock.
 
 Runs and changeovers take *working hours*: those that the line has worked since hour 0. On that clock a pause is a
 single point, so orders are timed as if there were none, and only their starts and ends are turned into real hours.
+
+The change has two steps, so that a calendar's size does not grow with the time that it covers. The breaks of one week
+turn real hours into *shift hours*, and the stops turn those into working hours.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from spinplan.plant.books.shifts import DAYS, REACH_H, Shift, Stoppage, minutes_of
-from spinplan.plant.checks import Floats
+from spinplan.plant.checks import LARGEST, Floats
 
 ON_PAUSE_H = 1e-7  # a time this near to a pause falls on it, whatever rounding has done
 WEEK_H = 168
@@ -20,51 +23,116 @@ _DAY_MINUTES = 24 * 60
 _WEEK_MINUTES = 7 * _DAY_MINUTES
 
 
+class Pauses:
+    """These k spans of a clock are not counted. With a `period`, they come again after every so many hours."""
+
+    def __init__(self, spans: Floats, period: float = LARGEST) -> None:
+        self.spans = _merged(spans)  # (k, 2)
+        self.period = period
+        self.skipped = np.r_[0.0, np.cumsum(np.diff(self.spans))]  # (k + 1,) the hours of the pauses before each
+        self.counted = period - float(self.skipped[-1])  # in a period
+        points = self.spans[:, 0] - self.skipped[:-1]
+        repeats = len(points) and period < LARGEST
+        # (k + 1,) each pause in the hours that are counted, and then the first of the next period
+        self.points: Floats = np.r_[points, points[0] + self.counted if repeats else np.inf]
+        self.last_before = points[-1] - self.counted if repeats else -np.inf  # the last of the period before
+
+    def counted_by(self, hours: Any) -> Any:
+        """Give the hours that are counted up to each of these."""
+        periods = _whole(hours / self.period)
+        hours = hours - periods * self.period
+        over = np.searchsorted(self.spans[:, 1], hours, side="right")
+        return periods * self.counted + np.minimum(hours - self.skipped[over], self.points[over])
+
+    def skipped_before(self, counted: Any) -> Any:
+        """Give the hours of the pauses before each of these counted hours."""
+        periods, number = self._find(counted)
+        return periods * self.skipped[-1] + self.skipped[number]
+
+    def around(self, counted: float) -> tuple[float, float]:
+        """Give the last pause before a counted hour and the first that is not, both in counted hours."""
+        periods, number = self._find(counted)
+        before = self.points[number - 1] if number else self.last_before
+        return periods * self.counted + before, periods * self.counted + self.points[number]
+
+    def _find(self, counted: Any) -> tuple[Any, Any]:
+        """Give the whole periods before a counted hour, and the number of the next pause."""
+        periods = _whole(counted / self.counted)
+        return periods, np.searchsorted(self.points[:-1], counted - periods * self.counted)
+
+
 class Calendar:
-    """With k pauses. Shifts are followed up to `REACH_H`."""
+    """This says when a line works."""
 
     def __init__(self, shifts: Sequence[Shift], stops: Sequence[Stoppage], start_date: datetime | None) -> None:
-        breaks = _weekly_breaks(shifts)
+        breaks = _weekly_breaks(tuple(shifts))
         self.reach_h = REACH_H if len(breaks) else np.inf
         self.longest_window_h = _longest_between(breaks)  # that comes again and again
         self.hours_a_week = WEEK_H - float(np.diff(breaks).sum()) / 60
         self.stops = stops
-        spans = [np.array([stop[:2] for stop in stops]).reshape(-1, 2)]
-        if start_date is not None and len(breaks):
-            spans.append(_every_week(breaks, start_date))
-        self.pauses = _merged(np.concatenate(spans))  # (k, 2) in real hours
-        self.paused_h = np.r_[0.0, np.cumsum(self.pauses[:, 1] - self.pauses[:, 0])]  # (k + 1,) before each pause
-        # (k + 1,) each pause in working hours
-        self.points: Floats = np.r_[self.pauses[:, 0] - self.paused_h[:-1], np.inf]
+        self._stop_spans = _merged(np.array([stop[:2] for stop in stops]).reshape(-1, 2))
+        if not self.hours_a_week:  # a week without work would hold no time, so it is one long stop
+            self._stop_spans, breaks = np.array([[0.0, REACH_H + WEEK_H]]), breaks[:0]
+        has_breaks = start_date is not None and len(breaks)
+        self.breaks = _first_week(tuple(shifts), start_date) if has_breaks else NO_PAUSES  # in real hours
+        self.stopped = Pauses(self.breaks.counted_by(self._stop_spans))  # in shift hours
+        self.has_pauses = bool(len(self.breaks.spans) or len(self.stopped.spans))
 
     def worked(self, hours: Any) -> Any:
-        """The working hours up to each of these real ones."""
-        over = np.searchsorted(self.pauses[:, 1], hours, side="right")
-        return np.minimum(hours - self.paused_h[over], self.points[over])
+        """Give the working hours up to each of these real ones."""
+        return self.stopped.counted_by(self.breaks.counted_by(hours)) if self.has_pauses else hours
 
     def real_start(self, worked: Any) -> Any:
-        """A start that falls on a pause is after it."""
-        return worked + self.paused_h[np.searchsorted(self.points[:-1], worked + ON_PAUSE_H, side="right")]
+        """Give the real hour of a start. One that falls on a pause is after it."""
+        return worked + self._paused_before(worked + ON_PAUSE_H)
 
     def real_end(self, worked: Any) -> Any:
-        """An end that falls on a pause is before it."""
-        return worked + self.paused_h[np.searchsorted(self.points[:-1], worked - ON_PAUSE_H, side="left")]
+        """Give the real hour of an end. One that falls on a pause is before it."""
+        return worked + self._paused_before(worked - ON_PAUSE_H)
 
-    def points_within(self, start: float, end: float) -> Floats:
-        """The pauses that lie strictly between two working hours."""
-        first = bisect_right(self.points, start + ON_PAUSE_H)
-        return self.points[first : bisect_left(self.points, end - ON_PAUSE_H)]
+    def first_pause(self, start: float, end: float) -> float | None:
+        """Give the first pause that lies strictly between two working hours, if there is one."""
+        pause = self._around(start + ON_PAUSE_H)[1]
+        return pause if pause < end - ON_PAUSE_H else None
+
+    def last_pause(self, start: float, end: float) -> float | None:
+        """Give the last pause that lies strictly between two working hours, if there is one."""
+        pause = self._around(end - ON_PAUSE_H)[0]
+        return pause if pause > start + ON_PAUSE_H else None
+
+    def pauses(self, start_h: float, end_h: float) -> Floats:
+        """Give the (k, 2) real hours of the pauses between two real hours, cut off at these."""
+        weeks = np.arange(start_h // WEEK_H, end_h // WEEK_H + 1) if len(self.breaks.spans) else np.zeros(0)
+        breaks = (WEEK_H * weeks[:, None, None] + self.breaks.spans).reshape(-1, 2)
+        spans = _merged(np.concatenate((breaks, self._stop_spans)).clip(start_h, end_h))
+        return spans[(spans[:, 1] > start_h + ON_PAUSE_H) & (spans[:, 0] < end_h - ON_PAUSE_H)]
 
     def pieces(self, start_h: float, end_h: float) -> list[tuple[float, float]]:
-        """The stretches of work between two real hours."""
-        first = np.searchsorted(self.pauses[:, 1], start_h + ON_PAUSE_H)
-        stop = np.searchsorted(self.pauses[:, 0], end_h - ON_PAUSE_H)
-        edges = [start_h, *self.pauses[first:stop].ravel().tolist(), end_h]
+        """Give the stretches of work between two real hours."""
+        edges = [start_h, *(self.pauses(start_h, end_h).ravel().tolist() if self.has_pauses else ()), end_h]
         return [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=True) if end > begin + ON_PAUSE_H]
 
+    def _paused_before(self, worked: Any) -> Any:
+        if not self.has_pauses:
+            return 0.0
+        stopped = self.stopped.skipped_before(worked)
+        return stopped + self.breaks.skipped_before(worked + stopped)
 
-def _weekly_breaks(shifts: Sequence[Shift]) -> Floats:
-    """(k, 2) the minutes from Monday 0:00 at which each gap between shifts begins and ends. Without shifts, none."""
+    def _around(self, worked: float) -> tuple[float, float]:
+        """Give the last pause before a working hour, and the first that is not."""
+        stopped = self.stopped.skipped_before(worked)
+        last_stop, next_stop = self.stopped.around(worked)
+        last_break, next_break = self.breaks.around(worked + stopped)
+        return float(max(last_stop, last_break - stopped)), float(min(next_stop, next_break - stopped))
+
+
+def _whole(periods: Any) -> Any:
+    return np.minimum(np.maximum(np.floor(periods), 0.0), LARGEST)
+
+
+@lru_cache(maxsize=128)
+def _weekly_breaks(shifts: tuple[Shift, ...]) -> Floats:
+    """Give the (k, 2) minutes from Monday 0:00 at which each break between shifts begins and ends."""
     is_free = np.full(_WEEK_MINUTES, bool(shifts))
     for shift in shifts:
         start = minutes_of(shift.start)
@@ -83,15 +151,17 @@ def _longest_between(breaks: Floats) -> float:
     return float((next_begins - breaks[:, 1]).max()) / 60
 
 
-def _every_week(breaks: Floats, start_date: datetime) -> Floats:
+@lru_cache(maxsize=128)
+def _first_week(shifts: tuple[Shift, ...], start_date: datetime) -> Pauses:
+    """Give the breaks of the week that begins at hour 0. Lines with the same shifts share them."""
     since_midnight = start_date - datetime.combine(start_date, time())
     since_monday = start_date.weekday() * _DAY_MINUTES + since_midnight / timedelta(minutes=1)
-    mondays = _WEEK_MINUTES * np.arange(REACH_H // WEEK_H + 2)
-    return (mondays[:, None, None] + breaks - since_monday).reshape(-1, 2) / 60
+    breaks = _weekly_breaks(shifts) - since_monday
+    return Pauses(np.minimum(np.concatenate((breaks, breaks + _WEEK_MINUTES)) / 60, WEEK_H), WEEK_H)
 
 
 def _merged(spans: Floats) -> Floats:
-    """From hour 0 on, in order, and with those joined that touch or overlap."""
+    """Give the spans from hour 0 on, in order, and with those joined that touch or overlap."""
     spans = np.maximum(spans[np.argsort(spans[:, 0], kind="stable")], 0.0)
     spans = spans[spans[:, 1] > spans[:, 0]]
     if not len(spans):
@@ -99,3 +169,6 @@ def _merged(spans: Floats) -> Floats:
     covered = np.maximum.accumulate(spans[:, 1])
     is_apart = spans[1:, 0] > covered[:-1] + ON_PAUSE_H
     return np.column_stack((spans[np.r_[True, is_apart], 0], covered[np.r_[is_apart, True]]))
+
+
+NO_PAUSES = Pauses(np.zeros((0, 2)))

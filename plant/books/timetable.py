@@ -77,14 +77,14 @@ def _waiting(plant: Plant, line: int, run: LineRun) -> Iterator[Idling]:
 def _pauses(plant: Plant, line: int, length_h: float) -> Iterator[Idling]:
     """Up to the end of the schedule."""
     calendar = plant.book.calendars[line]
-    pauses = calendar.pauses[calendar.pauses[:, 0] < length_h - ON_PAUSE_H]
+    pauses = calendar.pauses(0.0, length_h)
     reasons: list[dict[str, None]] = [{} for _ in pauses]
     for stop in calendar.stops:
-        k = int(np.searchsorted(calendar.pauses[:, 1], stop.to_h))
-        if k < len(pauses) and stop.to_h > max(stop.from_h, 0.0):
+        k = int(np.searchsorted(pauses[:, 1], min(stop.to_h, length_h)))
+        if k < len(pauses) and min(stop.to_h, length_h) > max(stop.from_h, 0.0):
             reasons[k][stop.reason or "stop"] = None
     for (start_h, end_h), own in zip(pauses.tolist(), reasons, strict=True):
-        yield Idling(PAUSE, start_h, min(end_h, length_h), plant.lines[line].name, some(own) or "no shift")
+        yield Idling(PAUSE, start_h, end_h, plant.lines[line].name, some(own) or "no shift")
 
 
 def book_stock(plant: Plant, schedule: Permutation) -> tuple[Floats, Floats]:

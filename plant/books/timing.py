@@ -65,8 +65,8 @@ def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     changeover_start[:, :-1] = np.where(wanted > -np.inf, start - changeover_h[:, :-1], changeover_start[:, :-1])
     closed = (changeover_start[:, -1] + changeover_h[:, -1]).max()
 
-    # A run of no time may fall on a pause, and must not end before it may begin.
-    not_before = np.maximum(book.release_h[orders], book.available_from_h[line])
+    # A run of no time may fall on a pause. It ends no sooner than it, or any order before it, may begin.
+    not_before = np.maximum.accumulate(np.maximum(book.release_h[orders], book.available_from_h[line]))
     end_h = np.maximum(calendar.real_end(end), not_before)
     done_h = end_h[-1]
     return LineRun(
@@ -80,7 +80,7 @@ def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
         start_h=np.minimum(calendar.real_start(start), end_h),
         end_h=end_h,
         done_h=done_h,
-        length_h=float(calendar.real_end(closed)) if len(orders) else 0.0,
+        length_h=float(max(calendar.real_end(closed), not_before[-1])) if len(orders) else 0.0,
     )
 
 
@@ -123,8 +123,8 @@ def _forward(plant: Plant, calendar: Calendar, jobs: list[_Job], free: list[floa
             free = [max(hour, job.release) for hour in free]
         ready = [hour + gap for hour, gap in zip(free, job.changeover, strict=True)]
         starts = _earliest(plant, job, ready, job.release)
-        while job.stays_whole and len(pauses := calendar.points_within(starts[0], starts[-1] + job.hours[-1])):
-            starts = _earliest(plant, job, ready, pauses[0])
+        while job.stays_whole and (pause := calendar.first_pause(starts[0], starts[-1] + job.hours[-1])):
+            starts = _earliest(plant, job, ready, pause)
         timed.append(starts)
         free = [start + hours for start, hours in zip(starts, job.hours, strict=True)]
     return timed
@@ -144,8 +144,8 @@ def _backward(plant: Plant, calendar: Calendar, jobs: list[_Job], earliest: list
     for job, starts in zip(reversed(jobs), reversed(earliest), strict=True):
         if job.wanted > -np.inf:
             starts = _latest(plant, job, needed, max(job.wanted, starts[-1] + job.hours[-1]))
-            while job.stays_whole and len(pauses := calendar.points_within(starts[0], starts[-1] + job.hours[-1])):
-                starts = _latest(plant, job, needed, pauses[-1])
+            while job.stays_whole and (pause := calendar.last_pause(starts[0], starts[-1] + job.hours[-1])):
+                starts = _latest(plant, job, needed, pause)
         timed.append(starts)
         needed = [start - gap for start, gap in zip(starts, job.changeover, strict=True)]
     return timed[::-1]

@@ -60,9 +60,10 @@ def _least_length(plant: Plant, stage: int) -> float:
         return work
     starts = np.sort(book.available_from_h)
     low = float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
-    high = low + max(float(calendar.paused_h[-1]) for calendar in book.calendars)
+    has_pauses = any(calendar.has_pauses for calendar in book.calendars)
+    high = min(float(own.real_end(own.worked(starts[-1]) + work)) for own in book.calendars) if has_pauses else low
     capacity = _capacity(book)
-    while high - low > 1e-12 * high:  # only where there are pauses
+    while high - low > 1e-12 * high:
         middle = (low + high) / 2
         if capacity(middle) < work - len(starts) * ON_PAUSE_H:
             low = middle

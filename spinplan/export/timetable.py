@@ -69,7 +69,7 @@ def activities(result: Result) -> list[Activity]:
         activity = _activity(plant, entry)
         if isinstance(entry, Run):
             activity |= details[entry.order or entry.product, entry.stage]
-        if entry.line and activity["activity"] != PAUSE and len(calendars[entry.line].pauses):
+        if entry.line and activity["activity"] != PAUSE and calendars[entry.line].has_pauses:
             _take_out_pauses(activity, calendars[entry.line])
         if plant.start_date:
             activity |= {key: date_at(plant.start_date, activity[f"{key}_h"]) for key in ("start", "end")}

@@ -174,12 +174,14 @@ def line_figures(same, number, orders):
     figures = dict.fromkeys(SUMS, 0.0) | {"runs": {}}
     jobs, (final_cost, final_hours) = jobs_of(plant, line, [plant.orders[i] for i in orders])
     time_line(plant, line, clock, jobs)
+    not_before = line.available_from_h
     for job in jobs:
+        not_before = job["not_before"] = max(not_before, job["release"])
         add_order(plant, line, clock, job, figures)
     for cost, hours in [*((job["cost"], job["setup"]) for job in jobs), (final_cost, final_hours)]:
         figures["broken" if cost == np.inf else "spent"] += 1 if cost == np.inf else cost
         figures["hours"] += sum(hours)
-    figures["ends"] = clock.real(max(np.add(jobs[-1]["ends"], final_hours))) if jobs else 0.0
+    figures["ends"] = max(clock.real(max(np.add(jobs[-1]["ends"], final_hours))), not_before) if jobs else 0.0
     return figures
 
 
@@ -218,7 +220,7 @@ def worth_of(plant, order):
 def add_order(plant, line, clock, job, figures):
     order = job["order"]
     for stage, worked, hours in zip(plant.stages, job["ends"], job["hours"], strict=True):
-        end = max(clock.real(worked), job["release"], line.available_from_h)
+        end = max(clock.real(worked), job["not_before"])
         figures["runs"][order.name, stage] = (line.name, min(clock.real(worked - hours, is_start=True), end), end)
     late = 0 if order.due_h is None else end - order.due_h
     held = hours / 2 * (not job["is_barred"]) + max(-late, 0)
