@@ -15,7 +15,7 @@ from spinplan.plant.books.entries import checked_lines, checked_orders
 from spinplan.plant.books.shifts import ALWAYS, Shift, Stoppage, checked_shifts, checked_stops
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.plant.orders import Field, Line, Order, fields_of, is_set
+from spinplan.plant.orders import FOR_FIXED_ORDERS, Field, Line, Order, fields_of, is_set
 
 CYCLE_MODES = ("continuous", "period-end")
 TO_ORDER = "to-order"
@@ -201,15 +201,17 @@ class PlantFields:
         return [key for key in self.newer_fields if NEWER_FIELDS[key] != ()]
 
     def columns_of(self, kind: type, with_unused: bool = False) -> list[Field]:
-        """The fields that a table of orders or lines shows: those of format 2, and the newer ones in use."""
+        """Give the fields that a table of orders or lines shows: those of format 2, and the newer ones in use."""
         titled = [field for field in fields_of(kind) if field.title]
-        return [field for field in titled if with_unused or field.since <= 2 or field.key in self.features]
+        offered = {field.key for field in titled if with_unused or field.since <= 2}.difference(FOR_FIXED_ORDERS)
+        return [field for field in titled if field.key in offered | self.features]
 
     @property
     def file_format(self) -> int:
         """The first that can hold this plant."""
+        used = [field.since for kind in (Order, Line) for field in fields_of(kind) if field.key in self.features]
         if self.features or any(isinstance(order.line, tuple) for order in self.orders):
-            return 3
+            return max([3, *used])
         return 2 if self.newer_fields else 1
 
     def with_hourly_cost(self, cost: Floats, hours: Floats) -> Floats:

@@ -15,6 +15,7 @@ MAX_ORDERS = 5000
 MAX_LINES = 50
 ONLY_LINE = "line"
 ITEM_MARK = "/"  # between an order's name and that of one of its items
+FOR_FIXED_ORDERS = ("frozen_start_h", "changeover_left_h")  # no other order may have these fields
 NOT_SET_UP = "(not set up)"  # the current product of a line whose first order needs a setup, whichever it is
 
 
@@ -69,6 +70,8 @@ class Order:
     run_h: tuple[float, ...] | None = declared(Holds.STAGE_HOURS, "Run time")
     previous_line: str | tuple[str, ...] | None = declared(Holds.LINES, "Previous line")
     move_cost: float | None = declared(Holds.MONEY, "Move cost")
+    frozen_start_h: tuple[float, ...] | None = declared(Holds.STAGE_HOURS, "Frozen start", since=4)
+    changeover_left_h: tuple[float, ...] | None = declared(Holds.STAGE_HOURS, "Changeover left", since=4)
 
     def __repr__(self) -> str:
         return f"Order({', '.join(f'{key}={value!r}' for key, value in stated(self).items())})"

@@ -21,6 +21,7 @@ from spinplan.plant.books.calendar import NO_PAUSES, ON_PAUSE_H, WEEK_H, Calenda
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
+from spinplan.plant.orders import FOR_FIXED_ORDERS
 
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
 # Both share the digits of one number, so a finer share would blur the money of a book that has to be late.
@@ -55,7 +56,7 @@ CLOCK = record_type(
 # Most books have one stage, and use little of the timing rule. Code for these values compiles sooner and runs faster.
 _UNUSED = (
     *("whole_runs", "changeover_waits", "just_in_time"),
-    *("has_pauses", "has_instants", "has_releases", "has_deadlines", "has_finals"),
+    *("has_pauses", "has_instants", "has_releases", "has_deadlines", "has_finals", "has_frozen"),
 )
 _USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_slope_filter"
 _PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
@@ -123,6 +124,9 @@ class BookProblem(Structure):
         # In each line's working hours, these are an order's release and the end that it waits for.
         self.release = self._by_line([calendar.worked(book.release_h) for calendar in book.calendars])
         self.wanted = self._by_line([calendar.worked(book.wanted_h) for calendar in book.calendars])
+        # These have a column for each stage, and are minus infinity and NaN where an order has none.
+        self.frozen_start = _frozen_starts(plant)
+        self.changeover_left = book.changeover_left_h.copy()
         self.firm_date = firm_dates(plant).copy()  # infinite without one
         # Without a due date, an order is due at its deadline, or else at 0.
         self.due = np.where(book.has_due, book.due_h, np.nan_to_num(self.firm_date, posinf=0.0))
@@ -137,6 +141,7 @@ class BookProblem(Structure):
         self.has_releases = bool(book.release_h.any())
         # A deadline here is a firm date other than the due date.
         self.has_deadlines = bool((self.firm_date != self.due)[self.firm_date < np.inf].any())
+        self.has_frozen = not plant.features.isdisjoint(FOR_FIXED_ORDERS)
         self.has_finals = "final_product" in plant.features
 
     def _set_prices(self, plant: Plant) -> None:
@@ -197,6 +202,15 @@ def _opening_states(plant: Plant) -> Floats:
     return np.column_stack((states, book.available_from_h)) if _has_instants(plant) else states
 
 
+def _frozen_starts(plant: Plant) -> Floats:
+    """Give them in the working hours of the lines on which their orders are fixed."""
+    book = plant.book
+    starts = book.frozen_start_h.copy()
+    for calendar, orders in zip(book.calendars, book.fixed, strict=True):
+        starts[orders] = calendar.worked(starts[orders])
+    return starts
+
+
 def _has_instants(plant: Plant) -> bool:
     """Tell whether an order that takes no time may fall on a pause. A line's state then ends with a real hour."""
     book = plant.book
@@ -212,8 +226,9 @@ def _horizon(plant: Plant, hours: Floats) -> float:
     book = plant.book
     slowest_into = hours.max(axis=(0, 1, 3))
     work = (book.span_h.max(axis=0) + slowest_into[book.product]).sum()
+    work += np.nansum(book.changeover_left_h)
     work += max((slowest_into[product] for product in book.final if product is not None), default=0.0)
-    begin_h = max(book.available_from_h.max(), book.release_h.max())
+    begin_h = max(book.available_from_h.max(), book.release_h.max(), book.frozen_start_h.max())
     horizon = 0.0
     for calendar in book.calendars:
         begin = calendar.worked(begin_h)

@@ -4,11 +4,14 @@ A plant with any other feature does without it. All its figures then come from `
 but always right. So a new feature is safe until someone adds it to one of these sets.
 """
 
+from spinplan.plant.orders import FOR_FIXED_ORDERS
+
 # The filters of a scan need a single stage on which nothing waits, so that a delay reaches every later order in full.
 SCAN_FILTERS_VALID_FOR = frozenset(
     {"run_h", "stages_overlap", "changeover_cost_per_h", "fixed_orders", "previous_line", "move_cost"}
 )
-# Shifting a segment as a whole needs limits on how far a delay moves the later orders.
+# Shifting a segment as a whole needs limits on how far a delay moves the later orders. Nothing that is allowed shifts
+# a fixed order, so what only those have does not matter.
 SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
     "final_product",
     "reject_cost",
@@ -16,6 +19,7 @@ SHIFTS_VALID_FOR = SCAN_FILTERS_VALID_FOR | {
     "release_h",
     "changeover_waits_for_release",
     "deadline_h",
+    *FOR_FIXED_ORDERS,
 }
 # The slope filter needs a segment to cost the same at any time, but for its dates, and no delay to make an order less
 # late. Where segments do not shift, it counts their dates as free.
@@ -26,7 +30,7 @@ PROOF_VALID_FOR = SLOPE_FILTER_VALID_FOR
 BOUNDS_VALID_FOR = frozenset(
     {"shifts", "stops", "interrupt_runs", "timing", "stages_overlap", "changeover_waits_for_release"}
     | {"changeover_cost_per_h", "release_h", "deadline_h", "reject_cost", "run_h", "fixed_orders", "final_product"}
-    | {"previous_line", "move_cost"}
+    | {"previous_line", "move_cost", *FOR_FIXED_ORDERS}
 )
-# The bound by paths also needs every order to be made.
-PATHS_VALID_FOR = BOUNDS_VALID_FOR - {"reject_cost"}
+# The bound by paths also needs every order to be made, and to be timed by the usual rule.
+PATHS_VALID_FOR = BOUNDS_VALID_FOR - {"reject_cost", *FOR_FIXED_ORDERS}

@@ -50,9 +50,11 @@ def step(problem: BookProblem, state: Floats, line: int, before: int, order: int
         late = problem.late_cost[order] * max(done - problem.due[order], 0.0)
         firm_h = max(done - problem.firm_date[order], 0.0)
     changeover = problem.arc[problem.lines[line].costs, origin, problem.product[order]]
+    spent = problem.spent[problem.lines[line].costs, origin, problem.product[order]]
+    if _has_begun_changeover(problem, order):
+        changeover = spent = 0.0
     if problem.has_fixed and problem.leader[order] != NOTHING and problem.leader[order] != before:
         changeover += problem.ceiling  # a fixed order out of its turn counts as forbidden
-    spent = problem.spent[problem.lines[line].costs, origin, problem.product[order]]
     own = problem.own_cost[line, order]
     return Step(done, changeover, spent, own, early, late, firm_h)
 
@@ -72,6 +74,19 @@ def close_line(problem: BookProblem, state: Floats, line: int, last: int) -> Clo
         for m in span(0, problem.stages):
             end = max(end, state[m] + problem.hours[own.times, origin, own.final, m])
     return Closing(_real_hour(problem, state, line, end), changeover, spent)
+
+
+@inline
+def changeover_hours(problem: BookProblem, line: int, origin: int, order: int, stage: int) -> float:
+    """Give the hours that a stage needs to change over from the product `origin` to that of `order`."""
+    if _has_begun_changeover(problem, order):
+        return float(problem.changeover_left[order, stage])
+    return float(problem.hours[problem.lines[line].times, origin, problem.product[order], stage])
+
+
+@inline
+def _has_begun_changeover(problem: BookProblem, order: int) -> bool:
+    return bool(problem.has_frozen and problem.changeover_left[order, 0] >= 0)
 
 
 @inline
@@ -115,12 +130,13 @@ def _run(
     problem: BookProblem, state: Floats, line: int, origin: int, order: int, not_before: float, updates: bool
 ) -> tuple[float, float]:
     """Pass the order through all stages after the product `origin`, and give its first start and its last end."""
-    times, product = problem.lines[line].times, problem.product[order]
     first = start = end = not_before
     for m in span(0, problem.stages):
         free = max(state[m], problem.release[line, order]) if problem.changeover_waits else state[m]
         run = problem.run[line, order, m]
-        ready = free + problem.hours[times, origin, product, m]
+        ready = free + changeover_hours(problem, line, origin, order, m)
+        if problem.has_frozen:
+            ready = max(ready, problem.frozen_start[order, m])
         start = max(ready, start, end - run if problem.stages_overlap else end)
         end = start + run
         if m == 0:

@@ -52,6 +52,10 @@ class Book:
         values = np.array([getattr(order, key) for order in self._orders], float)
         return np.where(np.isnan(values), absent, values)
 
+    def stage_column(self, key: str, stages: int, absent: float) -> Floats:
+        """Give a field of the orders that has hours for each stage, in the shape (n, M)."""
+        return np.array([getattr(order, key) or (absent,) * stages for order in self._orders])
+
     def _read_dates(self, plant: PlantFields) -> None:
         self.due_h = self.column("due_h")
         self.has_due = ~np.isnan(self.due_h)
@@ -59,6 +63,7 @@ class Book:
         self.first_date_h = np.fmin(self.due_h, self.deadline_h)  # the earlier of the two; infinite without either
         self.has_date = self.first_date_h < np.inf
         self.release_h = np.maximum(self.column("release_h", 0.0), 0.0)
+        self.frozen_start_h = self.stage_column("frozen_start_h", len(plant.stages), -np.inf)
         waits = self.has_due & ~self.is_fixed & plant.is_just_in_time
         # The end that an order waits for, if it can be ready sooner.
         self.wanted_h = np.where(waits, self.first_date_h, -np.inf)
@@ -84,6 +89,8 @@ class Book:
 
     def _read_hours(self, plant: PlantFields) -> None:
         self.changeover_time_h = _of_each_line(plant, "changeover_time_h")
+        self.changeover_left_h = self.stage_column("changeover_left_h", len(plant.stages), np.nan)
+        self.has_begun_changeover = ~np.isnan(self.changeover_left_h[:, 0])
         costs = _of_each_line(plant, "changeover_cost")
         whole: dict[tuple[int, int], Floats] = {}  # lines share their matrices
         self.changeover_cost = []

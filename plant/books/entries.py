@@ -1,6 +1,7 @@
 """The checks of orders and lines: each field by what it holds, and then that they fit together."""
 
 import dataclasses
+import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
@@ -11,7 +12,18 @@ from spinplan.plant import checks
 from spinplan.plant.arrays import changeover_array, rate_array
 from spinplan.plant.books.shifts import checked_shifts, checked_stops
 from spinplan.plant.errors import InputError, check_keys, located, shown, some, unknown
-from spinplan.plant.orders import MAX_LINES, MAX_ORDERS, ONLY_LINE, Field, Holds, Line, Order, fields_of, lines_named
+from spinplan.plant.orders import (
+    FOR_FIXED_ORDERS,
+    MAX_LINES,
+    MAX_ORDERS,
+    ONLY_LINE,
+    Field,
+    Holds,
+    Line,
+    Order,
+    fields_of,
+    lines_named,
+)
 
 _Entry = TypeVar("_Entry", Order, Line)
 
@@ -82,6 +94,9 @@ def _check_fixed(orders: Sequence[Order], lines: Sequence[Line], makers: Mapping
                 if order.line and line.name not in lines_named(order):
                     raise InputError(f"order {name!r} must run on line {' or '.join(map(repr, lines_named(order)))}")
                 homes[name] = line.name
+    for order, key in itertools.product(orders, FOR_FIXED_ORDERS):
+        if getattr(order, key) is not None and order.name not in homes:
+            raise InputError(f"order {order.name!r}: {key}: is for fixed orders only; give it a line and a position")
 
 
 def _entries(field: str, given: object, kind: type[_Entry], most: int) -> list[_Entry]:

@@ -40,7 +40,7 @@ def _stage_entries(plant: Plant, line: int, run: LineRun, m: int) -> Iterator[Ru
     costs = np.zeros(len(changing)) if m else run.changeover_costs
     running = np.column_stack((run.start_h[m], run.end_h[m], book.rate_t_h[line, run.orders, m])).tolist()
     for k, order in enumerate([*orders, None]):
-        if products[k] != products[k + 1]:
+        if products[k] != products[k + 1] or run.changeover_h[m, k]:
             yield Changeover(products[k], products[k + 1], stage, *changing[k], float(costs[k]), order, name)
         if order is not None:
             start_h, end_h, rate = running[k]
@@ -65,7 +65,9 @@ def _waiting(plant: Plant, line: int, run: LineRun) -> Iterator[Idling]:
         spans = _real_spans(calendar, begin, end - begin)
         for k in np.flatnonzero(end - begin > ON_PAUSE_H).tolist():
             order = run.orders[k]
-            if is_released_last[k]:
+            if book.frozen_start_h[order, 0] > -np.inf:
+                reason = "for its frozen start"
+            elif is_released_last[k]:
                 reason = "for its release"
             elif book.wanted_h[order] > -np.inf:
                 reason = "so as not to be early"

@@ -33,24 +33,30 @@ class _Job(NamedTuple):
     hours: list[float]  # by stage
     changeover: list[float]
     release: float
+    frozen_starts: list[float]  # by stage; it does not start sooner
     wanted: float  # the end that it waits for
     stays_whole: bool
 
 
 def line_runs(plant: Plant, schedule: Permutation) -> list[LineRun]:
-    return [_line_run(plant, line, orders) for line, orders in enumerate(plant.book.split(schedule))]
+    return [line_run(plant, line, orders) for line, orders in enumerate(plant.book.split(schedule))]
 
 
-def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
+def line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     book = plant.book
     calendar = book.calendars[line]
     products = _products(plant, line, orders)
     changeover_h = book.changeover_time_h[line][:, products[:-1], products[1:]]
+    changeover_costs = book.changeover_cost[line][products[:-1], products[1:]]
+    begun = np.flatnonzero(book.has_begun_changeover[orders])  # these changeovers are paid already
+    changeover_h[:, begun] = book.changeover_left_h[orders[begun]].T
+    changeover_costs[begun] = 0.0
     hours = book.run_time_h[line, orders].T
     release = calendar.worked(book.release_h[orders])
+    frozen_starts = calendar.worked(book.frozen_start_h[orders])
     wanted = calendar.worked(book.wanted_h[orders])
     stays_whole = book.may_run[line, orders] & (not plant.interrupt_runs)
-    columns = hours.T, changeover_h.T[:-1], release, wanted, stays_whole
+    columns = hours.T, changeover_h.T[:-1], release, frozen_starts, wanted, stays_whole
     jobs = [_Job(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
     available = np.full(len(plant.stages), calendar.worked(book.available_from_h[line]))
@@ -62,7 +68,9 @@ def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     changeover_start = np.column_stack((available, end))
     if plant.changeover_waits_for_release:
         changeover_start[:, :-1] = np.maximum(changeover_start[:, :-1], release)
-    changeover_start[:, :-1] = np.where(wanted > -np.inf, start - changeover_h[:, :-1], changeover_start[:, :-1])
+    waits = (wanted > -np.inf) | (plant.is_just_in_time & (frozen_starts[:, 0] > -np.inf))
+    waits[begun] = False
+    changeover_start[:, :-1] = np.where(waits, start - changeover_h[:, :-1], changeover_start[:, :-1])
     closed = (changeover_start[:, -1] + changeover_h[:, -1]).max()
 
     # A run of no time may fall on a pause. It ends no sooner than it, or any order before it, may begin.
@@ -72,7 +80,7 @@ def _line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     return LineRun(
         orders=orders,
         products=products,
-        changeover_costs=book.changeover_cost[line][products[:-1], products[1:]],
+        changeover_costs=changeover_costs,
         changeover_h=changeover_h,
         changeover_start=changeover_start,
         start=start,
@@ -93,6 +101,7 @@ def end_if_next(plant: Plant, line: int, front: LineRun, order: int, is_released
         hours=book.run_time_h[line, order].tolist(),
         changeover=book.changeover_time_h[line][:, product if before is None else before, product].tolist(),
         release=0.0 if is_released else float(calendar.worked(book.release_h[order])),
+        frozen_starts=[-np.inf] * len(plant.stages),
         wanted=-np.inf,
         stays_whole=not plant.interrupt_runs,
     )
@@ -121,7 +130,7 @@ def _forward(plant: Plant, calendar: Calendar, jobs: list[_Job], free: list[floa
     for job in jobs:
         if plant.changeover_waits_for_release:
             free = [max(hour, job.release) for hour in free]
-        ready = [hour + gap for hour, gap in zip(free, job.changeover, strict=True)]
+        ready = [max(hour + gap, own) for hour, gap, own in zip(free, job.changeover, job.frozen_starts, strict=True)]
         starts = _earliest(plant, job, ready, job.release)
         while job.stays_whole and (pause := calendar.first_pause(starts[0], starts[-1] + job.hours[-1])):
             starts = _earliest(plant, job, ready, pause)

@@ -1,4 +1,4 @@
-"""The plant file: JSON. Format 2 adds order books, and format 3 their working time."""
+"""A plant file is JSON. Format 2 adds order books, format 3 their working time, and format 4 frozen orders' times."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from spinplan.plant.fields import NEWER_FIELDS, PRODUCT_FIELDS, TO_ORDER
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import MAX_LINES
 
-FORMAT = 3
+FORMAT = 4
 HEAD_KEYS = ("name", "currency", "shipping", "stages")
 _MATRICES = ("changeover_cost", "changeover_time_h")
 LIMIT_KEYS = ("max_cycle_h", "changeover_budget", "first_product")

@@ -5,6 +5,7 @@ from typing import Any
 
 from spinplan.plant.errors import InputError, check_format, shown, unknown
 from spinplan.plant.fields import MAX_CYCLES, NEWER_FIELDS
+from spinplan.plant.files.json_file import FORMAT
 from spinplan.plant.tables.parsing.header_rows import find_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, header_of, term, words
 from spinplan.plant.tables.parsing.moments import Moments
@@ -14,7 +15,6 @@ from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
-FORMAT = 3
 HEADERS = {key: term(key) for key in ("setting", "value")}
 _KINDS = {
     "time_cost_per_h": PER_HOUR,

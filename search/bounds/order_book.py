@@ -75,10 +75,12 @@ def _least_length(plant: Plant, stage: int) -> float:
 def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
     """Give the least sum of `own[line, order]` and of the changeovers, over the orders that cannot be rejected.
 
-    Each of their products is changed over to at least once, unless it opens a line that has no current product.
+    Each of their products is changed over to at least once, unless it opens a line that has no current product, or
+    such a changeover has begun already.
     """
     book = plant.book
     products, member = np.unique(book.product, return_inverse=True)
+    begun = member[book.has_begun_changeover]
     member = member[~book.is_optional]
     own = np.where(book.may_run, own, np.inf)[:, ~book.is_optional]
     least = own.min(axis=0)
@@ -89,6 +91,7 @@ def _entries(plant: Plant, matrices: list[Floats], own: Floats) -> float:
             between[key] = least_into(matrix[np.ix_(products, products)]) if len(products) > 1 else np.array([np.inf])
         into = between[key] if current is None else np.minimum(between[key], matrix[current, products])
         np.minimum.at(extra, member, own[line] - least + into[member])
+    extra[begun] = 0.0
     extra = np.sort(extra[np.unique(member)])
     paid = max(len(extra) - book.current.count(None), 0)
     return float(least.sum() + extra[:paid].sum())

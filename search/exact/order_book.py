@@ -12,7 +12,7 @@ from spinplan.kernels.arrays import Floats, Record, Structure, new_record, recor
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.step import close_line, copy_state, step
+from spinplan.kernels.orders.step import changeover_hours, close_line, copy_state, step
 from spinplan.kernels.orders.waiting import holding_after_waiting
 from spinplan.plant.facts import LIMIT_TOLERANCE
 from spinplan.plant.profit import SAME_COST, SAME_H, breakdown, rank_of
@@ -170,21 +170,15 @@ def _appends(problem: BookProblem, tree: Tree, depth: int, order: int) -> bool:
     dated = made.early + made.late if abs(made.done - problem.due[order]) > rounding else 0.0
     then[_FIRM] = here[_FIRM] + (made.firm_h if made.firm_h > rounding else 0.0)
     then[_COST] = here[_COST] + (made.changeover + made.own + dated)
-    then[_HOURS] = here[_HOURS] + _changeover_hours(problem, node.line, before, problem.product[order])
+    then[_HOURS] = here[_HOURS]
+    for m in span(0, problem.stages):
+        then[_HOURS] += changeover_hours(problem, node.line, problem.product[before], order, m)
     then[_LENGTH] = max(here[_LENGTH], real_end(problem, node.line, state[problem.stages - 1]))
     then[_SPENT] = here[_SPENT] + made.spent
     if not _is_hopeful(problem, tree.state, then):
         return False
     _set_node(tree, depth + 1, order, node.line, node.first, node.left ^ (1 << order))
     return True
-
-
-@inline
-def _changeover_hours(problem: BookProblem, line: int, before: int, product: int) -> float:
-    hours = 0.0
-    for m in span(0, problem.stages):
-        hours += problem.hours[problem.lines[line].times, problem.product[before], product, m]
-    return hours
 
 
 @inline
@@ -238,7 +232,8 @@ def _sum_up_line(problem: BookProblem, tree: Tree, depth: int, closed: Floats) -
     closed[_SPENT] += closing.spent
     closed[_LENGTH] = max(closed[_LENGTH], closing.end)
     if final != NOTHING:
-        closed[_HOURS] += _changeover_hours(problem, node.line, tree.path[depth], final)
+        for m in span(0, problem.stages):
+            closed[_HOURS] += problem.hours[problem.lines[node.line].times, problem.product[tree.path[depth]], final, m]
     if problem.just_in_time:
         closed[_COST] += holding_after_waiting(problem, tree.path, tree.states, node.first, depth + 1, tree.states[-1])
 

@@ -176,7 +176,7 @@ class Plan:
 
     @property
     def _format(self) -> int:
-        if self.plant.file_format == 3:
+        if self.plant.file_format >= 3:
             return 3
         return 2 if self.plant.orders or self.cycles > 1 else 1
 

@@ -30,6 +30,7 @@ WORKING_TIME = (
     "hourly",
     "ties",
     "whole hours",
+    "frozen",
 )
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -124,6 +125,10 @@ def with_working_time(plant, features, random, span):
         may_run = plant.book.may_run[number]
         fixed = [i for i in free if may_run[i] and old.name in (orders[i].line or names) and has("fixed", 0.3)]
         free[:] = [i for i in free if i not in fixed]
+        for i in fixed if "frozen" in features else ():
+            starts = np.sort(hours(0, span, stages)) if has("frozen", 0.7) else None
+            left = hours(0, 5, stages) if has("frozen", 0.5) else None
+            orders[i] = replace(orders[i], frozen_start_h=starts, changeover_left_h=left)
         own_hours = old.changeover_time_h
         return replace(
             old,
@@ -137,8 +142,8 @@ def with_working_time(plant, features, random, span):
         )
 
     return plant.replace(
-        orders=orders,
         lines=[line(number, old) for number, old in enumerate(plant.lines)],
+        orders=orders,
         raw_price_per_t=random.uniform(400, 800, len(plant.products)),  # so that some orders make a loss
         holding_per_t_h=plant.holding_per_t_h * (not has("ties")),
         changeover_cost=np.where(plant.changeover_cost < np.inf, 0, np.inf) if has("ties") else plant.changeover_cost,

@@ -116,6 +116,9 @@ def jobs_of(plant, line, orders):
             }
             | dict(zip(("cost", "setup"), changeover(before, order.product), strict=True))
         )
+        if order.changeover_left_h:
+            jobs[-1] |= {"cost": 0, "setup": list(order.changeover_left_h)}
+        jobs[-1]["frozen"] = order.frozen_start_h or [0] * len(hours)
         before = order.product
     return jobs, changeover(before, line.final_product) if orders else (0, [0])
 
@@ -133,8 +136,9 @@ def time_line(plant, line, clock, jobs):
         while True:
             start = end = first
             job["ends"] = []
-            for hour, setup, hours in zip(free, job["setup"], job["hours"], strict=True):
+            for hour, setup, hours, frozen in zip(free, job["setup"], job["hours"], job["frozen"], strict=True):
                 ready = (max(hour, release) if plant.changeover_waits_for_release else hour) + setup
+                ready = max(ready, clock.worked(frozen))
                 start = max(ready, start, end - hours) if overlap else max(ready, end)
                 end = start + hours
                 job["ends"].append(end)

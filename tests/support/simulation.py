@@ -43,6 +43,7 @@ def simulate(plant, line, orders):
         release = int(job["release"])
         free = [max(hour, release * plant.changeover_waits_for_release) for hour in free]
         ready = [take(setup, hour)[-1] + 1 if setup else hour for hour, setup in zip(free, job["setup"], strict=True)]
+        ready = [max(hour, int(frozen)) for hour, frozen in zip(ready, job["frozen"], strict=True)]
         tries = (earliest(job, ready, since) for since in itertools.count(max(release, ready[0])))
         job["runs"] = next(runs for runs in tries if not is_broken(runs))
         free = [run[-1] + 1 for run in job["runs"]]
