@@ -102,7 +102,7 @@ def load(
     holding_rate = checks.limit("holding_rate", holding_rate)
     with located(name):
         if isinstance(found, Mapping) or found.is_dir() or found.suffix.lower() in TABLE_SUFFIXES:
-            from spinplan.plant.tables.assemble import Overrides
+            from spinplan.plant.tables.reading.assemble import Overrides
             from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
             given = {key: value for key, value in overrides.items() if key in Overrides._fields}

@@ -8,7 +8,7 @@ from spinplan.plant.errors import InputError, some
 from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
 from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT, REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
 from spinplan.plant.plans.views import Row, View, the_changed
-from spinplan.plant.tables.parsing.header_rows import find_header_row, likely_header_row
+from spinplan.plant.tables.layout.header_rows import find_header_row, likely_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers

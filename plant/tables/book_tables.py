@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, field
 
-from spinplan.plant.tables.lines_table import LinesTable, locate_lines
+from spinplan.plant.tables.layout.columns import claim
+from spinplan.plant.tables.layout.roles import Tables
+from spinplan.plant.tables.layout.settings import TableSettings
+from spinplan.plant.tables.layout.split import Part
 from spinplan.plant.tables.orders.columns import locate_orders
-from spinplan.plant.tables.orders.rows import OrderRow, order_rows
-from spinplan.plant.tables.parsing.column_matching import claim
-from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.headers import Term
 from spinplan.plant.tables.parsing.labels import spelt_alike, split_names
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME
 from spinplan.plant.tables.products.columns import RATE_TERMS
-from spinplan.plant.tables.products.split import Part
 from spinplan.plant.tables.rates.lines import claim_speeds
-from spinplan.plant.tables.roles import Tables
-from spinplan.plant.tables.settings_table import TableSettings
+from spinplan.plant.tables.reading.cells import Columns
+from spinplan.plant.tables.reading.lines import LinesTable, locate_lines
+from spinplan.plant.tables.reading.order_rows import OrderRow, order_rows
 from spinplan.plant.tables.sheets.regrouping import listing_sheet
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, folded
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from spinplan.plant.errors import InputError
 from spinplan.plant.orders import Field, Holds, fields_of
-from spinplan.plant.tables.date_doubts import doubt_dates
-from spinplan.plant.tables.parsing.columns import Columns, Owners, Reader
+from spinplan.plant.tables.doubts.dates import doubt_dates
 from spinplan.plant.tables.parsing.headers import Term, term
 from spinplan.plant.tables.parsing.labels import find_loosely, label_reader, lines_reader
 from spinplan.plant.tables.parsing.moments import Moments, is_placeholder
 from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, TIME
 from spinplan.plant.tables.parsing.vocabulary import WORDS
+from spinplan.plant.tables.reading.cells import Columns, Owners, Reader
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS
 
 _UNITS = {

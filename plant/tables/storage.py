@@ -9,14 +9,14 @@ from spinplan.plant.errors import InputError, legible, located
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.model import Plant
-from spinplan.plant.tables.assemble import Overrides, assemble
-from spinplan.plant.tables.declarations import declarations, declare_columns, declared_tables, is_named
-from spinplan.plant.tables.instructions import instructions
-from spinplan.plant.tables.layout import tables_of
-from spinplan.plant.tables.roles import find_tables
+from spinplan.plant.tables.layout.declarations import declarations, declare_columns, declared_tables, is_named
+from spinplan.plant.tables.layout.roles import find_tables
+from spinplan.plant.tables.reading.assemble import Overrides, assemble
 from spinplan.plant.tables.sheets.csv_folder import parse_csv, read_folder, write_folder
 from spinplan.plant.tables.sheets.frames import sheet_of_frame
 from spinplan.plant.tables.sheets.sheet import Log, Rows, Sheet
+from spinplan.plant.tables.writing.instructions import instructions
+from spinplan.plant.tables.writing.tables import tables_of
 
 
 def read_tables(source: Path | Mapping[Any, Any], overrides: Overrides) -> tuple[Plant, list[Path], list[str]]:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.orders import Line
-from spinplan.plant.tables.changeovers.entries import Matrix
-from spinplan.plant.tables.changeovers.groups import Attribute, Groups
+from spinplan.plant.tables.layout.groups import Attribute, Groups
 from spinplan.plant.tables.parsing.headers import Header, term, words
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import MONEY, TIME
 from spinplan.plant.tables.parsing.vocabulary import pattern
-from spinplan.plant.tables.products.table import Products
-from spinplan.plant.tables.rates.reading import UNNAMED_STAGE
+from spinplan.plant.tables.reading.entries import Matrix
+from spinplan.plant.tables.reading.products import Products
+from spinplan.plant.tables.reading.rates import UNNAMED_STAGE
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 COST, HOURS = "changeover_cost", "changeover_time_h"

@@ -7,15 +7,15 @@ from functools import partial
 
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.column_matching import claim, read_columns
-from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.layout.columns import claim, read_columns
+from spinplan.plant.tables.layout.header_rows import option_for
+from spinplan.plant.tables.layout.heading import Heading, find_heading, heading_of
 from spinplan.plant.tables.parsing.contents import holds, looks_like_date
-from spinplan.plant.tables.parsing.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import LAST, SURE, term
-from spinplan.plant.tables.parsing.heading import Heading, find_heading, heading_of
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import QUANTITY
+from spinplan.plant.tables.reading.cells import Columns
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 TERMS = {

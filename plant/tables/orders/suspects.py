@@ -6,14 +6,14 @@ from contextlib import suppress
 from functools import partial
 
 from spinplan.plant.errors import InputError, some
+from spinplan.plant.tables.doubts.columns import Suspect, Suspicion, naming_lines, tell_spare
 from spinplan.plant.tables.orders.columns import may_be_money
-from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, holds, is_clock_time, looks_like_date, status_of
 from spinplan.plant.tables.parsing.headers import SURE, bracketed, is_declared
 from spinplan.plant.tables.parsing.numbers import looks_numeric
-from spinplan.plant.tables.parsing.spare_columns import Suspect, Suspicion, naming_lines, tell_spare
 from spinplan.plant.tables.parsing.units import SIZES
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
+from spinplan.plant.tables.reading.cells import Columns
 from spinplan.plant.tables.sheets.sheet import folded
 
 _SAYS_QUANTITY = re.compile("(?i)qty|quantit|menge|cantidad|数量")

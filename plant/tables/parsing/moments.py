@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import Doubt, InputError, shown
-from spinplan.plant.tables.parsing.columns import Columns
 from spinplan.plant.tables.parsing.contents import looks_like_date
 from spinplan.plant.tables.parsing.date_spellings import (
     ANY_ORDER,
@@ -26,6 +25,7 @@ from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.parsing.week import minutes_of_day
+from spinplan.plant.tables.reading.cells import Columns
 from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text
 
 _SERIAL_DAYS = 36_526, 73_051  # what a spreadsheet makes of the years 2000 to 2099

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from spinplan.plant.orders import Order
 from spinplan.plant.tables.declared_columns import terms_of
-from spinplan.plant.tables.parsing.column_matching import read_columns
-from spinplan.plant.tables.parsing.columns import Columns
+from spinplan.plant.tables.layout.columns import read_columns
+from spinplan.plant.tables.layout.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.headers import LAST, Term, find_term, is_declared, term, words
-from spinplan.plant.tables.parsing.heading import find_heading, heading_of
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import HOLDING, PRICE, QUANTITY, RATE, RATIO, RAW_PRICE
+from spinplan.plant.tables.reading.cells import Columns
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
 # What an order has. A product may have it too, where its demand is the order.

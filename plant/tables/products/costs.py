@@ -5,9 +5,9 @@ import numpy as np
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError
 from spinplan.plant.fields import HOURS_PER_YEAR
+from spinplan.plant.tables.layout.settings import TableSettings
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.products.table import Products
-from spinplan.plant.tables.settings_table import TableSettings
+from spinplan.plant.tables.reading.products import Products
 from spinplan.plant.tables.sheets.sheet import Log
 
 

@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.orders import Order
-from spinplan.plant.tables.lines_table import LinesTable
-from spinplan.plant.tables.orders.rows import OrderRow
-from spinplan.plant.tables.parsing.column_matching import claim
-from spinplan.plant.tables.parsing.columns import Columns
-from spinplan.plant.tables.parsing.header_rows import option_for
+from spinplan.plant.tables.layout.columns import claim
+from spinplan.plant.tables.layout.header_rows import option_for
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels, lines_reader, split_names
 from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.products.columns import RATE_TERMS
-from spinplan.plant.tables.products.rows import ProductRows
-from spinplan.plant.tables.rates.reading import BARRED, Rates
+from spinplan.plant.tables.reading.cells import Columns
+from spinplan.plant.tables.reading.lines import LinesTable
+from spinplan.plant.tables.reading.order_rows import OrderRow
+from spinplan.plant.tables.reading.product_cells import ProductRows
+from spinplan.plant.tables.reading.rates import BARRED, Rates
 
 _FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
 _SPEED = {"speed_factor": Term("speed|line speed|速度")}

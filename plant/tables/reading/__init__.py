@@ -1,0 +1,1 @@
+"""The second step reads the cells as the layout says, and guesses nothing."""

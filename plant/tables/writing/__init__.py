@@ -1,0 +1,1 @@
+"""These modules lay a plant out as tables."""
