@@ -78,6 +78,8 @@ def array(field: str, values: object, axes: Sequence[Axis]) -> Floats:
     shape = tuple(len(labels) for _, labels in axes)
     try:
         result = np.array(values, dtype=np.float64, order="C")
+        if np.asarray(values).dtype.kind in "mM":
+            raise TypeError
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{field}: must be numbers in the shape {shape}") from None
     if result.shape != shape:
@@ -115,7 +117,7 @@ def limit(field: str, value: object, least: float = 0.0) -> float | None:
 
 
 def number(field: str, value: object, least: float = 0.0) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):  # NumPy counts its times as numbers
         raise InputError(f"{field}: must be a number, not {shown(value)}")
     if fault := range_fault(float(value), least):
         raise InputError(f"{field}: {fault}")

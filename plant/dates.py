@@ -1,6 +1,6 @@
 """Between hours and dates, on a clock that runs day and night and knows no summer time."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from spinplan.plant.errors import InputError, shown
 
@@ -15,6 +15,15 @@ def start_date_of(field: str, text: str) -> datetime:
     if start.tzinfo:
         raise InputError(f"{field}: give the plant's local time, without a time zone")
     return start
+
+
+def checked_start(value: object) -> datetime | None:
+    """A date without a time means the start of that day."""
+    if value is None or (isinstance(value, datetime) and not value.tzinfo):
+        return value
+    if not isinstance(value, date) or isinstance(value, datetime):
+        raise InputError(f"start_date: must be a date, or a date and time without a time zone, not {shown(value)}")
+    return datetime.combine(value, time())
 
 
 def spelt(moment: date) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from spinplan.plant.arrays import changeover_array, check_slowest, product_array
 from spinplan.plant.books.entries import checked_lines, checked_orders
 from spinplan.plant.books.shifts import ALWAYS, Shift, Stoppage, checked_shifts, checked_stops
 from spinplan.plant.checks import Floats
+from spinplan.plant.dates import checked_start
 from spinplan.plant.errors import InputError, shown, unknown
 from spinplan.plant.orders import FOR_FIXED_ORDERS, Field, Line, Order, fields_of, is_set
 
@@ -106,7 +107,7 @@ class PlantFields:
         time_cost_per_h: float | None = 0.0,
         aim: str | None = None,
         cycles: int | str = 1,
-        start_date: datetime | None = None,
+        start_date: date | None = None,
         orders: Sequence[Order | Mapping[str, Any]] | None = None,
         lines: Sequence[Line | Mapping[str, Any]] | None = None,
         changeover_cost_per_h: float | None = 0.0,
@@ -120,8 +121,6 @@ class PlantFields:
         stages, products = checks.names("stages", stages), checks.names("products", products)
         checks.check_size(n := len(products), len(stages))
         checks.choice("shipping", "mode", shipping, SHIPPING_MODES)
-        if start_date is not None and (not isinstance(start_date, datetime) or start_date.tzinfo):
-            raise InputError(f"start_date: must be a date and time without a time zone, not {shown(start_date)}")
         figures = dict(zip(PRODUCT_FIELDS[1:], (price_per_t, raw_price_per_t, raw_usage, holding_per_t_h), strict=True))
         fields = _what_is_made(shipping, products, stages, demand_t, orders, lines)
         fields["shifts"] = checked_shifts(shifts)
@@ -153,7 +152,7 @@ class PlantFields:
             time_cost_per_h=checks.limit("time_cost_per_h", time_cost_per_h) or 0.0,
             aim=None if aim is None else checks.choice("aim", "aim", aim, AIMS),
             cycles=checked_cycles(cycles, shipping),
-            start_date=start_date,
+            start_date=checked_start(start_date),
             changeover_cost_per_h=checks.limit("changeover_cost_per_h", changeover_cost_per_h) or 0.0,
             timing=checks.choice("timing", "timing", timing, TIMINGS),
             interrupt_runs=checks.flag("interrupt_runs", interrupt_runs),

@@ -1,7 +1,10 @@
-"""What is known of a plant that does not bear on the best schedule, but on what people are told of it."""
+"""Tables say more of a plant than bears on its best schedule. That travels beside it, and is not saved with it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+# A table may say of an order that it is running, that some of it is made or delivered, or that it has not begun.
+RUNNING, MADE, DELIVERED, UNSTARTED = "running", "made", "delivered", "unstarted"
 
 
 @dataclass(frozen=True)
@@ -11,4 +14,7 @@ class Listing:
     cancelled: frozenset[str] = frozenset()  # and those that never will be
     extras: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # other columns: by title, then by order
     midnights: frozenset[str] = frozenset()  # orders whose date was typed with the time 0:00
+    progress: Mapping[str, str] = field(default_factory=dict)  # by order, one of the four words above
+    running: frozenset[str] = frozenset()  # the orders that are taken to be running, and so open their lines
     assumed_products: Mapping[str, str] = field(default_factory=dict)  # by line: current ones that a saved plan gave
+    shifts_until_h: float | None = None  # where shifts have dates: the hour up to which these are followed

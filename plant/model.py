@@ -169,9 +169,11 @@ class Plant(PlantFields):
         raise dataclasses.FrozenInstanceError(f"cannot assign to field {name!r}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plant) and all(
-            are_equal(mine, getattr(other, key)) for key, mine in self._fields().items()
-        )
+        return isinstance(other, Plant) and not self.differences(other)
+
+    def differences(self, other: "Plant") -> list[str]:
+        """Give the fields in which two plants differ."""
+        return [key for key, mine in self._fields().items() if not are_equal(mine, getattr(other, key))]
 
     def __hash__(self) -> int:
         return hash((self.name, self.products, self.stages))

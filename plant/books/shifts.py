@@ -44,6 +44,10 @@ def minutes_of(clock: str) -> int:
     return 60 * int(hours) + int(minutes)
 
 
+def clock_of(minutes: int) -> str:
+    return "{:02}:{:02}".format(*divmod(minutes, 60))
+
+
 def day_named(word: object) -> str:
     """From its English name, or the first letters of that."""
     text = checks.text("days", word).strip().lower()

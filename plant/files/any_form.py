@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinplan.plant import checks
-from spinplan.plant.dates import start_date_of
+from spinplan.plant.dates import checked_start, start_date_of
 from spinplan.plant.errors import InputError, legible, located, shown
 from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.files import disk
@@ -53,7 +53,7 @@ def read(
     first_product: str | None = None,
     aim: str | None = None,
     cycles: int | str | None = None,
-    start_date: datetime | str | None = None,
+    start_date: date | str | None = None,
     strict: bool = False,
     timing: str | None = None,
     columns: Names | None = None,
@@ -69,7 +69,7 @@ def read(
     `start_date` says when hour 0 is, which tables with dates need. What was ignored or assumed is
     in the plant's `warnings`; with `strict` it is an error.
     """
-    start = start_date_of("start_date", start_date) if isinstance(start_date, str) else start_date
+    start = start_date_of("start_date", start_date) if isinstance(start_date, str) else checked_start(start_date)
     overrides: dict[str, Any] = {
         "shipping": shipping,
         "max_cycle_h": max_cycle_h,
@@ -102,11 +102,12 @@ def load(
     holding_rate = checks.limit("holding_rate", holding_rate)
     with located(name):
         if isinstance(found, Mapping) or found.is_dir() or found.suffix.lower() in TABLE_SUFFIXES:
-            from spinplan.plant.tables.reading.assemble import Overrides
             from spinplan.plant.tables.storage import read_tables  # only those who have tables wait for it
 
-            given = {key: value for key, value in overrides.items() if key in Overrides._fields}
-            plant, files, notes = read_tables(found, Overrides(holding_rate, columns, tables, **given))
+            given = {key: overrides.get(key) for key in (*_NEEDED_AT_ONCE, "shipping")}
+            given |= {"holding_rate": holding_rate, "first": overrides.get("first_product")}
+            given = {key: value for key, value in given.items() if value is not None}
+            plant, files, notes = read_tables(found, given, columns, tables)
         else:
             if columns or tables:
                 raise InputError("has no tables, so columns and tables cannot be named")
@@ -159,6 +160,6 @@ def write(plant: Plant, path: Source) -> None:
     if Path(path).suffix.lower() == ".json":
         disk.write_text(Path(path), to_json(plant))
     else:
-        from spinplan.plant.tables.storage import write_tables
+        from spinplan.plant.tables.writing.saving import write_tables
 
         write_tables(plant, Path(path))

@@ -5,6 +5,7 @@ import io
 import os
 import secrets
 import shutil
+import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +19,11 @@ MAX_BYTES = 256 * 2**20
 def check_bytes(size: int, what: str = "the file") -> None:
     if size > MAX_BYTES:
         raise InputError(f"{what} is larger than the limit of {MAX_BYTES >> 20} MB")
+
+
+def check_unpacked(archive: zipfile.ZipFile) -> None:
+    # zipfile unpacks no more than the size that an entry declares.
+    check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
 
 
 def check_workbook_kind(path: Path) -> None:

@@ -43,7 +43,7 @@ def template(
 ) -> None:
     """Write a filled example to type your own plant over."""
     from spinplan.plant.files.any_form import BUNDLED, read
-    from spinplan.plant.tables.storage import write_template
+    from spinplan.plant.tables.writing.saving import write_template
 
     example = read(BUNDLED["polyamide"])
     if orders:

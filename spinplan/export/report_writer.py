@@ -1,8 +1,4 @@
-"""Tables as an .xlsx workbook that is made to be read and printed.
-
-XlsxWriter takes a third of openpyxl's time for these styled cells. It holds them all in memory, so a plant's tables,
-which can be far larger, are streamed by workbook_writer.py.
-"""
+"""These functions write tables as an .xlsx workbook that is made to be read and printed."""
 
 import io
 import math
@@ -16,7 +12,7 @@ import xlsxwriter
 from rich.cells import cell_len
 
 from spinplan.plant.files import disk
-from spinplan.plant.tables.sheets.workbook_writer import save_packed
+from spinplan.plant.tables.sheets.workbook_writer import format_of, save_packed, write_cell
 
 _WIDEST, _WIDEST_IN_LIST, _MARGIN = 100, 32, 2.3  # characters
 _LINE_PT, _HIGHEST_PT = 15, 409
@@ -40,28 +36,7 @@ def _fill(book: Any, name: str, rows: Sequence[Sequence[object]]) -> None:
     for number, row in enumerate(rows):
         for column, value in enumerate(row):
             if value is not None:
-                _write_cell(sheet, number, column, value, styles.of(value, is_header=number == 0))
-
-
-def _write_cell(sheet: Any, row: int, column: int, value: object, style: Any) -> None:
-    """By its type, so that text is never taken for a formula, a link or a number."""
-    if value == "" or (isinstance(value, float) and not math.isfinite(value)):
-        sheet.write_blank(row, column, None, style)
-    elif isinstance(value, str):
-        sheet.write_string(row, column, value, style)
-    elif isinstance(value, date):
-        sheet.write_datetime(row, column, value, style)
-    elif isinstance(value, bool):
-        sheet.write_boolean(row, column, value, style)
-    else:
-        sheet.write_number(row, column, _Exact(value) if isinstance(value, float) else value, style)
-
-
-class _Exact(float):
-    """XlsxWriter formats a number to 16 digits, and some need 17 to be read back the same."""
-
-    def __format__(self, spec: str) -> str:
-        return repr(self).removesuffix(".0")
+                write_cell(sheet, number, column, value, styles.of(value, is_header=number == 0))
 
 
 def _lay_out(sheet: Any, rows: Sequence[Sequence[object]], widths: list[int]) -> None:
@@ -117,11 +92,9 @@ class _Styles:
         return self.known[look]
 
     def _format(self, value: object) -> str:
-        if isinstance(value, date):
-            return "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime)
         if isinstance(value, float):
             return "#,##0.00" if abs(value) >= 10 or round(value, 2) == value else "0.00#"
-        return "@" if isinstance(value, str) else "General"
+        return format_of(value)
 
     def _style(self, number_format: str, is_header: bool) -> Any:
         is_text = number_format == "@"

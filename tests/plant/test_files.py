@@ -50,7 +50,7 @@ def edited(path, value):
         (edited(["stages"], list("abcdefghijk")), "stages: 11 is more than the limit of 10"),
         (edited(["shipping"], "period end"), "did you mean 'period-end'?"),
         (edited(["max_cycle_h"], -1), "max_cycle_h: must not be negative"),
-        (edited(["format"], 4), "format: 4 is newer than this spinplan reads"),
+        (edited(["format"], 5), "format: 5 is newer than this spinplan reads"),
         (TEXT.replace('"demand_t": 150,', '"demand_t": 150, "demand_t": 1,', 1), "'demand_t' is given twice in 'B'"),
         (TEXT[:900], "ends too early"),
         ("[" * 100_000, "nested too deeply"),

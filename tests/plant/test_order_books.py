@@ -47,7 +47,7 @@ def test_the_timetable_obeys_the_recurrence(plant):
         line, *times = expected["runs"][run.order, run.stage]
         assert (run.line, [run.start_h, run.end_h]) == (line, pytest.approx(times))
     for switch in (entry for entry in book_entries(plant, schedule) if isinstance(entry, Changeover) and entry.order):
-        assert switch.origin != switch.target
+        assert switch.origin != switch.target or plant.book.has_begun_changeover[plant.book.numbers[switch.order]]
         _, start_h, end_h = expected["runs"][switch.order, switch.stage]
         assert switch.end_h <= start_h + 1e-9 or start_h == end_h  # a run of no time may stand before a pause
 

@@ -299,8 +299,8 @@ def test_several_faults_come_at_once(cli, tables, tmp_path):
 
 
 def test_a_newer_format_is_refused(tables, read):
-    tables[SETTINGS] += [["format", "4"], ["crews", "3"]]
-    with pytest.raises(InputError, match=r"format: 4 is newer than this spinplan reads \(3\); upgrade spinplan$"):
+    tables[SETTINGS] += [["format", "5"], ["crews", "3"]]
+    with pytest.raises(InputError, match=r"format: 5 is newer than this spinplan reads \(4\); upgrade spinplan$"):
         read(tables)
 
 

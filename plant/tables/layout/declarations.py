@@ -9,14 +9,27 @@ from spinplan.plant.orders import Line, Order, fields_of
 from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN, likely_header_row
 from spinplan.plant.tables.parsing.headers import BY_OPTION, BY_TABLE, IGNORE, term, without_brackets, words
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
-from spinplan.plant.tables.sheets.sheet import Declared, Log, Sheet, clean, folded
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, clean, folded
 
 COLUMN_NAMES = [
-    *("order", "product", "quantity", "unit", "due", "line", IGNORE, "status", "delivered", "order item", "position"),
+    *(
+        "order",
+        "product",
+        "quantity",
+        "unit",
+        "due",
+        "line",
+        IGNORE,
+        "status",
+        "made",
+        "delivered",
+        "order item",
+        "position",
+    ),
     *(field.title.lower() for kind in (Order, Line) for field in fields_of(kind) if field.title),
     *("demand", "rate", "min rate", "time per unit", "speed factor", "allowed lines", "setup time", "setup cost"),
     *("price", "raw price", "raw usage", "holding", "family", "from", "to", "time", "cost", "stage", "attribute"),
-    *("days", "date", "reason"),
+    *("days", "date", "reason", "duration", "shift", "break from", "break to", "valid from", "valid to"),
 ]
 TABLE_NAMES = [
     *("orders", "products", "rates", "lines", "changeovers", "changeover_time", "changeover_cost"),
@@ -78,25 +91,23 @@ def _listed(sheet: Sheet, is_known: Callable[[str], bool], log: Log) -> Iterable
 
 
 def declare_columns(declared: list[Declaration], sheets: list[Sheet], log: Log) -> None:
-    """Mark each such header. The mark counts in every table that has a column of that name."""
-    places: dict[str, list[tuple[Sheet, int, int]]] = {}
-    for sheet in sheets if declared else ():
-        for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
-            for column in (column for column, cell in enumerate(cells) if isinstance(cell, str)):
-                places.setdefault(folded(sheet.text(row, column)), []).append((sheet, row, column))
+    """Tell every sheet what these headers mean. That counts in each table that has a use for such a column."""
+    rows = (cells for sheet in sheets if declared for cells in sheet.rows[:HEADER_WITHIN])
+    texts = {folded(cell) for cells in rows for cell in cells if isinstance(cell, str)}
+    meanings: dict[str, dict[str, int]] = {}
     for name, theirs, place, rank in declared:
         meaning = IGNORE if words(name) == IGNORE else name.strip()
         wanted = folded(clean(theirs) or "")
-        fitting = (
-            [wanted] if wanted in places else [text for text in places if folded(without_brackets(text)) == wanted]
-        )
-        for sheet, row, column in (cell for text in fitting for cell in places[text]):
-            sheet.rows[row][column] = Declared.of(sheet.text(row, column), meaning, rank)
+        fitting = {wanted} & texts or {text for text in texts if folded(without_brackets(text)) == wanted}
+        for text in fitting:
+            meanings.setdefault(text, {})[meaning] = rank
         if not fitting and meaning == IGNORE:
-            log.warnings.append(f"{place}: no table has the header {theirs!r}")
+            log.warn(place, f"no table has the header {theirs!r}")
         elif not fitting:
             log.fault(place, f"no table has the header {theirs!r}; {_headers_like(theirs, sheets)}")
     log.raise_faults()
+    for sheet in sheets:
+        sheet.meanings = meanings
 
 
 def _headers_like(text: str, sheets: list[Sheet]) -> str:

@@ -3,13 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from spinplan.plant.tables.parsing.labels import Labels, spelt_alike
-from spinplan.plant.tables.parsing.vocabulary import WORDS
+from spinplan.plant.tables.parsing.labels import Labels, is_wildcard, spelt_alike
 from spinplan.plant.tables.sheets.sheet import DASHES, folded
 
 # Of two entries for one pair of products, that with the larger sum of these wins.
 ANY, FAMILY, PRODUCT = 0, 2, 3
-_WILDCARDS = set(map(folded, WORDS["any"].split("|")))
 
 
 class Group(NamedTuple):
@@ -55,10 +53,6 @@ class Groups:
         return bool(known) and not covers_items and all(self._labels[1].find(label) is not None for label in known)
 
 
-def is_wildcard(label: str) -> bool:
-    return folded(label) in _WILDCARDS
-
-
 def is_other(label: str) -> bool:
     """Unlike the other wildcards, this word may well be a product's name."""
     return folded(label) in ("other", "others", "其他", "其它")
@@ -71,10 +65,11 @@ class Attribute(NamedTuple):
     column: int
     groups: Groups
     value_of: list[int]  # by product
+    is_family: bool
 
     @classmethod
-    def of(cls, name: str, column: int, labels: list[str]) -> "Attribute":
+    def of(cls, name: str, column: int, labels: list[str], is_family: bool) -> "Attribute":
         """A product that has no value has the value "none"."""
         spelt = spelt_alike([label if label and label not in DASHES else "none" for label in labels])
         numbers = {value: number for number, value in enumerate(dict.fromkeys(spelt))}
-        return cls(name, column, Groups(list(numbers), []), [numbers[label] for label in spelt])
+        return cls(name, column, Groups(list(numbers), []), [numbers[label] for label in spelt], is_family)

@@ -1,14 +1,13 @@
 """Finding a table's header, which may take two rows: units or stages below, or groups above."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping
 
 from spinplan.plant.tables.parsing.headers import Term, find_term, split_stage
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import EXAMPLES, parse_unit
-from spinplan.plant.tables.sheets.sheet import Declared, Sheet
+from spinplan.plant.tables.sheets.sheet import Sheet
 
 HEADER_WITHIN = 60  # rows
 
@@ -20,7 +19,9 @@ def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[
     above = dict[int, str]()
     for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
         texts = ((column, cell) for column, cell in enumerate(cells[:200]) if isinstance(cell, str))
-        own = {column: found.key for column, cell in texts if (found := find_term(cell, terms))}
+        own = {
+            column: found.key for column, cell in texts if (found := find_term(cell, terms, sheet.said(row, column)))
+        }
         keys = {*own.values(), *(key for column, key in above.items() if own and sheet.cell(row, column) is None)}
         if len(keys) > most and keys.issuperset(needed):
             best, most = row, len(keys)
@@ -34,33 +35,14 @@ def likely_header_row(sheet: Sheet) -> int:
     return next((row for row, count in enumerate(counts) if count > 0.6 * max(counts)), 0)
 
 
-def option_for(name: str, title: str) -> str:
-    """As it is typed."""
-    return f"--column {quoted(name) if ':' in name else name.replace(' ', '-')}={quoted(title)}"
-
-
-def quoted(text: str) -> str:
-    """For a shell. Double quotes also work on Windows."""
-    if re.fullmatch(r"[\w.]+", text):
-        return text
-    return shlex.quote(text) if re.search(r"""["$`\\!]""", text) else f'"{text}"'
-
-
 def header_titles(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> tuple[dict[int, str], int]:
     """Each column's whole title, and the first row below the header."""
     if _is_lower_row(sheet, row + 1, terms):
         return _joined(sheet, row, terms), row + 2
-    if (
-        row
-        and len(sheet.filled(row - 1)) > 1
-        and all(isinstance(sheet.cell(row - 1, c), str) for c in sheet.filled(row - 1))
-    ):
+    above = [sheet.cell(row - 1, column) for column in sheet.filled(row - 1)]
+    if len(above) > 1 and all(isinstance(cell, str) for cell in above):
         return _joined(sheet, row - 1, terms), row + 1
     return {column: sheet.text(row, column) for column in sheet.filled(row)}, row + 1
-
-
-def _own_text(sheet: Sheet, row: int, column: int) -> str:
-    return "" if (row, column) in sheet.copies else sheet.text(row, column)
 
 
 def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
@@ -74,7 +56,7 @@ def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
         return False
     if any(looks_numeric(cell := sheet.cell(row, column)) or not isinstance(cell, str) for column in lower):
         return False
-    named = {column: find_term(sheet.text(row - 1, column), terms) for column in upper}
+    named = {column: find_term(sheet.text(row - 1, column), terms, sheet.said(row - 1, column)) for column in upper}
     is_figure = {column: bool(terms[found.key].kind) for column, found in named.items() if found}
     is_record = not all(is_figure.get(column, True) for column in lower)
     has_unit = any(is_figure.get(column, not is_record) and _as_unit(sheet.text(row, column)) for column in lower)
@@ -90,15 +72,16 @@ def _joined(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> dict[int, str]
     """Of `row` and the next. An upper title spans the columns up to the next one."""
     pairs, upper = {}, ""
     for column in sorted({*sheet.filled(row), *sheet.filled(row + 1)}):
-        lower = _own_text(sheet, row + 1, column).strip("- ")
+        lower = "" if (row + 1, column) in sheet.copies else sheet.text(row + 1, column).strip("- ")
         upper = sheet.text(row, column) or (upper if lower and column - 1 in pairs else "")
         pairs[column] = upper, lower
     repeated = Counter(found.key for _, lower in pairs.values() if (found := find_term(lower, terms)))
     titles = {column: _title(upper, lower, terms, repeated) for column, (upper, lower) in pairs.items()}
-    for column, cell in ((column, sheet.cell(own, column)) for column in titles for own in (row, row + 1)):
-        if isinstance(cell, Declared):
-            unit = _as_unit(lower) if (lower := pairs[column][1]) != cell else ""
-            titles[column] = cell.respelt(f"{cell} ({unit})") if unit else cell
+    for column, (upper, lower) in pairs.items():  # a header whose meaning is stated stands alone, but for its unit
+        if sheet.said(row + 1, column):
+            titles[column] = lower
+        elif sheet.said(row, column):
+            titles[column] = f"{upper} ({unit})" if (unit := _as_unit(lower)) else upper
     return titles
 
 

@@ -3,34 +3,28 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from spinplan.plant.tables.layout.columns import read_columns
 from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN
-from spinplan.plant.tables.layout.heading import find_heading, heading_of
-from spinplan.plant.tables.layout.records import records_of
+from spinplan.plant.tables.layout.table import find_heading
+from spinplan.plant.tables.layout.terms import PRODUCTS, RATE, ROUTING
+from spinplan.plant.tables.parsing import units
 from spinplan.plant.tables.parsing.contents import holds
-from spinplan.plant.tables.parsing.headers import find_term, split_stage, without_brackets
+from spinplan.plant.tables.parsing.headers import SURE, find_term, split_stage, without_brackets
 from spinplan.plant.tables.parsing.labels import Labels, split_names
-from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.parsing.units import RATE, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
-from spinplan.plant.tables.products.columns import PRODUCT_TERMS, RATE_TERMS, ROUTING_TERMS
-from spinplan.plant.tables.reading.product_cells import ProductRows
-from spinplan.plant.tables.reading.products import Products
 from spinplan.plant.tables.sheets.regrouping import transposed
-from spinplan.plant.tables.sheets.sheet import Declared, Log, Sheet
+from spinplan.plant.tables.sheets.sheet import Sheet, folded
 
-_TERMS = {"product": PRODUCT_TERMS["product"], **ROUTING_TERMS}
 _NAME = pattern(VOCABULARY["tables"]["rates"])
 
 
 def _names_rate(text: str) -> bool:
-    found = find_term(text, RATE_TERMS)
-    return found is not None and bool(not found.rest.strip() or parse_unit(found.rest, RATE))
+    found = find_term(text, RATE)
+    return found is not None and bool(not found.rest.strip() or units.parse_unit(found.rest, units.RATE))
 
 
 def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool) -> Sheet:
     """A matrix of rates becomes a table of products, with a column of rates for each line."""
-    if find_heading(sheet, _TERMS, ("product", "max_rate_t_h")):
+    if find_heading(sheet, ROUTING, ("product", "max_rate_t_h")):
         return sheet
     labels = Labels(lines)
 
@@ -58,19 +52,20 @@ def _as_columns(sheet: Sheet, top: int, title: str, line_in: Callable[[str], str
     filled = {column for row in range(top, len(sheet.rows)) for column in sheet.filled(row)}
     side = min(filled, key=lambda column: (bool(line_in(sheet.text(top, column))), column))  # it names the products
     texts = {column: sheet.text(top, column) for column in sheet.filled(top)}
-    if not any(find_term(text, {"product": _TERMS["product"]}) for text in texts.values()):
+    if not any(find_term(text, {"product": ROUTING["product"]}, sheet.said(top, c)) for c, text in texts.items()):
         sheet.rows[top] += [None] * (side + 1 - len(sheet.rows[top]))
         sheet.rows[top][side] = "Product"
     for column, text in texts.items():
         if column != side and (line := line_in(text)):
-            sheet.rows[top][column] = Declared.of(text, f"{title if line == text else 'Rate'}: {line}")
+            meaning = {f"{title if line == text else 'Rate'}: {line}": SURE}
+            sheet.meanings = {**sheet.meanings, folded(text): {**sheet.said(top, column), **meaning}}
     return sheet
 
 
 def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool, has_orders: bool) -> list[str]:
     """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
-    columns = find_heading(sheet, _TERMS, ("product", "line", "max_rate_t_h"))
-    if columns is None or find_heading(sheet, PRODUCT_TERMS, ["demand_t"]):
+    columns = find_heading(sheet, ROUTING, ("product", "line", "max_rate_t_h"))
+    if columns is None or find_heading(sheet, PRODUCTS, ["demand_t"]):
         return []
     products, named = columns.texts_under("product"), columns.texts_under("line")
     labels = Labels(lines)
@@ -80,15 +75,3 @@ def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool, has_orde
     says_so = names_lines if lines else has_orders and _NAME.match(sheet.name)
     is_routing = len(set(products)) < len(products) or (says_so and not (holds_products or is_by_column))
     return [name for name in dict.fromkeys(named) if not pattern(WORDS["all"]).fullmatch(name)] if is_routing else []
-
-
-def read_routing(sheet: Sheet, products: Products, lines: list[str], numbers: Numbers, log: Log) -> ProductRows:
-    """One that stands beside a table of products."""
-    with log.as_a_whole():
-        columns = read_columns(heading_of(sheet, _TERMS, ("product", "line")), numbers, log)
-    if not columns.of("max_rate_t_h"):
-        log.lack(columns.place, columns.lacking("Rate (t/h)"))
-        log.raise_faults()
-    routing = products.rows_in(columns, records_of(columns))
-    routing.route(lines)
-    return routing

@@ -1,37 +1,27 @@
-"""Which sheet is which table."""
+"""These functions guess which sheet is which table, by its name or else by its headers."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
-from spinplan.plant.errors import some
-from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS
-from spinplan.plant.tables.layout import settings as settings_table
-from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN, quoted
-from spinplan.plant.tables.layout.heading import find_heading, heading_of
+from spinplan.plant.tables.layout import settings, terms
+from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN
 from spinplan.plant.tables.layout.lists import is_list
 from spinplan.plant.tables.layout.matrices import square_labels
-from spinplan.plant.tables.layout.rate_tables import routing_lines, with_rate_titles
-from spinplan.plant.tables.layout.split import Part, joined
-from spinplan.plant.tables.orders.columns import is_orders
+from spinplan.plant.tables.layout.split import Part
+from spinplan.plant.tables.layout.table import find_heading
+from spinplan.plant.tables.layout.terms import CHANGEOVERS, COST, HOURS, PRODUCTS
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, status_of
-from spinplan.plant.tables.parsing.headers import IGNORE, Term, bracketed, find_term, term, words
-from spinplan.plant.tables.parsing.labels import spelt_alike
-from spinplan.plant.tables.parsing.moments import says_date
+from spinplan.plant.tables.parsing.headers import Term, bracketed, find_term, quoted, words
 from spinplan.plant.tables.parsing.units import MONEY, TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern, unmodelled
-from spinplan.plant.tables.products.columns import ORDER_TERMS, PRODUCT_TERMS
-from spinplan.plant.tables.reading import lines as lines_table
-from spinplan.plant.tables.reading.calendars import kind_by_content
-from spinplan.plant.tables.sheets.regrouping import listing_sheet, stacked_tables, tables_abreast
-from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, as_text
+from spinplan.plant.tables.sheets.regrouping import stacked_tables, tables_abreast
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text
 
-_TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
+CALENDARS = "shifts", "stops"
 COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")
-_DATE_TERMS = {
-    key: term(key, kind=TIME) for key in ("due_h", "deadline_h", "release_h", "available_from_h", "begin", "finish")
-}
-_NAMED_RATE = {"rate": replace(PRODUCT_TERMS["max_rate_t_h"], by_unit=None)}
+_TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
+_NAMED_RATE = {"rate": replace(PRODUCTS["max_rate_t_h"], by_unit=None)}
 _NUMBERED = re.compile(r"(?i)^(?:table|tab\.?|表)\s*\d+[\s.:：、]*")
 
 
@@ -49,149 +39,51 @@ class Role(NamedTuple):
         return not self.is_declared, self.is_doubtful, not self.is_by_name
 
 
-@dataclass
-class Tables:
-    single: dict[str, Sheet] = field(default_factory=dict)  # products, routing, lines and settings
-    orders: list[Sheet] = field(default_factory=list)
-    changeovers: dict[Sheet, Role] = field(default_factory=dict)  # the doubtful ones last
-    calendars: dict[Sheet, str] = field(default_factory=dict)  # each holds "shifts" or "stops"
-    sources: list[Sheet] = field(default_factory=list)
-    unused: dict[Sheet, Role | None] = field(default_factory=dict)
-
-    def date_cells(self) -> list[Cell]:
-        """Those below a header that names a date. An order or a product may be called 1-20-48."""
-        sheets = [
-            *self.orders,
-            *self.calendars,
-            *(self.single[key] for key in ("products", "lines") if key in self.single),
-        ]
-        cells = []
-        for sheet in sheets:
-            titles = ((row, c) for row in range(min(len(sheet.rows), HEADER_WITHIN)) for c in sheet.filled(row))
-            tops = {c: row for row, c in reversed(list(titles)) if _heads_dates(sheet.cell(row, c))}
-            cells += [sheet.cell(row, c) for c, top in tops.items() for row in range(top + 1, len(sheet.rows))]
-        return cells
-
-
-def _heads_dates(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[0].isdigit() and (says_date(cell) or bool(find_term(cell, _DATE_TERMS)))
-
-
-def find_tables(sheets: list[Sheet], declared: dict[Sheet, str], log: Log) -> Tables:
-    """`declared` has the names that the user gives to some sheets."""
-    roles: dict[Sheet, Role | None] = {}
-    for sheet in sheets:
-        if declared.get(sheet) != IGNORE:
-            roles |= _roles_in(sheet, declared.get(sheet), log)
-    roles = _with_rate_tables(roles)
-    tables = Tables()
-    for kind in ("products", "routing", "settings", "lines"):
-        if own := {sheet: role for sheet, role in roles.items() if role and role.table == kind}:
-            tables.single[kind] = _the_one(kind, own, tables.sources, log)
-    orders = {sheet: role for sheet, role in roles.items() if role and role.table == "orders"}
-    tables.orders = [sheet for sheet, role in orders.items() if role.rank == min(one.rank for one in orders.values())]
-    if len(tables.orders) > 1:
-        log.warnings.append(f"{some((sheet.place for sheet in tables.orders), 8)}: are read as one table of orders")
-    for sheet, role in roles.items():
-        if role and role.table in ("shifts", "stops") and not role.is_doubtful:
-            tables.calendars[sheet] = role.table
-    tables.sources += [*tables.orders, *tables.calendars]
-    log.warnings += [
-        f"{sheet.place}: is hidden, and is read all the same" for sheet in tables.sources if sheet.is_hidden
-    ]
-    tables.changeovers = _changeovers(roles)
-    tables.sources += tables.changeovers
-    tables.unused = {sheet: role for sheet, role in roles.items() if sheet not in tables.sources}
-    log.raise_faults()
-    return tables
-
-
-def _roles_in(sheet: Sheet, declared: str | None, log: Log) -> dict[Sheet, Role | None]:
-    """Of the tables on one sheet."""
-    named = _by_name(declared or sheet.name)
-    is_empty = all(cell is None for row in sheet.rows for cell in row)
-    if is_empty and named and named.table in ("orders", "lines", "shifts", "stops"):  # as a failed export is
-        log.doubt(sheet.place, f"is empty, so there are taken to be no {named.table}", "fill it, or delete it")
-    if is_empty or (sheet.name.lower() == "instructions" and not declared):
-        return {}
-    if named and named.table == "list" and not is_list(sheet) and square_labels(sheet):
-        figure = COST if parse_unit(named.rest_of_name, MONEY) else _figure_named(sheet) or HOURS
-        named = named._replace(table=figure)
+def roles_in(sheet: Sheet, declared: str | None, is_alone: bool, log: Log) -> dict[Sheet, Role | None]:
+    """Give the tables on one sheet. `declared` is the name that the user gives it."""
+    named = role_by_name(declared or sheet.name)
+    if named and named.table == "changeovers" and not is_list(sheet) and square_labels(sheet):
+        named = named._replace(table=COST if parse_unit(named.rest_of_name, MONEY) else _figure_named(sheet) or HOURS)
     if declared:
         return {sheet: named and named._replace(is_declared=True, is_doubtful=False)}
     parts = stacked_tables(sheet, _is_table)
     parts = parts if named else [one for part in parts for one in tables_abreast(part, _is_table)]
     is_copy = bool(COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
     is_past = not named and any(status_of(word) in (FINISHED, CANCELLED) for word in words(sheet.name).split())
-    roles = {part: (named if len(parts) == 1 else None) or _by_content(part) for part in parts}
-    return {
-        part: role and role._replace(is_doubtful=sheet.is_hidden or is_copy or is_past) for part, role in roles.items()
-    }
+    roles = {part: (named if len(parts) == 1 else None) or _by_content(part, is_alone) for part in parts}
+    is_doubtful = sheet.is_hidden or is_copy or is_past
+    if len(parts) == 1 and not (named or is_doubtful or is_alone) and (role := roles[sheet]):
+        is_doubtful = _doubt_name(sheet, role.table, log)
+    return {part: role and role._replace(is_doubtful=is_doubtful) for part, role in roles.items()}
 
 
-def _is_table(sheet: Sheet) -> bool:
-    return _by_content(sheet) is not None
+def _doubt_name(sheet: Sheet, table: str, log: Log) -> bool:
+    """Doubt a table whose name says otherwise than its headers, and tell whether it is therefore not to be read.
 
-
-def _with_rate_tables(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role | None]:
-    """Only the lines' names tell these from other tables. Without a table of lines, a routing gives one."""
-    listing = (sheet for sheet, role in roles.items() if role and role.table == "lines")
-    lines = [name for sheet in listing for name in heading_of(sheet, lines_table.TERMS, ["line"]).texts_under("line")]
-    has_orders = any(role and role.table == "orders" for role in roles.values())
-    found: dict[Sheet, Role | None] = {}
-    for sheet, role in roles.items():
-        if role is None or role.table == "products":
-            holds_products = bool(role and role.is_by_name)
-            titled = with_rate_titles(sheet, lines, holds_products)
-            like = role or Role("", is_doubtful=sheet.is_hidden or bool(COPY_MARK.search(sheet.name)))
-            if named := routing_lines(titled, lines, holds_products, has_orders):
-                role = like._replace(table="routing")
-                if not lines and not role.is_doubtful:
-                    lines = spelt_alike(named)
-                    found[listing_sheet(sheet, "Line", lines)] = Role("lines")
-            elif role is None and titled is not sheet:
-                role = like._replace(table="products")
-            sheet = titled
-        found[sheet] = role
-    return found
-
-
-def _changeovers(roles: dict[Sheet, Role | None]) -> dict[Sheet, Role]:
-    own = {sheet: role for sheet, role in roles.items() if role and role.table in ("list", *FIGURES)}
-    named_ones = {role.table for role in own.values() if role.is_by_name and not role.is_doubtful}
-    declared = {role.table for role in own.values() if role.is_declared}
-    for sheet, role in own.items():
-        is_extra = not role.is_by_name and (
-            "list" in named_ones or role.table in named_ones or named_ones >= set(FIGURES)
+    Many things have days and hours. So the name of a calendar must say what it is, or nothing at all.
+    """
+    own = "|".join([VOCABULARY["tables"].get(table, ""), WORDS["changeover"] * table.startswith("changeover")])
+    is_foreign = pattern(WORDS["other_tables"]).search(sheet.name)
+    if table in CALENDARS and is_foreign:
+        return True
+    says_something = re.search(r"[^\W\d_]", pattern(WORDS["any_table"]).sub("", sheet.name))
+    names_another = any(pattern(other.names).search(sheet.name) for other in _TABLES.values())
+    is_own = pattern(own).search(sheet.name) or (
+        table == "products" and pattern(WORDS["by_product"]).search(sheet.name)
+    )
+    if not is_own and (is_foreign or names_another or (table in CALENDARS and says_something)):
+        name, table = quoted(sheet.name), table.removesuffix("_h")
+        remedy = f"if that is right give --table {table}={name}, and otherwise --table ignore={name}"
+        log.doubt(
+            sheet.place, f"is read as the table {table} for its headers, although its name does not say so", remedy
         )
-        is_extra |= role.table in declared and not role.is_declared
-        own[sheet] = role._replace(is_doubtful=role.is_doubtful or is_extra or (role.is_guessed and len(own) > 1))
-    return dict(sorted(own.items(), key=lambda item: (item[1].is_doubtful, item[1].is_guessed, item[0].is_hidden)))
+    return False
 
 
-def _the_one(kind: str, roles: dict[Sheet, Role], sources: list[Sheet], log: Log) -> Sheet:
-    """Of the sheets that could be this table. Those that are used join `sources`."""
-    first, *others = sorted(roles, key=lambda sheet: roles[sheet].rank)
-    parts = list(filter(None, [Part.of(first) if kind == "products" and others else None]))
-    for sheet in others:
-        part = Part.of(sheet) if parts else None
-        is_equal = roles[sheet].rank == roles[first].rank
-        if part and (part.adds_columns_to(parts) or (is_equal and part.adds_rows_to(parts))):
-            parts.append(part)
-        elif is_equal and (part is None or part.figures == parts[0].figures):
-            remedy = f"leave one out, as with --table {IGNORE}={quoted(sheet.name)}"
-            log.fault(f"{first.place} and {sheet.place}", f"only one table of {kind} may be given; {remedy}")
-    sources += [part.sheet for part in parts] or [first]
-    if len(parts) < 2:
-        return first
-    log.notes.append(f"{(whole := joined(parts)).place}: are read as one table of products")
-    return whole
-
-
-def _by_name(text: str) -> Role | None:
+def role_by_name(text: str) -> Role | None:
     def role_of(name: str) -> Role | None:
-        found = find_term(name, _TABLES) or find_term(name, FIGURES)
-        if found and found.key == "list" and parse_unit(found.rest, TIME):  # as "Changeovers (min)"
+        found = find_term(name, _TABLES) or find_term(name, CHANGEOVERS)
+        if found and found.key == "changeovers" and parse_unit(found.rest, TIME):  # as "Changeovers (min)"
             return Role(HOURS, found.rest, is_by_name=True)
         # "Timetable" is no match, but "Lead time" and "Cost centres" would be.
         if found is None or (found.rest.strip() and not pattern(WORDS["changeover"]).search(name)):
@@ -209,50 +101,63 @@ def is_a_saved_plan(sheet: Sheet) -> bool:
     return {"activity", "start h"} <= titles
 
 
-def _by_content(sheet: Sheet) -> Role | None:
-    """For the likes of "Sheet1"."""
+def _is_table(sheet: Sheet) -> bool:
+    return _by_content(sheet, is_alone=False) is not None
+
+
+def _by_content(sheet: Sheet, is_alone: bool) -> Role | None:
+    """Give the role of a sheet with a name such as "Sheet1"."""
     if is_a_saved_plan(sheet):
         return None
-    if is_orders(sheet) and not find_heading(sheet, _NAMED_RATE, _NAMED_RATE):
+    if _is_orders(sheet, is_alone):
         return Role("orders")
-    if find_heading(sheet, settings_table.HEADERS, settings_table.HEADERS):
+    if find_heading(sheet, settings.HEADERS, settings.HEADERS):
         return Role("settings")
-    if kind := kind_by_content(sheet):
-        return Role(kind)
+    if find_heading(sheet, terms.SHIFTS, ("days", "begin", "finish")):
+        return Role("shifts")
+    stops = find_heading(sheet, terms.STOPS, ("begin", "finish", "reason"), ("begin", "duration", "reason"))
+    if stops and any(map(pattern("reason|原因").fullmatch, stops.titles.values())):
+        return Role("stops")
     if is_list(sheet):
-        return Role("list")
-    has_rates = find_heading(sheet, PRODUCT_TERMS, ("product", "max_rate_t_h"))
+        return Role("changeovers")
+    has_rates = find_heading(sheet, PRODUCTS, ("product", "max_rate_t_h"))
     if not has_rates and (figure := _figure_named(sheet)):
         return Role(figure)
-    if (part := Part.of(sheet)) and part.figures - {(key, "") for key in ORDER_TERMS}:
+    has_figures = (part := Part.of(sheet)) and part.figures - {(key, "") for key in terms.AS_ORDERS}
+    if has_figures or find_heading(sheet, PRODUCTS, ("demand_t", "max_rate_t_h")):
         return Role("products")
-    if find_heading(sheet, PRODUCT_TERMS, ("demand_t", "max_rate_t_h")):
-        return Role("products")
-    if find_heading(sheet, lines_table.TERMS, ("line",)) and _has_a_lines_own_column(sheet):
+    # Many tables have the columns Line and Product; a saved timetable does.
+    lines = find_heading(sheet, terms.LINES, ["line"])
+    if lines and any(re.match(r"(?i)current|available|当前|可用", title) for title in lines.titles.values()):
         return Role("lines")
-    if not has_rates and find_heading(sheet, PRODUCT_TERMS, ("line", "max_rate_t_h")):
+    if not has_rates and find_heading(sheet, PRODUCTS, ("line", "max_rate_t_h")):
         return Role("lines")
     if not square_labels(sheet) or unmodelled(sheet.name):
         return None
-    return Role(COST if pattern(FIGURES[COST].names).search(sheet.name) else HOURS, is_guessed=True)
+    return Role(COST if pattern(CHANGEOVERS[COST].names).search(sheet.name) else HOURS, is_guessed=True)
+
+
+def _is_orders(sheet: Sheet, is_alone: bool) -> bool:
+    """Many lists have a number, an item and a quantity. Those need a due date too, and without a number a status.
+
+    With rates it is a table of products, unless it stands alone or its name says otherwise.
+    """
+    may_have_rates = is_alone or pattern(_TABLES["orders"].names).search(sheet.name)
+    if not may_have_rates and find_heading(sheet, _NAMED_RATE, _NAMED_RATE):
+        return False
+    needed = ("order", "product", "quantity_t")
+    sure = terms.ORDERS | {"order": replace(terms.ORDERS["order"], last="")}
+    dated = [(*sign, key) for sign in (needed, (*needed[1:], "status")) for key in ("due_h", "deadline_h")]
+    return bool(find_heading(sheet, sure, needed) or find_heading(sheet, terms.ORDERS, *dated))
 
 
 def _figure_named(sheet: Sheet) -> str | None:
-    """By a corner or a title."""
+    """Give the figure of changeovers that a corner or a title names."""
     for row in range(min(len(sheet.rows), HEADER_WITHIN)):
         text = next((sheet.text(row, column) for column in sheet.filled(row)), "")
-        role = _by_name(_NUMBERED.sub("", text)) or _by_name(re.sub(r"\s*[(（].*", "", text))
-        if role and role.table in FIGURES and (len(sheet.filled(row)) > 2 or square_labels(sheet)):
+        role = role_by_name(_NUMBERED.sub("", text)) or role_by_name(re.sub(r"\s*[(（].*", "", text))
+        if role and role.table in CHANGEOVERS and (len(sheet.filled(row)) > 2 or square_labels(sheet)):
             return role.table
     corner = found[0] if (found := square_labels(sheet)) else ""
-    for unit in (corner, *bracketed(corner)):
-        for figure in (COST, HOURS):
-            if parse_unit(unit, FIGURES[figure].kind or MONEY):
-                return figure
-    return None
-
-
-def _has_a_lines_own_column(sheet: Sheet) -> bool:
-    """Many tables have the columns Line and Product; a saved timetable does."""
-    texts = (cell for row in sheet.rows[:HEADER_WITHIN] for cell in row if isinstance(cell, str))
-    return any(re.match(r"(?i)current|available|当前|可用", text) for text in texts)
+    units = ((figure, unit) for unit in (corner, *bracketed(corner)) for figure in CHANGEOVERS)
+    return next((figure for figure, unit in units if parse_unit(unit, CHANGEOVERS[figure].kind or MONEY)), None)

@@ -1,6 +1,6 @@
-"""The optional table of settings: a name and a value to a row."""
+"""The optional table of settings has a name and a value to a row. Some say how the other tables are written."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from spinplan.plant.errors import InputError, check_format, shown, unknown
@@ -8,138 +8,101 @@ from spinplan.plant.fields import MAX_CYCLES, NEWER_FIELDS
 from spinplan.plant.files.json_file import FORMAT
 from spinplan.plant.tables.layout.header_rows import find_header_row
 from spinplan.plant.tables.layout.records import tell_note
-from spinplan.plant.tables.parsing.headers import Term, find_term, header_of, term, words
-from spinplan.plant.tables.parsing.moments import Moments
+from spinplan.plant.tables.layout.terms import texts
+from spinplan.plant.tables.parsing.headers import Found, Term, find_term, header_of, words
 from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
 from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
-HEADERS = {key: term(key) for key in ("setting", "value")}
-_KINDS = {
-    "time_cost_per_h": PER_HOUR,
-    "holding_rate_per_year": RATIO,
-    "max_cycle_h": TIME,
-    "changeover_cost_per_h": PER_HOUR,
-    "changeover_budget": MONEY,
-}
+HEADERS = texts("setting", "value")
+_KINDS = {"holding_rate_per_year": RATIO, "max_cycle_h": TIME, "changeover_budget": MONEY}
+_KINDS |= dict.fromkeys(("time_cost_per_h", "changeover_cost_per_h"), PER_HOUR)
 # They are read in the vocabulary's order: the later need the earlier.
 _SETTINGS = {key: Term(names, _KINDS.get(key)) for key, names in VOCABULARY["settings"].items()}
 _CHOICES = {
     key: {word: meaning for meaning, spellings in meanings.items() for word in spellings.split("|")}
     for key, meanings in VOCABULARY["choices"].items()
 }
-_FLAGS = [key for key, absent in NEWER_FIELDS.items() if isinstance(absent, bool)]
-_CHOICES |= dict.fromkeys(("symmetric", "keep_zero_demand", *_FLAGS), _CHOICES.pop("flag"))
+_FLAGS = ["symmetric", "keep_zero_demand", *(key for key, absent in NEWER_FIELDS.items() if isinstance(absent, bool))]
+_CHOICES |= dict.fromkeys(_FLAGS, _CHOICES.pop("flag"))
 
 
-@dataclass
-class TableSettings:
-    texts: dict[str, str] = field(default_factory=dict)
-    figures: dict[str, float] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def flags(self) -> dict[str, Any]:
-        """Those of the plant that are set."""
-        return {key: self.texts[key] == "yes" for key in _FLAGS if key in self.texts}
-
-
-def read_settings(sheet: Sheet, moments: Moments, log: Log) -> TableSettings:
-    settings, cells = TableSettings(), _locate(sheet, log)
-    for key in (key for key in _SETTINGS if key in cells):
-        row, name_column, column = cells[key]
-        settings.places[key] = f"{sheet.at(row, column)}: {key}"
-        try:
-            cell = sheet.cell(row, column)
-            if key == "start_date" and cell is not None:
-                moments.date_order = settings.texts.get("date_order", "")
-                moments.dates_elsewhere.append(cell)
-                if (start := moments.date_of(cell)).lacks_year:
-                    raise InputError(f"{shown(cell)} lacks the year; write it like 2027-01-04")
-                moments.start = start.moment
-            elif isinstance(cell, Unusable):
-                raise InputError(cell.reason)
-            elif cell is not None or key == "name":
-                _read_one(key, sheet, row, name_column, column, moments.numbers, settings)
-        except InputError as error:
-            log.fault(settings.places[key], str(error).removeprefix("format: "))
-            if key == "format":
-                log.faults = log.faults[-1:]  # a newer format explains all other faults
-                log.raise_faults()
-            moments.lacks_start |= key == "start_date"  # its fault is known
-    moments.date_order = settings.texts.get("date_order", "")
-    moments.midnight = settings.texts.get("midnight", "")
-    return settings
-
-
-def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[int, int, int]]:
-    """Each setting's row, and the columns of its name and its value."""
-    header_row = find_header_row(sheet, HEADERS)
-    titles = {} if header_row is None else {c: sheet.text(header_row, c) for c in reversed(sheet.filled(header_row))}
-    headed = {found.key: c for c, title in titles.items() if (found := find_term(title, HEADERS))}
-    is_headed = len(headed) == len(HEADERS)
-    cells: dict[str, tuple[int, int, int]] = {}
-    for row in range(0 if header_row is None else header_row + 1, len(sheet.rows)):
-        filled = [c for c, cell in enumerate(sheet.rows[row]) if cell is not None]
-        if not filled or (header_row is not None and sheet.rows[row] == sheet.rows[header_row]):
+def read_settings(sheet: Sheet, numbers: Numbers, log: Log) -> tuple[dict[str, Any], dict[str, str]]:
+    """Give the settings and their places. The start date stays a cell, since other dates may show how to read it."""
+    cells = _locate(sheet, log)
+    settings: dict[str, Any] = {}
+    places = {key: f"{sheet.at(*cells[key][1:])}: {key}" for key in _SETTINGS if key in cells}
+    for key, place in places.items():
+        named, row, column = cells[key]
+        if sheet.cell(row, column) is None and key != "name":
             continue
-        left = headed["setting"] if is_headed else filled[0]
-        right = headed["value"] if is_headed else left + 1
-        name = sheet.text(row, left)
-        named = find_term(name, _SETTINGS)
-        if named is None:
-            if sheet.cell(row, right) is not None and not name.startswith("#"):  # else a title or a note
-                log.fault(sheet.at(row, left), unknown("setting", name, _SETTINGS) if name else "the name is blank")
-            else:
-                tell_note(sheet, row, name, log)
+        try:
+            settings[key] = (
+                sheet.cell(row, column) if key == "start_date" else _value(named, sheet, row, column, numbers)
+            )
+        except InputError as error:
+            if key == "format":  # a newer format explains all other faults
+                raise InputError(f"{place}: {str(error).removeprefix('format: ')}") from None
+            log.fault(place, str(error))
+        numbers.decimal_mark = settings.get("decimal_mark", "")
+        if key == "currency":
+            numbers.measures.currency = settings.get(key, "")
+        elif key == "quantity_unit" and key in settings:
+            numbers.measures.count_in(settings[key])
+    return settings, places
+
+
+def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[Found, int, int]]:
+    """Give each setting's name, and the row and the column of its value."""
+    top = find_header_row(sheet, HEADERS)
+    header = [] if top is None else sheet.rows[top]
+    titles = [(column, cell) for column, cell in enumerate(header) if isinstance(cell, str)]
+    headed = {found.key: column for column, title in reversed(titles) if (found := find_term(title, HEADERS))}
+    cells: dict[str, tuple[Found, int, int]] = {}
+    for row in range(0 if top is None else top + 1, len(sheet.rows)):
+        if not (filled := sheet.filled(row)) or sheet.rows[row] == header:
+            continue
+        left, right = (headed["setting"], headed["value"]) if len(headed) == 2 else (filled[0], filled[0] + 1)
+        named = find_term(name := sheet.text(row, left), _SETTINGS)
+        if named is None and (sheet.cell(row, right) is None or name.startswith("#")):
+            tell_note(sheet, row, name, log)
+        elif named is None:
+            log.fault(sheet.at(row, left), unknown("setting", name, _SETTINGS) if name else "the name is blank")
         elif named.key in cells:
             log.fault(sheet.at(row, left), f"{named.key} is set twice")
         else:
-            cells[named.key] = row, left, right
-            split = (
-                sheet.delimiter == ","
-                and sheet.text(row, right)[-1:].isdigit()
-                and sheet.text(row, right + 1)[:1].isdigit()
-            )
-            if split and (header_row is None or sheet.cell(header_row, right + 1) is None):
+            cells[named.key] = named, row, right
+            is_split = sheet.text(row, right)[-1:].isdigit() and sheet.text(row, right + 1)[:1].isdigit()
+            if is_split and sheet.delimiter == "," and not any(header[right + 1 : right + 2]):
                 log.fault(sheet.at(row, right), f"{named.key}: a number with a comma needs quotes")
     return cells
 
 
-def _read_one(
-    key: str, sheet: Sheet, row: int, name_column: int, column: int, numbers: Numbers, settings: TableSettings
-) -> None:
-    text, kind = sheet.text(row, column), _SETTINGS[key].kind
+def _value(named: Found, sheet: Sheet, row: int, column: int, numbers: Numbers) -> Any:
+    key, text = named.key, sheet.text(row, column)
+    if isinstance(cell := sheet.cell(row, column), Unusable):
+        raise InputError(cell.reason)
     if key == "format":
         check_format(version := numbers.split(sheet, row, column)[0], FORMAT)
-        settings.figures[key] = version
-    elif key in _CHOICES:
+        return version
+    if key in _CHOICES:
         choices = {words(word) or word: meaning for word, meaning in _CHOICES[key].items()}
-        if (words(text) or text) not in choices:
+        if (choice := choices.get(words(text) or text)) is None:
             raise InputError(unknown("value", text, _CHOICES[key]))
-        settings.texts[key] = choices[words(text) or text]
-    elif key == "cycles" and text.lower() != "auto":
+        return choice == "yes" if key in _FLAGS else choice
+    if key == "cycles" and text.lower() != "auto":
         count, rest = numbers.split(sheet, row, column)
         if rest or not count.is_integer() or not 1 <= count <= MAX_CYCLES:
             raise InputError(f"must be auto, or a whole number from 1 to {MAX_CYCLES:,}, not {shown(text)}")
-        settings.figures[key] = count
-    elif kind is None:
-        settings.texts[key] = text
-    else:
-        beside = sheet.text(row, column + 1)  # a unit may stand after the value
-        named = find_term(sheet.text(row, name_column), _SETTINGS)
-        assert named
-        header = header_of(named, _SETTINGS[key], numbers.measures, ())
-        if not header.unit.text and beside and (unit := numbers.measures.parse(beside, kind)):
-            header = replace(header, unit=unit)
-        if key == "holding_rate_per_year":
-            value, sign = numbers.split(sheet, row, column)
-            settings.figures[key] = yearly_share(value, sign or header.unit.text)
-        else:
-            settings.figures[key] = numbers.read(sheet, row, column, kind, header.unit)
-    numbers.decimal_mark = settings.texts.get("decimal_mark", "")
-    if key == "currency":
-        numbers.measures.currency = text
-    elif key == "quantity_unit":
-        numbers.measures.count_in(text)
+        return int(count)
+    if (kind := _SETTINGS[key].kind) is None:
+        return "auto" if key == "cycles" else text
+    header = header_of(named, _SETTINGS[key], numbers.measures, ())
+    beside = sheet.text(row, column + 1)  # a unit may stand after the value
+    if not header.unit.text and beside and (unit := numbers.measures.parse(beside, kind)):
+        header = replace(header, unit=unit)
+    if key == "holding_rate_per_year":
+        value, sign = numbers.split(sheet, row, column)
+        return yearly_share(value, sign or header.unit.text)
+    return numbers.read(sheet, row, column, kind, header.unit)

@@ -1,16 +1,17 @@
 """What cells look like, whatever their header says."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection
 from datetime import timedelta
 from typing import Any
 
+from spinplan.plant.listing import RUNNING, UNSTARTED
 from spinplan.plant.tables.parsing.date_spellings import is_spelt_as_date
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
-from spinplan.plant.tables.sheets.sheet import Cell, DateCell, as_text
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, as_text, plain_text
 
-FINISHED, CANCELLED, OPEN = "finished", "cancelled", "open"
+CANCELLED, FINISHED, OPEN = "cancelled", "finished", "open"
+STATUSES = CANCELLED, FINISHED, RUNNING, UNSTARTED, OPEN
 _SAMPLE = 200  # cells
 _CLOCK = re.compile(r"(?i)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d)? ?(?:[ap]\.?m\.?)?")
 
@@ -22,7 +23,7 @@ def holds(cells: Collection[Any], looks_right: Callable[[Any], object]) -> bool:
 
 
 def looks_like_date(cell: Cell) -> bool:
-    return isinstance(cell, DateCell) or is_spelt_as_date(unicodedata.normalize("NFKC", as_text(cell)))
+    return isinstance(cell, DateCell) or is_spelt_as_date(plain_text(cell))
 
 
 def is_clock_time(cell: Cell) -> bool:
@@ -30,9 +31,9 @@ def is_clock_time(cell: Cell) -> bool:
 
 
 def status_of(text: str) -> str | None:
-    """One of FINISHED, CANCELLED and OPEN, if `text` is a known status of an order."""
-    for status in (CANCELLED, FINISHED, OPEN):
+    """Give one of the `STATUSES`, if `text` is a known status of an order."""
+    for status in STATUSES:
         known = VOCABULARY["statuses"][status]
-        if pattern(known["words"]).fullmatch(text) or set(text.split()) & set(known["codes"].split("|")):
+        if pattern(known["words"]).fullmatch(text) or set(text.split()) & set(known.get("codes", "").split("|")):
             return status
     return None

@@ -3,7 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from dateutil import parser
@@ -13,7 +13,9 @@ from spinplan.plant.tables.parsing.vocabulary import WORDS, either
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
 ANY_ORDER = frozenset({DAY_FIRST, MONTH_FIRST, YEAR_FIRST})
-_IN_FIGURES = re.compile(r"(?<![\d:/.\-])(\d\d?)\s?([./\- ])\s?(\d\d?)\s?\2\s?(\d{4}|\d\d?)(?![\d:])")
+_IN_FIGURES = re.compile(
+    r"(?<![\d:/.\-])(\d\d?)\s?([./\- ])\s?(\d\d?)\s?(?:\2|[./\-]|,? (?=\d{4}))\s?(\d{4}|\d\d?)(?![\d:])"
+)
 _COMPACT = re.compile(r"^(\d\d)()(\d\d)(\d{4}|\d\d)(?=$|[ T]\d)")
 _WITHOUT_YEAR = re.compile(r"(?<![\d:/.\-])(\d\d?)([./\-])(\d\d?)\.?()(?=$|\s+\d\d?:)")
 _FULL_YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})\s*[年./\-]\s*(\d\d?)\s*[月./\-]\s*(\d\d?)(?:\s*[日号]|\.(?!\d))?")
@@ -22,6 +24,7 @@ _CHINESE = re.compile(r"(?<!\d)(?:(\d\d)\s*年\s*)?(\d\d?)\s*月\s*(\d\d?)\s*[�
 _MONTH_NAMED = re.compile(r"(?i)(?:\d.*\b|^)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?:[ .\-]+\d|$)")
 _WEEK_WORD = either(f"{WORDS['calendar_week']}|{WORDS['week']}|第")
 _WEEK = re.compile(rf"(?i)(?:(\d{{4}})[ \-/年]*)?{_WEEK_WORD}[ .\-]*(\d\d?) ?周?(?:[ /.,\-]+(\d{{4}}|\d\d))?")
+_WEEKDAY = re.compile(r"\([月火水木金土日]\)|[月火水木金土日]曜日|(?:星期|周)[一二三四五六日天]")
 _LOOKING_BACK = timedelta(days=120)  # a date without a year may be so long overdue
 _CLEARLY_NEARER = timedelta(days=120)
 _FIRST_YEAR = 2020  # of a start that has two digits for it
@@ -32,6 +35,12 @@ class Date(NamedTuple):
     has_time: bool
     days: int = 1  # that it lasts, if it has no time
     lacks_year: bool = False
+    ends_day: bool = False  # it was written as 24:00 of the day before
+
+    @property
+    def is_midnight(self) -> bool:
+        """Tell whether it is shown with the time 0:00, as exports do with dates that have none."""
+        return self.has_time and self.moment.time() == time() and not self.ends_day
 
 
 def is_spelt_as_date(text: str) -> bool:
@@ -104,17 +113,23 @@ def week_in(text: str, start: datetime | None) -> Date | None:
         raise InputError(f"{shown(text)} is no calendar week of {full_year}") from None
 
 
-def plain_date(text: str, as_typed: object, start: datetime | None, is_year_first: bool) -> Date:
-    """From text in which the order of day and month is not open."""
-    text = re.sub(r"(?<=\d)[时点](?:(\d+)分?)?", lambda found: f":{found[1] or '00'}", text)
+def plain_date(text: str, as_typed: object, start: datetime | None, order: str) -> Date:
+    """Read any other spelling. `order` is the setting date_order, without which day and month must not be open."""
+    text = _WEEKDAY.sub(" ", re.sub(r"^(?:令和|R)(\d\d?)(?=[年./])", lambda era: str(2018 + int(era[1])), text))
+    text = re.sub(r"(?<=\d)[时時点](?:(\d+)分?)?", lambda found: f":{found[1] or '00'}", text)
     text = _FULL_YEAR_FIRST.sub(r"\1-\2-\3 ", text)
     text = _CHINESE.sub(lambda found: f"{f'20{found[1]}-' * bool(found[1])}{found[2]}-{found[3]} ", text)
     text, is_day_end = re.subn(r"(?<![\d:])24:00(?::00)?", "00:00", text)
     defaults = (datetime(2000 + 4 * k, 1 + 2 * k, 1 + k, k) for k in (0, 1))
+    is_fixed = bool(re.search(r"(?<!\d)\d{4}(?:-\d\d?-\d|\d{4})", text) or _CHINESE.search(str(as_typed)))
+    day_first = (False, False) if is_fixed else (order == DAY_FIRST, order in (DAY_FIRST, ""))
     try:
-        # Whatever differs between two defaults is not in the text.
+        # Whatever differs between the two readings is not in the text.
         with warnings.catch_warnings(action="error"):  # of an unknown time zone
-            one, other = (parser.parse(text, default=default, yearfirst=is_year_first) for default in defaults)
+            one, other = (
+                parser.parse(text, default=default, dayfirst=is_day_first, yearfirst=order == YEAR_FIRST)
+                for default, is_day_first in zip(defaults, day_first, strict=True)
+            )
         lacks_year = one.year != other.year
         day = _near(start, one.month, one.day) if lacks_year else one.date()
     except (ValueError, OverflowError, Warning):
@@ -122,8 +137,16 @@ def plain_date(text: str, as_typed: object, start: datetime | None, is_year_firs
             f"{shown(as_typed)} is neither hours nor a date; write it like 2027-01-08 or 2027-01-08 14:00"
         ) from None
     if (one.month, one.day) != (other.month, other.day):
-        raise InputError(f"{shown(as_typed)} lacks the year, the month or the day; write it like 2027-01-08")
+        raise InputError(
+            f"{shown(as_typed)} lacks the month or the day, or may have either first; write it like 2027-01-08"
+        )
     if one.tzinfo:
         raise InputError(f"{shown(as_typed)} has a time zone; give the plant's local time")
     moment = datetime.combine(day, one.time())
-    return Date(moment + timedelta(days=is_day_end and day < date.max), one.time() == other.time(), 1, lacks_year)
+    return Date(
+        moment + timedelta(days=is_day_end and day < date.max),
+        one.time() == other.time(),
+        1,
+        lacks_year,
+        bool(is_day_end),
+    )

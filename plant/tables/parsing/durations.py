@@ -1,14 +1,13 @@
 """Lengths of time that are no plain number: 5:00, 1h30, 1 h 30 min, 1小时30分."""
 
 import re
-import unicodedata
 from datetime import timedelta
 
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.units import SIZES, Unit
-from spinplan.plant.tables.sheets.sheet import Cell
+from spinplan.plant.tables.sheets.sheet import Cell, plain_text
 
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:h|hrs?)?")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?\s*(?:h|hrs?)?")
 _PART = re.compile(r"(\d+)\s*([^\W\d]*)[\s,]*")
 
 
@@ -18,11 +17,11 @@ def duration_of(cell: Cell, header: Unit) -> float | None:
         return cell / timedelta(hours=1)
     if not isinstance(cell, str) or cell.isdigit():
         return None
-    text = unicodedata.normalize("NFKC", cell).lower()
+    text = plain_text(cell).lower()
     if clock := _CLOCK.fullmatch(text):
         days, first, second, third = (float(part or 0) for part in clock.groups())
-        if clock[4] is None and header.factor < 1 and text[-1].isdigit():
-            if not header.is_clock:
+        if clock[4] is None and ("." in clock[3] or header.hours < 1) and text[-1].isdigit():
+            if not (header.is_clock or "." in clock[3]):
                 raise InputError(
                     f"{shown(cell)} may be hours or minutes; put hh:mm or mm:ss in the header, not {header.text}"
                 )

@@ -1,6 +1,7 @@
 """What a column's header, a table's name or a setting's name says: which figure, unit and stage."""
 
 import re
+import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.measures import Measures
 from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern
-from spinplan.plant.tables.sheets.sheet import Declared, folded
+from spinplan.plant.tables.sheets.sheet import Meanings, folded
 
 _BRACKETS = re.compile(r"[(\[（【]((?:[^()\[\]（）【】]|\([^()]*\))*)[)\]）】]")
 _PERIOD = re.compile(
@@ -35,6 +36,7 @@ class Term:
     label: str = ""  # for messages
     first: str = ""  # spellings that win even over the `names`
     last: str = ""  # and that count only where there is no other
+    then: str = ""  # words that may follow any of them, as "id" does in "sku_id"
     by_unit: str | None = None  # if given, its unit names it too: alone, as "t/h" does, or after one of these words
 
     @property
@@ -75,9 +77,9 @@ def split_stage(text: str) -> tuple[str, str]:
     return head, "".join(stage)
 
 
-def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
-    """The term that `text` is declared to be, or else the one that it names. The longest spelling wins."""
-    for meaning, rank in sorted(getattr(text, "meanings", {}).items(), key=lambda item: item[1]):
+def find_term(text: str, terms: Mapping[str, Term], said: Meanings | None = None) -> Found | None:
+    """Give the term that `text` is `said` to be, or else the one that it names. The longest spelling wins."""
+    for meaning, rank in sorted((said or {}).items(), key=lambda item: item[1]):
         if meaning == IGNORE:
             return None
         if meant := find_term(meaning, terms) or find_term(f"{meaning} ({' '.join(bracketed(text))})", terms):
@@ -90,7 +92,9 @@ def find_term(text: str, terms: Mapping[str, Term]) -> Found | None:
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
             # A stage may also stand in front, as in "Spinning rate". Text has no unit, but may have a remark.
-            if (not before or own.by_stage) and (own.kind or not words(without_brackets(after))):
+            if (not before or own.by_stage) and (
+                own.kind or words(without_brackets(after)) in ("", *own.then.split("|"))
+            ):
                 rank = next(rank for rank, names in own.tiers.items() if pattern(names).fullmatch(match[0]))
                 rank = LAST + 1 if own.kind is None and words(after) else rank
                 found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, rank)))
@@ -120,13 +124,16 @@ def _completed(rest: str, title: str, own: Term) -> str:
     return "".join(f"({unit})" for unit in units) + rest + f":{stage}" * bool(stage and ":" not in rest)
 
 
-def is_declared(title: str) -> bool:
-    """By the user."""
-    return isinstance(title, Declared) and min(title.meanings.values()) <= BY_TABLE
+def option_for(name: str, title: str) -> str:
+    """Give the option that says what a column is, as it is typed."""
+    return f"--column {quoted(name) if ':' in name else name.replace(' ', '-')}={quoted(title)}"
 
 
-def is_ignored(title: str) -> bool:
-    return IGNORE in getattr(title, "meanings", ())
+def quoted(text: str) -> str:
+    """Quote a text for a shell. Double quotes also work on Windows."""
+    if re.fullmatch(r"[\w.]+", text):
+        return text
+    return shlex.quote(text) if re.search(r"""["$`\\!]""", text) else f'"{text}"'
 
 
 def header_of(found: Found, own: Term, measures: Measures, stages: Collection[str], lenient: bool = False) -> Header:

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 
-from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.plant.orders import ONLY_LINE
+from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.tables.parsing.headers import words
-from spinplan.plant.tables.parsing.vocabulary import pattern
-from spinplan.plant.tables.sheets.sheet import Sheet, Unusable, folded
+from spinplan.plant.tables.parsing.vocabulary import WORDS
+from spinplan.plant.tables.sheets.sheet import folded
 
 _CODE_AND_NAME = re.compile(r"\[([^]]+)\] (.+)")  # as Odoo exports a product
+_WILDCARDS = set(map(folded, WORDS["any"].split("|")))
+EVERY_LINE = "*: "  # stands before a stage that has the name of a line
 _BETWEEN_NAMES = re.compile(r"\s*[,;/|，；、]\s*|\s+(?:or|and|&)\s+")
 
 
@@ -23,6 +25,7 @@ class Labels:
     """Finds a name as it is written; failing that loosely, if only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
         self._indexes: list[tuple[Callable[[str], str], dict[str, int | None]]] = []
         for simplify in (str, folded, _as_code):
             index: dict[str, int | None] = {}
@@ -37,6 +40,18 @@ class Labels:
         if both := _CODE_AND_NAME.fullmatch(label):
             return next((number for part in both.groups() if (number := self.find(part)) is not None), None)
         return None
+
+    def named(self, kind: str, label: str) -> str:
+        """Give the name that `label` must stand for. `kind` says what the names are."""
+        if (number := self.find(label)) is None:
+            raise InputError(unknown(kind, label, self.names))
+        return self.names[number]
+
+    def listed(self, kind: str, text: str) -> tuple[str, ...]:
+        """Give the names that `text` must list. A name may itself hold a comma or the like."""
+        cuts = [(len(text), len(text)), *reversed([cut.span() for cut in _BETWEEN_NAMES.finditer(text)])]
+        end, rest = next((cut for cut in cuts if self.find(text[: cut[0]]) is not None), cuts[-1])
+        return self.named(kind, text[:end] or text), *(self.listed(kind, text[rest:]) if text[rest:] else ())
 
 
 def spelt_alike(labels: list[str]) -> list[str]:
@@ -53,6 +68,11 @@ def find_loosely(label: str, names: Sequence[str]) -> int | None:
 
 def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
     """What follows a header's colon: a line, a stage, or both, as in "Line 1: winding"."""
+    if label.startswith(EVERY_LINE) and "*" not in lines:
+        return None, label.removeprefix(EVERY_LINE)
+    for line, name in enumerate(lines):  # as we write it
+        if label.startswith(f"{name}: ") and label not in lines:
+            return line, label.removeprefix(f"{name}: ")
     if (line := find_loosely(label, lines)) is not None:
         return line, ""
     for cut in re.finditer(r"[:：/,，_ ]", label):
@@ -67,54 +87,9 @@ def split_names(text: str) -> list[str]:
     return _BETWEEN_NAMES.split(text)
 
 
-def lines_reader(sheet: Sheet, lines: Sequence[str], shared: str) -> Callable[[int, int], tuple[str, ...]]:
-    """Reads a cell that names lines. The words of `shared` stand for them all, and give none."""
-    labels = Labels(lines)
-    read_names = list_reader(sheet, "line", lines)
-
-    def read(row: int, column: int) -> tuple[str, ...]:
-        text = sheet.text(row, column)
-        if labels.find(text) is None:
-            if pattern(shared).fullmatch(text):
-                return ()
-            if list(lines) == [ONLY_LINE]:
-                raise InputError(f"unknown line {shown(text)}; list the lines in a table named lines")
-        return read_names(row, column)
-
-    return read
+def is_near(name: str, names: Sequence[str]) -> bool:
+    return bool(get_close_matches(words(name), map(words, names), cutoff=0.75))
 
 
-def list_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], tuple[str, ...]]:
-    """Reads a cell that must hold one or more of `names`. A name may itself hold a comma or the like."""
-    labels = Labels(names)
-    read_one = label_reader(sheet, kind, names)
-
-    def read(row: int, column: int) -> tuple[str, ...]:
-        rest, found = sheet.text(row, column), []
-        if not _BETWEEN_NAMES.search(rest):
-            return (read_one(row, column),)
-        while rest:
-            cuts = [(cut.start(), cut.end()) for cut in _BETWEEN_NAMES.finditer(rest)] + [(len(rest), len(rest))]
-            fitting = [(number, after) for end, after in cuts if (number := labels.find(rest[:end])) is not None]
-            if not fitting:
-                raise InputError(unknown(kind, rest[: cuts[0][0]] or rest, names))
-            number, after = fitting[-1]
-            found.append(names[number])
-            rest = rest[after:]
-        return tuple(found)
-
-    return read
-
-
-def label_reader(sheet: Sheet, kind: str, names: Sequence[str]) -> Callable[[int, int], str]:
-    """Reads a cell that must hold one of `names`."""
-    labels = Labels(names)
-
-    def read(row: int, column: int) -> str:
-        if isinstance(cell := sheet.cell(row, column), Unusable):
-            raise InputError(cell.reason)
-        if (number := labels.find(sheet.text(row, column))) is None:
-            raise InputError(unknown(kind, sheet.text(row, column), names))
-        return names[number]
-
-    return read
+def is_wildcard(label: str) -> bool:
+    return folded(label) in _WILDCARDS

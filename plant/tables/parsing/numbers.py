@@ -1,7 +1,6 @@
 """Numbers written as text, with either decimal mark."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from spinplan.plant.checks import range_fault
@@ -9,7 +8,7 @@ from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.durations import duration_of
 from spinplan.plant.tables.parsing.measures import Measures
 from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, TIME, Kind, Unit
-from spinplan.plant.tables.sheets.sheet import Cell, Formatted, Sheet, Unusable
+from spinplan.plant.tables.sheets.sheet import Cell, Formatted, Sheet, Unusable, plain_text
 
 _PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
 # With a point as the decimal mark. Grouping is by threes, or as in India.
@@ -20,7 +19,7 @@ _NO_GROUPING = str.maketrans("", "", ",'’ ")
 
 
 def _parts(text: str) -> tuple[str, str, str] | None:
-    match = _PARTS.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    match = _PARTS.fullmatch(plain_text(text).replace("−", "-"))
     return (match[1], match[2], match[3]) if match else None
 
 
@@ -44,8 +43,8 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks of those cells that can be read in only one way."""
     marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
-        # Not names such as "1.5 dtex".
-        if (parts := _parts(text)) and looks_numeric(text) and len(readings := _readings(parts[1])) == 1:
+        # Names such as "1.5 dtex" and lists such as "1, 2" show nothing.
+        if (parts := _parts(text)) and looks_numeric(text) and ", " not in text and len(readings := _readings(parts[1])) == 1:
             marks |= set(readings)
     return marks
 
@@ -69,7 +68,10 @@ class Numbers:
     def read(self, sheet: Sheet, row: int, column: int, kind: Kind, unit: Unit, least: float = 0.0) -> float:
         """The cell's figure in the plant's own units. An InputError says what is wrong, but not where."""
         cell = sheet.cell(row, column)
-        if kind != TIME or (value := duration_of(cell, unit)) is None:
+        value = duration_of(cell, unit) if kind == TIME or unit.is_inverse else None
+        if value is not None and unit.is_inverse:
+            value = self.measures.adopt(unit).convert(float(f"{value / unit.hours:.12g}"))
+        elif value is None:
             value, beside = self.split(sheet, row, column)
             own = self._cell_unit(beside, kind, unit, sheet, cell) if beside else unit
             if own.is_clock and value:
@@ -89,9 +91,8 @@ class Numbers:
         if isinstance(cell, Formatted):
             return cell.value, cell.beside
         if not isinstance(cell, str):
-            raise InputError(
-                "is blank" if cell is None else cell.reason if isinstance(cell, Unusable) else "holds a time of day"
-            )
+            reason = "is blank" if cell is None else "holds a time of day"
+            raise InputError(cell.reason if isinstance(cell, Unusable) else reason)
         if _PLAIN.fullmatch(cell):
             return float(cell), ""
         parts = _parts(cell)
@@ -108,11 +109,8 @@ class Numbers:
                 raise InputError(
                     f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; {self.remedy}"
                 )
-            if (
-                parts[1].endswith("0")
-                and mark == "."
-                and not (self.decimal_mark or any(map(self._marks_of, self.sheets)))
-            ):
+            is_settled = self.decimal_mark or any(map(self._marks_of, self.sheets))
+            if parts[1].endswith("0") and mark == "." and not is_settled:
                 self.maybe_thousands.setdefault(sheet.place, cell)
             readings = {mark: readings[mark]}
         return next(iter(readings.values())), f"{parts[0]} {parts[2]}".strip()

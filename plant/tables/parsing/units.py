@@ -1,7 +1,7 @@
 """Units, as headers and cells spell them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
@@ -58,7 +58,7 @@ _CODES = {folded(code): unit for unit, codes in VOCABULARY["unit_codes"].items()
 _MULTIPLES = {"万": 10_000, "千": 1000, "k": 1000, "1000": 1000, "10000": 10_000, "10k": 10_000}
 _SEPARATORS = re.compile(r"(?:\bper\b|\bin\b|[\s/_·*,()]|每)+")
 _PER_PERIOD = re.compile(rf"\s*(?:/|\bper\b|每)\s*{either(WORDS['per_period'])}$")
-_CLOCK = re.compile(r"\[?(hh?|mm?|时)\]?\s*:\s*(?:mm?|min|ss?|分)(?::ss)?")
+_CLOCK = re.compile(r"\[?(hh?|mm?|时)\]?\s*:\s*(?:mm?|min|ss?|分)(?::ss)?(?:[.,]0+)?")
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,7 @@ class Unit:
     is_clock: bool = False  # such as hh:mm
     is_per_period: bool = False  # such as t/month
     is_inverse: bool = False  # a time per unit, where a rate is meant
+    hours: Fraction = Fraction(1)  # of its unit of time
 
     @cached_property
     def _is_base(self) -> bool:
@@ -96,8 +97,10 @@ def currency_code(text: str) -> str:
 def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Unit | None:
     """The unit that `text` names, if it is of this kind. `currency` counts as money too, and `label` as a quantity."""
     spelt = re.sub(r"\b(10?)[, ]000\b", r"\g<1>000", folded(text).replace("_", " "))
-    if kind == TIME and (clock := _CLOCK.fullmatch(spelt)):
-        return Unit(Fraction(1, 60 if clock[1][0] == "m" else 1), text=text, is_clock=True)
+    if kind in (TIME, RATE) and (clock := _CLOCK.match(spelt)):  # a cycle time is per piece, unless it says otherwise
+        rest = spelt[clock.end() :] or "/pcs" * (kind == RATE)
+        plain = parse_unit(f"{'min' if clock[1][0] == 'm' else 'h'} {rest}", kind, currency, label)
+        return plain and replace(plain, text=text, is_clock=True)
     spelt, periods = _PER_PERIOD.subn("", spelt) if kind == QUANTITY else (spelt, 0)
     words = [word for word in _SEPARATORS.split(spelt) if word]
     if kind == RATIO and words in (["%"], ["-"]):
@@ -123,7 +126,8 @@ def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Un
             scale *= size.size**power
         else:
             amounts.append((part, size, power))
-    return Unit(scale, code, text, tuple(amounts), is_per_period=bool(periods), is_inverse=is_inverse)
+    hours = next((size.size for size in found if size.measure == "time"), Fraction(1))
+    return Unit(scale, code, text, tuple(amounts), is_per_period=bool(periods), is_inverse=is_inverse, hours=hours)
 
 
 def _money(words: list[str], currency: str) -> tuple[int, str, bool]:

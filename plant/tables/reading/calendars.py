@@ -1,182 +1,169 @@
-"""The optional tables of shifts and of stops. There may be several of each, such as holidays beside maintenance."""
+"""There may be several tables of shifts and of stops, such as holidays beside maintenance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any
 
-from spinplan.plant.books.shifts import MAX_STOPS, Shift, Stoppage, check_stop
+from spinplan.plant.books.dated_shifts import DatedShift, as_weekly
+from spinplan.plant.books.shifts import DAYS, MAX_STOPS, Shift, Stoppage, check_stop, clock_of
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.orders import MAX_LINES, Line
-from spinplan.plant.tables.declared_columns import Known
-from spinplan.plant.tables.doubts.columns import naming_lines, tell_spare
-from spinplan.plant.tables.layout.columns import read_columns
-from spinplan.plant.tables.layout.heading import find_heading, heading_of
-from spinplan.plant.tables.layout.records import records_of
-from spinplan.plant.tables.parsing.headers import Term, term
-from spinplan.plant.tables.parsing.labels import lines_reader
-from spinplan.plant.tables.parsing.moments import Moments
-from spinplan.plant.tables.parsing.units import TIME
+from spinplan.plant.tables.layout.layout import Layout
+from spinplan.plant.tables.layout.moments import is_placeholder
+from spinplan.plant.tables.layout.table import Table
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.parsing.week import days_of, minutes_of_day
-from spinplan.plant.tables.reading.cells import Columns
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.reading.cells import Cells
 
-_SHIFT_TERMS = {key: term(key) for key in ("line", "days", "begin", "finish", "shift")}
-_STOP_TERMS = {
-    "line": term("line"),
-    "begin": term("begin", "beginning of a stop", TIME),
-    "finish": term("finish", "end of a stop", TIME),
-    "date": term("date"),
-    "reason": term("reason"),
-}
-_EXAMPLES = {"days": "Days", "begin": "From", "finish": "To"}
-_Entry = TypeVar("_Entry", Shift, Stoppage)
+_Lines = tuple[str, ...] | None  # None for every line, and empty where a cell says "other" or the like
 
 
-class _Row(NamedTuple, Generic[_Entry]):
-    entry: _Entry
-    lines: tuple[str, ...] | None  # None where the cell is blank, and empty where it says "other" or the like
+def read_calendars(layout: Layout, lines: list[Line]) -> tuple[dict[str, Any], list[Line], float | None]:
+    """Give the plant's `shifts` and `stops`, the lines with their own, and the hour up to which dates are followed."""
+    shifts = [row for table in layout.of("shifts") for row in _shifts(table, layout)]
+    stops = [row for table in layout.of("stops") for row in _stops(table, layout)]
+    start = layout.moments.start or datetime(2000, 1, 1)  # without one, there is a fault already
+    own = {name for shift, names in shifts if not (shift.is_break or shift.is_exception) for name in names or ()}
+    if own and any(names is None and not (shift.is_break or shift.is_exception) for shift, names in shifts):
+        problem = f"{some(map(repr, sorted(own)))} works only the shifts that name it, and not those with a blank Line"
+        remedy = "name it there too, or write Other in place of the blank"
+        layout.log.doubt(layout.of("shifts")[0].sheet.place, problem, remedy)
+
+    def worked_by(line: str) -> list[DatedShift]:
+        """A break or a single date holds for every line, unless it says otherwise."""
+        is_for = [line in names if names else line not in own for _, names in shifts]
+        is_for_all = [names is None and (shift.is_break or shift.is_exception) for shift, names in shifts]
+        return [shift for (shift, _), *holds in zip(shifts, is_for, is_for_all, strict=True) if any(holds)]
+
+    named = {name for _, names in shifts for name in names or ()}
+    weekly = {name: as_weekly(worked_by(name), start) for name in ("", *sorted(named))}
+    shared_stops = [stop for stop, names in stops if not names] + list(() if named else weekly[""].stops)
+    for number, line in enumerate(lines):
+        closed = weekly.get(line.name, weekly[""]).stops if named else ()
+        own_stops = (*(stop for stop, names in stops if line.name in (names or ())), *closed)
+        lines[number] = replace(line, shifts=weekly[line.name].shifts if line.name in named else None, stops=own_stops)
+    until_h = min((one.until_h for one in weekly.values() if one.until_h is not None), default=None)
+    return {"shifts": weekly[""].shifts, "stops": shared_stops}, lines, until_h
 
 
-def kind_by_content(sheet: Sheet) -> str | None:
-    if find_heading(sheet, _SHIFT_TERMS, ("days", "begin", "finish")):
-        return "shifts"
-    stops = find_heading(sheet, _STOP_TERMS, ("begin", "finish", "reason"))
-    return "stops" if stops and any(map(pattern("reason|原因").fullmatch, stops.titles.values())) else None
+def _cells(table: Table, layout: Layout, shared: str) -> tuple[Cells, dict[int, _Lines]]:
+    """Give a table's cells, and each row's lines. The words of `shared` stand for the plant as a whole."""
+    if len(table.rows) > MAX_STOPS + MAX_LINES:
+        layout.log.refuse(table.sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
+    cells = Cells(table, layout, dict.fromkeys(table.rows, f"the {table.kind[:-1]}"))
+    lines = cells.each("line", partial(cells.lines, shared=shared))
+    # "All" includes the lines that have shifts of their own, and so counts as the blank does.
+    is_other = pattern(WORDS["other"]).fullmatch
+    return cells, {row: lines.get(row) or (() if is_other(table.text(row, "line")) else None) for row in table.rows}
 
 
-def read_calendars(
-    sheets: Mapping[Sheet, str], lines: list[Line], known: Known, log: Log
-) -> tuple[dict[str, Any], list[Line]]:
-    """The plant's `shifts` and `stops`, and the lines with their own."""
-    shifts = [row for sheet, kind in sheets.items() if kind == "shifts" for row in _shifts(sheet, known, log)]
-    stops = [row for sheet, kind in sheets.items() if kind == "stops" for row in _stops(sheet, known, log)]
-    lines = [replace(line, shifts=_own(shifts, line.name) or None, stops=_own(stops, line.name)) for line in lines]
-    if any(row.lines is None for row in shifts) and (own := [repr(line.name) for line in lines if line.shifts]):
-        place = next(sheet.place for sheet, kind in sheets.items() if kind == "shifts")
-        log.doubt(
-            place,
-            f"{some(own)} works only the shifts that name it, and not those with a blank Line",
-            "name it there too, or write Other in place of the blank",
-        )
-    shared = {
-        "shifts": [row.entry for row in shifts if not row.lines],
-        "stops": [row.entry for row in stops if not row.lines],
-    }
-    return shared, lines
-
-
-def _own(rows: Sequence[_Row[_Entry]], line: str) -> tuple[_Entry, ...]:
-    return tuple(row.entry for row in rows if line in (row.lines or ()))
-
-
-def _locate(sheet: Sheet, terms: Mapping[str, Term], known: Known, log: Log, *signs: tuple[str, ...]) -> Columns | None:
-    """The table must have all the columns of one of the `signs`."""
-    if heading := find_heading(sheet, terms, *signs):
-        return read_columns(heading, known.moments.numbers, log)
-    heading = heading_of(sheet, terms, ())
-    missing = [_EXAMPLES[key] for key in signs[0] if not heading.headed(key)] or ["From"]
-    log.fault(sheet.place, f"{heading.lacking(*missing)}. If the table is something else, give it another name")
-    return None
-
-
-def _records(columns: Columns, known: Known, owner: str, shared: str) -> dict[int, tuple[str, ...] | None]:
-    """Each row, with its lines. The words of `shared` stand for the plant as a whole."""
-    sheet = columns.sheet
-    if sum(map(any, sheet.rows[columns.head.stop :])) > MAX_STOPS + MAX_LINES:
-        columns.log.refuse(sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
-    rows = records_of(columns, may_be_bare=True)
-    tell_spare(columns, naming_lines(columns, known.lines))
-    lines = columns.each("line", dict.fromkeys(rows, owner), lines_reader(sheet, known.lines, shared))
-    return {row: lines.get(row) for row in rows}
-
-
-def _shifts(sheet: Sheet, known: Known, log: Log) -> list[_Row[Shift]]:
-    if (columns := _locate(sheet, _SHIFT_TERMS, known, log, ("days", "begin", "finish"))) is None:
-        return []
-    lines = _records(columns, known, "the shift", shared=WORDS["any"])
-    if lines and known.moments.start is None and not known.moments.lacks_start:
-        known.moments.lacks_start = True
-        log.fault(sheet.place, "shifts need the day of hour 0: add the setting start_date, or give --start-date")
-    each = partial(columns.each, owners=dict.fromkeys(lines, "the shift"), also_blank=True)
+def _shifts(table: Table, layout: Layout) -> Iterator[tuple[DatedShift, _Lines]]:
+    cells, lines = _cells(table, layout, WORDS["any"])
+    moments, sheet = layout.moments, table.sheet
+    if lines and moments.start is None and not moments.lacks_start:
+        moments.lacks_start = True
+        layout.log.fault(sheet.place, "shifts need the day of hour 0: add the setting start_date, or give --start-date")
 
     def clock(row: int, column: int) -> str:
-        return "{:02}:{:02}".format(*divmod(minutes_of_day(sheet.cell(row, column)), 60))
+        is_day_off = row in dates and not any(table.is_filled(row, own) for own in table.of("begin", "finish"))
+        return "" if is_day_off else clock_of(minutes_of_day(sheet.cell(row, column)))
 
-    days = each("days", read=lambda row, column: days_of(sheet.cell(row, column)))
-    begins, ends = each("begin", read=clock), each("finish", read=clock)
-    # "All" includes the lines that have shifts of their own, and so counts as the blank does.
+    def day(row: int, column: int) -> date | None:
+        if is_placeholder(sheet.cell(row, column)):
+            return None
+        if (found := moments.date_at(table, row, column)) is None:
+            raise InputError("must be a date, such as 2027-01-08")
+        return found.moment.date()
+
+    def weekdays(row: int, column: int) -> tuple[str, ...]:
+        own = dates.get(row)
+        days = DAYS if own and not table.is_filled(row, column) else days_of(sheet.cell(row, column))
+        if own and DAYS[own.weekday()] not in days:
+            raise InputError(f"{own} is a {own:%A}")
+        return days
+
+    dates, firsts, lasts = (cells.each(key, day) for key in ("date", "valid_from", "valid_to"))
+    days = cells.each("days", weekdays, also_blank=True) if table.of("days") else dict.fromkeys(dates, DAYS)
+    begins, ends = (cells.each(key, clock, also_blank=True) for key in ("begin", "finish"))
+    pauses = [cells.each(key, clock) for key in ("break_begin", "break_finish")]
     for row in lines:
-        if lines[row] == () and not pattern(WORDS["other"]).fullmatch(columns.text(row, "line")):
-            lines[row] = None
-    sound = (row for row in lines if row in days and row in begins and row in ends)
-    return [_Row(Shift(days[row], begins[row], ends[row]), lines[row]) for row in sound]
+        if (row in pauses[0]) != (row in pauses[1]) or not (row in days or table.of("days")):
+            layout.log.fault(
+                sheet.at_row(row), "the break lacks its start or its end" if row in days else "the shift has no date"
+            )
+        elif row in days and row in begins and row in ends:
+            shift = Shift(days[row], begins[row], ends[row]) if begins[row] else Shift((), "00:00", "24:00")
+            is_break = bool(pattern(WORDS["breaks"]).search(table.text(row, "shift")))
+            first, last = dates.get(row) or firsts.get(row) or date.min, dates.get(row) or lasts.get(row) or date.max
+            if last < first:
+                layout.log.fault(sheet.at_row(row), f"the shift is valid until {last}, which is before {first}")
+            yield (own := DatedShift(shift, is_break, first, last, bool(dates.get(row)))), lines[row]
+            if row in pauses[0]:
+                yield own._replace(shift=Shift(shift.days, pauses[0][row], pauses[1][row]), is_break=True), lines[row]
+    if dates and len(dates) < len(lines):
+        layout.log.warn(sheet.place, "on a date that has rows of its own, the weekly shifts are not worked")
 
 
-def _stops(sheet: Sheet, known: Known, log: Log) -> list[_Row[Stoppage]]:
-    if (columns := _locate(sheet, _STOP_TERMS, known, log, ("begin",), ("date",))) is None:
-        return []
-    places = {key: columns.of(key)[0] for key in _STOP_TERMS if columns.of(key)}
-    stops = []
-    for row, lines in _records(columns, known, "the stop", shared=WORDS["all"]).items():
-        cells = {key: column for key, column in places.items() if columns.is_filled(row, column)}
-        reader = _StopReader(columns, row, cells, known.moments)
+def _stops(table: Table, layout: Layout) -> Iterator[tuple[Stoppage, _Lines]]:
+    cells, lines = _cells(table, layout, WORDS["all"])
+    for row in lines:
+        reader = _StopReader(cells, row)
         try:
             from_h, to_h = reader.span()
-            if known.moments.start or not known.moments.lacks_start:
-                reader.check(from_h, to_h)
         except InputError as error:
-            log.fault(reader.place, str(error))
-            continue
-        stops.append(_Row(Stoppage(from_h, to_h, columns.text(row, "reason") if "reason" in cells else ""), lines))
-    return stops
+            layout.log.fault(reader.place, str(error))
+        else:
+            yield Stoppage(from_h, to_h, table.text(row, "reason") if "reason" in reader.filled else ""), lines[row]
 
 
 class _StopReader:
-    """Of one row. From and To hold dates or hours from the start; beside a Date, they hold times of that day."""
+    """In this row, From and To hold dates or hours from the start. Beside a Date, they hold times of that day."""
 
-    def __init__(self, columns: Columns, row: int, filled: dict[str, int], moments: Moments) -> None:
-        self.columns, self.row, self.filled, self.moments = columns, row, filled, moments
-        self.place = columns.sheet.at_row(row)  # of the cell that was read last
+    def __init__(self, cells: Cells, row: int) -> None:
+        self.cells, self.row, self.moments = cells, row, cells.layout.moments
+        self.filled = {header.key: column for column, header in cells.headers.items() if cells.is_filled(row, column)}
+        self.place = cells.sheet.at_row(row)  # of the cell that was read last
 
     def span(self) -> tuple[float, float]:
-        if "date" in self.filled:
-            return self._within_day()
-        if "begin" not in self.filled:
+        if not self.filled.keys() & {"date", "begin"}:
             raise InputError("the stop has no From and no Date")
-        from_h = self._hours("begin")
-        return from_h, self._hours("finish") if "finish" in self.filled else self._midnight_before(from_h) + 24
+        from_h, to_h = self._within_day() if "date" in self.filled else (self._hours("begin"), None)
+        if to_h is None and "finish" in self.filled:
+            to_h = self._hours("finish")
+            # A To of the day before ends just when the stop begins, and is a slip all the same.
+            found = self.moments.date_at(self.cells, self.row, self.filled["finish"])
+            to_h -= 24 * bool(to_h == from_h and found and not found.has_time)
+        if "duration" in self.filled:
+            self._cell("duration")
+            lasts_until = from_h + self.cells.figure(self.row, self.filled["duration"])
+            if to_h is not None and abs(to_h - lasts_until) > 0.1:
+                self.cells.log.doubt(self.place, "does not fit the stop's To, which is used", "make them agree")
+            to_h = lasts_until if to_h is None else to_h
+        to_h = self._midnight_before(from_h) + 24 if to_h is None else to_h
+        if self.moments.start or not self.moments.lacks_start:
+            check_stop(from_h, to_h)
+        return from_h, to_h
 
-    def check(self, from_h: float, to_h: float) -> None:
-        """A To of the day before ends just when the stop begins, and is a slip all the same."""
-        if (
-            from_h == to_h
-            and "finish" in self.filled
-            and (date := self.moments.date_at(self.columns, self.row, self.filled["finish"]))
-            and not date.has_time
-        ):
-            to_h -= 24
-        check_stop(from_h, to_h)
-
-    def _within_day(self) -> tuple[float, float]:
+    def _within_day(self) -> tuple[float, float | None]:
         if not self.moments.is_date(self._cell("date")):
             raise InputError("must be a date, such as 2027-01-08")
-        day = self._hours("date")
-        midnight = self._midnight_before(day)
+        midnight = self._midnight_before(day := self._hours("date"))
         from_h = midnight + minutes_of_day(self._cell("begin")) / 60 if "begin" in self.filled else day
-        to_h = midnight + (minutes_of_day(self._cell("finish")) / 60 if "finish" in self.filled else 24)
+        if "finish" not in self.filled:
+            return from_h, None
+        to_h = midnight + minutes_of_day(self._cell("finish")) / 60
         return from_h, to_h + 24 * (to_h <= from_h)  # as for a shift
 
     def _cell(self, key: str) -> Any:
-        self.place = f"{self.columns.sheet.at(self.row, self.filled[key])}: {self.columns.titles[self.filled[key]]}"
-        return self.columns.sheet.cell(self.row, self.filled[key])
+        self.place = f"{self.cells.sheet.at(self.row, self.filled[key])}: {self.cells.titles[self.filled[key]]}"
+        return self.cells.sheet.cell(self.row, self.filled[key])
 
     def _hours(self, key: str) -> float:
-        if isinstance(cell := self._cell(key), str) and _is_time_alone(cell):
+        if isinstance(cell := self._cell(key), str) and ":" in cell and cell.replace(":", "").isdigit():
             raise InputError("holds a time but no date; write a date too, or hours from the start")
-        return self.moments.hours(self.columns, self.row, self.filled[key], is_due=key == "finish")
+        return self.cells.hours(self.row, self.filled[key], is_end=key == "finish")
 
     def _midnight_before(self, hours: float) -> float:
         if (start := self.moments.start) is None:
@@ -185,7 +172,3 @@ class _StopReader:
             raise InputError("a blank To means the end of that day, which needs the setting start_date")
         since_midnight = (start - datetime.combine(start, time())) / timedelta(hours=1)
         return (hours + since_midnight + 1e-9) // 24 * 24 - since_midnight
-
-
-def _is_time_alone(text: str) -> bool:
-    return ":" in text and text.replace(":", "").isdigit()

@@ -1,86 +1,63 @@
-"""Reading all the changeover tables of a plant, one after another."""
+"""The cells of all matrices and lists of changeovers are entered into one `Matrix` for each slot."""
 
-import numpy as np
+from functools import partial
 
-from spinplan.plant import checks
-from spinplan.plant.errors import InputError, located
-from spinplan.plant.tables.changeovers.changeover_set import COST, FIGURES, HOURS, ChangeoverSet, Slot, TableFault
-from spinplan.plant.tables.doubts.tables import tell_unused
-from spinplan.plant.tables.layout.lists import is_list, listed_labels, read_list
-from spinplan.plant.tables.layout.matrices import read_matrix, square_labels
-from spinplan.plant.tables.layout.roles import Role
-from spinplan.plant.tables.parsing.labels import spelt_alike
+from spinplan.plant.errors import some
+from spinplan.plant.tables.layout.groups import PRODUCT
+from spinplan.plant.tables.layout.layout import Layout, ListLayout, MatrixLayout, Slot
+from spinplan.plant.tables.layout.terms import CHANGEOVERS
+from spinplan.plant.tables.parsing.units import MONEY
+from spinplan.plant.tables.reading.cells import Cells
 from spinplan.plant.tables.reading.entries import Matrix
-from spinplan.plant.tables.reading.setups import Setups
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.tables.reading.product_cells import Mask
 
 
-def products_named(roles: dict[Sheet, Role], log: Log) -> list[str]:
-    """For a plant that is only changeovers."""
-    sheet, role = next(iter(roles.items()))
-    labels = listed_labels(sheet) if role.table == "list" or is_list(sheet) else (square_labels(sheet) or ("", []))[1]
-    if not labels:
-        problem = f"no such table, and {sheet.place} does not name the same products down its side and along its top"
-        log.lack("products", problem)
-        log.raise_faults()
-    with located(sheet.place):
-        checks.check_size(len(names := list(dict.fromkeys(spelt_alike(labels)))), 1)
-    return names
+def read_changeovers(layout: Layout, must_cover: Mask) -> dict[Slot, Matrix]:
+    """`must_cover` has the products that a matrix between products cannot do without."""
+    matrices: dict[Slot, Matrix] = {}
+    for found in layout.changeovers:
+        for slot in (slot for slot in found.slots if slot not in matrices):
+            matrices[slot] = Matrix(slot, CHANGEOVERS[slot.figure].kind or MONEY, found.sheet.place, layout)
+        if isinstance(found, ListLayout):
+            cells = Cells(found.table, layout, {})
+            for slot, origin, target, cell in found.entries:
+                matrices[slot].enter(found.sheet, cell, partial(cells.unit_at, *cell), origin, target)
+        else:
+            _read_matrix(found, matrices[found.slots[0]], layout)
+            _tell_strangers(found, matrices[found.slots[0]], must_cover, layout)
+    return matrices
 
 
-def read_changeovers(roles: dict[Sheet, Role], into: ChangeoverSet) -> None:
-    """A doubtful table is used only if it is sound and takes no other's place."""
-    log = into.log
-    for sheet, role in roles.items():
-        into.is_doubtful, known = role.is_doubtful, dict(into.matrices)
-        into.log = Log() if role.is_doubtful else log
-        try:
-            if role.table == "list" or is_list(sheet):
-                read_list(sheet, role.table if role.table in FIGURES else None, role.rest_of_name, into)
-            else:
-                read_matrix(sheet, role.table, role.rest_of_name, into)
-        except TableFault as fault:
-            into.log.fault(*fault.args)
-        except InputError:  # too many faults
-            if not role.is_doubtful:
-                raise
-        own, into.log = into.log, log
-        if role.is_doubtful and (own.faults or (role.is_guessed and not _is_by_attribute(into, known))):
-            into.matrices = known
-            into.numbers.unitless = {key: None for key in into.numbers.unitless if key[0] != sheet.place}
-            tell_unused(
-                sheet,
-                log,
-                own.faults[0].removeprefix(sheet.place).partition(": ")[2]
-                if own.faults
-                else "it does not say what it holds",
+def _read_matrix(found: MatrixLayout, matrix: Matrix, layout: Layout) -> None:
+    sheet, unit = found.sheet, found.unit
+    origins, others = (found.sides[way] for way in (("column", "row") if found.is_flipped else ("row", "column")))
+    for origin, at in origins.items():
+        targets = {group: (cell[0], at[1]) if found.is_flipped else (at[0], cell[1]) for group, cell in others.items()}
+        cells = (
+            (group, sheet.cell(*cell)) for group, cell in targets.items() if group.level == origin.level == PRODUCT
+        )
+        plain = {group: cell for group, cell in cells if isinstance(cell, float) and group is not origin}
+        if unit.is_clock or not (plain and matrix.enter_plain(origin, plain, unit)):
+            plain = {}
+        if not unit.text and any(plain.values()):
+            layout.numbers.unitless[sheet.place, matrix.kind] = None
+        for target in (target for target in targets if target not in plain):
+            matrix.enter(sheet, targets[target], lambda: unit, origin, target)
+
+
+def _tell_strangers(found: MatrixLayout, matrix: Matrix, must_cover: Mask, layout: Layout) -> None:
+    """A label that stands for nothing may be the misspelt name of a product that the matrix lacks."""
+    sheet, attribute = found.sheet, found.slots[0].attribute
+    for way, strangers in found.strangers.items():
+        covered = {member for group in found.sides[way] for member in group.members}
+        names = enumerate(matrix.names if attribute is None and not layout.groups.families else ())
+        absent = [repr(name) for i, name in names if must_cover[i] and i not in covered]
+        if 0 < len(absent) <= 2 * len(strangers):  # else another table may hold the rest
+            others = (
+                f"; {sheet.listed([cell])} has the unknown {label!r}" for cell, label in list(strangers.items())[:3]
             )
-            continue
-        if role.is_doubtful:
-            log.notes += own.notes
-            log.warnings += own.warnings
-        new = [matrix.what for slot, matrix in into.matrices.items() if slot not in known]
-        if new and (sheet.is_hidden or role.is_guessed or (role.is_doubtful and role.is_by_name)):
-            log.warnings.append(
-                f"{sheet.place}: {'is hidden, and ' * sheet.is_hidden}is read as the changeover {new[0]}"
-            )
-
-
-def _is_by_attribute(into: ChangeoverSet, known: dict[Slot, Matrix]) -> bool:
-    return any(slot.attribute is not None for slot in into.matrices.keys() - known)
-
-
-def tell_missing(into: ChangeoverSet, setups: Setups, is_book: bool) -> None:
-    """Either figure may be left out. Without both, a cycle has nothing to choose."""
-    log = into.log
-    given = {slot.figure for slot in into.matrices}
-    for figure in sorted(given & setups.places.keys()):
-        problem = "counts only on a line that is not set up, and for pairs that the table of changeovers lacks"
-        log.doubt(setups.places[figure], problem, "if the two add up, put the sums into that table")
-    given |= setups.places.keys()
-    if not given and not is_book and not log.faults:
-        log.lack("changeover_time", "no such table, and no list with a Time or a Cost column")
-    if HOURS not in given:
-        log.warnings.append("there is no table of changeover times, so changeovers take no time")
-    if COST not in given and not is_book and into.products.figures.get("price_per_t", np.zeros(1)).any():
-        log.warnings.append("there is no table of changeover costs, so changeovers cost nothing but their time")
+            layout.log.fault(sheet.place, f"no {way} for product {some(absent)}{''.join(others)}")
+            matrix.values[:] = 0.0  # so that each of its entries is not reported as missing too
+        elif strangers:
+            kind = "product" if attribute is None else f"product's {layout.attributes[attribute].name}"
+            layout.log.warn(sheet.place, f"{way}s that are no {kind} are not used: {some(strangers.values(), 8)}")

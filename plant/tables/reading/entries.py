@@ -9,25 +9,25 @@ from numpy.typing import NDArray
 from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.tables.layout.groups import PRODUCT, Group
-from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.layout.layout import Layout, Position, Slot
 from spinplan.plant.tables.parsing.units import Kind, Unit
-from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Log, Sheet
-
-Pair = tuple[Group, Group]
-Mask = NDArray[np.bool_]
+from spinplan.plant.tables.reading.product_cells import Mask
+from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Sheet
 
 
 class Matrix:
-    """Between products, or between an attribute's values. NaN where nothing is known, infinite where forbidden."""
+    """It is between products, or an attribute's values. It has NaN where nothing is known, infinity where forbidden."""
 
-    def __init__(self, names: list[str], what: str, kind: Kind, place: str, has_diagonal: bool) -> None:
-        self.names, self.what, self.kind, self.place, self.has_diagonal = names, what, kind, place, has_diagonal
-        shape = len(names), len(names)
+    def __init__(self, slot: Slot, kind: Kind, place: str, layout: Layout) -> None:
+        self.names = [group.name for group in layout.groups_of(slot.attribute).items]
+        self.slot, self.what, self.kind, self.place = slot, layout.figure_in(slot), kind, place
+        self.numbers, self.log = layout.numbers, layout.log
+        shape = len(self.names), len(self.names)
         self.values = np.full(shape, np.nan)
         self.level: NDArray[np.int8] = np.full(shape, -1, np.int8)  # of the entry that holds: both sides' together
         self._origin_level = self.level.copy()
         self._crossed = np.zeros(shape, bool)  # two entries of one level apply, such as A to * and * to B
-        self._blanks: list[tuple[Sheet, int, int, Pair]] = []
+        self._blanks: list[tuple[Sheet, Position, Group, Group]] = []
         self._diagonal: list[str] = []
 
     def enter_plain(self, origin: Group, cells: dict[Group, float], unit: Unit) -> bool:
@@ -36,46 +36,35 @@ class Matrix:
         values = [unit.convert(value) for value in cells.values()]
         if (self.level[i] == 2 * PRODUCT).any() or not all(0 <= value <= LARGEST for value in values):
             return False
-        columns = [group.members[0] for group in cells]
-        self.values[i, columns] = values
-        self.level[i, columns] = 2 * PRODUCT
-        self._origin_level[i, columns] = PRODUCT
-        self._crossed[i, columns] = False
+        self._put_products((i, [group.members[0] for group in cells]), values)
         return True
 
-    def enter(
-        self, sheet: Sheet, row: int, column: int, unit: Callable[[], Unit], pair: Pair, numbers: Numbers, log: Log
-    ) -> None:
-        origin, target = pair
-        cell = sheet.cell(row, column)
+    def enter(self, sheet: Sheet, at: Position, unit: Callable[[], Unit], origin: Group, target: Group) -> None:
+        cell = sheet.cell(*at)
         about = f"{self.what} from {origin.name!r} to {target.name!r}"
-        if len(origin.members) == 1 and origin.members == target.members and not self.has_diagonal:
+        if len(origin.members) == 1 and origin.members == target.members and self.slot.attribute is None:
             with suppress(InputError):
-                if origin.level == PRODUCT and numbers.split(sheet, row, column)[0]:
+                if origin.level == PRODUCT and self.numbers.split(sheet, *at)[0]:
                     self._diagonal.append(repr(origin.name))
             return
         if cell is None or cell in DASHES:
-            self._blanks.append((sheet, row, column, pair))
+            self._blanks.append((sheet, at, origin, target))
             return
         try:
             is_mark = isinstance(cell, str) and cell.lower() in FORBIDDEN_MARKS
-            value = np.inf if is_mark else numbers.read(sheet, row, column, self.kind, unit())
+            value = np.inf if is_mark else self.numbers.read(sheet, *at, self.kind, unit())
         except InputError as error:
-            log.fault(sheet.at(row, column), f"{about}: {error}")
+            self.log.fault(sheet.at(*at), f"{about}: {error}")
             value = 0.0  # so that it is not reported as missing too
-        if self._put(pair, value):
-            log.fault(sheet.at(row, column), f"{about} contradicts an earlier entry")
+        if self._put(origin, target, value):
+            self.log.fault(sheet.at(*at), f"{about} contradicts an earlier entry")
 
-    def _put(self, pair: Pair, value: float) -> bool:
-        """Whether the same two labels had another value before."""
-        (origin, target), level = pair, pair[0].level + pair[1].level
-        if level == 2 * PRODUCT:
+    def _put(self, origin: Group, target: Group, value: float) -> bool:
+        """Enter a value, and tell whether the same two labels had another before."""
+        if (level := origin.level + target.level) == 2 * PRODUCT:
             cell = origin.members[0], target.members[0]
             is_clash = self.level[cell] == level and self.values[cell] != value
-            self.values[cell] = value
-            self.level[cell] = level
-            self._origin_level[cell] = PRODUCT
-            self._crossed[cell] = False
+            self._put_products(cell, value)
             return bool(is_clash)
         block = np.ix_(origin.members, target.members)
         old, is_between = self.values[block], block[0] != block[1]
@@ -88,7 +77,13 @@ class Matrix:
         self.level[block] = np.where(wins, level, self.level[block])
         return bool(is_clash)
 
-    def settle(self, is_symmetric: bool, log: Log) -> None:
+    def _put_products(self, cells: tuple[int, int | list[int]], values: float | list[float]) -> None:
+        self.values[cells] = values
+        self.level[cells] = 2 * PRODUCT
+        self._origin_level[cells] = PRODUCT
+        self._crossed[cells] = False
+
+    def settle(self, is_symmetric: bool) -> None:
         """Mirror it if the settings say so, and tell what was assumed."""
         upper = np.triu(np.ones(self.values.shape, bool), 1)
         for half in (upper, upper.T) if len(self.names) > 3 else ():
@@ -97,19 +92,17 @@ class Matrix:
                     self.values[half], self.level[half] = np.nan, -1
                 else:
                     remedy = "if it mirrors the other, add the setting symmetric, as yes"
-                    log.doubt(self.place, "one triangle is all 0, and is read so", remedy)
+                    self.log.doubt(self.place, "one triangle is all 0, and is read so", remedy)
         if is_symmetric:
-            is_mirrored = self.level < self.level.T
-            self.values = np.where(is_mirrored, self.values.T, self.values)
+            self.values = np.where(self.level < self.level.T, self.values.T, self.values)
             self.level = np.maximum(self.level, self.level.T)
-        if self._crossed.any():
-            log.warnings.append(
-                f"{self.place}: two equally specific entries give the {self.what} from "
-                f"{self._pairs(self._crossed)}; the larger is used"
+        if pairs := self._pairs(self._crossed):
+            self.log.warn(
+                self.place, f"two equally specific entries give the {self.what} from {pairs}; the larger is used"
             )
         if self._diagonal:
-            log.warnings.append(
-                f"{self.place}: the {self.what} from a product to itself is not used ({some(self._diagonal, 3)})"
+            self.log.warn(
+                self.place, f"the {self.what} from a product to itself is not used ({some(self._diagonal, 3)})"
             )
 
     def _pairs(self, mask: Mask) -> str:
@@ -117,23 +110,20 @@ class Matrix:
         named = ", ".join(f"{self.names[i]!r} to {self.names[j]!r}" for i, j in pairs[:4])
         return named + f" and {len(pairs) - 4:,} more" * (len(pairs) > 4)
 
-    def check_complete(self, needed: Mask, log: Log) -> None:
+    def check_complete(self, needed: Mask) -> None:
         """A blank is never zero."""
         missing = np.isnan(self.values) & needed & ~np.eye(len(self.names), dtype=bool)
         if missing.sum() > 1 and not (missing & missing.T).any() and 3 * missing.sum() >= needed.sum() - len(needed):
-            log.fault(
-                self.place,
-                f"the {self.what} is given one way only, and not from {self._pairs(missing)}; "
-                "if it is the same both ways, add the setting symmetric, as yes",
+            advice = "if it is the same both ways, add the setting symmetric, as yes"
+            self.log.fault(
+                self.place, f"the {self.what} is given one way only, and not from {self._pairs(missing)}; {advice}"
             )
             return
-        for sheet, row, column, (origin, target) in self._blanks:
+        for sheet, at, origin, target in self._blanks:
             if missing[block := np.ix_(origin.members, target.members)].any():
                 missing[block] = False
-                found = "is blank" if sheet.cell(row, column) is None else "is a dash"
+                found = "is blank" if sheet.cell(*at) is None else "is a dash"
                 advice = f"write a number, 0 if there is none, or {FORBIDDEN} to forbid the changeover"
-                log.fault(
-                    sheet.at(row, column), f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}"
-                )
+                self.log.fault(sheet.at(*at), f"{self.what} from {origin.name!r} to {target.name!r} {found}; {advice}")
         if missing.any():
-            log.fault(self.place, f"no {self.what} from {self._pairs(missing)}")
+            self.log.fault(self.place, f"no {self.what} from {self._pairs(missing)}")

@@ -1,61 +1,52 @@
-"""The optional table of parallel lines."""
+"""The optional table of lines says what state each is in."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from spinplan.plant.orders import MAX_LINES, Line
-from spinplan.plant.tables.declared_columns import Known, read_fields, terms_of
-from spinplan.plant.tables.doubts.columns import Suspicion, tell_spare
-from spinplan.plant.tables.layout.columns import read_columns
-from spinplan.plant.tables.layout.heading import heading_of
-from spinplan.plant.tables.layout.records import records_of
-from spinplan.plant.tables.parsing.contents import holds
-from spinplan.plant.tables.parsing.headers import term
+from spinplan.plant.errors import some
+from spinplan.plant.orders import ONLY_LINE, Line
+from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.parsing.labels import Labels
-from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.reading.cells import Columns, Owners
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
-
-TERMS = {"line": term("line_name"), **terms_of(Line)}
-
-
-@dataclass
-class LinesTable:
-    columns: Columns
-    names: list[str]
-    owners: Owners
-
-    @property
-    def products(self) -> list[str]:
-        """That the lines start from, or end with."""
-        columns = (*self.columns.of("current_product"), *self.columns.of("final_product"))
-        return [
-            self.columns.sheet.text(row, c) for c in columns for row in self.owners if self.columns.is_filled(row, c)
-        ]
+from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.reading.cells import Cells
+from spinplan.plant.tables.reading.products import Products
+from spinplan.plant.tables.reading.rates import BARRED, Rates
 
 
-def locate_lines(sheet: Sheet, numbers: Numbers, log: Log) -> LinesTable:
-    """The names come first, since the other tables' headers use them."""
-    columns = read_columns(heading_of(sheet, TERMS, ["line"]), numbers, log)
-    if not columns.of("line"):
-        log.lack(sheet.place, columns.lacking("Line"))
-        log.raise_faults()
-    rows = records_of(columns, may_be_bare=True)
-    if not 0 < len(rows) <= MAX_LINES:
-        log.refuse(sheet.place, f"has {len(rows):,} lines; there must be 1 to {MAX_LINES}")
-    names = columns.names("line", rows)
-    return LinesTable(columns, list(names.values()), {row: f"line {name!r}" for row, name in names.items()})
+def named_product(key: str, layout: Layout) -> str | None:
+    """Give the product that a setting names."""
+    if key in layout.places and key in layout.settings:
+        with layout.log.at(layout.places[key]):
+            return Labels(layout.products).named("product", layout.settings[key])
+    return None
 
 
-def read_lines(table: LinesTable, known: Known) -> list[Line]:
-    products = Labels(known.products)
-
-    def as_current_product(column: int) -> Suspicion | None:
-        is_products = holds(table.columns.texts(column), lambda text: products.find(text) is not None)
-        is_lacking = is_products and not table.columns.of("current_product")
-        return Suspicion(", but it holds products", "current product") if is_lacking else None
-
-    tell_spare(table.columns, as_current_product)
-    fields = read_fields(Line, table.columns, table.owners, known).values()
-    lines = [Line(name, **own) for name, own in zip(table.names, fields, strict=True)]
+def read_lines(layout: Layout, products: Products, rates: Rates) -> tuple[list[Line], list[str]]:
+    """Give the lines, and the names of those that are out of service. Their speeds go into `rates`."""
+    current = named_product("current_product", layout)
+    if current and layout.lines:
+        layout.log.fault(
+            layout.places["current_product"], "give it in the column Current product of the table of lines"
+        )
+    lines, down = [Line(name, current) for name in layout.lines or [ONLY_LINE]], []
+    for table in layout.of("lines"):
+        cells = Cells(
+            table, layout, {row: f"line {name!r}" for row, name in zip(table.rows, layout.lines, strict=True)}
+        )
+        rates.read_speeds(cells, products.is_wanted)
+        lines = [Line(name, **own) for name, own in zip(layout.lines, cells.fields(Line).values(), strict=True)]
+        for row, line in zip(table.rows, lines, strict=True):
+            status = table.text(row, "status")
+            if pattern(WORDS["out_of_service"]).fullmatch(status) and status:
+                down += [line.name] * (line.available_from_h <= 0)  # or else that says when it is back
+            elif status and not pattern(WORDS["in_service"]).fullmatch(status):
+                remedy = "write in service or out of service there"
+                layout.log.doubt(
+                    table.sheet.place, f"line {line.name!r} has the status {status!r}, and is planned", remedy
+                )
+        if down:
+            layout.log.warn(table.sheet.place, f"line {some(map(repr, down))} is out of service, and gets no orders")
+    for own in products.tables:
+        rates.read_limits(own)
+    rates.by_line[[line.name in down for line in lines]] = BARRED
     # A line that was free before hour 0 is free at hour 0.
-    return [replace(line, available_from_h=max(line.available_from_h, 0.0)) for line in lines]
+    return [replace(line, available_from_h=max(line.available_from_h, 0.0)) for line in lines], down

@@ -1,141 +1,95 @@
-"""The rows of a table of orders: what each is called, and which are still to be made."""
+"""Each row of a table of orders gets a name of its own, and a status."""
 
 import itertools
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from spinplan.plant.errors import counted, some
+from spinplan.plant.errors import some
 from spinplan.plant.orders import ITEM_MARK
-from spinplan.plant.tables.layout.columns import claim
-from spinplan.plant.tables.layout.records import records_of
+from spinplan.plant.tables.layout.layout import Layout
+from spinplan.plant.tables.layout.table import Table
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, OPEN, status_of
-from spinplan.plant.tables.parsing.headers import term
-from spinplan.plant.tables.reading.cells import Columns, Owners
+from spinplan.plant.tables.parsing.labels import split_names
 from spinplan.plant.tables.sheets.sheet import Log, folded
 
 
 @dataclass(eq=False)
 class OrderRow:
-    columns: Columns
+    table: Table
     row: int
     name: str
     status: str = OPEN
 
     @property
-    def due(self) -> tuple[object, ...]:
-        return tuple(self.columns.sheet.cell(self.row, column) for column in self.columns.of("due_h"))
+    def is_open(self) -> bool:
+        return self.status not in (FINISHED, CANCELLED)
 
-    def text(self, key: str) -> str:
-        return self.columns.text(self.row, key)
-
-
-def by_table(rows: Iterable[OrderRow]) -> list[tuple[Columns, list[OrderRow]]]:
-    return [(columns, list(own)) for columns, own in itertools.groupby(rows, key=lambda one: one.columns)]
+    def cells(self, *keys: str) -> tuple[object, ...]:
+        return tuple(self.table.sheet.cell(self.row, column) for column in self.table.of(*keys))
 
 
-def owners_of(rows: Iterable[OrderRow]) -> Owners:
-    return {one.row: f"order {one.name!r}" for one in rows}
-
-
-def order_rows(tables: list[Columns], closed: Collection[str], log: Log) -> list[OrderRow]:
-    """Of all these tables. `closed` are further statuses that mean finished."""
+def order_rows(layout: Layout) -> list[OrderRow]:
+    """Give those of all tables of orders."""
+    tables, log = layout.of("orders"), layout.log
+    closed = set(map(folded, split_names(layout.settings.get("closed_status", "")))) - {""}
     found = []
-    for columns in tables:
-        own = [OrderRow(columns, row, name) for row, name in _names(columns, len(tables) > 1, log).items()]
-        _read_statuses(columns, own, closed, log)
-        found += own
+    for table in tables:
+        sheet = table.sheet
+        names = {row: f"{f'{sheet.name} ' * (len(tables) > 1)}row {sheet.number_of(row)}" for row in table.rows}
+        if table.of("order"):
+            names = table.names("order", log, may_repeat=True)
+        else:
+            remedy = "name one with --column order=HEADER"
+            log.warn(sheet.place, f"there is no column Order, so each order is named after its row; {remedy}")
+        texts = {row: table.text(row, "status") for row in names}
+        statuses = {
+            text: FINISHED if folded(text) in closed else status_of(text) for text in dict.fromkeys(texts.values())
+        }
+        found += [OrderRow(table, row, name, statuses[texts[row]] or OPEN) for row, name in names.items()]
+        if not closed and (strange := some(repr(text) for text, status in statuses.items() if text and not status)):
+            remedy = "list those that mean finished in the setting closed_status, or write none there"
+            log.doubt(sheet.place, f"orders with the status {strange} are planned", remedy)
     _name_items(found, log)
     return found
 
 
-def _names(columns: Columns, is_one_of_several: bool, log: Log) -> dict[int, str]:
-    sheet, rows = columns.sheet, records_of(columns)
-    if not columns.of("order"):
-        remedy = "name one with --column order=HEADER"
-        log.warnings.append(f"{sheet.place}: there is no column Order, so each order is named after its row; {remedy}")
-        return {row: f"{f'{sheet.name} ' * is_one_of_several}row {sheet.number_of(row)}" for row in rows}
-    _continue_orders(columns, rows, log)
-    return columns.names("order", rows, may_repeat=True)
-
-
-def _continue_orders(columns: Columns, rows: list[int], log: Log) -> None:
-    """A row without a name is an item of the order above, and has from it the columns that no such row fills."""
-    sheet, naming = columns.sheet, columns.of("order")[0]
-    items = [(above, row) for above, row in itertools.pairwise(rows) if sheet.cell(row, naming) is None]
-    shared = [naming, *columns.of("due_h"), *columns.of("status"), *columns.spare]
-    shared = [column for column in shared if all(sheet.cell(row, column) is None for _, row in items)]
-    for above, row in items:
-        sheet.rows[row] += [None] * (max(shared) + 1 - len(sheet.rows[row]))
-        for column in shared:
-            sheet.rows[row][column] = sheet.cell(above, column)
-    if items:
-        numbers = some(sheet.number_of(row) for _, row in items)
-        titles = some(repr(columns.titles[column]) for column in shared if column in columns.titles)
-        log.warnings.append(f"{sheet.place}: rows without an order ({numbers}) take their {titles} from the row above")
+def listed(rows: Iterable[OrderRow], most: int = 10) -> str:
+    return some((repr(one.name) for one in rows), most)
 
 
 def _name_items(found: list[OrderRow], log: Log) -> None:
     """Each item of an order is planned on its own. Its number, or else its product, is added to the name."""
     counts = Counter(one.name for one in found)
     items = [one for one in found if counts[one.name] > 1]
-    for columns, _ in by_table(items):
-        claim(columns, {"item": term("item")})
     is_habit = len({one.name for one in items}) > 1
-    taken = {one.name for one in found}
-    firsts: dict[str, OrderRow] = {}
-    seen: dict[tuple[object, ...], OrderRow] = {}
+    taken = set(counts)
+    firsts: dict[object, OrderRow] = {}
+    repeats = []
     for one in items:
-        item = one.text("item") or one.text("product")
-        is_lone = not (is_habit or one.columns.of("item"))
+        item, due = one.table.text(one.row, "item") or one.table.text(one.row, "product"), one.cells("due_h")
+        is_lone = not (is_habit or one.table.of("item"))
         # A lone repeat with another date and no item number looks like a slip, and so does a row that is there twice.
-        if (is_lone and (first := firsts.setdefault(one.name, one)).due != one.due) or (
-            one.status == OPEN and (first := seen.setdefault((one.name, item, one.due), one)) is not one
-        ):
-            _tell_duplicate(one, first, log)
-        one.name = _unused(f"{one.name}{ITEM_MARK}{item}", taken)
-        taken.add(one.name)
+        first = firsts.setdefault(one.name, one)
+        if not (is_lone and first.cells("due_h") != due):
+            first = firsts.setdefault((one.name, item, due), one) if one.is_open else one
+        if first is not one:
+            _refuse_duplicate(one, first, log)
+        if one.is_open and firsts.setdefault((one.name, one.cells("product", "quantity_t", "due_h")), one) is not one:
+            repeats.append(one)
+        names = (f"{one.name}{ITEM_MARK}{item}" + f" ({number})" * (number > 1) for number in itertools.count(1))
+        taken.add(name := next(name for name in names if name not in taken))
+        one.name = name
     if items:
-        log.warnings.append(
-            f"{items[0].columns.sheet.place}: the items of an order are planned one by one, as {_listed(items, 3)}"
-        )
+        log.warn(items[0].table.sheet.place, f"the items of an order are planned one by one, as {listed(items, 3)}")
+    if repeats:
+        problem = f"{listed(repeats, 3)} has the product, quantity and date of another item, and is made as well"
+        remedy = "if an order has a row for each component or operation, keep only one of them"
+        log.doubt(repeats[0].table.sheet.place, problem, remedy)
 
 
-def _tell_duplicate(one: OrderRow, first: OrderRow, log: Log) -> None:
-    sheet = first.columns.sheet
-    where = f"row {sheet.number_of(first.row)}" if first.columns is one.columns else sheet.at_row(first.row)
-    log.fault(
-        one.columns.sheet.at(one.row, one.columns.of("order")[0]),
-        f"duplicate order {one.name!r}, first in {where}; if these are its items, number them in a column Pos",
-    )
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    candidates = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
-    return next(candidate for candidate in candidates if candidate not in taken)
-
-
-def _read_statuses(columns: Columns, own: list[OrderRow], closed: Collection[str], log: Log) -> None:
-    strange: dict[str, None] = {}
-    for one in own:
-        text = one.text("status")
-        if (status := FINISHED if folded(text) in closed else status_of(text)) is None and text:
-            strange[repr(text)] = None
-        one.status = status or OPEN
-    if strange and not closed:
-        log.doubt(
-            columns.sheet.place,
-            f"orders with the status {some(strange)} are planned",
-            "list those that mean finished in the setting closed_status, or write none there",
-        )
-
-
-def tell_closed(found: list[OrderRow], log: Log) -> None:
-    for status in (FINISHED, CANCELLED):
-        if own := [one for one in found if one.status == status]:
-            how_many = counted(len(own), f"{status} order")
-            log.warnings.append(f"{own[0].columns.sheet.place}: left out {how_many}: {_listed(own, 10)}")
-
-
-def _listed(rows: Iterable[OrderRow], most: int) -> str:
-    return some((repr(one.name) for one in rows), most)
+def _refuse_duplicate(one: OrderRow, first: OrderRow, log: Log) -> None:
+    sheet = first.table.sheet
+    where = f"row {sheet.number_of(first.row)}" if first.table is one.table else sheet.at_row(first.row)
+    problem = f"duplicate order {one.name!r}, first in {where}; if these are its items, number them in a column Pos"
+    log.fault(one.table.sheet.at(one.row, one.table.of("order")[0]), problem)

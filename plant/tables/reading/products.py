@@ -1,113 +1,100 @@
-"""The table of products."""
+"""The table of products gives their demand and their money."""
 
 import math
-from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinplan.plant import checks
 from spinplan.plant.checks import Floats
-from spinplan.plant.errors import located, some
-from spinplan.plant.fields import PRODUCT_FIELDS
-from spinplan.plant.tables.layout.records import records_of
-from spinplan.plant.tables.parsing.labels import spelt_alike
-from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.products.columns import Purpose, locate_products
-from spinplan.plant.tables.reading.cells import Columns
-from spinplan.plant.tables.reading.product_cells import ProductRows
-from spinplan.plant.tables.sheets.sheet import Log, Sheet
+from spinplan.plant.errors import some
+from spinplan.plant.fields import HOURS_PER_YEAR, PRODUCT_FIELDS
+from spinplan.plant.tables.layout.layout import Layout
+from spinplan.plant.tables.parsing.labels import Labels, spelt_alike
+from spinplan.plant.tables.reading.product_cells import ProductCells
 
 
-@dataclass
 class Products:
-    names: list[str]
-    figures: dict[str, Floats]  # NaN for a holding cost that is left blank
-    is_wanted: NDArray[np.bool_]  # the others have no demand, and are left out in the end
-    table: ProductRows | None = None  # None where only the changeovers name the products
-    rows: list[list[int]] = field(default_factory=list)  # of each product
-    demands: dict[int, float] = field(default_factory=dict)  # by row
+    """Without a table of their own they have no figures, and their runs take no time."""
 
-    @property
-    def columns(self) -> Columns | None:
-        return self.table.columns if self.table else None
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.log, self.names = layout, layout.log, layout.products
+        self.figures = {"demand_t": np.zeros(len(self.names))}
+        self.is_wanted = np.ones(len(self.names), bool)  # the others have no demand, and are left out in the end
+        self.demands: dict[int, float] = {}  # by row
+        tables = layout.of("products", "rates")
+        if tables and tables[0].of("demand_t"):
+            self._read_demand(ProductCells(tables[0], layout, self.is_wanted))
+        elif tables and tables[0].of("max_rate_t_h") and not layout.is_book:
+            self.log.warn(tables[0].sheet.place, "there is no column Demand, so only the changeovers take time")
+        self.tables = [ProductCells(table, layout, self.is_wanted) for table in tables]  # their own comes first
+        for cells in self.tables[:1]:
+            self._read_money(cells)
 
-    def rows_in(self, columns: Columns, rows: list[int]) -> ProductRows:
-        return ProductRows(columns, rows, self.names, self.is_wanted)
-
-    def labels(self, column: int) -> list[str]:
-        """What each product has in a column of text."""
-        assert self.columns
-        return [next(filter(None, (self.columns.sheet.text(row, column) for row in rows)), "") for rows in self.rows]
-
-
-def bare_products(names: list[str]) -> Products:
-    """Their runs take no time, so a schedule is as long as its changeovers."""
-    figures = {"demand_t": np.zeros(len(names)), "holding_per_t_h": np.full(len(names), np.nan)}
-    return Products(names, figures, np.ones(len(names), bool))
-
-
-def read_products(sheet: Sheet, purpose: Purpose, numbers: Numbers, log: Log) -> Products:
-    """Faults in figures are only logged, so that the other tables get checked in the same go."""
-    columns = locate_products(sheet, purpose, numbers, log)
-    rows = records_of(columns, may_be_bare=not columns.of("max_rate_t_h"))
-    by_name = dict[str, list[int]]()
-    names = list(columns.names("product", rows, may_repeat=True).values())
-    for row, name in zip(rows, spelt_alike(names) if purpose.is_routing else names, strict=True):
-        by_name.setdefault(name, []).append(row)
-    with located(sheet.place):
-        checks.check_size(len(by_name), 1)
-    products = bare_products(list(by_name))
-    products.rows = list(by_name.values())
-    if columns.of("demand_t"):
-        _read_demand(products, columns, purpose, log)
-    elif columns.of("max_rate_t_h") and not purpose.is_book:
-        log.warnings.append(f"{sheet.place}: there is no column Demand, so only the changeovers take time")
-    table = products.table = products.rows_in(columns, rows)
-    for key in PRODUCT_FIELDS[1:]:
-        settle = partial(_mean_price, table, products.demands) if key == "price_per_t" else None
-        for series in table.series(key):
-            if columns.texts(series.column):  # an empty column is as good as none
-                products.figures[key] = table.figures(series, is_needed=key != "holding_per_t_h", settle=settle)
-    if purpose.is_routing:
-        table.route(purpose.lines)
-    return products
-
-
-def _read_demand(products: Products, columns: Columns, purpose: Purpose, log: Log) -> None:
-    """The rows of one product add up."""
-    owners = {
-        row: f"product {name!r}" for name, rows in zip(products.names, products.rows, strict=True) for row in rows
-    }
-    earlier = len(log.faults)
-    demand = products.figures["demand_t"]
-    values = columns.each("demand_t", owners, columns.figure)
-    products.demands = dict.fromkeys(owners, 0.0) | values
-    demand[:] = [math.fsum(products.demands[row] for row in rows) for rows in products.rows]
-    if len(log.faults) > earlier:
-        return
-    place = columns.sheet.place
-    if not purpose.is_book and (
-        twice := [repr(name) for name, rows in zip(products.names, products.rows, strict=True) if len(rows) > 1]
-    ):
-        log.warnings.append(f"{place}: the demand in the rows of {some(twice)} is added up")
-    if not demand.any() and not purpose.is_book:
-        log.warnings += [f"{place}: no product has a demand, so only the changeovers take time"] * (
-            not all(map(purpose.is_kept, products.names))
+    def _read_demand(self, cells: ProductCells) -> None:
+        """The rows of one product add up."""
+        faults, place, layout = len(self.log.faults), cells.sheet.place, self.layout
+        self.demands = dict.fromkeys(cells.owners, 0.0) | cells.each("demand_t")
+        amounts: list[list[float]] = [[] for _ in self.names]
+        for row, product in cells.products.items():
+            amounts[product].append(self.demands[row])
+        demand = self.figures["demand_t"] = np.array(list(map(math.fsum, amounts)))
+        if len(self.log.faults) > faults:
+            return
+        twice = some(repr(name) for name, own in zip(self.names, amounts, strict=True) if len(own) > 1)
+        if twice and not layout.is_book:
+            self.log.warn(place, f"the demand in the rows of {twice} is added up")
+        ends = Labels(list(dict.fromkeys(spelt_alike(layout.end_products))))
+        is_kept = np.array([ends.find(name) is not None for name in self.names]) | layout.settings.get(
+            "keep_zero_demand", False
         )
-        return
-    products.is_wanted = (demand > 0) | np.array([purpose.is_kept(name) for name in products.names])
-    if left_out := [
-        repr(name) for name, is_wanted in zip(products.names, products.is_wanted, strict=True) if not is_wanted
-    ]:
-        log.warnings.append(f"{place}: left out for having no demand: {some(left_out, 10)}")
+        if demand.any() or layout.is_book:
+            self.is_wanted = (demand > 0) | is_kept
+        elif not is_kept.all():
+            self.log.warn(place, "no product has a demand, so only the changeovers take time")
+        if left_out := some((repr(self.names[i]) for i in np.flatnonzero(~self.is_wanted)), 10):
+            self.log.warn(place, f"left out for having no demand: {left_out}")
 
+    def _read_money(self, cells: ProductCells) -> None:
+        def mean_price(column: int, found: dict[int, float]) -> float:
+            if not any(weights := [self.demands.get(row, 0.0) for row in found]):
+                return cells.refuse_repeat(column, found)
+            name = self.names[cells.products[min(found)]]
+            self.log.warn(cells.sheet.place, f"the prices of {name!r} differ, so their mean by demand is used")
+            return float(np.average(list(found.values()), weights=weights))
 
-def _mean_price(table: ProductRows, demands: dict[int, float], column: int, found: dict[int, float]) -> float:
-    weights = [demands.get(row, 0.0) for row in found]
-    if not any(weights):
-        return table.refuse_repeat(column, found)
-    name, place = table.names[table.products[min(found)]], table.columns.sheet.place
-    table.columns.log.warnings.append(f"{place}: the prices of {name!r} differ, so their mean by demand is used")
-    return float(np.average(list(found.values()), weights=weights))
+        for key in PRODUCT_FIELDS[1:]:
+            for column in filter(cells.texts, cells.of(key)):  # an empty column is as good as none
+                whole = cells.series(key)[0]._replace(column=column, rows=list(cells.products))
+                settle = mean_price if key == "price_per_t" else None
+                self.figures[key] = cells.figures(whole, is_needed=key != "holding_per_t_h", settle=settle)
+        if self.figures.get("raw_price_per_t", np.zeros(1)).any():
+            with self.log.at(cells.place):
+                self.layout.numbers.measures.check_raw_material()
+        self.figures["holding_per_t_h"] = self._holding_costs(cells)
+
+    def _holding_costs(self, cells: ProductCells) -> Floats:
+        """Give a product's own, or else its price times the yearly rate. A cycle with prices needs one of them."""
+        settings, log = self.layout.settings, self.log
+        own = self.figures.get("holding_per_t_h", np.full(len(self.names), np.nan))
+        rate, blank = settings.get("holding_rate_per_year"), np.isnan(own) & self.is_wanted
+        prices = self.figures.get("price_per_t", np.zeros(len(own))) * self.is_wanted
+        is_faulty = rate is None and "holding_rate_per_year" in self.layout.places and bool(log.faults)
+        if "holding_rate" in settings or is_faulty:  # an override is applied to the finished plant
+            return np.nan_to_num(own)
+        if rate is not None and not blank.any():
+            log.warnings.append("holding_rate_per_year is not used: every product has a holding cost of its own")
+        elif rate is not None:
+            log.warnings += ["holding_rate_per_year is not used: the products have no price"] * (
+                rate > 0 and not prices.any()
+            )
+            log.notes.append(
+                f"the holding cost of {blank.sum()} products is {rate:.2%} of their price a year (8,760 h)"
+            )
+            own = np.where(np.isnan(own), prices * rate / HOURS_PER_YEAR, own)
+        elif not np.isnan(own).all():
+            for row in (row for row, product in cells.products.items() if blank[product]):
+                problem = f"{cells.owners[row]}: the holding cost is blank, and holding_rate_per_year is not set"
+                log.fault(cells.sheet.at(row, cells.of("holding_per_t_h")[0]), problem)
+        elif prices.any() and not self.layout.is_book and settings.get("aim") != "time":
+            advice = "add a column 'Holding (per t per h)', or the setting holding_rate_per_year"
+            log.fault(cells.sheet.place, f"no holding cost; {advice}")
+        return np.nan_to_num(own)

@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from spinplan.plant.errors import InputError
 from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Sheet, Unusable, clean
 
@@ -26,7 +28,7 @@ def sheet_of_frame(name: object, frame: Any) -> Sheet:
         raise InputError(
             f"{place}: must be a DataFrame of pandas or Polars, or a list of rows, not a {type(frame).__name__}"
         )
-    # A frame has no formats to tell a date from its midnight.
+    # A frame has no formats to tell a date from its midnight, so that is open in a column that has other times.
     timed = {c for row in rows for c, value in enumerate(row) if _is_moment(value) and value.time() != time()}
     cells = [[_cell(value, c in timed) for c, value in enumerate(row)] for row in rows]
     return Sheet(str(name), place, Path(), cells)
@@ -52,7 +54,9 @@ def _is_moment(value: object) -> bool:
     return isinstance(value, datetime) and not _is_missing(value)
 
 
-def _cell(value: Any, has_time: bool) -> Cell:
+def _cell(value: Any, is_timed: bool) -> Cell:
+    if isinstance(value, np.datetime64 | np.timedelta64):  # in finer units, `tolist` gives a plain number
+        value = value.astype(f"{value.dtype.kind}8[us]")
     if hasattr(value, "tolist"):  # NumPy's
         value = value.tolist()
     if _is_missing(value):
@@ -67,9 +71,10 @@ def _cell(value: Any, has_time: bool) -> Cell:
         return Unusable("has a time zone; give the plant's local time")
     if isinstance(value, date):
         moment = datetime.combine(value, value.time() if isinstance(value, datetime) else time())
-        return DateCell(f"holds a date, {moment:%Y-%m-%d}", moment, has_time and isinstance(value, datetime))
+        is_open = is_timed and isinstance(value, datetime) and moment.time() == time()
+        return DateCell(f"holds a date, {moment:%Y-%m-%d}", moment, None if is_open else moment.time() != time())
     if isinstance(value, time):
-        return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+        return datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if isinstance(value, timedelta):
         return timedelta(seconds=value.total_seconds())
     return clean(", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from spinplan.plant.tables.sheets.sheet import Cell, Formatted
 
-# Built-in formats that a file names by their number alone, and that only East Asian versions define.
-ASIAN_TIMES, ASIAN_DATES = {32, 33, 34, 35, 55, 56}, {27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 57, 58}
+# Built-in formats that a file names by their number alone, and that only East Asian versions define. Some are times
+# in one language and dates in another, so the number that they show must decide.
+ASIAN_FORMATS = {*range(27, 37), *range(50, 59)}
 # These show the currency of whoever opens the file, and so say nothing.
 LOCAL_CURRENCIES = {5, 6, 7, 8, 42, 44}
 

@@ -1,7 +1,7 @@
 """Sheets that are not one table each: several tables on one sheet, and one table over several sheets."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from spinplan.plant.tables.sheets.sheet import Cell, Sheet
@@ -59,17 +59,10 @@ def _cut(sheet: Sheet, rows: range, columns: range) -> Sheet:
     )
 
 
-def listing_sheet(source: Sheet, title: str, names: Iterable[str]) -> Sheet:
-    """A table of one column, in place of one that the user did not need to give."""
-    return Sheet(source.name, source.place, source.path, [[name] for name in (title, *dict.fromkeys(names))])
-
-
 def transposed(sheet: Sheet, top: int) -> Sheet:
-    """From the row `top` on, with its rows as columns."""
-    width = max(map(len, sheet.rows))
-    origins = {(c, row - top): (sheet, row, c) for row in range(top, len(sheet.rows)) for c in range(width)}
-    rows = [[sheet.cell(row, column) for row in range(top, len(sheet.rows))] for column in range(width)]
-    return JoinedSheet(sheet.name, sheet.place, sheet.path, rows, sheet.delimiter, origins=origins)
+    """Give the sheet from the row `top` on, with its rows as columns."""
+    cells = itertools.product(range(top, len(sheet.rows)), range(max(map(len, sheet.rows))))
+    return JoinedSheet.of(sheet, {(column, row - top): (sheet, row, column) for row, column in cells})
 
 
 @dataclass(eq=False)
@@ -77,6 +70,17 @@ class JoinedSheet(Sheet):
     """Its cells remember where they came from."""
 
     origins: dict[tuple[int, int], tuple[Sheet, int, int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, like: Sheet, origins: dict[tuple[int, int], tuple[Sheet, int, int]]) -> "JoinedSheet":
+        height, width = (max(numbers) + 1 for numbers in zip(*origins, strict=True))
+        whole = cls(like.name, like.place, like.path, [[None] * width for _ in range(height)], like.delimiter)
+        whole.meanings, whole.origins = like.meanings, origins
+        for (row, column), (sheet, *cell) in origins.items():
+            whole.rows[row][column] = sheet.cell(*cell)
+        whole.copies = frozenset(at for at, (sheet, row, c) in origins.items() if at[0] and (row, c) in sheet.copies)
+        whole.hidden_columns = frozenset(at[1] for at, (sheet, _, c) in origins.items() if c in sheet.hidden_columns)
+        return whole
 
     def at(self, row: int, column: int) -> str:
         if (row, column) not in self.origins:  # the product has no row in that column's table

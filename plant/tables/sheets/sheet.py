@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -12,6 +12,7 @@ from typing import NoReturn
 from spinplan.plant.errors import Doubt, InputError, some
 
 _MOST_FAULTS = 20
+_STRAY = re.compile(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$")
 FORBIDDEN = "x"
 FORBIDDEN_MARKS = (FORBIDDEN, "×", "forbidden", "禁止")
 DASHES = ("-", "--", "–", "—", "/")
@@ -29,7 +30,7 @@ class DateCell(Unusable):
     """Of use only where a date is expected."""
 
     moment: datetime
-    has_time: bool
+    has_time: bool | None  # None for midnight where nothing shows whether that is meant
 
 
 @dataclass(frozen=True)
@@ -41,23 +42,7 @@ class Formatted:
     text: str  # for where it is a name
 
 
-class Declared(str):
-    """A header whose meaning is stated apart from its text: by the user, or by the shape of its table."""
-
-    meanings: dict[str, int]  # each as the manual would head it, with its rank: the lowest wins
-
-    @classmethod
-    def of(cls, text: str, meaning: str, rank: int = 0) -> "Declared":
-        title = cls(text)
-        title.meanings = getattr(text, "meanings", {}) | {meaning: rank}
-        return title
-
-    def respelt(self, text: str) -> "Declared":
-        title = Declared(text)
-        title.meanings = self.meanings
-        return title
-
-
+Meanings = Mapping[str, int]  # columns as the manual would head them, each with its rank: the lowest wins
 Rows = list[list[object]]  # to be written
 Cell = str | float | Formatted | timedelta | Unusable | None  # text is stripped and never empty
 
@@ -74,6 +59,11 @@ class Sheet:
     copies: frozenset[tuple[int, int]] = frozenset()  # cells that hold the value of a merged range, but do not begin it
     struck: frozenset[tuple[int, int]] = frozenset()  # cells whose text is struck out
     offset: tuple[int, int] = (0, 0)  # of its first row and column, where it is one of several tables on a sheet
+    meanings: Mapping[str, Meanings] = field(default_factory=dict)  # by the folded text of a header
+
+    def said(self, row: int, column: int) -> Meanings:
+        """Give what a header is stated to mean, by the user or by the shape of its table."""
+        return self.meanings.get(folded(self.text(row, column)), {}) if self.meanings else {}
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else []
@@ -97,11 +87,8 @@ class Sheet:
 
     def filled(self, row: int) -> list[int]:
         """The columns of `row` that hold something."""
-        return [
-            column
-            for column, cell in enumerate(self.rows[row] if 0 <= row < len(self.rows) else ())
-            if cell is not None
-        ]
+        cells = self.rows[row] if 0 <= row < len(self.rows) else ()
+        return [column for column, cell in enumerate(cells) if cell is not None]
 
 
 def letters_of(column: int) -> str:
@@ -123,14 +110,19 @@ def clean(text: str) -> str | None:
     if "_x000" in text:  # how Excel saves a line break or a tab
         text = re.sub("_x000([9AD])_", lambda code: chr(int(code[1], 16)), text)
     if not text.isprintable():
-        text = " ".join(text.replace("\u200b", "").replace("\ufeff", "").replace("\x1a", "").splitlines())
-        text = text.replace("\t", " ")
+        text = " ".join(text.replace("\x1a", "").replace("\t", " ").splitlines())
+        text = _STRAY.sub("", text)
     return text.strip() or None
 
 
 def folded(text: str) -> str:
     """What is left of a word when case, character width and spacing do not matter."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return " ".join(plain_text(text).casefold().split())
+
+
+def plain_text(cell: Cell) -> str:
+    """Give a cell's text without characters that cannot be seen, and with wide ones in their usual form."""
+    return unicodedata.normalize("NFKC", as_text(cell)).replace("\u200b", "").replace("\ufeff", "")
 
 
 @dataclass
@@ -156,13 +148,24 @@ class Log:
         self.is_lacking = True
         self.fault(place, problem)
 
+    def warn(self, place: str, text: str) -> None:
+        self.warnings.append(f"{place}: {text}")
+
     def doubt(self, place: str, problem: str, remedy: str) -> None:
         self.warnings.append(Doubt(f"{place}: {problem}; {remedy}"))
 
     def refuse(self, place: str, problem: str) -> NoReturn:
         """A fault after which nothing more can be read."""
         self.fault(place, problem)
-        raise self._error()
+        raise self.error()
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Take an InputError for a fault at this place, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.fault(place, str(error))
 
     @contextmanager
     def as_a_whole(self) -> Iterator[None]:
@@ -172,9 +175,9 @@ class Log:
         if len(self.faults) > earlier:
             self.raise_faults()
 
-    def _error(self) -> InputError:
+    def error(self) -> InputError:
         return InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise self._error()
+            raise self.error()

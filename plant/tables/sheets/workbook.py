@@ -5,7 +5,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from openpyxl.utils.datetime import from_excel, to_excel
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.files import disk
-from spinplan.plant.tables.sheets.number_format import ASIAN_DATES, ASIAN_TIMES, LOCAL_CURRENCIES, as_shown, shows
+from spinplan.plant.tables.sheets.number_format import ASIAN_FORMATS, LOCAL_CURRENCIES, as_shown, shows
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Cell, DateCell, Log, Sheet, Unusable, clean, letters_of
 from spinplan.plant.tables.sheets.survey import Survey, survey
 
@@ -25,30 +25,38 @@ _MOST_ROWS = 1_048_576
 _UNSAVED = Unusable(
     "is a formula with no saved value; open the workbook in a spreadsheet program, recalculate and save it"
 )
+_FIRST_DAY = 61  # a smaller number of days is a length of time
 # The "strict" form of .xlsx differs from the usual one in little but these names.
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
+# These parts change no cell's meaning. openpyxl refuses a workbook for slips in them that spreadsheets pass over.
+_LOOKS = re.compile(
+    rb"<((?:\w+:)?(?:fills|borders|cellStyles|dxfs|colors|color|family|alignment|protection|tableStyles|definedNames|"
+    rb"bookViews|sheetViews|sheetPr|autoFilter|conditionalFormatting|dataValidations|pageSetup|extLst))"
+    rb"(?:\s[^>]*?)?(?:/>|>.*?</\1>)",
+    re.DOTALL,
+)
 
 
 def read_workbook(path: Path, log: Log) -> list[Sheet]:
-    data, form = disk.read_bytes(path), ".xlsx"
+    data = disk.read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old .xls workbook or has a password; save it as .xlsx without one")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_unpacked(archive)
+        # openpyxl warns of features that it would not write back.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            disk.check_unpacked(archive)
             head = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
-            if any(name in head for name in _STRICT):
-                form = "Strict Open XML"
-                data = _from_strict(archive)
-        with warnings.catch_warnings(action="ignore"):  # of features that openpyxl would not write back
-            surveys = _read_sheets(path, data)
+            surveys = {}
+            with suppress(TypeError, ValueError, LookupError):
+                surveys = _read_sheets(path, data)
+            surveys = surveys or _read_sheets(path, _simplified(archive))
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type for a damaged file: whatever breaks first escapes
-        raise InputError(f"is not a readable {form} workbook ({' '.join(str(error).split())[:100]})") from None
+        raise InputError(f"is not a readable .xlsx workbook ({' '.join(str(error).split())[:100]})") from None
     _doubt_formulas(surveys, bool(re.search(rb"""fullCalcOnLoad=["'][1t]""", head)), log)
     for sheet, found in surveys.items():
         _fill_merged(sheet, found, log)
@@ -56,15 +64,11 @@ def read_workbook(path: Path, log: Log) -> list[Sheet]:
     return list(surveys)
 
 
-def check_unpacked(archive: zipfile.ZipFile) -> None:
-    # zipfile unpacks no more than the size that an entry declares.
-    disk.check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
-
-
-def _from_strict(archive: zipfile.ZipFile) -> bytes:
+def _simplified(archive: zipfile.ZipFile) -> bytes:
+    """Give the workbook in the usual form, and without what only concerns its looks."""
     with zipfile.ZipFile(data := io.BytesIO(), "w") as usual:
         for name in archive.namelist():
-            content = archive.read(name)
+            content = _LOOKS.sub(b"", archive.read(name))
             for old, new in _STRICT.items():
                 content = content.replace(old, new)
             usual.writestr(name, content)
@@ -99,8 +103,8 @@ def _value(cell: Any, epoch: datetime) -> Cell:
         return None
     if cell.data_type == "n":
         number = cell.style_array.numFmtId if cell.has_style else 0
-        if number in ASIAN_TIMES or (number in ASIAN_DATES and 61 <= value < 2_900_000):
-            moment = from_excel(value, epoch, timedelta=number in ASIAN_TIMES)
+        if number in ASIAN_FORMATS and 0 <= value < 2_900_000:
+            moment = from_excel(value, epoch, timedelta=value < _FIRST_DAY)
             return moment if isinstance(moment, timedelta) else _date(moment, "yyyy-mm-dd", epoch)
         return as_shown(float(value), cell.number_format) if number and number not in LOCAL_CURRENCIES else float(value)
     if cell.data_type == "e":
@@ -108,7 +112,7 @@ def _value(cell: Any, epoch: datetime) -> Cell:
     if isinstance(value, str):
         return clean(value)
     if isinstance(value, time):
-        return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+        return datetime.combine(datetime.min, value) - datetime.min
     if isinstance(value, timedelta):
         return value
     if isinstance(value, bool):

@@ -6,6 +6,7 @@ import numpy as np
 
 from spinplan.plant.checks import Floats
 from spinplan.plant.model import Plant
+from spinplan.plant.tables.parsing.labels import EVERY_LINE, line_and_stage
 from spinplan.plant.tables.parsing.measures import Measures
 from spinplan.plant.tables.parsing.units import QUANTITY
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, Rows
@@ -22,13 +23,14 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
         f"Price (per {unit})": plant.price_per_t.tolist(),
         f"Raw price (per {unit})": plant.raw_price_per_t.tolist(),
         f"Raw usage ({unit}/{unit})": plant.raw_usage.tolist(),
-        f"Holding (per {unit} per h)": plant.holding_per_t_h.tolist()
-        if holding_rate is None
-        else [None] * len(plant.products),
+        f"Holding (per {unit} per h)": [None if is_template else cost for cost in plant.holding_per_t_h.tolist()],
     }
     if plant.orders:
         del columns[f"Demand ({unit})"]
-    for m, stage in enumerate(plant.stages):
+    lines = [line.name for line in plant.lines]
+    shared = [EVERY_LINE * (line_and_stage(stage, lines) != (None, stage)) + stage for stage in plant.stages]
+    names_stages = len(shared) > 1 or shared != list(plant.stages)
+    for m, stage in enumerate(shared):
         fastest = plant.max_rate_t_h[:, m]
         slowest = plant.min_rate_t_h[:, m]
         columns[f"Max rate ({unit}/h): {stage}"] = fastest.tolist()
@@ -38,7 +40,7 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     for line, (m, stage) in itertools.product(plant.lines, enumerate(plant.stages)):
         if line.max_rate_t_h is not None:
             rates = [FORBIDDEN if np.isnan(rate) else rate for rate in line.max_rate_t_h[:, m].tolist()]
-            columns[f"Max rate ({unit}/h): {line.name}" + f": {stage}" * (len(plant.stages) > 1)] = rates
+            columns[f"Max rate ({unit}/h): {line.name}" + f": {stage}" * names_stages] = rates
     tables: dict[str, Rows] = {
         **book_tables(plant, unit, is_template),
         "products": [list(columns), *map(list, zip(*columns.values(), strict=True))],
@@ -47,10 +49,8 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     if (plant.changeover_time_h == plant.changeover_time_h[0]).all():
         tables["changeover_time"] = _matrix(plant, "Changeover time (h)", plant.changeover_time_h[0])
     else:  # a stage's name may not do for a sheet or a file
-        for m, stage in enumerate(plant.stages):
-            tables[f"changeover_time_{m + 1}"] = _matrix(
-                plant, f"Changeover time (h): {stage}", plant.changeover_time_h[m]
-            )
+        for number, (stage, hours) in enumerate(zip(shared, plant.changeover_time_h, strict=True), 1):
+            tables[f"changeover_time_{number}"] = _matrix(plant, f"Changeover time (h): {stage}", hours)
     for number, line in enumerate(plant.lines, 1):
         if line.changeover_cost is not None:
             tables[f"changeover_cost_{number}"] = _matrix(plant, f"Changeover cost: {line.name}", line.changeover_cost)

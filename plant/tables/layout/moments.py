@@ -1,34 +1,21 @@
-"""Due dates and other points in time, written as hours or as dates in any usual spelling."""
+"""Points in time may be hours, or dates in any usual spelling. Each column's cells show which it has."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from spinplan.plant.checks import LARGEST
 from spinplan.plant.errors import Doubt, InputError, shown
+from spinplan.plant.tables.layout.table import Table
+from spinplan.plant.tables.parsing import date_spellings as spellings
 from spinplan.plant.tables.parsing.contents import looks_like_date
-from spinplan.plant.tables.parsing.date_spellings import (
-    ANY_ORDER,
-    DAY_FIRST,
-    MONTH_FIRST,
-    YEAR_FIRST,
-    Date,
-    figures_in,
-    likely_readings,
-    plain_date,
-    readings,
-    week_in,
-)
-from spinplan.plant.tables.parsing.numbers import Numbers
+from spinplan.plant.tables.parsing.date_spellings import ANY_ORDER, DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Date, readings
 from spinplan.plant.tables.parsing.units import TIME, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.parsing.week import minutes_of_day
-from spinplan.plant.tables.reading.cells import Columns
-from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text
+from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text, plain_text
 
-_SERIAL_DAYS = 36_526, 73_051  # what a spreadsheet makes of the years 2000 to 2099
 _NEAR = timedelta(days=3 * 365)
 _SAYS_DATE = re.compile(f"(?i){WORDS['dates']}|期$")
 
@@ -42,23 +29,20 @@ class _Habit(NamedTuple):
 
 
 class Moments:
-    """Reads one plant's dates, as hours from its `start`."""
+    """This reads one plant's dates. `date_order` and `midnight` are the settings of those names, or are empty."""
 
-    def __init__(self, numbers: Numbers, log: Log) -> None:
-        self.numbers, self.log = numbers, log
+    def __init__(self, date_order: str, midnight: str, log: Log) -> None:
+        self.date_order, self.midnight, self.log = date_order, midnight, log
         self.start: datetime | None = None
-        self.date_order = self.midnight = ""  # from the settings
         self.dates_elsewhere: list[Cell] = []  # they decide the order of day and month where a column leaves it open
-        self.lacks_start = False
+        self.lacks_start = False  # whether that has been said
         self._habits: dict[tuple[Sheet, int], _Habit] = {}
         self._usual_orders: frozenset[str] | None = None
 
-    def hours(self, columns: Columns, row: int, column: int, is_due: bool) -> float:
-        """A due date without a time means the end of that day. An InputError says what is wrong, but not where."""
-        if (found := self.date_at(columns, row, column)) is None:
-            return self._plain_hours(columns, row, column)
+    def hours(self, found: Date, is_end: bool) -> float:
+        """Count a date from the start. Where it `is_end`, a date without a time means the end of that day."""
         if self.start is None:
-            if self.lacks_start:  # said once
+            if self.lacks_start:
                 return 0.0
             self.lacks_start = True
             raise InputError("a date needs hour 0: add the setting start_date, or give --start-date")
@@ -66,40 +50,35 @@ class Moments:
             self.log.warnings.append("a calendar week runs from Monday to Sunday, and an order is due at its end")
         elif found.lacks_year:
             self.log.warnings.append("a date without a year is taken to lie from four months before the start onwards")
-        is_whole = not found.has_time or (self.midnight == "end-of-day" and found.moment.time() == time())
-        return (found.moment - self.start) / timedelta(hours=1) + 24 * found.days * (is_due and is_whole)
+        is_whole = not found.has_time or (self.midnight == "end-of-day" and found.is_midnight)
+        return (found.moment - self.start) / timedelta(hours=1) + 24 * found.days * (is_end and is_whole)
 
-    def _plain_hours(self, columns: Columns, row: int, column: int) -> float:
-        unitless = self.numbers.unitless
-        was_told = (key := (columns.sheet.place, TIME)) in unitless
-        hours = columns.figure(row, column, -LARGEST)
-        if key in unitless and not was_told:  # unlike a length of time, it can hardly be in minutes
-            del unitless[key]
-            self.log.warnings.append(f"{key[0]}: no unit is given for the times, so they are taken to be in hours")
-        may_be_date = not columns.headers[column].unit.text and (says_date(columns.titles[column]) or self.start)
-        if may_be_date and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
-            raise InputError(
-                f"{hours:g} may be a date that has lost its format; format it as a date, or add (h) to the header"
-            )
-        return hours
-
-    def date_at(self, columns: Columns, row: int, column: int) -> Date | None:
+    def date_at(self, table: Table, row: int, column: int) -> Date | None:
         """None where the cell holds hours."""
-        cell, title = columns.sheet.cell(row, column), columns.titles[column]
-        has_unit = bool(columns.headers[column].unit.text)
+        cell, title = table.sheet.cell(row, column), table.titles[column]
+        has_unit = bool(table.headers[column].unit.text)
         if isinstance(cell, timedelta) and not has_unit:
             raise InputError("holds a time but no date; write a date, or hours from the start")
-        habit, text = self._habit(columns, column), _normal(cell)
+        habit, text = self._habit(table, column), plain_text(cell)
         if pattern(WORDS["calendar_week"]).search(title) and re.fullmatch(r"\d\d?(?:[./]\d{4})?", text):
             cell = f"week {text}"
         elif not (self.is_date(cell) or (not has_unit and self._is_date_in_figures(text, habit))):
             return None
         if (found := habit.known.get(cell)) is None:
             found = habit.known[cell] = self.date_of(cell, habit.orders)
-        if column in columns.clock_columns and columns.is_filled(row, clock := columns.clock_columns[column]):
-            minutes = minutes_of_day(columns.sheet.cell(row, clock))
-            return Date(datetime.combine(found.moment, time()) + timedelta(minutes=minutes), True)
+        if column in table.clock_columns and table.is_filled(row, clock := table.clock_columns[column]):
+            minutes = minutes_of_day(table.sheet.cell(row, clock))
+            return Date(datetime.combine(found.moment, time()) + timedelta(minutes=minutes), True, ends_day=minutes > 0)
         return found
+
+    def dates_in(self, table: Table, column: int, rows: Iterable[int]) -> dict[int, Date | None]:
+        """Give by row the dates of the cells that can be read. None stands for hours."""
+        dates = {}
+        for row in rows:
+            with suppress(InputError):
+                if table.is_filled(row, column) and not is_placeholder(table.sheet.cell(row, column)):
+                    dates[row] = self.date_at(table, row, column)
+        return dates
 
     def _is_date_in_figures(self, text: str, habit: _Habit) -> bool:
         """As 08.01 or 270108, which could also be hours."""
@@ -108,24 +87,23 @@ class Moments:
         days = readings(text, self.start).values() if text.isdigit() else ()
         return any(self.start is None or abs(day - self.start.date()) < _NEAR for day in days)
 
-    def _habit(self, columns: Columns, column: int) -> _Habit:
-        if (key := (columns.sheet, column)) not in self._habits:
-            cells, title = columns.cells(column), columns.titles[column]
-            texts = [_normal(cell) for cell in cells if isinstance(cell, str)]
+    def _habit(self, table: Table, column: int) -> _Habit:
+        if (key := (table.sheet, column)) not in self._habits:
+            cells, title = table.cells(column), table.titles[column]
+            texts = [plain_text(cell) for cell in cells if isinstance(cell, str)]
             is_marked = any(re.fullmatch(r"0[1-9]\.\d\d|\d\d?\.\d\d?\.", text) for text in texts)
             omits_year = is_marked or bool(texts and self.date_order and says_date(title))
-            orders = self._orders_of(cell for cell in cells if omits_year or self.is_date(cell) or _is_digits(cell))
+            orders = self._orders_of(
+                cell for cell in cells if omits_year or self.is_date(cell) or as_text(cell).isdigit()
+            )
             if not orders and not self.date_order:
-                self.log.doubt(
-                    columns.place_of(column),
-                    f"the dates under {title!r} do not all have day, month and year in one order",
-                    "write them like 2027-01-08",
-                )
+                problem = f"the dates under {title!r} do not all have day, month and year in one order"
+                self.log.doubt(table.place_of(column), problem, "write them like 2027-01-08")
             self._habits[key] = _Habit(orders or ANY_ORDER, omits_year, {})
         return self._habits[key]
 
     def _orders_of(self, cells: Iterable[Cell]) -> frozenset[str]:
-        fitting = (likely_readings(text, self.start) for text in set(map(_normal, cells)))
+        fitting = (spellings.likely_readings(text, self.start) for text in set(map(plain_text, cells)))
         return ANY_ORDER.intersection(*filter(None, fitting))
 
     @staticmethod
@@ -133,21 +111,24 @@ class Moments:
         """Text that is no number of hours is taken for one."""
         if looks_like_date(cell) or not isinstance(cell, str):
             return looks_like_date(cell)
-        is_number = re.fullmatch(r"[+\-−]?[\d.,' ]+(?:[eE][+\-]?\d+)?\s*(\D*)", text := _normal(cell))
+        is_number = re.fullmatch(r"[+\-−]?[\d.,' ]+(?:[eE][+\-]?\d+)?\s*(\D*)", text := plain_text(cell))
         return text.count(".") == 2 or not (is_number and (not is_number[1] or parse_unit(is_number[1], TIME)))
 
     def date_of(self, cell: Cell, orders: frozenset[str] = ANY_ORDER) -> Date:
         """`orders` are those that its column allows."""
         if isinstance(cell, DateCell):
-            return Date(cell.moment, cell.has_time)
+            if cell.has_time is None and not self.midnight:
+                told = "beside dates with a time, one at 0:00 is taken to have none; the setting midnight decides that"
+                self.log.warnings.append(told)
+            return Date(cell.moment, self.midnight == "start-of-day" if cell.has_time is None else cell.has_time)
         if isinstance(cell, Unusable | timedelta):
             raise InputError(cell.reason if isinstance(cell, Unusable) else "holds a time but no date")
-        text = _normal(cell)
-        if week := week_in(text, self.start):
+        text = plain_text(cell)
+        if week := spellings.week_in(text, self.start):
             return week
-        if figures := figures_in(text):
+        if figures := spellings.figures_in(text):
             text = text.replace(figures[0], f"{self._day(text, figures, orders):%Y-%m-%d} ")
-        found = plain_date(text, cell, self.start, self.date_order == YEAR_FIRST)
+        found = spellings.plain_date(text, cell, self.start, self.date_order)
         return found._replace(lacks_year=True) if figures and not figures[4] else found
 
     def _day(self, text: str, figures: re.Match[str], orders: frozenset[str]) -> date:
@@ -156,7 +137,7 @@ class Moments:
             if (day := readings(text, self.start).get(self.date_order)) is None:
                 raise InputError(f"{shown(text)} is no date with the {self.date_order.replace('-', ' ')}")
             return day
-        if not (days := likely_readings(text, self.start)):
+        if not (days := spellings.likely_readings(text, self.start)):
             raise InputError(f"{shown(text)} is no date; write it like 2027-01-08")
         if self._usual_orders is None or self.start is None:
             self._usual_orders = self._orders_of(filter(self.is_date, self.dates_elsewhere))
@@ -180,19 +161,11 @@ def says_date(title: str) -> bool:
     return bool(_SAYS_DATE.search(title))
 
 
-def _normal(cell: Cell) -> str:
-    return unicodedata.normalize("NFKC", as_text(cell))
-
-
-def _is_digits(cell: Cell) -> bool:
-    return as_text(cell).isdigit()
-
-
 def is_placeholder(cell: Cell) -> bool:
     """What ERP systems write for no date."""
     if isinstance(cell, DateCell):
         return not 1900 < cell.moment.year < 2999
-    text = _normal(cell)
+    text = plain_text(cell)
     is_far = re.search(
         r"^(?:[2-9]999|1900|1899|1753|0001)[./\-年]\d+[./\-月]|[./\-]\d+[./\-](?:[2-9]999|1900|1753)\b", text
     )

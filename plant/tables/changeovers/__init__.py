@@ -1,1 +1,0 @@
-"""Changeover tables, as matrices or as lists."""

@@ -1,1 +1,0 @@
-"""Tables of orders, as planners keep them and ERP systems export them."""

@@ -1,1 +1,0 @@
-"""The table of products, and the figures that other tables give for them."""
