@@ -28,6 +28,14 @@ COST_TERMS = {
     "rejection_cost": CostTerm("Rejections", lambda plant, facts: facts.rejection.cost),
     "move_cost": CostTerm("Moves", lambda plant, facts: facts.move_cost),
 }
+MONEY_LABELS = {
+    "revenue": "Revenue",
+    "raw_material_cost": "Raw material",
+    **{key: term.label for key, term in COST_TERMS.items()},
+    "profit": "Profit",
+}
+HOURS = ("cycle_time_h", "firm_late_h", "changeover_time_h")
+FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "lost_margin", *HOURS)
 
 
 @dataclass(frozen=True)
@@ -56,9 +64,17 @@ class Breakdown:
     def cycle_time_h(self) -> float:
         return self.facts.cycle_time_h
 
+    def figures(self) -> dict[str, float]:
+        """Give all `FIGURES` by their keys."""
+        hours = {"firm_late_h": self.facts.firm_late_h, "changeover_time_h": self.facts.changeover_h}
+        return {key: (self.costs | hours).get(key, getattr(self, key, 0.0)) for key in FIGURES}
+
 
 def breakdown(plant: Plant, order: Permutation) -> Breakdown:
-    facts = model_of(plant).facts(plant, order)
+    return priced(plant, model_of(plant).facts(plant, order))
+
+
+def priced(plant: Plant, facts: Facts) -> Breakdown:
     costs = {key: float(term.of(plant, facts)) for key, term in COST_TERMS.items()}
     revenue, raw_material_cost = facts.rejection.made or (plant.revenue, plant.raw_material_cost)
     return Breakdown(revenue, raw_material_cost, costs, facts)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spinplan.plant.dates import date_at
+from spinplan.plant.errors import Doubt
 from spinplan.plant.fields import EARLY, FORMAT_3_FIELDS, JUST_IN_TIME
 from spinplan.plant.model import Plant
 
@@ -34,6 +36,15 @@ def without_effect(plant: Plant) -> Iterator[str]:
         if key in plant.features - {"changeover_cost_per_h"}:
             why = "a cycle does not model downtime" if key in ("shifts", "stops") else "it is for order books"
             yield f"{key}: is not used: {why}"
+
+
+def beyond_dated_shifts(plant: Plant, length_h: float) -> Iterator[Doubt]:
+    """Doubt a schedule that is longer than the dates of the shifts reach."""
+    if (until_h := plant.listing.shifts_until_h) is not None and length_h > until_h and plant.start_date:
+        yield Doubt(
+            f"the dates of the shifts hold until {date_at(plant.start_date, until_h):%Y-%m-%d %H:%M}, but the plan is "
+            "longer, so from then on all shifts are taken to be worked every week; add the later shifts"
+        )
 
 
 def _first_of(names: list[str]) -> str:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 PAUSE, WAITING = "pause", "waiting"
+# A run or a changeover may have begun before hour 0, and a run may keep its start. A saved plan says so by these words.
+UNDER_WAY, FROZEN = "under way", "frozen"
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Run:
     rate_t_h: float
     order: str | None = None  # in an order book
     line: str | None = None
+    reason: str | None = None  # UNDER_WAY or FROZEN
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Changeover:
     cost: float  # a changeover is paid once, so this is zero after the first stage
     order: str | None = None  # in an order book: the one that it leads to, if any
     line: str | None = None
+    reason: str | None = None  # UNDER_WAY
 
 
 @dataclass(frozen=True)

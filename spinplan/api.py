@@ -9,9 +9,9 @@ from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
-from spinplan.plant.plans.current_products import with_current_products
 from spinplan.plant.plans.reading import is_frame, is_plan_file, read_plan, whole_plan
-from spinplan.plant.plans.revision import Freeze
+from spinplan.plant.plans.revision import Freeze, as_in_plan
+from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.search.choosing.options import settings_of, warn_of_unused
 from spinplan.search.choosing.registry import find_search
 from spinplan.search.declaring.search import Search
@@ -68,7 +68,7 @@ def solve(
     parameters |= {name: revising.pop(name) for name in list(revising) if name in search.parameters}
     previous = revising.pop("previous", None)
     check_replanning(plant, previous is not None, not (isinstance(start, str) and start == "greedy"), **revising)
-    plant, start = _sequences(plant, start, "start")
+    plant, start, _ = _sequences(plant, start, "start")
     settings = settings_of(
         algorithm=search,
         seed=seed,
@@ -150,11 +150,11 @@ def _saved(plan: AnyPlan) -> Any:
     return plan.to_dict() if isinstance(plan, Result) else plan
 
 
-def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any]:
-    """The plant with the warnings of a saved plan, and that plan's sequences. Anything else is left as it is."""
+def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any, SavedPlan | None]:
+    """Give the plant with the warnings of a saved plan, its sequences and that plan. Anything else is left as it is."""
     if not (isinstance(plan, Result) or is_plan_file(plan) or is_frame(plan)):
-        return plant, plan
+        return plant, plan, None
     with located(field):
         sequences, warnings = whole_plan(saved := read_plan(_saved(plan), plant), plant)
-    plant = with_current_products(plant, saved) if field == "sequence" else plant
-    return plant.with_warnings((*plant.warnings, *warnings)), sequences
+    plant = as_in_plan(plant, saved) if field == "sequence" else plant
+    return plant.with_warnings((*plant.warnings, *warnings)), sequences, saved

@@ -47,10 +47,12 @@ def lateness(plant: Plant, runs: list[LineRun]) -> Lateness:
 
 
 def book_facts(plant: Plant, schedule: Permutation) -> Facts:
+    return facts_of(plant, line_runs(plant, schedule), plant.book.rejected(schedule))
+
+
+def facts_of(plant: Plant, runs: list[LineRun], rejected: Permutation) -> Facts:
     book = plant.book
-    runs = line_runs(plant, schedule)
     late = lateness(plant, runs)
-    rejected = book.rejected(schedule)
     own_run = np.zeros(len(plant.orders))
     forbidden: list[str] = []
     misplaced = [

@@ -10,7 +10,7 @@ from spinplan.plant.books.timing import LineRun, line_runs
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import some
 from spinplan.plant.model import Plant
-from spinplan.plant.timetable import PAUSE, WAITING, Changeover, Idling, Run
+from spinplan.plant.timetable import FROZEN, PAUSE, UNDER_WAY, WAITING, Changeover, Idling, Run
 
 
 def book_runs(plant: Plant, schedule: Permutation) -> tuple[Run, ...]:
@@ -40,11 +40,15 @@ def _stage_entries(plant: Plant, line: int, run: LineRun, m: int) -> Iterator[Ru
     costs = np.zeros(len(changing)) if m else run.changeover_costs
     running = np.column_stack((run.start_h[m], run.end_h[m], book.rate_t_h[line, run.orders, m])).tolist()
     for k, order in enumerate([*orders, None]):
-        if products[k] != products[k + 1] or run.changeover_h[m, k]:
-            yield Changeover(products[k], products[k + 1], stage, *changing[k], float(costs[k]), order, name)
+        is_begun = order is not None and book.has_begun_changeover[run.orders[k]]
+        if products[k] != products[k + 1] or is_begun:
+            reason = UNDER_WAY if is_begun else None
+            yield Changeover(products[k], products[k + 1], stage, *changing[k], float(costs[k]), order, name, reason)
         if order is not None:
             start_h, end_h, rate = running[k]
-            yield Run(products[k + 1], stage, start_h, end_h, rate, order, name)
+            is_frozen = book.frozen_start_h[run.orders[k], 0] > -np.inf
+            reason = UNDER_WAY if order in plant.listing.running else FROZEN if is_frozen else None
+            yield Run(products[k + 1], stage, start_h, end_h, rate, order, name, reason)
 
 
 def _real_spans(calendar: Calendar, start: Floats, hours: Floats) -> list[tuple[float, float]]:

@@ -18,6 +18,7 @@ from spinplan.plant.files.json_writer import to_json
 from spinplan.plant.files.public_sets import from_public_set
 from spinplan.plant.files.tsplib import as_latency, from_tsplib, is_tsplib
 from spinplan.plant.model import Plant
+from spinplan.plant.plans.running import with_running_orders
 from spinplan.plant.remarks import without_effect
 
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "bundled").glob("*.json"))}
@@ -108,6 +109,7 @@ def load(
             given |= {"holding_rate": holding_rate, "first": overrides.get("first_product")}
             given = {key: value for key, value in given.items() if value is not None}
             plant, files, notes = read_tables(found, given, columns, tables)
+            plant = with_running_orders(plant)
         else:
             if columns or tables:
                 raise InputError("has no tables, so columns and tables cannot be named")

@@ -1,13 +1,24 @@
 """A plan from tables: our timetable or workbook, or any table of Line and Order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 
 from spinplan.plant.errors import InputError, some
-from spinplan.plant.plans.saved_plan import UNNAMED_LINE, SavedPlan
-from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT, REJECTED, REPORTS, SUMMARY, TIMETABLE, line_sheets
+from spinplan.plant.plans.saved_plan import UNNAMED_LINE, Entry, SavedPlan
+from spinplan.plant.plans.sheet_names import (
+    COSTS,
+    CURRENT_ACTIVITY,
+    CURRENT_PRODUCT,
+    LABELS,
+    REJECTED,
+    REPORTS,
+    SUMMARY,
+    TIMETABLE,
+    line_sheets,
+)
 from spinplan.plant.plans.views import Row, View, the_changed
+from spinplan.plant.profit import FIGURES
 from spinplan.plant.tables.layout.header_rows import find_header_row, likely_header_row
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
@@ -21,9 +32,15 @@ _TERMS = {
     "position": Term("position|sequence|seq|sequence no|顺序|生产顺序"),
     "start": Term("start|start date|start time|开始|开始时间"),
     "start_h": Term("start h"),
+    "end": Term("end|end date|end time|finish|结束|结束时间"),
+    "end_h": Term("end h"),
     "late_h": Term("late h|late by h"),
+    "reason": Term("reason"),
+    "quantity_t": Term("quantity|quantity t"),
+    "duration_h": Term("duration h"),
+    "cost": Term("changeover cost"),
 }
-_NO_RUNS = ("changeover", PAUSE, WAITING, "rejected")
+_NO_RUNS = ("changeover", PAUSE, WAITING, "rejected", CURRENT_ACTIVITY)
 _SORTED = 5  # rows that start before the one above them, from which on a table may have been sorted
 
 
@@ -57,8 +74,11 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
         plan.rejected += [row.name for row in rejected.view().rows]
     if SUMMARY in reports:
         plan.current_products = _by_line(reports[SUMMARY], CURRENT_PRODUCT)
+    timed = max(tables, key=lambda table: "activity" in table.columns)
+    plan.timetable, plan.lists_changeovers = list(timed.entries()), "activity" in timed.columns
+    plan.current_products |= timed.current_products()
     if all(one.lines == view.lines for one in views) and not view.steps_back:
-        plan.starts = {row.name: row.start for row in view.rows if row.start}
+        plan.figures = _figures(reports[COSTS]) if COSTS in reports else {} if plan.lists_changeovers else None
         if judge := next((table for table in tables if "late_h" in table.columns), None):
             plan.late = [judge.text(row, judge.naming) for row in judge.runs() if judge.number(row, "late_h")]
     return plan
@@ -91,10 +111,21 @@ def _by_line(summary: Sheet, label: str) -> dict[str, str]:
     return {item.removeprefix(label): value for item, value in pairs if item.startswith(label) and value}
 
 
+def _figures(costs: Sheet) -> dict[str, float]:
+    """Read the sheet of costs. Beside another plan's figures, its own are the last that are no saving."""
+    column = max(c for c in costs.filled(0) if not costs.text(0, c).startswith("Saving"))
+    figures = dict.fromkeys(FIGURES, 0.0)
+    for row in range(1, len(costs.rows)):
+        label, value = costs.text(row, 0).partition(" (")[0], costs.cell(row, column)
+        if label in LABELS and isinstance(value, float):
+            figures[LABELS[label]] = 0.0 - value if label == "Total cost" else value
+    return figures
+
+
 def _summary(sheet: Sheet, other: View) -> View | None:
-    """Workbooks of release 14375b6 list each line's orders here too."""
+    """Workbooks of format 2 list each line's orders here too."""
     lines = {line: names.split(",") for line, names in _by_line(sheet, "Sequence: ").items()}
-    rows = [Row(line, name.strip(), "", None, None) for line, names in lines.items() for name in names]
+    rows = [Row(line, name.strip(), "", None) for line, names in lines.items() for name in names]
     return (
         View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
     )
@@ -137,22 +168,42 @@ class _Table:
     def unplanned(self) -> list[str]:
         return [self.text(row, self.naming) for row in self._named() if not self._is_planned(row)]
 
-    def _start(self, row: int) -> datetime | None:
-        """None also where a spreadsheet has saved it in a local spelling."""
-        cell = self.sheet.cell(row, self.columns["start"]) if "start" in self.columns else None
+    def current_products(self) -> dict[str, str]:
+        rows = (row for row in range(len(self.sheet.rows)) if self.text(row, "activity") == CURRENT_ACTIVITY)
+        return {self.row(row).line: self.text(row, "product") for row in rows}
+
+    def entries(self) -> Iterator[Entry]:
+        """Give the runs that have times, and the changeovers that lead to them."""
+        for number in range(self.top + 1, len(self.sheet.rows)):
+            row, activity = self.row(number), folded(self.text(number, "activity"))
+            if row.hour is not None and activity not in _NO_RUNS[1:]:
+                figures = [self._hour(number, "end"), *(self.number(number, key) for key in Entry._fields[-3:])]
+                end_h, *others = (float("nan") if value is None else value for value in figures)
+                place = row.name, row.line, self.text(number, "stage"), activity != "changeover", row.product
+                yield Entry(
+                    *place, row.hour, end_h, self._moment(number, "start"), self.text(number, "reason"), *others
+                )
+
+    def _moment(self, row: int, key: str) -> datetime | None:
+        """It is None also where a spreadsheet has saved it in a local spelling."""
+        cell = self.sheet.cell(row, self.columns[key]) if key in self.columns else None
         if isinstance(cell, DateCell):
             return cell.moment
         with suppress(ValueError):
             return datetime.fromisoformat(as_text(cell)).replace(tzinfo=None)
         return None
 
+    def _hour(self, row: int, key: str) -> float | None:
+        """Give a start or an end in hours. Without a column of these, they count from the first day of the calendar."""
+        if "start_h" in self.columns:
+            return self.number(row, f"{key}_h")
+        moment = self._moment(row, key)
+        return moment and (moment - datetime.min).total_seconds() / 3600
+
     def row(self, row: int) -> Row:
-        start, hour = self._start(row), self.number(row, "start_h")
-        if start and "start_h" not in self.columns:
-            hour = (start - datetime.min).total_seconds() / 3600
         number = self.labels.find(line := self.text(row, "line") or UNNAMED_LINE)
         line = line if number is None else self.lines[number]
-        return Row(line, self.text(row, self.naming), self.text(row, "product"), hour, start)
+        return Row(line, self.text(row, self.naming), self.text(row, "product"), self._hour(row, "start"))
 
     def view(self) -> View:
         stages: dict[str, list[int]] = {}

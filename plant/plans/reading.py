@@ -78,8 +78,9 @@ def _in_own_names(plan: SavedPlan, plant: Plant) -> SavedPlan:
         plan,
         lines=by_line,
         rejected=list(map(own, sorted(set(plan.rejected) - set(listed)))),
+        current_products={renamed.get(line, line): product for line, product in plan.current_products.items()},
         products={own(name): product for name, product in plan.products.items()},
-        starts={own(name): start for name, start in plan.starts.items()},
+        timetable=[one._replace(order=own(one.order), line=renamed.get(one.line, one.line)) for one in plan.timetable],
         late=plan.late and list(map(own, plan.late)),
     )
 

@@ -1,23 +1,27 @@
-"""What a previous plan means for today's orders: which are kept or frozen, and what moving one costs."""
+"""A previous plan says of today's orders which are running, kept or frozen, and what moving one costs."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from spinplan.plant import checks
+from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import lateness
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import Doubt, InputError, shown, some
 from spinplan.plant.model import Plant
-from spinplan.plant.plans.current_products import with_current_products
+from spinplan.plant.plans.freezing import with_frozen
+from spinplan.plant.plans.line_state import with_line_state
 from spinplan.plant.plans.saved_plan import SavedPlan
-from spinplan.plant.profit import SAME_H
+from spinplan.plant.plans.times import ROUNDING_H, Planned, hours_since, planned_times, times_of
 
+SHIFTED, SHIFTED_H = "shifted by over a day", 24  # an order counts as shifted if its start or its end differs by more
 Lines = Mapping[str, Sequence[str]]
 Freeze = float | str | date
 
@@ -27,18 +31,23 @@ class Move(NamedTuple):
     target: str
 
 
-class Changes(NamedTuple):
-    """Against a previous plan, as names of orders."""
-
+class _Changes(NamedTuple):
     new: tuple[str, ...]
     gone: tuple[str, ...]
     moved: Mapping[str, Move]  # to another line
     newly_late: tuple[str, ...]
     frozen: tuple[str, ...]
 
+
+class Changes(_Changes):
+    """These orders differ from a previous plan. It unpacks as the five fields above."""
+
+    shifted: Mapping[str, float] = MappingProxyType({})  # each with the hours by which it is later, or sooner
+
     def by_kind(self) -> dict[str, Collection[str]]:
-        """Under the words that reports use."""
-        return {"new": self.new, "gone": self.gone, "moved": self.moved, "newly late": self.newly_late}
+        """Give them under the words that reports use."""
+        kinds = {"new": self.new, "gone": self.gone, "moved": self.moved}
+        return kinds | {SHIFTED: self.shifted, "newly late": self.newly_late}
 
 
 @dataclass(frozen=True)
@@ -47,56 +56,90 @@ class Revision:
     kept: Lines  # each line's fixed orders, and then those that it had and may still make
     unplaced: list[str]  # the orders that need a place
     previous: SavedPlan
+    times: Mapping[str, Planned]  # as the plan has them, or else as its orders would run today
     was_late: frozenset[str]
     frozen: tuple[str, ...]
 
-    def changes(self, lines: Lines, late: Sequence[str]) -> Changes:
-        homes = homes_of(self.previous.lines)
+    def changes(self, schedule: Permutation, late: Sequence[str]) -> Changes:
+        book, homes = self.plant.book, homes_of(self.previous.lines)
         before = dict.fromkeys([*homes, *self.previous.rejected])
-        names = dict.fromkeys(self.plant.book.names)
-        return Changes(
-            new=tuple(name for name in names if name not in before),
-            gone=tuple(name for name in before if name not in names),
-            moved={
-                name: Move(homes[name], line) for name, line in homes_of(lines).items() if homes.get(name, line) != line
-            },
+        places = homes_of(book.named(schedule))
+        changes = Changes(
+            new=tuple(name for name in book.names if name not in before),
+            gone=tuple(name for name in before if name not in book.numbers),
+            moved={name: Move(homes[name], line) for name, line in places.items() if homes.get(name, line) != line},
             newly_late=tuple(name for name in late if name not in self.was_late),
             frozen=self.frozen,
         )
+        today = times_of(self.plant, line_runs(self.plant, schedule))
+        shifts = {name: _shift(self.times[name], own) for name, own in today.items() if name in self.times}
+        changes.shifted = {name: hours for name, hours in shifts.items() if abs(hours) > SHIFTED_H + ROUNDING_H}
+        return changes
+
+
+def _shift(before: Planned, now: Planned) -> float:
+    shifts = np.nan_to_num([now.end_h - before.end_h, 0.0 if before.has_begun else now.start_h - before.start_h])
+    return float(max(shifts, key=abs))
 
 
 def homes_of(lines: Lines) -> dict[str, str]:
     return {name: line for line, names in lines.items() for name in names}
 
 
-def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: float | None) -> Revision:
-    until_h = None if freeze is None else _freeze_hours(plant, freeze)
-    move_cost = checks.limit("move_cost", move_cost)
-    kept = _kept(plant, previous)
-    plant = with_current_products(plant, previous)
-    warnings = [*plant.warnings, *previous.warnings, *_misfits(plant, previous, kept)]
-    lines = list(plant.lines)
-    starts, was_late = _as_planned(plant, kept, previous)
+def as_in_plan(plant: Plant, plan: SavedPlan) -> Plant:
+    """Give the plant with the state of its lines, and with the starts that the plan itself had to keep."""
+    if not plant.orders:
+        return plant
+    since_h = hours_since(plan, plant)
+    if plant.start_date is None and all(name in plant.book.numbers for name in homes_of(plan.lines)):
+        since_h = 0.0  # nothing shows that any time has passed
+    times = planned_times(plan, plant, since_h)
+    today = with_line_state(plant, plan, times)
+    return _frozen(plant, today, plan, times, {name for name, own in times.items() if own.is_frozen})
 
-    frozen: list[str] = []
-    for number, line in enumerate(lines if until_h is not None else ()):
-        early = [k for k, name in enumerate(kept[line.name], 1) if starts[name] < until_h - SAME_H]  # type: ignore[operator]
-        lines[number] = replace(line, fixed_orders=tuple(kept[line.name][: max([len(line.fixed_orders), *early])]))
-        frozen += lines[number].fixed_orders[len(line.fixed_orders) :]
-    homes = {name: line for name, line in homes_of(previous.lines).items() if move_cost and line in kept}
-    orders = [
-        replace(order, previous_line=homes[order.name], move_cost=move_cost) if order.name in homes else order
-        for order in plant.orders
-    ]
-    revised = plant.replace(lines=lines, orders=orders) if frozen or homes else plant
-    if revised.chosen_aim != plant.chosen_aim:
+
+def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: float | None) -> Revision:
+    until_h = -np.inf if freeze is None else _freeze_hours(plant, freeze)
+    move_cost = checks.limit("move_cost", move_cost)
+    times = planned_times(previous, plant, hours_since(previous, plant))
+    today = with_line_state(plant.with_warnings([*plant.warnings, *previous.warnings]), previous, times)
+    book, kept = today.book, _kept(today, previous)
+    runs = line_runs(today, book.join([book.numbers[name] for name in names] for names in kept.values()))
+    times = times_of(today, runs) | times
+    late = (book.names[i] for i in np.flatnonzero(np.maximum(*lateness(today, runs)) > 0))
+    was_late = frozenset(late if previous.late is None else previous.late)
+
+    early = {name for name, own in times.items() if own.start_h < until_h - ROUNDING_H}
+    today = _frozen(plant, today, previous, times, early)
+    stated = {name for line in plant.lines for name in line.fixed_orders} - plant.listing.running
+    frozen = tuple(name for line in today.lines for name in line.fixed_orders if early and name not in stated)
+
+    warnings = [*today.warnings, *_misfits(today, previous, kept)]
+    if homes := {name: line for name, line in homes_of(previous.lines).items() if move_cost and line in kept}:
+        moving = {name: {"previous_line": line, "move_cost": move_cost} for name, line in homes.items()}
+        today = today.replace(orders=[replace(order, **moving.get(order.name, {})) for order in today.orders])  # type: ignore[arg-type]
+    if today.chosen_aim != plant.chosen_aim:
         warnings.append("with a move cost the aim is profit, so the length counts only if time_cost_per_h is set")
     settled = {
         *homes_of(kept),
-        *(order.name for order in orders if order.reject_cost is not None and order.name in previous.rejected),
+        *(name for name in previous.rejected if name in book.numbers and book.is_optional[book.numbers[name]]),
     }
-    unplaced = [order.name for order in orders if order.name not in settled]
-    return Revision(revised.with_warnings(warnings), kept, unplaced, previous, was_late, tuple(frozen))
+    unplaced = [name for name in book.names if name not in settled]
+    return Revision(today.with_warnings(warnings), kept, unplaced, previous, times, was_late, frozen)
+
+
+def _frozen(
+    stated: Plant, today: Plant, plan: SavedPlan, times: Mapping[str, Planned], early: Collection[str]
+) -> Plant:
+    """Freeze each line up to its last `early` order. Orders that have begun as planned keep their later times too."""
+    fronts = {}
+    for line, names in zip(today.lines, _kept(today, plan).values(), strict=True):
+        count = max([len(line.fixed_orders), *(k for k, name in enumerate(names, 1) if name in early)])
+        fronts[line.name] = names[:count]
+    by_hand = {name for line in stated.lines for name in line.fixed_orders} - today.listing.running
+    is_ahead = {name for name in today.listing.running if name in times and not times[name].has_begun}
+    kept = {name: times[name] for name in homes_of(fronts) if name in times and name not in by_hand | is_ahead}
+    return with_frozen(today, fronts, kept, by_hand) if kept or early else today
 
 
 def _freeze_hours(plant: Plant, freeze: Freeze) -> float:
@@ -142,14 +185,3 @@ def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
         repr(name) for name, line in homes.items() if name in names and line in kept and places.get(name) != line
     ]:
         yield f"order {some(barred)} may no longer run where the previous plan has it"
-
-
-def _as_planned(plant: Plant, kept: Lines, previous: SavedPlan) -> tuple[dict[str, float], frozenset[str]]:
-    """When the kept orders start, and which are late: as the plan says, or else as they would run today."""
-    book = plant.book
-    runs = line_runs(plant, book.join([book.numbers[name] for name in names] for names in kept.values()))
-    starts = {book.names[i]: hour for run in runs for i, hour in zip(run.orders, run.start_h[0].tolist(), strict=True)}
-    if plant.start_date:
-        starts |= {name: (start - plant.start_date) / timedelta(hours=1) for name, start in previous.starts.items()}
-    late = (book.names[i] for i in np.flatnonzero(np.maximum(*lateness(plant, runs)) > 0))
-    return starts, frozenset(late if previous.late is None else previous.late)

@@ -1,15 +1,33 @@
-"""A plan as a file holds it."""
+"""A saved plan is each line's sequence, and whatever else its file says."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from spinplan.plant.errors import InputError, check_format, shown
 from spinplan.plant.files.json_file import FORMAT
+from spinplan.plant.profit import FIGURES
 
 UNNAMED_LINE = ""
+
+
+class Entry(NamedTuple):
+    """This is a run of a saved timetable, or the changeover before one. Its hours count from that plan's start."""
+
+    order: str
+    line: str
+    stage: str
+    is_run: bool
+    product: str  # of a changeover: the one before it
+    start_h: float
+    end_h: float  # NaN if the file does not say, like the last three
+    start: datetime | None = None
+    reason: str = ""
+    quantity_t: float = float("nan")
+    duration_h: float = float("nan")
+    cost: float = float("nan")
 
 
 @dataclass
@@ -20,9 +38,11 @@ class SavedPlan:
     rejected: list[str] = field(default_factory=list)
     products: dict[str, str] = field(default_factory=dict)  # by order
     current_products: dict[str, str] = field(default_factory=dict)  # by line, where it had them from a plan itself
-    # These two are dropped once somebody has moved an order, since they then no longer hold.
-    starts: dict[str, datetime] = field(default_factory=dict)
+    timetable: list[Entry] = field(default_factory=list)
+    lists_changeovers: bool = False  # whether the timetable does
+    # These two no longer hold once somebody has moved an order, and are then None.
     late: list[str] | None = None
+    figures: dict[str, float] | None = None  # by the keys of a result. It is empty if the file has only a timetable.
     warnings: list[str] = field(default_factory=list)
 
 
@@ -42,7 +62,7 @@ def plan_of_result(data: object) -> SavedPlan:
     try:
         plan.current_products = {line: str(name) for line, name in data.get("current_products", {}).items()}
         _add_runs(plan, data)
-    except (AttributeError, KeyError, TypeError):
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             "runs, late_orders or current_products: is not as spinplan writes it; it may also be left out"
         ) from None
@@ -62,16 +82,26 @@ def _names(place: str, given: object) -> list[str]:
 
 
 def _add_runs(plan: SavedPlan, data: Mapping[str, Any]) -> None:
-    firsts: dict[str, Mapping[str, Any]] = {}  # on the first stage
+    timed: dict[str, dict[str, None]] = {}
     for run in data.get("runs") or ():
-        firsts.setdefault(str(run.get("order", run["product"])), run)
-    plan.products = {name: str(run["product"]) for name, run in firsts.items()}
-    timed: dict[str, list[str]] = {}
-    for name, run in firsts.items():
-        timed.setdefault(run.get("line", UNNAMED_LINE), []).append(name)
-    if timed == {line: names for line, names in plan.lines.items() if names}:
-        plan.late = [late["order"] for late in data.get("late_orders", ())]
+        order, line = str(run.get("order", run["product"])), run.get("line", UNNAMED_LINE)
+        plan.products[order] = str(run["product"])
+        timed.setdefault(line, {})[order] = None
+        start = None
         with suppress(KeyError, TypeError, ValueError):
-            plan.starts = {
-                name: datetime.fromisoformat(run["start"]).replace(tzinfo=None) for name, run in firsts.items()
-            }
+            start = datetime.fromisoformat(run["start"]).replace(tzinfo=None)
+        entry = Entry(order, line, str(run["stage"]), True, run["product"], *_hours(run), start, run.get("reason", ""))
+        plan.timetable.append(entry._replace(quantity_t=float(run.get("quantity_t", "nan"))))
+        plan.lists_changeovers |= "quantity_t" in run  # a result has both or neither
+        if before := run.get("changeover"):
+            reason = before.get("reason", "")
+            plan.timetable.append(Entry(order, line, entry.stage, False, before["from"], *_hours(before), None, reason))
+    if {line: list(names) for line, names in timed.items()} == {
+        line: names for line, names in plan.lines.items() if names
+    }:
+        plan.late = [late["order"] for late in data.get("late_orders", ())]
+        plan.figures = {key: float(data.get(key) or 0.0) for key in FIGURES} if data.get("profit") is not None else None
+
+
+def _hours(entry: Mapping[str, Any]) -> tuple[float, float]:
+    return float(entry["start_h"]), float(entry["end_h"])

@@ -3,9 +3,15 @@
 import re
 from collections.abc import Iterable
 
+from spinplan.plant.profit import MONEY_LABELS
+
 ORDERS, TIMETABLE, SUMMARY = "orders", "timetable", "summary"
 REPORTS = COSTS, LATE, REJECTED, CHANGES = "costs", "late orders", "rejected orders", "changes"
 CURRENT_PRODUCT = "Current product: "  # begins a row of the summary
+CURRENT_ACTIVITY = "current product"  # says the same in a CSV file
+LABELS = {"Total cost": "profit", "Length": "cycle_time_h", "Cycle time": "cycle_time_h"}  # of the sheet of costs
+LABELS |= {"Changeover time": "changeover_time_h", "Firm orders late": "firm_late_h"}
+LABELS |= {label: key for key, label in MONEY_LABELS.items()}
 _LONGEST = 31  # characters, in Excel
 
 

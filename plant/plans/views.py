@@ -6,7 +6,6 @@ one of them, so where they differ, the view that has been changed is the plan.
 
 import itertools
 from collections import Counter
-from datetime import datetime
 from typing import NamedTuple
 
 from spinplan.plant.errors import InputError
@@ -18,7 +17,6 @@ class Row(NamedTuple):
     name: str
     product: str
     hour: float | None  # of its start, from any origin
-    start: datetime | None
 
 
 class View(NamedTuple):

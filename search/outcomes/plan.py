@@ -1,7 +1,7 @@
 """A plan is a schedule with its figures, and says how it was found."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,22 +17,12 @@ from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.revision import Changes
-from spinplan.plant.profit import COST_TERMS, Breakdown
-from spinplan.plant.timetable import Run
+from spinplan.plant.profit import COST_TERMS, FIGURES, Breakdown
+from spinplan.plant.timetable import Changeover, Run
 
 _USEFUL_GAP = 0.25
 TRACE = np.dtype(
     [("iteration", "i8"), ("evaluations", "i8"), ("seconds", "f8"), ("profit", "f8"), ("best_profit", "f8")]
-)
-FIGURES = (
-    "profit",
-    "revenue",
-    "raw_material_cost",
-    *COST_TERMS,
-    "lost_margin",
-    "cycle_time_h",
-    "firm_late_h",
-    "changeover_time_h",
 )
 
 
@@ -64,6 +54,7 @@ class Plan:
     single_cycle: "Plan | None" = field(default=None, repr=False)  # with several cycles: what one would give
     by_due_date: "Plan | None" = field(default=None, repr=False)  # without a useful bound: the greedy schedule
     changes: Changes | None = field(default=None, repr=False)  # against a previous plan
+    as_saved: Mapping[str, float] | None = field(default=None, repr=False)  # a saved plan's own figures
     violations: tuple[str, ...] = ()  # why there is no feasible schedule
     algorithm: str
     seed: int = 0
@@ -199,20 +190,31 @@ class Plan:
             **{key: getattr(self, key) for key in run_keys},
             **({"current_products": dict(assumed)} if (assumed := self.plant.listing.assumed_products) else {}),
             **({} if self.changes is None else {"changes": _plain(self.changes)}),
-            "runs": list(map(self._run_entry, self.runs)),
+            "runs": list(self._run_entries()),
         }
 
-    def _run_entry(self, run: Run) -> dict[str, Any]:
-        entry = {key: value for key, value in vars(run).items() if value is not None}
-        for end in ("start", "end") if self.plant.start_date else ():
-            moment = date_at(self.plant.start_date, entry[f"{end}_h"])  # type: ignore[arg-type]
-            entry[end] = moment.isoformat() if moment else None
-        return entry
+    def _run_entries(self) -> Iterator[dict[str, Any]]:
+        """An order's run also has its quantity, and the changeover before it."""
+        plant = self.plant
+        entries = model_of(plant).entries(plant, self.order) if self.lines else ()
+        changeovers = {(one.order, one.stage): one for one in entries if isinstance(one, Changeover)}
+        for run in self.runs:
+            entry = {key: value for key, value in vars(run).items() if value is not None}
+            for end in ("start", "end") if plant.start_date else ():
+                moment = date_at(plant.start_date, entry[f"{end}_h"])  # type: ignore[arg-type]
+                entry[end] = moment.isoformat() if moment else None
+            if run.order:
+                entry["quantity_t"] = plant.orders[plant.book.numbers[run.order]].quantity_t
+            if before := changeovers.get((run.order, run.stage)):
+                entry["changeover"] = {"from": before.origin, "start_h": before.start_h, "end_h": before.end_h}
+                entry["changeover"] |= {"reason": before.reason} if before.reason else {}
+            yield entry
 
 
 def _plain(changes: Changes) -> dict[str, Any]:
     moved = {name: {"from": move.origin, "to": move.target} for name, move in changes.moved.items()}
-    return {key: moved if key == "moved" else list(names) for key, names in changes._asdict().items()}
+    lists = {key: list(names) for key, names in changes._asdict().items()}
+    return lists | {"moved": moved, "shifted": dict(changes.shifted)}
 
 
 def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
@@ -225,8 +227,6 @@ def names_of(plant: Plant, order: Permutation) -> dict[str, Any]:
 
 def figures_of(figures: Breakdown) -> dict[str, Any]:
     """Give the arguments of a `Result` with these figures. One that is not finite becomes None."""
-    values = {key: figures.costs.get(key, getattr(figures, key, 0.0)) for key in FIGURES}
-    values |= {"firm_late_h": figures.facts.firm_late_h, "changeover_time_h": figures.facts.changeover_h}
-    values = {key: value if math.isfinite(value) else None for key, value in values.items()}
+    values = {key: value if math.isfinite(value) else None for key, value in figures.figures().items()}
     others = {key: values.pop(key) for key in FIGURES if key not in Plan.__annotations__}
     return values | {"other_figures": others}

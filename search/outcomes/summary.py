@@ -1,21 +1,18 @@
 """These functions put a result into words."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from spinplan.plant.books.overview import Campaign, LineFigures, line_figures
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.errors import amount, counted
 from spinplan.plant.models import model_of
-from spinplan.plant.profit import COST_TERMS
+from spinplan.plant.plans.revision import SHIFTED
+from spinplan.plant.profit import MONEY_LABELS
 from spinplan.search.outcomes.plan import Plan
 
-MONEY_LABELS = {
-    "revenue": "Revenue",
-    "raw_material_cost": "Raw material",
-    **{key: term.label for key, term in COST_TERMS.items()},
-    "profit": "Profit",
-}
+NO_BOUND = "none that is useful was found, so how far this is from the best is not known"
 _ALWAYS_SHOWN = ("revenue", "raw_material_cost", "changeover_cost", "holding_cost", "profit")
 _MOST_NAMED = 10  # late, rejected or changed orders
 _MOST_ORDERS_NAMED = 20  # in their campaigns
@@ -27,9 +24,9 @@ def summary_text(result: Plan, with_doubts: bool) -> str:
     plant = result.plant
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
-    lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *change_lines(result), *_figures(result)]
+    lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *_changes(result), *_figures(result)]
     if result.has_useless_bound:
-        lines.append(("Bound", "none that is useful was found, so how far this is from the best is not known"))
+        lines.append(("Bound", NO_BOUND))
     if saved := saving(result):
         lines.append(("Saving", saved))
     if result.stopped_by:
@@ -133,21 +130,27 @@ def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
     by_weight = sorted(late, key=lambda one: not one.firm)
     for one in by_weight[:_MOST_NAMED]:
         yield "", f"{one.order} by {amount(one.late_h)} h{' (firm)' * one.firm}: {reasons[one.order]}"
-    if others := Counter(reasons[one.order] for one in by_weight[_MOST_NAMED:]):
+    if others := Counter(reasons[one.order].partition(":")[0] for one in by_weight[_MOST_NAMED:]):
         counts = [f"{count:,} {reason}" for reason, count in others.most_common()]
         yield from _listed("", f"and {others.total():,} more, which --out saves: ", counts)
 
 
-def change_lines(result: Plan) -> Iterator[tuple[str, str]]:
-    """Say what has changed against the previous plan, if there is one."""
+def change_lists(result: Plan) -> list[tuple[str, list[str]]]:
+    """Say what has changed against the previous plan, if there is one: first in counts, then each kind with a list."""
     if (changes := result.changes) is None:
-        return
+        return []
     moved = [f"{name} ({move.origin} to {move.target})" for name, move in changes.moved.items()]
-    kinds = changes.by_kind() | {"moved": moved}
-    counts = [f"{len(names):,} {kind}" for kind, names in kinds.items()]
-    yield "Changes", ", ".join(counts) + f"; {len(changes.frozen):,} frozen" * bool(changes.frozen)
-    for kind, names in kinds.items():
-        yield from _listed("", f"{kind}: ", _first_few(list(names))) if names else ()
+    by_size = sorted(changes.shifted.items(), key=lambda item: -abs(item[1]))
+    shifted = [f"{name} ({abs(hours):,.0f} h {'later' if hours > 0 else 'sooner'})" for name, hours in by_size]
+    kinds = changes.by_kind() | {"moved": moved, SHIFTED: shifted}
+    counts = ", ".join(f"{len(names):,} {kind}" for kind, names in kinds.items())
+    counts += f"; {len(changes.frozen):,} frozen" * bool(changes.frozen)
+    return [(counts, []), *((f"{kind}: ", _first_few(list(names))) for kind, names in kinds.items() if names)]
+
+
+def _changes(result: Plan) -> Iterator[tuple[str, str]]:
+    for lead, items in change_lists(result):
+        yield from _listed("" if items else "Changes", lead, items)
 
 
 def has_prices(result: Plan) -> bool:
@@ -163,9 +166,12 @@ def money_shown(result: Plan) -> list[str]:
     return [key for key in MONEY_LABELS if key in always or getattr(result, key)]
 
 
-def money(result: Plan, key: str) -> tuple[str, float | None]:
-    """Give the label and the value of a figure. Without prices, a profit or a bound on it is told as a cost."""
-    value = getattr(result, key)
+def money(result: Plan, key: str, figures: Mapping[str, Any] | None = None) -> tuple[str, float | None]:
+    """Give the label and the value of a figure, or of one of these others.
+
+    Without prices, a profit or a bound on it is told as a cost.
+    """
+    value = getattr(result, key) if figures is None else figures[key]
     if key in ("profit", "bound") and not has_prices(result):
         return "Total cost" if key == "profit" else "Bound", None if value is None else 0.0 - value
     return MONEY_LABELS.get(key, "Bound"), value

@@ -7,7 +7,7 @@ import numpy as np
 
 from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.errors import InputError
+from spinplan.plant.errors import InputError, counted
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.revision import Freeze, Revision, homes_of, revise
 from spinplan.plant.plans.saved_plan import SavedPlan
@@ -62,8 +62,10 @@ def replan(
 
 def _with_changes(result: Result, revision: Revision) -> Result:
     if result.lines is None:
-        return result
-    return replace(result, changes=revision.changes(result.lines, [late.order for late in result.late_orders]))
+        count = len(revision.frozen)
+        hint = f"freeze: the plan must begin with {counted(count, 'frozen order')}; a shorter freeze may help"
+        return replace(result, violations=(*result.violations, *[hint] * bool(count)))
+    return replace(result, changes=revision.changes(result.order, [late.order for late in result.late_orders]))
 
 
 def _with_new_orders(revision: Revision, seconds: float) -> Permutation:

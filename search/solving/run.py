@@ -15,8 +15,10 @@ from spinplan.plant.books.book import LineSequences
 from spinplan.plant.books.figures import check_reach
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
+from spinplan.plant.plans.saved_plan import SavedPlan
+from spinplan.plant.plans.times import own_figures
 from spinplan.plant.profit import breakdown, objective, violations
-from spinplan.plant.remarks import with_remarks
+from spinplan.plant.remarks import beyond_dated_shifts, with_remarks
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
 from spinplan.search.choosing.options import settings_of
@@ -26,7 +28,7 @@ from spinplan.search.outcomes.result import Interrupted, Result
 from spinplan.search.running.context import Context, Watcher
 from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import name_of
-from spinplan.search.running.start import greedy_order, rotated, start_order
+from spinplan.search.running.start import greedy_order, lawful, rotated, start_order
 from spinplan.search.solving.claims import check_cost, profit_bound, standing
 from spinplan.search.solving.cycles import solve_for_cycles, with_best_cycles
 
@@ -90,8 +92,9 @@ def _result(context: Context, start: Products) -> Result:
     check_reach(plant, order)
     figures = breakdown(plant, order)
     check_cost(context, figures)
+    context.warnings += beyond_dated_shifts(plant, figures.facts.length_h)
     if broken := violations(plant, figures):
-        outcome = _failure(context, broken)
+        outcome = _failure(context, _limits_at_fault(context) or broken)
     else:
         outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     firm_penalty = context.cost - objective(plant, figures) if figures.facts.firm_late_h and not broken else 0.0
@@ -133,6 +136,15 @@ def _plain_result(plant: Plant, order: Permutation) -> Result:
     )
 
 
+def _limits_at_fault(context: Context) -> tuple[str, ...]:
+    """Give the limits that fail in an order book while every order is where it may be.
+
+    The least penalty may lie elsewhere, as with a fixed order out of its turn, but that tells nobody what to change.
+    """
+    plant = context.plant
+    return violations(plant, breakdown(plant, lawful(context).astype(np.intp))) if plant.orders else ()
+
+
 def _failure(context: Context, broken: tuple[str, ...]) -> dict[str, Any]:
     """Give the arguments of a `Result` without a schedule. The best sequence found has these limits `broken`."""
     nearest = tuple(f"{violation} (in the nearest order found)" for violation in broken)
@@ -161,8 +173,13 @@ def _beside_one_cycle(result: Result) -> Result:
     return replace(result, single_cycle=_plain_result(single, single.order_of(result.sequence)))
 
 
-def assess(plant: Plant, sequence: LineSequences) -> Result:
-    """Give the result of a given sequence: its figures, the limits that it breaks, and its gap to a bound."""
+def assess(plant: Plant, sequence: LineSequences, saved: SavedPlan | None = None) -> Result:
+    """Give the result of a given sequence: its figures, the limits that it breaks, and its gap to a bound.
+
+    If it is that of a `saved` plan, the result has that plan's own figures too.
+    """
+    if saved:
+        return replace(assess(plant, sequence), as_saved=own_figures(saved, plant))
     with located("sequence"):
         order = plant.order_of(sequence)
     plant = with_remarks(plant)
@@ -171,6 +188,7 @@ def assess(plant: Plant, sequence: LineSequences) -> Result:
         single = assess(plant.with_cycles(1), sequence)
         return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single
     figures = breakdown(plant, order)
+    plant = plant.with_warnings((*plant.warnings, *beyond_dated_shifts(plant, figures.facts.length_h)))
     if violations(plant, figures):
         return _plain_result(plant, order)
     context = Context(plant, settings_of())

@@ -79,7 +79,7 @@ def _print_json(result: "Result", current: "Result | None") -> None:
 
 
 def _print_summary(result: "Result", current: "Result | None") -> None:
-    from spinplan.export.tables import cost_rows
+    from spinplan.export.tables import comparison_note, cost_rows
     from spinplan.export.timetable import brief_rows
     from spinplan.search.outcomes.summary import summary_text
 
@@ -90,5 +90,7 @@ def _print_summary(result: "Result", current: "Result | None") -> None:
         print_table(brief_rows(result), text_columns=4 if result.lines else 2)
     if current is not None:
         print_table(cost_rows(result, current))
+        if text := comparison_note(current):
+            print(f"\n{text}")
         for violation in current.violations:
             print(f"The current order breaks a limit: {violation}")

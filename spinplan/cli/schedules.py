@@ -168,7 +168,7 @@ def solve(
     for path in [*(out or ()), *filter(None, [watch])]:
         check_output(path, [*files, *filter(None, [config, previous]), *_files_of(begin, present)])
     warn(settings.remarks)
-    current = assess(planned, present.sequence) if present and earlier is None else None
+    current = assess(planned, present.sequence, present.saved) if present and earlier is None else None
     if current and present and current.feasible and settings.search.name in ("auto", "exact", "hybrid", "its-vds"):
         chosen.setdefault("start", present.sequence)  # so that the saving is never negative
     with search_progress() as watcher:
@@ -182,7 +182,7 @@ def solve(
         finish_despite_signals()
     warn(result.warnings, told=data.warnings)
     if earlier and present:  # on the same terms: the lines' current products, and the move cost
-        current = assess(result.plant, present.sequence)
+        current = assess(result.plant, present.sequence, present.saved)
     deliver(result, current, out or [], as_json, watch)
 
 
@@ -252,9 +252,10 @@ def evaluate(
     for path in out or ():
         check_output(path, [*files, *_files_of(given, present)])
 
-    from spinplan.plant.plans.current_products import with_current_products
+    from spinplan.plant.plans.revision import as_in_plan
     from spinplan.search.solving.run import assess
 
-    planned = _with_warnings_of(with_current_products(data, given.saved) if given.saved else data, given, present)
+    planned = _with_warnings_of(as_in_plan(data, given.saved) if given.saved else data, given, present)
     warn(planned.warnings, told=data.warnings)
-    deliver(assess(planned, given.sequence), present and assess(planned, present.sequence), out or [], as_json)
+    current = present and assess(planned, present.sequence, present.saved)
+    deliver(assess(planned, given.sequence), current, out or [], as_json)

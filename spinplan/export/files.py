@@ -9,7 +9,7 @@ from spinplan.export.timetable import timetable_rows
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
-from spinplan.search.outcomes.plan import FIGURES
+from spinplan.plant.profit import FIGURES
 from spinplan.search.outcomes.result import Result
 
 EXTENSIONS = (".html", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
@@ -30,7 +30,10 @@ def json_text(result: Result, current: Result | None, escaped: bool = False) -> 
         data["current"] = {
             key: given[key] for key in ("status", "sequence", "lines", "rejected", *FIGURES, "violations")
         }
-        data["saving"] = savings(result, current)
+        data["saving"] = savings(result, given)
+        if current.as_saved is not None:
+            data["as_saved"] = dict(current.as_saved)
+            data["saving_against_saved"] = savings(result, current.as_saved)
     return json.dumps(data, indent=2, ensure_ascii=escaped, allow_nan=False) + "\n"
 
 

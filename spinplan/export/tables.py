@@ -1,27 +1,47 @@
 """A result's figures as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from spinplan.export.timetable import Rows
 from spinplan.plant.books.overview import line_figures
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT
-from spinplan.plant.profit import COST_TERMS
+from spinplan.plant.profit import COST_TERMS, FIGURES, HOURS, MONEY_LABELS
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import MONEY_LABELS, change_lines, has_prices, line_text, money, money_shown
+from spinplan.search.outcomes.summary import NO_BOUND, change_lists, has_prices, line_text, money, money_shown, saving
 
 _LONGEST_CELL = 30_000  # characters; a spreadsheet cuts a cell off at 32,767
 _LONGEST_ROW = 1000  # characters of a sequence, since a row has a greatest height
-_HOURS = ("cycle_time_h", "changeover_time_h", "firm_late_h")
+_SAME = 0.005  # figures are shown to two decimals
 
 
-def savings(best: Result, current: Result) -> dict[str, float | None]:
-    """What `best` gains over `current`, figure by figure: positive is better."""
+def savings(best: Result, other: Mapping[str, Any]) -> dict[str, float | None]:
+    """Give what `best` gains over the figures of another plan, one by one. A positive saving is better."""
     saved: dict[str, float | None] = {}
-    for key in (*COST_TERMS, "lost_margin", "profit", *_HOURS):
-        ours, theirs = getattr(best, key), getattr(current, key)
+    for key in (*COST_TERMS, "lost_margin", "profit", *HOURS):
+        ours, theirs = getattr(best, key), other[key]
         saved[key] = None if ours is None or theirs is None else ours - theirs if key == "profit" else theirs - ours
     return saved
+
+
+def compared_plans(current: Result | None) -> dict[str, Mapping[str, Any]]:
+    """Give the figures that stand beside a result, by their titles. A saved plan has two sets, where these differ."""
+    if current is None:
+        return {}
+    retimed, own = {key: getattr(current, key) for key in FIGURES}, current.as_saved
+    shown = (*MONEY_LABELS, *HOURS)
+    if own is None or all(retimed[key] is not None and abs(retimed[key] - own[key]) < _SAME for key in shown):
+        return {"Current": retimed}
+    return {"As saved": own, "Retimed": retimed}
+
+
+def comparison_note(current: Result | None) -> str:
+    """Say which is which, where a saved plan has two sets of figures."""
+    return (
+        "As saved: the other plan's own figures, with the orders and the calendar that it was made for.\n"
+        "Retimed: the same sequence, timed anew with today's orders and calendar."
+    ) * (len(compared_plans(current)) > 1)
 
 
 def length_label(result: Result) -> str:
@@ -30,18 +50,22 @@ def length_label(result: Result) -> str:
 
 def cost_rows(result: Result, current: Result | None) -> Rows:
     unit = f" ({result.plant.currency})" * bool(result.plant.currency)
-    both = (result, current or result)
-    keys = [key for key in MONEY_LABELS if any(key in money_shown(one) for one in both)]
+    others = compared_plans(current)
+    keys = [key for key in MONEY_LABELS if key in money_shown(result) or any(other[key] for other in others.values())]
     labels = {key: money(result, key)[0] + unit for key in keys}
     labels |= {"cycle_time_h": length_label(result), "changeover_time_h": "Changeover time (h)"}
-    labels |= {"firm_late_h": "Firm orders late (h)"} if any(one.firm_late_h for one in both) else {}
-    if current is None:
-        return [["Figure", "Schedule"], *([label, money(result, key)[1]] for key, label in labels.items())]
-    saved = savings(result, current)
-    return [
-        ["Figure", "Current", "This plan" if result.algorithm == "given" else "Best found", "Saving"],
-        *([label, money(current, key)[1], money(result, key)[1], saved.get(key)] for key, label in labels.items()),
-    ]
+    if result.firm_late_h or any(other["firm_late_h"] for other in others.values()):
+        labels["firm_late_h"] = "Firm orders late (h)"
+    columns = {title: [money(result, key, other)[1] for key in labels] for title, other in others.items()}
+    own = "Schedule" if not others else "This plan" if result.algorithm == "given" else "Best found"
+    columns[own] = [money(result, key)[1] for key in labels]
+    for title, other in others.items():
+        columns[_saving_title(title)] = list(map(savings(result, other).get, labels))
+    return [["Figure", *columns], *map(list, zip(labels.values(), *columns.values(), strict=True))]
+
+
+def _saving_title(title: str) -> str:
+    return "Saving" if title == "Current" else f"Saving against {title.removeprefix('As ').lower()}"
 
 
 def summary_rows(result: Result, current: Result | None) -> Rows:
@@ -56,21 +80,27 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     if result.lines:
         rows += [[f"Line: {line.name}", line_text(result, line)] for line in line_figures(plant, result.order)]
     rows += [[CURRENT_PRODUCT + line, product] for line, product in plant.listing.assumed_products.items()]
-    rows += [["Changes", text] for label, text in change_lines(result) if label]
+    rows += [["Changes", text] for text, _ in change_lists(result)[:1]]
     if money_shown(result):
         bound = f"Bound on {'profit' if has_prices(result) else 'cost'}", money(result, "bound")[1]
-        rows += [["Currency", plant.currency], list(money(result, "profit")), list(bound)]
-    rows += [
-        [f"Gap (% of the {of_what})", result.gap and 100 * result.gap],
-        [length_label(result), result.cycle_time_h],
-    ]
+        rows += [["Currency", plant.currency], list(money(result, "profit"))]
+        rows += [list(bound)] * (not result.has_useless_bound)
+    if result.has_useless_bound:
+        rows += [["Bound", NO_BOUND], *[["Saving", saving(result)]] * bool(saving(result))]
+    elif result.gap is not None:
+        rows.append([f"Gap (% of the {of_what})", 100 * result.gap])
+    rows.append([length_label(result), result.cycle_time_h])
     rows += [["Cycles", result.cycles], ["Period (h)", result.length_h]] * (result.cycles > 1)
     rows += [["Late orders", len(result.late_orders)]] * bool(plant.orders)
     rows += [["Rejected orders", len(result.rejected)]] if result.rejected else []
     rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)]]
     if current is not None:
-        saving = savings(result, current)["profit" if result.aim == "profit" else "cycle_time_h"]
-        rows += [*_sequences("Current sequence", current), ["Saving" + " (h)" * (result.aim == "time"), saving]]
+        rows += _sequences("Current sequence", current)
+        key, unit = ("profit", "") if result.aim == "profit" else ("cycle_time_h", " (h)")
+        rows += [
+            [_saving_title(title) + unit, savings(result, own)[key]] for title, own in compared_plans(current).items()
+        ]
+        rows += [text.split(": ") for text in comparison_note(current).splitlines()]
         rows += [["The current sequence breaks", violation] for violation in current.violations]
     return rows + [["Doubt" if text in result.doubts else "Warning", text[:_LONGEST_CELL]] for text in result.warnings]
 

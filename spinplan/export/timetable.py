@@ -12,6 +12,7 @@ from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
+from spinplan.plant.plans.sheet_names import CURRENT_ACTIVITY
 from spinplan.plant.timetable import PAUSE, Changeover, Idling, Run
 from spinplan.search.outcomes.result import Result
 
@@ -125,7 +126,7 @@ def _keys(result: Result) -> list[str]:
 
 
 def timetable_rows(result: Result) -> Rows:
-    """For programs: headed by the keys, and ending with the rejected orders."""
+    """Give the rows for programs. They end with the rejected orders, and the current products that a plan gave."""
     keys = _keys(result)
     rejected = set(result.rejected)
     left_out = [
@@ -133,6 +134,8 @@ def timetable_rows(result: Result) -> Rows:
         for order in result.plant.orders
         if order.name in rejected
     ]
+    assumed = result.plant.listing.assumed_products
+    left_out += [{"activity": CURRENT_ACTIVITY, "line": line, "product": product} for line, product in assumed.items()]
     return [keys, *([activity.get(key) for key in keys] for activity in (*activities(result), *left_out))]
 
 

@@ -9,11 +9,11 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from spinplan.export.colours import COLOURS, product_colours
-from spinplan.export.tables import cost_rows, rejected_rows
+from spinplan.export.tables import comparison_note, cost_rows, rejected_rows
 from spinplan.export.timetable import RUN, activities, titles_of
 from spinplan.plant.dates import spelt
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import change_lines, headline, saving, verdict
+from spinplan.search.outcomes.summary import change_lists, headline, saving, verdict
 
 _PARTS = Path(__file__).parent / "page"
 
@@ -55,8 +55,9 @@ def web_page(result: Result, current: Result | None) -> str:
             *(f"The current sequence breaks a limit: {text}" for text in (current.violations if current else ())),
         ],
         "doubts": result.doubts,
-        "changes": [text for _, text in change_lines(result)],
+        "changes": [lead + ", ".join(items) for lead, items in change_lists(result)],
         "costs": cost_rows(result, current),
+        "comparison": comparison_note(current),
         "lines": list(result.lines or ()),
         "stages": plant.stages,
         "colours": {"products": list(product_colours(plant).items()), **COLOURS},

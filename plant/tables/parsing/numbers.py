@@ -44,7 +44,12 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
         # Names such as "1.5 dtex" and lists such as "1, 2" show nothing.
-        if (parts := _parts(text)) and looks_numeric(text) and ", " not in text and len(readings := _readings(parts[1])) == 1:
+        if (
+            (parts := _parts(text))
+            and looks_numeric(text)
+            and ", " not in text
+            and len(readings := _readings(parts[1])) == 1
+        ):
             marks |= set(readings)
     return marks
 

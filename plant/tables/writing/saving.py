@@ -14,7 +14,9 @@ from spinplan.plant.tables.writing.tables import tables_of
 
 def write_tables(plant: Plant, path: Path) -> None:
     if len(plant.products) == 1 and plant.lines:  # then there are no changeovers to read back
-        plant = plant.replace(lines=[replace(line, changeover_cost=None, changeover_time_h=None) for line in plant.lines])
+        plant = plant.replace(
+            lines=[replace(line, changeover_cost=None, changeover_time_h=None) for line in plant.lines]
+        )
     tables = tables_of(plant)
     try:
         # In memory, a date and time at midnight could not be told from a date.

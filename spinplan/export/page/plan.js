@@ -265,6 +265,7 @@ byId("find").parentNode.hidden = !data.lines.length;
 data.costs.forEach((row, k) => {
   addRow(byId("costs"), k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 0));
 });
+byId("comparison").textContent = data.comparison;
 byId("rejected").hidden = !data.rejected.length;
 data.rejected.forEach((row, k) => {
   const table = byId("rejected").querySelector("table");

@@ -1,0 +1,93 @@
+"""An order that is running goes on, first on its line and without a changeover. Here the tables say which do."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from spinplan.plant.errors import Doubt, some
+from spinplan.plant.listing import DELIVERED, MADE, RUNNING
+from spinplan.plant.model import Plant
+from spinplan.plant.orders import NOT_SET_UP
+
+SIGNS = {
+    RUNNING: "its status says so",
+    MADE: "some of it is made",
+    DELIVERED: "some of it is delivered",
+}  # surest first
+
+
+class Draft:
+    """This holds a plant's lines and orders while their state is entered, and what the user is to be told of that."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.lines = list(plant.lines)
+        self.orders = {order.name: order for order in plant.orders}
+        self.running = set(plant.listing.running)
+        self.told: list[str] = []
+
+    def stated_product(self, line: int) -> str | None:
+        product = self.lines[line].current_product
+        return None if product == NOT_SET_UP else product
+
+    def run_first(self, line: int, name: str, why: str) -> None:
+        own, order = self.lines[line], self.orders[name]
+        self.told.append(f"order {name!r} is taken to be running on line {own.name!r}, since {why}")
+        if (stated := self.stated_product(line)) not in (None, order.product):
+            problem = f"its current product is {stated!r}, but its running order {name!r} is of {order.product!r}"
+            self.told.append(Doubt(f"line {own.name!r}: {problem}, which is used; correct one of the two"))
+        if own.fixed_orders[:1] not in ((), (name,)):
+            problem = f"its running order {name!r} goes before {own.fixed_orders[0]!r}, which has the first position"
+            self.told.append(Doubt(f"line {own.name!r}: {problem}; correct one of the two"))
+        fixed = (name, *(other for other in own.fixed_orders if other != name))
+        self.lines[line] = replace(own, current_product=order.product, fixed_orders=fixed)
+        self.mark_running(name)
+
+    def mark_running(self, name: str) -> None:
+        """Whatever its release says, its material has come."""
+        self.running.add(name)
+        self.orders[name] = replace(self.orders[name], release_h=None)
+
+    def finished(self) -> Plant:
+        before = self.plant
+        orders = list(self.orders.values())
+        is_same = (tuple(self.lines), tuple(orders)) == (before.lines, before.orders)
+        plant = before if is_same else before.replace(lines=self.lines, orders=orders)
+        plant = plant.with_listing(replace(plant.listing, running=frozenset(self.running)))
+        outdated = set(_homeless(before))
+        return plant.with_warnings(
+            [*(text for text in before.warnings if text not in outdated), *self.told, *_homeless(plant)]
+        )
+
+
+def with_running_orders(plant: Plant) -> Plant:
+    """An order's line is the only one that may make it, or else the only one that is set up for its product.
+
+    A delivery may be of an earlier run, so it counts only on a line that is set up for that product.
+    """
+    if not any(sign in SIGNS for sign in plant.listing.progress.values()):
+        return plant
+    draft, book = Draft(plant), plant.book
+    claims: dict[int, list[tuple[int, bool, str]]] = {}
+    for name, sign in ((name, sign) for name, sign in plant.listing.progress.items() if sign in SIGNS):
+        lines = np.flatnonzero(book.may_run[:, book.numbers[name]]).tolist()
+        set_up = [line for line in lines if draft.stated_product(line) == draft.orders[name].product]
+        if len(lines := set_up if len(lines) > 1 or sign == DELIVERED else lines) == 1:
+            claims.setdefault(lines[0], []).append((list(SIGNS).index(sign), not set_up, name))
+    for line, own in claims.items():
+        (*rank, name), *others = sorted(own)
+        if all(rank != other for *other, _ in others):
+            draft.run_first(line, name, SIGNS[plant.listing.progress[name]])
+    return draft.finished()
+
+
+def _homeless(plant: Plant) -> Iterator[Doubt]:
+    """Doubt the orders that seem to be running, but have no line of their own."""
+    listing = plant.listing
+    names = [name for name, sign in listing.progress.items() if sign in (RUNNING, MADE) and name not in listing.running]
+    if names:
+        yield Doubt(
+            f"order {some(map(repr, names))} is running or partly made, but is planned like any other, since no line "
+            "is known to have just this order on it; give its Line and the status Running, or the plan as --previous"
+        )

@@ -1,0 +1,126 @@
+"""A saved plan's times are counted anew from today's start, where its dates allow that."""
+
+import itertools
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from spinplan.plant.books.figures import book_facts, firm_dates
+from spinplan.plant.books.timing import LineRun
+from spinplan.plant.checks import Floats
+from spinplan.plant.model import Plant
+from spinplan.plant.plans.saved_plan import Entry, SavedPlan
+from spinplan.plant.profit import priced
+from spinplan.plant.timetable import FROZEN, UNDER_WAY
+
+ROUNDING_H = 1e-5  # files keep six decimals of an hour
+
+
+class Planned(NamedTuple):
+    """These are the times of one order. The arrays have a row for each stage, and NaN for what is not known."""
+
+    runs: Floats  # (M, 2) the start and the end
+    changeovers: Floats  # (M, 2) of the one before it
+    origin: str = ""  # the product that this changes over from
+    quantity_t: float = np.nan
+    is_running: bool = False  # these two say that it had begun when the plan was made today
+    is_changing: bool = False
+    is_frozen: bool = False  # and this that it had to keep its start then
+
+    @property
+    def start_h(self) -> float:
+        return float(self.runs[0, 0])
+
+    @property
+    def end_h(self) -> float:
+        return float(self.runs[-1, 1])
+
+    @property
+    def has_begun(self) -> bool:
+        return self.is_running or self.start_h < -ROUNDING_H
+
+
+def hours_since(plan: SavedPlan, plant: Plant) -> float | None:
+    """Give the hours from the plan's start to today's, if both have a date."""
+    dated = [(one.start, one.start_h) for one in plan.timetable if one.start]
+    if not (dated and plant.start_date):
+        return None
+    # Dates are rounded to seconds, or by a spreadsheet to minutes.
+    start, hour = min(dated, key=lambda pair: abs(60 * pair[1] - round(60 * pair[1])))
+    return round(3600 * hour + (plant.start_date - start) / timedelta(seconds=1)) / 3600
+
+
+def planned_times(plan: SavedPlan, plant: Plant, since_h: float | None) -> dict[str, Planned]:
+    """Give the times of each line's orders, up to the first that somebody has moved."""
+    entries: dict[str, list[Entry]] = {}
+    for entry in plan.timetable if since_h is not None else ():
+        entries.setdefault(entry.order, []).append(entry)
+    stages = list(dict.fromkeys(one.stage for one in plan.timetable if one.is_run))
+    stages = list(plant.stages) if set(stages) == set(plant.stages) else stages
+    times = {name: _planned(own, stages, len(plant.stages), since_h or 0.0) for name, own in entries.items() if name}
+    kept = {}
+    for line, names in plan.lines.items():
+        saved = [name for name in times if entries[name][0].line in (line, "") and not np.isnan(times[name].start_h)]
+        place = {name: number for number, name in enumerate(names)}
+        saved.sort(key=lambda name: (times[name].start_h, place.get(name, 0)))
+        unmoved = itertools.takewhile(lambda pair: pair[0] == pair[1], zip(names, saved, strict=False))
+        kept |= {name: times[name] for name, _ in unmoved}
+    return kept
+
+
+def _planned(entries: list[Entry], stages: list[str], count: int, since_h: float) -> Planned:
+    """If the plan has other stages than today's `count`, only an order's first start and last end still hold."""
+    runs, changeovers = np.full((2, len(stages), 2), np.nan)
+    for one in (one for one in entries if one.stage in stages):
+        (runs if one.is_run else changeovers)[stages.index(one.stage)] = one.start_h - since_h, one.end_h - since_h
+    if len(stages) != count:
+        ends = runs[0, 0], runs[-1, 1]
+        runs, changeovers = np.full((2, count, 2), np.nan)
+        runs[0, 0], runs[-1, 1] = ends
+    marks = {(one.is_run, one.reason) for one in entries if since_h == 0}
+    origin = next((one.product for one in entries if not one.is_run), "")
+    quantity_t = next((one.quantity_t for one in entries if one.is_run), np.nan)
+    said = ((True, UNDER_WAY) in marks, (False, UNDER_WAY) in marks, (True, FROZEN) in marks)
+    return Planned(runs, changeovers, origin, quantity_t, *said)
+
+
+def times_of(plant: Plant, runs: list[LineRun]) -> dict[str, Planned]:
+    """Give the times that the orders have in these runs."""
+    unknown = np.full((len(plant.stages), 2), np.nan)
+    spans = ((run.orders.tolist(), np.stack((run.start_h.T, run.end_h.T), axis=2)) for run in runs)
+    return {
+        plant.book.names[i]: Planned(own, unknown)
+        for orders, hours in spans
+        for i, own in zip(orders, hours, strict=True)
+    }
+
+
+def own_figures(plan: SavedPlan, plant: Plant) -> dict[str, float] | None:
+    """Give what a plan came to when it was saved. A bare timetable is priced, if the book still has all its orders."""
+    if plan.figures != {}:
+        return plan.figures
+    names = {name for own in plan.lines.values() for name in own}
+    if not (plant.orders and names <= set(plant.book.names) and plan.lines.keys() <= set(plant.book.lines)):
+        return None
+    book, since_h = plant.book, hours_since(plan, plant) or 0.0
+    done_h, run_h = np.full((2, len(book.names)), np.nan)
+    for one in sorted((one for one in plan.timetable if one.is_run and one.order in names), key=lambda one: one.end_h):
+        done_h[book.numbers[one.order]], run_h[book.numbers[one.order]] = one.end_h - since_h, one.duration_h
+    past_due = np.nan_to_num(done_h - book.due_h)
+    changeovers = [one for one in plan.timetable if not one.is_run]
+    length_h = max(one.end_h for one in plan.timetable)
+    facts = book_facts(
+        plant, book.join([book.numbers[name] for name in plan.lines.get(line, ())] for line in book.lines)
+    )
+    facts = facts._replace(
+        changeover_costs=np.nan_to_num([one.cost for one in changeovers]),
+        changeover_h=sum(one.duration_h for one in changeovers),
+        held_h=np.nan_to_num(run_h) / 2 + np.maximum(-past_due, 0.0),
+        late_h=np.maximum(past_due, 0.0),
+        firm_late_h=float(np.fmax(done_h - firm_dates(plant), 0.0).sum()),
+        cycle_time_h=length_h,
+        length_h=length_h,
+    )
+    figures = priced(plant, facts).figures()
+    return figures if np.isfinite(list(figures.values())).all() else None
