@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
-from spinplan.plant.errors import InputError, shown
+from spinplan.plant.errors import InputError, amount, shown
 
 _LAST = datetime.max.replace(microsecond=0)
 
@@ -28,6 +28,12 @@ def checked_start(value: object) -> datetime | None:
 
 def spelt(moment: date) -> str:
     return moment.isoformat(" ", "minutes") if isinstance(moment, datetime) else moment.isoformat()
+
+
+def when(start: datetime | None, hours: float) -> str:
+    """Give an hour in words: as a date, if there is one."""
+    moment = start and date_at(start, hours)
+    return spelt(moment) if moment else f"hour {amount(hours)}"
 
 
 def date_at(start: datetime, hours: float) -> datetime | None:

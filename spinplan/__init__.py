@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from spinplan.api import evaluate as evaluate
     from spinplan.api import plot as plot
     from spinplan.api import plot_run as plot_run
+    from spinplan.api import promise as promise
     from spinplan.api import save as save
     from spinplan.api import solve as solve
     from spinplan.plant.errors import InputError as InputError

@@ -1,20 +1,22 @@
-"""`solve`, `evaluate`, `save` and `plot`."""
+"""These are the functions that a program calls."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from spinplan.plant import checks
 from spinplan.plant.books.book import LineSequences
 from spinplan.plant.errors import InputError, located
 from spinplan.plant.files.any_form import read
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.reading import is_frame, is_plan_file, read_plan, whole_plan
-from spinplan.plant.plans.revision import Freeze, as_in_plan
+from spinplan.plant.plans.revision import Freeze, as_in_plan, revise
 from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.search.choosing.options import settings_of, warn_of_unused
 from spinplan.search.choosing.registry import find_search
 from spinplan.search.declaring.search import Search
+from spinplan.search.outcomes.promise import Promise
 from spinplan.search.outcomes.result import Result
 from spinplan.search.solving.replanning import check_replanning, replan
 from spinplan.search.solving.run import assess, run
@@ -85,10 +87,34 @@ def solve(
     warn_of_unused(settings)
     if previous is None:
         return run(plant, settings)
-    if isinstance(previous, list | tuple):
-        with located("previous"):
-            previous = dict(zip(plant.book.lines, plant.book.by_line(previous), strict=True))
-    return replan(plant, settings, read_plan(_saved(previous), plant), **revising)
+    return replan(plant, settings, _previous(plant, previous), **revising)
+
+
+def promise(
+    plant: AnyPlant,
+    previous: AnyPlan,
+    product: str,
+    quantity: float | str,
+    *,
+    freeze: Freeze | None = None,
+    move_cost: float | None = None,
+    time_limit: float | None = None,
+) -> Promise:
+    """Find a few dates by which a new order could be done, each with its cost and the orders that it hurts.
+
+    `previous` is the plan as it stands, and `freeze` and `move_cost` are as for `solve`. `quantity` is a number in the
+    plant's unit, or a text with another, such as "6000 kg". `time_limit` gives more seconds to the search for a
+    rearranged plan.
+    """
+    from spinplan.plant.tables.parsing.numbers import quantity_of
+    from spinplan.search.solving import promising
+
+    if not (plant := _plant(plant)).orders:
+        raise InputError("promise: is for order books, and this plant is a cycle")
+    revision = revise(plant, _previous(plant, previous), freeze, move_cost)
+    with located("quantity"):
+        quantity = quantity_of(quantity, plant.quantity_unit) if isinstance(quantity, str) else quantity
+    return promising.promise(revision, product, quantity, checks.limit("time_limit", time_limit))
 
 
 def evaluate(plant: AnyPlant, sequence: AnyPlan) -> Result:
@@ -148,6 +174,13 @@ def _plant(source: AnyPlant) -> Plant:
 
 def _saved(plan: AnyPlan) -> Any:
     return plan.to_dict() if isinstance(plan, Result) else plan
+
+
+def _previous(plant: Plant, plan: AnyPlan) -> SavedPlan:
+    if isinstance(plan, list | tuple):
+        with located("previous"):
+            plan = dict(zip(plant.book.lines, plant.book.by_line(plan), strict=True))
+    return read_plan(_saved(plan), plant)
 
 
 def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any, SavedPlan | None]:

@@ -46,7 +46,7 @@ def as_weekly(given: Sequence[DatedShift], start: datetime) -> Weekly:
     works = _minutes_at_work(given, days)
     hour_0 = (start - datetime.combine(monday, time())) / timedelta(minutes=1)
     works[: int(hour_0)] = False
-    usual = works.reshape(-1, 7 * _DAY).any(axis=0)
+    usual = np.asarray(works.reshape(-1, 7 * _DAY).any(axis=0))
     last = max(one.last for one in given if not one.is_break) if usual.any() else date.max
     known = min((last - monday).days + 1, len(days)) * _DAY
     spans = (_runs((np.resize(usual, len(works)) & ~works)[:known]) - hour_0) / 60

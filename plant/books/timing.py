@@ -92,10 +92,10 @@ def line_run(plant: Plant, line: int, orders: Permutation) -> LineRun:
     )
 
 
-def end_if_next(plant: Plant, line: int, front: LineRun, order: int, is_released: bool) -> float:
-    """The real hour at which an order could end, right after those of `front`. With `is_released`, it need not wait."""
+def end_if_at(plant: Plant, line: int, run: LineRun, order: int, position: int, is_released: bool = False) -> float:
+    """Give the real hour at which an order could end after so many of `run`. With `is_released`, it need not wait."""
     book, calendar = plant.book, plant.book.calendars[line]
-    before = front.products[-2] if len(front.orders) else book.current[line]
+    before = run.products[position] if position else book.current[line]
     product = book.product[order]
     job = _Job(
         hours=book.run_time_h[line, order].tolist(),
@@ -106,7 +106,7 @@ def end_if_next(plant: Plant, line: int, front: LineRun, order: int, is_released
         stays_whole=not plant.interrupt_runs,
     )
     available = [calendar.worked(book.available_from_h[line])] * len(plant.stages)
-    (starts,) = _forward(plant, calendar, [job], front.end[:, -1].tolist() if len(front.orders) else available)
+    (starts,) = _forward(plant, calendar, [job], run.end[:, position - 1].tolist() if position else available)
     return float(calendar.real_end(starts[-1] + job.hours[-1]))
 
 

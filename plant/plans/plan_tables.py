@@ -198,7 +198,7 @@ class _Table:
         if "start_h" in self.columns:
             return self.number(row, f"{key}_h")
         moment = self._moment(row, key)
-        return moment and (moment - datetime.min).total_seconds() / 3600
+        return None if moment is None else (moment - datetime.min).total_seconds() / 3600
 
     def row(self, row: int) -> Row:
         number = self.labels.find(line := self.text(row, "line") or UNNAMED_LINE)

@@ -59,7 +59,7 @@ def planned_times(plan: SavedPlan, plant: Plant, since_h: float | None) -> dict[
     stages = list(dict.fromkeys(one.stage for one in plan.timetable if one.is_run))
     stages = list(plant.stages) if set(stages) == set(plant.stages) else stages
     times = {name: _planned(own, stages, len(plant.stages), since_h or 0.0) for name, own in entries.items() if name}
-    kept = {}
+    kept: dict[str, Planned] = {}
     for line, names in plan.lines.items():
         saved = [name for name in times if entries[name][0].line in (line, "") and not np.isnan(times[name].start_h)]
         place = {name: number for number, name in enumerate(names)}

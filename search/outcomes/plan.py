@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import firm_dates, lateness
-from spinplan.plant.books.late_reasons import late_reasons
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
+from spinplan.plant.plans.late_reasons import late_reasons
 from spinplan.plant.plans.revision import Changes
 from spinplan.plant.profit import COST_TERMS, FIGURES, Breakdown
 from spinplan.plant.timetable import Changeover, Run
@@ -149,9 +149,11 @@ class Plan:
         if not self.late_orders:
             return {}
         book, firm = self.plant.book, firm_dates(self.plant)
-        is_firm = {book.numbers[late.order]: late.firm for late in self.late_orders}
+        is_firm = {
+            book.numbers[late.order]: late.firm for late in sorted(self.late_orders, key=lambda one: not one.firm)
+        }
         missed = {i: float(firm[i] if is_firm[i] else book.due_h[i]) for i in is_firm}
-        return {book.names[i]: reason for i, reason in late_reasons(self.plant, missed).items()}
+        return {book.names[i]: reason for i, reason in late_reasons(self.plant, self.order, missed).items()}
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:

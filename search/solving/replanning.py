@@ -46,7 +46,7 @@ def replan(
     revision = revise(plant, previous, freeze, move_cost)
     stop = settings.stop
     limit = stop.time_limit or np.inf
-    start = revision.plant.book.named(_with_new_orders(revision, _PLACING_SHARE * limit))
+    start = revision.plant.book.named(with_new_orders(revision, _PLACING_SHARE * limit))
     is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(plant.orders)
     if stop.time_limit:
         stop = replace(stop, time_limit=max(limit - (working_seconds() - started), limit / 2))
@@ -68,7 +68,7 @@ def _with_changes(result: Result, revision: Revision) -> Result:
     return replace(result, changes=revision.changes(result.order, [late.order for late in result.late_orders]))
 
 
-def _with_new_orders(revision: Revision, seconds: float) -> Permutation:
+def with_new_orders(revision: Revision, seconds: float) -> Permutation:
     """New orders first wait at the end of the shortest line that may make them.
 
     Then the most urgent is placed first.
@@ -79,7 +79,9 @@ def _with_new_orders(revision: Revision, seconds: float) -> Permutation:
     for i in unplaced:
         min((by_line[line] for line in np.flatnonzero(book.may_run[:, i])), key=len).append(i)
     schedule = book.join(by_line)
-    placer = Placer(revision.plant, max(len(unplaced), 1), seconds)
+    if not unplaced:
+        return schedule
+    placer = Placer(revision.plant, len(unplaced), seconds)
     for i in placer.within_budget(unplaced):
         schedule = min(schedule, placer.placed(schedule, i, book.may_run[:, i]), key=placer.cost)
     return schedule

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import spinplan
-from spinplan.cli import laboratory, plants, schedules, searches
+from spinplan.cli import laboratory, plants, promises, schedules, searches
 from spinplan.cli.terminal import note, silence
 from spinplan.plant.errors import CostMismatch, InputError
 from spinplan.search.running.signals import handling_signals
@@ -28,6 +28,7 @@ app = typer.Typer(
 for command in (
     schedules.solve,
     schedules.evaluate,
+    promises.promise,
     searches.searches,
     searches.compile,
     plants.check,

@@ -84,6 +84,17 @@ Compare = Annotated[
         "or a sequence, given once for each line.",
     ),
 ]
+Freeze = Annotated[
+    str | None,
+    typer.Option(
+        metavar="HOURS|DATE",
+        help="Let the orders that the previous plan starts before then keep their places and times.",
+    ),
+]
+MoveCost = Annotated[
+    float | None,
+    typer.Option(metavar="X", help="Charge X for each order that is not on the line of the previous plan."),
+]
 StartDate = Annotated[
     str | None,
     typer.Option(

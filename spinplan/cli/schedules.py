@@ -104,14 +104,8 @@ def solve(
             "that --out saved, or any table of Line and Order.",
         ),
     ] = None,
-    freeze: Annotated[
-        str | None,
-        typer.Option(metavar="HOURS|DATE", help="Fix the orders that the previous plan starts before then."),
-    ] = None,
-    move_cost: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="Charge X for each order that is not on the line of the previous plan."),
-    ] = None,
+    freeze: common.Freeze = None,
+    move_cost: common.MoveCost = None,
     watch: Annotated[
         Path | None,
         typer.Option(

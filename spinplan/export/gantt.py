@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from datetime import UTC
 from functools import partial
 from typing import Any
 
@@ -31,6 +32,8 @@ _LONGEST_LABEL = 24
 _MOST_ORDERS_NAMED = 15  # on a line
 _STOCK_IN = 1.2
 _BAR = 0.6  # of a row's height
+_MOST_PRODUCTS_LISTED = 150
+Room = Callable[[Activity], float]  # the inches that a run has for its name
 Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 
 
@@ -60,19 +63,33 @@ def plot_schedule(result: Result) -> Figure:
         start = None
     above = is_one_line and not all(_fits(run, last_h, width) for run in named[0])
     names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in named[0]) + 0.3 if above else 0.0
-    figure = Figure((width, chart_in + _STOCK_IN + 1.7 + names_in), layout="constrained")
+    made = {run["product"] for row in runs for run in row}
+    colours = {name: colour for name, colour in product_colours(result).items() if name in made}
+    # Where products share colours, each has a number, which the legend explains and a narrow bar bears.
+    is_numbered = result.lines and DISTINCT < len(colours) <= _MOST_PRODUCTS_LISTED
+    numbers = {name: str(k) for k, name in enumerate(colours, 1) if is_numbered}
+    keys = _legend(result, colours, numbers, {one["activity"] for row in rows.values() for one in row})
+    columns = min(len(keys), int(width / (0.65 + _CHARACTER_IN * max(cell_len(str(key.get_label())) for key in keys))))
+    legend_in = 0.2 * -(-len(keys) // columns)
+    figure = Figure((width, chart_in + _STOCK_IN + 1.4 + names_in + legend_in), layout="constrained")
     chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_in, _STOCK_IN))
     chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))
     chart.set_yticks(range(len(rows)), map(literal, rows))
-    made = {run["product"] for row in runs for run in row}
-    colours = {name: colour for name, colour in product_colours(plant).items() if name in made}
     room_in = partial(_room_in, last_h=last_h, width_in=width)
     for number, row in enumerate(rows.values()):
         _draw_row(chart, number, row, colours, x_of)
         _draw_due_dates(chart, number, [run for run in runs[number] if "due_h" in run], x_of)
-        _name_in_bars(chart, number, named[number], x_of, room_in, 0.0 if above else _BAR * chart_in / len(rows))
+        _name_in_bars(
+            chart,
+            number,
+            named[number],
+            x_of,
+            room_in,
+            0.0 if above else _BAR * chart_in / len(rows),
+            {} if names_orders else numbers,
+        )
         if names_orders and any(run.get("order", run["product"]) != run["product"] for run in runs[number]):
-            _name_campaigns(chart, number, campaigns[number], x_of, room_in)
+            _name_campaigns(chart, number, campaigns[number], x_of, room_in, numbers)
     if above:
         _name_above(chart, list(map(_name, named[0])), _spans(named[0], x_of).mean(axis=1), width - 1.5)
     stock.fill_between(x_of(hours), tonnes, color=SKY, alpha=0.35, linewidth=0)
@@ -83,15 +100,8 @@ def plot_schedule(result: Result) -> Figure:
     if result.rejected:
         names = [name[:_LONGEST_LABEL] for name in result.rejected]
         stock.set_title(literal(f"Rejected: {some(names, 100 // (max(map(len, names)) + 2))}"), loc="left", size=9)
-    keys = _legend(result, colours, {one["activity"] for row in rows.values() for one in row})
-    figure.legend(
-        keys,
-        [f" {literal(str(key.get_label()))}" for key in keys],
-        loc="outside lower center",
-        ncols=min(len(keys), 8),
-        frameon=False,
-        handletextpad=0.3,
-    )
+    labels = [f" {literal(str(key.get_label()))}" for key in keys]
+    figure.legend(keys, labels, loc="outside lower center", ncols=columns, frameon=False, handletextpad=0.3, fontsize=9)
     return figure
 
 
@@ -203,30 +213,28 @@ def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock)
 
 
 def _name_in_bars(
-    chart: Axes, number: int, runs: list[Activity], x_of: Clock, room_in: Callable[[Activity], float], height_in: float
+    chart: Axes, row: int, runs: list[Activity], x_of: Clock, room_in: Room, height_in: float, numbers: dict[str, str]
 ) -> None:
-    """Name each run whose bar has room, upright if need be."""
+    """Name each run whose bar has room, upright if need be. Failing that, give its product's number."""
     for run, middle in zip(runs, _spans(runs, x_of).mean(axis=1), strict=True):
-        needed = _CHARACTER_IN * (cell_len(_name(run)) + 1)
-        is_level = room_in(run) >= needed
-        if is_level or (room_in(run) >= 0.12 and 0.85 * needed <= height_in):
-            look = {"size": 9} if is_level else {"size": 7.5, "rotation": 90}
-            chart.text(
-                middle, number, literal(_name(run)), look, ha="center", va="center", color=BLACK, in_layout=False
-            )
+        for text in filter(None, (_name(run), numbers.get(run["product"]))):
+            needed = _CHARACTER_IN * (cell_len(text) + 1)
+            is_level = room_in(run) >= needed
+            if is_level or (room_in(run) >= (0.12 if text == _name(run) else 0.07) and 0.85 * needed <= height_in):
+                look = {"size": 9} if is_level else {"size": 7.5 if room_in(run) >= 0.12 else 6, "rotation": 90}
+                chart.text(middle, row, literal(text), look, ha="center", va="center", color=BLACK, in_layout=False)
+                break
 
 
 def _name_campaigns(
-    chart: Axes, number: int, campaigns: list[Activity], x_of: Clock, room_in: Callable[[Activity], float]
+    chart: Axes, row: int, campaigns: list[Activity], x_of: Clock, room_in: Room, numbers: dict[str, str]
 ) -> None:
-    """Just above their bars, and cut short where these are narrow."""
+    """Name them just above their bars. A name that is too long gives way to its number, or else is cut short."""
     for campaign, (left, _) in zip(campaigns, _spans(campaigns, x_of), strict=True):
         name, letters = _name(campaign), int(room_in(campaign) / _CHARACTER_IN) + 1
-        if letters >= min(cell_len(name), 4):
-            text = name if cell_len(name) <= letters else f"{set_cell_size(name, letters - 1)}…"
-            chart.text(
-                left, number - _BAR / 2 - 0.01, literal(text), va="bottom", size=8, weight="bold", in_layout=False
-            )
+        if cell_len(name) > letters:
+            name = numbers.get(campaign["product"]) or f"{set_cell_size(name, letters - 1)}…" * (letters >= 4)
+        chart.text(left, row - _BAR / 2 - 0.01, literal(name), va="bottom", size=8, weight="bold", in_layout=False)
 
 
 def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float) -> None:
@@ -259,16 +267,17 @@ def _dress_axes(chart: Axes, stock: Axes, has_dates: bool) -> None:
     if not has_dates:
         stock.set_xlabel("time (h)")
         return
-    first, last = (dates.num2date(x) for x in stock.get_xlim())  # type: ignore[no-untyped-call]
-    stock.xaxis.set_major_locator(dates.AutoDateLocator(minticks=5, maxticks=12))  # type: ignore[no-untyped-call]
+    # The plant's dates have no time zone. Matplotlib counts those as UTC, and would show them in that of its settings.
+    first, last = (dates.num2date(x, UTC) for x in stock.get_xlim())  # type: ignore[no-untyped-call]
+    stock.xaxis.set_major_locator(dates.AutoDateLocator(UTC, minticks=5, maxticks=12))  # type: ignore[no-untyped-call]
     days = (last - first).days
     form = "%d %b\n%H:%M" if days < 6 else "%a\n%d %b" if days < 300 else "%b\n%Y"
-    stock.xaxis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
+    stock.xaxis.set_major_formatter(dates.DateFormatter(form, UTC))  # type: ignore[no-untyped-call]
     stock.set_xlabel(str(first.year) + f" to {last.year}" * (last.year > first.year))
 
 
-def _legend(result: Result, colours: dict[str, str], kinds: set[str]) -> list[Artist]:
-    """Products are listed where the bars bear other names, and each has a colour of its own."""
+def _legend(result: Result, colours: dict[str, str], numbers: dict[str, str], kinds: set[str]) -> list[Artist]:
+    """An order book's products are listed too, with their `numbers`, since not every bar can name its own."""
     keys: list[Artist] = [Patch(color=COLOURS[CHANGEOVER], label=CHANGEOVER)]
     if PAUSE in kinds:
         keys.append(Patch(color=COLOURS[PAUSE], label=PAUSE))
@@ -279,6 +288,6 @@ def _legend(result: Result, colours: dict[str, str], kinds: set[str]) -> list[Ar
         keys += [Patch(facecolor="none", edgecolor=COLOURS["late"], linewidth=1.5, label="late")] * bool(
             result.late_orders
         )
-    if result.lines and len(colours) <= DISTINCT:
-        keys += [Patch(color=colour, label=name[:_LONGEST_LABEL]) for name, colour in colours.items()]
+    for name, colour in colours.items() if result.lines and len(colours) <= _MOST_PRODUCTS_LISTED else ():
+        keys.append(Patch(color=colour, label=f"{numbers.get(name, '')}  {name[:40]}".strip()))
     return keys

@@ -1,11 +1,16 @@
 """Tables with a row for each order: all of them, those of one line, the late ones, and those that have changed."""
 
+import heapq
 from collections.abc import Iterable
+from datetime import datetime
 
 from rich.cells import cell_len
 
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, Rows, titles_of
+from spinplan.plant.books.dated_shifts import NO_SHIFT
 from spinplan.plant.books.overview import due_date
+from spinplan.plant.books.shifts import Stoppage
+from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.plans.plan_tables import steers
 from spinplan.plant.tables.parsing.vocabulary import pattern
 from spinplan.search.outcomes.result import Result
@@ -23,6 +28,8 @@ class OrderLists:
             "why": "Why late",
             "kind": "Kind of date",
             "setup_h": "Changeover before (h)",
+            "setup_start": "Changeover begins" + " (h)" * (plant.start_date is None),
+            "reason": "State",
         }
         self.start, self.end, self.due = (f"{key}{'' if plant.start_date else '_h'}" for key in ("start", "end", "due"))
         self.dated = [self.due, "late_h"] if plant.book.has_date.any() else []
@@ -41,10 +48,32 @@ class OrderLists:
         keys = ["line", "order", "product", "quantity_t", self.start, self.end, *self.dated]
         return self._rows([*keys, *["why"] * bool(self.result.late_orders), *self.extras], self.orders.values())
 
-    def of_lines(self) -> dict[str, Rows]:
-        keys = ["order", "product", "quantity_t", "setup_h", self.start, self.end, *self.dated, *self._brief_extras()]
-        lines = self.result.lines or {}
-        return {line: self._rows(keys, (self.orders[name] for name in names)) for line, names in lines.items()}
+    def of_lines(self, issued: datetime) -> dict[str, Rows]:
+        """Give each line's orders, with its stops among them. The header's last cell says when the list was issued."""
+        keys = ["order", "product", "quantity_t", "setup_start", "setup_h", self.start, self.end, *self.dated]
+        keys += ["reason"] * any("reason" in order for order in self.orders.values()) + self._brief_extras()
+        lists = {}
+        for number, (line, names) in enumerate((self.result.lines or {}).items()):
+            orders = (self.orders[name] for name in names)
+            lists[line] = self._rows(keys, heapq.merge(orders, self._stops(number), key=lambda one: one["start_h"]))
+            lists[line][0].append(f"Issued {spelt(issued)}")
+        return lists
+
+    def _stops(self, line: int) -> list[Activity]:
+        """Give those that fall within the schedule, in the order of time. They stand in the column of the product."""
+        plant = self.result.plant
+        stops = [stop for stop in plant.book.calendars[line].stops if stop.reason != NO_SHIFT]
+        stops.append(Stoppage(0.0, plant.lines[line].available_from_h, "not available"))
+        rows = []
+        for from_h, to_h, reason in sorted(stops):
+            if max(from_h, 0.0) < min(to_h, self.result.cycle_time_h or 0.0):
+                times = {self.start: self._moment(from_h), self.end: self._moment(to_h), "start_h": from_h}
+                rows.append({"product": "STOP" + f": {reason}" * bool(reason), **times})
+        return rows
+
+    def _moment(self, hours: float) -> object:
+        start = self.result.plant.start_date
+        return date_at(start, hours) if start else hours
 
     def late(self) -> Rows:
         keys = ["order", "late_h", self.due, "kind", "why", "line", "product", self.end, *self._brief_extras()]
@@ -53,12 +82,11 @@ class OrderLists:
     def changes(self) -> Rows:
         changes = self.result.changes
         assert changes
-        rows: Rows = [["Change", "Order", "Product", "Line", "Previous line", self.titles["late_h"]]]
+        rows: Rows = [["Change", "Order", "Product", "Line", "Previous line", self.titles["late_h"], "Shifted by (h)"]]
         for kind, name in ((kind, name) for kind, names in changes.by_kind().items() for name in names):
             order, move = self.orders.get(name, {}), changes.moved.get(name)
-            rows.append(
-                [kind, name, order.get("product"), order.get("line"), move and move.origin, order.get("late_h")]
-            )
+            figures = order.get("late_h"), changes.shifted.get(name)
+            rows.append([kind, name, order.get("product"), order.get("line"), move and move.origin, *figures])
         return rows
 
     def _brief_extras(self) -> list[str]:
@@ -84,6 +112,8 @@ def _orders(result: Result, found: list[Activity]) -> dict[str, Activity]:
             own |= one | {key: own[key] for key in ("start", "start_h") if key in own}
         elif one["activity"] == CHANGEOVER and "order" in one:
             own = orders[one["order"]]
+            if one["start_h"] < own.get("setup_start_h", float("inf")):
+                own |= {"setup_start_h": one["start_h"], "setup_start": one.get("start", one["start_h"])}
             own["setup_h"] = max(own.get("setup_h") or 0.0, one["duration_h"]) or None
     for order, hours in zip(plant.orders, plant.book.first_date_h.tolist(), strict=True):
         own = orders[order.name]

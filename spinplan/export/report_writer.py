@@ -31,6 +31,7 @@ def write_report(tables: Mapping[str, Sequence[Sequence[object]]], path: Path) -
 def _fill(book: Any, name: str, rows: Sequence[Sequence[object]]) -> None:
     sheet = book.add_worksheet(name)
     columns = len(rows[0])
+    rows = [[*row, *[None] * (columns - len(row))] for row in rows]
     _lay_out(sheet, rows, [_column_width(rows, column) for column in range(columns)])
     styles = _Styles(book, is_list=columns > 2 or not any(isinstance(row[-1], str) for row in rows[1:]))
     for number, row in enumerate(rows):

@@ -1,6 +1,7 @@
 """A result's figures as tables."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 from spinplan.export.timetable import Rows
@@ -68,7 +69,7 @@ def _saving_title(title: str) -> str:
     return "Saving" if title == "Current" else f"Saving against {title.removeprefix('As ').lower()}"
 
 
-def summary_rows(result: Result, current: Result | None) -> Rows:
+def summary_rows(result: Result, current: Result | None, issued: datetime) -> Rows:
     plant = result.plant
     of_what = "length" if result.aim == "time" else "controllable cost"
     rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
@@ -93,7 +94,7 @@ def summary_rows(result: Result, current: Result | None) -> Rows:
     rows += [["Cycles", result.cycles], ["Period (h)", result.length_h]] * (result.cycles > 1)
     rows += [["Late orders", len(result.late_orders)]] * bool(plant.orders)
     rows += [["Rejected orders", len(result.rejected)]] if result.rejected else []
-    rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)]]
+    rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)], ["Issued", issued]]
     if current is not None:
         rows += _sequences("Current sequence", current)
         key, unit = ("profit", "") if result.aim == "profit" else ("cycle_time_h", " (h)")

@@ -60,7 +60,7 @@ def web_page(result: Result, current: Result | None) -> str:
         "comparison": comparison_note(current),
         "lines": list(result.lines or ()),
         "stages": plant.stages,
-        "colours": {"products": list(product_colours(plant).items()), **COLOURS},
+        "colours": {"products": list(product_colours(result).items()), **COLOURS},
         "keys": list(titles),
         "titles": list(titles.values()),
         "rows": [[activity.get(key) for key in titles] for activity in rows],

@@ -1,5 +1,6 @@
 """A result as a workbook."""
 
+from datetime import datetime
 from pathlib import Path
 
 from spinplan.export.order_lists import OrderLists
@@ -13,11 +14,12 @@ from spinplan.search.outcomes.result import Result
 def save_workbook(result: Result, path: Path, current: Result | None) -> None:
     found = activities(result)
     lists = OrderLists(result, found) if result.lines else None
-    tables = {names.SUMMARY: summary_rows(result, current)}
+    issued = datetime.now().replace(second=0, microsecond=0)
+    tables = {names.SUMMARY: summary_rows(result, current, issued)}
     if lists:
         sheets = names.line_sheets(result.plant.book.lines)
         tables[names.ORDERS] = lists.all_orders()
-        tables |= {sheets[line]: rows for line, rows in lists.of_lines().items()}
+        tables |= {sheets[line]: rows for line, rows in lists.of_lines(issued).items()}
         tables |= {names.CHANGES: lists.changes()} if result.changes else {}
         tables |= {names.LATE: lists.late()} if result.late_orders else {}
         tables |= {names.REJECTED: rejected_rows(result)} if result.rejected else {}

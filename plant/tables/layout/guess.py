@@ -25,7 +25,7 @@ from spinplan.plant.tables.sheets.sheet import Log, Sheet
 DEFAULT_SHIPPING = "period-end"
 _SPEED = {"speed_factor": Term("speed|line speed|速度")}
 # A calendar must have all the columns of one of these sets.
-_SIGNS = {"shifts": [("days", "begin", "finish"), ("date", "begin", "finish")], "stops": [("begin",), ("date",)]}
+_SIGNS = {"shifts": [["days", "begin", "finish"], ["date", "begin", "finish"]], "stops": [["begin"], ["date"]]}
 _EXAMPLES = {"days": "Days", "begin": "From", "finish": "To"}
 
 

@@ -70,9 +70,9 @@ def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
     """What follows a header's colon: a line, a stage, or both, as in "Line 1: winding"."""
     if label.startswith(EVERY_LINE) and "*" not in lines:
         return None, label.removeprefix(EVERY_LINE)
-    for line, name in enumerate(lines):  # as we write it
+    for number, name in enumerate(lines):  # as we write it
         if label.startswith(f"{name}: ") and label not in lines:
-            return line, label.removeprefix(f"{name}: ")
+            return number, label.removeprefix(f"{name}: ")
     if (line := find_loosely(label, lines)) is not None:
         return line, ""
     for cut in re.finditer(r"[:：/,，_ ]", label):

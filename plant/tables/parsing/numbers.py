@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from spinplan.plant.checks import range_fault
 from spinplan.plant.errors import InputError, shown
 from spinplan.plant.tables.parsing.durations import duration_of
 from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, TIME, Kind, Unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, QUANTITY, TIME, Kind, Unit
 from spinplan.plant.tables.sheets.sheet import Cell, Formatted, Sheet, Unusable, plain_text
 
 _PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
@@ -159,6 +160,14 @@ class Numbers:
         if sheet not in self._marks:
             self._marks[sheet] = _marks_shown(cell for row in sheet.rows for cell in row)
         return self._marks[sheet]
+
+
+def quantity_of(text: str, unit: str) -> float:
+    """Read a quantity such as 6, 6.5 or "6500 kg", and give it in `unit`."""
+    sheet = Sheet("", "", Path(), [[text.strip()]])
+    numbers = Numbers([sheet], "write it without a thousands separator")
+    numbers.measures.count_in(unit)
+    return numbers.read(sheet, 0, 0, QUANTITY, Unit())
 
 
 def yearly_share(value: float, sign: str) -> float:

@@ -54,7 +54,7 @@ def assemble(layout: Layout, default_name: str) -> Plant:
     layout.log.raise_faults()
 
     kept = np.flatnonzero(products.is_wanted)
-    figures["max_rate_t_h"] = rates.of_plant()
+    fields |= {key: values[kept] for key, values in (figures | {"max_rate_t_h": rates.of_plant()}).items()}
     plant = Plant(
         currency=layout.numbers.measures.currency,
         quantity_unit=layout.numbers.measures.quantity_unit,
@@ -63,7 +63,6 @@ def assemble(layout: Layout, default_name: str) -> Plant:
         stages=layout.stages,
         products=[layout.products[i] for i in kept],
         lines=[replace(line, **_only(kept, vars(line) | changeovers.of(k))) for k, line in enumerate(lines)] or None,
-        **{key: values[kept] for key, values in figures.items()},
         **_only(kept, changeovers.of(None)),
         **fields,
     )

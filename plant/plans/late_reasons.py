@@ -1,0 +1,133 @@
+"""Each late order has a reason. Where more is known, that follows after a colon."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.dated_shifts import NO_SHIFT
+from spinplan.plant.books.shifts import Stoppage
+from spinplan.plant.books.timing import LineRun, end_if_at, line_runs
+from spinplan.plant.dates import when
+from spinplan.plant.errors import amount, some
+from spinplan.plant.model import Plant
+from spinplan.plant.plans.trials import Trial, Trials
+from spinplan.plant.profit import SAME_H
+
+OVERDUE = "overdue at the start"
+TOO_LONG = "too late even if run first"
+WAITS = "waiting for its release"
+FIXED = "fixed in its place"
+BEHIND_FIXED = "too late even if run first after the fixed orders"
+TRADED = "traded against other orders"
+_WORK = 3e5  # orders that are priced, in all trials together; a line counts as 60. It takes about half a second.
+
+
+def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, float]) -> dict[int, str]:
+    """`missed_h` has the date that each late order misses, by its number. In a large book, the first get the most."""
+    actual = _Chances(plant, schedule)
+    trials = Trials(plant, schedule)
+    affordable = int(_WORK / (len(plant.orders) + 60 * len(plant.lines)))
+    each = max(affordable // len(missed_h), 3)
+    reasons = {}
+    for order, date_h in missed_h.items():
+        kind = actual.reason(order, date_h)
+        details = [] if kind == OVERDUE else list(_downtime(actual, order, date_h, kind))
+        if kind == TRADED and affordable > 0:
+            tried = [trials.put(order, *place) for place in _promising_places(trials, order, date_h)[:each]]
+            affordable -= len(tried)
+            details += _price([trial for trial in tried if trial.done_h <= date_h + SAME_H], plant)
+        reasons[order] = kind + f": {'; '.join(details)}" * bool(details)
+    return reasons
+
+
+class _Chances:
+    """This tells when an order ends, and when it could."""
+
+    def __init__(self, plant: Plant, schedule: Permutation) -> None:
+        book = plant.book
+        self.plant, self.schedule = plant, schedule
+        self.empty = line_runs(plant, book.join([] for _ in book.lines))
+        self.fixed = line_runs(plant, book.join(book.fixed))
+        runs = enumerate(line_runs(plant, schedule))
+        self.ends = {
+            i: (line, end_h) for line, run in runs for i, end_h in zip(run.orders.tolist(), run.done_h, strict=True)
+        }
+
+    @cached_property
+    def without_downtime(self) -> "_Chances | None":
+        plant = self.plant
+        lines = [replace(line, available_from_h=0.0, stops=_closed(line.stops)) for line in plant.lines]
+        is_same = tuple(lines) == plant.lines and _closed(plant.stops) == plant.stops
+        return None if is_same else _Chances(plant.replace(lines=lines, stops=_closed(plant.stops)), self.schedule)
+
+    def in_time(self, order: int, date_h: float, fronts: list[LineRun], is_released: bool = False) -> Iterator[int]:
+        """Give the lines on which an order would keep its date right after these `fronts`."""
+        for line in np.flatnonzero(self.plant.book.may_run[:, order]).tolist():
+            if (
+                end_if_at(self.plant, line, fronts[line], order, len(fronts[line].orders), is_released)
+                <= date_h + SAME_H
+            ):
+                yield line
+
+    def reason(self, order: int, date_h: float) -> str:
+        def can_make_it(fronts: list[LineRun], is_released: bool = False) -> bool:
+            return next(self.in_time(order, date_h, fronts, is_released), None) is not None
+
+        book = self.plant.book
+        if date_h <= 0:
+            return OVERDUE
+        if not can_make_it(self.empty):
+            return WAITS if book.release_h[order] and can_make_it(self.empty, is_released=True) else TOO_LONG
+        if book.is_fixed[order]:
+            return FIXED
+        return BEHIND_FIXED if book.is_fixed.any() and not can_make_it(self.fixed) else TRADED
+
+
+def _closed(stops: tuple[Stoppage, ...]) -> tuple[Stoppage, ...]:
+    """Give the stops that only stand for shifts that are not worked."""
+    return tuple(stop for stop in stops if stop.reason == NO_SHIFT)
+
+
+def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> Iterator[str]:
+    """Name a line's longest downtime, if without downtime the order would be on time there."""
+    if (ideal := actual.without_downtime) is None:
+        return
+    plant, (home, end_h) = actual.plant, actual.ends[order]
+    lines = [home] if ideal.ends[order][1] <= date_h + SAME_H else []
+    lines += ideal.in_time(order, date_h, ideal.fixed) if kind in (TOO_LONG, WAITS, BEHIND_FIXED) else ()
+    for line in lines[:1]:
+        stops = [stop for stop in plant.book.calendars[line].stops if stop.reason != NO_SHIFT]
+        stops.append(Stoppage(0.0, plant.lines[line].available_from_h))
+        stop = max(stops, key=lambda stop: min(stop.to_h, end_h) - max(stop.from_h, 0.0))
+        name = f"the stop {stop.reason!r}" if stop.reason else "a stop" if stop is not stops[-1] else "the late start"
+        yield f"held up by {name} of line {plant.lines[line].name!r}, until {when(plant.start_date, stop.to_h)}"
+
+
+def _promising_places(trials: Trials, order: int, date_h: float) -> list[tuple[int, int]]:
+    """Give each line's last place in time beside the order's product, and then its last place in time at all."""
+    plant, book, places = trials.plant, trials.plant.book, []
+    for line in np.flatnonzero(book.may_run[:, order]).tolist():
+        run, positions = trials.runs[line], np.array(trials.places(line))
+        count = bisect_right(positions, date_h + SAME_H, key=partial(end_if_at, plant, line, run, order))
+        positions = positions[: max(count, 1)]  # just in time, the orders before it could also run sooner
+        is_beside = (run.products[positions] == book.product[order]) | (
+            run.products[positions + 1] == book.product[order]
+        )
+        places += [(False, -int(k), line) for k in positions[is_beside][-1:]] + [(True, -int(positions[-1]), line)]
+    return list(dict.fromkeys((line, -position) for _, position, line in sorted(places)))
+
+
+def _price(in_time: list[Trial], plant: Plant) -> Iterator[str]:
+    """Say what the best of these trials would do. One that makes no firm date worse is better than any that does."""
+    allowed = [trial for trial in in_time if not trial.broken]
+    if in_time and not allowed:
+        yield f"on time, it would break a limit ({in_time[0].broken[0].partition(':')[0]})"
+    for best in sorted(allowed, key=lambda trial: (trial.hurts_firm, trial.cost, len(trial.hurt)))[:1]:
+        change, unit = (best.length_h, "h of length") if plant.chosen_aim == "time" else (best.cost, plant.currency)
+        price = f"{'save' if change < 0 else 'cost'} {amount(abs(change))} {unit}".strip()
+        hurt = f"make {some(best.hurt, 3)} late or later" if best.hurt else "make no other order late"
+        yield f"on time on line {plant.lines[best.line].name!r}, it would {price} and {hurt}"
