@@ -16,5 +16,6 @@ class Listing:
     midnights: frozenset[str] = frozenset()  # orders whose date was typed with the time 0:00
     progress: Mapping[str, str] = field(default_factory=dict)  # by order, one of the four words above
     running: frozenset[str] = frozenset()  # the orders that are taken to be running, and so open their lines
+    frozen: frozenset[str] = frozenset()  # and those that a revision has fixed there
     assumed_products: Mapping[str, str] = field(default_factory=dict)  # by line: current ones that a saved plan gave
     shifts_until_h: float | None = None  # where shifts have dates: the hour up to which these are followed

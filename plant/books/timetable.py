@@ -46,8 +46,7 @@ def _stage_entries(plant: Plant, line: int, run: LineRun, m: int) -> Iterator[Ru
             yield Changeover(products[k], products[k + 1], stage, *changing[k], float(costs[k]), order, name, reason)
         if order is not None:
             start_h, end_h, rate = running[k]
-            is_frozen = book.frozen_start_h[run.orders[k], 0] > -np.inf
-            reason = UNDER_WAY if order in plant.listing.running else FROZEN if is_frozen else None
+            reason = UNDER_WAY if order in plant.listing.running else FROZEN if order in plant.listing.frozen else None
             yield Run(products[k + 1], stage, start_h, end_h, rate, order, name, reason)
 
 

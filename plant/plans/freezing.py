@@ -30,7 +30,9 @@ def with_frozen(
             _set_free(draft, number, position, stated)
         else:
             _tell_delays(draft, number, run, times)
-    return draft.finished()
+    frozen = {name for line in draft.lines for name in line.fixed_orders}.difference(stated)
+    plant = draft.finished()
+    return plant.with_listing(replace(plant.listing, frozen=frozenset(frozen)))
 
 
 def _fronts(plant: Plant) -> list[LineRun]:

@@ -111,8 +111,7 @@ def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: 
 
     early = {name for name, own in times.items() if own.start_h < until_h - ROUNDING_H}
     today = _frozen(plant, today, previous, times, early)
-    stated = {name for line in plant.lines for name in line.fixed_orders} - plant.listing.running
-    frozen = tuple(name for line in today.lines for name in line.fixed_orders if early and name not in stated)
+    frozen = tuple(name for line in today.lines for name in line.fixed_orders if early and name in today.listing.frozen)
 
     warnings = [*today.warnings, *_misfits(today, previous, kept)]
     if homes := {name: line for name, line in homes_of(previous.lines).items() if move_cost and line in kept}:

@@ -24,9 +24,9 @@ class Planned(NamedTuple):
     changeovers: Floats  # (M, 2) of the one before it
     origin: str = ""  # the product that this changes over from
     quantity_t: float = np.nan
-    is_running: bool = False  # these two say that it had begun when the plan was made today
+    is_running: bool = False  # these two say that it had begun when the plan was made
     is_changing: bool = False
-    is_frozen: bool = False  # and this that it had to keep its start then
+    is_frozen: bool = False  # and this that it was frozen in a plan with today's start
 
     @property
     def start_h(self) -> float:
@@ -73,16 +73,22 @@ def _planned(entries: list[Entry], stages: list[str], count: int, since_h: float
     """If the plan has other stages than today's `count`, only an order's first start and last end still hold."""
     runs, changeovers = np.full((2, len(stages), 2), np.nan)
     for one in (one for one in entries if one.stage in stages):
-        (runs if one.is_run else changeovers)[stages.index(one.stage)] = one.start_h - since_h, one.end_h - since_h
+        (runs if one.is_run else changeovers)[stages.index(one.stage)] = _not_later(one.start_h, one.end_h) - since_h
     if len(stages) != count:
         ends = runs[0, 0], runs[-1, 1]
         runs, changeovers = np.full((2, count, 2), np.nan)
         runs[0, 0], runs[-1, 1] = ends
-    marks = {(one.is_run, one.reason) for one in entries if since_h == 0}
+    marks = {(one.is_run, one.reason) for one in entries if since_h >= 0}
     origin = next((one.product for one in entries if not one.is_run), "")
     quantity_t = next((one.quantity_t for one in entries if one.is_run), np.nan)
-    said = ((True, UNDER_WAY) in marks, (False, UNDER_WAY) in marks, (True, FROZEN) in marks)
+    said = ((True, UNDER_WAY) in marks, (False, UNDER_WAY) in marks, (True, FROZEN) in marks and not since_h)
     return Planned(runs, changeovers, origin, quantity_t, *said)
+
+
+def _not_later(*hours: float) -> Floats:
+    """An hour that a table has rounded up could make an order miss its date or its shift, so it is taken lower."""
+    is_rounded = [round(hour, 6) == hour != round(hour, 3) for hour in hours]
+    return np.array(hours) - 5e-7 * np.array(is_rounded)
 
 
 def times_of(plant: Plant, runs: list[LineRun]) -> dict[str, Planned]:

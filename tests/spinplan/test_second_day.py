@@ -238,6 +238,7 @@ def test_a_plan_that_is_followed_for_ten_days_holds(tmp_path, seed):
             assert old.end_h < DAY or (run.line, run.end_h) == (old.line, pytest.approx(old.end_h - DAY, abs=1e-3))
             assert old.start_h < DAY or run.start_h == pytest.approx(old.start_h - DAY, abs=1e-3)
         assert result.firm_late_h <= before.firm_late_h + 1e-3
+        assert all(late.late_h > 1e-4 for late in (*result.late_orders, *again.late_orders))
         assert result.cost <= rest + 1e-6 * rest + 1e-2 or result.firm_late_h < sum_firm(before, plant) - 1e-6
         assert result.doubts == ()
 
