@@ -1,1 +1,1 @@
-"""The validated plant, its files, and the plain NumPy profit and timetable. No Numba here."""
+"""This package has the checked plant, its files, and its profit and timetable in plain NumPy. It uses no Numba."""

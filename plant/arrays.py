@@ -1,4 +1,4 @@
-"""A plant's figures as checked, read-only arrays."""
+"""A plant keeps its figures as checked, read-only arrays."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def product_array(field: str, values: object, products: Sequence[str]) -> Floats
 def rate_array(
     field: str, values: object, products: Sequence[str], stages: Sequence[str], may_lack: bool = False
 ) -> Floats:
-    """(n, M). With `may_lack`, a row of NaN marks a product that cannot be made."""
+    """Check rates of the shape (n, M). With `may_lack`, a row of NaN marks a product that cannot be made."""
     axes = [("product", products), ("stage", stages)]
     array = checks.array(field, values, axes)
     lacking = np.logical_and(np.isnan(array).any(axis=1), may_lack)
@@ -46,7 +46,7 @@ def check_slowest(low: Floats, high: Floats, products: Sequence[str], stages: Se
 def changeover_array(
     field: str, values: object, products: Sequence[str], stages: Sequence[str] | None = None
 ) -> Floats:
-    """Costs, of which an infinite one is forbidden; or with `stages`, times. The diagonal is ignored."""
+    """Check changeover costs, where infinity forbids; or with `stages`, times. The diagonal is ignored."""
     axes = [*([("stage", stages)] if stages else []), ("from product", products), ("to product", products)]
     array = checks.array(field, values, axes)
     diagonal = np.arange(len(products))

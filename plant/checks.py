@@ -1,4 +1,4 @@
-"""What makes a plant's names and numbers valid."""
+"""These checks say what makes a plant's names and numbers valid."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -74,7 +74,7 @@ def names(field: str, values: Any) -> tuple[str, ...]:
 
 
 def array(field: str, values: object, axes: Sequence[Axis]) -> Floats:
-    """A private float copy of `values`, with one entry per label on each axis."""
+    """Give a private float copy of `values`, which must have one entry for each label on each axis."""
     shape = tuple(len(labels) for _, labels in axes)
     try:
         result = np.array(values, dtype=np.float64, order="C")
@@ -92,7 +92,7 @@ def place(axes: Sequence[Axis], index: Sequence[int]) -> str:
 
 
 def range_fault(value: float, least: float = 0.0) -> str | None:
-    """Why `value` cannot be a figure of a plant, if it cannot."""
+    """Say why `value` cannot be a figure of a plant, if it cannot."""
     if least <= value <= LARGEST:
         return None
     if not np.isfinite(value):

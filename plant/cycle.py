@@ -1,4 +1,4 @@
-"""One line that repeats a cycle: what happens when its products are made in a given order."""
+"""These functions tell what happens when one line makes its products in a given order, again and again."""
 
 import numpy as np
 
@@ -9,23 +9,23 @@ from spinplan.plant.model import Plant
 
 
 def successors(order: Permutation) -> Permutation:
-    """What follows each product of `order`; the last is followed by the first."""
+    """Give the product that follows each one of `order`. The last is followed by the first."""
     return np.concatenate((order[1:], order[:1]))
 
 
 def changeover_hours(plant: Plant, order: Permutation) -> Floats:
-    """(M, n) hours of the changeover after each position."""
+    """Give the (M, n) hours of the changeover after each position."""
     return plant.changeover_time_h[:, order, successors(order)]
 
 
 def stage_loads(plant: Plant, order: Permutation) -> Floats:
-    """(M,) hours of runs at full rate and changeovers: equation 8."""
+    """Give each stage's hours of changeovers and of runs at full rate, as in equation 8."""
     loads: Floats = plant.run_time_h.sum(axis=0) + changeover_hours(plant, order).sum(axis=1)
     return loads
 
 
 def load_range(plant: Plant) -> tuple[Floats, Floats]:
-    """(M,) loads if every product were left by its quickest changeover, and by its slowest."""
+    """Give each stage's load if every product were left by its quickest changeover, and by its slowest."""
     runs = plant.run_time_h.sum(axis=0)
     hours = plant.changeover_time_h
     others = ~np.eye(len(plant.products), dtype=bool)
@@ -35,7 +35,7 @@ def load_range(plant: Plant) -> tuple[Floats, Floats]:
 
 
 def last_stage_hours(plant: Plant, loads: Floats) -> Floats:
-    """(n,) run times on the last stage, by product.
+    """Give each product's run time on the last stage.
 
     With continuous shipping a slower run builds less stock, so spare time goes to the
     products that are dearest to hold.

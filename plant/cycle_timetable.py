@@ -1,4 +1,4 @@
-"""When each run of a cycle starts and ends."""
+"""A cycle's timetable says when each run starts and ends."""
 
 from itertools import zip_longest
 
@@ -12,7 +12,7 @@ from spinplan.plant.timetable import Changeover, Run
 
 
 def cycle_runs(plant: Plant, order: Permutation) -> tuple[Run, ...]:
-    """The runs, stage by stage and in `order` within a stage.
+    """Give the runs stage by stage, and in `order` within a stage.
 
     A stage runs back to back, from the earliest time at which no product starts (equation 6)
     or ends (equation 7) sooner than on the stage before.
@@ -34,7 +34,7 @@ def cycle_runs(plant: Plant, order: Permutation) -> tuple[Run, ...]:
 
 
 def cycle_changeovers(plant: Plant, order: Permutation) -> tuple[Changeover, ...]:
-    """The changeover after each run of `cycle_runs`, the closing one too; none for a lone product."""
+    """Give the changeover after each run of `cycle_runs`, the closing one too. A lone product has none."""
     if len(order) == 1:
         return ()
     after = successors(order)
@@ -50,13 +50,13 @@ def cycle_changeovers(plant: Plant, order: Permutation) -> tuple[Changeover, ...
 
 
 def cycle_entries(plant: Plant, order: Permutation) -> list[Run | Changeover]:
-    """Each run, and then the changeover after it."""
+    """Give each run, and then the changeover after it."""
     pairs = zip_longest(cycle_runs(plant, order), cycle_changeovers(plant, order))
     return [entry for pair in pairs for entry in pair if entry]
 
 
 def cycle_stock(plant: Plant, order: Permutation) -> tuple[Floats, Floats]:
-    """Hours, and the tonnes of finished goods in stock then; between them the stock is linear.
+    """Give hours and the tonnes of finished goods in stock at each. Between them the stock is linear.
 
     With period-end shipping all leaves when the last run ends. With continuous shipping this is
     one cycle of many: each product's stock runs out just as its next run starts.

@@ -1,4 +1,4 @@
-"""Between hours and dates, on a clock that runs day and night and knows no summer time."""
+"""Hours and dates are converted on a clock that runs day and night and knows no summer time."""
 
 from datetime import date, datetime, time, timedelta
 
@@ -37,7 +37,7 @@ def when(start: datetime | None, hours: float) -> str:
 
 
 def date_at(start: datetime, hours: float) -> datetime | None:
-    """To the second. None outside the years 1 to 9999, except that the end of their last day is its last second."""
+    """Give the date to the second, or None outside the years 1 to 9999. The end of 9999 is its last second."""
     seconds = round(hours * 3600)
     if seconds == (_LAST - start.replace(microsecond=0)).total_seconds() + 1:
         return _LAST

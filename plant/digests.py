@@ -1,4 +1,4 @@
-"""The one way in which code and data are hashed, to tell whether something that was kept is still good."""
+"""Code and data are hashed in this one way, to tell whether something that was kept is still good."""
 
 import hashlib
 from collections.abc import Iterable
@@ -22,5 +22,5 @@ def files_digest(paths: Iterable[Path]) -> str:
 
 
 def source_files(*folders: str) -> list[Path]:
-    """Spinplan's own Python files in these folders."""
+    """List spinplan's own Python files in these folders."""
     return [path for folder in folders for path in (_ROOT / folder).rglob("*.py")]

@@ -1,4 +1,4 @@
-"""The exceptions, and helpers that word them."""
+"""These are the exceptions, and the helpers that word their messages."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 
 class Doubt(str):
-    """A warning of something that could make the plan wrong. It names its remedy."""
+    """This warns of something that could make the plan wrong, and names its remedy."""
 
 
 class CostMismatch(RuntimeError):
@@ -25,7 +25,7 @@ class CostMismatch(RuntimeError):
 
 
 def legible(text: str) -> str:
-    """With escapes for what a file's name may hold, but no JSON file or workbook can: stray bytes, control codes."""
+    """Escape what a file's name may hold but no JSON file or workbook can, such as stray bytes and control codes."""
 
     def escape(found: re.Match[str]) -> str:
         code = ord(found[0])
@@ -45,7 +45,7 @@ def located(place: object) -> Iterator[None]:
 
 
 def shown(value: object) -> str:
-    """A value as a message quotes it, cut short if it is long."""
+    """Quote a value for a message, and cut it short if it is long."""
     text = f"{value:.12g}" if isinstance(value, float) else "null" if value is None else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
@@ -82,7 +82,7 @@ def check_format(version: object, newest: int) -> None:
 
 
 def amount(value: float) -> str:
-    """Hours or money in a sentence: at most two decimals, unless that would read as zero."""
+    """Write hours or money for a sentence, with at most two decimals unless that would read as zero."""
     return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
@@ -91,6 +91,6 @@ def counted(count: int, noun: str) -> str:
 
 
 def some(items: Iterable[object], most: int = 5, between: str = ", ") -> str:
-    """The first few, and how many more there are."""
+    """List the first few, and say how many more there are."""
     texts = list(map(str, items))
     return between.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)

@@ -1,4 +1,4 @@
-"""What a schedule does, in the same terms for every kind of plant. Costs and limits are stated on these."""
+"""Facts say what a schedule does, in the same terms for every kind of plant. Costs and limits are stated on them."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ LIMIT_TOLERANCE = 1e-9
 
 
 class Rejection(NamedTuple):
-    """What the choice of orders comes to."""
+    """This is what the choice of orders comes to."""
 
     cost: float = 0.0  # paid for the rejected ones
     lost_margin: float = 0.0
@@ -18,7 +18,7 @@ class Rejection(NamedTuple):
 
 
 class Facts(NamedTuple):
-    """Over the whole period, unless said otherwise."""
+    """These figures are for the whole period, unless a field says otherwise."""
 
     changeover_costs: Floats  # of each changeover; infinite for a forbidden one
     changeover_h: float  # over all stages and lines
@@ -37,5 +37,5 @@ class Facts(NamedTuple):
 
 
 def allowance(limit: float | None) -> float:
-    """The most that still counts as within `limit`."""
+    """Give the most that still counts as within `limit`."""
     return np.inf if limit is None else limit * (1 + LIMIT_TOLERANCE)

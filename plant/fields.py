@@ -1,4 +1,4 @@
-"""What a plant states, and the checks of each field. plant/model.py adds what follows from them."""
+"""These are the fields that a plant states, with their checks. plant/model.py adds what follows from them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -163,11 +163,11 @@ class PlantFields:
         self._check_together()
 
     def _check_together(self) -> None:
-        """The fields are each valid by now."""
+        """Check that the fields fit each other, once each is known to be valid."""
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The keys beyond format 2 that are in use. A shortcut is taken only if it is valid for them all."""
+        """These keys beyond format 2 are in use. A shortcut is taken only if it is valid for them all."""
         used = {key for key, absent in FORMAT_3_FIELDS.items() if getattr(self, key) != absent}
         for kind, entries in ((Order, self.orders), (Line, self.lines)):
             newer = [field for field in fields_of(kind) if field.since > 2]
@@ -191,12 +191,12 @@ class PlantFields:
 
     @property
     def newer_fields(self) -> list[str]:
-        """Those in use that format 1 of the plant's files cannot hold."""
+        """These fields are in use, and format 1 of the plant's files cannot hold them."""
         return [key for key, absent in NEWER_FIELDS.items() if getattr(self, key) != absent]
 
     @property
     def newer_settings(self) -> list[str]:
-        """Those of the `newer_fields` that hold a single value."""
+        """These are the `newer_fields` that hold a single value."""
         return [key for key in self.newer_fields if NEWER_FIELDS[key] != ()]
 
     def columns_of(self, kind: type, with_unused: bool = False) -> list[Field]:
@@ -207,21 +207,21 @@ class PlantFields:
 
     @property
     def file_format(self) -> int:
-        """The first that can hold this plant."""
+        """This is the first format that can hold the plant."""
         used = [field.since for kind in (Order, Line) for field in fields_of(kind) if field.key in self.features]
         if self.features or any(isinstance(order.line, tuple) for order in self.orders):
             return max([3, *used])
         return 2 if self.newer_fields else 1
 
     def with_hourly_cost(self, cost: Floats, hours: Floats) -> Floats:
-        """All that these changeovers cost."""
+        """Give all that these changeovers cost, with the price of their hours."""
         return read_only(cost + self.changeover_cost_per_h * hours.sum(axis=0)) if self.changeover_cost_per_h else cost
 
 
 def _what_is_made(
     shipping: str, products: tuple[str, ...], stages: tuple[str, ...], demand_t: object, orders: object, lines: object
 ) -> dict[str, Any]:
-    """The fields `demand_t`, `orders` and `lines`."""
+    """Check the fields `demand_t`, `orders` and `lines`."""
     if shipping != TO_ORDER and (orders or lines):
         raise InputError(f"{'orders' if orders else 'lines'}: need shipping {TO_ORDER!r}, but it is {shipping!r}")
     if shipping == TO_ORDER and (orders is None) == (demand_t is None):

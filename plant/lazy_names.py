@@ -1,4 +1,4 @@
-"""Public names that are imported on first use, so that `spinplan --help` waits for neither NumPy nor Numba."""
+"""Public names are imported on first use, so that `spinplan --help` waits for neither NumPy nor Numba."""
 
 import ast
 import sys

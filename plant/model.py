@@ -1,4 +1,4 @@
-"""The plant: immutable, and valid from the moment that it exists."""
+"""A plant is immutable, and valid from the moment that it exists."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ from spinplan.plant.orders import NOT_SET_UP
 
 
 class Plant(PlantFields):
-    """n products that pass M stages: each once a cycle on one line, or as `orders` on parallel `lines`.
+    """Here n products pass M stages: each once a cycle on one line, or as `orders` on parallel `lines`.
 
     Per-product figures have the shape (n,), rates (n, M), `changeover_cost` (n, n) and
     `changeover_time_h` (M, n, n). A row is "from", a column "to"; an infinite cost forbids
@@ -39,7 +39,7 @@ class Plant(PlantFields):
             check_working_time(self.book)
 
     def replace(self, **changes: Any) -> "Plant":
-        """A validated copy with some fields changed. Fixed rates stay fixed."""
+        """Give a checked copy with some fields changed. Fixed rates stay fixed."""
         if "max_rate_t_h" in changes and np.array_equal(self.min_rate_t_h, self.max_rate_t_h):
             changes.setdefault("min_rate_t_h", None)
         fields = self._arguments()
@@ -50,11 +50,11 @@ class Plant(PlantFields):
         return Plant(**fields | changes).with_warnings(self.warnings).with_listing(self.listing)
 
     def with_cycles(self, cycles: int) -> "Plant":
-        """As `replace(cycles=...)`, but sharing the arrays."""
+        """Do as `replace(cycles=...)` does, but share the arrays."""
         return self._sharing(cycles=checked_cycles(cycles, self.shipping))
 
     def with_warnings(self, warnings: Iterable[str]) -> "Plant":
-        """Each is kept once, and the doubts come last."""
+        """Give a copy with these warnings. Each is kept once, and the doubts come last."""
         texts = dict.fromkeys(type(text)(legible(text)) for text in warnings)
         return self._sharing(warnings=tuple(sorted(texts, key=lambda text: isinstance(text, Doubt))))
 
@@ -69,12 +69,12 @@ class Plant(PlantFields):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """A sentence for each thing that was ignored or assumed in reading the plant. Results repeat them."""
+        """Each sentence tells of something that was ignored or assumed in reading the plant. Results repeat them."""
         return ()
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """Those of the `warnings` that could make a plan wrong."""
+        """These are the `warnings` that could make a plan wrong."""
         return tuple(text for text in self.warnings if isinstance(text, Doubt))
 
     @cached_property
@@ -82,7 +82,7 @@ class Plant(PlantFields):
         return Listing()
 
     def order_of(self, sequence: Any) -> Permutation:
-        """The numbers of `sequence`, which must name each product once; for an order book, each line's orders."""
+        """Give the numbers of `sequence`, which must name each product once, or in an order book each line's orders."""
         return (
             self.book.schedule_of(sequence, self.listing.left_out)
             if self.orders
@@ -95,27 +95,27 @@ class Plant(PlantFields):
 
     @property
     def cycle_count(self) -> int:
-        """1 while `cycles` is still "auto"."""
+        """This is the number of cycles, and is 1 while `cycles` is still "auto"."""
         return self.cycles if isinstance(self.cycles, int) else 1
 
     @cached_property
     def run_time_h(self) -> Floats:
-        """(n, M) hours at full rate in one cycle: equation 4."""
+        """These are the (n, M) hours at full rate in one cycle, as in equation 4."""
         return read_only(self.batch_t[:, None] / self.max_rate_t_h)
 
     @cached_property
     def batch_t(self) -> Floats:
-        """(n,) what one cycle makes."""
+        """This is how much of each product one cycle makes."""
         return read_only(self.demand_t / self.cycle_count)
 
     @cached_property
     def holding_per_h(self) -> Floats:
-        """(n,) cost of holding a product's whole batch for an hour."""
+        """This is what it costs to hold each product's whole batch for an hour."""
         return read_only(self.holding_per_t_h * self.batch_t)
 
     @cached_property
     def slowdown_room_h(self) -> Floats:
-        """(n,) hours by which the lowest rate stretches each run on the last stage: equation 11."""
+        """The lowest rate stretches each run on the last stage by these hours, as in equation 11."""
         return read_only(self.batch_t / self.min_rate_t_h[:, -1] - self.run_time_h[:, -1])
 
     @cached_property
@@ -128,18 +128,18 @@ class Plant(PlantFields):
 
     @property
     def margin(self) -> float:
-        """The profit, were there no controllable cost."""
+        """This would be the profit, were there no controllable cost."""
         avoidable_loss = float(self.book.loss_if_made.sum()) if self.orders else 0.0
         return self.revenue - self.raw_material_cost + avoidable_loss
 
     @cached_property
     def whole_changeover_cost(self) -> Floats:
-        """(n, n) with `changeover_cost_per_h`."""
+        """These (n, n) costs include `changeover_cost_per_h`."""
         return self.with_hourly_cost(self.changeover_cost, self.changeover_time_h)
 
     @cached_property
     def has_costs(self) -> bool:
-        """Whether any cost can depend on the schedule."""
+        """This says whether any cost can depend on the schedule."""
         matrices = self.book.changeover_cost if self.orders else [self.whole_changeover_cost]
         return bool(
             self.time_cost_per_h
@@ -156,7 +156,7 @@ class Plant(PlantFields):
 
     @property
     def first(self) -> int | None:
-        """The number of `first_product`."""
+        """This is the number of `first_product`."""
         return None if self.first_product is None else self.products.index(self.first_product)
 
     def _fields(self) -> dict[str, Any]:

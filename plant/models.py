@@ -1,4 +1,4 @@
-"""What differs between the two models, the cycle and the order book, in the plain evaluation."""
+"""The plain evaluation differs between the two models, the cycle and the order book, only in these functions."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from spinplan.plant.timetable import Changeover, Idling, Run
 
 
 class Model(NamedTuple):
-    """Its functions take the plant and a schedule."""
+    """Each of these functions takes the plant and a schedule."""
 
     length_label: str
     facts: Callable[[Plant, Permutation], Facts]

@@ -1,4 +1,4 @@
-"""Customers' orders and the lines that make them.
+"""An order book has customers' orders, and the lines that make them.
 
 Each field is declared here alone. From what it `Holds` follow its check, its place in JSON files and in tables, and
 what `spinplan check` shows of it.
@@ -45,7 +45,7 @@ class Field(NamedTuple):
 
     @property
     def header(self) -> str:
-        """The title, with its unit if that is always the same."""
+        """This is the title, with its unit if that is always the same."""
         units = {Holds.HOURS: " (h)", Holds.STAGE_HOURS: " (h)", Holds.MONEY_PER_H: " (per h)"}
         return self.title + units.get(self.holds, "")
 
@@ -56,7 +56,7 @@ def declared(holds: Holds, title: str = "", since: int = 3, default: Any = None)
 
 @dataclass(frozen=True, repr=False)
 class Order:
-    """One run of one product. docs/plant-file.md explains the fields."""
+    """An order is one run of one product. docs/plant-file.md explains the fields."""
 
     name: str
     product: str
@@ -79,7 +79,7 @@ class Order:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """One of several parallel lines. Its arrays take the place of the plant's, and have the same shapes.
+    """This is one of several parallel lines. Its arrays take the place of the plant's, and have the same shapes.
 
     A row of `max_rate_t_h` that is None or NaN marks a product that it cannot make.
     """
@@ -109,7 +109,7 @@ _FIELDS: dict[type, tuple[Field, ...]] = {
 
 
 def fields_of(kind: type) -> tuple[Field, ...]:
-    """The optional fields of `Order` or of `Line`."""
+    """Give the optional fields of `Order` or of `Line`."""
     return _FIELDS[kind]
 
 
@@ -119,12 +119,12 @@ def is_set(entry: Order | Line, field: Field) -> bool:
 
 
 def stated(entry: Order | Line) -> dict[str, Any]:
-    """All that format 2 has, and what is set of the rest. Saved studies know an order book by this."""
+    """Give all fields of format 2, and those of the rest that are set. Saved studies know an order book by this."""
     unset = {field.key for field in fields_of(type(entry)) if field.since > 2 and not is_set(entry, field)}
     return {key: value for key, value in vars(entry).items() if key not in unset}
 
 
 def lines_named(order: Order, key: str = "line") -> tuple[str, ...]:
-    """None are named where any will do."""
+    """Give the lines that an order names, which are none where any will do."""
     named = getattr(order, key)
     return (named,) if isinstance(named, str) else named or ()

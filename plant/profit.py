@@ -1,4 +1,4 @@
-"""What a schedule earns and which limits it breaks. Every reported figure comes from here."""
+"""These functions tell what a schedule earns and which limits it breaks. Every reported figure comes from here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "lost_margin",
 
 @dataclass(frozen=True)
 class Breakdown:
-    """Equation 1, term by term. A forbidden changeover makes the changeover cost infinite."""
+    """This is equation 1, term by term. A forbidden changeover makes the changeover cost infinite."""
 
     revenue: float
     raw_material_cost: float
@@ -53,7 +53,7 @@ class Breakdown:
 
     @property
     def cost(self) -> float:
-        """The controllable cost: all that the schedule changes."""
+        """The controllable cost is all that the schedule changes."""
         return sum(self.costs.values()) + self.lost_margin
 
     @property
@@ -81,7 +81,7 @@ def priced(plant: Plant, facts: Facts) -> Breakdown:
 
 
 def objective(plant: Plant, figures: Breakdown) -> float:
-    """What the plant's aim minimises, once firm orders are as little late as they can be."""
+    """Give what the plant's aim minimises, once firm orders are as little late as they can be."""
     return figures.facts.length_h if plant.chosen_aim == "time" else figures.cost
 
 
@@ -106,7 +106,7 @@ def ranks_before(one: Rank, other: Rank) -> bool:
 
 
 def violations(plant: Plant, figures: Breakdown) -> tuple[str, ...]:
-    """One sentence for each limit that the schedule breaks, saying by how much."""
+    """Give one sentence for each limit that the schedule breaks, which says by how much."""
     found = []
     facts = figures.facts
     cost = figures.costs["changeover_cost"]

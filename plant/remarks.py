@@ -1,4 +1,4 @@
-"""What the user should hear of a plant that is valid."""
+"""Even of a plant that is valid, the user should hear some things."""
 
 from collections.abc import Iterator
 
@@ -11,13 +11,13 @@ from spinplan.plant.model import Plant
 
 
 def with_remarks(plant: Plant) -> Plant:
-    """With all of them among its warnings, however it was made."""
+    """Give the plant with all remarks among its warnings, however it was made."""
     remarks = [remark for remark in (*without_effect(plant), *cautions(plant)) if remark not in plant.warnings]
     return plant.with_warnings((*plant.warnings, *remarks)) if remarks else plant
 
 
 def without_effect(plant: Plant) -> Iterator[str]:
-    """What it states in vain."""
+    """Say what the plant states in vain."""
     if undated := [order.name for order in plant.orders if order.late_cost_per_h and order.due_h is None]:
         yield f"the late cost of order {_first_of(undated)} is not used: there is no due date"
     fixed = {name for line in plant.lines for name in line.fixed_orders}
@@ -52,7 +52,7 @@ def _first_of(names: list[str]) -> str:
 
 
 def cautions(plant: Plant) -> Iterator[str]:
-    """Where its best schedule may not be what the user has in mind."""
+    """Say where the best schedule may not be what the user has in mind."""
     if not plant.orders or plant.is_just_in_time or plant.chosen_aim != "profit":
         return
     book = plant.book
@@ -65,7 +65,7 @@ def cautions(plant: Plant) -> Iterator[str]:
 
 
 def _has_free_changeovers(plant: Plant) -> bool:
-    """Between products that are ordered."""
+    """Tell whether a changeover between products that are ordered takes time but costs nothing."""
     book = plant.book
     ordered = np.unique(book.product)
     pairs = np.ix_(ordered, ordered)

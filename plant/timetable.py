@@ -1,4 +1,4 @@
-"""The entries of a timetable. Times are real hours, from the first start to the last end."""
+"""A timetable has these entries. Times are real hours, from the first start to the last end."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ UNDER_WAY, FROZEN = "under way", "frozen"
 
 @dataclass(frozen=True)
 class Run:
-    """One product on one stage."""
+    """In a run, one stage makes one product."""
 
     product: str
     stage: str
@@ -23,7 +23,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Changeover:
-    """One stage's change from one product to the next."""
+    """In a changeover, one stage changes from one product to the next."""
 
     origin: str
     target: str
@@ -38,7 +38,7 @@ class Changeover:
 
 @dataclass(frozen=True)
 class Idling:
-    """A line's pause, or working time in which its first stage waits for an order."""
+    """This is a line's pause, or working time in which its first stage waits for an order."""
 
     kind: str  # PAUSE or WAITING
     start_h: float

@@ -1,1 +1,1 @@
-"""The model of an order book on parallel lines, in plain NumPy."""
+"""These modules model an order book on parallel lines, in plain NumPy."""

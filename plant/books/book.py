@@ -1,4 +1,4 @@
-"""An order book as arrays, and its schedules as permutations.
+"""An order book is held as arrays, and each of its schedules as a permutation.
 
 A schedule lists all lines one after another. Orders have the numbers 0 to n - 1, and the number n + l is a *marker*
 that opens line l. The first line's marker stands first. Where orders may be rejected, the marker n + L opens a list of
@@ -26,7 +26,7 @@ _SHORTEST_RUN_H = 1e-12  # a shorter one has no rate of its own
 
 
 class Book:
-    """Of n orders on L lines with M stages. Lists have an entry for each line."""
+    """This holds n orders on L lines with M stages. Its lists have an entry for each line."""
 
     def __init__(self, plant: PlantFields) -> None:
         self._orders = plant.orders
@@ -48,7 +48,7 @@ class Book:
         self._read_places(plant)
 
     def column(self, key: str, absent: float = np.nan) -> Floats:
-        """(n,) a field of the orders."""
+        """Give a field of the orders, in the shape (n,)."""
         values = np.array([getattr(order, key) for order in self._orders], float)
         return np.where(np.isnan(values), absent, values)
 
@@ -137,7 +137,7 @@ class Book:
         self.may_run = self.is_allowed & self.fits_a_window & (self.earliest_end_h <= self.reach_h)
 
     def join(self, by_line: Iterable[Iterable[int]]) -> Permutation:
-        """From the orders of each line. Any others are rejected."""
+        """Make a schedule from the orders of each line. Any other orders are rejected."""
         n = len(self.names)
         schedule = [item for line, orders in enumerate(by_line) for item in (n + line, *orders)]
         if self.is_optional.any():
@@ -145,7 +145,7 @@ class Book:
         return np.array(schedule, np.intp)
 
     def split(self, schedule: NDArray[Any]) -> list[Permutation]:
-        """The orders of each line, in the plant's order of lines."""
+        """Give the orders of each line, in the plant's order of lines."""
         markers = np.flatnonzero(schedule >= len(self.names))
         pieces = np.split(np.roll(schedule, -markers[0]).astype(np.intp), markers[1:] - markers[0])
         pieces.sort(key=lambda piece: int(piece[0]))
@@ -159,7 +159,7 @@ class Book:
         return {line: tuple(self.names[i] for i in orders.tolist()) for line, orders in by_line}
 
     def by_line(self, given: Any) -> list[Any]:
-        """`LineSequences` as a list for each line."""
+        """Turn `LineSequences` into a list for each line."""
         if isinstance(given, Mapping):
             if strangers := [name for name in given if name not in self.lines]:
                 raise InputError(unknown("line", strangers[0], self.lines))
@@ -175,7 +175,7 @@ class Book:
         return by_line
 
     def schedule_of(self, given: Any, left_out: frozenset[str]) -> Permutation:
-        """From `LineSequences`, which must name each order once, unless it may be rejected."""
+        """Make a schedule from `LineSequences`, which must name each order once, unless it may be rejected."""
         by_line = [without(orders, left_out.difference(self.names)) for orders in self.by_line(given)]
         named = [name for orders in by_line for name in orders]
         numbers = iter(numbers_of("order", named, self.names, set(np.flatnonzero(self.is_optional).tolist())).tolist())
@@ -183,7 +183,7 @@ class Book:
 
 
 def _of_each_line(plant: PlantFields, key: str) -> list[Floats]:
-    """A line's own array, or else the plant's."""
+    """Give each line's own array, or else the plant's."""
     return [getattr(plant if getattr(line, key) is None else line, key) for line in plant.lines]
 
 

@@ -1,4 +1,4 @@
-"""What an order book may not ask for, although each of its fields is valid."""
+"""An order book may ask for the impossible, although each of its fields is valid."""
 
 import numpy as np
 

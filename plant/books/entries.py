@@ -1,4 +1,4 @@
-"""The checks of orders and lines: each field by what it holds, and then that they fit together."""
+"""Orders and lines are checked field by field, and then for whether they fit together."""
 
 import dataclasses
 import itertools
@@ -70,7 +70,7 @@ def makers_by_product(products: Sequence[str], lines: Sequence[Line]) -> dict[st
 
 
 def placing_fault(order: Order, makers: Collection[str]) -> str | None:
-    """Why an order has no line to run on, if it has none."""
+    """Say why an order has no line to run on, if it has none."""
     named = lines_named(order)
     if not makers:
         return f"no line can make its product, {order.product!r}"
@@ -100,7 +100,7 @@ def _check_fixed(orders: Sequence[Order], lines: Sequence[Line], makers: Mapping
 
 
 def _entries(field: str, given: object, kind: type[_Entry], most: int) -> list[_Entry]:
-    """Each may also be a dictionary. Their names are checked."""
+    """Check the names of orders or lines, each of which may also be given as a dictionary."""
     optional = [one.key for one in fields_of(kind)]
     required = [one.name for one in dataclasses.fields(kind) if one.name not in optional]
     entries = []
@@ -164,7 +164,7 @@ def _lines(key: str, value: object, lines: Sequence[str]) -> str | tuple[str, ..
 
 
 def _stage_hours(key: str, value: object, stages: Sequence[str]) -> tuple[float, ...]:
-    """A plant of one stage needs no list."""
+    """Check the hours of each stage. A plant of one stage needs no list."""
     hours = list(value) if isinstance(value, list | tuple) or np.ndim(value) else [value]  # type: ignore[call-overload, arg-type]
     if len(hours) != len(stages):
         raise InputError(f"{key}: must be a list of {len(stages)}, one for each stage, not {shown(value)}")

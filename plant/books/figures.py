@@ -1,4 +1,4 @@
-"""What a schedule of an order book comes to: which orders are early, late or rejected, and which rules it breaks."""
+"""These functions tell which orders of a schedule are early, late or rejected, and which rules it breaks."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,21 +17,21 @@ from spinplan.plant.orders import lines_named
 
 
 class Lateness(NamedTuple):
-    """(n,) hours by order. They are 0 without such a date, within rounding of it, and for a rejected order."""
+    """These are hours by order. They are 0 without such a date, within rounding of it, and for a rejected order."""
 
     past_due: Floats  # negative if it is early
     past_firm: Floats
 
 
 def is_firm(plant: Plant) -> NDArray[np.bool_]:
-    """(n,) whether the due date is. Where the aim is time, every one is."""
+    """Tell for each order whether its due date is firm. Where the aim is time, every one is."""
     book = plant.book
     firm: NDArray[np.bool_] = book.has_due if plant.chosen_aim == "time" else book.has_due & ~book.is_priced
     return firm
 
 
 def firm_dates(plant: Plant) -> Floats:
-    """(n,) infinite where there is none."""
+    """Give each order's firm date, which is infinite where it has none."""
     return np.minimum(plant.book.deadline_h, np.where(is_firm(plant), plant.book.due_h, np.inf))
 
 

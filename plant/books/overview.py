@@ -1,4 +1,4 @@
-"""A schedule in short: its campaigns, a few figures for each line, and dates as they were typed."""
+"""An overview shows a schedule's campaigns, a few figures for each line, and dates as they were typed."""
 
 import itertools
 from datetime import date, time, timedelta
@@ -14,7 +14,7 @@ from spinplan.plant.model import Plant
 
 
 class Campaign(NamedTuple):
-    """Orders of one product that follow each other on a line."""
+    """These orders of one product follow each other on a line."""
 
     product: str
     orders: list[str]

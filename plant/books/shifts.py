@@ -1,4 +1,4 @@
-"""Shifts and stops as a plant states them, and their checks."""
+"""A plant states its working time as shifts and stops, which are checked here."""
 
 import re
 from collections.abc import Mapping
@@ -49,7 +49,7 @@ def clock_of(minutes: int) -> str:
 
 
 def day_named(word: object) -> str:
-    """From its English name, or the first letters of that."""
+    """Find a day of the week by its English name, or by the first letters of that."""
     text = checks.text("days", word).strip().lower()
     for short, long in zip(DAYS, _LONG_DAYS, strict=True):
         if len(text) > 1 and long.startswith(text):

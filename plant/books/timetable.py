@@ -1,4 +1,4 @@
-"""The timetable of an order book, in real hours: runs, changeovers, pauses and waiting, and the stock that results."""
+"""An order book's timetable has its runs, changeovers, pauses and waiting in real hours, and gives its stock."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ def book_runs(plant: Plant, schedule: Permutation) -> tuple[Run, ...]:
 
 
 def book_entries(plant: Plant, schedule: Permutation) -> Iterator[Run | Changeover | Idling]:
-    """Line by line and stage by stage. A line's waiting and its pauses stand among the entries of its first stage."""
+    """Give the entries by line and stage. A line's waiting and its pauses stand among those of its first stage."""
     runs = line_runs(plant, schedule)
     length_h = max(run.length_h for run in runs)
     for line, run in enumerate(runs):
@@ -57,7 +57,7 @@ def _real_spans(calendar: Calendar, start: Floats, hours: Floats) -> list[tuple[
 
 
 def _waiting(plant: Plant, line: int, run: LineRun) -> Iterator[Idling]:
-    """Before an order's changeover, and after it."""
+    """Give the time that a line waits before an order's changeover, and after it."""
     book, calendar = plant.book, plant.book.calendars[line]
     free = np.r_[calendar.worked(book.available_from_h[line]), run.end[0]][:-1]
     changing = run.changeover_start[0, :-1]
@@ -80,7 +80,7 @@ def _waiting(plant: Plant, line: int, run: LineRun) -> Iterator[Idling]:
 
 
 def _pauses(plant: Plant, line: int, length_h: float) -> Iterator[Idling]:
-    """Up to the end of the schedule."""
+    """Give a line's pauses up to the end of the schedule."""
     calendar = plant.book.calendars[line]
     pauses = calendar.pauses(0.0, length_h)
     reasons: list[dict[str, None]] = [{} for _ in pauses]
@@ -93,7 +93,7 @@ def _pauses(plant: Plant, line: int, length_h: float) -> Iterator[Idling]:
 
 
 def book_stock(plant: Plant, schedule: Permutation) -> tuple[Floats, Floats]:
-    """Hours, and the quantity in stock then; between them it is linear. An order is in stock until its due date."""
+    """Give hours and the stock at each, which is linear between them. An order is in stock until its due date."""
     book = plant.book
     events = [(0.0, 0.0, 0.0)]  # the hour, the change in the pace of production, and what comes or leaves at once
     for line, run in enumerate(line_runs(plant, schedule)):

@@ -1,4 +1,4 @@
-"""The timing rule: when the orders of a line run, given their sequence. kernels/orders/step.py is its compiled twin.
+"""The timing rule says when a line's orders run, given their sequence. kernels/orders/step.py is its compiled twin.
 
 All times are the line's working hours, except those whose names end in `_h`.
 """
@@ -14,7 +14,7 @@ from spinplan.plant.model import Plant
 
 
 class LineRun(NamedTuple):
-    """One line's k orders, in sequence. There is a changeover before each, and one after the last."""
+    """These are one line's k orders, in sequence. There is a changeover before each, and one after the last."""
 
     orders: Permutation
     products: Permutation  # (k + 2,) before, of and after the orders. A product twice in a row is no changeover.
@@ -120,12 +120,12 @@ def _products(plant: Plant, line: int, orders: Permutation) -> Permutation:
 
 
 def _lag(plant: Plant, upstream_hours: float, hours: float) -> float:
-    """From a run's start to that of the next stage, which neither starts (equation 6) nor ends (7) sooner."""
+    """Give the hours until the next stage starts, which neither starts (equation 6) nor ends (7) sooner."""
     return max(upstream_hours - hours, 0.0) if plant.stages_overlap else upstream_hours
 
 
 def _forward(plant: Plant, calendar: Calendar, jobs: list[_Job], free: list[float]) -> list[list[float]]:
-    """Each job's starts, as early as they can be."""
+    """Give each job's starts, as early as they can be."""
     timed = []
     for job in jobs:
         if plant.changeover_waits_for_release:

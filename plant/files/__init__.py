@@ -1,1 +1,1 @@
-"""Plants as single files, and what all readers and writers share."""
+"""These modules keep plants as single files, and hold what all readers and writers share."""

@@ -36,7 +36,7 @@ class Reading(NamedTuple):
 
 
 def find(source: Source) -> Path:
-    """The path that `source` stands for. A file wins over a bundled plant of the same name, a folder does not."""
+    """Give the path that `source` stands for. A file wins over a bundled plant of that name, but a folder does not."""
     name = os.fspath(source)
     if name in BUNDLED and not Path(name).is_file():
         return BUNDLED[name]
@@ -60,7 +60,7 @@ def read(
     columns: Names | None = None,
     tables: Names | None = None,
 ) -> Plant:
-    """The plant in a .json, .xlsx or public benchmark file, a folder of CSV files or one such file, or a bundled plant.
+    """Read a plant from a .json, .xlsx, CSV or public benchmark file, a folder of CSV files, or a bundled name.
 
     `source` may also be a dictionary of tables by their names: data frames of pandas or Polars.
     `columns` says what columns are, as {"due": "Basic finish date", "ignore": ["Amount", "Note"]} does, and `tables`
@@ -96,7 +96,7 @@ def load(
     tables: Pairs = (),
     **overrides: Any,
 ) -> Reading:
-    """`read`, with the files that were read and how they were understood."""
+    """Do as `read` does, and also give the files that were read and how they were understood."""
     name = "tables" if isinstance(source, Mapping) else os.fspath(source)
     is_latency = bool(re.search(r"(?i)\.a?tsp(\.gz)?:latency$", name))
     found = source if isinstance(source, Mapping) else find(name.rpartition(":")[0] if is_latency else name)
@@ -134,7 +134,7 @@ def _read_file(path: Path, overrides: dict[str, Any]) -> Plant:
 
 
 def from_bytes(content: bytes, name: str, **settings: Any) -> Plant:
-    """A JSON file or a public benchmark file, perhaps gzipped. `name` is the file's, and `settings` are for JSON."""
+    """Read a JSON file or a public benchmark file of this `name`, perhaps gzipped. `settings` are for JSON."""
     if content.startswith(b"\x1f\x8b"):
         content = disk.unzipped(content)
         name = name.removesuffix(".gz")

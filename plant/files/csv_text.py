@@ -1,4 +1,4 @@
-"""CSV text to and from a spreadsheet: finding its separator, and keeping text as text."""
+"""CSV text from a spreadsheet needs its separator found, and text for a spreadsheet must stay text."""
 
 import csv
 import io
@@ -22,7 +22,7 @@ def _rows(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defi
 
 
 def _regularity(text: str, delimiter: str) -> int:
-    """Grows with the rows that have one and the same width, and less so with that width."""
+    """Give a score that grows with the rows of one and the same width, and less so with that width."""
     try:
         widths = Counter(len(row) for row in itertools.islice(_rows(text, delimiter), 60) if len(row) > 1)
     except csv.Error:
@@ -31,7 +31,7 @@ def _regularity(text: str, delimiter: str) -> int:
 
 
 def guarded(text: str) -> str:
-    """With an apostrophe in front, if a spreadsheet would take `text` for a formula."""
+    """Put an apostrophe in front of `text`, if a spreadsheet would take it for a formula."""
     return f"'{text}" if _RUNS_AS_FORMULA.match(text) else text
 
 

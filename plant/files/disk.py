@@ -1,4 +1,4 @@
-"""Reading and writing whole files safely."""
+"""These functions read and write whole files safely."""
 
 import gzip
 import io
@@ -78,7 +78,7 @@ def make_folder(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once it is written in full."""
+    """Yield a scratch path that takes the place of `path` once it is written in full."""
     check_writable(path)
     target = path.resolve()
     scratch = beside(target)

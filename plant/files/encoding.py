@@ -1,4 +1,4 @@
-"""Bytes to text, for every reader."""
+"""Every reader turns bytes into text here."""
 
 import codecs
 import re
@@ -21,7 +21,7 @@ _WESTERN = re.compile(f"[{_SIGNS}]{{0,2}}(?:[{_CAPITAL}]?[{_SMALL}]{{0,3}}|[{_CA
 
 
 def declared_encoding(data: bytes) -> str | None:
-    """The Unicode encoding that `data` is marked with or valid in, if any."""
+    """Give the Unicode encoding that `data` is marked with or valid in, if there is one."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -40,7 +40,7 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _code_pages(data: bytes) -> list[str]:
-    """Which of GBK and Windows-1252 read `data` as text that someone might have written.
+    """Tell which of GBK and Windows-1252 read `data` as text that someone might have written.
 
     General detectors go by letter statistics, and a table holds too few letters for that.
     """
@@ -62,7 +62,7 @@ def _code_pages(data: bytes) -> list[str]:
 
 
 def decode(data: bytes, siblings: Iterable[bytes] = ()) -> str:
-    """`data` as text. `siblings` are files saved with it, which settle a doubtful code page."""
+    """Give `data` as text. `siblings` are files saved with it, which settle a doubtful code page."""
     encoding = declared_encoding(data)
     if encoding is None:
         pages = _code_pages(data)

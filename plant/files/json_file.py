@@ -22,7 +22,7 @@ LIMIT_KEYS = ("max_cycle_h", "changeover_budget", "first_product")
 
 
 def parse_json(text: str) -> Any:
-    """JSON with every number a float, and with errors that name the place."""
+    """Parse JSON with every number as a float, and with errors that name the place."""
     if not text.strip():
         raise InputError("the file is empty")
     try:
@@ -81,7 +81,7 @@ def from_json(text: str, **settings: Any) -> Plant:
 def _changeovers(
     data: dict[str, Any], products: tuple[str, ...], stages: tuple[str, ...], cost: Floats | None = None
 ) -> dict[str, Floats]:
-    """The matrices that `data` has. `cost` is the one that holds where it has none of its own."""
+    """Give the matrices that `data` has. `cost` is the one that holds where it has none of its own."""
     pair = [("from product", products), ("to product", products)]
     found = {}
     if _is_given(data, "changeover_cost"):
@@ -100,7 +100,7 @@ def _changeovers(
 
 
 def _line(entry: Any, number: int, products: tuple[str, ...], stages: tuple[str, ...], cost: Floats | None) -> Any:
-    """With its lists as arrays. The plant checks the rest."""
+    """Turn the lists of a line into arrays. The plant checks the rest."""
     if not isinstance(entry, dict):
         return entry
     with located(f"line {shown(entry['name']) if 'name' in entry else number}"):
@@ -140,7 +140,7 @@ def _product(entry: object, number: int, stages: tuple[str, ...], is_book: bool,
 
 
 def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None = None) -> Floats:
-    """Nested lists as an array. NumPy alone would take text, true and null for numbers."""
+    """Turn nested lists into an array. NumPy alone would take text, true and null for numbers."""
     result = np.empty([len(labels) for _, labels in axes])
 
     def fill(item: Any, index: tuple[int, ...]) -> None:

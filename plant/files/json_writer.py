@@ -1,4 +1,4 @@
-"""A plant as the text of its JSON file."""
+"""A plant is written as the text of its JSON file."""
 
 import json
 import math
@@ -17,7 +17,7 @@ _LISTS = ("orders", "lines", "shifts", "stops")
 
 
 def to_json(plant: Plant) -> str:
-    """The file's text: one product or matrix row to a line, every number exact, and the oldest format that will do."""
+    """Write one product or matrix row to a line, with every number exact, in the oldest format that will do."""
     entries = {"format": str(plant.file_format)} | {key: _dump(getattr(plant, key)) for key in HEAD_KEYS}
     entries |= {key: _dump(getattr(plant, key)) for key in LIMIT_KEYS if getattr(plant, key) is not None}
     entries |= {key: _dump(_plain(getattr(plant, key))) for key in plant.newer_settings}

@@ -1,4 +1,4 @@
-"""Public sets of scheduling instances, as order books. Where there are setups, each job is a product of its own."""
+"""Public scheduling instances are read as order books. Where there are setups, each job is a product of its own."""
 
 import re
 from typing import Any
@@ -17,7 +17,7 @@ _SECTIONS = ("Process Times", "Weights", "Duedates", "Setup Times")
 
 
 def from_public_set(text: str, name: str) -> Plant | None:
-    """None if `text` is of none of the sets."""
+    """Give the plant, or None if `text` is of none of the sets."""
     if "Begin Problem Specification" in text:
         return _tardiness(text, name)
     if re.search(r"(?m)^\s*SSD\s*$", text):
@@ -62,7 +62,7 @@ def _dated_orders(hours: Floats, weights: Floats, dues: Floats) -> list[Order]:
 
 
 def _tardiness(text: str, name: str) -> Plant:
-    """V. Cicirello's: one line, and setups from a job -1 before the first."""
+    """V. Cicirello's instances have one line, and setups from a job -1 before the first."""
     parts = re.split(rf"({'|'.join(_SECTIONS)}):|End Problem Specification", text)
     found = dict(zip(parts[1::2], parts[2::2], strict=True))
     if missing := [section for section in _SECTIONS if section not in found]:
@@ -87,7 +87,7 @@ def _tardiness(text: str, name: str) -> Plant:
 
 
 def _parallel_tardiness(text: str, name: str) -> Plant:
-    """Pessoa, Uchoa, Poggi de Aragão and Rodrigues': equal lines, whose number is in the file's name."""
+    """Pessoa, Uchoa, Poggi de Aragão and Rodrigues have equal lines, whose number is in the file's name."""
     if not (lines := re.search(_LINES_IN_NAME, name)):
         raise InputError("the file's name must give the number of lines, as wt40-2m-1.txt gives 2")
     checks.check_size(n := int(text.split()[0]), 1)
@@ -97,7 +97,7 @@ def _parallel_tardiness(text: str, name: str) -> Plant:
 
 
 def _makespan(text: str, name: str) -> Plant:
-    """Vallada and Ruiz's: each job's hours on each line, then each line's setups."""
+    """Vallada and Ruiz give each job's hours on each line, and then each line's setups."""
     head, *matrices = re.split(r"(?m)^\s*M\d+\s*$", text.replace("SSD", ""))
     sizes, _, rest = head.strip().partition("\n")
     n, count = (int(size) for size in _numbers("the first line", " ".join(sizes.split()[:2]), 2))
@@ -118,7 +118,7 @@ def _makespan(text: str, name: str) -> Plant:
 
 
 def _time_windows(text: str, name: str) -> Plant:
-    """Tours with time windows, as M. López-Ibáñez collects them: n, a matrix of times, and each node's window."""
+    """M. López-Ibáñez's tours with time windows give n, a matrix of times, and each node's window."""
     checks.check_size(n := int(text.split()[0]), 1)
     numbers = _numbers("the matrix and the time windows", text, 1 + n * n + 2 * n)[1:]
     matrix = numbers[: n * n].reshape(n, n)
@@ -133,7 +133,7 @@ def _time_windows(text: str, name: str) -> Plant:
 
 
 def _acceptance(text: str, name: str) -> Plant:
-    """Cesaret, Oğuz and Salman's: six rows of figures, and then the setups. The first and the last job are dummies."""
+    """Cesaret, Oğuz and Salman give six rows of figures, and then the setups. The first and last job are dummies."""
     rows = [row.replace(",", " ") for row in text.splitlines() if row.strip(", \t")]
     size = len(rows[0].split()) if rows else 0
     checks.check_size(size - 2, 1)
@@ -157,7 +157,7 @@ def _acceptance(text: str, name: str) -> Plant:
 
 
 def _flow_tardiness(text: str, name: str) -> Plant:
-    """Taillard's flow shops, on equal lines and with due dates: the sizes, pairs of stage and time, and the dates."""
+    """Taillard's flow shops with equal lines and due dates give the sizes, pairs of stage and time, and the dates."""
     head, dates = re.split(r"(?mi)^\s*Duedate\s*$", text, maxsplit=1)
     n, stages, lines = (int(size) for size in np.nan_to_num(_numbers("the sizes", " ".join(head.split()[:3]), 3)))
     checks.check_size(n, stages)

@@ -1,4 +1,4 @@
-"""TOML, for settings files and study files."""
+"""Settings files and study files are TOML."""
 
 import tomllib
 from pathlib import Path
@@ -10,7 +10,7 @@ from spinplan.plant.files.encoding import decode
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
-    """The file's table, without its `format`, which may be left out and then is 1."""
+    """Give the file's table without its `format`, which may be left out and then is 1."""
     try:
         data = tomllib.loads(decode(disk.read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n"))
     except InputError:

@@ -1,4 +1,4 @@
-"""TSPLIB's instances of TSP and ATSP (G. Reinelt, "TSPLIB 95"), as plants whose profit is minus the tour's length."""
+"""TSPLIB's tours (G. Reinelt, "TSPLIB 95") are read as plants whose profit is minus the tour's length."""
 
 import re
 from collections.abc import Callable
@@ -149,7 +149,7 @@ def _fix_edges(weights: Floats, text: str, kind: str) -> None:
 
 
 def as_latency(tour: Plant) -> Plant:
-    """The minimum latency problem: the cost is the sum of the times at which a closed tour from node 1 arrives.
+    """In the minimum latency problem, the cost is the sum of the times at which a closed tour from node 1 arrives.
 
     The sequence is that tour backwards, from "start" to "end", which are both node 1. Runs take next to no time.
     """

@@ -1,1 +1,1 @@
-"""Plans that were made before: reading them, and revising them for today's orders."""
+"""These modules read plans that were made before, and revise them for today's orders."""

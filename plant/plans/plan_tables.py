@@ -1,4 +1,4 @@
-"""A plan from tables: our timetable or workbook, or any table of Line and Order."""
+"""A plan may be read from our timetable or workbook, or from any table with the columns Line and Order."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -45,13 +45,13 @@ _SORTED = 5  # rows that start before the one above them, from which on a table 
 
 
 def steers(title: str) -> bool:
-    """Whether a column of this name would change how a plan is read."""
+    """Tell whether a column of this name would change how a plan is read."""
     found = find_term(title, _TERMS)
     return found is not None and found.key in ("line", "stage", "activity", "position")
 
 
 def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> SavedPlan:
-    """`lines` are the plant's. A cycle has none."""
+    """Read the plan for a plant with these `lines`. A cycle has none."""
     is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)
     reports = {sheet.name: sheet for sheet in sheets if is_ours and sheet.name in (SUMMARY, *REPORTS)}
     tables = [table for sheet in sheets if sheet.name not in reports and (table := _Table.of(sheet, lines, log))]
@@ -85,7 +85,7 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
 
 
 def _views(tables: list["_Table"], lines: Sequence[str]) -> list[View]:
-    """One for each table that names its lines, and one for the lines' own sheets if none of these is missing."""
+    """Give a view for each table that names its lines, and one for the lines' own sheets if none is missing."""
     listing = [table for table in tables if "line" in table.columns or not lines]
     views = [table.view() for table in listing]
     named = [*dict.fromkeys([*lines, *(line for view in views for line in view.lines)])]
@@ -97,7 +97,7 @@ def _views(tables: list["_Table"], lines: Sequence[str]) -> list[View]:
 
 
 def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool) -> dict[str, list[Row]]:
-    """From the tables without a column Line."""
+    """Read each line's orders from the tables that have no column Line."""
     if is_one_line and len(tables) == 1:
         return {lines[0]: [row._replace(line=lines[0]) for row in tables[0].view().rows]}
     owners = {folded(name): line for line, name in line_sheets(lines).items()}
@@ -106,7 +106,7 @@ def _lists_of_lines(tables: list["_Table"], lines: list[str], is_one_line: bool)
 
 
 def _by_line(summary: Sheet, label: str) -> dict[str, str]:
-    """From its rows of this label and a line's name."""
+    """Read what the summary says of each line, in its rows of this label and a line's name."""
     pairs = ((summary.text(row, 0), summary.text(row, 1)) for row in range(len(summary.rows)))
     return {item.removeprefix(label): value for item, value in pairs if item.startswith(label) and value}
 
@@ -154,7 +154,7 @@ class _Table:
         return None
 
     def _named(self) -> list[int]:
-        """The rows that name an order, or in a cycle a product."""
+        """Give the rows that name an order, or in a cycle a product."""
         rows, title = range(self.top + 1, len(self.sheet.rows)), self.text(self.top, self.naming)
         return [row for row in rows if self.text(row, self.naming) not in ("", title)]
 
@@ -185,7 +185,7 @@ class _Table:
                 )
 
     def _moment(self, row: int, key: str) -> datetime | None:
-        """It is None also where a spreadsheet has saved it in a local spelling."""
+        """Give a cell's date, or None where it has none or a spreadsheet has saved it in a local spelling."""
         cell = self.sheet.cell(row, self.columns[key]) if key in self.columns else None
         if isinstance(cell, DateCell):
             return cell.moment
@@ -216,7 +216,7 @@ class _Table:
         return the_changed(views, self.log) if views else View(self.sheet.place, [])
 
     def _in_sequence(self) -> list[int]:
-        """By Position if there is one. A table that was sorted for looking at keeps the order of its times."""
+        """Sort by Position if there is one. A table that was sorted for looking at keeps the order of its times."""
         rows = self.runs()
         if "position" in self.columns:
             if blank := [row for row in rows if self.number(row, "position") is None]:

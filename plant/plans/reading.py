@@ -1,4 +1,4 @@
-"""A plan from wherever it is kept, in the names of today's plant."""
+"""A plan is read from wherever it is kept, and put in the names of today's plant."""
 
 import os
 from collections import Counter
@@ -86,7 +86,7 @@ def _in_own_names(plan: SavedPlan, plant: Plant) -> SavedPlan:
 
 
 def _matched(theirs: list[str], ours: list[str]) -> dict[str, str]:
-    """Exactly, or else as a spreadsheet changes names: 007 to 7."""
+    """Match names exactly, or else as a spreadsheet changes them, such as 007 to 7."""
     known = set(ours)
     matched = {name: name for name in theirs if name in known}
     if others := [name for name in theirs if name not in known]:
@@ -113,7 +113,7 @@ def _matched_items(plan: SavedPlan, strangers: list[str], plant: Plant, taken: s
 
 
 def whole_plan(plan: SavedPlan, plant: Plant) -> tuple[Mapping[str, list[str]] | list[str], list[str]]:
-    """The sequences of a plan that must have all of the plant's orders, and its warnings."""
+    """Give the sequences of a plan that must have all of the plant's orders, and its warnings."""
     if not plant.orders:
         return [name for names in plan.lines.values() for name in names], plan.warnings
     book, known = plant.book, set(plant.book.names)

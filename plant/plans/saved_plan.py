@@ -47,7 +47,7 @@ class SavedPlan:
 
 
 def plan_of_result(data: object) -> SavedPlan:
-    """From the object that `--json` prints, or from its `lines` alone."""
+    """Read the object that `--json` prints, or its `lines` alone."""
     if not isinstance(data, Mapping):
         raise InputError("a plan is one JSON object, {...}")
     if not {"status", "format", "lines", "sequence"} & data.keys():

@@ -1,4 +1,4 @@
-"""The sheets of a plan's workbook, as both its writer and its reader know them."""
+"""The writer and the reader of a plan's workbook both know its sheets by these names."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ _LONGEST = 31  # characters, in Excel
 
 
 def line_sheets(lines: Iterable[str]) -> dict[str, str]:
-    """For each line the name of its sheet: its own, as far as spreadsheets allow."""
+    """Name each line's sheet after the line, as far as spreadsheets allow."""
     taken = {ORDERS, TIMETABLE, SUMMARY, *REPORTS, "history"}  # Excel keeps the last for itself
     names = {}
     for line in lines:

@@ -1,4 +1,4 @@
-"""Which of the places that show a plan a user has changed.
+"""A plan is shown in several places, and a user may have changed any of them.
 
 Our files show a plan several times: on each stage, and on several sheets. Each is a *view*. A user moves rows in only
 one of them, so where they differ, the view that has been changed is the plan.
@@ -40,7 +40,7 @@ class View(NamedTuple):
 
     @property
     def mixes_lines(self) -> bool:
-        """We write line by line."""
+        """Tell whether the rows of different lines are mixed, which they never are as we write them."""
         return len(list(itertools.groupby(row.line for row in self.rows))) > len(self.lines)
 
 

@@ -1,1 +1,1 @@
-"""Plants kept as tables: an .xlsx workbook or a folder of CSV files."""
+"""Plants may be kept as tables, in an .xlsx workbook or a folder of CSV files."""

@@ -77,7 +77,7 @@ def read_file(path: Path, log: Log) -> list[Sheet]:
 
 
 def _outside(path: Path, name: str, log: Log) -> Sheet:
-    """A file that --table names: its longest sheet."""
+    """Give the longest sheet of a file that --table names."""
     with located(name):
         sheets = read_file(path, log)
     sheet = max(sheets, key=lambda sheet: (not sheet.is_hidden, len(sheet.rows)))

@@ -1,4 +1,4 @@
-"""What the user says that columns and tables are: by options, or in the tables `columns` and `tables`."""
+"""The user may say what columns and tables are, by options or in the tables `columns` and `tables`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
@@ -71,7 +71,7 @@ def _is_table_name(name: str) -> bool:
 
 
 def _listed(sheet: Sheet, is_known: Callable[[str], bool], log: Log) -> Iterable[Declaration]:
-    """Two cells to a row, with our names on either side. A first row that only heads the two is passed over."""
+    """Read two cells to a row, with our names on either side. A first row that only heads the two is passed over."""
     rows = {}
     for row in range(len(sheet.rows)):
         texts = [sheet.text(row, column) for column in sheet.filled(row)]

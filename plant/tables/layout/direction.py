@@ -1,4 +1,4 @@
-"""Which way a matrix runs, by what its corner, its bands and its titles say."""
+"""A matrix's corner, its bands and its titles may say which way it runs."""
 
 import itertools
 import re
@@ -25,13 +25,13 @@ _LONE_END = re.compile(rf"(?i){_FILLER}{_END}(?:{_FILLER}|[↓→>)）\-])*")
 
 
 def without_direction(text: str) -> str:
-    """What is left of a corner for its unit and stage."""
+    """Give what is left of a corner for its unit and stage."""
     rest = _ONLY_DIRECTION.sub(" ", text)
     return re.sub(r"[(（][\s/\-:]*[)）]|(?:^|(?<=\s))[/\-]+(?:$|(?=[\s(]))", " ", rest).strip(" /-")
 
 
 def _mentions(text: str) -> tuple[list[bool], list[bool]]:
-    """In the order of the text: whether each end is "to", and whether each axis is the side."""
+    """Tell, in the order of the text, whether each end is "to" and whether each axis is the side."""
     found = [match.lastgroup for match in _MENTION.finditer(text)]
     ends = [name == "starting" for name in found if name in ("ending", "starting")]
     axes = [name == "down" for name in found if name in ("down", "across")]
@@ -39,7 +39,7 @@ def _mentions(text: str) -> tuple[list[bool], list[bool]]:
 
 
 def _said(text: str, is_corner: bool) -> bool | None:
-    """Whether `text` puts "to" down the side; None if it does not say."""
+    """Tell whether `text` puts "to" down the side, or give None if it does not say."""
     ends, axes = _mentions(text)
     if len(ends) == len(axes) == 2:
         return ends[0] == axes[0]
@@ -55,7 +55,7 @@ def _said(text: str, is_corner: bool) -> bool | None:
 def statements(
     sheet: Sheet, corner: tuple[int, int], corner_text: str, texts: dict[tuple[int, int], str]
 ) -> Iterator[tuple[str, bool]]:
-    """Each place that says which way the matrix runs, and whether it puts "to" down the side.
+    """Give each place that says which way the matrix runs, and whether it puts "to" down the side.
 
     `texts` are the cells around the matrix.
     """
@@ -75,5 +75,5 @@ def statements(
 
 
 def is_lone_to(corner_text: str) -> bool:
-    """Such a corner may head the rows or point along the top."""
+    """A corner that only says "to" may head the rows or point along the top."""
     return _mentions(corner_text) == ([True], [])

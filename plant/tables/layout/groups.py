@@ -1,4 +1,4 @@
-"""What the labels of a changeover table can stand for: products, families, any product, or an attribute's values."""
+"""A label of a changeover table may stand for a product, a family, any product, or an attribute's value."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,7 +17,7 @@ class Group(NamedTuple):
 
 
 class Groups:
-    """Of items, which are the products, or else the values of one attribute."""
+    """These are groups of items. The items are the products, or else the values of one attribute."""
 
     def __init__(self, items: list[str], families: list[str]) -> None:
         members: dict[str, list[int]] = {}
@@ -43,23 +43,23 @@ class Groups:
         return Group("*", tuple(range(len(self.items))), ANY) if is_wildcard(label) else None
 
     def count(self, labels: Iterable[str]) -> int:
-        """How many of `labels` name something in particular."""
+        """Count the `labels` that name something in particular."""
         return sum(1 for label in set(labels) if (group := self.find(label)) and group.level != ANY)
 
     def are_families(self, labels: list[str]) -> bool:
-        """Whether a table is between families. It matters where a family is named after a product."""
+        """Tell whether a table is between families. It matters where a family is named after a product."""
         known = [label for label in set(labels) if self.count([label])]
         covers_items = len({self._labels[0].find(label) for label in known} - {None}) == len(self.items)
         return bool(known) and not covers_items and all(self._labels[1].find(label) is not None for label in known)
 
 
 def is_other(label: str) -> bool:
-    """Unlike the other wildcards, this word may well be a product's name."""
+    """Unlike the other wildcards, the word "other" may well be a product's name."""
     return folded(label) in ("other", "others", "其他", "其它")
 
 
 class Attribute(NamedTuple):
-    """A column of the products, such as Colour."""
+    """An attribute is a column of the products, such as Colour."""
 
     name: str
     column: int

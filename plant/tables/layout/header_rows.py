@@ -1,4 +1,4 @@
-"""Finding a table's header, which may take two rows: units or stages below, or groups above."""
+"""These functions find a table's header, which may have a second row of units, stages or groups."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ HEADER_WITHIN = 60  # rows
 
 
 def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[str] = ()) -> int | None:
-    """The row that names the most terms, among them all that are `needed`, or else two. Titles may stand above it."""
+    """Find the row that names the most terms: all that are `needed`, or else two. Titles may stand above it."""
     best = None
     most = 0 if needed else 1
     above = dict[int, str]()
@@ -30,13 +30,13 @@ def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[
 
 
 def likely_header_row(sheet: Sheet) -> int:
-    """In any language: the first row that is nearly as full as the fullest."""
+    """In any language, the header is likely to be the first row that is nearly as full as the fullest."""
     counts = [len(sheet.filled(row)) for row in range(min(len(sheet.rows), HEADER_WITHIN))]
     return next((row for row, count in enumerate(counts) if count > 0.6 * max(counts)), 0)
 
 
 def header_titles(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> tuple[dict[int, str], int]:
-    """Each column's whole title, and the first row below the header."""
+    """Give each column's whole title, and the first row below the header."""
     if _is_lower_row(sheet, row + 1, terms):
         return _joined(sheet, row, terms), row + 2
     above = [sheet.cell(row - 1, column) for column in sheet.filled(row - 1)]
@@ -46,7 +46,7 @@ def header_titles(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> tuple[di
 
 
 def _is_lower_row(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> bool:
-    """It has no figure, leaves some titles above it alone, and either gives a unit or divides a title.
+    """A header's lower row has no figure, leaves some titles alone, and either gives a unit or divides a title.
 
     An M may be a name or a size. In a row that fills a column such as Line, it is a unit only below a figure's title.
     """
@@ -69,7 +69,7 @@ def _as_unit(text: str) -> str:
 
 
 def _joined(sheet: Sheet, row: int, terms: Mapping[str, Term]) -> dict[int, str]:
-    """Of `row` and the next. An upper title spans the columns up to the next one."""
+    """Join the titles of `row` and the next. An upper title spans the columns up to the next one."""
     pairs, upper = {}, ""
     for column in sorted({*sheet.filled(row), *sheet.filled(row + 1)}):
         lower = "" if (row + 1, column) in sheet.copies else sheet.text(row + 1, column).strip("- ")

@@ -24,7 +24,7 @@ _ASIDE = pattern(f"{WORDS['totals']}|{WORDS['notes']}")
 
 
 def square_labels(sheet: Sheet) -> tuple[str, list[str]] | None:
-    """The corner's text and the labels, if a row's labels come again down a column. It needs no list of products."""
+    """Give the corner's text and the labels, if a row's labels come again down a column. No products are needed."""
     for top in range(min(len(sheet.rows) - 2, HEADER_WITHIN)):
         for left in range(4 if len(sheet.filled(top)) > 1 else 0):
             across = [text for column in sheet.filled(top) if column > left and (text := sheet.text(top, column))]
@@ -89,7 +89,7 @@ def _attribute(sheet: Sheet, layout: Layout) -> int | None:
 
 
 def _find_corner(sheet: Sheet, groups: Groups) -> Position:
-    """The row of the column labels and the column of the row labels."""
+    """Find the row of the column labels and the column of the row labels."""
     labelled = [
         [column for column in range(len(cells)) if groups.find(sheet.text(row, column))]
         for row, cells in enumerate(sheet.rows[:HEADER_WITHIN])
@@ -109,7 +109,7 @@ def _find_corner(sheet: Sheet, groups: Groups) -> Position:
 
 
 def _texts_around(sheet: Sheet, corner: Position, groups: Groups) -> dict[Position, str]:
-    """Titles, bands and notes: all text that is neither a label nor among the figures."""
+    """Give the titles, bands and notes, which are all text that is neither a label nor among the figures."""
     top, left = corner
     labels = [column for column in sheet.filled(top) if groups.find(sheet.text(top, column))]
     first = min(left, *labels)
@@ -159,7 +159,7 @@ def _is_flipped(sheet: Sheet, corner: Position, around: dict[Position, str], lay
 def _unit_and_stage(
     sheet: Sheet, corner: Position, around: dict[Position, str], own: Term, rest_of_name: str, layout: Layout
 ) -> tuple[Unit, str]:
-    """They may stand in the corner, in the table's name, in a title, or in a note."""
+    """A matrix's unit and stage may stand in its corner, in its name, in a title, or in a note."""
     measures, log = layout.numbers.measures, layout.log
     head, stage = _corner_parts(sheet.text(*corner), layout)
     bare = named.rest if (named := find_term(head, {"figure": replace(own, by_stage=False)})) else head

@@ -21,7 +21,7 @@ _SAYS_DATE = re.compile(f"(?i){WORDS['dates']}|期$")
 
 
 class _Habit(NamedTuple):
-    """Of one column."""
+    """This is how one column writes its dates."""
 
     orders: frozenset[str]  # of day, month and year that fit all its cells
     omits_year: bool  # 08.01 is a date, and not a number
@@ -54,7 +54,7 @@ class Moments:
         return (found.moment - self.start) / timedelta(hours=1) + 24 * found.days * (is_end and is_whole)
 
     def date_at(self, table: Table, row: int, column: int) -> Date | None:
-        """None where the cell holds hours."""
+        """Give a cell's date, or None where it holds hours."""
         cell, title = table.sheet.cell(row, column), table.titles[column]
         has_unit = bool(table.headers[column].unit.text)
         if isinstance(cell, timedelta) and not has_unit:
@@ -81,7 +81,7 @@ class Moments:
         return dates
 
     def _is_date_in_figures(self, text: str, habit: _Habit) -> bool:
-        """As 08.01 or 270108, which could also be hours."""
+        """Tell whether a cell such as 08.01 or 270108, which could also be hours, is a date."""
         if habit.omits_year:
             return bool(readings(text, self.start))
         days = readings(text, self.start).values() if text.isdigit() else ()
@@ -108,14 +108,14 @@ class Moments:
 
     @staticmethod
     def is_date(cell: Cell) -> bool:
-        """Text that is no number of hours is taken for one."""
+        """Text that is no number of hours is taken for a date."""
         if looks_like_date(cell) or not isinstance(cell, str):
             return looks_like_date(cell)
         is_number = re.fullmatch(r"[+\-−]?[\d.,' ]+(?:[eE][+\-]?\d+)?\s*(\D*)", text := plain_text(cell))
         return text.count(".") == 2 or not (is_number and (not is_number[1] or parse_unit(is_number[1], TIME)))
 
     def date_of(self, cell: Cell, orders: frozenset[str] = ANY_ORDER) -> Date:
-        """`orders` are those that its column allows."""
+        """Read a cell's date. `orders` are the orders of day, month and year that its column allows."""
         if isinstance(cell, DateCell):
             if cell.has_time is None and not self.midnight:
                 told = "beside dates with a time, one at 0:00 is taken to have none; the setting midnight decides that"
@@ -132,7 +132,7 @@ class Moments:
         return found._replace(lacks_year=True) if figures and not figures[4] else found
 
     def _day(self, text: str, figures: re.Match[str], orders: frozenset[str]) -> date:
-        """As the setting says, or else the date itself, its column, or the other columns of dates."""
+        """Tell day from month as the setting says, or else the date itself, its column, or the other dates."""
         if self.date_order and not (self.date_order == YEAR_FIRST and len(figures[4]) == 4):
             if (day := readings(text, self.start).get(self.date_order)) is None:
                 raise InputError(f"{shown(text)} is no date with the {self.date_order.replace('-', ' ')}")
@@ -162,7 +162,7 @@ def says_date(title: str) -> bool:
 
 
 def is_placeholder(cell: Cell) -> bool:
-    """What ERP systems write for no date."""
+    """Tell whether this is what ERP systems write for no date."""
     if isinstance(cell, DateCell):
         return not 1900 < cell.moment.year < 2999
     text = plain_text(cell)

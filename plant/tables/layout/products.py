@@ -105,7 +105,7 @@ def _check_present(table: Table, has_rates: bool, layout: Layout) -> None:
 
 
 def _find_stages(layout: Layout) -> None:
-    """They are the names that follow the rates' headers and are no lines, and those of a routing's column Stage."""
+    """Stages are the names after the rates' headers that are no lines, and those in a routing's column Stage."""
     spellings: dict[str, str] = {}
     for table in layout.of("products", "rates"):
         by_row = dict.fromkeys(table.text(row, "stage") for row in table.rows)

@@ -1,4 +1,4 @@
-"""Recognising the tables of rates by product and line: a matrix, or a *routing* with a row for each pair."""
+"""Rates by product and line may be a matrix, or a *routing* with a row for each pair."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,7 +29,7 @@ def with_rate_titles(sheet: Sheet, lines: list[str], holds_products: bool) -> Sh
     labels = Labels(lines)
 
     def line_in(text: str) -> str:
-        """A unit may follow its name."""
+        """Give the line that a title names. A unit may follow its name."""
         return next((name for name in (text, without_brackets(text).strip()) if labels.find(name) is not None), "")
 
     named = _NAME.match(sheet.name)
@@ -63,7 +63,7 @@ def _as_columns(sheet: Sheet, top: int, title: str, line_in: Callable[[str], str
 
 
 def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool, has_orders: bool) -> list[str]:
-    """The lines that a routing names. None, if `sheet` is another table: Line may also mean a line of products."""
+    """Give the lines that a routing names, or None for another table, where Line may mean a line of products."""
     columns = find_heading(sheet, ROUTING, ("product", "line", "max_rate_t_h"))
     if columns is None or find_heading(sheet, PRODUCTS, ["demand_t"]):
         return []

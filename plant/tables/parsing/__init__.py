@@ -1,1 +1,1 @@
-"""What the cells of any table mean: numbers, units, headers and labels."""
+"""These modules tell what the cells of any table mean, as numbers, units, dates, headers and labels."""

@@ -1,4 +1,4 @@
-"""What cells look like, whatever their header says."""
+"""These functions tell what cells look like, whatever their header says."""
 
 import re
 from collections.abc import Callable, Collection
@@ -17,7 +17,7 @@ _CLOCK = re.compile(r"(?i)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d)? ?(?:[ap]\.?m\.
 
 
 def holds(cells: Collection[Any], looks_right: Callable[[Any], object]) -> bool:
-    """Whether most of them look right."""
+    """Tell whether most of these cells look right."""
     sample = list(cells)[:_SAMPLE]
     return 2 * sum(bool(looks_right(cell)) for cell in sample) > len(sample)
 

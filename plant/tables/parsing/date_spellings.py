@@ -1,4 +1,4 @@
-"""What the text of a date can mean. Some spellings, such as 08/01/27, mean several."""
+"""These functions tell what the text of a date can mean. Some spellings, such as 08/01/27, mean several days."""
 
 import re
 import warnings
@@ -44,7 +44,7 @@ class Date(NamedTuple):
 
 
 def is_spelt_as_date(text: str) -> bool:
-    """Beyond doubt, and in its whole length."""
+    """Tell whether the whole of a text is a date, beyond doubt."""
     if len(text) > 40 or not re.search(r"\d", text):
         return False
     spellings = (_FULL_YEAR_FIRST, _CHINESE, _MONTH_NAMED, _WEEK, re.compile(r"\d\d?/\d\d?$|\d\d\.[01]\d\.$"))
@@ -55,14 +55,14 @@ def is_spelt_as_date(text: str) -> bool:
 
 
 def figures_in(text: str) -> re.Match[str] | None:
-    """Day, month and perhaps year, where their order is open."""
+    """Give the figures of day, month and perhaps year, where their order is open."""
     if _FULL_YEAR_FIRST.search(text) or COMPACT_ISO.match(text):
         return None
     return _IN_FIGURES.search(text) or _COMPACT.search(text) or _WITHOUT_YEAR.search(text)
 
 
 def readings(text: str, start: datetime | None) -> dict[str, date]:
-    """The day that its figures mean, in each order that makes sense of them."""
+    """Give the day that a date's figures mean, in each order that makes sense of them."""
     if (figures := figures_in(text)) is None:
         return {}
     one, two, three = figures[1], figures[3], figures[4]
@@ -92,13 +92,13 @@ def likely_readings(text: str, start: datetime | None) -> dict[str, date]:
 
 
 def _near(start: datetime | None, month: int, day: int) -> date:
-    """Without a start, in a leap year."""
+    """Put a day without a year near the start, or without a start in a leap year."""
     first = start.date() - _LOOKING_BACK if start else date(2000, 1, 1)
     return date(first.year + ((month, day) < (first.month, first.day)), month, day)
 
 
 def week_in(text: str, start: datetime | None) -> Date | None:
-    """A calendar week, as ISO 8601 counts them."""
+    """Read a calendar week, as ISO 8601 counts them."""
     if (found := _WEEK.fullmatch(text)) is None:
         return None
     number, year = int(found[2]), found[1] or found[3]

@@ -1,4 +1,4 @@
-"""Lengths of time that are no plain number: 5:00, 1h30, 1 h 30 min, 1小时30分."""
+"""A length of time need not be a plain number: it may be 5:00, 1h30, 1 h 30 min or 1小时30分."""
 
 import re
 from datetime import timedelta
@@ -12,7 +12,7 @@ _PART = re.compile(r"(\d+)\s*([^\W\d]*)[\s,]*")
 
 
 def duration_of(cell: Cell, header: Unit) -> float | None:
-    """In hours; None if `cell` holds nothing of the kind."""
+    """Give the hours in `cell`, or None if it holds no such length of time."""
     if isinstance(cell, timedelta):
         return cell / timedelta(hours=1)
     if not isinstance(cell, str) or cell.isdigit():

@@ -1,4 +1,4 @@
-"""What a column's header, a table's name or a setting's name says: which figure, unit and stage."""
+"""A column's header, a table's name or a setting's name may say a figure, a unit and a stage."""
 
 import re
 import shlex
@@ -26,7 +26,7 @@ IGNORE = "ignore"
 
 @dataclass(frozen=True)
 class Term:
-    """Something that a header can name."""
+    """A term is something that a header can name."""
 
     names: str  # its spellings, between bars
     kind: Kind | None = None  # None for text
@@ -45,7 +45,7 @@ class Term:
 
 
 def term(key: str, label: str = "", kind: Kind | None = None, by_stage: bool = False, by_line: bool = False) -> Term:
-    """With the spellings of vocabulary.toml. Where that has none, the `label` is the only one."""
+    """Give a term with the spellings of vocabulary.toml. Where that has none, the `label` is the only one."""
     spellings = VOCABULARY["terms"].get(key, {"names": label})
     return Term(kind=kind, by_stage=by_stage, by_line=by_line, label=label, **spellings)
 
@@ -104,7 +104,7 @@ def find_term(text: str, terms: Mapping[str, Term], said: Meanings | None = None
 
 
 def _named_by_unit(text: str, own: Term) -> str:
-    """The rest of `text`, if it begins with the term's unit."""
+    """Give the rest of `text`, if it begins with the term's unit."""
     if own.by_unit is None or own.kind is None or len(text) < 2:
         return ""
     word = pattern(own.by_unit).match(text)
@@ -115,7 +115,7 @@ def _named_by_unit(text: str, own: Term) -> str:
 
 
 def _completed(rest: str, title: str, own: Term) -> str:
-    """`rest` with what it lacks and a title in any language has: a unit in brackets or at its end, and a stage."""
+    """Add to `rest` what it lacks and a title in any language has: a unit in brackets or at its end, and a stage."""
     if own.kind is None:
         return ""
     head, stage = split_stage(title) if own.by_stage or own.by_line else (title, "")
@@ -137,7 +137,7 @@ def quoted(text: str) -> str:
 
 
 def header_of(found: Found, own: Term, measures: Measures, stages: Collection[str], lenient: bool = False) -> Header:
-    """An InputError if its unit is not known. If it is `lenient`, brackets are passed over."""
+    """Read a header, and refuse a unit that is not known. If it is `lenient`, brackets are passed over."""
     rest, periods = _PERIOD.subn("", found.rest) if own.kind == QUANTITY else (found.rest, 0)
     unit, stage = unit_and_stage(without_brackets(rest) if lenient else rest, own, measures, stages)
     is_foreign = any(size.name not in ("t", "kg") for _, size, _ in unit.amounts)
@@ -146,7 +146,7 @@ def header_of(found: Found, own: Term, measures: Measures, stages: Collection[st
 
 
 def unit_and_stage(text: str, own: Term, measures: Measures, stages: Collection[str] = ()) -> tuple[Unit, str]:
-    """From the likes of "(t/h): spinning", "spinning [t/h]" and "_t_h spinning"."""
+    """Read the unit and the stage from the likes of "(t/h): spinning", "spinning [t/h]" and "_t_h spinning"."""
     if own.kind is None:
         return Unit(), ""
     is_named = own.by_stage or own.by_line

@@ -1,4 +1,4 @@
-"""Matching what one table calls a product, family or stage to what another calls it."""
+"""What one table calls a product, family or stage is matched to what another calls it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ def _as_code(label: str) -> str:
 
 
 class Labels:
-    """Finds a name as it is written; failing that loosely, if only one fits."""
+    """This finds a name as it is written, or else loosely if only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -55,19 +55,19 @@ class Labels:
 
 
 def spelt_alike(labels: list[str]) -> list[str]:
-    """Each as the first that differs from it only in case or spacing."""
+    """Spell each name like the first that differs from it only in case or spacing."""
     spelling: dict[str, str] = {}
     return [spelling.setdefault(folded(label), label) for label in labels]
 
 
 def find_loosely(label: str, names: Sequence[str]) -> int | None:
-    """Also where punctuation differs, as it does in the name of a file."""
+    """Find a name also where its punctuation differs, as it does in the name of a file."""
     found = Labels(names).find(label)
     return Labels([words(name) for name in names]).find(words(label)) if found is None else found
 
 
 def line_and_stage(label: str, lines: Sequence[str]) -> tuple[int | None, str]:
-    """What follows a header's colon: a line, a stage, or both, as in "Line 1: winding"."""
+    """A header's colon may be followed by a line, a stage, or both, as in "Line 1: winding"."""
     if label.startswith(EVERY_LINE) and "*" not in lines:
         return None, label.removeprefix(EVERY_LINE)
     for number, name in enumerate(lines):  # as we write it

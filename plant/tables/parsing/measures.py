@@ -1,4 +1,4 @@
-"""The one currency and the one unit of quantity in which a plant counts."""
+"""A plant counts in one currency and one unit of quantity."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -32,7 +32,7 @@ class Measures:
         return parse_unit(text, kind, self.currency, self._base.name if self._base else "")
 
     def adopt(self, unit: Unit) -> Unit:
-        """`unit` as a plain factor to the plant's own units. An InputError if it cannot be one."""
+        """Give `unit` as a plain factor to the plant's own units, or refuse it if it cannot be one."""
         if unit not in self._adopted:
             self._check_currency(unit.currency)
             factor = unit.factor
@@ -62,7 +62,7 @@ class Measures:
         return size.size / self._base.size
 
     def check_raw_material(self) -> None:
-        """It may have a measure of its own, such as kg for a product in pieces."""
+        """Raw material may have a measure of its own, such as kg for a product in pieces."""
         price, usage = (self._raw.get(power, self._base or _TONNE) for power in (-1, 1))
         if price.measure != usage.measure:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Numbers written as text, with either decimal mark."""
+"""Numbers may be written as text, with either decimal mark."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -25,7 +25,7 @@ def _parts(text: str) -> tuple[str, str, str] | None:
 
 
 def _readings(digits: str) -> dict[str, float]:
-    """The value under each decimal mark that makes sense of `digits`."""
+    """Give the value under each decimal mark that makes sense of `digits`."""
     spellings = {".": digits, ",": digits.translate(_SWAP_MARKS)}
     return {mark: float(text.translate(_NO_GROUPING)) for mark, text in spellings.items() if _POINTED.fullmatch(text)}
 
@@ -41,7 +41,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 def _marks_shown(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks of those cells that can be read in only one way."""
+    """Give the decimal marks of those cells that can be read in only one way."""
     marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
         # Names such as "1.5 dtex" and lists such as "1, 2" show nothing.
@@ -56,7 +56,7 @@ def _marks_shown(cells: Iterable[Cell]) -> set[str]:
 
 
 class Numbers:
-    """Reads the figures of one plant's sheets."""
+    """This reads the figures of one plant's sheets."""
 
     def __init__(
         self, sheets: Sequence[Sheet], remedy: str = "add the setting decimal_mark, as point or comma"
@@ -72,7 +72,7 @@ class Numbers:
         self._marks: dict[Sheet, set[str]] = {}
 
     def read(self, sheet: Sheet, row: int, column: int, kind: Kind, unit: Unit, least: float = 0.0) -> float:
-        """The cell's figure in the plant's own units. An InputError says what is wrong, but not where."""
+        """Give the cell's figure in the plant's own units. An InputError says what is wrong, but not where."""
         cell = sheet.cell(row, column)
         value = duration_of(cell, unit) if kind == TIME or unit.is_inverse else None
         if value is not None and unit.is_inverse:
@@ -90,7 +90,7 @@ class Numbers:
         return value
 
     def split(self, sheet: Sheet, row: int, column: int) -> tuple[float, str]:
-        """The number in a cell, and what is written around it."""
+        """Give the number in a cell, and what is written around it."""
         cell = sheet.cell(row, column)
         if isinstance(cell, float):
             return cell, ""
@@ -139,7 +139,7 @@ class Numbers:
         return own
 
     def _decimal_mark(self, sheet: Sheet, has_point: bool) -> str | None:
-        """For a number such as 1,011: as the settings say, or its sheet shows, or the sheets saved like it."""
+        """A number such as 1,011 is read as the settings say, or its sheet shows, or the sheets saved like it."""
         if self.decimal_mark:
             return self.decimal_mark
         marks = self._marks_of(sheet)
@@ -171,7 +171,7 @@ def quantity_of(text: str, unit: str) -> float:
 
 
 def yearly_share(value: float, sign: str) -> float:
-    """A holding rate, from 0.2 or 20%."""
+    """Read a holding rate, such as 0.2 or 20%."""
     if sign not in ("", "%"):
         raise InputError(f"must be a share such as 0.2 or 20%, not one in {shown(sign)}")
     if fault := range_fault(value):

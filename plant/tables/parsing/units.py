@@ -1,4 +1,4 @@
-"""Units, as headers and cells spell them."""
+"""Units are read as headers and cells spell them."""
 
 import re
 from dataclasses import dataclass, replace
@@ -85,7 +85,7 @@ class Unit:
 
 
 def uncoded(text: str) -> str:
-    """The unit for an ERP system's code, such as TO for tonnes. Any other text stays."""
+    """Give the unit for an ERP system's code, such as TO for tonnes. Any other text stays."""
     return str(_CODES.get(folded(text.rstrip(".")), text.rstrip(".")))
 
 
@@ -95,7 +95,7 @@ def currency_code(text: str) -> str:
 
 @cache
 def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Unit | None:
-    """The unit that `text` names, if it is of this kind. `currency` counts as money too, and `label` as a quantity."""
+    """Give the unit that `text` names, if it is of this kind. `currency` is money too, and `label` a quantity."""
     spelt = re.sub(r"\b(10?)[, ]000\b", r"\g<1>000", folded(text).replace("_", " "))
     if kind in (TIME, RATE) and (clock := _CLOCK.match(spelt)):  # a cycle time is per piece, unless it says otherwise
         rest = spelt[clock.end() :] or "/pcs" * (kind == RATE)
@@ -131,7 +131,7 @@ def parse_unit(text: str, kind: Kind, currency: str = "", label: str = "") -> Un
 
 
 def _money(words: list[str], currency: str) -> tuple[int, str, bool]:
-    """Takes the likes of "10k CNY" off `words`. Gives the multiple, the currency, and whether one was named."""
+    """Take the likes of "10k CNY" off `words`, and give the multiple, the currency, and whether one was named."""
     multiple = words.pop(0) if len(words) > 1 and words[0] in _MULTIPLES else ""
     if words and words[0][:1] in "万千k" and words[0][1:] in _CURRENCIES:
         multiple, words[0] = words[0][0], words[0][1:]

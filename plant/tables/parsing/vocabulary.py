@@ -1,4 +1,4 @@
-"""The synonyms and units of vocabulary.toml, and finding them in text."""
+"""These functions find the synonyms and units of vocabulary.toml in text."""
 
 import re
 import tomllib
@@ -11,7 +11,7 @@ WORDS: dict[str, str] = VOCABULARY["words"]
 
 
 def either(spellings: str) -> str:
-    """A regular expression for any of the `spellings` between bars, as a whole word. The longest is tried first."""
+    """Make a regular expression for any of the `spellings` between bars, as a whole word and the longest first."""
 
     def any_of(names: list[str]) -> str:
         return "|".join(r"[\s_\-.]*".join(map(re.escape, name.split())) for name in names)
@@ -30,6 +30,6 @@ def pattern(spellings: str) -> re.Pattern[str]:
 
 
 def unmodelled(text: str) -> str:
-    """The end of a warning about something that was ignored, if `text` names what we do not model."""
+    """Give the end of a warning about something that was ignored, if `text` names what we do not model."""
     found = [what for what, spellings in VOCABULARY["unmodelled"].items() if pattern(spellings).search(text)]
     return f"; spinplan does not model {found[0]}" if found else ""

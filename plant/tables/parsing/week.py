@@ -1,4 +1,4 @@
-"""Days of the week and times of day, as people write them for shifts."""
+"""Days of the week and times of day are read as people write them for shifts."""
 
 import re
 from datetime import timedelta
@@ -14,7 +14,7 @@ _CLOCK = re.compile(r"(\d{1,2})(?:(?:[:.h时点] ?)?([0-5]\d)分?(?::00)?|[时�
 
 
 def days_of(cell: Cell) -> tuple[str, ...]:
-    """From one day, a list, or a range such as Mon-Fri. A range may run over the end of the week."""
+    """Read one day, a list, or a range such as Mon-Fri. A range may run over the end of the week."""
     text = folded(as_text(cell))
     if not text or re.search(r"\d", text):
         raise InputError(f"must name days, as in Mon-Fri or Sat, Sun{f', not {shown(as_text(cell))}' if text else ''}")
@@ -31,7 +31,7 @@ def days_of(cell: Cell) -> tuple[str, ...]:
 
 
 def minutes_of_day(cell: Cell) -> int:
-    """From 6:00, 6 am, 0600 or 6; up to 24:00."""
+    """Read a time of day up to 24:00, such as 6:00, 6 am, 0600 or 6."""
     if isinstance(cell, Unusable):
         raise InputError(f"{cell.reason}, but must be a time of day" if isinstance(cell, DateCell) else cell.reason)
     minutes = None

@@ -1,4 +1,4 @@
-"""One changeover matrix, filled entry by entry. The more specific entry wins."""
+"""A changeover matrix is filled entry by entry, and the more specific entry wins."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +16,7 @@ from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARK
 
 
 class Matrix:
-    """It is between products, or an attribute's values. It has NaN where nothing is known, infinity where forbidden."""
+    """Its sides are products, or an attribute's values. It has NaN where nothing is known, and infinity to forbid."""
 
     def __init__(self, slot: Slot, kind: Kind, place: str, layout: Layout) -> None:
         self.names = [group.name for group in layout.groups_of(slot.attribute).items]
@@ -31,7 +31,7 @@ class Matrix:
         self._diagonal: list[str] = []
 
     def enter_plain(self, origin: Group, cells: dict[Group, float], unit: Unit) -> bool:
-        """A whole row of plain numbers between products at once. False if they need a closer look."""
+        """Enter a whole row of plain numbers between products at once, or give False if they need a closer look."""
         i = origin.members[0]
         values = [unit.convert(value) for value in cells.values()]
         if (self.level[i] == 2 * PRODUCT).any() or not all(0 <= value <= LARGEST for value in values):

@@ -44,7 +44,7 @@ class ProductCells(Cells):
                 self._routes.setdefault((line, self.text(row, "stage")), []).append(row)
 
     def series(self, key: str) -> list[Series]:
-        """Those for all lines come first."""
+        """Give the series for a term. Those for all lines come first."""
         found = []
         for column in self.of(key):
             own_line, own_stage = line_and_stage(self.headers[column].stage, self.layout.lines)

@@ -1,1 +1,1 @@
-"""Workbooks and CSV folders as grids of cells."""
+"""These modules turn workbooks, CSV files and data frames into grids of cells."""

@@ -1,4 +1,4 @@
-"""A folder of CSV files as sheets."""
+"""Each CSV file of a folder is a sheet."""
 
 import csv
 import shutil
@@ -68,7 +68,7 @@ def _cell(text: str) -> Cell:
 
 
 def write_folder(tables: Mapping[str, Sequence[Sequence[object]]], folder: Path) -> None:
-    """All files or none. Old files could mix with the new, so the folder must be new or empty."""
+    """Write all files or none. Old files could mix with the new, so the folder must be new or empty."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: exists already; name a new or an empty folder")
     scratch = disk.beside(folder.resolve())

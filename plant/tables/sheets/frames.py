@@ -1,4 +1,4 @@
-"""Tables in memory as sheets: data frames of pandas or Polars, which are not imported, or lists of rows."""
+"""A sheet may come from a list of rows, or from a data frame of pandas or Polars, neither of which is imported."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta

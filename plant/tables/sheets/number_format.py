@@ -1,4 +1,4 @@
-"""What a spreadsheet's number format makes a number mean (ECMA-376, part 1, 18.8.30 and 18.8.31)."""
+"""A spreadsheet's number format may change what a number means (ECMA-376, part 1, 18.8.30 and 18.8.31)."""
 
 import operator
 import re
@@ -65,7 +65,7 @@ def _shows_digits_alone(code: str) -> bool:
 
 
 def as_shown(value: float, code: str) -> Cell:
-    """A plain float, unless the format shows more than digits."""
+    """Give a plain float, unless the format shows more than digits."""
     if _shows_digits_alone(code):  # saves a tenth of the time that reading a plan's workbook takes
         return value
     sections = _sections(code)
@@ -84,5 +84,5 @@ def as_shown(value: float, code: str) -> Cell:
 
 
 def shows(letters: str, code: str) -> bool:
-    """Whether a format of dates has any of these letters, outside its quoted text."""
+    """Tell whether a format of dates has any of these letters, outside its quoted text."""
     return any(token.lower() in letters for token in _TOKEN.findall(code))

@@ -1,4 +1,4 @@
-"""Sheets that are not one table each: several tables on one sheet, and one table over several sheets."""
+"""One sheet may hold several tables, and one table may go over several sheets."""
 
 import itertools
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from spinplan.plant.tables.sheets.sheet import Cell, Sheet
 
 
 def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Sheet]:
-    """`sheet` itself, unless another table begins after an empty row. Titles go with the table below them."""
+    """Split a sheet where another table begins after an empty row. Titles go with the table below them."""
     filled = [row for row in range(len(sheet.rows)) if any(cell is not None for cell in sheet.rows[row])]
     starts = [row for above, row in zip([-2, *filled], filled, strict=False) if row > above + 1]
     cuts = list[int]()
@@ -35,7 +35,7 @@ def _part(sheet: Sheet, start: int, stop: int) -> Sheet:
 
 
 def tables_abreast(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Sheet]:
-    """`sheet` itself, unless empty columns part it into several tables."""
+    """Split a sheet where empty columns part it into several tables."""
     rows = range(len(sheet.rows))
     filled = sorted({column for row in rows for column in sheet.filled(row)})
     starts = [column for left, column in zip([-2, *filled], filled, strict=False) if column > left + 1]
@@ -67,7 +67,7 @@ def transposed(sheet: Sheet, top: int) -> Sheet:
 
 @dataclass(eq=False)
 class JoinedSheet(Sheet):
-    """Its cells remember where they came from."""
+    """The cells of this sheet remember which sheet they came from."""
 
     origins: dict[tuple[int, int], tuple[Sheet, int, int]] = field(default_factory=dict)
 

@@ -1,4 +1,4 @@
-"""A grid of cells that knows where it came from, and the list of what is wrong with a plant's grids."""
+"""A sheet is a grid of cells that knows where it came from. A log gathers what is wrong with a plant's sheets."""
 
 import re
 import unicodedata
@@ -20,14 +20,14 @@ DASHES = ("-", "--", "–", "—", "/")
 
 @dataclass(frozen=True)
 class Unusable:
-    """A cell that holds neither text nor a number."""
+    """This cell holds neither text nor a number."""
 
     reason: str
 
 
 @dataclass(frozen=True)
 class DateCell(Unusable):
-    """Of use only where a date is expected."""
+    """This cell is of use only where a date is expected."""
 
     moment: datetime
     has_time: bool | None  # None for midnight where nothing shows whether that is meant
@@ -35,7 +35,7 @@ class DateCell(Unusable):
 
 @dataclass(frozen=True)
 class Formatted:
-    """A number whose format shows something beside it: a percent sign, a currency, a unit, or any other text."""
+    """This number's format shows something beside it: a percent sign, a currency, a unit, or any other text."""
 
     value: float  # as it is shown: 20 for 20%
     beside: str
@@ -76,7 +76,7 @@ class Sheet:
         return f"{self.place}, cell {letters_of(self.offset[1] + column)}{self.number_of(row)}"
 
     def listed(self, cells: Iterable[tuple[int, int]]) -> str:
-        """As in "B2, C7"."""
+        """Name some cells, as in "B2, C7"."""
         return some(self.at(*cell).rpartition(" ")[2] for cell in cells)
 
     def at_row(self, row: int) -> str:
@@ -86,7 +86,7 @@ class Sheet:
         return self.offset[0] + row + 1
 
     def filled(self, row: int) -> list[int]:
-        """The columns of `row` that hold something."""
+        """Give the columns of `row` that hold something."""
         cells = self.rows[row] if 0 <= row < len(self.rows) else ()
         return [column for column, cell in enumerate(cells) if cell is not None]
 
@@ -106,7 +106,7 @@ def as_text(cell: Cell) -> str:
 
 
 def clean(text: str) -> str | None:
-    """Without stray spaces, visible or not, at its ends; None if nothing is left."""
+    """Strip a cell of stray spaces, visible or not, and give None if nothing is left."""
     if "_x000" in text:  # how Excel saves a line break or a tab
         text = re.sub("_x000([9AD])_", lambda code: chr(int(code[1], 16)), text)
     if not text.isprintable():
@@ -116,7 +116,7 @@ def clean(text: str) -> str | None:
 
 
 def folded(text: str) -> str:
-    """What is left of a word when case, character width and spacing do not matter."""
+    """Give what is left of a word when case, character width and spacing do not matter."""
     return " ".join(plain_text(text).casefold().split())
 
 
@@ -127,7 +127,7 @@ def plain_text(cell: Cell) -> str:
 
 @dataclass
 class Log:
-    """What was wrong, and what was understood. Faults are gathered, to be mended in one go."""
+    """This holds what was wrong, and what was understood. Faults are gathered, to be mended in one go."""
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -144,7 +144,7 @@ class Log:
             self.raise_faults()
 
     def lack(self, place: str, problem: str) -> None:
-        """A fault that may come of a table that was not recognised."""
+        """Note a fault that may come of a table that was not recognised."""
         self.is_lacking = True
         self.fault(place, problem)
 
@@ -155,7 +155,7 @@ class Log:
         self.warnings.append(Doubt(f"{place}: {problem}; {remedy}"))
 
     def refuse(self, place: str, problem: str) -> NoReturn:
-        """A fault after which nothing more can be read."""
+        """Raise a fault after which nothing more can be read."""
         self.fault(place, problem)
         raise self.error()
 
@@ -169,7 +169,7 @@ class Log:
 
     @contextmanager
     def as_a_whole(self) -> Iterator[None]:
-        """A step whose faults are gathered, but after any of which nothing more can be read."""
+        """Gather the faults of a step, and read nothing more if it has any."""
         earlier = len(self.faults)
         yield
         if len(self.faults) > earlier:

@@ -1,4 +1,4 @@
-"""What a worksheet's XML says and openpyxl's quick reader leaves out: what is hidden, merged or a formula."""
+"""A worksheet's XML says what is hidden, merged or a formula, which openpyxl's quick reader leaves out."""
 
 import io
 import re

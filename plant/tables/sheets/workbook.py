@@ -1,4 +1,4 @@
-"""An .xlsx workbook as sheets, with each cell as it is shown."""
+"""An .xlsx workbook is read as sheets, with each cell as it is shown."""
 
 import io
 import itertools

@@ -1,4 +1,4 @@
-"""Orders, lines, shifts and stops laid out as tables."""
+"""These functions lay out orders, lines, shifts and stops as tables."""
 
 from collections.abc import Sequence
 from datetime import time, timedelta
@@ -76,7 +76,7 @@ def _moments(plant: Plant, title: str, values: Sequence[float | None], is_end: b
 
 
 def _when(plant: Plant, hours: float | None, is_end: bool) -> object:
-    """As a date, if that gives the same hours back."""
+    """Write an hour as a date, if that gives the same hour back."""
     if hours is None or plant.start_date is None or abs(hours) > 1e6:
         return hours
     moment = date_at(plant.start_date, hours)

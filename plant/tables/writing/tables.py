@@ -1,4 +1,4 @@
-"""A plant laid out as tables, in the form that the readers take back without loss."""
+"""A plant is laid out as tables, in the form that the readers take back without loss."""
 
 import itertools
 
