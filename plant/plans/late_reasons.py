@@ -1,9 +1,10 @@
-"""Each late order has a reason. Where more is known, that follows after a colon."""
+"""Each late order has a reason, which may name a stop, and say what it would cost to be on time."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,21 @@ TRADED = "traded against other orders"
 _WORK = 3e5  # orders that are priced, in all trials together; a line counts as 60. It takes about half a second.
 
 
-def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, float]) -> dict[int, str]:
+class LateReason(NamedTuple):
+    kind: str  # one of the six above
+    downtime: str = ""  # without which the order would be on time
+    price: str = ""  # of making it on time
+
+    @property
+    def cause(self) -> str:
+        return self.downtime or self.kind
+
+    def __str__(self) -> str:
+        kind = "" if self.kind == TRADED and self.downtime else self.kind
+        return "; ".join(filter(None, (kind, self.downtime, self.price)))
+
+
+def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, float]) -> dict[int, LateReason]:
     """`missed_h` has the date that each late order misses, by its number. In a large book, the first get the most."""
     actual = _Chances(plant, schedule)
     trials = Trials(plant, schedule)
@@ -35,12 +50,12 @@ def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, flo
     reasons = {}
     for order, date_h in missed_h.items():
         kind = actual.reason(order, date_h)
-        details = [] if kind == OVERDUE else list(_downtime(actual, order, date_h, kind))
+        downtime, price = "" if kind == OVERDUE else _downtime(actual, order, date_h, kind), ""
         if kind == TRADED and affordable > 0:
             tried = [trials.put(order, *place) for place in _promising_places(trials, order, date_h)[:each]]
             affordable -= len(tried)
-            details += _price([trial for trial in tried if trial.done_h <= date_h + SAME_H], plant)
-        reasons[order] = kind + f": {'; '.join(details)}" * bool(details)
+            price = _price([trial for trial in tried if trial.done_h <= date_h + SAME_H], plant)
+        reasons[order] = LateReason(kind, downtime, price)
     return reasons
 
 
@@ -67,10 +82,8 @@ class _Chances:
     def in_time(self, order: int, date_h: float, fronts: list[LineRun], is_released: bool = False) -> Iterator[int]:
         """Give the lines on which an order would keep its date right after these `fronts`."""
         for line in np.flatnonzero(self.plant.book.may_run[:, order]).tolist():
-            if (
-                end_if_at(self.plant, line, fronts[line], order, len(fronts[line].orders), is_released)
-                <= date_h + SAME_H
-            ):
+            end_h = end_if_at(self.plant, line, fronts[line], order, len(fronts[line].orders), is_released)
+            if end_h <= date_h + SAME_H:
                 yield line
 
     def reason(self, order: int, date_h: float) -> str:
@@ -92,19 +105,21 @@ def _closed(stops: tuple[Stoppage, ...]) -> tuple[Stoppage, ...]:
     return tuple(stop for stop in stops if stop.reason == NO_SHIFT)
 
 
-def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> Iterator[str]:
+def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> str:
     """Name a line's longest downtime, if without downtime the order would be on time there."""
     if (ideal := actual.without_downtime) is None:
-        return
+        return ""
     plant, (home, end_h) = actual.plant, actual.ends[order]
     lines = [home] if ideal.ends[order][1] <= date_h + SAME_H else []
     lines += ideal.in_time(order, date_h, ideal.fixed) if kind in (TOO_LONG, WAITS, BEHIND_FIXED) else ()
-    for line in lines[:1]:
-        stops = [stop for stop in plant.book.calendars[line].stops if stop.reason != NO_SHIFT]
-        stops.append(Stoppage(0.0, plant.lines[line].available_from_h))
-        stop = max(stops, key=lambda stop: min(stop.to_h, end_h) - max(stop.from_h, 0.0))
-        name = f"the stop {stop.reason!r}" if stop.reason else "a stop" if stop is not stops[-1] else "the late start"
-        yield f"held up by {name} of line {plant.lines[line].name!r}, until {when(plant.start_date, stop.to_h)}"
+    if not lines:
+        return ""
+    line = plant.lines[lines[0]]
+    stops = [stop for stop in plant.book.calendars[lines[0]].stops if stop.reason != NO_SHIFT]
+    stops.append(Stoppage(0.0, line.available_from_h))
+    stop = max(stops, key=lambda stop: min(stop.to_h, end_h) - max(stop.from_h, 0.0))
+    name = f"the stop {stop.reason!r}" if stop.reason else "a stop" if stop is not stops[-1] else "the late start"
+    return f"held up by {name} of line {line.name!r} until {when(plant.start_date, stop.to_h)}"
 
 
 def _promising_places(trials: Trials, order: int, date_h: float) -> list[tuple[int, int]]:
@@ -114,20 +129,21 @@ def _promising_places(trials: Trials, order: int, date_h: float) -> list[tuple[i
         run, positions = trials.runs[line], np.array(trials.places(line))
         count = bisect_right(positions, date_h + SAME_H, key=partial(end_if_at, plant, line, run, order))
         positions = positions[: max(count, 1)]  # just in time, the orders before it could also run sooner
-        is_beside = (run.products[positions] == book.product[order]) | (
-            run.products[positions + 1] == book.product[order]
-        )
+        is_alike = run.products == book.product[order]
+        is_beside = is_alike[positions] | is_alike[positions + 1]
         places += [(False, -int(k), line) for k in positions[is_beside][-1:]] + [(True, -int(positions[-1]), line)]
     return list(dict.fromkeys((line, -position) for _, position, line in sorted(places)))
 
 
-def _price(in_time: list[Trial], plant: Plant) -> Iterator[str]:
+def _price(in_time: list[Trial], plant: Plant) -> str:
     """Say what the best of these trials would do. One that makes no firm date worse is better than any that does."""
-    allowed = [trial for trial in in_time if not trial.broken]
-    if in_time and not allowed:
-        yield f"on time, it would break a limit ({in_time[0].broken[0].partition(':')[0]})"
-    for best in sorted(allowed, key=lambda trial: (trial.hurts_firm, trial.cost, len(trial.hurt)))[:1]:
-        change, unit = (best.length_h, "h of length") if plant.chosen_aim == "time" else (best.cost, plant.currency)
-        price = f"{'save' if change < 0 else 'cost'} {amount(abs(change))} {unit}".strip()
-        hurt = f"make {some(best.hurt, 3)} late or later" if best.hurt else "make no other order late"
-        yield f"on time on line {plant.lines[best.line].name!r}, it would {price} and {hurt}"
+    if not in_time:
+        return ""
+    best = min(in_time, key=lambda trial: (bool(trial.broken), trial.hurts_firm, trial.cost, len(trial.hurt)))
+    if best.broken:
+        return f"on time, it would break a limit ({best.broken[0].partition(':')[0]})"
+    change, unit = (best.length_h, "h of length") if plant.chosen_aim == "time" else (best.cost, plant.currency)
+    price = f"{'save' if change < 0 else 'cost'} {amount(abs(change))} {unit}".strip()
+    hurt = f"delay {some(best.hurt, 3)} past {'a firm date' if best.hurts_firm else 'the due date'}"
+    effect = hurt if best.hurt else "make no other order late"
+    return f"on time on line {plant.lines[best.line].name!r}, it would {price} and {effect}"

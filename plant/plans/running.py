@@ -10,11 +10,8 @@ from spinplan.plant.listing import DELIVERED, MADE, RUNNING
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import NOT_SET_UP
 
-SIGNS = {
-    RUNNING: "its status says so",
-    MADE: "some of it is made",
-    DELIVERED: "some of it is delivered",
-}  # surest first
+# The surest sign comes first.
+SIGNS = {RUNNING: "its status says so", MADE: "some of it is made", DELIVERED: "some of it is delivered"}
 
 
 class Draft:
@@ -64,30 +61,37 @@ class Draft:
 def with_running_orders(plant: Plant) -> Plant:
     """An order's line is the only one that may make it, or else the only one that is set up for its product.
 
-    A delivery may be of an earlier run, so it counts only on a line that is set up for that product.
+    A delivery may be of an earlier run. So deliveries count only if each is from a line that is still set up for it.
     """
     if not any(sign in SIGNS for sign in plant.listing.progress.values()):
         return plant
     draft, book = Draft(plant), plant.book
+    signs = {name: sign for name, sign in plant.listing.progress.items() if sign in SIGNS}
     claims: dict[int, list[tuple[int, bool, str]]] = {}
-    for name, sign in ((name, sign) for name, sign in plant.listing.progress.items() if sign in SIGNS):
+    for name, sign in signs.items():
         lines = np.flatnonzero(book.may_run[:, book.numbers[name]]).tolist()
         set_up = [line for line in lines if draft.stated_product(line) == draft.orders[name].product]
         if len(lines := set_up if len(lines) > 1 or sign == DELIVERED else lines) == 1:
             claims.setdefault(lines[0], []).append((list(SIGNS).index(sign), not set_up, name))
+    running = {}
     for line, own in claims.items():
         (*rank, name), *others = sorted(own)
         if all(rank != other for *other, _ in others):
-            draft.run_first(line, name, SIGNS[plant.listing.progress[name]])
+            running[name] = line
+    deliveries_count = all(name in running for name, sign in signs.items() if sign == DELIVERED)
+    for name, line in running.items():
+        if signs[name] != DELIVERED or deliveries_count:
+            draft.run_first(line, name, SIGNS[signs[name]])
     return draft.finished()
 
 
-def _homeless(plant: Plant) -> Iterator[Doubt]:
-    """Doubt the orders that seem to be running, but have no line of their own."""
-    listing = plant.listing
-    names = [name for name, sign in listing.progress.items() if sign in (RUNNING, MADE) and name not in listing.running]
-    if names:
+def _homeless(plant: Plant) -> Iterator[str]:
+    """Tell of the orders that seem to be running, but have no line of their own."""
+    signs = {name: sign for name, sign in plant.listing.progress.items() if name not in plant.listing.running}
+    if names := some(repr(name) for name, sign in signs.items() if sign == DELIVERED):
+        yield f"order {names} is partly delivered, which alone does not show that it is running"
+    if names := some(repr(name) for name, sign in signs.items() if sign in (RUNNING, MADE)):
         yield Doubt(
-            f"order {some(map(repr, names))} is running or partly made, but is planned like any other, since no line "
-            "is known to have just this order on it; give its Line and the status Running, or the plan as --previous"
+            f"order {names} is running or partly made, but is planned like any other, since no line is known to "
+            "have just this order on it; give its Line and the status Running, or the plan as --previous"
         )

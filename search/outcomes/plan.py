@@ -15,7 +15,7 @@ from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
-from spinplan.plant.plans.late_reasons import late_reasons
+from spinplan.plant.plans.late_reasons import LateReason, late_reasons
 from spinplan.plant.plans.revision import Changes
 from spinplan.plant.profit import COST_TERMS, FIGURES, Breakdown
 from spinplan.plant.timetable import Changeover, Run
@@ -143,9 +143,14 @@ class Plan:
         latest = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)].tolist()
         return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
 
-    @cached_property
+    @property
     def late_reasons(self) -> dict[str, str]:
-        """This says for each late order what is known of why it is."""
+        """This gives each late order one of a few fixed reasons."""
+        return {name: reason.kind for name, reason in self.why_late.items()}
+
+    @cached_property
+    def why_late(self) -> dict[str, LateReason]:
+        """This has for each late order all that is known of why it is. `str` puts that into words."""
         if not self.late_orders:
             return {}
         book, firm = self.plant.book, firm_dates(self.plant)
@@ -185,7 +190,7 @@ class Plan:
             "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
             **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
             "rejected": list(self.rejected),
-            "late_orders": [late._asdict() | {"reason": self.late_reasons[late.order]} for late in self.late_orders],
+            "late_orders": list(self._late_entries()),
             "warnings": list(self.warnings),
             "doubts": list(self.doubts),
             "violations": list(self.violations),
@@ -194,6 +199,11 @@ class Plan:
             **({} if self.changes is None else {"changes": _plain(self.changes)}),
             "runs": list(self._run_entries()),
         }
+
+    def _late_entries(self) -> Iterator[dict[str, Any]]:
+        for late in self.late_orders:
+            reason = self.why_late[late.order]
+            yield late._asdict() | {"reason": reason.kind, "explanation": str(reason)}
 
     def _run_entries(self) -> Iterator[dict[str, Any]]:
         """An order's run also has its quantity, and the changeover before it."""

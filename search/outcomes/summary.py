@@ -122,7 +122,7 @@ def _first_few(items: Sequence[str], most: int = _MOST_NAMED) -> list[str]:
 
 
 def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
-    late, reasons = result.late_orders, result.late_reasons
+    late, reasons = result.late_orders, result.why_late
     if not late:
         yield from [("Late", "none")] * bool(result.lines is not None and result.plant.book.has_date.any())
         return
@@ -130,7 +130,7 @@ def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
     by_weight = sorted(late, key=lambda one: not one.firm)
     for one in by_weight[:_MOST_NAMED]:
         yield "", f"{one.order} by {amount(one.late_h)} h{' (firm)' * one.firm}: {reasons[one.order]}"
-    if others := Counter(reasons[one.order].partition(":")[0] for one in by_weight[_MOST_NAMED:]):
+    if others := Counter(reasons[one.order].cause for one in by_weight[_MOST_NAMED:]):
         counts = [f"{count:,} {reason}" for reason, count in others.most_common()]
         yield from _listed("", f"and {others.total():,} more, which --out saves: ", counts)
 

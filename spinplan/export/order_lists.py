@@ -123,7 +123,7 @@ def _orders(result: Result, found: list[Activity]) -> dict[str, Activity]:
             own |= {"due_h": hours, "due": due_date(plant, order.name, hours)}
     for late in result.late_orders:
         orders[late.order] |= {
-            "why": result.late_reasons[late.order],
+            "why": str(result.why_late[late.order]),
             "kind": "firm" if late.firm else "has a late cost",
         }
     return orders

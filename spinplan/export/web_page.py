@@ -28,7 +28,7 @@ def _outlook(result: Result) -> str:
 
 def _details(result: Result) -> dict[str, dict[str, str]]:
     """The further columns of a run, by title and by order."""
-    columns = {"Why late": result.late_reasons} if result.late_reasons else {}
+    columns = {"Why late": {name: str(reason) for name, reason in result.why_late.items()}} if result.why_late else {}
     for title, values in result.plant.listing.extras.items():
         columns[title] = {
             name: spelt(value) if isinstance(value, date) else str(value) for name, value in values.items()

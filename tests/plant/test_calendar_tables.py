@@ -83,7 +83,7 @@ def test_a_lines_own_shifts_replace_the_blank_ones_with_a_warning(read):
 
 def test_an_empty_file_of_shifts_is_warned_of(read):
     assert read(strict=False, shifts="").warnings == (
-        "shifts.csv: is empty, so there are taken to be no shifts; fill it, or delete it",
+        "shifts.csv: is empty, so it gives no shifts; fill it, or delete it",
     )
 
 

@@ -99,9 +99,9 @@ def test_the_user_says_what_a_table_is(read, tmp_path):
     [
         ({"orders": TABLES["orders"].replace("Due", "Wunsch")}, ("no order has a due date", "--column due=Wunsch")),
         ({"orders": "Order,Product,Qty (t),KW\nA1,Red,1,2\nA2,Red,1,3"}, ("--column due=KW",)),
-        ({"orders": with_column("Offen", 10, 5)}, ("could be the quantity", "--column quantity=Offen")),
-        ({"orders": with_column("Confirmed qty", 7, 5)}, ("could be the quantity",)),
-        ({"orders": "Order,Product,Amount,Menge\nA1,Red,900,1\nA2,Red,800,2"}, ("in place of 'Amount'",)),
+        ({"orders": with_column("Offen", 10, 5)}, ("what is left to make", "--column quantity=Offen")),
+        ({"orders": with_column("Confirmed qty", 7, 5)}, ("made already", "--column made=")),
+        ({"orders": "Order,Product,Amount,Menge\nA1,Red,900,1\nA2,Red,800,2"}, ("'Menge' is not used",)),
         ({"orders": with_column("Anlage", "North", "south")}, ("names of lines", "--column line=Anlage")),
         ({"orders": with_column("ME", "KG", "TO").replace(" (t)", "")}, ("holds units", "--column unit=ME")),
         ({"orders": with_column("Zustand", "offen", "erledigt")}, ("'A2'", "--column status=Zustand")),

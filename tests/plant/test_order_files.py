@@ -12,6 +12,8 @@ ASKED_ABOUT = {
     *("available-hours-capacity.xlsx", "d365-delivery", "date-day-dot-month", "date-midnight-us", "date-week.xlsx"),
     *("pivot-by-date.xlsx", "rate-line-names-become-stages.xlsx", "rate-no-lines-table-no-x.xlsx", "sap-german"),
 }
+# These give them with a doubt, of a column of start dates for instance.
+DOUBTED = ("shared-setup-crew", "status-strikethrough.xlsx", "kingdee-mo.xlsx", "odoo-mo.xlsx", "sap-coois.xlsx")
 
 
 @pytest.mark.xdist_group("books")
@@ -26,4 +28,4 @@ def test_the_right_outcome(cli, name):
     answer = json.loads(output)
     assert {key: answer[key] for key in want.get("equals", {})} == pytest.approx(want.get("equals", {}), abs=0.011)
     assert want.get("warns", "") in " ".join(answer["warnings"])
-    assert bool(answer["doubts"]) == (name in ("shared-setup-crew", "status-strikethrough.xlsx"))
+    assert bool(answer["doubts"]) == (name in DOUBTED)

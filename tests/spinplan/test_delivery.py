@@ -89,7 +89,7 @@ def test_a_file_name_that_is_not_utf_8_breaks_no_output(cli, tmp_path):
     (folder / os.fsdecode(b"n\xf6tes\x01.csv")).write_text("some,remarks\nof,mine\n")
     assert cli("solve", folder, *outs("xlsx", "json", "html"))[0] == 0
     assert r"n\xf6tes\x01" in json.loads((tmp_path / "s.json").read_text())["warnings"][0]
-    assert r"n\xf6tes\x01" in dict(openpyxl.load_workbook(tmp_path / "s.xlsx")["summary"].values)["Warning"]
+    assert r"n\xf6tes\x01" in dict(openpyxl.load_workbook(tmp_path / "s.xlsx")["summary"].values)["Doubt"]
 
 
 @pytest.mark.xdist_group("books")

@@ -75,7 +75,7 @@ def test_a_large_book_is_shown_by_campaigns():
 
 
 def test_doubts_come_last_and_are_counted(cli, book):
-    (book / "orders.csv").write_text(ORDERS.replace("Due", "Termin"))
+    (book / "orders.csv").write_text(ORDERS.replace("Due", "Termin").replace("Stage", "Note"))
     status, output, errors = cli("solve", book, "--out", "p.csv")
     assert (status, "; 1 doubt about the input" in output.splitlines()[1]) == (0, True)
     assert "--column due=Termin" in errors.splitlines()[-1] == output.splitlines()[-1]

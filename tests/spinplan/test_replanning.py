@@ -140,7 +140,7 @@ def test_a_day_later(tmp_path, kind):
     result = spinplan.solve(today, previous=path, freeze="2027-01-05 04:00", move_cost=1e4)
     assert result.lines == {"North": ("a,b", "=3", "rush"), "orders": ("4", "5"), "A/B": ()}
     assert result.changes == (("rush",), ("007",), {}, ("rush",), ("a,b", "=3", "4", "5"))
-    assert (result.plant.lines[0].current_product, "'007'" in result.warnings[0]) == ("A", True)
+    assert (result.plant.lines[0].current_product, "'a,b' is taken to be running" in result.warnings[0]) == ("A", True)
     assert result.late_reasons == {"rush": "too late even if run first after the fixed orders"}
     spinplan.save(result, path := tmp_path / f"next.{kind.replace('csv', 'json')}")
     for later in (spinplan.evaluate(today, path), spinplan.solve(today, previous=path)):

@@ -4,36 +4,40 @@ import io
 import math
 import tempfile
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 from rich.cells import cell_len
+from xlsxwriter.exceptions import FileCreateError
 
 from spinplan.plant.files import disk
+from spinplan.plant.tables.sheets.sheet import Rows
 
 _WIDEST, _MARGIN = 100, 3  # characters
 
 
-def write_workbook(tables: Mapping[str, Sequence[Sequence[object]]], path: Path) -> None:
+def write_workbook(tables: Mapping[str, Rows], path: Path) -> None:
     """Write one sheet for each table, with its first row in bold and frozen."""
     packed = io.BytesIO()
     with disk.replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
-        with xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": folder}) as book:
-            header = book.add_format({"num_format": "@", "bold": True})
-            styles = {
-                code: book.add_format({"num_format": code}) for code in map(format_of, ("", date.min, datetime.min))
-            }
-            for name, rows in tables.items():
-                sheet = book.add_worksheet(name)
-                sheet.freeze_panes(1, 1)
-                for column in range(max(map(len, rows))):
-                    sheet.set_column(column, column, _width(rows, column) + _MARGIN)
-                for number, row in enumerate(rows):
-                    for column, value in enumerate(row):
-                        write_cell(sheet, number, column, value, styles.get(format_of(value)) if number else header)
+        book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": folder})
+        header = book.add_format({"num_format": "@", "bold": True})
+        styles = {code: book.add_format({"num_format": code}) for code in map(format_of, ("", date.min, datetime.min))}
+        for name, rows in tables.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 1)
+            for column in range(max(map(len, rows))):
+                sheet.set_column(column, column, _width(rows, column) + _MARGIN)
+            for number, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    write_cell(sheet, number, column, value, styles.get(format_of(value)) if number else header)
+        try:
+            book.close()
+        except FileCreateError as error:  # which wraps the system's own
+            raise error.args[0] from None
         save_packed(packed, scratch)
 
 
@@ -69,7 +73,7 @@ class _Exact(float):
         return repr(self).removesuffix(".0")
 
 
-def _width(rows: Sequence[Sequence[object]], column: int) -> int:
+def _width(rows: Rows, column: int) -> int:
     values = (row[column] for row in rows[:50] if column < len(row))
     texts = (f"{value:.9g}" if isinstance(value, float) else str(value or "") for value in values)
     return min(max([6, *map(cell_len, texts)]), _WIDEST)
