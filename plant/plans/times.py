@@ -87,8 +87,7 @@ def _planned(entries: list[Entry], stages: list[str], count: int, since_h: float
 
 def _not_later(*hours: float) -> Floats:
     """An hour that a table has rounded up could make an order miss its date or its shift, so it is taken lower."""
-    is_rounded = [round(hour, 6) == hour != round(hour, 3) for hour in hours]
-    return np.array(hours) - 5e-7 * np.array(is_rounded)
+    return np.array([hour - 5e-7 if round(hour, 6) == hour != round(hour, 3) else hour for hour in hours])
 
 
 def times_of(plant: Plant, runs: list[LineRun]) -> dict[str, Planned]:

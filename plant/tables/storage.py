@@ -18,7 +18,7 @@ from spinplan.plant.tables.layout.declarations import Pairs, declarations, decla
 from spinplan.plant.tables.layout.guess import guess
 from spinplan.plant.tables.parsing.headers import quoted
 from spinplan.plant.tables.reading.assemble import assemble
-from spinplan.plant.tables.sheets.csv_folder import parse_csv, read_folder
+from spinplan.plant.tables.sheets.csv_folder import SUFFIXES, parse_csv, read_folder
 from spinplan.plant.tables.sheets.frames import sheet_of_frame
 from spinplan.plant.tables.sheets.sheet import Log, Sheet
 
@@ -60,15 +60,12 @@ def read_tables(
     doubt_tables(layout)
     doubt_plant(layout, plant)
     unused = {sheet.path for sheet in found.roles} - {sheet.path for sheet in found.sources}
-    return (
-        plant.with_warnings(log.warnings),
-        [path for path in files if path not in unused],
-        [*layout.describe(), *log.notes],
-    )
+    used = [path for path in files if path not in unused]
+    return plant.with_warnings(log.warnings), used, [*layout.describe(), *log.notes]
 
 
 def read_file(path: Path, log: Log) -> list[Sheet]:
-    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+    if path.suffix.lower() in SUFFIXES:
         return [parse_csv(path, decode(disk.read_bytes(path)))]
     disk.check_workbook_kind(path)
     from spinplan.plant.tables.sheets.workbook import read_workbook  # only those who have one wait for openpyxl

@@ -63,10 +63,8 @@ def _is_harmless(table: Table, column: int) -> bool:
         return False
     is_outranked = any(table.headers[other].rank in (headers.FIRST, headers.FIRST + 1) for other in rivals)
     is_a_name = bool(table.term_of(column, terms.texts("order", "product", "item", "name", "family")))
-    rest = pattern(WORDS["descriptive"]).sub(" ", without_brackets(title))
-    is_described = rest != without_brackets(title) and not re.search(
-        r"[^\W\d_]", pattern(WORDS["filler"]).sub("", rest)
-    )
+    rest, count = pattern(WORDS["descriptive"]).subn(" ", without_brackets(title))
+    is_described = bool(count) and not re.search(r"[^\W\d_]", pattern(WORDS["filler"]).sub("", rest))
     is_all_the_same = unmodelled(title).endswith("priorities") and len(set(cells)) == 1 < len(cells)
     return is_outranked or is_a_name or is_described or is_all_the_same
 
@@ -78,25 +76,21 @@ def _by_content(table: Table, column: int, layout: Layout, plant: Plant) -> Iter
     if is_book and not any(map(table.cells, table.of("due_h"))) and holds(cells, looks_like_date):
         yield ", so no order has a due date, but it may hold these", "due"
     says_cancelled = pattern(VOCABULARY["statuses"][CANCELLED]["words"]).search
-    names = {
-        table.text(row, "order") or table.text(row, "product"): table.sheet.text(row, column) for row in table.rows
-    }
-    made = {name: text for name, text in names.items() if is_book and name not in plant.listing.left_out}
-    if closed := {
-        name: text for name, text in made.items() if status_of(text) in (FINISHED, CANCELLED) or says_cancelled(text)
-    }:
-        said = f", so {some(map(repr, closed))} is planned although it says {next(iter(closed.values()))!r}"
+    naming = "order" if table.of("order") else "product"
+    names = {table.text(row, naming): table.sheet.text(row, column) for row in table.rows}
+    made = [name for name in names if is_book and name not in plant.listing.left_out]
+    closed = [name for name in made if status_of(names[name]) in (FINISHED, CANCELLED) or says_cancelled(names[name])]
+    if closed:
+        said = f", so {some(map(repr, closed))} is planned although it says {names[closed[0]]!r}"
         yield (f"{said}, which may be its status", "status") if table.kind == "orders" else (said, "")
     lines = set(map(folded, layout.lines))
     words = [text for text in texts if not text.isdigit()]  # figures may count anything
-    if table.kind != "lines" and holds(
-        words, lambda text: folded(text) in lines or set(map(folded, split_names(text))) <= lines
-    ):
+    names_lines = holds(words, lambda text: folded(text) in lines or set(map(folded, split_names(text))) <= lines)
+    if table.kind != "lines" and names_lines:
         yield ", but it holds the names of lines, which may be where each row belongs", "line"
     orders = {name for name in names if not (name.isdigit() and len(name) < 4)}
-    if table.of("order") and holds(
-        [pair for pair in names.items() if pair[1]], lambda pair: pair[1] in orders - {pair[0]}
-    ):
+    filled = [name for name in names if names[name]]
+    if table.of("order") and holds(filled, lambda name: names[name] in orders - {name}):
         yield ", but it names other orders; spinplan does not model precedence", ""
     if _holds_other_units(table, texts):
         yield ", but it holds units, which may be the quantity's", "unit"
@@ -116,10 +110,8 @@ def _by_title(table: Table, column: int, layout: Layout) -> Iterator[Hint]:
     if not layout.lines and table.term_of(column, terms.texts("line")):
         yield ", since there is no table of lines", ""
     if folded(title) in map(folded, layout.lines):
-        yield (
-            ", but it is headed by a line, and may hold its rates",
-            f"rate: {title}" * (is_figures and table.kind == "products"),
-        )
+        may_be_rates = is_figures and table.kind == "products"
+        yield ", but it is headed by a line, and may hold its rates", f"rate: {title}" * may_be_rates
     if table.kind == "lines" and holds(table.texts(column), lambda text: products.find(text) is not None):
         yield ", but it may hold the current products", "current product"
     if column - 1 in table.of("due_h") and holds(cells, is_clock_time):

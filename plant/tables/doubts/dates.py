@@ -25,12 +25,8 @@ def _doubt_column(table: Table, field: Field, layout: Layout) -> None:
         spelt = dict.fromkeys(f"{cell.moment:%Y-%m-%d}" if isinstance(cell, DateCell) else cell for cell in blanks)
         log.warn(place, f"{some(spelt)} under {title!r} is taken to mean no date")
     dates = moments.dates_in(table, column, table.rows)
-    if (
-        dates
-        and field.holds == Holds.END
-        and not moments.midnight
-        and all(one and one.is_midnight for one in dates.values())
-    ):
+    are_midnights = dates and all(one and one.is_midnight for one in dates.values())
+    if are_midnights and field.holds == Holds.END and not moments.midnight:
         problem = f"every {table.terms[field.key].label} has the time 0:00, so it means the start of that day"
         log.doubt(place, problem, "add the setting midnight, as end-of-day or start-of-day")
     numbers = [table.sheet.text(row, column) for row, date in dates.items() if date is None]
@@ -39,9 +35,8 @@ def _doubt_column(table: Table, field: Field, layout: Layout) -> None:
     problem = f"{title!r} holds numbers such as {shown(numbers[0])}, which are"
     could_be_dates = start and (says_date(title) or all("." in text and readings(text, start) for text in numbers))
     if pattern(WORDS["week"]).search(title):
-        log.doubt(
-            place, f"{problem} counted from the start", "write calendar weeks like W02, or else give hours or dates"
-        )
+        remedy = "write calendar weeks like W02, or else give hours or dates"
+        log.doubt(place, f"{problem} counted from the start", remedy)
     elif field.key == "available_from_h" and not (table.is_declared(column) or pattern("from|最早|起").search(title)):
         remedy = f"say so with {option_for('available from', title)}, or else give {option_for(IGNORE, title)}"
         log.doubt(place, f"{problem} taken as the hour from which the line is free, and not as its capacity", remedy)

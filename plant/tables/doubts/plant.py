@@ -12,7 +12,7 @@ from spinplan.plant.model import Plant
 from spinplan.plant.tables.layout.layout import UNNAMED_STAGE, Layout
 from spinplan.plant.tables.parsing import units
 from spinplan.plant.tables.parsing.labels import is_near
-from spinplan.plant.tables.parsing.vocabulary import WORDS, either, pattern
+from spinplan.plant.tables.parsing.vocabulary import WORDS, either
 from spinplan.plant.tables.sheets.sheet import Log, folded
 
 _LIKE_A_LINE = re.compile(
@@ -69,9 +69,8 @@ def _tell_assumed_units(layout: Layout, plant: Plant) -> None:
 def _doubt_stages(plant: Plant, place: str, confirmed: str, log: Log) -> None:
     """Rate columns may have been meant for parallel lines. The setting `stages` has `confirmed` some as stages."""
     stages, lines = plant.stages, [line.name for line in plant.lines]
-    has_process = any(
-        pattern(WORDS["processes"]).search(one) or re.search(r"(?i)(ing|ion|ment)\b", one) for one in stages
-    )
+    is_process = re.compile(rf"(?i){either(WORDS['processes'])}|(ing|ion|ment)\b").search
+    has_process = any(map(is_process, stages))
     doubtful = [stage for stage in stages if len(lines) > 1 and stage != UNNAMED_STAGE and is_near(stage, lines)]
     if len(stages) > 1 and (all(map(_LIKE_A_LINE.fullmatch, stages)) or (plant.orders and not has_process)):
         doubtful = list(stages)

@@ -19,6 +19,5 @@ def doubt_tables(layout: Layout) -> None:
         else:
             name, table = quoted(sheet.name), could_be.removesuffix("_h")
             reading = f"if it holds the {table}, give --table {table}={name}; otherwise " * bool(table)
-            layout.log.doubt(
-                sheet.place, problem, f"{reading}check the plan against it, and give --table {IGNORE}={name}"
-            )
+            remedy = f"{reading}check the plan against it, and give --table {IGNORE}={name}"
+            layout.log.doubt(sheet.place, problem, remedy)

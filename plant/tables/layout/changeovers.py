@@ -18,8 +18,7 @@ def products_named(roles: dict[Sheet, Role], log: Log) -> list[str]:
     labels = listed_labels(sheet) if _is_list(sheet, role) else (square_labels(sheet) or ("", []))[1]
     if not labels:
         problem = f"no such table, and {sheet.place} does not name the same products down its side and along its top"
-        log.lack("products", problem)
-        log.raise_faults()
+        log.refuse("products", problem, is_lacking=True)
     return spelt_alike(labels)
 
 
@@ -66,9 +65,8 @@ def _check_place(
     for slot in (slot for slot in found.slots if slot in taken):
         place, has_list = taken[slot]
         if is_doubtful or not (is_listed or has_list or layout.groups.families):
-            raise InputError(
-                f"{found.sheet.place}: the changeover {layout.figure_in(slot)} is given in {place} already"
-            )
+            what = layout.figure_in(slot)
+            raise InputError(f"{found.sheet.place}: the changeover {what} is given in {place} already")
     for slot in found.slots:
         place, has_list = taken.get(slot, (found.sheet.place, False))
         taken[slot] = place, has_list or is_listed
@@ -84,10 +82,8 @@ def _find_groups(layout: Layout) -> list[tuple[Table, int]]:
             if number is not None and label:
                 labels[number] = labels[number] or label
                 if must_agree and folded(label) != folded(labels[number]):
-                    problem = f"{layout.products[number]!r} is of the family {labels[number]!r} elsewhere"
-                    layout.log.doubt(
-                        table.sheet.at(row, column), f"{problem}, which is used", "give a product one family"
-                    )
+                    problem = f"{layout.products[number]!r} has the family {labels[number]!r} elsewhere, which is used"
+                    layout.log.doubt(table.sheet.at(row, column), problem, "give a product one family")
         return labels
 
     families, columns = [""] * len(layout.products), []

@@ -50,12 +50,11 @@ def add_columns(
 ) -> None:
     """Add the columns for terms whose words may mean other things too, such as Time, where what they hold `fits`."""
     table.terms = {**table.terms, **terms}
-    fitting = [
-        one
-        for one in _candidates(table, table.unused, terms, layout, None)
-        if table.is_declared(one.column)
-        or (isinstance(one.header, Header) and (not fits or fits(one.column, one.header)))
-    ]
+    fitting = []
+    for one in _candidates(table, table.unused, terms, layout, None):
+        is_fitting = isinstance(one.header, Header) and (not fits or fits(one.column, one.header))
+        if is_fitting or table.is_declared(one.column):
+            fitting.append(one)
     _assign(table, fitting, layout, is_strict=False)
 
 

@@ -12,20 +12,8 @@ from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, clean, folded
 
 COLUMN_NAMES = [
-    *(
-        "order",
-        "product",
-        "quantity",
-        "unit",
-        "due",
-        "line",
-        IGNORE,
-        "status",
-        "made",
-        "delivered",
-        "order item",
-        "position",
-    ),
+    *("order", "product", "quantity", "unit", "due", "line", IGNORE),
+    *("status", "made", "delivered", "order item", "position"),
     *(field.title.lower() for kind in (Order, Line) for field in fields_of(kind) if field.title),
     *("demand", "rate", "min rate", "time per unit", "speed factor", "allowed lines", "setup time", "setup cost"),
     *("price", "raw price", "raw usage", "holding", "family", "from", "to", "time", "cost", "stage", "attribute"),
@@ -84,9 +72,8 @@ def _listed(sheet: Sheet, is_known: Callable[[str], bool], log: Log) -> Iterable
     if rows and any(map(heads.search, rows[min(rows)])):
         del rows[min(rows)]
     manual = {*COLUMN_NAMES, *map(words, TABLE_NAMES)}
-    ours = max(
-        (0, 1), key=lambda side: sum(is_known(two[side]) + (words(two[side]) in manual) for two in rows.values())
-    )
+    scores = [sum(is_known(two[side]) + (words(two[side]) in manual) for two in rows.values()) for side in (0, 1)]
+    ours = scores.index(max(scores))
     return [Declaration(two[ours], two[1 - ours], sheet.at_row(row), BY_TABLE) for row, two in rows.items()]
 
 

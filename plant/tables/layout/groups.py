@@ -1,6 +1,7 @@
 """A label of a changeover table may stand for a product, a family, any product, or an attribute's value."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from spinplan.plant.tables.parsing.labels import Labels, is_wildcard, spelt_alike
@@ -27,15 +28,10 @@ class Groups:
         self.items = [Group(name, (i,), PRODUCT) for i, name in enumerate(items)]
         self.families = [Group(name, tuple(numbers), FAMILY) for name, numbers in members.items()]
         self._labels = Labels(items), Labels(list(members))
-        self._found: dict[tuple[str, bool], Group | None] = {}
         self.names = [*items, *members]
+        self.find = cache(self._find)
 
-    def find(self, label: str, families_first: bool = False) -> Group | None:
-        if (label, families_first) not in self._found:
-            self._found[label, families_first] = self._search(label, families_first)
-        return self._found[label, families_first]
-
-    def _search(self, label: str, families_first: bool) -> Group | None:
+    def _find(self, label: str, families_first: bool = False) -> Group | None:
         pools = list(zip(self._labels, (self.items, self.families), strict=True))
         for labels, groups in reversed(pools) if families_first else pools:
             if (number := labels.find(label)) is not None:

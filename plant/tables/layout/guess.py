@@ -78,8 +78,7 @@ def _guess_lines(sheet: Sheet, layout: Layout) -> list[str]:
     """Add the table of lines, and give their names."""
     table, log = guess_columns("lines", heading_of(sheet, terms.LINES, ["line"]), layout), layout.log
     if not table.of("line"):
-        log.lack(sheet.place, table.lacking("Line"))
-        log.raise_faults()
+        log.refuse(sheet.place, table.lacking("Line"), is_lacking=True)
     add_table(table, layout, may_be_bare=True)
     if not 0 < len(table.rows) <= MAX_LINES:
         log.refuse(sheet.place, f"has {len(table.rows):,} lines; there must be 1 to {MAX_LINES}")
@@ -101,9 +100,8 @@ def _guess_calendar(sheet: Sheet, kind: str, layout: Layout) -> None:
     else:
         heading = heading_of(sheet, own, ())
         missing = [_EXAMPLES[key] for key in _SIGNS[kind][0] if not heading.headed(key)] or ["From"]
-        layout.log.fault(
-            sheet.place, f"{heading.lacking(*missing)}. If the table is something else, give it another name"
-        )
+        advice = "If the table is something else, give it another name"
+        layout.log.fault(sheet.place, f"{heading.lacking(*missing)}. {advice}")
 
 
 def _doubt_empty_tables(found: Chosen, layout: Layout) -> None:

@@ -19,9 +19,8 @@ def find_header_row(sheet: Sheet, terms: Mapping[str, Term], needed: Collection[
     above = dict[int, str]()
     for row, cells in enumerate(sheet.rows[:HEADER_WITHIN]):
         texts = ((column, cell) for column, cell in enumerate(cells[:200]) if isinstance(cell, str))
-        own = {
-            column: found.key for column, cell in texts if (found := find_term(cell, terms, sheet.said(row, column)))
-        }
+        named = ((column, find_term(cell, terms, sheet.said(row, column))) for column, cell in texts)
+        own = {column: found.key for column, found in named if found}
         keys = {*own.values(), *(key for column, key in above.items() if own and sheet.cell(row, column) is None)}
         if len(keys) > most and keys.issuperset(needed):
             best, most = row, len(keys)

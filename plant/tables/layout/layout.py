@@ -9,7 +9,7 @@ from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.tables.layout.groups import Attribute, Group, Groups
 from spinplan.plant.tables.layout.moments import Moments
 from spinplan.plant.tables.layout.table import Table
-from spinplan.plant.tables.parsing.headers import Header, Term, without_brackets
+from spinplan.plant.tables.parsing.headers import without_brackets
 from spinplan.plant.tables.parsing.labels import find_loosely
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.parsing.units import Unit
@@ -104,9 +104,7 @@ class Layout:
         """Give a line of text for each table, and one for each of its columns."""
         for table in self.tables:
             yield f"{table.sheet.place}: is the table of {table.kind}"
-            meanings = {
-                c: _meaning(own, table.terms[own.key], c in table.unit_columns) for c, own in table.headers.items()
-            }
+            meanings = {column: _meaning(table, column) for column in table.headers}
             meanings |= {own: f"the unit of {table.titles[c]!r}" for c, own in table.unit_columns.items()}
             meanings |= {own: f"the time of {table.titles[c]!r}" for c, own in table.clock_columns.items()}
             for column, meaning in sorted((meanings | table.others).items()):
@@ -116,10 +114,11 @@ class Layout:
             yield f"{matrix.sheet.place}: is the changeover {self.figure_in(matrix.slots[0])}{_in(matrix.unit)}, {ways}"
 
 
-def _meaning(header: Header, own: Term, is_by_row: bool) -> str:
+def _meaning(table: Table, column: int) -> str:
+    header = table.headers[column]
     stage = f" of {header.stage!r}" if header.stage else ""
-    unit = ", in each row's own unit" if is_by_row else _in(header.unit)
-    return f"the {own.label or header.key.replace('_', ' ')}{stage}{unit}"
+    unit = ", in each row's own unit" if column in table.unit_columns else _in(header.unit)
+    return f"the {table.terms[header.key].label or header.key.replace('_', ' ')}{stage}{unit}"
 
 
 def _in(unit: Unit) -> str:

@@ -67,9 +67,8 @@ def guess_list(sheet: Sheet, figure: str | None, rest_of_name: str, layout: Layo
     if figure:
         with located(sheet.place):
             unit, named = unit_and_stage(rest_of_name, CHANGEOVERS[figure], layout.numbers.measures, layout.qualifiers)
-        table.headers |= {
-            c: replace(table.headers[c], unit=unit) for c in table.of(figure) if not table.headers[c].unit.text
-        }
+        bare = [column for column in table.of(figure) if not table.headers[column].unit.text]
+        table.headers |= {column: replace(table.headers[column], unit=unit) for column in bare}
     add_table(table, layout)
     slots: dict[tuple[int, str, str, int | None], Slot] = {}
     entries = []
@@ -78,9 +77,8 @@ def guess_list(sheet: Sheet, figure: str | None, rest_of_name: str, layout: Layo
         if (key := (column, line, stage, attribute)) not in slots:
             if find_loosely(line, layout.lines) is None and line and not is_wildcard(line):
                 raise InputError(f"{sheet.at(row, table.of('line')[0])}: {unknown('line', line, layout.lines)}")
-            label = (
-                header.stage or stage * (header.key == HOURS) or named * (header.key == figure or bool(layout.lines))
-            )
+            by_name = named * (header.key == figure or bool(layout.lines))
+            label = header.stage or stage * (header.key == HOURS) or by_name
             if header.key != HOURS and not header.stage and line_and_stage(label, layout.lines)[1]:
                 label = ""  # a cost is paid once, on whatever stage
             parts = line * (find_loosely(line, layout.lines) is not None), label * (label != "*")
@@ -100,9 +98,8 @@ def _pairs(table: Table, layout: Layout) -> Iterator[tuple[int, int | None, tupl
     for name, rows in by_name.items():
         labels = list({sheet.text(row, column) for row in rows for column in ends})
         with located(sheet.at(rows[0], table.of("attribute")[0]) if name else sheet.place):
-            attribute = (
-                _named(name, layout) if name else attribute_of(labels, [sheet.name, *table.titles.values()], layout)
-            )
+            hints = [sheet.name, *table.titles.values()]
+            attribute = _named(name, layout) if name else attribute_of(labels, hints, layout)
         groups, strangers = layout.groups_of(attribute), set()
         by_family = groups.are_families(labels)
         for row in rows:

@@ -18,7 +18,7 @@ from spinplan.plant.tables.parsing.labels import is_wildcard, line_and_stage
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import MONEY, Unit
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
-from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN_MARKS, Sheet, Unusable, folded
+from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN_MARKS, Cell, Sheet, Unusable, folded
 
 _ASIDE = pattern(f"{WORDS['totals']}|{WORDS['notes']}")
 
@@ -32,9 +32,8 @@ def square_labels(sheet: Sheet) -> tuple[str, list[str]] | None:
             shared = {folded(label) for label in across} & down
             if len(shared) > max(1, 0.7 * len(across)):
                 named = [label for label in across if folded(label) in shared or not _ASIDE.search(label)]
-                named = [
-                    label for label in named if not is_wildcard(label) or (is_other(label) and folded(label) in down)
-                ]
+                products = [label for label in named if is_other(label) and folded(label) in down]
+                named = [label for label in named if not is_wildcard(label) or label in products]
                 return sheet.text(top, left), list(dict.fromkeys(named))
     return None
 
@@ -81,19 +80,21 @@ def check_sound(matrix: MatrixLayout, layout: Layout) -> None:
             raise InputError(f"{sheet.place}: cell {sheet.listed([(row, column)])} holds no figure")
 
 
+def _is_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and not looks_numeric(cell)
+
+
 def _attribute(sheet: Sheet, layout: Layout) -> int | None:
     """Numbers are labels only where they come along the top and down the side."""
     cells = (cell for row in sheet.rows[:HEADER_WITHIN] for cell in row[:200])
-    texts = [cell for cell in cells if isinstance(cell, str) and not looks_numeric(cell)]
+    texts = list(map(str, filter(_is_text, cells)))
     return attribute_of(found[1] if (found := square_labels(sheet)) else texts, [sheet.name, *texts[:4]], layout)
 
 
 def _find_corner(sheet: Sheet, groups: Groups) -> Position:
     """Find the row of the column labels and the column of the row labels."""
-    labelled = [
-        [column for column in range(len(cells)) if groups.find(sheet.text(row, column))]
-        for row, cells in enumerate(sheet.rows[:HEADER_WITHIN])
-    ]
+    rows = range(min(len(sheet.rows), HEADER_WITHIN))
+    labelled = [[column for column in sheet.filled(row) if groups.find(sheet.text(row, column))] for row in rows]
     most = max((len({sheet.text(row, c) for c in columns}) for row, columns in enumerate(labelled)), default=0)
     if not most:
         raise InputError(f"no row names the products ({', '.join(groups.names[:3])}, ...) as columns")
@@ -112,20 +113,16 @@ def _texts_around(sheet: Sheet, corner: Position, groups: Groups) -> dict[Positi
     """Give the titles, bands and notes, which are all text that is neither a label nor among the figures."""
     top, left = corner
     labels = [column for column in sheet.filled(top) if groups.find(sheet.text(top, column))]
-    first = min(left, *labels)
-    last = max(left, *labels)
+    first, last = min(left, *labels), max(left, *labels)
     texts = {}
     for row, cells in enumerate(sheet.rows):
         filled = sheet.filled(row) if row < top or not groups.find(sheet.text(row, left)) else []
-        is_prose = len(filled) in (1, 2) and all(
-            isinstance(cells[c], str) and not looks_numeric(cells[c]) for c in filled
-        )
+        is_prose = len(filled) in (1, 2) and all(_is_text(cells[column]) for column in filled)
         is_free = row < top or (row > top and is_prose)
         for column in filled if is_free else (*range(min(first, len(cells))), *range(last + 1, len(cells))):
-            cell = cells[column]
-            is_label = row == top and column > left and len(str(cell).split()) < 3
-            if isinstance(cell, str) and not looks_numeric(cell) and not is_label and (row, column) not in sheet.copies:
-                texts[row, column] = cell
+            is_label = row == top and column > left and len(str(cells[column]).split()) < 3
+            if _is_text(cells[column]) and not is_label and (row, column) not in sheet.copies:
+                texts[row, column] = sheet.text(row, column)
     return texts
 
 
@@ -134,9 +131,8 @@ def _corner_parts(text: str, layout: Layout) -> tuple[str, str]:
     if text.startswith("Unnamed: "):  # what pandas makes of an empty corner
         return "", ""
     head, stage = split_stage(text)
-    is_known = (
-        words(stage) in map(words, layout.qualifiers) or line_and_stage(stage.strip(), layout.lines)[1] != stage.strip()
-    )
+    names_line = line_and_stage(stage.strip(), layout.lines)[1] != stage.strip()
+    is_known = names_line or words(stage) in map(words, layout.qualifiers)
     if not stage or is_known or without_direction(stage.replace(":", " ")):
         return head, stage
     return f"{head} {stage.replace(':', ' ')}", ""  # as in "Rows: to"
@@ -172,9 +168,8 @@ def _unit_and_stage(
         if not units and row > corner[0] and not any(statements(sheet, corner, "", {(row, column): text})):
             tell_note(sheet, row, text, log)
     known = [*layout.qualifiers, *(words(name.partition("(")[0]) for name in layout.qualifiers)]
-    is_mere_word = (
-        bare.isalpha() and not measures.parse(bare, own.kind or MONEY) and words(bare) not in map(words, known)
-    )
+    is_known = measures.parse(bare, own.kind or MONEY) or words(bare) in map(words, known)
+    is_mere_word = bare.isalpha() and not is_known
     if is_mere_word and any(measures.parse(text.strip(" _-"), own.kind or MONEY) for _, text, _ in texts):
         log.warn(sheet.at(*corner), f"{bare!r} is taken to head the labels, and to be no unit")
         bare = ""

@@ -93,9 +93,8 @@ class Moments:
             texts = [plain_text(cell) for cell in cells if isinstance(cell, str)]
             is_marked = any(re.fullmatch(r"0[1-9]\.\d\d|\d\d?\.\d\d?\.", text) for text in texts)
             omits_year = is_marked or bool(texts and self.date_order and says_date(title))
-            orders = self._orders_of(
-                cell for cell in cells if omits_year or self.is_date(cell) or as_text(cell).isdigit()
-            )
+            dates = [cell for cell in cells if omits_year or self.is_date(cell) or as_text(cell).isdigit()]
+            orders = self._orders_of(dates)
             if not orders and not self.date_order:
                 problem = f"the dates under {title!r} do not all have day, month and year in one order"
                 self.log.doubt(table.place_of(column), problem, "write them like 2027-01-08")
@@ -151,10 +150,8 @@ class Moments:
             self.log.warnings.append(told if figures[4] else Doubt(f"{told}; say so with the setting date_order"))
             return days[DAY_FIRST]
         ends = "the day or the month" if days.keys() >= {DAY_FIRST, MONTH_FIRST} else "the year last or"
-        raise InputError(
-            f"{shown(text)} may have {ends} first; write it like 2027-01-08, "
-            f"or add the setting date_order, as {' or '.join(days)}"
-        )
+        remedy = f"write it like 2027-01-08, or add the setting date_order, as {' or '.join(days)}"
+        raise InputError(f"{shown(text)} may have {ends} first; {remedy}")
 
 
 def says_date(title: str) -> bool:
@@ -166,8 +163,7 @@ def is_placeholder(cell: Cell) -> bool:
     if isinstance(cell, DateCell):
         return not 1900 < cell.moment.year < 2999
     text = plain_text(cell)
-    is_far = re.search(
-        r"^(?:[2-9]999|1900|1899|1753|0001)[./\-年]\d+[./\-月]|[./\-]\d+[./\-](?:[2-9]999|1900|1753)\b", text
-    )
+    is_far = re.match(r"(?:[2-9]999|1900|1899|1753|0001)[./\-年]\d+[./\-月]", text)
+    is_far = is_far or re.search(r"[./\-]\d+[./\-](?:[2-9]999|1900|1753)\b", text)
     is_zeros = re.fullmatch(r"0+([./\-])0+\1+0+(?: [0:]+)?|0{8}|99991231", text)
     return bool(is_far or is_zeros or pattern(WORDS["no_date"]).fullmatch(text))

@@ -91,9 +91,8 @@ def _is_likely(heading: Heading, products: Sequence[str], column: int) -> bool:
 def _continue_orders(table: Table, layout: Layout) -> None:
     """A row without a name is an item of the order above, and has from it the columns that no such row fills."""
     sheet, naming = table.sheet, table.of("order")
-    items = [
-        (above, row) for above, row in itertools.pairwise(table.rows) if naming and sheet.cell(row, naming[0]) is None
-    ]
+    pairs = itertools.pairwise(table.rows if naming else ())
+    items = [(above, row) for above, row in pairs if sheet.cell(row, naming[0]) is None]
     shared = [*naming, *table.of("due_h", "status"), *table.unused]
     shared = [column for column in shared if all(sheet.cell(row, column) is None for _, row in items)]
     for (above, row), column in itertools.product(items, shared):

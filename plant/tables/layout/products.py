@@ -48,8 +48,7 @@ def guess_products(found: Chosen, layout: Layout) -> None:
     else:
         places = some((sheet.place for sheet in found.roles), 10) or "nothing"
         advice = ". Without it, the orders need run times, or the lines speeds" * bool(found.orders)
-        layout.log.lack("products", f"no such table, or it is empty; found {places}{advice}")
-        raise layout.log.error()
+        layout.log.refuse("products", f"no such table, or it is empty; found {places}{advice}", is_lacking=True)
     layout.products = list(dict.fromkeys(names))
     with located((sheet or found.sources[0]).place):
         checks.check_size(len(layout.products), 1)
@@ -66,9 +65,8 @@ def _guess_table(sheet: Sheet, is_routing: bool, has_rates: bool, layout: Layout
     unwanted |= {"demand_t", *terms.AS_ORDERS} if layout.of("orders") else set()
     unwanted |= set() if layout.lines else {"line"}
     own = {key: term for key, term in terms.PRODUCTS.items() if key not in unwanted}
-    heading = replace(
-        heading_of(sheet, terms.PRODUCTS, (), ["product"]), terms=own | terms.ROUTING if is_routing else own
-    )
+    own |= terms.ROUTING if is_routing else {}
+    heading = replace(heading_of(sheet, terms.PRODUCTS, (), ["product"]), terms=own)
     with layout.log.as_a_whole():
         table = guess_columns("rates" if is_routing else "products", heading, layout)
     with layout.log.as_a_whole():

@@ -59,9 +59,8 @@ def _without_totals(table: Table, naming: list[int], may_be_bare: bool, layout: 
         is_full = table.kind == "lines" or (len(texts) > 2 and all(sheet.cell(row, c) is not None for c in naming))
         is_sure = is_full and "format" in layout.settings
         says_total = not is_sure and any(map(pattern(WORDS["totals"]).search, texts))
-        groups = (
-            (records[subtotalled:], records) if says_total or (not is_sure and _has_blank(sheet, row, naming)) else ()
-        )
+        may_be_total = says_total or (not is_sure and _has_blank(sheet, row, naming))
+        groups = (records[subtotalled:], records) if may_be_total else ()
         summed = [above for above in groups if _adds_up(table, row, above, layout.numbers)]
         # Total may also be a name. So it is in a full row, and where a name alone is a record.
         is_short = len(texts) < min(3, len(table.headers)) and bool(pattern(WORDS["totals"]).search(texts[0]))

@@ -62,21 +62,19 @@ def _doubt_name(sheet: Sheet, table: str, log: Log) -> bool:
 
     Many things have days and hours. So the name of a calendar must say what it is, or nothing at all.
     """
-    own = "|".join([VOCABULARY["tables"].get(table, ""), WORDS["changeover"] * table.startswith("changeover")])
+    related = WORDS["by_product"] if table == "products" else WORDS["changeover"] * table.startswith("changeover")
+    own = "|".join([VOCABULARY["tables"].get(table, ""), related])
     is_foreign = pattern(WORDS["other_tables"]).search(sheet.name)
     if table in CALENDARS and is_foreign:
         return True
     says_something = re.search(r"[^\W\d_]", pattern(WORDS["any_table"]).sub("", sheet.name))
+    is_own = pattern(own).search(sheet.name)
     names_another = any(pattern(other.names).search(sheet.name) for other in _TABLES.values())
-    is_own = pattern(own).search(sheet.name) or (
-        table == "products" and pattern(WORDS["by_product"]).search(sheet.name)
-    )
     if not is_own and (is_foreign or names_another or (table in CALENDARS and says_something)):
         name, table = quoted(sheet.name), table.removesuffix("_h")
         remedy = f"if that is right give --table {table}={name}, and otherwise --table ignore={name}"
-        log.doubt(
-            sheet.place, f"is read as the table {table} for its headers, although its name does not say so", remedy
-        )
+        problem = f"is read as the table {table} for its headers, although its name does not say so"
+        log.doubt(sheet.place, problem, remedy)
     return False
 
 

@@ -38,9 +38,7 @@ def read_settings(sheet: Sheet, numbers: Numbers, log: Log) -> tuple[dict[str, A
         if sheet.cell(row, column) is None and key != "name":
             continue
         try:
-            settings[key] = (
-                sheet.cell(row, column) if key == "start_date" else _value(named, sheet, row, column, numbers)
-            )
+            settings[key] = _value(named, sheet, row, column, numbers)
         except InputError as error:
             if key == "format":  # a newer format explains all other faults
                 raise InputError(f"{place}: {str(error).removeprefix('format: ')}") from None
@@ -81,6 +79,8 @@ def _locate(sheet: Sheet, log: Log) -> dict[str, tuple[Found, int, int]]:
 
 def _value(named: Found, sheet: Sheet, row: int, column: int, numbers: Numbers) -> Any:
     key, text = named.key, sheet.text(row, column)
+    if key == "start_date":
+        return sheet.cell(row, column)
     if isinstance(cell := sheet.cell(row, column), Unusable):
         raise InputError(cell.reason)
     if key == "format":

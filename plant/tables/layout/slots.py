@@ -15,9 +15,8 @@ def attribute_of(labels: list[str], hints: list[str], layout: Layout) -> int | N
     attributes = layout.attributes
     counts = [attribute.groups.count(labels) for attribute in attributes]
     names = (pattern(words(attribute.name.partition("(")[0]) or "|") for attribute in attributes)
-    hinted = [
-        number for number, name in enumerate(names) if not attributes[number].is_family and any(map(name.search, hints))
-    ]
+    mentioned = [number for number, name in enumerate(names) if any(map(name.search, hints))]
+    hinted = [number for number in mentioned if not attributes[number].is_family]
     own = layout.groups.count(labels)
     for numbers, least in ((hinted, max(own, 1)), (range(len(counts)), own + 1)):
         if best := [number for number in numbers if counts[number] >= max(least, *(counts[k] for k in numbers))]:

@@ -27,9 +27,8 @@ class Part(NamedTuple):
         titles, key = heading.titles, heading.headed("product")[0]
         rows = (row for row in heading.body if sheet.rows[row] != sheet.rows[heading.head.start])
         names = {row: sheet.text(row, key) for row in rows if len(sheet.filled(row)) >= min(len(titles), 2)}
-        figures = {
-            (one.key, words(split_stage(one.rest)[1])) for one in heading.named.values() if PRODUCTS[one.key].kind
-        }
+        measured = [one for one in heading.named.values() if PRODUCTS[one.key].kind]
+        figures = {(one.key, words(split_stage(one.rest)[1])) for one in measured}
         meanings = {folded(title): dict(said) for column, title in titles.items() if (said := heading.said(column))}
         return cls(sheet, heading.head.stop - 1, {key: titles[key]} | titles, names, figures, meanings)
 

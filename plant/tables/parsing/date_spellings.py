@@ -27,6 +27,7 @@ _WEEK = re.compile(rf"(?i)(?:(\d{{4}})[ \-/年]*)?{_WEEK_WORD}[ .\-]*(\d\d?) ?�
 _WEEKDAY = re.compile(r"\([月火水木金土日]\)|[月火水木金土日]曜日|(?:星期|周)[一二三四五六日天]")
 _LOOKING_BACK = timedelta(days=120)  # a date without a year may be so long overdue
 _CLEARLY_NEARER = timedelta(days=120)
+_EXAMPLE = "write it like 2027-01-08"
 _FIRST_YEAR = 2020  # of a start that has two digits for it
 
 
@@ -133,20 +134,10 @@ def plain_date(text: str, as_typed: object, start: datetime | None, order: str) 
         lacks_year = one.year != other.year
         day = _near(start, one.month, one.day) if lacks_year else one.date()
     except (ValueError, OverflowError, Warning):
-        raise InputError(
-            f"{shown(as_typed)} is neither hours nor a date; write it like 2027-01-08 or 2027-01-08 14:00"
-        ) from None
+        raise InputError(f"{shown(as_typed)} is neither hours nor a date; {_EXAMPLE} or 2027-01-08 14:00") from None
     if (one.month, one.day) != (other.month, other.day):
-        raise InputError(
-            f"{shown(as_typed)} lacks the month or the day, or may have either first; write it like 2027-01-08"
-        )
+        raise InputError(f"{shown(as_typed)} lacks the month or the day, or may have either first; {_EXAMPLE}")
     if one.tzinfo:
         raise InputError(f"{shown(as_typed)} has a time zone; give the plant's local time")
-    moment = datetime.combine(day, one.time())
-    return Date(
-        moment + timedelta(days=is_day_end and day < date.max),
-        one.time() == other.time(),
-        1,
-        lacks_year,
-        bool(is_day_end),
-    )
+    moment = datetime.combine(day, one.time()) + timedelta(days=is_day_end and day < date.max)
+    return Date(moment, has_time=one.time() == other.time(), lacks_year=lacks_year, ends_day=bool(is_day_end))

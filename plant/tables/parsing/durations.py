@@ -22,9 +22,8 @@ def duration_of(cell: Cell, header: Unit) -> float | None:
         days, first, second, third = (float(part or 0) for part in clock.groups())
         if clock[4] is None and ("." in clock[3] or header.hours < 1) and text[-1].isdigit():
             if not (header.is_clock or "." in clock[3]):
-                raise InputError(
-                    f"{shown(cell)} may be hours or minutes; put hh:mm or mm:ss in the header, not {header.text}"
-                )
+                remedy = f"put hh:mm or mm:ss in the header, not {header.text}"
+                raise InputError(f"{shown(cell)} may be hours or minutes; {remedy}")
             return (60 * first + second) / 3600
         return 24 * days + (3600 * first + 60 * second + third) / 3600
     parts = _PART.findall(text)

@@ -92,9 +92,8 @@ def find_term(text: str, terms: Mapping[str, Term], said: Meanings | None = None
             if own.kind == QUANTITY and before and not _PERIOD.sub("", before):
                 before, after = "", f" {before} {after}"
             # A stage may also stand in front, as in "Spinning rate". Text has no unit, but may have a remark.
-            if (not before or own.by_stage) and (
-                own.kind or words(without_brackets(after)) in ("", *own.then.split("|"))
-            ):
+            is_whole = own.kind or words(without_brackets(after)) in ("", *own.then.split("|"))
+            if is_whole and (not before or own.by_stage):
                 rank = next(rank for rank, names in own.tiers.items() if pattern(names).fullmatch(match[0]))
                 rank = LAST + 1 if own.kind is None and words(after) else rank
                 found.append((not before, len(match[0]), Found(key, f"{after}:{before}" if before else after, rank)))
@@ -159,9 +158,8 @@ def unit_and_stage(text: str, own: Term, measures: Measures, stages: Collection[
     unit, unknown = Unit(), []
     for part in filter(None, (part.strip(" _-,:*") for part in parts)):
         leading, others = _leading_unit(part, own, measures)
-        if leading is None or (
-            unit.text and (others or (leading.factor, leading.amounts) != (unit.factor, unit.amounts))
-        ):
+        differs = leading and (others or (leading.factor, leading.amounts) != (unit.factor, unit.amounts))
+        if leading is None or (unit.text and differs):
             unknown.append(part)
         else:
             unit = leading

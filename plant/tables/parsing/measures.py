@@ -56,19 +56,16 @@ class Measures:
         if self._base is None:
             self._base = _TONNE if size.name in ("kg", "g") else size
         if size.measure != self._base.measure:
-            raise InputError(
-                f"is in {size.name}, but the plant counts in {self._base.name}; quantities, rates and prices must agree"
-            )
+            rule = "quantities, rates and prices must agree"
+            raise InputError(f"is in {size.name}, but the plant counts in {self._base.name}; {rule}")
         return size.size / self._base.size
 
     def check_raw_material(self) -> None:
         """Raw material may have a measure of its own, such as kg for a product in pieces."""
         price, usage = (self._raw.get(power, self._base or _TONNE) for power in (-1, 1))
         if price.measure != usage.measure:
-            raise InputError(
-                f"the raw price is per {price.name}, but the raw usage is in {usage.name}; "
-                f"give it as 'Raw usage ({price.name}/{self.quantity_unit})'"
-            )
+            remedy = f"give it as 'Raw usage ({price.name}/{self.quantity_unit})'"
+            raise InputError(f"the raw price is per {price.name}, but the raw usage is in {usage.name}; {remedy}")
 
     def _check_currency(self, code: str) -> None:
         """A bare $ or ¥ fits several currencies, and names none."""

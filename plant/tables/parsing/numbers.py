@@ -1,7 +1,8 @@
 """Numbers may be written as text, with either decimal mark."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from spinplan.plant.checks import range_fault
@@ -31,28 +32,24 @@ def _readings(digits: str) -> dict[str, float]:
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return isinstance(cell, float | Formatted) or (
-        isinstance(cell, str)
-        and (parts := _parts(cell)) is not None
-        and not parts[0].isalpha()
-        and bool(_readings(parts[1]))
-        and len(parts[2]) < 3
-    )
+    if isinstance(cell, str) and (parts := _parts(cell)):
+        before, digits, after = parts
+        return not before.isalpha() and bool(_readings(digits)) and len(after) < 3
+    return isinstance(cell, float | Formatted)
 
 
-def _marks_shown(cells: Iterable[Cell]) -> set[str]:
+def _marks_shown(sheet: Sheet) -> set[str]:
     """Give the decimal marks of those cells that can be read in only one way."""
-    marks: set[str] = set()
-    for text in {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}:
-        # Names such as "1.5 dtex" and lists such as "1, 2" show nothing.
-        if (
-            (parts := _parts(text))
-            and looks_numeric(text)
-            and ", " not in text
-            and len(readings := _readings(parts[1])) == 1
-        ):
-            marks |= set(readings)
-    return marks
+    texts = {cell for row in sheet.rows for cell in row if isinstance(cell, str) and ("," in cell or "." in cell)}
+    # Names such as "1.5 dtex" and lists such as "1, 2" show nothing.
+    numbers = (_parts(text) for text in texts if looks_numeric(text) and ", " not in text)
+    readings = (_readings(parts[1]) for parts in numbers if parts)
+    return {mark for own in readings if len(own) == 1 for mark in own}
+
+
+def _pads_decimals(sheet: Sheet) -> bool:
+    texts = (cell for row in sheet.rows for cell in row if isinstance(cell, str))
+    return any(re.fullmatch(r"(?:0|\d{4,}|.*\.\d{3}),\d\d0", text) for text in texts)
 
 
 class Numbers:
@@ -68,8 +65,7 @@ class Numbers:
         self.unitless: dict[tuple[str, Kind], None] = {}  # the tables that gave no unit for a kind of figure
         self.odd_formats: dict[tuple[str, str], None] = {}  # and what cells show beside a number that is no unit
         self.maybe_thousands: dict[str, str] = {}  # by table, the first number such as 40.000 that nothing settles
-        self._padded: dict[Sheet, bool] = {}
-        self._marks: dict[Sheet, set[str]] = {}
+        self._pads, self._marks_of = cache(_pads_decimals), cache(_marks_shown)
 
     def read(self, sheet: Sheet, row: int, column: int, kind: Kind, unit: Unit, least: float = 0.0) -> float:
         """Give the cell's figure in the plant's own units. An InputError says what is wrong, but not where."""
@@ -112,9 +108,8 @@ class Numbers:
                 mark = None
             if mark is None:
                 low, high = sorted(readings.values())
-                raise InputError(
-                    f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it; {self.remedy}"
-                )
+                problem = f"{shown(cell)} may mean {low:g} or {high:g}, and the other numbers do not settle it"
+                raise InputError(f"{problem}; {self.remedy}")
             is_settled = self.decimal_mark or any(map(self._marks_of, self.sheets))
             if parts[1].endswith("0") and mark == "." and not is_settled:
                 self.maybe_thousands.setdefault(sheet.place, cell)
@@ -149,17 +144,6 @@ class Numbers:
             return next(iter(marks))
         # Semicolons are what programs write where the comma is the decimal mark.
         return "." if has_point and not marks and sheet.delimiter != ";" else None
-
-    def _pads(self, sheet: Sheet) -> bool:
-        if sheet not in self._padded:
-            texts = (cell for row in sheet.rows for cell in row if isinstance(cell, str))
-            self._padded[sheet] = any(re.fullmatch(r"(?:0|\d{4,}|.*\.\d{3}),\d\d0", text) for text in texts)
-        return self._padded[sheet]
-
-    def _marks_of(self, sheet: Sheet) -> set[str]:
-        if sheet not in self._marks:
-            self._marks[sheet] = _marks_shown(cell for row in sheet.rows for cell in row)
-        return self._marks[sheet]
 
 
 def quantity_of(text: str, unit: str) -> float:

@@ -29,9 +29,8 @@ def assemble(layout: Layout, default_name: str) -> Plant:
     products = Products(layout)
     rates = Rates(products.tables, layout)
     figures, tables = dict(products.figures), list(products.tables)
-    fields: dict[str, Any] = {"name": default_name} | {
-        key: layout.settings[key] for key in _FIELDS & layout.settings.keys()
-    }
+    fields: dict[str, Any] = {key: value for key, value in layout.settings.items() if key in _FIELDS}
+    fields.setdefault("name", default_name)
     lines, listing = list[Line](), Listing()
     if layout.is_book:
         lines, down = read_lines(layout, products, rates)
@@ -73,9 +72,8 @@ def assemble(layout: Layout, default_name: str) -> Plant:
 def _only(kept: Permutation, fields: dict[str, Any]) -> dict[str, Any]:
     """Give the arrays among `fields`, without the products that are left out."""
     arrays = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
-    return {
-        key: value[kept] if key == "max_rate_t_h" else value[..., kept[:, None], kept] for key, value in arrays.items()
-    }
+    pairs = ..., kept[:, None], kept
+    return {key: value[kept] if key == "max_rate_t_h" else value[pairs] for key, value in arrays.items()}
 
 
 def _with_rates(lines: list[Line], rates: Rates) -> list[Line]:

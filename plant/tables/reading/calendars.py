@@ -90,9 +90,8 @@ def _shifts(table: Table, layout: Layout) -> Iterator[tuple[DatedShift, _Lines]]
     pauses = [cells.each(key, clock) for key in ("break_begin", "break_finish")]
     for row in lines:
         if (row in pauses[0]) != (row in pauses[1]) or not (row in days or table.of("days")):
-            layout.log.fault(
-                sheet.at_row(row), "the break lacks its start or its end" if row in days else "the shift has no date"
-            )
+            problem = "the break lacks its start or its end" if row in days else "the shift has no date"
+            layout.log.fault(sheet.at_row(row), problem)
         elif row in days and row in begins and row in ends:
             shift = Shift(days[row], begins[row], ends[row]) if begins[row] else Shift((), "00:00", "24:00")
             is_break = bool(pattern(WORDS["breaks"]).search(table.text(row, "shift")))

@@ -48,11 +48,8 @@ class Cells(Table):
                 values[row] = (read or self.figure)(row, column)
             except InputError as error:
                 faults.append((self.sheet.at(row, column), f"{self.owners[row]}, {title}: {error}"))
-        if (
-            len(faults) > 2
-            and not values
-            and not (self.kind_of(column) and all(map(looks_numeric, self.cells(column))))
-        ):
+        is_unreadable = len(faults) > 2 and not values
+        if is_unreadable and not (self.kind_of(column) and all(map(looks_numeric, self.cells(column)))):
             advice = f"if it is something else, give {option_for('ignore', title)}"
             faults = [(faults[0][0], f"{faults[0][1]} (no cell of this column can be read; {advice})")]
         for fault in faults:
@@ -91,9 +88,8 @@ class Cells(Table):
         if unit.text or not counted or len(parts := [part for part in kind if part in ("quantity", "raw")]) != 1:
             return unit
         power = -1 if kind[0] in ("money", "time") else 1
-        return replace(
-            unit, amounts=tuple((parts[0], size, power) for _, size, _ in self.unit_at(row, counted[0]).amounts)
-        )
+        sizes = [size for _, size, _ in self.unit_at(row, counted[0]).amounts]
+        return replace(unit, amounts=tuple((parts[0], size, power) for size in sizes))
 
     def figure(self, row: int, column: int, least: float = 0.0) -> float:
         kind = self.kind_of(column) or QUANTITY

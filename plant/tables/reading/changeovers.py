@@ -33,10 +33,8 @@ def _read_matrix(found: MatrixLayout, matrix: Matrix, layout: Layout) -> None:
     origins, others = (found.sides[way] for way in (("column", "row") if found.is_flipped else ("row", "column")))
     for origin, at in origins.items():
         targets = {group: (cell[0], at[1]) if found.is_flipped else (at[0], cell[1]) for group, cell in others.items()}
-        cells = (
-            (group, sheet.cell(*cell)) for group, cell in targets.items() if group.level == origin.level == PRODUCT
-        )
-        plain = {group: cell for group, cell in cells if isinstance(cell, float) and group is not origin}
+        cells = {group: sheet.cell(*cell) for group, cell in targets.items() if group.level == origin.level == PRODUCT}
+        plain = {group: cell for group, cell in cells.items() if isinstance(cell, float) and group is not origin}
         if unit.is_clock or not (plain and matrix.enter_plain(origin, plain, unit)):
             plain = {}
         if not unit.text and any(plain.values()):
@@ -53,10 +51,8 @@ def _tell_strangers(found: MatrixLayout, matrix: Matrix, must_cover: Mask, layou
         names = enumerate(matrix.names if attribute is None and not layout.groups.families else ())
         absent = [repr(name) for i, name in names if must_cover[i] and i not in covered]
         if 0 < len(absent) <= 2 * len(strangers):  # else another table may hold the rest
-            others = (
-                f"; {sheet.listed([cell])} has the unknown {label!r}" for cell, label in list(strangers.items())[:3]
-            )
-            layout.log.fault(sheet.place, f"no {way} for product {some(absent)}{''.join(others)}")
+            others = [f"; {sheet.listed([cell])} has the unknown {label!r}" for cell, label in strangers.items()]
+            layout.log.fault(sheet.place, f"no {way} for product {some(absent)}{''.join(others[:3])}")
             matrix.values[:] = 0.0  # so that each of its entries is not reported as missing too
         elif strangers:
             kind = "product" if attribute is None else f"product's {layout.attributes[attribute].name}"

@@ -67,13 +67,11 @@ class Changeovers:
             whose = "" if line is None else f" for line {self.lines[line].name!r}"
             for figure, stage in self.figures:
                 if figure in given and not self._slots(figure, line, stage):
-                    which = f" for stage {self.layout.stages[stage or 0]!r}" * (
-                        figure == HOURS and len(self.figures) > 2
-                    )
+                    is_by_stage = figure == HOURS and len(self.layout.stages) > 1
+                    which = f" for stage {self.layout.stages[stage or 0]!r}" * is_by_stage
                     column = "Cost" if figure == COST else "Time"
-                    self.log.lack(
-                        figure.removesuffix("_h"), f"no such table{whose}{which}, and no list with a {column} column"
-                    )
+                    problem = f"no such table{whose}{which}, and no list with a {column} column"
+                    self.log.lack(figure.removesuffix("_h"), problem)
         for line in lines:
             allowed = np.outer(products := self._products_of(line), products) & ~self._forbidden(line)
             for figure, stage in self.figures:
@@ -131,6 +129,5 @@ class Changeovers:
 
     def _forbidden(self, line: int | None) -> Mask:
         """Give the changeovers that are marked so in any table that holds for `line`."""
-        return np.asarray(
-            np.any([self._values(figure, line, stage) == np.inf for figure, stage in self.figures], axis=0)
-        )
+        marks = [self._values(figure, line, stage) == np.inf for figure, stage in self.figures]
+        return np.asarray(np.any(marks, axis=0))

@@ -97,13 +97,10 @@ class Matrix:
             self.values = np.where(self.level < self.level.T, self.values.T, self.values)
             self.level = np.maximum(self.level, self.level.T)
         if pairs := self._pairs(self._crossed):
-            self.log.warn(
-                self.place, f"two equally specific entries give the {self.what} from {pairs}; the larger is used"
-            )
-        if self._diagonal:
-            self.log.warn(
-                self.place, f"the {self.what} from a product to itself is not used ({some(self._diagonal, 3)})"
-            )
+            problem = f"two equally specific entries give the {self.what} from {pairs}"
+            self.log.warn(self.place, f"{problem}; the larger is used")
+        if products := some(self._diagonal, 3):
+            self.log.warn(self.place, f"the {self.what} from a product to itself is not used ({products})")
 
     def _pairs(self, mask: Mask) -> str:
         pairs = np.argwhere(mask)
@@ -115,9 +112,8 @@ class Matrix:
         missing = np.isnan(self.values) & needed & ~np.eye(len(self.names), dtype=bool)
         if missing.sum() > 1 and not (missing & missing.T).any() and 3 * missing.sum() >= needed.sum() - len(needed):
             advice = "if it is the same both ways, add the setting symmetric, as yes"
-            self.log.fault(
-                self.place, f"the {self.what} is given one way only, and not from {self._pairs(missing)}; {advice}"
-            )
+            problem = f"the {self.what} is given one way only, and not from {self._pairs(missing)}"
+            self.log.fault(self.place, f"{problem}; {advice}")
             return
         for sheet, at, origin, target in self._blanks:
             if missing[block := np.ix_(origin.members, target.members)].any():

@@ -22,16 +22,12 @@ def named_product(key: str, layout: Layout) -> str | None:
 
 def read_lines(layout: Layout, products: Products, rates: Rates) -> tuple[list[Line], list[str]]:
     """Give the lines, and the names of those that are out of service. Their speeds go into `rates`."""
-    current = named_product("current_product", layout)
+    current, log = named_product("current_product", layout), layout.log
     if current and layout.lines:
-        layout.log.fault(
-            layout.places["current_product"], "give it in the column Current product of the table of lines"
-        )
+        log.fault(layout.places["current_product"], "give it in the column Current product of the table of lines")
     lines, down = [Line(name, current) for name in layout.lines or [ONLY_LINE]], []
     for table in layout.of("lines"):
-        cells = Cells(
-            table, layout, {row: f"line {name!r}" for row, name in zip(table.rows, layout.lines, strict=True)}
-        )
+        cells = Cells(table, layout, {row: f"line {table.text(row, 'line')!r}" for row in table.rows})
         rates.read_speeds(cells, products.is_wanted)
         lines = [Line(name, **own) for name, own in zip(layout.lines, cells.fields(Line).values(), strict=True)]
         for row, line in zip(table.rows, lines, strict=True):
@@ -39,12 +35,10 @@ def read_lines(layout: Layout, products: Products, rates: Rates) -> tuple[list[L
             if pattern(WORDS["out_of_service"]).fullmatch(status) and status:
                 down += [line.name] * (line.available_from_h <= 0)  # or else that says when it is back
             elif status and not pattern(WORDS["in_service"]).fullmatch(status):
-                remedy = "write in service or out of service there"
-                layout.log.doubt(
-                    table.sheet.place, f"line {line.name!r} has the status {status!r}, and is planned", remedy
-                )
+                problem = f"line {line.name!r} has the status {status!r}, and is planned"
+                log.doubt(table.sheet.place, problem, "write in service or out of service there")
         if down:
-            layout.log.warn(table.sheet.place, f"line {some(map(repr, down))} is out of service, and gets no orders")
+            log.warn(table.sheet.place, f"line {some(map(repr, down))} is out of service, and gets no orders")
     for own in products.tables:
         rates.read_limits(own)
     rates.by_line[[line.name in down for line in lines]] = BARRED

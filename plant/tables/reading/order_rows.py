@@ -43,9 +43,8 @@ def order_rows(layout: Layout) -> list[OrderRow]:
             remedy = "name one with --column order=HEADER"
             log.warn(sheet.place, f"there is no column Order, so each order is named after its row; {remedy}")
         texts = {row: table.text(row, "status") for row in names}
-        statuses = {
-            text: FINISHED if folded(text) in closed else status_of(text) for text in dict.fromkeys(texts.values())
-        }
+        distinct = dict.fromkeys(texts.values())
+        statuses = {text: FINISHED if folded(text) in closed else status_of(text) for text in distinct}
         found += [OrderRow(table, row, name, statuses[texts[row]] or OPEN) for row, name in names.items()]
         if not closed and (strange := some(repr(text) for text, status in statuses.items() if text and not status)):
             remedy = "list those that mean finished in the setting closed_status, or write none there"

@@ -36,9 +36,8 @@ class Orders:
             self._read_demands(products)
         for status in (FINISHED, CANCELLED):
             if own := [one for one in self.rows if one.status == status]:
-                self.log.warn(
-                    own[0].table.sheet.place, f"left out {counted(len(own), f'{status} order')}: {listed(own)}"
-                )
+                count = counted(len(own), f"{status} order")
+                self.log.warn(own[0].table.sheet.place, f"left out {count}: {listed(own)}")
         if layout.of("orders") and not 0 < len(self.made) <= MAX_ORDERS and not self.log.faults:
             problem = f"has {len(self.made):,} orders to make; there must be 1 to {MAX_ORDERS:,}"
             self.log.refuse(layout.of("orders")[0].sheet.place, problem if self.rows else "is empty but for its header")
@@ -140,11 +139,8 @@ class Orders:
                 own = extras.setdefault(legible(table.titles[column]), {})
                 own |= {name: _plain(cell) for name, cell in cells.items() if cell is not None}
             for column in table.of("due_h") if moments.midnight != "end-of-day" else ():
-                midnights |= {
-                    names[row]
-                    for row, date in moments.dates_in(table, column, names).items()
-                    if date and date.is_midnight
-                }
+                dates = moments.dates_in(table, column, names)
+                midnights |= {names[row] for row, date in dates.items() if date and date.is_midnight}
         return Listing(
             left_out=frozenset(one.name for one in self.rows if one not in self.made),
             finished={one.name: one.table.text(one.row, "product") for one in self.rows if one.status == FINISHED},
@@ -160,6 +156,5 @@ def _plain(cell: Cell) -> object:
         return cell.moment if cell.has_time else cell.moment.date()
     if isinstance(cell, float) and abs(cell) < checks.LARGEST:
         return int(cell) if cell.is_integer() else cell
-    return legible(
-        cell.reason if isinstance(cell, Unusable) else str(cell) if isinstance(cell, timedelta) else as_text(cell)
-    )
+    text = str(cell) if isinstance(cell, timedelta) else as_text(cell)
+    return legible(cell.reason if isinstance(cell, Unusable) else text)

@@ -43,9 +43,8 @@ class Products:
         if twice and not layout.is_book:
             self.log.warn(place, f"the demand in the rows of {twice} is added up")
         ends = Labels(list(dict.fromkeys(spelt_alike(layout.end_products))))
-        is_kept = np.array([ends.find(name) is not None for name in self.names]) | layout.settings.get(
-            "keep_zero_demand", False
-        )
+        keeps_all = layout.settings.get("keep_zero_demand", False)
+        is_kept = np.array([keeps_all or ends.find(name) is not None for name in self.names])
         if demand.any() or layout.is_book:
             self.is_wanted = (demand > 0) | is_kept
         elif not is_kept.all():
@@ -83,12 +82,10 @@ class Products:
         if rate is not None and not blank.any():
             log.warnings.append("holding_rate_per_year is not used: every product has a holding cost of its own")
         elif rate is not None:
-            log.warnings += ["holding_rate_per_year is not used: the products have no price"] * (
-                rate > 0 and not prices.any()
-            )
-            log.notes.append(
-                f"the holding cost of {blank.sum()} products is {rate:.2%} of their price a year (8,760 h)"
-            )
+            if rate > 0 and not prices.any():
+                log.warnings.append("holding_rate_per_year is not used: the products have no price")
+            share = f"{rate:.2%} of their price a year (8,760 h)"
+            log.notes.append(f"the holding cost of {blank.sum()} products is {share}")
             own = np.where(np.isnan(own), prices * rate / HOURS_PER_YEAR, own)
         elif not np.isnan(own).all():
             for row in (row for row, product in cells.products.items() if blank[product]):

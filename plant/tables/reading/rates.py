@@ -101,9 +101,8 @@ class Rates:
                 factors.append(column)
             else:
                 remedy = f"give {option_for('ignore', title)}, or a column Speed factor to multiply them by"
-                self.log.doubt(
-                    cells.sheet.place, f"the column {title!r} is not used, since the products have rates", remedy
-                )
+                problem = f"the column {title!r} is not used, since the products have rates"
+                self.log.doubt(cells.sheet.place, problem, remedy)
         for column in factors:
             given = cells.read(column, cells.rows, cells.factor, also_blank=False)
             self.by_line *= np.array([given.get(row, 1.0) for row in cells.rows])[:, None, None]

@@ -11,25 +11,20 @@ from spinplan.plant.files.csv_text import csv_reader, csv_text, unguarded
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.tables.sheets.sheet import Cell, Log, Sheet, clean
 
+SUFFIXES = ".csv", ".tsv", ".txt"
+
 
 def read_folder(folder: Path, log: Log) -> list[Sheet]:
     try:
-        paths = sorted(
-            path
-            for path in folder.iterdir()
-            if path.suffix.lower() in (".csv", ".tsv", ".txt")
-            and not path.name.startswith((".", "~$"))
-            and path.is_file()
-        )
+        visible = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$"))]
+        paths = sorted(path for path in visible if path.suffix.lower() in SUFFIXES)
         disk.check_bytes(sum(path.stat().st_size for path in paths), "the folder")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if not paths:
         raise InputError("the folder holds no .csv files")
-    log.warnings += [
-        f"{path.name}: is not used: of a folder, only the CSV files are read, and the files that --table names"
-        for path in sorted(folder.glob("[!.~]*.xls*"))
-    ]
+    for path in sorted(path for path in visible if path.suffix.startswith(".xls")):
+        log.warn(path.name, "is not used: of a folder, only the CSV files are read, and the files that --table names")
     contents = {}
     for path in paths:
         with located(path.name):
@@ -40,7 +35,7 @@ def read_folder(folder: Path, log: Log) -> list[Sheet]:
             sheets.append(parse_csv(path, decode(data, contents.values())))
         except InputError as error:
             if path.suffix.lower() == ".txt":  # may be anything
-                log.warnings.append(f"{path.name}: is not used: {error}")
+                log.warn(path.name, f"is not used: {error}")
             else:
                 log.fault(path.name, str(error))
     log.raise_faults()

@@ -25,9 +25,8 @@ def sheet_of_frame(name: object, frame: Any) -> Sheet:
     elif isinstance(frame, list | tuple) and all(isinstance(row, list | tuple) for row in frame):
         rows = list(frame)
     else:
-        raise InputError(
-            f"{place}: must be a DataFrame of pandas or Polars, or a list of rows, not a {type(frame).__name__}"
-        )
+        allowed = "a DataFrame of pandas or Polars, or a list of rows"
+        raise InputError(f"{place}: must be {allowed}, not a {type(frame).__name__}")
     # A frame has no formats to tell a date from its midnight, so that is open in a column that has other times.
     timed = {c for row in rows for c, value in enumerate(row) if _is_moment(value) and value.time() != time()}
     cells = [[_cell(value, c in timed) for c, value in enumerate(row)] for row in rows]

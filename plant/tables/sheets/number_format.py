@@ -69,9 +69,8 @@ def as_shown(value: float, code: str) -> Cell:
     if _shows_digits_alone(code):  # saves a tenth of the time that reading a plan's workbook takes
         return value
     sections = _sections(code)
-    section = next(
-        (one for one in sections if not one.condition or _TESTS[one.condition[0]](value, one.condition[1])), sections[0]
-    )
+    fitting = (one for one in sections if not one.condition or _TESTS[one.condition[0]](value, one.condition[1]))
+    section = next(fitting, sections[0])
     if section.digits.endswith(",") or "!" in section.digits or not section.digits:
         return value  # shown in thousands or as a word, while the value stays what it is
     value = float(f"{value * 100**section.percents:.15g}") if section.percents else value

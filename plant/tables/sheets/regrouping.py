@@ -18,11 +18,8 @@ def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Shee
         first = start if titles_from is None else titles_from
         head = next((sheet.rows[row] for row in range(start, stop) if len(sheet.filled(row)) > 1), None)
         titles_from = first if head is None else None
-        if (
-            head
-            and (head not in heads or first < start or head != sheet.rows[start])
-            and is_table(_part(sheet, first, stop))
-        ):
+        is_new = head not in heads or first < start or head != sheet.rows[start]  # a header may come again on each page
+        if head and is_new and is_table(_part(sheet, first, stop)):
             cuts.append(first)
             heads.append(head)
     if len(cuts) < 2:

@@ -154,10 +154,10 @@ class Log:
     def doubt(self, place: str, problem: str, remedy: str) -> None:
         self.warnings.append(Doubt(f"{place}: {problem}; {remedy}"))
 
-    def refuse(self, place: str, problem: str) -> NoReturn:
+    def refuse(self, place: str, problem: str, is_lacking: bool = False) -> NoReturn:
         """Raise a fault after which nothing more can be read."""
-        self.fault(place, problem)
-        raise self.error()
+        (self.lack if is_lacking else self.fault)(place, problem)
+        raise self._error()
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -175,9 +175,9 @@ class Log:
         if len(self.faults) > earlier:
             self.raise_faults()
 
-    def error(self) -> InputError:
+    def _error(self) -> InputError:
         return InputError("\n  ".join(["several problems:"] * (len(self.faults) > 1) + self.faults))
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise self.error()
+            raise self._error()

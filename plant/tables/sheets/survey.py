@@ -32,9 +32,8 @@ def survey(xml: bytes) -> Survey:
             _note_formulas(element, row, f"{space}}}", found)
             element.clear()
         elif tag == "col" and _is_hidden(element, "width"):
-            found.hidden_columns.update(
-                range(int(element.get("min", 1)) - 1, min(int(element.get("max", 1)), _MOST_COLUMNS))
-            )
+            first, last = (int(element.get(end, 1)) for end in ("min", "max"))
+            found.hidden_columns.update(range(first - 1, min(last, _MOST_COLUMNS)))
         elif tag == "mergeCell":
             left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.get("ref", "A1")))
             found.merged.append((range(top - 1, bottom), range(left - 1, right)))

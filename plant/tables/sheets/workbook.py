@@ -142,11 +142,8 @@ def _doubt_formulas(surveys: dict[Sheet, Survey], awaits_calculation: bool, log:
             elif value == "0" and (awaits_calculation or (are_all_zero and len(saved) > 2)):
                 zeros.append(f"{letters_of(column)}{row + 1}")
         if zeros:
-            log.doubt(
-                sheet.place,
-                f"the formulas in {some(zeros, 3)} have the saved value 0, and may never have been calculated",
-                "open the workbook, recalculate and save it",
-            )
+            problem = f"the formulas in {some(zeros, 3)} have the saved value 0, and may never have been calculated"
+            log.doubt(sheet.place, problem, "open the workbook, recalculate and save it")
 
 
 def _fill_merged(sheet: Sheet, found: Survey, log: Log) -> None:
@@ -158,9 +155,8 @@ def _fill_merged(sheet: Sheet, found: Survey, log: Log) -> None:
         if not rows or not columns or (value := sheet.cell(rows[0], columns[0])) is None:
             continue
         is_figure = not isinstance(value, str) or value.lower() in FORBIDDEN_MARKS or re.fullmatch(r"[\d.,]+", value)
-        cells = list(
-            itertools.product(rows[: len(sheet.rows) - rows[0]], columns[: width - columns[0] if is_figure else 1])
-        )
+        across = columns[: width - columns[0] if is_figure else 1]
+        cells = list(itertools.product(rows[: len(sheet.rows) - rows[0]], across))
         for row, column in cells[1:]:
             sheet.rows[row] += [None] * (column + 1 - len(sheet.rows[row]))
             sheet.rows[row][column] = value
@@ -172,24 +168,15 @@ def _fill_merged(sheet: Sheet, found: Survey, log: Log) -> None:
             sheet.rows[row] = []
     sheet.copies = frozenset(copies)
     if figures:
-        log.warnings.append(
-            f"{sheet.place}: the value of the merged cells {some(figures, 3)} is taken for each of them"
-        )
+        log.warn(sheet.place, f"the value of the merged cells {some(figures, 3)} is taken for each of them")
 
 
 def _tell_hidden(sheet: Sheet, found: Survey, log: Log) -> None:
-    filled = {
-        row: sheet.filled(row) for row in range(len(sheet.rows) if found.hidden_rows or found.hidden_columns else 0)
-    }
+    hides = found.hidden_rows or found.hidden_columns
+    filled = {row: sheet.filled(row) for row in range(len(sheet.rows) if hides else 0)}
     sheet.hidden_columns = frozenset(found.hidden_columns.intersection(itertools.chain(*filled.values())))
     if rows := [row + 1 for row, columns in filled.items() if columns and row in found.hidden_rows]:
-        log.doubt(
-            sheet.place,
-            f"rows that are hidden or filtered out are read like the others ({some(rows)})",
-            "delete them to leave them out",
-        )
-    if sheet.hidden_columns:
-        log.warnings.append(
-            f"{sheet.place}: hidden columns ({some(map(letters_of, sorted(sheet.hidden_columns)))}) are read, "
-            "unless a visible one holds the same figure"
-        )
+        problem = f"rows that are hidden or filtered out are read like the others ({some(rows)})"
+        log.doubt(sheet.place, problem, "delete them to leave them out")
+    if letters := some(map(letters_of, sorted(sheet.hidden_columns))):
+        log.warn(sheet.place, f"hidden columns ({letters}) are read, unless a visible one holds the same figure")

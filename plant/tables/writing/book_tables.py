@@ -100,8 +100,7 @@ def _stops(plant: Plant) -> Rows:
     stops = [stop for _, own in owners for stop in own]
     columns: _Columns = {"Line": [name for name, own in owners for _ in own]}
     columns |= _moments(plant, "From", [stop.from_h for stop in stops], is_end=False)
-    columns |= _moments(
-        plant, "To", [stop.to_h for stop in stops], is_end=all(stop.to_h > stop.from_h for stop in stops)
-    )
+    have_length = all(stop.to_h > stop.from_h for stop in stops)
+    columns |= _moments(plant, "To", [stop.to_h for stop in stops], is_end=have_length)
     columns["Reason"] = [stop.reason or None for stop in stops]
     return _rows(columns)

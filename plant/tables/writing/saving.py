@@ -14,9 +14,8 @@ from spinplan.plant.tables.writing.tables import tables_of
 
 def write_tables(plant: Plant, path: Path) -> None:
     if len(plant.products) == 1 and plant.lines:  # then there are no changeovers to read back
-        plant = plant.replace(
-            lines=[replace(line, changeover_cost=None, changeover_time_h=None) for line in plant.lines]
-        )
+        lines = [replace(line, changeover_cost=None, changeover_time_h=None) for line in plant.lines]
+        plant = plant.replace(lines=lines)
     tables = tables_of(plant)
     try:
         # In memory, a date and time at midnight could not be told from a date.
@@ -28,9 +27,8 @@ def write_tables(plant: Plant, path: Path) -> None:
         problem = f"it ({error})"
     if problem:
         cause = "since a name in it is too like another, or like a word or a mark that tables use"
-        raise InputError(
-            f"{path}: tables cannot hold this plant, {cause}: they would not give back {problem}; save it as .json"
-        )
+        effect = f"they would not give back {problem}"
+        raise InputError(f"{path}: tables cannot hold this plant, {cause}: {effect}; save it as .json")
     _write(tables, path, ".json or .xlsx")
 
 
