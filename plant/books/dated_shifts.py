@@ -30,6 +30,13 @@ class DatedShift(NamedTuple):
         begin = minutes_of(self.shift.start)
         return begin, (minutes_of(self.shift.end) - begin) % _DAY or _DAY
 
+    @property
+    def weekly_minutes(self) -> set[int]:
+        """These are the minutes of the week in which it is worked, if it holds in every week."""
+        begin, length = self.minutes
+        begins = [DAYS.index(day) * _DAY + begin for day in self.shift.days if self == DatedShift(self.shift)]
+        return {(first + minute) % (7 * _DAY) for first in begins for minute in range(length)}
+
 
 class Weekly(NamedTuple):
     shifts: tuple[Shift, ...]
@@ -59,9 +66,8 @@ def _minutes_at_work(given: Sequence[DatedShift], days: list[date]) -> NDArray[n
     works = np.zeros((len(days) + 2) * _DAY, bool)
     exceptions = {one.first for one in given if one.is_exception and not one.is_break}
     for number, day in enumerate(days):
-        today = [
-            one for one in given if one.holds_on(day) and (one.is_exception or one.is_break or day not in exceptions)
-        ]
+        today = [one for one in given if one.holds_on(day)]
+        today = [one for one in today if one.is_exception or one.is_break or day not in exceptions]
         for begin, length in (one.minutes for one in today if not one.is_break):
             own = np.ones(length, bool)
             for pause, minutes in (one.minutes for one in today if one.is_break):

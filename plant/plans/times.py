@@ -115,12 +115,10 @@ def own_figures(plan: SavedPlan, plant: Plant) -> dict[str, float] | None:
     past_due = np.nan_to_num(done_h - book.due_h)
     changeovers = [one for one in plan.timetable if not one.is_run]
     length_h = max(one.end_h for one in plan.timetable)
-    facts = book_facts(
-        plant, book.join([book.numbers[name] for name in plan.lines.get(line, ())] for line in book.lines)
-    )
-    facts = facts._replace(
+    schedule = book.join([book.numbers[name] for name in plan.lines.get(line, ())] for line in book.lines)
+    facts = book_facts(plant, schedule)._replace(
         changeover_costs=np.nan_to_num([one.cost for one in changeovers]),
-        changeover_h=sum(one.duration_h for one in changeovers),
+        changeover_h=sum((one.duration_h for one in changeovers), 0.0),
         held_h=np.nan_to_num(run_h) / 2 + np.maximum(-past_due, 0.0),
         late_h=np.maximum(past_due, 0.0),
         firm_late_h=float(np.fmax(done_h - firm_dates(plant), 0.0).sum()),

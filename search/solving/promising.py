@@ -22,7 +22,7 @@ from spinplan.search.solving.run import run
 
 _MOST_OFFERS = 5
 _MOST_PLACES = 400  # beyond these, a large book is tried only at each line's ends, and at even steps between
-_EVALUATIONS = 2_000_000  # of the search, which take about half a second
+_EVALUATIONS = 40_000_000  # of a search, which then takes under a second
 _MINUTE_H = 1 / 60  # a smaller gain is not worth rearranging a plan
 _HUGE = 20  # times the largest order is more likely a quantity in another unit
 
@@ -35,10 +35,8 @@ def promise(revision: Revision, product: str, quantity_t: float, time_limit: flo
     trials = Trials(plant, book.join(standing))
     lines = np.flatnonzero(book.may_run[:, order]).tolist()
     step = -(-sum(len(trials.places(line)) for line in lines) // _MOST_PLACES)
-    places = [
-        (line, k) for line in lines for k in dict.fromkeys((*trials.places(line)[::step], trials.places(line)[-1]))
-    ]
-    tried = [trials.put(order, *place) for place in places]
+    places = {line: sorted({*trials.places(line)[::step], trials.places(line)[-1]}) for line in lines}
+    tried = [trials.put(order, line, position) for line in lines for position in places[line]]
     found = [trial for trial in tried if not trial.broken]
 
     soonest_h = min(end_if_at(plant, line, trials.runs[line], order, len(book.fixed[line])) for line in lines)
@@ -58,9 +56,8 @@ def _with_order(plant: Plant, product: str, quantity_t: float) -> Plant:
     from spinplan.plant.tables.parsing.labels import Labels
 
     with located("product"):
-        product = Labels([name for name in plant.products if name != NOT_SET_UP]).named(
-            "product", checks.text("name", product)
-        )
+        products = Labels([name for name in plant.products if name != NOT_SET_UP])
+        product = products.named("product", checks.text("name", product))
     if not checks.number("quantity", quantity_t):
         raise InputError("quantity: must be above zero")
     names = (f"new order{f' {number}' * (number > 1)}" for number in itertools.count(1))
@@ -106,9 +103,8 @@ def _offers(plant: Plant, found: list[Trial]) -> tuple[Offer, ...]:
     chosen = {k for own in best.values() for k in own}
     # Whoever does not want a rearranged plan is told the earliest harmless date without that, too.
     chosen.update([k for k in harmless if not by_date[k].rearranges][:1])
-    between = [
-        k for k in priced if k not in chosen and costs[k] < min(costs[j] for j in (0, *priced) if j < k or j == 0)
-    ]
+    cheaper = [k for k in priced if all(costs[k] < costs[j] for j in (0, *priced) if j < k)]
+    between = [k for k in cheaper if k not in chosen]
     count = min(_MOST_OFFERS - len(chosen), len(between))
     chosen.update(between[(2 * k + 1) * len(between) // (2 * count)] for k in range(count))
     kinds = {k: tuple(kind for kind, own in best.items() if k in own) for k in sorted(chosen)}

@@ -21,7 +21,7 @@ def promise(
     move_cost: common.MoveCost = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="Search this long for a rearranged plan, instead of about half a second."),
+        typer.Option(metavar="SECONDS", help="Search this long for a rearranged plan, instead of about a second."),
     ] = None,
     holding_rate: common.HoldingRate = None,
     max_cycle: common.MaxCycle = None,

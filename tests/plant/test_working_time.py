@@ -202,3 +202,20 @@ def test_the_generator_adds_working_time_to_the_same_orders():
     assert 20 < np.count_nonzero(working.book.release_h) < 40
     assert (working.book.release_h <= working.book.due_h).all()
     assert working.book.due_h.mean() / plain.book.due_h.mean() == pytest.approx(168 / 80, rel=0.1)
+
+
+def test_many_shifts_take_no_more_room_than_a_week_has():
+    plant = spinplan.read(ROOT / "tests/week-cases/many-shifts.json")
+    assert (len(plant.lines), max(len(calendar.breaks.spans) for calendar in plant.book.calendars) <= 7 * 96) == (
+        50,
+        True,
+    )
+
+
+def test_a_run_of_no_hours_counts_in_the_length():
+    result = spinplan.evaluate(ROOT / "tests/week-cases/zero-run.json", ["x"])
+    assert (result.cycle_time_h, result.runs[0].end_h, result.violations[0].partition(":")[0]) == (
+        20,
+        20,
+        "max_cycle_h",
+    )

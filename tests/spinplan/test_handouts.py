@@ -1,14 +1,18 @@
 """What people are handed: the workbook, the terminal's summary and the chart."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 
+import days
+import matplotlib
 import openpyxl
 import pytest
 from matplotlib import dates
 
 import spinplan
-from spinplan import InputError
+from spinplan import InputError, Line
 from spinplan.experiments import generate
+from spinplan.export.colours import DISTINCT, product_colours
 
 pytestmark = pytest.mark.xdist_group("books")
 ORDERS = """\
@@ -94,3 +98,46 @@ def test_there_is_nothing_to_save_without_a_schedule(tmp_path):
     for call in (lambda: spinplan.save(result, tmp_path / "p.png"), lambda: spinplan.plot(result)):
         with pytest.raises(InputError, match="there is no feasible schedule"):
             call()
+
+
+def test_a_lines_sheet_has_its_stops_its_changeovers_and_its_time_of_issue(tmp_path):
+    stop = {"from_h": 15, "to_h": 17, "reason": "=service"}
+    plant = days.book([("1", "A", 10), ("2", "B", 5), ("3", "B", 1)], [Line("North", stops=[stop]), "South"])
+    spinplan.save(spinplan.evaluate(plant, [["1", "2", "3"], []]), tmp_path / "p.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "p.xlsx")
+    header, *rows = workbook["North"].values
+    assert [row[:2] for row in rows] == [("1", "A"), ("2", "B"), (None, "STOP: =service"), ("3", "B")]
+    assert rows[1][header.index("Changeover begins")] == datetime(2027, 1, 4, 16)
+    assert abs(datetime.fromisoformat(header[-1].removeprefix("Issued ")) - datetime.now()) < timedelta(hours=1)
+    assert workbook["South"].max_row == 1
+    assert spinplan.evaluate(plant, tmp_path / "p.xlsx").lines == {"North": ("1", "2", "3"), "South": ()}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_neighbouring_campaigns_differ_in_colour_and_the_legend_names_them(seed):
+    plant = generate("factory", 300, seed=seed)
+    result = spinplan.solve(plant, "greedy")
+    colours = product_colours(result)
+    pairs = [(one.product, other.product) for one, other in pairwise(result.runs) if one.line == other.line]
+    assert len(colours) > DISTINCT
+    assert all(colours[one] != colours[other] for one, other in pairs if one != other)
+    listed = {text.get_text().split()[-1] for text in spinplan.plot(result).legends[0].get_texts()}
+    assert listed >= {run.product for run in result.runs}
+
+
+def test_the_workbook_has_no_gap_where_the_bound_is_useless(tmp_path):
+    result = spinplan.solve(generate("factory", 100), "greedy")
+    spinplan.save(result, tmp_path / "p.xlsx")
+    labels = [str(row[0]).lower() for row in openpyxl.load_workbook(tmp_path / "p.xlsx")["summary"].values]
+    assert (result.has_useless_bound, [label for label in labels if "gap" in label]) == (True, [])
+
+
+def test_the_chart_ignores_the_time_zone_of_matplotlib():
+    result = spinplan.evaluate(days.book([("1", "A", 10)]), ["1"])
+
+    def ticks(zone):
+        with matplotlib.rc_context({"timezone": zone}):
+            return [(text.get_position(), text.get_text()) for text in spinplan.plot(result).axes[1].get_xticklabels()]
+
+    assert ticks("Asia/Shanghai") == ticks("UTC")
+    assert ticks("UTC")[0][1] == "04 Jan\n06:00"

@@ -2,12 +2,11 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 import pytest
 from books import random_book
-from days import DAY, next_morning
+from days import DAY, MONDAY, TUESDAY, book, next_morning
 from plants import ROOT, scaled
 
 import spinplan
@@ -18,7 +17,6 @@ pytestmark = pytest.mark.xdist_group("books")
 CASES = ROOT / "tests" / "week-cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text("utf-8"))
 KINDS = ("json", "csv", "xlsx")
-MONDAY, TUESDAY = datetime(2027, 1, 4, 6), datetime(2027, 1, 5, 6)
 # These cannot be planned right without the user's word. All others give the right figures, and no doubt.
 ASKED_ABOUT = ("headers-only-calendar", "row-per-component", "wait-after-run")
 
@@ -37,22 +35,6 @@ def test_the_right_outcome(cli, monkeypatch, name):
     else:
         assert {key: answer[key] for key in want["equals"]} == pytest.approx(want["equals"], abs=0.011)
         assert bool(answer["doubts"]) == (name in ("capacity-as-rate", "line-down.json"))
-
-
-def book(orders, lines=("North",), start=MONDAY, **changes):
-    """Each order takes an hour for a tonne, and each changeover 4 h and 500."""
-    return spinplan.Plant(
-        shipping="to-order",
-        stages=["s"],
-        products=list("ABC"),
-        max_rate_t_h=np.ones((3, 1)),
-        changeover_cost=np.full((3, 3), 500),
-        changeover_time_h=np.full((1, 3, 3), 4),
-        orders=[order if isinstance(order, Order) else Order(*order) for order in orders],
-        lines=[Line(line) if isinstance(line, str) else line for line in lines],
-        start_date=start,
-        **changes,
-    )
 
 
 def times(result):

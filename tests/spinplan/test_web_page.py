@@ -114,3 +114,12 @@ def test_a_run_that_pauses_is_drawn_in_pieces_and_rejected_orders_are_listed(sho
     expect(page.locator("#timetable tr.pause")).to_have_count(3)
     expect(page.locator("#timetable tr.waiting")).to_contain_text("for its release")
     expect(page.locator("#rejected")).to_contain_text(MARKUP)
+
+
+def test_each_kind_of_change_is_one_bullet_however_long(show, tmp_path):
+    plant = generate("orders", 40, lines=2)
+    first = plant.replace(orders=plant.orders[:5])
+    spinplan.save(spinplan.solve(first, "greedy"), tmp_path / "old.json")
+    bullets = show(plant, "--previous", "old.json").locator("#changes li").all_inner_texts()
+    assert [bullet.partition(":")[0] for bullet in bullets[1:2]] == ["new"]
+    assert all(":" in bullet for bullet in bullets[1:])

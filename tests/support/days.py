@@ -1,11 +1,32 @@
-"""A plant that follows its plan exactly, as its planner finds it on the next morning."""
+"""A small order book; and a plant that follows its plan exactly, as its planner finds it on the next morning."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
+import numpy as np
+
+import spinplan
+from spinplan import Line, Order
 from spinplan.export.timetable import activities
 
 DAY = 24
+MONDAY, TUESDAY = datetime(2027, 1, 4, 6), datetime(2027, 1, 5, 6)
+
+
+def book(orders, lines=("North",), start=MONDAY, **changes):
+    """Each order takes an hour for a tonne, and each changeover 4 h and 500."""
+    return spinplan.Plant(
+        shipping="to-order",
+        stages=["s"],
+        products=list("ABC"),
+        max_rate_t_h=np.ones((3, 1)),
+        changeover_cost=np.full((3, 3), 500),
+        changeover_time_h=np.full((1, 3, 3), 4),
+        orders=[order if isinstance(order, Order) else Order(*order) for order in orders],
+        lines=[Line(line) if isinstance(line, str) else line for line in lines],
+        start_date=start,
+        **changes,
+    )
 
 
 def next_morning(plant, result):

@@ -46,9 +46,6 @@ def choose_tables(sheets: list[Sheet], declared: dict[Sheet, str], log: Log) -> 
     if len(found.orders) > 1:
         log.warn(some((sheet.place for sheet in found.orders), 8), "are read as one table of orders")
     found.calendars = {sheet: role for sheet, role in claiming(*CALENDARS).items() if not role.is_doubtful}
-    if len(shifts := [sheet for sheet, role in found.calendars.items() if role.table == "shifts"]) > 1:
-        remedy = f"to leave one out, give --table {IGNORE}={quoted(shifts[0].name)}"
-        log.warn(some(sheet.place for sheet in shifts), f"the shifts of all these are worked; {remedy}")
     found.sources += [*found.orders, *found.calendars]
     for sheet in (sheet for sheet in found.sources if sheet.is_hidden):
         log.warn(sheet.place, "is hidden, and is read all the same")

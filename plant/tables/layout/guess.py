@@ -36,6 +36,7 @@ def guess(found: Chosen, overrides: dict[str, Any], log: Log) -> Layout:
     moments = Moments(settings.get("date_order", ""), settings.get("midnight", ""), log)
     layout = Layout(settings | overrides, places, numbers, moments, log)
     layout.shipping = _shipping(found, layout, overrides.get("shipping"))
+    layout.declared = [sheet for sheet, role in found.roles.items() if role and role.is_declared]
     for sheet, role in found.roles.items():
         layout.unused |= {} if sheet in found.sources else {sheet: (role.table if role else "", "")}
     if layout.is_book:
@@ -108,8 +109,7 @@ def _doubt_empty_tables(found: Chosen, layout: Layout) -> None:
     """An export may have failed. But a template, which says its format, offers tables that need not be filled."""
     empty = dict(found.empty)
     for table in (table for table in layout.tables if not table.rows):
-        role = found.roles.get(table.sheet)
-        if "format" not in layout.settings or (role and role.is_declared):
+        if "format" not in layout.settings or table.sheet in layout.declared:
             empty[table.sheet] = table.kind
     for sheet, kind in empty.items():
         what = re.sub("_h$", "", kind).replace("_", " ")

@@ -61,6 +61,7 @@ class Layout:
     groups: Groups = field(default_factory=lambda: Groups([], []))  # the products and their families
     attributes: list[Attribute] = field(default_factory=list)
     changeovers: list[MatrixLayout | ListLayout] = field(default_factory=list)
+    declared: list[Sheet] = field(default_factory=list)  # the user has said what these are
     unused: dict[Sheet, tuple[str, str]] = field(default_factory=dict)  # each with what it could be, and why it is not
 
     @property

@@ -17,7 +17,7 @@ from spinplan.plant.tables.parsing.week import minutes_of_day
 from spinplan.plant.tables.sheets.sheet import Cell, DateCell, Log, Sheet, Unusable, as_text, plain_text
 
 _NEAR = timedelta(days=3 * 365)
-_SAYS_DATE = re.compile(f"(?i){WORDS['dates']}|期$")
+says_date = re.compile(f"(?i){WORDS['dates']}|期$").search  # of a column's title
 
 
 class _Habit(NamedTuple):
@@ -152,10 +152,6 @@ class Moments:
         ends = "the day or the month" if days.keys() >= {DAY_FIRST, MONTH_FIRST} else "the year last or"
         remedy = f"write it like 2027-01-08, or add the setting date_order, as {' or '.join(days)}"
         raise InputError(f"{shown(text)} may have {ends} first; {remedy}")
-
-
-def says_date(title: str) -> bool:
-    return bool(_SAYS_DATE.search(title))
 
 
 def is_placeholder(cell: Cell) -> bool:

@@ -1,6 +1,7 @@
 """These functions guess which rows below a header hold a record, and which are only totals or notes."""
 
 import math
+import re
 from contextlib import suppress
 
 from spinplan.plant.errors import InputError, shown, some
@@ -48,16 +49,16 @@ def _without_totals(table: Table, naming: list[int], may_be_bare: bool, layout: 
     unlabelled = list[int]()
     subtotalled = 0
     for row, texts in filled.items():
-        # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
-        is_apart = row > last and row - 1 not in records[-1:]
-        is_apart &= not may_be_bare or (bool(records) and len(texts[0].split()) > 3)
-        is_comment = texts[0].startswith(("# ", "##", "```") if may_be_bare else ("#", "```"))
-        if len(texts) == 1 and (is_comment or (is_apart and " " in texts[0])):
-            tell_note(sheet, row, texts[0], log)
-            continue
         # In a table that we wrote, a full row is a record, whatever its names are.
         is_full = table.kind == "lines" or (len(texts) > 2 and all(sheet.cell(row, c) is not None for c in naming))
         is_sure = is_full and "format" in layout.settings
+        # A lone word below the table may be a product whose figures were forgotten; a sentence is not.
+        is_apart = row > last and row - 1 not in records[-1:]
+        is_apart &= not may_be_bare or (bool(records) and len(texts[0].split()) > 3)
+        is_comment = re.match(r"# (?!\d+$)|##|```" if may_be_bare else "#|```", texts[0])  # a line may be "# 1"
+        if len(texts) == 1 and not is_sure and (is_comment or (is_apart and " " in texts[0])):
+            tell_note(sheet, row, texts[0], log)
+            continue
         says_total = not is_sure and any(map(pattern(WORDS["totals"]).search, texts))
         may_be_total = says_total or (not is_sure and _has_blank(sheet, row, naming))
         groups = (records[subtotalled:], records) if may_be_total else ()

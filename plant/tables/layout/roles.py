@@ -46,8 +46,8 @@ def roles_in(sheet: Sheet, declared: str | None, is_alone: bool, log: Log) -> di
         named = named._replace(table=COST if parse_unit(named.rest_of_name, MONEY) else _figure_named(sheet) or HOURS)
     if declared:
         return {sheet: named and named._replace(is_declared=True, is_doubtful=False)}
-    parts = stacked_tables(sheet, _is_table)
-    parts = parts if named else [one for part in parts for one in tables_abreast(part, _is_table)]
+    parts = stacked_tables(sheet, _by_content)
+    parts = parts if named else [one for part in parts for one in tables_abreast(part, _by_content)]
     is_copy = bool(COPY_MARK.search(sheet.name)) and (named is None or named.is_doubtful)
     is_past = not named and any(status_of(word) in (FINISHED, CANCELLED) for word in words(sheet.name).split())
     roles = {part: (named if len(parts) == 1 else None) or _by_content(part, is_alone) for part in parts}
@@ -99,11 +99,7 @@ def is_a_saved_plan(sheet: Sheet) -> bool:
     return {"activity", "start h"} <= titles
 
 
-def _is_table(sheet: Sheet) -> bool:
-    return _by_content(sheet, is_alone=False) is not None
-
-
-def _by_content(sheet: Sheet, is_alone: bool) -> Role | None:
+def _by_content(sheet: Sheet, is_alone: bool = False) -> Role | None:
     """Give the role of a sheet with a name such as "Sheet1"."""
     if is_a_saved_plan(sheet):
         return None

@@ -1,5 +1,7 @@
 """These are the columns that each kind of table may have. Their spellings are in vocabulary.toml."""
 
+from dataclasses import replace
+
 from spinplan.plant.orders import Field, Holds, Line, Order, fields_of
 from spinplan.plant.tables.parsing import units
 from spinplan.plant.tables.parsing.headers import Term, term
@@ -34,9 +36,7 @@ FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
 AS_ORDERS = {key: own for key, own in _ORDER_FIELDS.items() if not own.by_line}  # where a product's demand is the order
 PRODUCTS = {
     # A column of names will do where there is none of codes.
-    "product": Term(
-        _NAME.names, first=_CODE.names, also=_CODE.also, last=f"{_NAME.also}|{_CODE.last}", then=_CODE.then
-    ),
+    "product": replace(_CODE, first=_CODE.names, names=_NAME.names, last=f"{_NAME.also}|{_CODE.last}"),
     "demand_t": term("demand_t", "demand", units.QUANTITY),
     "price_per_t": term("price_per_t", "price", units.PRICE),
     "raw_price_per_t": term("raw_price_per_t", "raw price", units.RAW_PRICE),

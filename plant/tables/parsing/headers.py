@@ -18,7 +18,7 @@ _PERIOD = re.compile(
     rf"\d{{1,4}}[年月]份?)[ .\-]*"
 )
 # A colon that begins a stage's name, and not the one in hh:mm.
-_COLON = re.compile(r"(?i)[:：](?!(?:mm|ss|min|分)(?:[:)\]）]|$))")
+_COLON = re.compile(r"(?i)[:：](?!(?:mm|ss(?:[.,]0+)?|min|分)(?:[:)\]）]|$))")
 # Of two columns for one figure, that of the lower rank is read.
 BY_OPTION, BY_TABLE, FIRST, SURE, LIKELY, LAST = range(-6, 6, 2)
 IGNORE = "ignore"

@@ -22,7 +22,7 @@ _Lines = tuple[str, ...] | None  # None for every line, and empty where a cell s
 
 def read_calendars(layout: Layout, lines: list[Line]) -> tuple[dict[str, Any], list[Line], float | None]:
     """Give the plant's `shifts` and `stops`, the lines with their own, and the hour up to which dates are followed."""
-    shifts = [row for table in layout.of("shifts") for row in _shifts(table, layout)]
+    shifts = _shifts_in_force(layout)
     stops = [row for table in layout.of("stops") for row in _stops(table, layout)]
     start = layout.moments.start or datetime(2000, 1, 1)  # without one, there is a fault already
     own = {name for shift, names in shifts if not (shift.is_break or shift.is_exception) for name in names or ()}
@@ -46,6 +46,22 @@ def read_calendars(layout: Layout, lines: list[Line]) -> tuple[dict[str, Any], l
         lines[number] = replace(line, shifts=weekly[line.name].shifts if line.name in named else None, stops=own_stops)
     until_h = min((one.until_h for one in weekly.values() if one.until_h is not None), default=None)
     return {"shifts": weekly[""].shifts, "stops": shared_stops}, lines, until_h
+
+
+def _shifts_in_force(layout: Layout) -> list[tuple[DatedShift, _Lines]]:
+    """Several tables add up. But where a declared one has some of the same hours, it is meant to take their place."""
+    tables = {table.sheet: list(_shifts(table, layout)) for table in layout.of("shifts")}
+    declared: dict[_Lines, set[int]] = {}
+    for shift, names in (row for sheet in layout.declared for row in tables.get(sheet, ())):
+        declared.setdefault(names, set()).update(shift.weekly_minutes)
+    for sheet in (sheet for sheet in tables if declared and sheet not in layout.declared):
+        replaced = {names for shift, names in tables[sheet] if shift.weekly_minutes & declared.get(names, set())}
+        tables[sheet] = [row for row in tables[sheet] if row[1] not in replaced or not row[0].weekly_minutes]
+        if replaced:
+            layout.log.warn(sheet.place, "its weekly shifts give way to those that --table names for the same lines")
+    if len(places := [sheet.place for sheet in tables if tables[sheet]]) > 1:
+        layout.log.warn(some(places), "the shifts of all these are worked; --table ignore=NAME leaves one out")
+    return [row for rows in tables.values() for row in rows]
 
 
 def _cells(table: Table, layout: Layout, shared: str) -> tuple[Cells, dict[int, _Lines]]:

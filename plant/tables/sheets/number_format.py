@@ -14,6 +14,7 @@ ASIAN_FORMATS = {*range(27, 37), *range(50, 59)}
 LOCAL_CURRENCIES = {5, 6, 7, 8, 42, 44}
 
 _TOKEN = re.compile(r'"[^"]*"?|\[[^]]*\]?|[\\_*!].|(?i:general)|G/通用格式|[eE][+-]|.', re.DOTALL)
+_DIGITS = {*"0#?.,", "general", "g/通用格式", "e+", "e-"}
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+(?:\.\d*)?)\]")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 _BY_LOCALE = {("$", "409"): "USD", ("¥", "804"): "CNY", ("￥", "804"): "CNY", ("¥", "411"): "JPY"}
@@ -45,11 +46,7 @@ def _section(tokens: list[str]) -> _Section:
     for token in tokens:
         if test := _CONDITION.fullmatch(token):
             condition = test[1], float(test[2])
-        elif (
-            token in "0#?.,"
-            or token.lower() in ("general", "g/通用格式", "e+", "e-")
-            or (token == "/" and "?" in digits)
-        ):
+        elif token.lower() in _DIGITS or (token == "/" and "?" in digits):
             digits += token if not sides[1].strip() else "!"  # text among the digits: a way of scaling, and no unit
         elif token.startswith("[$"):
             sign, _, locale = token[2:-1].partition("-")

@@ -7,31 +7,27 @@ from dataclasses import dataclass, field, replace
 from spinplan.plant.tables.sheets.sheet import Cell, Sheet
 
 
-def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Sheet]:
+def stacked_tables(sheet: Sheet, is_table: Callable[[Sheet], object]) -> list[Sheet]:
     """Split a sheet where another table begins after an empty row. Titles go with the table below them."""
     filled = [row for row in range(len(sheet.rows)) if any(cell is not None for cell in sheet.rows[row])]
     starts = [row for above, row in zip([-2, *filled], filled, strict=False) if row > above + 1]
     cuts = list[int]()
     heads = list[list[Cell]]()
-    titles_from = None
+    titles_from, columns = None, range(max(map(len, sheet.rows)))
     for start, stop in zip(starts, [*starts[1:], len(sheet.rows)], strict=True) if 1 < len(starts) < 200 else ():
         first = start if titles_from is None else titles_from
         head = next((sheet.rows[row] for row in range(start, stop) if len(sheet.filled(row)) > 1), None)
         titles_from = first if head is None else None
         is_new = head not in heads or first < start or head != sheet.rows[start]  # a header may come again on each page
-        if head and is_new and is_table(_part(sheet, first, stop)):
+        if head and is_new and is_table(_cut(sheet, range(first, stop), columns)):
             cuts.append(first)
             heads.append(head)
     if len(cuts) < 2:
         return [sheet]
-    return [_part(sheet, start, stop) for start, stop in zip([0, *cuts[1:]], [*cuts[1:], len(sheet.rows)], strict=True)]
+    return [_cut(sheet, range(*edges), columns) for edges in itertools.pairwise([0, *cuts[1:], len(sheet.rows)])]
 
 
-def _part(sheet: Sheet, start: int, stop: int) -> Sheet:
-    return _cut(sheet, range(start, stop), range(max(map(len, sheet.rows))))
-
-
-def tables_abreast(sheet: Sheet, is_table: Callable[[Sheet], bool]) -> list[Sheet]:
+def tables_abreast(sheet: Sheet, is_table: Callable[[Sheet], object]) -> list[Sheet]:
     """Split a sheet where empty columns part it into several tables."""
     rows = range(len(sheet.rows))
     filled = sorted({column for row in rows for column in sheet.filled(row)})

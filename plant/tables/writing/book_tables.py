@@ -21,7 +21,7 @@ def book_tables(plant: Plant, unit: str, with_blanks: bool) -> dict[str, Rows]:
     if plant.orders:
         tables["orders"] = _orders(plant, unit, with_blanks)
         names: list[object] = [line.name for line in plant.lines]
-        tables["lines"] = _rows({"Line": names} | _declared(plant, Line, plant.lines, with_blanks))
+        tables["lines"] = rows_of({"Line": names} | _declared(plant, Line, plant.lines, with_blanks))
     if with_blanks or "shifts" in plant.features:
         tables["shifts"] = _shifts(plant)
     if with_blanks or "stops" in plant.features:
@@ -29,7 +29,7 @@ def book_tables(plant: Plant, unit: str, with_blanks: bool) -> dict[str, Rows]:
     return tables
 
 
-def _rows(columns: _Columns) -> Rows:
+def rows_of(columns: _Columns) -> Rows:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
@@ -46,7 +46,7 @@ def _orders(plant: Plant, unit: str, with_blanks: bool) -> Rows:
         positions = {name: number for line in plant.lines for number, name in enumerate(line.fixed_orders, 1)}
         columns["Line"] = [homes.get(order.name, named) for order, named in zip(orders, columns["Line"], strict=True)]
         columns["Position"] = [positions.get(order.name) for order in orders]
-    return _rows(columns)
+    return rows_of(columns)
 
 
 def _declared(plant: Plant, kind: type, entries: Sequence[Any], with_blanks: bool) -> _Columns:
@@ -103,4 +103,4 @@ def _stops(plant: Plant) -> Rows:
     have_length = all(stop.to_h > stop.from_h for stop in stops)
     columns |= _moments(plant, "To", [stop.to_h for stop in stops], is_end=have_length)
     columns["Reason"] = [stop.reason or None for stop in stops]
-    return _rows(columns)
+    return rows_of(columns)

@@ -10,7 +10,7 @@ from spinplan.plant.tables.parsing.labels import EVERY_LINE, line_and_stage
 from spinplan.plant.tables.parsing.measures import Measures
 from spinplan.plant.tables.parsing.units import QUANTITY
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, Rows
-from spinplan.plant.tables.writing.book_tables import book_tables
+from spinplan.plant.tables.writing.book_tables import book_tables, rows_of
 
 
 def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows]:
@@ -31,8 +31,7 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
     shared = [EVERY_LINE * (line_and_stage(stage, lines) != (None, stage)) + stage for stage in plant.stages]
     names_stages = len(shared) > 1 or shared != list(plant.stages)
     for m, stage in enumerate(shared):
-        fastest = plant.max_rate_t_h[:, m]
-        slowest = plant.min_rate_t_h[:, m]
+        fastest, slowest = plant.max_rate_t_h[:, m], plant.min_rate_t_h[:, m]
         columns[f"Max rate ({unit}/h): {stage}"] = fastest.tolist()
         if not plant.orders:
             pairs = zip(slowest.tolist(), fastest, strict=True)
@@ -43,7 +42,7 @@ def tables_of(plant: Plant, holding_rate: float | None = None) -> dict[str, Rows
             columns[f"Max rate ({unit}/h): {line.name}" + f": {stage}" * names_stages] = rates
     tables: dict[str, Rows] = {
         **book_tables(plant, unit, is_template),
-        "products": [list(columns), *map(list, zip(*columns.values(), strict=True))],
+        "products": rows_of(columns),
         "changeover_cost": _matrix(plant, "Changeover cost", plant.changeover_cost),
     }
     if (plant.changeover_time_h == plant.changeover_time_h[0]).all():
