@@ -80,4 +80,4 @@ def _set_free(draft: Draft, number: int, position: int, stated: Collection[str])
     draft.lines[number] = replace(line, fixed_orders=line.fixed_orders[:position])
     if freed:
         listed = some(map(repr, freed))
-        draft.told.append(f"line {line.name!r} is down, so order {listed} cannot keep its time, and is not frozen")
+        draft.told.append(f"line {line.name!r} is down, so these orders lose their times and are not frozen: {listed}")

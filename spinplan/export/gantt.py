@@ -28,7 +28,7 @@ from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import headline
 
 _CHARACTER_IN = 0.07  # about the width of a letter at the labels' size
-_LONGEST_LABEL = 24
+_SHORT_LABEL, _LONGEST_LABEL = 4, 24
 _MOST_ORDERS_NAMED = 15  # on a line
 _STOCK_IN = 1.2
 _BAR = 0.6  # of a row's height
@@ -65,8 +65,9 @@ def plot_schedule(result: Result) -> Figure:
     names_in = _CHARACTER_IN * max(cell_len(_name(run)) for run in named[0]) + 0.3 if above else 0.0
     made = {run["product"] for row in runs for run in row}
     colours = {name: colour for name, colour in product_colours(result).items() if name in made}
-    # Where products share colours, each has a number, which the legend explains and a narrow bar bears.
+    # Where products share colours and have long names, a narrow bar bears a number, which the legend explains.
     is_numbered = result.lines and DISTINCT < len(colours) <= _MOST_PRODUCTS_LISTED
+    is_numbered = is_numbered and max(map(cell_len, colours)) > _SHORT_LABEL
     numbers = {name: str(k) for k, name in enumerate(colours, 1) if is_numbered}
     keys = _legend(result, colours, numbers, {one["activity"] for row in rows.values() for one in row})
     columns = min(len(keys), int(width / (0.65 + _CHARACTER_IN * max(cell_len(str(key.get_label())) for key in keys))))
@@ -76,18 +77,11 @@ def plot_schedule(result: Result) -> Figure:
     chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))
     chart.set_yticks(range(len(rows)), map(literal, rows))
     room_in = partial(_room_in, last_h=last_h, width_in=width)
+    height_in = 0.0 if above else _BAR * chart_in / len(rows)
     for number, row in enumerate(rows.values()):
         _draw_row(chart, number, row, colours, x_of)
         _draw_due_dates(chart, number, [run for run in runs[number] if "due_h" in run], x_of)
-        _name_in_bars(
-            chart,
-            number,
-            named[number],
-            x_of,
-            room_in,
-            0.0 if above else _BAR * chart_in / len(rows),
-            {} if names_orders else numbers,
-        )
+        _name_in_bars(chart, number, named[number], x_of, room_in, height_in, {} if names_orders else numbers)
         if names_orders and any(run.get("order", run["product"]) != run["product"] for run in runs[number]):
             _name_campaigns(chart, number, campaigns[number], x_of, room_in, numbers)
     if above:
@@ -197,15 +191,12 @@ def _draw_due_dates(chart: Axes, number: int, runs: list[Activity], x_of: Clock)
     """Below the row, each tied to the end of its order. Those beyond the chart are left out."""
     left, right = chart.get_xlim()
     runs = [run for run in runs if left <= x_of(run["due_h"]) <= right]
+    level, is_crowded = number + _BAR / 2, len(runs) > _MOST_ORDERS_NAMED
     for is_late in (False, True):
         own = [(run["end_h"], run["due_h"]) for run in runs if bool(run["late_h"]) == is_late]
         if own:
             ends, dues = x_of(np.array(own)).T
-            colour, level, is_crowded = (
-                COLOURS["late"] if is_late else "#666666",
-                number + _BAR / 2,
-                len(runs) > _MOST_ORDERS_NAMED,
-            )
+            colour = COLOURS["late"] if is_late else "#666666"
             ties = [((end, level), (due, level + 0.13)) for end, due in zip(ends, dues, strict=True)]
             if is_late or not is_crowded:
                 chart.add_collection(LineCollection(ties, colors=colour, linewidths=0.5, alpha=0.7), autolim=False)
@@ -220,7 +211,8 @@ def _name_in_bars(
         for text in filter(None, (_name(run), numbers.get(run["product"]))):
             needed = _CHARACTER_IN * (cell_len(text) + 1)
             is_level = room_in(run) >= needed
-            if is_level or (room_in(run) >= (0.12 if text == _name(run) else 0.07) and 0.85 * needed <= height_in):
+            narrowest_in = 0.07 if cell_len(text) <= _SHORT_LABEL else 0.12
+            if is_level or (room_in(run) >= narrowest_in and 0.85 * needed <= height_in):
                 look = {"size": 9} if is_level else {"size": 7.5 if room_in(run) >= 0.12 else 6, "rotation": 90}
                 chart.text(middle, row, literal(text), look, ha="center", va="center", color=BLACK, in_layout=False)
                 break
