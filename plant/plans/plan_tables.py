@@ -1,10 +1,13 @@
 """A plan may be read from our timetable or workbook, or from any table with the columns Line and Order."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 from spinplan.plant.errors import InputError, some
+from spinplan.plant.plans.plan_dates import read_dates
 from spinplan.plant.plans.saved_plan import UNNAMED_LINE, Entry, SavedPlan
 from spinplan.plant.plans.sheet_names import (
     COSTS,
@@ -23,7 +26,7 @@ from spinplan.plant.tables.layout.header_rows import find_header_row, likely_hea
 from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
-from spinplan.plant.tables.sheets.sheet import DateCell, Log, Sheet, as_text, folded
+from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text, folded
 from spinplan.plant.timetable import PAUSE, WAITING
 
 _TERMS = {
@@ -50,15 +53,15 @@ def steers(title: str) -> bool:
     return found is not None and found.key in ("line", "stage", "activity", "position")
 
 
-def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> SavedPlan:
-    """Read the plan for a plant with these `lines`. A cycle has none."""
+def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], start: datetime | None, log: Log) -> SavedPlan:
+    """Read the plan for a plant with these `lines` and this `start`. A cycle has no lines."""
     is_ours = any(sheet.name in (SUMMARY, TIMETABLE) for sheet in sheets)
     reports = {sheet.name: sheet for sheet in sheets if is_ours and sheet.name in (SUMMARY, *REPORTS)}
-    tables = [table for sheet in sheets if sheet.name not in reports and (table := _Table.of(sheet, lines, log))]
+    table_in = partial(_Table.of, lines=lines, start=start, log=log)
+    tables = [table for sheet in sheets if sheet.name not in reports and (table := table_in(sheet))]
     if not (views := _views(tables, lines)):
-        headers = [
-            as_text(cell) for sheet in sheets[:1] if sheet.rows for cell in sheet.rows[likely_header_row(sheet)] if cell
-        ]
+        tops = (sheet.rows[likely_header_row(sheet)] for sheet in sheets[:1] if sheet.rows)
+        headers = [as_text(cell) for top in tops for cell in top if cell]
         wanted = "the columns Line and Order" if lines else "the column Product"
         raise InputError(f"a plan needs {wanted}; the headers are {some(map(repr, headers), 20) or 'none'}")
     if SUMMARY in reports and (summary := _summary(reports[SUMMARY], views[0])):
@@ -70,12 +73,13 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], log: Log) -> Saved
 
     plan = SavedPlan(view.lines, products={row.name: row.product for one in views for row in one.rows if row.product})
     plan.rejected = [name for table in tables for name in table.unplanned()]
-    if REJECTED in reports and (rejected := _Table.of(reports[REJECTED], lines, log)):
+    if REJECTED in reports and (rejected := table_in(reports[REJECTED])):
         plan.rejected += [row.name for row in rejected.view().rows]
     if SUMMARY in reports:
         plan.current_products = _by_line(reports[SUMMARY], CURRENT_PRODUCT)
     timed = max(tables, key=lambda table: "activity" in table.columns)
     plan.timetable, plan.lists_changeovers = list(timed.entries()), "activity" in timed.columns
+    timed.tell_unread_times()
     plan.current_products |= timed.current_products()
     if all(one.lines == view.lines for one in views) and not view.steps_back:
         plan.figures = _figures(reports[COSTS]) if COSTS in reports else {} if plan.lists_changeovers else None
@@ -126,24 +130,25 @@ def _summary(sheet: Sheet, other: View) -> View | None:
     """Workbooks of format 2 list each line's orders here too."""
     lines = {line: names.split(",") for line, names in _by_line(sheet, "Sequence: ").items()}
     rows = [Row(line, name.strip(), "", None) for line, names in lines.items() for name in names]
-    return (
-        View(sheet.place, rows) if sorted(row.name for row in rows) == sorted(row.name for row in other.rows) else None
-    )
+    is_whole = sorted(row.name for row in rows) == sorted(row.name for row in other.rows)
+    return View(sheet.place, rows) if is_whole else None
 
 
 class _Table:
-    def __init__(self, sheet: Sheet, top: int, lines: Sequence[str], log: Log) -> None:
+    def __init__(self, sheet: Sheet, top: int, lines: Sequence[str], start: datetime | None, log: Log) -> None:
         self.sheet, self.top, self.lines, self.log = sheet, top, lines, log
         self.naming, self.labels = "order" if lines else "product", Labels(lines)
         self.numbers = Numbers([sheet])
         titles = {c: sheet.text(top, c).replace("(h)", "h") for c in sheet.filled(top)}
         found = sorted((one.rank, c, one.key) for c, title in titles.items() if (one := find_term(title, _TERMS)))
         self.columns = {key: column for _, column, key in reversed(found)}
+        places = itertools.product(range(top + 1, len(sheet.rows)), self.columns.keys() & {"start", "end"})
+        self.dates = read_dates({(row, key): sheet.cell(row, self.columns[key]) for row, key in places}, start)
 
     @classmethod
-    def of(cls, sheet: Sheet, lines: Sequence[str], log: Log) -> "_Table | None":
+    def of(cls, sheet: Sheet, lines: Sequence[str], start: datetime | None, log: Log) -> "_Table | None":
         top = find_header_row(sheet, _TERMS, ["order" if lines else "product"])
-        return None if top is None else cls(sheet, top, lines, log)
+        return None if top is None else cls(sheet, top, lines, start, log)
 
     def text(self, row: int, key: str) -> str:
         return self.sheet.text(row, self.columns[key]) if key in self.columns else ""
@@ -180,24 +185,23 @@ class _Table:
                 figures = [self._hour(number, "end"), *(self.number(number, key) for key in Entry._fields[-3:])]
                 end_h, *others = (float("nan") if value is None else value for value in figures)
                 place = row.name, row.line, self.text(number, "stage"), activity != "changeover", row.product
-                yield Entry(
-                    *place, row.hour, end_h, self._moment(number, "start"), self.text(number, "reason"), *others
-                )
+                start = self.dates.get((number, "start"))
+                yield Entry(*place, row.hour, end_h, start, self.text(number, "reason"), *others)
 
-    def _moment(self, row: int, key: str) -> datetime | None:
-        """Give a cell's date, or None where it has none or a spreadsheet has saved it in a local spelling."""
-        cell = self.sheet.cell(row, self.columns[key]) if key in self.columns else None
-        if isinstance(cell, DateCell):
-            return cell.moment
-        with suppress(ValueError):
-            return datetime.fromisoformat(as_text(cell)).replace(tzinfo=None)
-        return None
+    def tell_unread_times(self) -> None:
+        readers = {"start": lambda row, key: self.dates.get((row, key)), "start_h": self.number}
+        cells = itertools.product(self.runs(), sorted(readers.keys() & self.columns.keys()))
+        filled = ((row, key) for row, key in cells if self.text(row, key))
+        unread = [(row, self.columns[key]) for row, key in filled if readers[key](row, key) is None]
+        if unread:
+            problem = f"the start in {self.sheet.listed(unread)} cannot be read"
+            self.log.warn(self.sheet.place, f"{problem}, so the plan's times may not show what is running or frozen")
 
     def _hour(self, row: int, key: str) -> float | None:
         """Give a start or an end in hours. Without a column of these, they count from the first day of the calendar."""
         if "start_h" in self.columns:
             return self.number(row, f"{key}_h")
-        moment = self._moment(row, key)
+        moment = self.dates.get((row, key))
         return None if moment is None else (moment - datetime.min).total_seconds() / 3600
 
     def row(self, row: int) -> Row:

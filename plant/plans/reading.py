@@ -53,7 +53,7 @@ def _read(source: Any, plant: Plant) -> SavedPlan:
 
     # A filter or a hidden column changes no plan, so what the first log hears is of no interest.
     sheets = read_file(Path(source), Log()) if is_path else [sheet_of_frame("plan", source)]
-    plan = plan_of_sheets(sheets, [line.name for line in plant.lines], log := Log())
+    plan = plan_of_sheets(sheets, [line.name for line in plant.lines], plant.start_date, log := Log())
     return replace(plan, warnings=log.warnings)
 
 

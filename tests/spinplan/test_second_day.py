@@ -1,7 +1,9 @@
 """Planning from where the lines are: running orders, frozen ones, and lines that are down."""
 
 import json
+import re
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -115,6 +117,23 @@ def test_a_changeover_that_has_begun_is_finished_and_not_paid_again(tmp_path, ki
         path.write_text(json.dumps(data))
     result = spinplan.solve(book([("2", "B", 5)], start=TUESDAY), previous=path)
     assert (times(result), result.changeover_cost, result.changeover_time_h) == ({"2": (3, 8)}, 0, 3)
+
+
+SPELLINGS = ["%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%d.%m.%y %H:%M", "%Y/%m/%d %H:%M", "%b %d, %Y %I:%M %p", "days", "?"]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_timetable_that_a_spreadsheet_has_saved_keeps_its_dates(tmp_path, spelling):
+    def respelt(found):
+        moment = datetime.fromisoformat(found[0])
+        days = (moment - datetime(1899, 12, 30)).total_seconds() / 86_400
+        return f'"{days:.8f}"' if spelling == "days" else f'"{moment:{spelling}}"'
+
+    spinplan.save(spinplan.evaluate(book(MONDAYS), ["1", "2", "3"]), path := tmp_path / "p.csv")
+    path.write_text(re.sub(r"2027-01-\d\d [\d:]+", respelt, path.read_text("utf-8-sig")))
+    result = spinplan.solve(book([("2", "B", 10), ("3", "C", 4)], start=TUESDAY), previous=path)
+    is_read = spelling != "?"
+    assert (times(result)["2"] == (0, 10), told(result.warnings, "cannot be read")) == (is_read, not is_read)
 
 
 @pytest.mark.parametrize("timing", ["early", "just-in-time"])

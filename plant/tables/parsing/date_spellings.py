@@ -27,6 +27,7 @@ _WEEK = re.compile(rf"(?i)(?:(\d{{4}})[ \-/年]*)?{_WEEK_WORD}[ .\-]*(\d\d?) ?�
 _WEEKDAY = re.compile(r"\([月火水木金土日]\)|[月火水木金土日]曜日|(?:星期|周)[一二三四五六日天]")
 _LOOKING_BACK = timedelta(days=120)  # a date without a year may be so long overdue
 _CLEARLY_NEARER = timedelta(days=120)
+SERIAL_DAYS = 36_526, 73_051  # what a spreadsheet makes of the years 2000 to 2099
 _EXAMPLE = "write it like 2027-01-08"
 _FIRST_YEAR = 2020  # of a start that has two digits for it
 

@@ -11,6 +11,7 @@ from spinplan.plant.orders import ONLY_LINE, Field, Holds, fields_of
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.layout.moments import is_placeholder, says_date
 from spinplan.plant.tables.layout.table import Table
+from spinplan.plant.tables.parsing.date_spellings import SERIAL_DAYS
 from spinplan.plant.tables.parsing.headers import option_for
 from spinplan.plant.tables.parsing.labels import Labels, find_loosely
 from spinplan.plant.tables.parsing.numbers import looks_numeric
@@ -19,7 +20,6 @@ from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN_MARKS, Unusable
 
 Reader = Callable[[int, int], Any]  # of a row and a column. An InputError says what is wrong, but not where.
-_SERIAL_DAYS = 36_526, 73_051  # what a spreadsheet makes of the years 2000 to 2099
 
 
 class Cells(Table):
@@ -130,7 +130,7 @@ class Cells(Table):
             del unitless[key]
             self.log.warn(self.sheet.place, "no unit is given for the times, so they are taken to be in hours")
         may_be_date = not self.headers[column].unit.text and (says_date(self.titles[column]) or moments.start)
-        if may_be_date and _SERIAL_DAYS[0] <= hours < _SERIAL_DAYS[1]:
+        if may_be_date and SERIAL_DAYS[0] <= hours < SERIAL_DAYS[1]:
             advice = "format it as a date, or add (h) to the header"
             raise InputError(f"{hours:g} may be a date that has lost its format; {advice}")
         return hours
