@@ -21,6 +21,7 @@ PLANTS = {
     "book, 300 orders, 5 lines": {"kind": "orders", "products": 300, "lines": 5},
     "book, 1,000 orders, 5 lines": {"kind": "orders", "products": 1000, "lines": 5},
     "book, 100 orders, 3 stages": {"kind": "orders", "products": 100, "stages": 3, "lines": 3},
+    "book, 100 orders, shifts": {"kind": "orders", "products": 100, "lines": 3, "calendar": "two-shifts", "stops": 2},
     "cycle, period-end": {"kind": "families", "products": 100},
     "cycle, continuous, 3 stages": {"kind": "families", "products": 100, "stages": 3, "shipping": "continuous"},
 }

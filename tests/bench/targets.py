@@ -14,6 +14,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
+from datetime import date
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -29,6 +30,7 @@ from spinplan.search.solving.run import run
 
 SHIPPING = ("period-end", "continuous")
 WORKING_TIME = {"releases": 0.5, "calendar": "two-shifts", "stops": 2}
+ALL_DAY = {"from": "06:00", "to": "06:00"}
 # A child's peak memory starts from its parent's, so a small process stands in between.
 WEIGH = (
     "import resource as r, subprocess as s, sys; s.run(sys.argv[1:]); print(r.getrusage(-1).ru_maxrss, file=sys.stderr)"
@@ -390,6 +392,34 @@ def replanning(folder):
             )
 
 
+def promises(folder):
+    """The books played no part in setting the work of a promise."""
+    print("A promise on 200 orders, with 24 h frozen, from workbooks: s (median of three) for each of three books")
+    week = {"start_date": date(2027, 1, 4), "shifts": [{"days": ["Mon", "Tue", "Wed", "Thu", "Fri"], **ALL_DAY}]}
+    shapes = {"plain": (1, {}), "3 stages, shifts, just in time": (3, week | {"timing": "just-in-time"})}
+    for name, (stages, changes) in shapes.items():
+        seconds = []
+        for seed in (21, 22, 23):
+            plant = generate("factory", 200, stages, seed=seed).replace(**changes)
+            spinplan.write(plant, folder / "book.xlsx")
+            spinplan.save(spinplan.solve(plant, time_limit=2), folder / "plan.xlsx")
+            asking = "--product", plant.orders[seed].product, "--quantity", 6, "--freeze", 24, "--json"
+            runs = [
+                command("promise", folder / "book.xlsx", "--previous", folder / "plan.xlsx", *asking) for _ in "123"
+            ]
+            assert json.loads(runs[0][2])["offers"]
+            seconds.append(statistics.median(run[0] for run in runs))
+        print(f"  {name}:", *(f"{one:.2f}" for one in seconds))
+
+
+def calendars(folder):
+    print("2 orders on 50 lines with 96 shifts: whole s and peak MB, with an empty cache and then three times")
+    for _ in range(4):
+        plant = Path(__file__).parents[1] / "week-cases/many-shifts.json"
+        seconds, memory, output = command("solve", plant, "--json", NUMBA_CACHE_DIR=str(folder))
+        print(f"  {json.loads(output)['status']} {seconds:.2f} {memory:.0f}")
+
+
 def runner(folder):
     print(
         "Tiny traced runs on two workers: whole s, ms a run beyond the searches' own (wall, and of both cores), peak MB"
@@ -408,7 +438,7 @@ def runner(folder):
 
 if __name__ == "__main__":
     searches = equal_time, own_parts, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
-    for measure in (*searches, start_up, interrupt, exact, reading, replanning, runner, long_runs):
+    for measure in (*searches, start_up, interrupt, exact, reading, replanning, promises, calendars, runner, long_runs):
         if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure is not long_runs):
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))
