@@ -68,10 +68,10 @@ def test_a_planners_week(cli, tmp_path):
         doubted.append("doubt" in errors)
         if "wrote tuesday.xlsx" in errors:  # the page then moves an order by hand
             book = openpyxl.load_workbook(tmp_path / "tuesday.xlsx")
-            book["North"].append([cell.value for cell in book["South"][3]])
-            book["South"].delete_rows(3)
+            book["North"].append([cell.value for cell in book["South"][4]])
+            book["South"].delete_rows(4)
             book.save(tmp_path / "by-hand.xlsx")
-    assert doubted == [True, False, False, False]
+    assert doubted == [True, *[False] * 5]
     assert (tmp_path / "plan.html").exists()
 
 

@@ -23,6 +23,7 @@ from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import FOR_FIXED_ORDERS
 
+_LISTED_BREAKS = 1000  # of a calendar. Later ones are found from its week.
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
 # Both share the digits of one number, so a finer share would blur the money of a book that has to be late.
 _FIRM_RESOLUTION = 1e-7
@@ -41,6 +42,8 @@ LINE = record_type(
     available_h=np.float64,
     stops=np.uint32,  # which of the `clocks` has its stops, and which its breaks. Clock 0 has no pause.
     breaks=np.uint32,
+    listed=np.uint32,  # this one has both, but only up to a working hour
+    listed_until=np.float64,
 )
 CLOCK = record_type(
     # These are its part of `pause_grid`, and the cells of that to a counted hour.
@@ -270,9 +273,11 @@ def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[NDArr
     second has the hours of the pauses before it. The third has the first pause from each point of an even grid on.
     """
     numbers: dict[Pauses, int] = {NO_PAUSES: 0}
+    first_weeks = {calendar: _first_weeks(calendar) for calendar in set(calendars)}
     for line, calendar in zip(lines, calendars, strict=False):
-        own = (pauses if len(pauses.spans) else NO_PAUSES for pauses in (calendar.stopped, calendar.breaks))
-        line.stops, line.breaks = (numbers.setdefault(pauses, len(numbers)) for pauses in own)
+        listed, line.listed_until = first_weeks[calendar]
+        own = (pauses if len(pauses.spans) else NO_PAUSES for pauses in (calendar.stopped, calendar.breaks, listed))
+        line.stops, line.breaks, line.listed = (numbers.setdefault(pauses, len(numbers)) for pauses in own)
     clocks = np.zeros(len(numbers), CLOCK)
     pause_at: list[Floats] = []
     skipped: list[Floats] = []
@@ -290,6 +295,14 @@ def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[NDArr
         pause_at.append(np.r_[pauses.last_before, pauses.points, np.inf])
         skipped.append(np.pad(pauses.skipped, 1, "edge"))
     return clocks, np.concatenate(pause_at), np.concatenate(skipped), np.concatenate(grids).astype(np.uint32)
+
+
+def _first_weeks(calendar: Calendar) -> tuple[Pauses, float]:
+    """Give the stops and breaks of the first weeks as one list, and the working hour up to which that holds."""
+    if not len(calendar.breaks.spans):
+        return calendar.stopped, np.inf
+    until_h = WEEK_H * (_LISTED_BREAKS // len(calendar.breaks.spans))
+    return Pauses(calendar.pauses(0.0, until_h)), float(calendar.worked(until_h))
 
 
 def _distinct(matrices: list[Floats], with_zeros: bool) -> tuple[Floats, list[int]]:

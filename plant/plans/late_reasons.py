@@ -29,7 +29,7 @@ _WORK = 3e5  # orders that are priced, in all trials together; a line counts as 
 
 class LateReason(NamedTuple):
     kind: str  # one of the six above
-    downtime: str = ""  # without which the order would be on time
+    downtime: str = ""  # that causes most of the lateness
     price: str = ""  # of making it on time
 
     @property
@@ -106,11 +106,11 @@ def _closed(stops: tuple[Stoppage, ...]) -> tuple[Stoppage, ...]:
 
 
 def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> str:
-    """Name a line's longest downtime, if without downtime the order would be on time there."""
+    """Name a line's longest downtime, if without downtime the order could be on time there, or half as late."""
     if (ideal := actual.without_downtime) is None:
         return ""
     plant, (home, end_h) = actual.plant, actual.ends[order]
-    lines = [home] if ideal.ends[order][1] <= date_h + SAME_H else []
+    lines = [home] if ideal.ends[order][1] <= (date_h + end_h) / 2 else []
     lines += ideal.in_time(order, date_h, ideal.fixed) if kind in (TOO_LONG, WAITS, BEHIND_FIXED) else ()
     if not lines:
         return ""

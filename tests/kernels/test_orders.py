@@ -57,6 +57,15 @@ def test_every_delta_is_the_difference_of_two_evaluations(plant):
         assert kernels.swap_delta(s.problem, s.tour, i, j) == s.change(twins.swapped(s.order, i, j))
 
 
+@pytest.mark.parametrize("listed", [0, 7, 15])
+@pytest.mark.parametrize("seed", range(4))
+def test_breaks_beyond_those_that_are_listed_are_found_from_their_week(monkeypatch, seed, listed):
+    monkeypatch.setattr("spinplan.kernels.orders.problem._LISTED_BREAKS", listed)
+    s = Setting(random_book(seed, 40, 1, 1, ["due", "shifts", "stops"]))
+    assert s.problem.lines[0].listed_until < s.problem.run[0].sum() or listed > 7
+    assert s.tour.sums.cost == pytest.approx(s.before, rel=1e-12)
+
+
 @given(books(most=14) | working_books(most=14))
 def test_refreshing_the_lines_that_have_changed_is_enough(plant):
     s = Setting(plant)

@@ -87,6 +87,11 @@ def test_no_remedy_plans_what_is_already_made(read, title):
     assert [order.quantity_t for order in plant.orders] == [6, 16]
 
 
+def test_what_is_made_is_offered_but_not_taken_off_a_quantity_that_the_user_chose(read):
+    plant = read({"columns": {"quantity": "Quantity (t)"}}, **with_column("orders", "Gutmenge (t)", 4))
+    assert (plant.orders[0].quantity_t, "--column made=" in plant.doubts[0]) == (10, True)
+
+
 def test_what_is_made_shortens_a_run_time(read):
     plant = read(orders="Order,Product,Quantity (t),Done (kg),Run time (h)\n1,A,10,7500,8\n2,B,20,0,5\n3,B,1,1000,2")
     assert [(order.quantity_t, order.run_h) for order in plant.orders] == [(2.5, (2,)), (20, (5,))]

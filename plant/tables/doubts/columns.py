@@ -117,7 +117,8 @@ def _by_title(table: Table, column: int, layout: Layout) -> Iterator[Hint]:
     if column - 1 in table.of("due_h") and holds(cells, is_clock_time):
         yield ", but it may hold the times of the due dates", "due"
     for name, hint in VOCABULARY["hints"].items() if table.kind == "orders" else ():
-        if pattern(hint["words"]).search(title) and (is_figures or holds(cells, looks_like_date)):
+        says_so = pattern(hint["words"]).search(title) or (named and named.key == name)
+        if says_so and (is_figures or holds(cells, looks_like_date)):
             yield f", but it may {hint['may']}", name
     if pattern(WORDS["changeover"]).search(title) and is_figures:
         yield ", but it may hold what a changeover takes", ""
