@@ -48,6 +48,8 @@ def as_weekly(given: Sequence[DatedShift], start: datetime) -> Weekly:
     """Give every shift that is ever worked as a weekly one, with a stop wherever it is not."""
     if all(one == DatedShift(one.shift) for one in given):
         return Weekly(tuple(one.shift for one in given))
+    if all(one.is_break for one in given):  # the line otherwise always works
+        given = [DatedShift(Shift(tuple(DAYS), "00:00", "24:00")), *given]
     monday = start.date() - timedelta(days=start.weekday() + 7)
     days = [monday + timedelta(days=number) for number in range(7 * (_WEEKS + 2))]
     works = _minutes_at_work(given, days)

@@ -1,6 +1,7 @@
 """A schedule as people use it: a Gantt chart by line and stage, and the stock of finished goods below it."""
 
 import itertools
+import math
 from collections.abc import Callable
 from datetime import UTC
 from functools import partial
@@ -71,7 +72,8 @@ def plot_schedule(result: Result) -> Figure:
     numbers = {name: str(k) for k, name in enumerate(colours, 1) if is_numbered}
     keys = _legend(result, colours, numbers, {one["activity"] for row in rows.values() for one in row})
     columns = min(len(keys), int(width / (0.65 + _CHARACTER_IN * max(cell_len(str(key.get_label())) for key in keys))))
-    legend_in = 0.2 * -(-len(keys) // columns)
+    legend_rows = math.ceil(len(keys) / columns)
+    columns, legend_in = math.ceil(len(keys) / legend_rows), 0.2 * legend_rows
     figure = Figure((width, chart_in + _STOCK_IN + 1.4 + names_in + legend_in), layout="constrained")
     chart, stock = figure.subplots(2, 1, sharex=True, height_ratios=(chart_in, _STOCK_IN))
     chart.set(xlim=x_of(np.array([0.0, 1.005 * last_h])), ylim=(len(rows) - 0.5, -0.5))

@@ -120,6 +120,16 @@ def test_breaks_and_dates_of_shifts(read, shifts, expected):
     assert (pauses(plant, 48), plant.doubts) == (expected or [(8, 24), (40, 48)], ())
 
 
+@pytest.mark.parametrize(("shifts", "others"), [(TABLES["shifts"], [(16, 24)]), (None, [])])
+def test_breaks_may_have_a_table_of_their_own(read, shifts, others):
+    plant = read(shifts=shifts, breaks="Days,From,To\nMon-Fri,12:00,13:00")
+    assert (pauses(plant, 24), plant.warnings) == ([(6, 7), *others], ())
+
+
+def test_a_line_that_is_not_active_gets_no_orders(read):
+    assert read(lines="Line,Active\nNorth,yes\nSouth,no").book.may_run.all(axis=1).tolist() == [True, False]
+
+
 @pytest.mark.xdist_group("books")
 def test_a_plan_beyond_the_last_dated_shift_is_doubted(read):
     plant = read(shifts="Date,From,To\n2027-01-04,06:00,10:00", stops=None)

@@ -118,7 +118,7 @@ def _by_title(table: Table, column: int, layout: Layout) -> Iterator[Hint]:
         yield ", but it may hold the times of the due dates", "due"
     for name, hint in VOCABULARY["hints"].items() if table.kind == "orders" else ():
         says_so = pattern(hint["words"]).search(title) or (named and named.key == name)
-        if says_so and (is_figures or holds(cells, looks_like_date)):
+        if says_so and (is_figures or (name in ("release", "due") and holds(cells, looks_like_date))):
             yield f", but it may {hint['may']}", name
     if pattern(WORDS["changeover"]).search(title) and is_figures:
         yield ", but it may hold what a changeover takes", ""

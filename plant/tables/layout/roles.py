@@ -62,8 +62,8 @@ def _doubt_name(sheet: Sheet, table: str, log: Log) -> bool:
 
     Many things have days and hours. So the name of a calendar must say what it is, or nothing at all.
     """
-    related = WORDS["by_product"] if table == "products" else WORDS["changeover"] * table.startswith("changeover")
-    own = "|".join([VOCABULARY["tables"].get(table, ""), related])
+    related = {"products": "by_product", "shifts": "breaks"} | dict.fromkeys(("changeovers", COST, HOURS), "changeover")
+    own = "|".join([VOCABULARY["tables"].get(table, ""), WORDS.get(related.get(table, ""), "")])
     is_foreign = pattern(WORDS["other_tables"]).search(sheet.name)
     if table in CALENDARS and is_foreign:
         return True

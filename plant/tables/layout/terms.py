@@ -30,7 +30,7 @@ ORDERS = texts("order", "product", "status") | {"quantity_t": term("quantity_t",
 ORDERS |= _ORDER_FIELDS
 PROGRESS = {key: term(key, f"quantity that is {key} already", units.QUANTITY) for key in ("made", "delivered")}
 LINES = {"line": term("line_name")} | {field.key: _declared(field) for field in fields_of(Line) if field.title}
-LINES |= texts("status")
+LINES |= {"status": term("line_status")}
 RATE = {"max_rate_t_h": term("max_rate_t_h", "rate", units.RATE, by_stage=True)}
 FACTOR = {"speed_factor": term("speed_factor", "speed factor")}
 AS_ORDERS = {key: own for key, own in _ORDER_FIELDS.items() if not own.by_line}  # where a product's demand is the order

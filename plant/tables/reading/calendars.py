@@ -59,7 +59,7 @@ def _shifts_in_force(layout: Layout) -> list[tuple[DatedShift, _Lines]]:
         tables[sheet] = [row for row in tables[sheet] if row[1] not in replaced or not row[0].weekly_minutes]
         if replaced:
             layout.log.warn(sheet.place, "its weekly shifts give way to those that --table names for the same lines")
-    if len(places := [sheet.place for sheet in tables if tables[sheet]]) > 1:
+    if len(places := [sheet.place for sheet in tables if not all(row[0].is_break for row in tables[sheet])]) > 1:
         layout.log.warn(some(places), "the shifts of all these are worked; --table ignore=NAME leaves one out")
     return [row for rows in tables.values() for row in rows]
 
@@ -77,7 +77,7 @@ def _cells(table: Table, layout: Layout, shared: str) -> tuple[Cells, dict[int, 
 
 def _shifts(table: Table, layout: Layout) -> Iterator[tuple[DatedShift, _Lines]]:
     cells, lines = _cells(table, layout, WORDS["any"])
-    moments, sheet = layout.moments, table.sheet
+    moments, sheet, breaks = layout.moments, table.sheet, pattern(WORDS["breaks"])
     if lines and moments.start is None and not moments.lacks_start:
         moments.lacks_start = True
         layout.log.fault(sheet.place, "shifts need the day of hour 0: add the setting start_date, or give --start-date")
@@ -110,7 +110,7 @@ def _shifts(table: Table, layout: Layout) -> Iterator[tuple[DatedShift, _Lines]]
             layout.log.fault(sheet.at_row(row), problem)
         elif row in days and row in begins and row in ends:
             shift = Shift(days[row], begins[row], ends[row]) if begins[row] else Shift((), "00:00", "24:00")
-            is_break = bool(pattern(WORDS["breaks"]).search(table.text(row, "shift")))
+            is_break = bool(breaks.search(table.text(row, "shift")) or breaks.fullmatch(sheet.name))
             first, last = dates.get(row) or firsts.get(row) or date.min, dates.get(row) or lasts.get(row) or date.max
             if last < first:
                 layout.log.fault(sheet.at_row(row), f"the shift is valid until {last}, which is before {first}")
