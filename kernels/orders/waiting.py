@@ -6,7 +6,7 @@ from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.pauses import must_stay_whole, pauses_around
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.step import done_at
+from spinplan.kernels.orders.step import changeover_hours, done_at
 from spinplan.plant.books.calendar import ON_PAUSE_H
 
 
@@ -47,12 +47,12 @@ def _hold_back(problem: BookProblem, needed: Floats, earliest: Floats, line: int
         while must_stay_whole(problem, line, order):
             last_pause = pauses_around(problem, line, end - ON_PAUSE_H)[0]
             start = _run_backwards(problem, needed, line, order, end, False)
-            if last_pause <= start + ON_PAUSE_H:
+            if last_pause <= max(start, 0.0) + ON_PAUSE_H:  # before hour 0 the weeks would go on for ever
                 break
             end = last_pause
         _run_backwards(problem, needed, line, order, end, True)
     for m in span(0, problem.stages):
-        needed[m] -= problem.hours[problem.lines[line].times, problem.product[before], problem.product[order], m]
+        needed[m] -= changeover_hours(problem, line, problem.product[before], order, m)
     return float(end)
 
 

@@ -98,7 +98,7 @@ class Calendar:
     def last_pause(self, start: float, end: float) -> float | None:
         """Give the last pause that lies strictly between two working hours, if there is one."""
         pause = self._around(end - ON_PAUSE_H)[0]
-        return pause if pause > start + ON_PAUSE_H else None
+        return pause if pause > max(start, 0.0) + ON_PAUSE_H else None
 
     def pauses(self, start_h: float, end_h: float) -> Floats:
         """Give the (k, 2) real hours of the pauses between two real hours, cut off at these."""

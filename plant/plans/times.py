@@ -85,9 +85,11 @@ def _planned(entries: list[Entry], stages: list[str], count: int, since_h: float
     return Planned(runs, changeovers, origin, quantity_t, *said)
 
 
-def _not_later(*hours: float) -> Floats:
-    """An hour that a table has rounded up could make an order miss its date or its shift, so it is taken lower."""
-    return np.array([hour - 5e-7 if round(hour, 6) == hour != round(hour, 3) else hour for hour in hours])
+def _not_later(start_h: float, end_h: float) -> Floats:
+    """A table's rounding could make an order miss its date or its shift, so a span is taken earlier and shorter."""
+    is_rounded = [round(hour, 6) == hour != round(hour, 3) for hour in (start_h, end_h)]
+    start_h -= 5e-7 * is_rounded[0]
+    return np.array([start_h, np.maximum(end_h - 1.5e-6 * any(is_rounded), start_h)])
 
 
 def times_of(plant: Plant, runs: list[LineRun]) -> dict[str, Planned]:

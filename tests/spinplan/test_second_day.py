@@ -219,7 +219,8 @@ def chain_of(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(scaled(9)))
+# With seed 35 a table's rounding decides a date. With 63, orders wait before one whose changeover has begun.
+@pytest.mark.parametrize("seed", sorted({*range(scaled(9)), 35, 63}))
 def test_a_plan_that_is_followed_for_ten_days_holds(tmp_path, seed):
     """Nothing that is frozen shifts, the cost never rises, and each day's file gives its own figures back."""
     plant = chain_of(seed)

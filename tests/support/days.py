@@ -32,22 +32,24 @@ def book(orders, lines=("North",), start=MONDAY, **changes):
 def next_morning(plant, result):
     """Gives that morning's plant, or None if all is made; and what the rest of the plan costs."""
     rows = activities(result)
-    last = {row["order"]: row for row in rows if row["activity"] == "run" and row["stage"] == plant.stages[-1]}
+    last = {run.order: run for run in result.runs if run.stage == plant.stages[-1]}
+    clocks = {line: calendar.worked for line, calendar in zip(plant.book.lines, plant.book.calendars, strict=True)}
     cost = plant.time_cost_per_h * (result.cycle_time_h - DAY) + result.rejection_cost + result.lost_margin
     orders = []
     for order in plant.orders:
         run = last.get(order.name)
-        if run and run["end_h"] <= DAY + 1e-6:
+        if run and run.end_h <= DAY + 1e-6:
             continue
-        hours = sum(max(end - max(start, DAY), 0) for start, end in run["pieces"]) if run else 0
-        share = hours / run["duration_h"] if run and run["start_h"] < DAY and run["duration_h"] else 1
+        start, now, end = map(clocks[run.line], (run.start_h, DAY, run.end_h)) if run else (0, 0, 0)
+        hours = end - max(start, now)
+        share = hours / (end - start) if end > start else 1
         dates = {
             key: hour - DAY for key in ("due_h", "release_h", "deadline_h") if (hour := getattr(order, key)) is not None
         }
         run_h = order.run_h and tuple(share * own for own in order.run_h)
         orders.append(replace(order, quantity_t=share * order.quantity_t, run_h=run_h, **dates))
         if run:
-            late = 0 if order.due_h is None else run["end_h"] - order.due_h
+            late = 0 if order.due_h is None else run.end_h - order.due_h
             holding = plant.holding_per_t_h[plant.products.index(order.product)] * orders[-1].quantity_t
             cost += (order.late_cost_per_h or 0) * max(late, 0) + holding * (hours / 2 + max(-late, 0))
     changeovers = [row for row in rows if row["activity"] == "changeover"]
