@@ -22,7 +22,7 @@ from spinplan.search.solving.run import run
 
 _MOST_OFFERS = 5
 _MOST_PLACES = 400  # beyond these, a large book is tried only at each line's ends, and at even steps between
-_EVALUATIONS = 25_000_000  # of a search, which then takes under a second
+_WORK = 25_000_000  # evaluations of a search, times the stages. It then takes under a second.
 _MINUTE_H = 1 / 60  # a smaller gain is not worth rearranging a plan
 _HUGE = 20  # times the largest order is more likely a quantity in another unit
 
@@ -82,7 +82,7 @@ def _searched(trials: Trials, start: Trial, may_hurt: bool, time_limit: float | 
     # An hour sooner is worth as much as the whole plan costs, so that money only breaks ties.
     price = min(breakdown(plant, schedule).cost, checks.LARGEST / 2) + 1.0
     urgent = plant.replace(orders=[*orders, replace(plant.orders[-1], due_h=0.0, late_cost_per_h=price)], aim="profit")
-    stop = {"time_limit": time_limit} if time_limit else {"max_evaluations": _EVALUATIONS}
+    stop = {"time_limit": time_limit} if time_limit else {"max_evaluations": _WORK // len(plant.stages)}
     result = run(urgent, replace(settings_of(start=book.named(schedule), **stop), revises=True, tightens=False))
     if result.lines is None:
         return None
