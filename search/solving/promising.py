@@ -22,7 +22,7 @@ from spinplan.search.solving.run import run
 
 _MOST_OFFERS = 5
 _MOST_PLACES = 400  # beyond these, a large book is tried only at each line's ends, and at even steps between
-_WORK = 25_000_000  # evaluations of a search, times the stages. It then takes under a second.
+_WORK = 20_000_000  # evaluations of a search, times the stages. It then takes under a second.
 _MINUTE_H = 1 / 60  # a smaller gain is not worth rearranging a plan
 _HUGE = 20  # times the largest order is more likely a quantity in another unit
 
