@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spinplan.cli.terminal import print_table
+from spinplan.plant.books.dated_shifts import NO_SHIFT
 from spinplan.plant.books.figures import is_firm
 from spinplan.plant.books.overview import due_date
 from spinplan.plant.cycle import load_range
@@ -128,13 +129,11 @@ def _shifts(plant: Plant) -> list[list[object]]:
 
 def _stops(plant: Plant) -> list[list[object]]:
     owners = [("all", plant.stops), *((line.name, line.stops) for line in plant.lines)]
+    rows = [(name, stop) for name, stops in owners for stop in stops]
+    rows.sort(key=lambda row: row[1].reason == NO_SHIFT)  # dated shifts give many, which would hide the user's own
     return [
         ["Stops of line", "From", "To", "Reason"],
-        *(
-            [name, _when(plant, begin), _when(plant, end), reason]
-            for name, stops in owners
-            for begin, end, reason in stops
-        ),
+        *([name, _when(plant, begin), _when(plant, end), reason] for name, (begin, end, reason) in rows),
     ]
 
 

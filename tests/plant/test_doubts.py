@@ -229,6 +229,14 @@ def test_check_prints_the_layout(cli):
     assert "the column 'Delivered (kg)' is the quantity that is delivered already, in kg" in output
 
 
+def test_check_lists_the_stops_of_the_user_before_those_of_dated_shifts(cli, read):
+    shifts = "Days,From,To,Valid from,Valid to\nMon-Fri,06:00,22:00,,2027-05-31\nMon-Fri,06:00,14:00,2027-06-01,"
+    plant = read(shifts=shifts, stops="Line,From,To,Reason\nSouth,2027-02-01,2027-02-02,overhaul")
+    spinplan.write(plant, "plant.json")
+    first, second, *_ = cli("check", "plant.json")[1].partition("Stops of line")[2].splitlines()[1:]
+    assert (first.endswith("overhaul"), second.endswith("no shift")) == (True, True)
+
+
 WORDS = (
     "Total|Sum|合计|Subtotal|All|Other|Line|Line 1|line|Product|From|x|-|1|007|1.5|=A1|# 2|a, b|North|Note|2027-01-04"
 )

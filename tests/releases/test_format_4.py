@@ -17,6 +17,7 @@ def test_its_plant_files_hold_one_book():
     assert (plant.file_format, plant.orders[0].changeover_left_h, plant.orders[1].frozen_start_h) == (4, (3,), (12.5,))
 
 
+@pytest.mark.xdist_group("books")
 @pytest.mark.parametrize("kind", ["json", "csv", "xlsx"])
 def test_its_plans_give_their_times(kind):
     result = spinplan.evaluate(FILES / "book.json", FILES / f"plan.{kind}")
