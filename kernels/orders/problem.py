@@ -139,7 +139,7 @@ class BookProblem(Structure):
         self.whole_runs = not plant.interrupt_runs
         self.changeover_waits = plant.changeover_waits_for_release
         self.just_in_time = plant.is_just_in_time
-        self.has_pauses = any(calendar.has_pauses for calendar in book.calendars)
+        self.has_pauses = book.has_pauses
         self.has_instants = _has_instants(plant)
         self.has_releases = bool(book.release_h.any())
         # A deadline here is a firm date other than the due date.
@@ -217,7 +217,7 @@ def _frozen_starts(plant: Plant) -> Floats:
 def _has_instants(plant: Plant) -> bool:
     """Tell whether an order that takes no time may fall on a pause. A line's state then ends with a real hour."""
     book = plant.book
-    return any(calendar.has_pauses for calendar in book.calendars) and bool(book.span_h.min() <= ON_PAUSE_H)
+    return book.has_pauses and bool(book.span_h.min() <= ON_PAUSE_H)
 
 
 def transposed(matrices: NDArray[Any]) -> NDArray[Any]:

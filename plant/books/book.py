@@ -117,6 +117,7 @@ class Book:
             return Calendar(shifts, stops, plant.start_date)
 
         self.calendars = [calendar_of(line.shifts or plant.shifts, plant.stops + line.stops) for line in plant.lines]
+        self.has_pauses = any(calendar.has_pauses for calendar in self.calendars)
 
     def _read_places(self, plant: PlantFields) -> None:
         """These arrays are (L, n)."""

@@ -13,14 +13,13 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spinplan.plant.books.shifts import DAYS, REACH_H, Shift, Stoppage, minutes_of
+from spinplan.plant.books.shifts import DAY_MINUTES, DAYS, REACH_H, WEEK_MINUTES, Shift, Stoppage, begin_and_length
 from spinplan.plant.checks import LARGEST, Floats
 
 ON_PAUSE_H = 1e-7  # a time this near to a pause falls on it, whatever rounding has done
 WEEK_H = 168
-_DAY_MINUTES = 24 * 60
-_WEEK_MINUTES = 7 * _DAY_MINUTES
 
 
 class Pauses:
@@ -133,21 +132,24 @@ def _whole(periods: Any) -> Any:
 @lru_cache(maxsize=128)
 def _weekly_breaks(shifts: tuple[Shift, ...]) -> Floats:
     """Give the (k, 2) minutes from Monday 0:00 at which each break between shifts begins and ends."""
-    is_free = np.full(_WEEK_MINUTES, bool(shifts))
+    is_free = np.full(WEEK_MINUTES, bool(shifts))
     for shift in shifts:
-        start = minutes_of(shift.start)
-        length = (minutes_of(shift.end) - start) % _DAY_MINUTES or _DAY_MINUTES
+        start, length = begin_and_length(shift)
         for day in shift.days:
-            begin = DAYS.index(day) * _DAY_MINUTES + start
-            is_free[np.arange(begin, begin + length) % _WEEK_MINUTES] = False
-    edges = np.flatnonzero(np.diff(np.r_[False, is_free, False]))
-    return edges.reshape(-1, 2).astype(float)
+            begin = DAYS.index(day) * DAY_MINUTES + start
+            is_free[np.arange(begin, begin + length) % WEEK_MINUTES] = False
+    return spans_of(is_free).astype(float)
+
+
+def spans_of(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Give the (k, 2) places at which each run of true values begins and ends."""
+    return np.flatnonzero(np.diff(np.r_[False, marks, False])).reshape(-1, 2)
 
 
 def _longest_between(breaks: Floats) -> float:
     if not len(breaks):
         return np.inf
-    next_begins = np.r_[breaks[1:, 0], breaks[0, 0] + _WEEK_MINUTES]
+    next_begins = np.r_[breaks[1:, 0], breaks[0, 0] + WEEK_MINUTES]
     return float((next_begins - breaks[:, 1]).max()) / 60
 
 
@@ -155,9 +157,9 @@ def _longest_between(breaks: Floats) -> float:
 def _first_week(shifts: tuple[Shift, ...], start_date: datetime) -> Pauses:
     """Give the breaks of the week that begins at hour 0. Lines with the same shifts share them."""
     since_midnight = start_date - datetime.combine(start_date, time())
-    since_monday = start_date.weekday() * _DAY_MINUTES + since_midnight / timedelta(minutes=1)
+    since_monday = start_date.weekday() * DAY_MINUTES + since_midnight / timedelta(minutes=1)
     breaks = _weekly_breaks(shifts) - since_monday
-    return Pauses(np.minimum(np.concatenate((breaks, breaks + _WEEK_MINUTES)) / 60, WEEK_H), WEEK_H)
+    return Pauses(np.minimum(np.concatenate((breaks, breaks + WEEK_MINUTES)) / 60, WEEK_H), WEEK_H)
 
 
 def _merged(spans: Floats) -> Floats:

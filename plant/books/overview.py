@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spinplan.plant.arrays import Permutation
+from spinplan.plant.books.dated_shifts import NO_SHIFT
 from spinplan.plant.books.figures import lateness
+from spinplan.plant.books.shifts import Stoppage
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at
 from spinplan.plant.model import Plant
@@ -39,6 +41,12 @@ def line_figures(plant: Plant, schedule: Permutation) -> list[LineFigures]:
         late = int(is_late[run.orders].sum())
         figures.append(LineFigures(name, len(run.orders), campaigns, float(run.changeover_h.sum()), late, run.length_h))
     return figures
+
+
+def downtime_of(plant: Plant, line: int) -> list[Stoppage]:
+    """Give a line's stops other than shifts that are not worked, and last the time before it is available."""
+    stops = [stop for stop in plant.book.calendars[line].stops if stop.reason != NO_SHIFT]
+    return [*stops, Stoppage(0.0, plant.lines[line].available_from_h, "not available")]
 
 
 def due_date(plant: Plant, order: str, hours: float) -> date | None:

@@ -9,6 +9,8 @@ from spinplan.plant.errors import InputError, amount, check_keys, located, shown
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LONG_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_MINUTES = 24 * 60
+WEEK_MINUTES = 7 * DAY_MINUTES
 MAX_SHIFTS = 100  # of the plant, and of each line
 MAX_STOPS = 10_000  # of the plant and its lines together
 REACH_YEARS = 50
@@ -42,6 +44,12 @@ ALWAYS = (Shift(DAYS, "00:00", "24:00"),)
 def minutes_of(clock: str) -> int:
     hours, minutes = clock.split(":")
     return 60 * int(hours) + int(minutes)
+
+
+def begin_and_length(shift: Shift) -> tuple[int, int]:
+    """Give the minute of the day at which a shift begins, and the minutes that it lasts."""
+    begin = minutes_of(shift.start)
+    return begin, (minutes_of(shift.end) - begin) % DAY_MINUTES or DAY_MINUTES
 
 
 def clock_of(minutes: int) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.calendar import ON_PAUSE_H, Calendar
+from spinplan.plant.books.dated_shifts import NO_SHIFT
 from spinplan.plant.books.timing import LineRun, line_runs
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import some
@@ -89,7 +90,7 @@ def _pauses(plant: Plant, line: int, length_h: float) -> Iterator[Idling]:
         if k < len(pauses) and min(stop.to_h, length_h) > max(stop.from_h, 0.0):
             reasons[k][stop.reason or "stop"] = None
     for (start_h, end_h), own in zip(pauses.tolist(), reasons, strict=True):
-        yield Idling(PAUSE, start_h, end_h, plant.lines[line].name, some(own) or "no shift")
+        yield Idling(PAUSE, start_h, end_h, plant.lines[line].name, some(own) or NO_SHIFT)
 
 
 def book_stock(plant: Plant, schedule: Permutation) -> tuple[Floats, Floats]:

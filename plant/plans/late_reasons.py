@@ -10,6 +10,7 @@ import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.dated_shifts import NO_SHIFT
+from spinplan.plant.books.overview import downtime_of
 from spinplan.plant.books.shifts import Stoppage
 from spinplan.plant.books.timing import LineRun, end_if_at, line_runs
 from spinplan.plant.dates import when
@@ -115,10 +116,9 @@ def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> str:
     if not lines:
         return ""
     line = plant.lines[lines[0]]
-    stops = [stop for stop in plant.book.calendars[lines[0]].stops if stop.reason != NO_SHIFT]
-    stops.append(Stoppage(0.0, line.available_from_h))
+    stops = downtime_of(plant, lines[0])
     stop = max(stops, key=lambda stop: min(stop.to_h, end_h) - max(stop.from_h, 0.0))
-    name = f"the stop {stop.reason!r}" if stop.reason else "a stop" if stop is not stops[-1] else "the late start"
+    name = "the late start" if stop is stops[-1] else f"the stop {stop.reason!r}" if stop.reason else "a stop"
     return f"held up by {name} of line {line.name!r} until {when(plant.start_date, stop.to_h)}"
 
 

@@ -60,8 +60,8 @@ def _least_length(plant: Plant, stage: int) -> float:
         return work
     starts = np.sort(book.available_from_h)
     low = float(((work + np.cumsum(starts)) / np.arange(1, len(starts) + 1)).min())
-    has_pauses = any(calendar.has_pauses for calendar in book.calendars)
-    high = min(float(own.real_end(own.worked(starts[-1]) + work)) for own in book.calendars) if has_pauses else low
+    ends_alone = (float(own.real_end(own.worked(starts[-1]) + work)) for own in book.calendars)
+    high = min(ends_alone) if book.has_pauses else low
     capacity = _capacity(book)
     while high - low > 1e-12 * high:
         middle = (low + high) / 2

@@ -7,9 +7,7 @@ from datetime import datetime
 from rich.cells import cell_len
 
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, Rows, titles_of
-from spinplan.plant.books.dated_shifts import NO_SHIFT
-from spinplan.plant.books.overview import due_date
-from spinplan.plant.books.shifts import Stoppage
+from spinplan.plant.books.overview import downtime_of, due_date
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.plans.plan_tables import steers
 from spinplan.plant.tables.parsing.vocabulary import pattern
@@ -61,11 +59,8 @@ class OrderLists:
 
     def _stops(self, line: int) -> list[Activity]:
         """Give those that fall within the schedule, in the order of time. They stand in the column of the product."""
-        plant = self.result.plant
-        stops = [stop for stop in plant.book.calendars[line].stops if stop.reason != NO_SHIFT]
-        stops.append(Stoppage(0.0, plant.lines[line].available_from_h, "not available"))
         rows = []
-        for from_h, to_h, reason in sorted(stops):
+        for from_h, to_h, reason in sorted(downtime_of(self.result.plant, line)):
             if max(from_h, 0.0) < min(to_h, self.result.cycle_time_h or 0.0):
                 times = {self.start: self._moment(from_h), self.end: self._moment(to_h), "start_h": from_h}
                 rows.append({"product": "STOP" + f": {reason}" * bool(reason), **times})

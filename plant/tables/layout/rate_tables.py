@@ -63,7 +63,7 @@ def _as_columns(sheet: Sheet, top: int, title: str, line_in: Callable[[str], str
 
 
 def routing_lines(sheet: Sheet, lines: list[str], holds_products: bool, has_orders: bool) -> list[str]:
-    """Give the lines that a routing names, or None for another table, where Line may mean a line of products."""
+    """Give the lines that a routing names, or none for another table, where Line may mean a line of products."""
     columns = find_heading(sheet, ROUTING, ("product", "line", "max_rate_t_h"))
     if columns is None or find_heading(sheet, PRODUCTS, ["demand_t"]):
         return []
