@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 # Unsigned, so that Numba indexes with a product's number without testing it for a negative.
 Products = NDArray[np.uint32]
 Record = Any
+Records = NDArray[Any]
 # Numba makes a float of a variable that is signed in one branch and unsigned in another.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]

@@ -36,7 +36,9 @@ def kind_of(problem: AnyProblem) -> str:
     """Name the kind of plant for which the kernels of this problem are compiled."""
     if isinstance(problem, Problem):
         return "period-end cycles" if problem.positional else "continuous cycles"
-    return "plain order books" if problem.is_plain else "order books with several stages or working time"
+    is_plain = problem.variant.startswith("Plain")
+    kind = "plain order books" if is_plain else "order books with several stages or working time"
+    return kind + ", with packs or a crew" * problem.has_packs
 
 
 @overload

@@ -1,6 +1,7 @@
 """A plant keeps its figures as checked, read-only arrays."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from spinplan.plant.errors import InputError
 Permutation = NDArray[np.intp]  # the numbers of what is made, in sequence
 
 
-def read_only(values: Floats) -> Floats:
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
     values.flags.writeable = False
     return values.view()  # a view of a read-only array cannot be made writable again
 
@@ -21,6 +22,15 @@ def product_array(field: str, values: object, products: Sequence[str]) -> Floats
     axes = [("product", products)]
     array = checks.array(field, values, axes)
     checks.check_range(field, array, axes)
+    return read_only(array)
+
+
+def optional_array(field: str, values: object, products: Sequence[str], absent: float) -> Floats:
+    """Check a figure that some products lack. It is then None, NaN or `absent`. A limit's absence is infinite."""
+    axes = [("product", products)]
+    array = checks.array(field, values, axes)
+    array[np.isnan(array)] = absent
+    checks.check_range(field, np.where(array == absent, 1.0, array), axes, checks.SMALLEST_RATE if absent else 0.0)
     return read_only(array)
 
 
@@ -53,6 +63,17 @@ def changeover_array(
     array[..., diagonal, diagonal] = 0.0
     checks.check_range(field, array if stages else np.where(array == np.inf, 0.0, array), axes)
     return read_only(array)
+
+
+def pair_array(field: str, values: object, products: Sequence[str], is_flag: bool) -> NDArray[Any]:
+    """Check a quantity or a flag for each changeover. The diagonal is ignored."""
+    axes = [("from product", products), ("to product", products)]
+    array = checks.array(field, values, axes)
+    np.fill_diagonal(array, 0.0)
+    if is_flag and len(others := np.argwhere((array != 0) & (array != 1))):
+        raise InputError(f"{field}: {checks.place(axes, others[0].tolist())}: must be true or false")
+    checks.check_range(field, array, axes)
+    return read_only(array.astype(bool) if is_flag else array)
 
 
 def are_equal(one: object, other: object) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.checks import Floats
-from spinplan.plant.facts import Facts
+from spinplan.plant.facts import Facts, Losses
 from spinplan.plant.model import Plant
 
 
@@ -61,6 +61,7 @@ def cycle_facts(plant: Plant, order: Permutation) -> Facts:
         held_h = hours[order] / 2 + (ends[-1] - ends)
     after = successors(order)
     costs = plant.whole_changeover_cost[order, after]
+    waste_t = 0.0 if plant.changeover_waste_t is None else plant.changeover_waste_t[order, after].sum()
     is_misplaced = plant.first is not None and order[0] != plant.first
     return Facts(
         changeover_costs=cycles * costs,
@@ -78,4 +79,5 @@ def cycle_facts(plant: Plant, order: Permutation) -> Facts:
         ],
         misplaced=[f"first_product: {plant.products[order[0]]!r} is first, not {plant.first_product!r}"]
         * bool(is_misplaced),
+        losses=Losses(waste_t=cycles * float(waste_t)),
     )

@@ -17,6 +17,19 @@ class Rejection(NamedTuple):
     made: tuple[float, float] | None = None  # the revenue and the raw material of the others; None if all are made
 
 
+class Losses(NamedTuple):
+    """Besides hours, changeovers and wear lose these."""
+
+    waste_t: float = 0.0
+    pack_changes: int = 0  # those for wear
+    pack_cost: float = 0.0
+    packs_used: int = 0  # all that are fitted, also by changeovers
+    pack_life_lost: float = 0.0  # the mean share of its life that was left in each pack that these replace
+    surplus_t: float = 0.0  # of the top-ups
+    surplus_cost: float = 0.0
+    crew_wait_h: float = 0.0
+
+
 class Facts(NamedTuple):
     """These figures are for the whole period, unless a field says otherwise."""
 
@@ -34,6 +47,7 @@ class Facts(NamedTuple):
     misplaced: list[str]  # a sentence for each thing that runs where it may not
     rejection: Rejection = Rejection()
     move_cost: float = 0.0  # of the orders that are not on their previous line
+    losses: Losses = Losses()
 
 
 def allowance(limit: float | None) -> float:

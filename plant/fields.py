@@ -1,22 +1,34 @@
 """These are the fields that a plant states, with their checks. plant/model.py adds what follows from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from spinplan.plant import checks
-from spinplan.plant.arrays import changeover_array, check_slowest, product_array, rate_array, read_only
-from spinplan.plant.books.entries import checked_lines, checked_orders
-from spinplan.plant.books.shifts import ALWAYS, Shift, Stoppage, checked_shifts, checked_stops
+from spinplan.plant.arrays import are_equal, changeover_array, check_slowest, product_array, rate_array, read_only
+from spinplan.plant.books.entries import Names, checked_field, checked_lines, checked_orders
+from spinplan.plant.books.shifts import ALWAYS, Crew, Shift, Stoppage
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import checked_start
 from spinplan.plant.errors import InputError, shown, unknown
-from spinplan.plant.orders import FOR_FIXED_ORDERS, Field, Line, Order, fields_of, is_set
+from spinplan.plant.orders import (
+    BY_PRODUCT,
+    EARLY,
+    FOR_FIXED_ORDERS,
+    JUST_IN_TIME,
+    Field,
+    Holds,
+    Line,
+    Order,
+    declared,
+    fields_of,
+    is_set,
+)
 
 CYCLE_MODES = ("continuous", "period-end")
 TO_ORDER = "to-order"
@@ -25,19 +37,9 @@ AIMS = ("profit", "time")
 PRODUCT_FIELDS = ("demand_t", "price_per_t", "raw_price_per_t", "raw_usage", "holding_per_t_h")
 HOURS_PER_YEAR = 8760
 MAX_CYCLES = 1000
-TIMINGS = EARLY, JUST_IN_TIME = "early", "just-in-time"
-# What format 2 of the plant's files cannot hold, each with the value that means its absence.
-FORMAT_3_FIELDS: dict[str, Any] = {
-    "changeover_cost_per_h": 0.0,
-    "timing": EARLY,
-    "interrupt_runs": True,
-    "stages_overlap": True,
-    "changeover_waits_for_release": False,
-    "shifts": (),
-    "stops": (),
-}
-# And what format 1 cannot.
-NEWER_FIELDS: dict[str, Any] = {
+# What format 1 of the plant's files cannot hold, each with the value that means its absence. Later formats' fields are
+# declared as those of orders and lines are.
+_FORMAT_2_FIELDS: dict[str, Any] = {
     "quantity_unit": "t",
     "time_cost_per_h": 0.0,
     "aim": None,
@@ -45,7 +47,6 @@ NEWER_FIELDS: dict[str, Any] = {
     "start_date": None,
     "orders": (),
     "lines": (),
-    **FORMAT_3_FIELDS,
 }
 
 
@@ -75,13 +76,25 @@ class PlantFields:
     start_date: datetime | None  # when hour 0 is
     orders: tuple[Order, ...]
     lines: tuple[Line, ...]
-    changeover_cost_per_h: float
-    timing: str
-    interrupt_runs: bool
-    stages_overlap: bool
-    changeover_waits_for_release: bool
-    shifts: tuple[Shift, ...]
-    stops: tuple[Stoppage, ...]
+    changeover_cost_per_h: float = declared(Holds.MONEY_PER_H, default=0.0)
+    timing: str = declared(Holds.TIMING, default=EARLY)
+    interrupt_runs: bool = declared(Holds.FLAG, default=True)
+    stages_overlap: bool = declared(Holds.FLAG, default=True)
+    changeover_waits_for_release: bool = declared(Holds.FLAG, default=False)
+    shifts: tuple[Shift, ...] = declared(Holds.SHIFTS, default=())
+    stops: tuple[Stoppage, ...] = declared(Holds.STOPS, default=())
+    pack_life_h: Floats | None = declared(Holds.PRODUCT_LIMITS, "Pack life", since=4)
+    min_campaign_t: Floats | None = declared(Holds.PRODUCT_AMOUNTS, "Min campaign", since=4)
+    surplus_cost_per_t: Floats | None = declared(Holds.PRODUCT_AMOUNTS, "Surplus cost", since=4)
+    stock_t: Floats | None = declared(Holds.PRODUCT_AMOUNTS, "Stock", since=4)
+    max_lot_t: Floats | None = declared(Holds.PRODUCT_LIMITS, "Max lot", since=4)
+    pack_change_h: float = declared(Holds.HOURS, since=4, default=0.0)
+    pack_change_cost: float = declared(Holds.MONEY, since=4, default=0.0)
+    waste_cost_per_t: float = declared(Holds.MONEY, since=4, default=0.0)
+    new_pack: NDArray[np.bool_] | None = declared(Holds.FLAG_MATRIX, since=4)
+    needs_crew: NDArray[np.bool_] | None = declared(Holds.FLAG_MATRIX, since=4)
+    changeover_waste_t: Floats | None = declared(Holds.QUANTITY_MATRIX, since=4)
+    crew: Crew | None = declared(Holds.CREW, since=4)
 
     def __init__(
         self,
@@ -117,13 +130,26 @@ class PlantFields:
         changeover_waits_for_release: bool = False,
         shifts: Sequence[Shift | Mapping[str, Any]] | None = None,
         stops: Sequence[Stoppage | Mapping[str, Any]] | None = None,
+        pack_life_h: ArrayLike | None = None,
+        min_campaign_t: ArrayLike | None = None,
+        surplus_cost_per_t: ArrayLike | None = None,
+        stock_t: ArrayLike | None = None,
+        max_lot_t: ArrayLike | None = None,
+        pack_change_h: float | None = 0.0,
+        pack_change_cost: float | None = 0.0,
+        waste_cost_per_t: float | None = 0.0,
+        new_pack: ArrayLike | None = None,
+        needs_crew: ArrayLike | None = None,
+        changeover_waste_t: ArrayLike | None = None,
+        crew: Crew | Mapping[str, Any] | None = None,
     ) -> None:
+        given = locals()
         stages, products = checks.names("stages", stages), checks.names("products", products)
         checks.check_size(n := len(products), len(stages))
         checks.choice("shipping", "mode", shipping, SHIPPING_MODES)
         figures = dict(zip(PRODUCT_FIELDS[1:], (price_per_t, raw_price_per_t, raw_usage, holding_per_t_h), strict=True))
         fields = _what_is_made(shipping, products, stages, demand_t, orders, lines)
-        fields["shifts"] = checked_shifts(shifts)
+        fields |= {one.key: _stated(one, given[one.key], Names(products, stages)) for one in fields_of(PlantFields)}
         fields["lines"] = _lines_with_shifts(fields["lines"], fields["shifts"])
         for key, values in figures.items():
             fields[key] = product_array(
@@ -153,12 +179,6 @@ class PlantFields:
             aim=None if aim is None else checks.choice("aim", "aim", aim, AIMS),
             cycles=checked_cycles(cycles, shipping),
             start_date=checked_start(start_date),
-            changeover_cost_per_h=checks.limit("changeover_cost_per_h", changeover_cost_per_h) or 0.0,
-            timing=checks.choice("timing", "timing", timing, TIMINGS),
-            interrupt_runs=checks.flag("interrupt_runs", interrupt_runs),
-            stages_overlap=checks.flag("stages_overlap", stages_overlap),
-            changeover_waits_for_release=checks.flag("changeover_waits_for_release", changeover_waits_for_release),
-            stops=checked_stops(stops),
         )
         self._check_together()
 
@@ -168,11 +188,13 @@ class PlantFields:
     @cached_property
     def features(self) -> frozenset[str]:
         """These keys beyond format 2 are in use. A shortcut is taken only if it is valid for them all."""
-        used = {key for key, absent in FORMAT_3_FIELDS.items() if getattr(self, key) != absent}
-        for kind, entries in ((Order, self.orders), (Line, self.lines)):
-            newer = [field for field in fields_of(kind) if field.since > 2]
-            used |= {field.key for field in newer if any(is_set(entry, field) for entry in entries)}
-        return frozenset(used)
+        return frozenset(field.key for field in self._newest_fields())
+
+    def _newest_fields(self) -> Iterator[Field]:
+        for kind, entries in ((PlantFields, [self]), (Order, self.orders), (Line, self.lines)):
+            for field in fields_of(kind):
+                if field.since > 2 and any(is_set(entry, field) for entry in entries):
+                    yield field
 
     @property
     def length_settings(self) -> list[str]:
@@ -186,18 +208,18 @@ class PlantFields:
 
     @property
     def is_just_in_time(self) -> bool:
-        """Orders wait for their due dates if the timing says so, unless a setting asks for a short schedule."""
-        return bool(self.orders) and self.timing == JUST_IN_TIME and not self.length_settings
+        """Orders wait for their due dates if the timing says so, unless there is a crew or the length counts."""
+        return bool(self.orders) and self.timing == JUST_IN_TIME and not self.length_settings and not self.crew
 
     @property
     def newer_fields(self) -> list[str]:
         """These fields are in use, and format 1 of the plant's files cannot hold them."""
-        return [key for key, absent in NEWER_FIELDS.items() if getattr(self, key) != absent]
+        return [key for key, absent in NEWER_FIELDS.items() if not are_equal(getattr(self, key), absent)]
 
     @property
     def newer_settings(self) -> list[str]:
         """These are the `newer_fields` that hold a single value."""
-        return [key for key in self.newer_fields if NEWER_FIELDS[key] != ()]
+        return [key for key in self.newer_fields if not isinstance(getattr(self, key), tuple | np.ndarray)]
 
     def columns_of(self, kind: type, with_unused: bool = False) -> list[Field]:
         """Give the fields that a table of orders or lines shows: those of format 2, and the newer ones in use."""
@@ -208,14 +230,31 @@ class PlantFields:
     @property
     def file_format(self) -> int:
         """This is the first format that can hold the plant."""
-        used = [field.since for kind in (Order, Line) for field in fields_of(kind) if field.key in self.features]
-        if self.features or any(isinstance(order.line, tuple) for order in self.orders):
-            return max([3, *used])
-        return 2 if self.newer_fields else 1
+        has_lists = any(isinstance(order.line, tuple) for order in self.orders)
+        oldest = 3 if has_lists else 2 if self.newer_fields else 1
+        return max([oldest, *(field.since for field in self._newest_fields())])
 
-    def with_hourly_cost(self, cost: Floats, hours: Floats) -> Floats:
-        """Give all that these changeovers cost, with the price of their hours."""
-        return read_only(cost + self.changeover_cost_per_h * hours.sum(axis=0)) if self.changeover_cost_per_h else cost
+    def whole_cost(self, cost: Floats, hours: Floats, waste_t: Floats | None) -> Floats:
+        """Give all that these changeovers cost, with the prices of their hours and of their waste."""
+        if self.changeover_cost_per_h:
+            cost = read_only(cost + self.changeover_cost_per_h * hours.sum(axis=0))
+        return cost if waste_t is None else read_only(cost + self.waste_cost_per_t * waste_t)
+
+
+NEWER_FIELDS = _FORMAT_2_FIELDS | {field.key: field.default for field in fields_of(PlantFields)}
+PRODUCT_OPTIONS = tuple(field for field in fields_of(PlantFields) if field.holds in BY_PRODUCT)
+
+
+def _stated(field: Field, value: object, names: Names) -> Any:
+    """Check a declared field of the plant. An array that says no more than its absence would is dropped."""
+    if value is None and field.holds not in (Holds.FLAG, Holds.TIMING):
+        return field.default
+    checked = checked_field(field, value, names)
+    if not isinstance(checked, np.ndarray):
+        return checked
+    if field.key == "needs_crew":
+        return None if (checked | np.eye(len(checked), dtype=bool)).all() else checked
+    return None if (checked == (np.inf if field.holds == Holds.PRODUCT_LIMITS else 0)).all() else checked
 
 
 def _what_is_made(

@@ -18,4 +18,7 @@ class Listing:
     running: frozenset[str] = frozenset()  # the orders that are taken to be running, and so open their lines
     frozen: frozenset[str] = frozenset()  # and those that a revision has fixed there
     assumed_products: Mapping[str, str] = field(default_factory=dict)  # by line: current ones that a saved plan gave
+    # Where the orders are lots already, these two say what `Plant.from_stock` and `Plant.whole_orders` were before.
+    from_stock: Mapping[str, float] = field(default_factory=dict)
+    whole_orders: Mapping[str, str] = field(default_factory=dict)
     shifts_until_h: float | None = None  # where shifts have dates: the hour up to which these are followed

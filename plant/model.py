@@ -13,7 +13,7 @@ from spinplan.plant.arrays import (
     read_only,
 )
 from spinplan.plant.books.book import Book, numbers_of, without
-from spinplan.plant.books.conflicts import check_rules, check_working_time
+from spinplan.plant.books.conflicts import check_packs, check_rules, check_working_time
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import Doubt, counted, legible
 from spinplan.plant.fields import TO_ORDER, PlantFields, checked_cycles
@@ -37,6 +37,7 @@ class Plant(PlantFields):
         if self.orders and self.features:
             check_rules(self)
             check_working_time(self.book)
+            check_packs(self, self.book)
 
     def replace(self, **changes: Any) -> "Plant":
         """Give a checked copy with some fields changed. Fixed rates stay fixed."""
@@ -84,7 +85,7 @@ class Plant(PlantFields):
     def order_of(self, sequence: Any) -> Permutation:
         """Give the numbers of `sequence`, which must name each product once, or in an order book each line's orders."""
         return (
-            self.book.schedule_of(sequence, self.listing.left_out)
+            self.book.schedule_of(sequence, self.listing.left_out.union(self.from_stock))
             if self.orders
             else numbers_of("product", without(sequence, self.listing.left_out), self.products)
         )
@@ -120,11 +121,35 @@ class Plant(PlantFields):
 
     @cached_property
     def revenue(self) -> float:
-        return float((self.demand_t * self.price_per_t).sum())
+        return float((self._made_t * self.price_per_t).sum())
 
     @cached_property
     def raw_material_cost(self) -> float:
-        return float((self.demand_t * self.raw_usage * self.raw_price_per_t).sum())
+        return float((self._made_t * self.raw_usage * self.raw_price_per_t).sum())
+
+    @property
+    def _made_t(self) -> Floats:
+        """This is the demand for each product that its stock does not serve."""
+        if self.stock_t is None or not self.orders:
+            return self.demand_t
+        return np.bincount(self.book.product, self.book.quantity_t, len(self.products)).astype(float)
+
+    @property
+    def from_stock(self) -> dict[str, float]:
+        """Each of these orders gets so many tonnes from stock."""
+        return {**self.listing.from_stock, **self.book.lots.from_stock} if self.orders else {}
+
+    @property
+    def whole_orders(self) -> dict[str, str]:
+        """This gives the name of each lot that of its order."""
+        return {**self.listing.whole_orders, **self.book.lots.whole_orders} if self.orders else {}
+
+    def in_lots(self) -> "Plant":
+        """Give the same plant with its stock used up, and with its lots for orders, so that a lot can be fixed."""
+        if not (self.orders and self.book.orders) or (self.stock_t is None and self.max_lot_t is None):
+            return self
+        listing = dataclasses.replace(self.listing, from_stock=self.from_stock, whole_orders=self.whole_orders)
+        return self.replace(orders=self.book.orders, stock_t=None, max_lot_t=None).with_listing(listing)
 
     @property
     def margin(self) -> float:
@@ -134,8 +159,8 @@ class Plant(PlantFields):
 
     @cached_property
     def whole_changeover_cost(self) -> Floats:
-        """These (n, n) costs include `changeover_cost_per_h`."""
-        return self.with_hourly_cost(self.changeover_cost, self.changeover_time_h)
+        """These (n, n) costs include `changeover_cost_per_h` and the waste."""
+        return self.whole_cost(self.changeover_cost, self.changeover_time_h, self.changeover_waste_t)
 
     @cached_property
     def has_costs(self) -> bool:
@@ -147,6 +172,8 @@ class Plant(PlantFields):
             or any(order.late_cost_per_h and order.due_h is not None for order in self.orders)
             or any(order.reject_cost is not None or (order.move_cost and order.previous_line) for order in self.orders)
             or any(matrix[matrix < np.inf].any() for matrix in matrices)
+            or (self.orders and self.book.has_wear and self.book.pack_change_cost.any())
+            or (self.orders and (self.book.most_top_up_t * self.book.surplus_cost_per_t).any())
         )
 
     @property

@@ -1,12 +1,13 @@
 """An order book has customers' orders, and the lines that make them.
 
-Each field is declared here alone. From what it `Holds` follow its check, its place in JSON files and in tables, and
-what `spinplan check` shows of it.
+Each of their fields is declared here alone. From what it `Holds` follow its check, its place in JSON files and in
+tables, and what `spinplan check` shows of it.
 """
 
 import dataclasses
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cache
 from typing import Any, NamedTuple
 
 from spinplan.plant.arrays import are_equal
@@ -14,7 +15,7 @@ from spinplan.plant.arrays import are_equal
 MAX_ORDERS = 5000
 MAX_LINES = 50
 ONLY_LINE = "line"
-ITEM_MARK = "/"  # between an order's name and that of one of its items
+ITEM_MARK = "/"  # between an order's name and that of one of its items or lots
 FOR_FIXED_ORDERS = ("frozen_start_h", "changeover_left_h")  # no other order may have these fields
 NOT_SET_UP = "(not set up)"  # the current product of a line whose first order needs a setup, whichever it is
 
@@ -26,14 +27,27 @@ class Holds(Enum):
     STAGE_HOURS = auto()  # for each stage
     MONEY = auto()
     MONEY_PER_H = auto()
+    SHARE = auto()  # from 0 to 1
+    FLAG = auto()
+    TIMING = auto()
     PRODUCT = auto()
     LINES = auto()  # the name of one, or of several
     ORDERS = auto()
     RATES = auto()
     COST_MATRIX = auto()
     TIME_MATRICES = auto()
+    FLAG_MATRIX = auto()
+    QUANTITY_MATRIX = auto()
+    PRODUCT_AMOUNTS = auto()  # one for each product, and 0 where it has none
+    PRODUCT_LIMITS = auto()  # the same, but above 0, and infinite where it has none
     SHIFTS = auto()
     STOPS = auto()
+    CREW = auto()
+
+
+MATRICES = (Holds.COST_MATRIX, Holds.TIME_MATRICES, Holds.FLAG_MATRIX, Holds.QUANTITY_MATRIX)
+BY_PRODUCT = (Holds.PRODUCT_AMOUNTS, Holds.PRODUCT_LIMITS)
+TIMINGS = EARLY, JUST_IN_TIME = "early", "just-in-time"
 
 
 class Field(NamedTuple):
@@ -94,6 +108,13 @@ class Line:
     stops: Any = declared(Holds.STOPS, default=())
     fixed_orders: tuple[str, ...] = declared(Holds.ORDERS, default=())
     final_product: str | None = declared(Holds.PRODUCT, "Final product")
+    pack_worn: float | None = declared(Holds.SHARE, "Pack worn", since=4)
+    pack_change_h: float | None = declared(Holds.HOURS, "Pack change time", since=4)
+    pack_change_cost: float | None = declared(Holds.MONEY, "Pack change cost", since=4)
+    new_pack: Any = declared(Holds.FLAG_MATRIX, since=4)
+    needs_crew: Any = declared(Holds.FLAG_MATRIX, since=4)
+    changeover_waste_t: Any = declared(Holds.QUANTITY_MATRIX, since=4)
+    waiting_since_h: float | None = declared(Holds.BEGINNING, "Waiting since", since=4)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Line) and all(are_equal(mine, getattr(other, key)) for key, mine in vars(self).items())
@@ -102,18 +123,13 @@ class Line:
         return hash(self.name)
 
 
-_FIELDS: dict[type, tuple[Field, ...]] = {
-    kind: tuple(Field(field.name, *field.metadata["declared"]) for field in dataclasses.fields(kind) if field.metadata)
-    for kind in (Order, Line)
-}
-
-
+@cache
 def fields_of(kind: type) -> tuple[Field, ...]:
-    """Give the optional fields of `Order` or of `Line`."""
-    return _FIELDS[kind]
+    """Give the declared fields of `Order`, of `Line` or of a plant. All of them are optional."""
+    return tuple(Field(field.name, *field.metadata["declared"]) for field in dataclasses.fields(kind) if field.metadata)
 
 
-def is_set(entry: Order | Line, field: Field) -> bool:
+def is_set(entry: object, field: Field) -> bool:
     value = getattr(entry, field.key)
     return value is not None and (field.default is None or value != field.default)
 

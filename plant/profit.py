@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.errors import amount, some
-from spinplan.plant.facts import Facts, allowance
+from spinplan.plant.facts import Facts, Losses, allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 
@@ -27,6 +27,8 @@ COST_TERMS = {
     "time_cost": CostTerm("Line time", lambda plant, facts: plant.time_cost_per_h * facts.length_h),
     "rejection_cost": CostTerm("Rejections", lambda plant, facts: facts.rejection.cost),
     "move_cost": CostTerm("Moves", lambda plant, facts: facts.move_cost),
+    "pack_cost": CostTerm("Pack changes", lambda plant, facts: facts.losses.pack_cost),
+    "surplus_cost": CostTerm("Surplus", lambda plant, facts: facts.losses.surplus_cost),
 }
 MONEY_LABELS = {
     "revenue": "Revenue",
@@ -35,7 +37,8 @@ MONEY_LABELS = {
     "profit": "Profit",
 }
 HOURS = ("cycle_time_h", "firm_late_h", "changeover_time_h")
-FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "lost_margin", *HOURS)
+LOSSES = tuple(key for key in Losses._fields if key not in COST_TERMS)
+FIGURES = ("profit", "revenue", "raw_material_cost", *COST_TERMS, "lost_margin", *HOURS, *LOSSES)
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ class Breakdown:
     def figures(self) -> dict[str, float]:
         """Give all `FIGURES` by their keys."""
         hours = {"firm_late_h": self.facts.firm_late_h, "changeover_time_h": self.facts.changeover_h}
-        return {key: (self.costs | hours).get(key, getattr(self, key, 0.0)) for key in FIGURES}
+        known = self.facts.losses._asdict() | self.costs | hours
+        return {key: known[key] if key in known else getattr(self, key) for key in FIGURES}
 
 
 def breakdown(plant: Plant, order: Permutation) -> Breakdown:

@@ -6,8 +6,17 @@ import numpy as np
 
 from spinplan.plant.dates import date_at
 from spinplan.plant.errors import Doubt
-from spinplan.plant.fields import EARLY, FORMAT_3_FIELDS, JUST_IN_TIME
 from spinplan.plant.model import Plant
+from spinplan.plant.orders import EARLY, JUST_IN_TIME
+
+_FOR_CYCLES = ("changeover_cost_per_h", "changeover_waste_t", "waste_cost_per_t")
+# Each of these keys has no effect without the other.
+_NEEDS = {
+    **dict.fromkeys(("pack_worn", "pack_change_h", "pack_change_cost"), "pack_life_h"),
+    **dict.fromkeys(("needs_crew", "waiting_since_h"), "crew"),
+    "surplus_cost_per_t": "min_campaign_t",
+    "waste_cost_per_t": "changeover_waste_t",
+}
 
 
 def with_remarks(plant: Plant) -> Plant:
@@ -32,10 +41,14 @@ def without_effect(plant: Plant) -> Iterator[str]:
             f"timing: the orders are planned as {EARLY}, because {JUST_IN_TIME} makes a schedule longer on purpose, "
             f"which does not go with {plant.length_settings[0]}"
         )
-    for key in FORMAT_3_FIELDS if not plant.orders else ():
-        if key in plant.features - {"changeover_cost_per_h"}:
+    elif plant.orders and plant.timing == JUST_IN_TIME and plant.crew:
+        yield f"timing: the orders are planned as {EARLY}, because {JUST_IN_TIME} does not go with a crew"
+    for key in sorted(plant.features):
+        if not plant.orders and key not in _FOR_CYCLES:
             why = "a cycle does not model downtime" if key in ("shifts", "stops") else "it is for order books"
             yield f"{key}: is not used: {why}"
+        elif key in _NEEDS and _NEEDS[key] not in plant.features:
+            yield f"{key}: is not used: there is no {_NEEDS[key]}"
 
 
 def beyond_dated_shifts(plant: Plant, length_h: float) -> Iterator[Doubt]:
@@ -57,7 +70,7 @@ def cautions(plant: Plant) -> Iterator[str]:
         return
     book = plant.book
     if (book.holding_per_h * book.has_due).any() and _has_free_changeovers(plant):
-        other_remedy = "" if plant.length_settings else f"set timing to {JUST_IN_TIME}, or "
+        other_remedy = "" if plant.length_settings or plant.crew else f"set timing to {JUST_IN_TIME}, or "
         yield (
             "some changeovers take time but cost nothing, so a needless one can pay by putting off holding costs; "
             f"{other_remedy}give changeover_cost_per_h"

@@ -3,12 +3,14 @@
 import numpy as np
 
 from spinplan.kernels import interface
-from spinplan.kernels.arrays import Products, Record, unsigned
-from spinplan.kernels.compiling.decorators import allocating_kernel, implements, inline
+from spinplan.kernels.arrays import Floats, Products, Record, unsigned
+from spinplan.kernels.compiling.decorators import allocating_kernel, helper, implements, inline
 from spinplan.kernels.interface import AnyProblem
+from spinplan.kernels.orders.crew import ENTRY, find_waits
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.step import close_line, copy_state, step, total_cost
+from spinplan.kernels.orders.step import close_line, copy_state, step
 from spinplan.kernels.orders.waiting import holding_after_waiting
+from spinplan.kernels.orders.wear import item_after
 
 
 @inline
@@ -34,8 +36,22 @@ def next_marker(problem: AnyProblem, sequence: Products, first: int) -> int:
 @implements(interface.full_cost, BookProblem)
 @allocating_kernel
 def book_cost(problem: BookProblem, penalty: Record, order: Products) -> float:
-    states = np.empty((problem.size, problem.state_size))
-    cost = spent = length = 0.0
+    states, waits = np.empty((problem.size, problem.state_size)), np.zeros((problem.size, 2))
+    if problem.has_crew:
+        find_waits(problem, order, np.empty(len(problem.lines), ENTRY), states, waits)
+    cost, firm_h, spent, length = sum_up(problem, order, states, waits)
+    return (
+        cost + problem.firm_weight * firm_h + problem.per_hour * length + limits_cost(problem, penalty, spent, length)
+    )
+
+
+@helper
+def sum_up(problem: BookProblem, order: Products, states: Floats, waits: Floats) -> tuple[float, float, float, float]:
+    """Give a sequence's cost, the hours past firm dates, what it spends of the budget, and its length.
+
+    The cost is without the prices of the other three. `states` is workspace, with a row for each position.
+    """
+    cost = firm_h = spent = length = 0.0
     first = 0
     while first < problem.size:
         stop = next_marker(problem, order, first)
@@ -43,15 +59,17 @@ def book_cost(problem: BookProblem, penalty: Record, order: Products) -> float:
         state = states[first]
         copy_state(problem, state, problem.opening[line])
         for position in range(first + 1, stop):
-            made = step(problem, state, line, order[position - 1], order[position])
+            after = item_after(problem, order, position, stop) if problem.has_packs else order[position]
+            made = step(problem, state, line, order[position - 1], order[position], after, waits)
             copy_state(problem, states[position], state)
-            cost += total_cost(problem, made)
+            cost += made.changeover + made.own + made.early + made.late
+            firm_h += made.firm_h
             spent += made.spent
-        closing = close_line(problem, state, line, order[stop - 1])
+        closing = close_line(problem, state, line, order[stop - 1], waits)
         cost += closing.changeover
         spent += closing.spent
         length = max(length, closing.end)
         if problem.just_in_time:
             cost += holding_after_waiting(problem, order, states, first, stop, state)
         first = stop
-    return cost + problem.per_hour * length + limits_cost(problem, penalty, spent, length)
+    return cost, firm_h, spent, length

@@ -5,23 +5,50 @@ As in plant/books/calendar.py, the stops lead from working hours to shift hours,
 
 import numpy as np
 
-from spinplan.kernels.arrays import unsigned
+from spinplan.kernels.arrays import Record, unsigned
 from spinplan.kernels.compiling.decorators import inline
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.plant.books.calendar import ON_PAUSE_H
+from spinplan.plant.books.calendar import ON_PAUSE_H, WEEK_H
 
 
 @inline
 def real_end(problem: BookProblem, line: int, worked: float) -> float:
     """Give the real hour at which something ends. An end that falls on a pause comes before it."""
-    if not problem.has_pauses:
-        return worked
-    own = problem.lines[line]
-    if worked < own.listed_until:  # one search in place of two makes a tabu search 1.4 times as fast
-        return float(worked + problem.skipped[_find(problem, own.listed, worked - ON_PAUSE_H)])
-    stopped = problem.skipped[_find(problem, own.stops, worked - ON_PAUSE_H)]
-    weeks, pause = _find_break(problem, own.breaks, worked - ON_PAUSE_H + stopped)
-    return float(worked + stopped + weeks * problem.clocks[own.breaks].skipped + problem.skipped[pause])
+    return real_hour(problem, problem.lines[line], worked, -ON_PAUSE_H) if problem.has_pauses else worked
+
+
+@inline
+def real_hour(problem: BookProblem, calendar: Record, worked: float, nudge: float) -> float:
+    """Turn a calendar's working hour into a real one. On a pause, the sign of `nudge` says which side is meant."""
+    if worked < calendar.listed_until:  # one search in place of two makes a tabu search 1.4 times as fast
+        return float(worked + problem.skipped[_find(problem, calendar.listed, worked + nudge)])
+    stopped = problem.skipped[_find(problem, calendar.stops, worked + nudge)]
+    weeks, pause = _find_break(problem, calendar.breaks, worked + nudge + stopped)
+    return float(worked + stopped + weeks * problem.clocks[calendar.breaks].skipped + problem.skipped[pause])
+
+
+@inline
+def worked_by(problem: BookProblem, calendar: Record, hour: float) -> float:
+    """Give a calendar's working hours up to a real one."""
+    if calendar.breaks:
+        weeks = np.floor(hour / WEEK_H)
+        hour = weeks * problem.clocks[calendar.breaks].counted + _counted(
+            problem, calendar.breaks, hour - weeks * WEEK_H
+        )
+    return _counted(problem, calendar.stops, hour) if calendar.stops else hour
+
+
+@inline
+def _counted(problem: BookProblem, clock: int, hour: float) -> float:
+    """Give the hours that a clock counts up to this one, by bisection for the first pause that is not over."""
+    own = problem.clocks[clock]
+    pause, size = unsigned(problem.pause_grid[own.first_cell]), unsigned(own.pauses + 1)
+    while size > 1:
+        half = size >> unsigned(1)
+        is_over = problem.pause_at[pause + half - unsigned(1)] + problem.skipped[pause + half] <= hour
+        pause += half * unsigned(is_over)
+        size -= half
+    return float(min(hour - problem.skipped[pause], problem.pause_at[pause]))
 
 
 @inline

@@ -2,6 +2,7 @@
 
     cost = sum over orders of: arc[product before, its product] + own_cost[line, order] + early x hours before due
                              + late_cost x hours past due + firm_weight x hours past its firm date
+                             + the costs of its pack changes and its top-up
            + each line's arc to its final product + per_hour x length + the penalties for broken limits
 
 A forbidden changeover, an order on a line that may not make it, and a fixed order out of its turn cost `ceiling`. An
@@ -9,21 +10,21 @@ hour by which a firm order is late costs `firm_weight`, far more than all the re
 line of their own, on which nothing takes time and `own_cost` is all that they cost.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import PENALTY, Floats, Integers, Products, Record, Structure, new_record, record_type
-from spinplan.kernels.orders import shortcuts
+from spinplan.kernels.arrays import PENALTY, Floats, Integers, Record, Structure, new_record, record_type
+from spinplan.kernels.orders import packs, shortcuts
+from spinplan.kernels.orders.clocks import CALENDAR_FIELDS, pause_tables
 from spinplan.kernels.orders.distances import distance_matrices
-from spinplan.plant.books.calendar import NO_PAUSES, ON_PAUSE_H, WEEK_H, Calendar, Pauses
+from spinplan.plant.books.calendar import ON_PAUSE_H, WEEK_H
 from spinplan.plant.books.figures import firm_dates
 from spinplan.plant.facts import allowance
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import FOR_FIXED_ORDERS
 
-_LISTED_BREAKS = 1000  # of a calendar. Later ones are found from its week.
 # Firm orders that are later by this share of the horizon outweigh the largest difference that money can make.
 # Both share the digits of one number, so a finer share would blur the money of a book that has to be late.
 _FIRM_RESOLUTION = 1e-7
@@ -40,19 +41,7 @@ LINE = record_type(
     final=np.int32,  # product
     fixed=np.uint32,  # the number of its fixed orders
     available_h=np.float64,
-    stops=np.uint32,  # which of the `clocks` has its stops, and which its breaks. Clock 0 has no pause.
-    breaks=np.uint32,
-    listed=np.uint32,  # this one has both, but only up to a working hour
-    listed_until=np.float64,
-)
-CLOCK = record_type(
-    # These are its part of `pause_grid`, and the cells of that to a counted hour.
-    first_cell=np.uint32,
-    last_cell=np.uint32,
-    cells_per_h=np.float64,
-    counted=np.float64,  # the hours that are counted in a period, and those that are not
-    skipped=np.float64,
-    periods_per_h=np.float64,
+    **CALENDAR_FIELDS,
 )
 
 
@@ -61,15 +50,24 @@ _UNUSED = (
     *("whole_runs", "changeover_waits", "just_in_time"),
     *("has_pauses", "has_instants", "has_releases", "has_deadlines", "has_finals", "has_frozen"),
 )
-_USED = "stages_overlap", "has_scan_filters", "has_shifts", "has_slope_filter"
-_PLAIN = dict.fromkeys(_UNUSED, False) | dict.fromkeys(_USED, True) | {"stages": 1, "state_size": 1, "rejects": NOTHING}
+_SIMPLE_TIMING = dict.fromkeys(_UNUSED, False) | {"stages_overlap": True, "stages": 1, "rejects": NOTHING}
+_SHORTCUTS = "has_scan_filters", "has_shifts", "has_slope_filter"
+_NO_PACKS = {"has_packs": False, "has_crew": False}
+_PACKS = {"has_packs": True, "is_plain": False} | dict.fromkeys(_SHORTCUTS, False)
+_PLAIN = _SIMPLE_TIMING | _NO_PACKS | dict.fromkeys(_SHORTCUTS, True) | {"state_size": 1}
+# Kernels are compiled apart for each of these variants. A book gets the first whose constants it has.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "Plain": _PLAIN | {"is_plain": True},
+    "General": _NO_PACKS | {"is_plain": False, "has_scan_filters": False},
+    "PlainWithPacks": _SIMPLE_TIMING | _PACKS | {"state_size": 1 + len(packs.COLUMNS)},
+    "GeneralWithPacks": _PACKS,
+}
 
 
 def book_problem(plant: Plant) -> "BookProblem":
     problem = BookProblem(plant)
-    if problem.is_plain:
-        return problem.as_variant("Plain", is_plain=True, **_PLAIN)
-    return problem.as_variant("General", is_plain=False, has_scan_filters=False)
+    name = next(name for name, own in VARIANTS.items() if all(getattr(problem, key) == own[key] for key in own))
+    return problem.as_variant(name, **VARIANTS[name])
 
 
 class BookProblem(Structure):
@@ -99,7 +97,12 @@ class BookProblem(Structure):
         self._set_prices(plant)
         self.lines = _lines(plant, costs, times, self.run, self.own_cost)
         self.distance = distance_matrices(self.lines, self.arc, self.hours, self.ceiling, book.product)
-        self.clocks, self.pause_at, self.skipped, self.pause_grid = _pause_tables(book.calendars, self.lines)
+        self.has_packs = not plant.features.isdisjoint(packs.FEATURES)  # or minimum campaigns, or a crew
+        self.has_crew = plant.crew is not None
+        self.packs = cast(packs.Packs, packs.Packs(plant, count) if self.has_packs else None)
+        calendars = list(zip(book.calendars, self.lines, strict=False))
+        calendars += zip(book.crew_calendars, self.packs.calendars, strict=False) if self.has_crew else ()
+        self.clocks, self.pause_at, self.skipped, self.pause_grid = pause_tables(calendars)
         # Scans read along rows, and so need these too.
         self.arc_t = transposed(self.arc)
         self.setup_t = transposed(self.setup)
@@ -109,7 +112,9 @@ class BookProblem(Structure):
         self.has_shifts = plant.features <= shortcuts.SHIFTS_VALID_FOR
         self.has_slope_filter = plant.features <= shortcuts.SLOPE_FILTER_VALID_FOR
         self.has_proof = plant.features <= shortcuts.PROOF_VALID_FOR
+        self.has_paid_filter = plant.features <= shortcuts.PAID_FILTER_VALID_FOR
         self.is_plain = all(getattr(self, key) == value for key, value in _PLAIN.items())
+        self.has_scan_filters &= self.is_plain
 
     def strict_penalty(self) -> Record:
         """Give prices at which any feasible sequence beats any other, and a smaller excess a larger one."""
@@ -176,6 +181,7 @@ class BookProblem(Structure):
         due = np.nan_to_num(book.due_h)
         dearest_into = arc.max(axis=(0, 1))
         dearest = dearest_into[book.product] + made.max(axis=0) + rejected
+        dearest += (plant.chosen_aim == "profit") * packs.dearest_extras(plant)
         dearest += self.holding * np.maximum(due, 0.0) + self.late_cost * np.maximum(horizon - due, 0.0)
         closing = sum(dearest_into[product] for product in book.final if product is not None)
         most_money = float(dearest.sum() + closing) + self.per_hour * horizon
@@ -202,6 +208,8 @@ def _opening_states(plant: Plant) -> Floats:
     book = plant.book
     available = [calendar.worked(hour) for calendar, hour in zip(book.calendars, book.available_from_h, strict=True)]
     states = np.repeat(np.array(available)[:, None], len(plant.stages), axis=1)
+    if not plant.features.isdisjoint(packs.FEATURES):
+        states = np.column_stack((states, book.pack_worn, np.zeros((len(states), len(packs.COLUMNS) - 1))))
     return np.column_stack((states, book.available_from_h)) if _has_instants(plant) else states
 
 
@@ -228,8 +236,8 @@ def _horizon(plant: Plant, hours: Floats) -> float:
     """No line ends later, even with all orders and its slowest changeovers. Waiting for a due date is left out."""
     book = plant.book
     slowest_into = hours.max(axis=(0, 1, 3))
-    work = (book.span_h.max(axis=0) + slowest_into[book.product]).sum()
-    work += np.nansum(book.changeover_left_h)
+    work = (book.longest_span_h.max(axis=0) + slowest_into[book.product]).sum()
+    work += np.nansum(book.changeover_left_h) + packs.longest_delay(plant, slowest_into.max())
     work += max((slowest_into[product] for product in book.final if product is not None), default=0.0)
     begin_h = max(book.available_from_h.max(), book.release_h.max(), book.frozen_start_h.max())
     horizon = 0.0
@@ -249,9 +257,11 @@ def _lines(plant: Plant, costs: list[int], times: list[int], run: Floats, own_co
     lines["times"] = times
     lines["final"] = NOTHING
     lines["kind"] = np.arange(len(lines))
-    traits = []
+    traits: list[tuple[Any, ...]] = []
     for k, calendar in enumerate(book.calendars):
         traits.append((costs[k], times[k], run[k].tobytes(), own_cost[k].tobytes(), calendar))
+        traits[-1] += (book.pack_change_h[k], book.pack_change_cost[k], id(book.new_pack[k]), id(book.needs_crew[k]))
+        traits[-1] += (book.top_up_h_per_t[k, book.most_top_up_t > 0].tobytes(),)
         lines[k].kind = traits.index(traits[-1])
         lines[k].final = NOTHING if book.final[k] is None else book.final[k]
         lines[k].fixed = len(book.fixed[k])
@@ -264,45 +274,6 @@ def _leaders(fixed: list[list[int]], n: int, count: int) -> Integers:
     for line, orders in enumerate(fixed):
         leader[orders] = [n + line, *orders][: len(orders)]
     return leader
-
-
-def _pause_tables(calendars: list[Calendar], lines: NDArray[Any]) -> tuple[NDArray[Any], Floats, Floats, Products]:
-    """Give the clocks, and three tables that hold them all in turn. The `lines` are told which are theirs.
-
-    The first table has each pause in counted hours, with a neighbour of another period at each end. The
-    second has the hours of the pauses before it. The third has the first pause from each point of an even grid on.
-    """
-    numbers: dict[Pauses, int] = {NO_PAUSES: 0}
-    first_weeks = {calendar: _first_weeks(calendar) for calendar in set(calendars)}
-    for line, calendar in zip(lines, calendars, strict=False):
-        listed, line.listed_until = first_weeks[calendar]
-        own = (pauses if len(pauses.spans) else NO_PAUSES for pauses in (calendar.stopped, calendar.breaks, listed))
-        line.stops, line.breaks, line.listed = (numbers.setdefault(pauses, len(numbers)) for pauses in own)
-    clocks = np.zeros(len(numbers), CLOCK)
-    pause_at: list[Floats] = []
-    skipped: list[Floats] = []
-    grids: list[Integers] = []
-    for clock, pauses in zip(clocks, numbers, strict=True):
-        count = 2 * len(pauses.spans) + 1
-        clock.first_cell = sum(map(len, grids))
-        clock.last_cell = clock.first_cell + count - 1
-        clock.cells_per_h = count / (pauses.points[:-1].max(initial=0.0) + 1.0)
-        clock.counted = pauses.counted
-        clock.skipped = pauses.skipped[-1]
-        clock.periods_per_h = 1 / pauses.counted
-        first = sum(map(len, pause_at)) + 1
-        grids.append(first + np.searchsorted(pauses.points, np.arange(count) / clock.cells_per_h))
-        pause_at.append(np.r_[pauses.last_before, pauses.points, np.inf])
-        skipped.append(np.pad(pauses.skipped, 1, "edge"))
-    return clocks, np.concatenate(pause_at), np.concatenate(skipped), np.concatenate(grids).astype(np.uint32)
-
-
-def _first_weeks(calendar: Calendar) -> tuple[Pauses, float]:
-    """Give the stops and breaks of the first weeks as one list, and the working hour up to which that holds."""
-    if not len(calendar.breaks.spans):
-        return calendar.stopped, np.inf
-    until_h = WEEK_H * (_LISTED_BREAKS // len(calendar.breaks.spans))
-    return Pauses(calendar.pauses(0.0, until_h)), float(calendar.worked(until_h))
 
 
 def _distinct(matrices: list[Floats], with_zeros: bool) -> tuple[Floats, list[int]]:

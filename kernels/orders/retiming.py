@@ -2,19 +2,27 @@
 
 import numpy as np
 
-from spinplan.kernels.arrays import Products, Record, signed, unsigned
+from spinplan.kernels.arrays import Floats, Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.cost import limits_cost, next_marker
+from spinplan.kernels.orders.crew import find_waits
+from spinplan.kernels.orders.packs import SHORT
 from spinplan.kernels.orders.prices import dated_cost, end_charge, overall_cost, priced_changeover, tardy_price
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.kernels.orders.step import Step, close_line, copy_state, step
 from spinplan.kernels.orders.waiting import holding_after_waiting
+from spinplan.kernels.orders.wear import item_after
+
+_STEPS_A_JOB = 5  # the crew takes about as long to serve one
 
 
 @helper
 def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: int, stop: int) -> None:
     """Take over the lines of `sequence`, from the marker at position `first` until position `stop` is passed."""
+    if problem.has_crew:
+        first, stop = signed(0), problem.size
+        try_crew(problem, schedule, sequence)
     while first < stop:
         until = next_marker(problem, sequence, first)
         line = unsigned(sequence[first] - problem.movable)
@@ -22,13 +30,39 @@ def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: in
         offset = row.first - first
         same = first + 1
         while same < until and same + offset < row.stop and schedule.items[same + offset] == sequence[same]:
+            if problem.has_crew and waits_otherwise(schedule, sequence[same]):
+                break
             same += 1
+        if problem.has_crew:
+            for item in sequence[first:until]:
+                schedule.extras.waits[item, 0] = schedule.extras.trial_waits[item, 0]
+                schedule.extras.waits[item, 1] = schedule.extras.trial_waits[item, 1]
         for position in span(same, until):
             schedule.items[unsigned(signed(position) + offset)] = sequence[position]
         row.stop = until + offset
         retime(problem, schedule, line, same + offset)
         first = until
     add_up(problem, schedule)
+
+
+@inline
+def try_crew(problem: BookProblem, schedule: Schedule, sequence: Products) -> None:
+    """Find how long the orders of any sequence would wait for the crew, and keep that as the `trial_waits`."""
+    extras = schedule.extras
+    jobs = find_waits(problem, sequence, extras.queue, extras.states, extras.trial_waits)
+    schedule.work.steps += problem.movable // 2 + _STEPS_A_JOB * jobs
+
+
+@inline
+def waits_otherwise(schedule: Schedule, item: int) -> bool:
+    now, then = schedule.extras.waits, schedule.extras.trial_waits
+    return bool(now[item, 0] != then[item, 0] or now[item, 1] != then[item, 1])
+
+
+@inline
+def is_short(problem: BookProblem, schedule: Schedule, slot: int) -> bool:
+    """Tell whether the order in this slot is topped up unless its campaign goes on, and so depends on the next."""
+    return bool(schedule.states[unsigned(slot), problem.stages + SHORT] > 0)
 
 
 @helper
@@ -43,21 +77,27 @@ def reprice(problem: BookProblem, schedule: Schedule) -> None:
 def retime(problem: BookProblem, schedule: Schedule, line: int, start: int) -> None:
     """Bring one row up to date from the slot `start` on. `add_up` must follow."""
     row, state = schedule.rows[line], schedule.state
+    waits = schedule.extras.waits if problem.has_packs else None
+    if problem.has_packs:
+        start -= is_short(problem, schedule, start - 1)
     before = schedule.items[unsigned(start - 1)]
     copy_state(problem, state, schedule.states[unsigned(start - 1)])
     for k in span(start, row.stop):
         slot, order = schedule.slots[k], schedule.items[k]
-        made = step(problem, state, line, before, order)
+        after = item_after(problem, schedule.items, k, row.stop) if problem.has_packs else order
+        made = step(problem, state, line, before, order, after, waits)
         copy_state(problem, schedule.states[k], state)
         schedule.slot_of[order] = k
         slot.done = made.done
         _fill_slot(problem, schedule, k, unsigned(problem.product[order]), made.changeover, made.spent)
         slot.paid += made.own
+        if problem.has_packs:
+            schedule.extras.paid[k] = schedule.extras.paid[k - unsigned(1)] + (made.own - problem.own_cost[line, order])
         if problem.dated and signed(line) != problem.rejects:
             _note_dates(problem, schedule, k, made)
         before = order
     schedule.work.retimed += row.stop - start
-    _close(problem, schedule, line)
+    _close(problem, schedule, line, waits)
     if problem.has_releases:
         _note_waiting(problem, schedule, line, start)
 
@@ -125,11 +165,11 @@ def _note_dates(problem: BookProblem, schedule: Schedule, k: int, made: Step) ->
 
 
 @inline
-def _close(problem: BookProblem, schedule: Schedule, line: int) -> None:
+def _close(problem: BookProblem, schedule: Schedule, line: int, waits: Floats | None) -> None:
     """Fill in the closing slot, which holds the row's totals."""
     row, final = schedule.rows[line], problem.lines[line].final
     previous, slot = slot_at(schedule, row.stop - 1), slot_at(schedule, row.stop)
-    closing = close_line(problem, schedule.state, line, schedule.items[unsigned(row.stop - 1)])
+    closing = close_line(problem, schedule.state, line, schedule.items[unsigned(row.stop - 1)], waits)
     product = unsigned(problem.no_product if final == NOTHING else final)
     _fill_slot(problem, schedule, unsigned(row.stop), product, closing.changeover, closing.spent)
     slot.done = np.inf

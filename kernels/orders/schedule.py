@@ -4,11 +4,14 @@ A row's first slot holds the line's marker, then come its orders, and a *closing
 *place* between two slots has the number of the later one. A *segment* is a run of slots on one row.
 """
 
+from typing import cast
+
 import numpy as np
 
 from spinplan.kernels import interface
 from spinplan.kernels.arrays import Products, Record, Structure, new_record, record_type, signed, unsigned
 from spinplan.kernels.compiling.decorators import implements, inline
+from spinplan.kernels.orders.crew import ENTRY
 from spinplan.kernels.orders.problem import BookProblem
 
 Segment = tuple[int, int]  # its first slot, and the slot after its last
@@ -63,6 +66,8 @@ _PRICES = record_type(
     surcharge=np.float64,
     record=np.float64,
     overrun=np.float64,
+    # With a crew, a search may pass over a move that would cost this much too much if the crew had no other lines.
+    leeway=np.float64,
 )
 _WORK = record_type(places=np.int64, steps=np.int64, retimed=np.int64)  # so many have been looked at, made and stored
 # The proposal in hand has an *edit* for each line that it changes; see proposal.py.
@@ -71,6 +76,19 @@ _EDIT = record_type(line=np.uint64, kept=np.int64, first=np.int64, stop=np.int64
 _PART = record_type(start=np.int64, stop=np.int64, floor=np.float64)
 _PLACE = record_type(before=np.uint32, after=np.uint32, line=np.uint32)
 _SPARE = 8  # entries that keep the workspaces of two threads off one cache line
+
+
+class Extras(Structure):
+    """Only the schedule of a book with packs, minimum campaigns or a crew has these."""
+
+    def __init__(self, problem: BookProblem) -> None:
+        lines = len(problem.lines)
+        self.paid = np.zeros(lines * (problem.movable + 2))  # the part of a slot's `paid` for packs and top-ups
+        self.waits = np.zeros((problem.size, 2))  # for the crew, by order or marker; see crew.py
+        # These are the workspace for finding the waits of another sequence.
+        self.trial_waits = np.zeros((problem.size, 2))
+        self.queue = np.zeros(lines + _SPARE, ENTRY)
+        self.states = np.zeros((lines + _SPARE, problem.state_size))
 
 
 @implements(interface.new_tour, BookProblem)
@@ -95,9 +113,12 @@ class Schedule(Structure):
         self.slots["done"][first] = problem.lines["available_h"]
         self.states = np.zeros((lines * width, problem.state_size))  # the line's state after it
         self.states[first] = problem.opening
+        self.extras = cast(Extras, Extras(problem) if problem.has_packs else None)
         # These set the prices.
         self.penalty = problem.strict_penalty()
-        self.prices = new_record(_PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour)
+        self.prices = new_record(
+            _PRICES, forbidden=1.0, firm=problem.firm_weight, per_hour=problem.per_hour, leeway=np.inf
+        )
         self.late_share = np.ones(n)  # of each order's late cost that is charged
         # These hold the proposal in hand, and the workspace for pricing and making it.
         self.proposal = new_record(_PROPOSAL)

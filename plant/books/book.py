@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.arrays import Permutation
-from spinplan.plant.books.calendar import ON_PAUSE_H, Calendar
-from spinplan.plant.books.shifts import Shift, Stoppage
+from spinplan.plant.books.calendar import ON_PAUSE_H, Calendar, Shifts
+from spinplan.plant.books.lots import lots_of
+from spinplan.plant.books.shifts import Crew, Stoppage
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, some, unknown
 from spinplan.plant.fields import PlantFields
@@ -26,15 +27,19 @@ _SHORTEST_RUN_H = 1e-12  # a shorter one has no rate of its own
 
 
 class Book:
-    """This holds n orders on L lines with M stages. Its lists have an entry for each line."""
+    """This holds n orders on L lines with M stages. Its lists have an entry for each line.
+
+    Its orders are those that are to be planned: none that stock covers, and each lot as one of its own.
+    """
 
     def __init__(self, plant: PlantFields) -> None:
-        self._orders = plant.orders
-        self.names = [order.name for order in plant.orders]
+        self.lots = lots_of(plant)
+        self.orders = self.lots.orders
+        self.names = [order.name for order in self.orders]
         self.numbers = {name: i for i, name in enumerate(self.names)}
         self.lines = [line.name for line in plant.lines]
         products = {name: i for i, name in enumerate(plant.products)}
-        self.product = np.array([products[order.product] for order in plant.orders])
+        self.product = np.array([products[order.product] for order in self.orders], np.intp)
         self.current = [products.get(line.current_product or "") for line in plant.lines]
         self.final = [products.get(line.final_product or "") for line in plant.lines]
         self.available_from_h = np.array([line.available_from_h for line in plant.lines])
@@ -44,17 +49,19 @@ class Book:
         self.is_fixed = np.isin(np.arange(len(self.names)), [order for orders in self.fixed for order in orders])
         self._read_dates(plant)
         self._read_money(plant)
+        self._read_packs(plant)
         self._read_hours(plant)
+        self._read_calendars(plant)
         self._read_places(plant)
 
     def column(self, key: str, absent: float = np.nan) -> Floats:
         """Give a field of the orders, in the shape (n,)."""
-        values = np.array([getattr(order, key) for order in self._orders], float)
+        values = np.array([getattr(order, key) for order in self.orders], float)
         return np.where(np.isnan(values), absent, values)
 
     def stage_column(self, key: str, stages: int, absent: float) -> Floats:
         """Give a field of the orders that has hours for each stage, in the shape (n, M)."""
-        return np.array([getattr(order, key) or (absent,) * stages for order in self._orders])
+        return np.array([getattr(order, key) or (absent,) * stages for order in self.orders]).reshape(-1, stages)
 
     def _read_dates(self, plant: PlantFields) -> None:
         self.due_h = self.column("due_h")
@@ -83,53 +90,76 @@ class Book:
         self.loss_if_made = np.maximum(-worth, 0.0)
         self.loss_if_rejected = np.maximum(worth, 0.0)
         self.move_cost = np.zeros((len(self.lines), len(self.names)))  # of making an order on a line
-        for i, order in enumerate(plant.orders):
+        for i, order in enumerate(self.orders):
             if order.move_cost and (previous := lines_named(order, "previous_line")):
                 self.move_cost[:, i] = [order.move_cost * (line not in previous) for line in self.lines]
+
+    def _read_packs(self, plant: PlantFields) -> None:
+        def by_order(values: Floats | None, absent: float) -> Floats:
+            return np.full(len(self.names), absent) if values is None else values[self.product]
+
+        self.pack_life_h = by_order(plant.pack_life_h, np.inf)
+        self.has_wear = bool((self.pack_life_h < np.inf).any())
+        self.min_campaign_t = by_order(plant.min_campaign_t, 0.0)
+        self.most_top_up_t = np.maximum(self.min_campaign_t - self.quantity_t, 0.0)
+        self.surplus_cost_per_t = by_order(plant.surplus_cost_per_t, 0.0)
+        self.pack_worn = np.array([line.pack_worn or 0.0 for line in plant.lines])
+        self.pack_change_h = np.array(_of_each_line(plant, "pack_change_h"))
+        self.pack_change_cost = np.array(_of_each_line(plant, "pack_change_cost"))
+        shape = plant.changeover_cost.shape
+        self.new_pack = _of_each_line(plant, "new_pack", np.broadcast_to(False, shape))
+        self.needs_crew = _of_each_line(plant, "needs_crew", np.broadcast_to(True, shape))
+        self.changeover_waste_t = _of_each_line(plant, "changeover_waste_t", np.broadcast_to(0.0, shape))
 
     def _read_hours(self, plant: PlantFields) -> None:
         self.changeover_time_h = _of_each_line(plant, "changeover_time_h")
         self.changeover_left_h = self.stage_column("changeover_left_h", len(plant.stages), np.nan)
         self.has_begun_changeover = ~np.isnan(self.changeover_left_h[:, 0])
-        costs = _of_each_line(plant, "changeover_cost")
-        whole: dict[tuple[int, int], Floats] = {}  # lines share their matrices
+        keys = "changeover_cost", "changeover_time_h", "changeover_waste_t"
+        whole: dict[tuple[int, ...], Floats] = {}  # lines share their matrices
         self.changeover_cost = []
-        for cost, hours in zip(costs, self.changeover_time_h, strict=True):
-            if (id(cost), id(hours)) not in whole:
-                whole[id(cost), id(hours)] = plant.with_hourly_cost(cost, hours)
-            self.changeover_cost.append(whole[id(cost), id(hours)])
+        for matrices in zip(*(_of_each_line(plant, key) for key in keys), strict=True):
+            if (key := tuple(map(id, matrices))) not in whole:
+                whole[key] = plant.whole_cost(*matrices)
+            self.changeover_cost.append(whole[key])
 
         rates = np.stack([rates[self.product] for rates in _of_each_line(plant, "max_rate_t_h")])
         self.can_make = ~np.isnan(rates[:, :, 0])  # (L, n)
         # (L, n, M). Where a line cannot make an order, the plant's rate stands in, so that its hours are numbers.
         self.rate_t_h = np.where(np.isnan(rates), plant.max_rate_t_h[self.product], rates)
         self.run_time_h = self.quantity_t[:, None] / self.rate_t_h
-        for i, order in enumerate(plant.orders):
+        self.top_up_h_per_t = 1 / self.rate_t_h
+        for i, order in enumerate(self.orders):
             if order.run_h is not None:
                 self.run_time_h[:, i] = hours = np.array(order.run_h)
                 np.divide(order.quantity_t, hours, out=self.rate_t_h[:, i], where=hours > _SHORTEST_RUN_H)
-        # (L, n) from an order's first start to its last end, at least.
-        lags = self.run_time_h[:, :, :-1] - plant.stages_overlap * self.run_time_h[:, :, 1:]
-        self.span_h = np.maximum(lags, 0.0).sum(axis=2) + self.run_time_h[:, :, -1]
+        # (L, n) from an order's first start to its last end, at least. A top-up may make it as long as the second.
+        self.span_h = _span(plant, self.run_time_h)
+        self.longest_run_h = self.run_time_h + self.most_top_up_t[:, None] * self.top_up_h_per_t
+        self.longest_span_h = _span(plant, self.longest_run_h)
 
+    def _read_calendars(self, plant: PlantFields) -> None:
         @cache
-        def calendar_of(shifts: tuple[Shift, ...], stops: tuple[Stoppage, ...]) -> Calendar:
-            return Calendar(shifts, stops, plant.start_date)
+        def calendar_of(shifts: Shifts, stops: tuple[Stoppage, ...], crew: Crew) -> Calendar:
+            return Calendar(shifts, stops + crew.stops, plant.start_date, crew.shifts)
 
-        self.calendars = [calendar_of(line.shifts or plant.shifts, plant.stops + line.stops) for line in plant.lines]
+        own = [(line.shifts or plant.shifts, plant.stops + line.stops) for line in plant.lines]
+        self.calendars = [calendar_of(*times, Crew()) for times in own]
+        # These have the hours in which both the line and the crew work.
+        self.crew_calendars = [calendar_of(*times, plant.crew or Crew()) for times in own]
         self.has_pauses = any(calendar.has_pauses for calendar in self.calendars)
 
     def _read_places(self, plant: PlantFields) -> None:
         """These arrays are (L, n)."""
         self.is_allowed = self.can_make.copy()
-        for i, order in enumerate(plant.orders):
+        for i, order in enumerate(self.orders):
             if order.line is not None:
                 self.is_allowed[:, i] &= [line in lines_named(order) for line in self.lines]
         for line, orders in enumerate(self.fixed):
             self.is_allowed[:, orders] = False
             self.is_allowed[line, orders] = True
         windows = np.array([[calendar.longest_window_h] for calendar in self.calendars])
-        self.fits_a_window = (windows > 0) & (plant.interrupt_runs | (self.span_h <= windows + ON_PAUSE_H))
+        self.fits_a_window = (windows > 0) & (plant.interrupt_runs | (self.longest_span_h <= windows + ON_PAUSE_H))
         self.earliest_end_h = np.zeros(self.span_h.shape)
         for line, calendar in enumerate(self.calendars):
             start = calendar.worked(np.maximum(self.release_h, self.available_from_h[line]))
@@ -183,9 +213,16 @@ class Book:
         return self.join([[next(numbers) for _ in orders] for orders in by_line])
 
 
-def _of_each_line(plant: PlantFields, key: str) -> list[Floats]:
-    """Give each line's own array, or else the plant's."""
-    return [getattr(plant if getattr(line, key) is None else line, key) for line in plant.lines]
+def _of_each_line(plant: PlantFields, key: str, absent: Any = None) -> list[Any]:
+    """Give each line's own value, or else the plant's, or else `absent`."""
+    shared = absent if getattr(plant, key) is None else getattr(plant, key)
+    return [shared if getattr(line, key) is None else getattr(line, key) for line in plant.lines]
+
+
+def _span(plant: PlantFields, hours: Floats) -> Floats:
+    lags = hours[:, :, :-1] - plant.stages_overlap * hours[:, :, 1:]
+    span: Floats = np.maximum(lags, 0.0).sum(axis=2) + hours[:, :, -1]
+    return span
 
 
 def without(sequence: Iterable[str], names: frozenset[str]) -> list[str]:

@@ -20,6 +20,7 @@ from spinplan.plant.checks import LARGEST, Floats
 
 ON_PAUSE_H = 1e-7  # a time this near to a pause falls on it, whatever rounding has done
 WEEK_H = 168
+Shifts = tuple[Shift, ...]
 
 
 class Pauses:
@@ -61,10 +62,12 @@ class Pauses:
 
 
 class Calendar:
-    """This says when a line works."""
+    """This says when a line works. With the `crew_shifts` too, it says when both the line and the crew do."""
 
-    def __init__(self, shifts: Sequence[Shift], stops: Sequence[Stoppage], start_date: datetime | None) -> None:
-        breaks = _weekly_breaks(tuple(shifts))
+    def __init__(
+        self, shifts: Shifts, stops: Sequence[Stoppage], start_date: datetime | None, crew_shifts: Shifts = ()
+    ) -> None:
+        breaks = _weekly_breaks(shifts, crew_shifts)
         self.reach_h = REACH_H if len(breaks) else np.inf
         self.longest_window_h = _longest_between(breaks)  # that comes again and again
         self.hours_a_week = WEEK_H - float(np.diff(breaks).sum()) / 60
@@ -73,7 +76,7 @@ class Calendar:
         if not self.hours_a_week:  # a week without work would hold no time, so it is one long stop
             self._stop_spans, breaks = np.array([[0.0, REACH_H + WEEK_H]]), breaks[:0]
         has_breaks = start_date is not None and len(breaks)
-        self.breaks = _first_week(tuple(shifts), start_date) if has_breaks else NO_PAUSES  # in real hours
+        self.breaks = _first_week(shifts, crew_shifts, start_date) if has_breaks else NO_PAUSES  # in real hours
         self.stopped = Pauses(self.breaks.counted_by(self._stop_spans))  # in shift hours
         self.has_pauses = bool(len(self.breaks.spans) or len(self.stopped.spans))
 
@@ -130,15 +133,19 @@ def _whole(periods: Any) -> Any:
 
 
 @lru_cache(maxsize=128)
-def _weekly_breaks(shifts: tuple[Shift, ...]) -> Floats:
+def _weekly_breaks(shifts: Shifts, crew_shifts: Shifts) -> Floats:
     """Give the (k, 2) minutes from Monday 0:00 at which each break between shifts begins and ends."""
+    return spans_of(_free_minutes(shifts) | _free_minutes(crew_shifts)).astype(float)
+
+
+def _free_minutes(shifts: Shifts) -> NDArray[np.bool_]:
     is_free = np.full(WEEK_MINUTES, bool(shifts))
     for shift in shifts:
         start, length = begin_and_length(shift)
         for day in shift.days:
             begin = DAYS.index(day) * DAY_MINUTES + start
             is_free[np.arange(begin, begin + length) % WEEK_MINUTES] = False
-    return spans_of(is_free).astype(float)
+    return is_free
 
 
 def spans_of(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -154,11 +161,11 @@ def _longest_between(breaks: Floats) -> float:
 
 
 @lru_cache(maxsize=128)
-def _first_week(shifts: tuple[Shift, ...], start_date: datetime) -> Pauses:
+def _first_week(shifts: Shifts, crew_shifts: Shifts, start_date: datetime) -> Pauses:
     """Give the breaks of the week that begins at hour 0. Lines with the same shifts share them."""
     since_midnight = start_date - datetime.combine(start_date, time())
     since_monday = start_date.weekday() * DAY_MINUTES + since_midnight / timedelta(minutes=1)
-    breaks = _weekly_breaks(shifts) - since_monday
+    breaks = _weekly_breaks(shifts, crew_shifts) - since_monday
     return Pauses(np.minimum(np.concatenate((breaks, breaks + WEEK_MINUTES)) / 60, WEEK_H), WEEK_H)
 
 

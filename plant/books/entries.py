@@ -9,14 +9,15 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from spinplan.plant import checks
-from spinplan.plant.arrays import changeover_array, rate_array
-from spinplan.plant.books.shifts import checked_shifts, checked_stops
+from spinplan.plant.arrays import changeover_array, optional_array, pair_array, rate_array
+from spinplan.plant.books.shifts import checked_crew, checked_shifts, checked_stops
 from spinplan.plant.errors import InputError, check_keys, located, shown, some, unknown
 from spinplan.plant.orders import (
     FOR_FIXED_ORDERS,
     MAX_LINES,
     MAX_ORDERS,
     ONLY_LINE,
+    TIMINGS,
     Field,
     Holds,
     Line,
@@ -28,7 +29,7 @@ from spinplan.plant.orders import (
 _Entry = TypeVar("_Entry", Order, Line)
 
 
-class _Names(NamedTuple):
+class Names(NamedTuple):
     products: Sequence[str]
     stages: Sequence[str]
     lines: Sequence[str] = ()
@@ -39,14 +40,14 @@ def checked_lines(given: object, products: Sequence[str], stages: Sequence[str])
     for line in [Line(ONLY_LINE)] if given is None else _entries("lines", given, Line, MAX_LINES):
         with located(f"line {line.name!r}"):
             checks.limit("available_from_h", line.available_from_h)
-            lines.append(Line(line.name, **_checked_fields(line, _Names(products, stages))))
+            lines.append(Line(line.name, **_checked_fields(line, Names(products, stages))))
     return tuple(lines)
 
 
 def checked_orders(
     given: object, products: Sequence[str], stages: Sequence[str], lines: Sequence[Line]
 ) -> tuple[Order, ...]:
-    names = _Names(products, stages, [line.name for line in lines])
+    names = Names(products, stages, [line.name for line in lines])
     makers = makers_by_product(products, lines)
     orders = []
     for order in _entries("orders", given, Order, MAX_ORDERS):
@@ -116,18 +117,26 @@ def _entries(field: str, given: object, kind: type[_Entry], most: int) -> list[_
     return [replace(entry, name=name) for entry, name in zip(entries, names, strict=True)]
 
 
-def _checked_fields(entry: Order | Line, names: _Names) -> dict[str, Any]:
+def _checked_fields(entry: Order | Line, names: Names) -> dict[str, Any]:
     given = {field: getattr(entry, field.key) for field in fields_of(type(entry))}
-    return {field.key: _checked(field, value, names) for field, value in given.items() if value is not None}
+    return {field.key: checked_field(field, value, names) for field, value in given.items() if value is not None}
 
 
-def _checked(field: Field, value: Any, names: _Names) -> Any:
+def checked_field(field: Field, value: Any, names: Names) -> Any:
     key = field.key
     match field.holds:
         case Holds.BEGINNING | Holds.END:  # they may lie before the schedule begins
             return checks.number(key, value, least=-checks.LARGEST)
         case Holds.HOURS | Holds.MONEY | Holds.MONEY_PER_H:
             return checks.number(key, value)
+        case Holds.SHARE:
+            if (share := checks.number(key, value)) > 1:
+                raise InputError(f"{key}: must be a share from 0 to 1, not {shown(share)}")
+            return share
+        case Holds.FLAG:
+            return checks.flag(key, value)
+        case Holds.TIMING:
+            return checks.choice(key, "timing", value, TIMINGS)
         case Holds.STAGE_HOURS:
             return _stage_hours(key, value, names.stages)
         case Holds.PRODUCT:
@@ -144,6 +153,12 @@ def _checked(field: Field, value: Any, names: _Names) -> Any:
             return changeover_array(key, value, names.products)
         case Holds.TIME_MATRICES:
             return changeover_array(key, value, names.products, names.stages)
+        case Holds.FLAG_MATRIX | Holds.QUANTITY_MATRIX:
+            return pair_array(key, value, names.products, is_flag=field.holds == Holds.FLAG_MATRIX)
+        case Holds.PRODUCT_AMOUNTS | Holds.PRODUCT_LIMITS:
+            return optional_array(key, value, names.products, np.inf if field.holds == Holds.PRODUCT_LIMITS else 0.0)
+        case Holds.CREW:
+            return checked_crew(value)
         case Holds.SHIFTS:
             return checked_shifts(value)
         case Holds.STOPS:

@@ -11,7 +11,7 @@ from spinplan.plant.books.shifts import BEYOND_REACH
 from spinplan.plant.books.timing import LineRun, line_runs
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError, amount, some
-from spinplan.plant.facts import LIMIT_TOLERANCE, Facts, Rejection
+from spinplan.plant.facts import LIMIT_TOLERANCE, Facts, Losses, Rejection
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import lines_named
 
@@ -36,7 +36,7 @@ def firm_dates(plant: Plant) -> Floats:
 
 
 def lateness(plant: Plant, runs: list[LineRun]) -> Lateness:
-    done = np.full(len(plant.orders), np.nan)
+    done = np.full(len(plant.book.names), np.nan)
     for run in runs:
         done[run.orders] = run.done_h
 
@@ -53,13 +53,13 @@ def book_facts(plant: Plant, schedule: Permutation) -> Facts:
 def facts_of(plant: Plant, runs: list[LineRun], rejected: Permutation) -> Facts:
     book = plant.book
     late = lateness(plant, runs)
-    own_run = np.zeros(len(plant.orders))
+    own_run = np.zeros(len(plant.book.names))
     forbidden: list[str] = []
     misplaced = [
         f"reject_cost: order {book.names[i]!r} may not be rejected" for i in rejected if not book.is_optional[i]
     ]
     for line, run in enumerate(runs):
-        own_run[run.orders] = book.run_time_h[line, run.orders, -1]
+        own_run[run.orders] = run.run_h[-1]
         forbidden += _forbidden(plant, line, run)
         misplaced += _misplaced(plant, line, run)
     lengths = [run.length_h for run in runs]
@@ -78,15 +78,36 @@ def facts_of(plant: Plant, runs: list[LineRun], rejected: Permutation) -> Facts:
         misplaced=misplaced,
         rejection=_rejection(plant, rejected),
         move_cost=float(sum(book.move_cost[line, run.orders].sum() for line, run in enumerate(runs))),
+        losses=_losses(plant, runs) if plant.features else Losses(),
+    )
+
+
+def _losses(plant: Plant, runs: list[LineRun]) -> Losses:
+    book = plant.book
+    changes = [int(run.wear.changes_before.sum() + run.wear.changes_within.sum()) for run in runs]
+    removed = [worn for run in runs for worn in run.wear.removed]
+    waste_t = 0.0
+    for run, matrix in zip(runs, book.changeover_waste_t, strict=True):
+        has_begun = np.r_[book.has_begun_changeover[run.orders], False]
+        waste_t += float(matrix[run.products[:-1], run.products[1:]][~has_begun].sum())
+    return Losses(
+        waste_t=waste_t,
+        pack_changes=sum(changes),
+        pack_cost=float(book.pack_change_cost @ changes),
+        packs_used=len(removed),
+        pack_life_lost=1 - sum(removed) / len(removed) if removed and book.has_wear else 0.0,
+        surplus_t=float(sum(run.top_up_t.sum() for run in runs)),
+        surplus_cost=float(sum(run.top_up_t @ book.surplus_cost_per_t[run.orders] for run in runs)),
+        crew_wait_h=float(sum(job.wait for run in runs for job in run.jobs)),
     )
 
 
 def check_reach(plant: Plant, schedule: Permutation) -> None:
     """Beyond the reach of its calendar a line seems never to pause, so such a schedule must not be handed out."""
-    if not plant.orders or "shifts" not in plant.features:
+    if not plant.orders or plant.features.isdisjoint(("shifts", "crew")):
         return
     book = plant.book
-    for name, calendar, run in zip(book.lines, book.calendars, line_runs(plant, schedule), strict=True):
+    for name, calendar, run in zip(book.lines, book.crew_calendars, line_runs(plant, schedule), strict=True):
         if run.length_h > calendar.reach_h:
             raise InputError(f"line {name!r}: its orders take until hour {amount(run.length_h)}, but {BEYOND_REACH}")
 
@@ -116,7 +137,7 @@ def _misplaced(plant: Plant, line: int, run: LineRun) -> Iterator[str]:
     if run.orders[: len(fixed)].tolist() != fixed:
         yield f"fixed_orders: line {name!r} must open with {some(map(repr, plant.lines[line].fixed_orders))}"
     for i in run.orders[~book.may_run[line, run.orders] & ~book.is_fixed[run.orders]].tolist():
-        order = plant.orders[i]
+        order = book.orders[i]
         if order.line and name not in lines_named(order):
             why = f"but must run on {' or '.join(map(repr, lines_named(order)))}"
         elif not book.can_make[line, i]:

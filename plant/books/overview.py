@@ -36,7 +36,7 @@ def line_figures(plant: Plant, schedule: Permutation) -> list[LineFigures]:
     is_late = np.maximum(*lateness(plant, runs)) > 0
     figures = []
     for name, run in zip(plant.book.lines, runs, strict=True):
-        groups = itertools.groupby((plant.orders[i] for i in run.orders.tolist()), key=lambda order: order.product)
+        groups = itertools.groupby((plant.book.orders[i] for i in run.orders.tolist()), key=lambda order: order.product)
         campaigns = [Campaign(product, [order.name for order in orders]) for product, orders in groups]
         late = int(is_late[run.orders].sum())
         figures.append(LineFigures(name, len(run.orders), campaigns, float(run.changeover_h.sum()), late, run.length_h))

@@ -1,4 +1,4 @@
-"""A plant states its working time as shifts and stops, which are checked here."""
+"""A plant states its working time as shifts and stops, and so does its crew. They are checked here."""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ DAY_MINUTES = 24 * 60
 WEEK_MINUTES = 7 * DAY_MINUTES
 MAX_SHIFTS = 100  # of the plant, and of each line
 MAX_STOPS = 10_000  # of the plant and its lines together
+MAX_TEAMS = 1000
 REACH_YEARS = 50
 REACH_H = REACH_YEARS * 8766.0
 BEYOND_REACH = f"a calendar reaches no further than {REACH_YEARS} years ({REACH_H:,.0f} h) from the start"
@@ -36,6 +37,17 @@ class Stoppage(NamedTuple):
 
     def entry(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if value != ""}
+
+
+class Crew(NamedTuple):
+    """These teams do the changeovers and the pack changes. The plant's shifts and stops are not theirs."""
+
+    teams: int = 1
+    shifts: tuple[Shift, ...] = ()  # without any, they always work
+    stops: tuple[Stoppage, ...] = ()
+
+    def entry(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if value}
 
 
 ALWAYS = (Shift(DAYS, "00:00", "24:00"),)
@@ -86,6 +98,18 @@ def checked_stops(given: object) -> tuple[Stoppage, ...]:
             check_stop(begin, end)
             stops.append(Stoppage(begin, end, checks.text("reason", entry.get("reason") or "").strip()))
     return tuple(stops)
+
+
+def checked_crew(given: object) -> Crew:
+    entry = given.entry() if isinstance(given, Crew) else given
+    with located("crew"):
+        if not isinstance(entry, Mapping):
+            raise InputError(f'must be an object such as {{"teams": 1}}, not {shown(given)}')
+        check_keys(entry, (), Crew._fields)
+        teams = 1 if entry.get("teams") is None else entry["teams"]
+        teams = int(teams) if isinstance(teams, float) and teams.is_integer() else teams
+        teams = checks.whole("teams", teams, least=1, most=MAX_TEAMS)
+        return Crew(teams, checked_shifts(entry.get("shifts")), checked_stops(entry.get("stops")))
 
 
 def check_stop(from_h: float, to_h: float) -> None:

@@ -1,4 +1,4 @@
-"""A plant file is JSON. Format 2 adds order books, format 3 their working time, and format 4 frozen orders' times."""
+"""A plant file is JSON. Format 2 adds order books, format 3 their working time, and format 4 packs and a crew."""
 
 import json
 import math
@@ -11,13 +11,14 @@ from spinplan.plant import checks
 from spinplan.plant.checks import Axis, Floats
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import InputError, check_format, check_keys, located, shown
-from spinplan.plant.fields import NEWER_FIELDS, PRODUCT_FIELDS, TO_ORDER
+from spinplan.plant.fields import NEWER_FIELDS, PRODUCT_FIELDS, PRODUCT_OPTIONS, TO_ORDER
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import MAX_LINES
+from spinplan.plant.orders import MAX_LINES, Holds, Line, fields_of
 
 FORMAT = 4
 HEAD_KEYS = ("name", "currency", "shipping", "stages")
 _MATRICES = ("changeover_cost", "changeover_time_h")
+_OPTIONS = [field.key for field in PRODUCT_OPTIONS]
 LIMIT_KEYS = ("max_cycle_h", "changeover_budget", "first_product")
 
 
@@ -54,7 +55,7 @@ def from_json(text: str, **settings: Any) -> Plant:
     is_book = data.get("shipping") == TO_ORDER
     is_lenient = is_book or data.get("format") != 1  # format 1 has no defaults for money and changeovers
     needed = ("format", *HEAD_KEYS, "products", *["orders"] * is_book, *(() if is_lenient else _MATRICES))
-    check_keys(data, needed, (*LIMIT_KEYS, *_MATRICES, *NEWER_FIELDS))
+    check_keys(data, needed, (*LIMIT_KEYS, *_MATRICES, *(key for key in NEWER_FIELDS if key not in _OPTIONS)))
     stages = checks.names("stages", data["stages"])
     entries = data["products"]
     if not isinstance(entries, list):
@@ -96,6 +97,10 @@ def _changeovers(
         if (time == math.inf).any():
             where = checks.place(axes, np.argwhere(time == math.inf)[0].tolist())
             raise InputError(f"changeover_time_h: {where}: is null, but only a null cost forbids a changeover")
+    for field in fields_of(Line):
+        if field.holds in (Holds.FLAG_MATRIX, Holds.QUANTITY_MATRIX) and data.get(field.key) is not None:
+            kind = bool if field.holds == Holds.FLAG_MATRIX else float
+            found[field.key] = _numbers(field.key, data[field.key], pair, null=0.0, kind=kind)
     return found
 
 
@@ -130,17 +135,18 @@ def _product(entry: object, number: int, stages: tuple[str, ...], is_book: bool,
         check_keys(
             entry,
             ("name", *(key for key in figures if key not in defaults), "max_rate_t_h"),
-            (*defaults, "min_rate_t_h"),
+            (*defaults, "min_rate_t_h", *_OPTIONS),
         )
         row = {field: _numbers(field, (defaults | entry)[field], []) for field in figures}
+        row |= {field: _numbers(field, entry.get(field), [], null=math.nan) for field in _OPTIONS}
         for field in ("max_rate_t_h", "min_rate_t_h"):
             rates = entry["max_rate_t_h"] if entry.get(field) is None else entry[field]
             row[field] = _numbers(field, rates, [("stage", stages)])
     return row
 
 
-def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None = None) -> Floats:
-    """Turn nested lists into an array. NumPy alone would take text, true and null for numbers."""
+def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None = None, kind: type = float) -> Floats:
+    """Turn nested lists of numbers or flags into an array. NumPy alone would take text, true and null for numbers."""
     result = np.empty([len(labels) for _, labels in axes])
 
     def fill(item: Any, index: tuple[int, ...]) -> None:
@@ -150,16 +156,16 @@ def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None
         if len(index) == len(axes):
             if item is None and null is not None:
                 result[index] = null
-            elif isinstance(item, float) and math.isfinite(item):
+            elif type(item) is kind and math.isfinite(item):
                 result[index] = item
             else:
-                raise fault(f"must be a finite number, not {shown(item)}")
+                raise fault(f"must be {'true or false' if kind is bool else 'a finite number'}, not {shown(item)}")
             return
         word, labels = axes[len(index)]
         if not isinstance(item, list) or len(item) != len(labels):
             found = f"has {len(item)}" if isinstance(item, list) else f"is {shown(item)}"
             raise fault(f"must be a list of {len(labels)}, one for each {word.split()[-1]}, but {found}")
-        if len(index) == len(axes) - 1 and set(map(type, item)) == {float} and math.isfinite(sum(item)):
+        if len(index) == len(axes) - 1 and set(map(type, item)) == {kind} and math.isfinite(sum(item)):
             result[index] = item
         else:
             for i, inner in enumerate(item):

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from spinplan.plant.books.shifts import Shift, Stoppage
-from spinplan.plant.fields import PRODUCT_FIELDS
+from spinplan.plant.books.shifts import Crew, Shift, Stoppage
+from spinplan.plant.fields import PRODUCT_FIELDS, PRODUCT_OPTIONS
 from spinplan.plant.files.json_file import HEAD_KEYS, LIMIT_KEYS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import Line, Order, fields_of, is_set
 
-_LISTS = ("orders", "lines", "shifts", "stops")
+_LISTS = ("new_pack", "needs_crew", "changeover_waste_t", "orders", "lines", "shifts", "stops")
 
 
 def to_json(plant: Plant) -> str:
@@ -26,14 +26,16 @@ def to_json(plant: Plant) -> str:
         fields = [*PRODUCT_FIELDS[bool(plant.orders) :], "max_rate_t_h"]
         if (plant.min_rate_t_h[i] != plant.max_rate_t_h[i]).any():
             fields.append("min_rate_t_h")
+        fields += [
+            one.key for one in PRODUCT_OPTIONS if one.key in plant.features and 0 < getattr(plant, one.key)[i] < np.inf
+        ]
         products.append({"name": name} | {field: _plain(getattr(plant, field)[i].tolist()) for field in fields})
     entries["products"] = _lines(products)
     entries["changeover_cost"] = _lines(_plain(plant.changeover_cost.tolist()))
     stages = (_lines(_plain(matrix.tolist())) for matrix in plant.changeover_time_h)
     entries["changeover_time_h"] = f"[{', '.join(stages)}]"
-    for key in _LISTS:
-        if items := getattr(plant, key):
-            entries[key] = _lines(_plain(items))
+    entries |= {key: _lines(_plain(getattr(plant, key))) for key in _LISTS if key in plant.newer_fields}
+    entries |= {"crew": _dump(_plain(plant.crew))} if plant.crew else {}
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in entries.items()) + "\n}\n"
 
 
@@ -50,7 +52,7 @@ def _plain(value: Any) -> Any:
         return None if not math.isfinite(value) else int(value) if value.is_integer() else value
     if isinstance(value, Order | Line):
         return _entry(value)
-    if isinstance(value, Shift | Stoppage):
+    if isinstance(value, Shift | Stoppage | Crew):
         return {key: _plain(item) for key, item in value.entry().items()}
     if isinstance(value, np.ndarray):
         return _plain(value.tolist())

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spinplan.plant.books.timing import LineRun, line_run
+from spinplan.plant.books.timing import LineRun, line_runs
 from spinplan.plant.errors import amount, some
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.running import Draft
@@ -36,7 +36,7 @@ def with_frozen(
 
 
 def _fronts(plant: Plant) -> list[LineRun]:
-    return [line_run(plant, line, np.array(orders, np.intp)) for line, orders in enumerate(plant.book.fixed)]
+    return line_runs(plant, plant.book.join(plant.book.fixed))
 
 
 def _first_held_up(draft: Draft, number: int, run: LineRun, times: Mapping[str, Planned]) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import facts_of, lateness
-from spinplan.plant.books.timing import LineRun, line_run, line_runs
+from spinplan.plant.books.timing import LineRun, line_runs, timed_lines
 from spinplan.plant.model import Plant
 from spinplan.plant.profit import priced, violations
 
@@ -40,15 +40,14 @@ class Trials:
         return range(len(self.plant.book.fixed[line]), len(self.runs[line].orders) + 1)
 
     def put(self, order: int, line: int, position: int) -> Trial:
-        """Try an order before the one that now has this position. Only the lines that change are timed anew."""
-        runs = list(self.runs)
+        """Try an order before the one that now has this position. Only the lines that it affects are timed anew."""
+        sequences = {}
         for number, run in enumerate(self.runs):
-            if number == line or order in run.orders:
+            if number == line or order in run.orders or self.plant.crew:
                 ahead, behind = (part[part != order] for part in np.split(run.orders, [position]))
-                runs[number] = line_run(
-                    self.plant, number, np.r_[ahead, [order] * (number == line), behind].astype(np.intp)
-                )
-        return self.of(order, runs)
+                sequences[number] = np.r_[ahead, [order] * (number == line), behind].astype(np.intp)
+        timed = dict(zip(sequences, timed_lines(self.plant, sequences), strict=True))
+        return self.of(order, [timed.get(number, run) for number, run in enumerate(self.runs)])
 
     def of(self, order: int, runs: list[LineRun]) -> Trial:
         """Judge any other schedule of the same orders and this one."""

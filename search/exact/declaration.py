@@ -1,5 +1,6 @@
 """`exact` proves an optimum by the quickest method that fits."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +25,8 @@ _INSTANT_SUBSETS = 16  # products
 # An order book of this size is always proven, and a larger one if so many nodes will do.
 _SURE_ORDERS, _SURE_LINES = 10, 3
 _MOST_ORDERS, _MOST_NODES = 12, 300_000_000
+# Where branch and bound does not hold, all schedules are tried. A million take about a second.
+_INSTANT_SCHEDULES, _MOST_SCHEDULES = 400_000, 80_000_000
 # Beyond this the MILP needs gigabytes, or does not finish its first relaxation.
 MOST_FOR_MILP = {"continuous": 1200, "period-end": 100}
 _PATHS_WORK = 1e10
@@ -32,8 +35,15 @@ _PATHS_WORK = 1e10
 def is_instant(problem: AnyProblem) -> bool:
     if not isinstance(problem, Problem):
         orders, lines = problem.movable, problem.real_lines
-        return problem.has_proof and (orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3))
+        if not problem.has_proof:
+            return _schedules(problem) <= _INSTANT_SCHEDULES
+        return orders <= 6 or (orders <= 8 and lines <= 4) or (orders == 9 and lines <= 3)
     return can_enumerate(problem) if problem.coupled else problem.size <= _INSTANT_SUBSETS
+
+
+def _schedules(problem: AnyProblem) -> float:
+    """Count the schedules of an order book, as far as that is of any use."""
+    return math.perm(problem.size - 1, problem.movable) if problem.movable <= _MOST_ORDERS else np.inf
 
 
 def _unless_instant(kind: Parameter) -> Parameter:
@@ -50,6 +60,7 @@ def exact(context: Context, **values: Any) -> None:
 
 def _prove_book(context: Context, parameters: Parameters) -> None:
     from spinplan.search.exact.order_book import branch_and_bound
+    from spinplan.search.exact.schedules import try_every_schedule
 
     problem = context.book
     is_small = is_instant(problem) or (problem.movable <= _SURE_ORDERS and problem.real_lines <= _SURE_LINES)
@@ -57,15 +68,16 @@ def _prove_book(context: Context, parameters: Parameters) -> None:
     if problem.has_proof and problem.movable <= _MOST_ORDERS:
         if not is_small:
             iterate(context, parameters, Stop(max_evaluations=2_000_000))
-        if branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES):
-            context.is_proven, context.stopped_by = True, "proof"
-            return
-    if context.must_stop():
+        context.is_proven = branch_and_bound(context, np.inf if is_small or context.stop.time_limit else _MOST_NODES)
+    elif _schedules(problem) <= _MOST_SCHEDULES:
+        if context.stop.time_limit and not is_instant(problem):
+            iterate(context, parameters, Stop(max_evaluations=2_000_000))
+        context.is_proven = try_every_schedule(context)
+    if context.is_proven or context.must_stop():
         context.settled()
     else:
         iterate(context, parameters, context.stop.or_else(hybrid.default_stop(problem)), tightens=True)
-        reason = " (too large for a proof)" if problem.has_proof else " (no proof for these features)"
-        context.stopped_by += reason * (context.stopped_by != "proof")
+        context.stopped_by += " (too large for a proof)" * (context.stopped_by != "proof")
 
 
 def _prove_cycle(context: Context, parameters: Parameters) -> None:

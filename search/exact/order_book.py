@@ -12,7 +12,8 @@ from spinplan.kernels.arrays import Floats, Record, Structure, new_record, recor
 from spinplan.kernels.compiling.decorators import helper, inline, kernel, span
 from spinplan.kernels.orders.pauses import real_end
 from spinplan.kernels.orders.problem import NOTHING, BookProblem
-from spinplan.kernels.orders.step import changeover_hours, close_line, copy_state, step
+from spinplan.kernels.orders.runs import changeover_hours
+from spinplan.kernels.orders.step import close_line, copy_state, step
 from spinplan.kernels.orders.waiting import holding_after_waiting
 from spinplan.plant.facts import LIMIT_TOLERANCE
 from spinplan.plant.profit import SAME_COST, SAME_H, breakdown, rank_of
@@ -29,9 +30,10 @@ _NODE = record_type(choice=np.int64, line=np.int64, first=np.int64, left=np.int6
 
 
 class Tree(Structure):
-    def __init__(self, problem: BookProblem) -> None:
+    def __init__(self, context: Context) -> None:
+        problem = context.book
         sets, depths = 1 << problem.movable, problem.size + 2
-        self.state = new_record(_STATE, firm=np.inf, cost=np.inf, hours=np.inf)
+        self.state = best_so_far(context)
         self.best = np.zeros(problem.size, np.uint32)
         # This is the least that the lines from each on need for each set of orders.
         self.rest = np.full((problem.real_lines + 1, sets, _SUMS), np.inf)
@@ -44,16 +46,21 @@ class Tree(Structure):
         self.states = np.zeros((depths, problem.state_size))  # here too
 
 
+def best_so_far(context: Context) -> Record:
+    """Give the state of a proof that has the context's schedule to beat, if that is feasible."""
+    plant, state = context.plant, new_record(_STATE, firm=np.inf, cost=np.inf, hours=np.inf)
+    if context.feasible:
+        state.firm, state.cost, state.hours = rank_of(plant, breakdown(plant, context.order.astype(np.intp)))
+    return state
+
+
 def branch_and_bound(context: Context, most_nodes: float) -> bool:
     """Search, and tell whether that came to its end.
 
     `context.order` is then the best on every level, or none is feasible.
     """
-    problem, plant = context.book, context.plant
-    n, tree = problem.movable, Tree(problem)
-    state = tree.state
-    if context.feasible:
-        state.firm, state.cost, state.hours = rank_of(plant, breakdown(plant, context.order.astype(np.intp)))
+    problem, tree = context.book, Tree(context)
+    n, state = problem.movable, tree.state
     for line in reversed(range(problem.real_lines)):
         state.depth = 0
         tree.alone[:] = np.inf
@@ -84,7 +91,7 @@ def _rejections(problem: BookProblem) -> Floats:
 
 
 @inline
-def _beats(firm: float, cost: float, hours: float, than_firm: float, than_cost: float, than_hours: float) -> bool:
+def beats(firm: float, cost: float, hours: float, than_firm: float, than_cost: float, than_hours: float) -> bool:
     """This is the compiled twin of `ranks_before`."""
     if abs(firm - than_firm) > SAME_H:
         return firm < than_firm
@@ -98,13 +105,13 @@ def _is_hopeful(problem: BookProblem, state: Record, sums: Floats) -> bool:
     if sums[_LENGTH] > problem.max_length or sums[_SPENT] > problem.budget or sums[_COST] == np.inf:
         return False
     cost = sums[_COST] + problem.per_hour * sums[_LENGTH]
-    return _beats(sums[_FIRM], cost, sums[_HOURS], state.firm, state.cost, state.hours)
+    return beats(sums[_FIRM], cost, sums[_HOURS], state.firm, state.cost, state.hours)
 
 
 @inline
 def _note(entry: Floats, sums: Floats) -> None:
     """Note the schedule in a table. The length and the changeovers' cost are minimised apart from the rest."""
-    if _beats(sums[_FIRM], sums[_COST], sums[_HOURS], entry[_FIRM], entry[_COST], entry[_HOURS]):
+    if beats(sums[_FIRM], sums[_COST], sums[_HOURS], entry[_FIRM], entry[_COST], entry[_HOURS]):
         for key in (_FIRM, _COST, _HOURS):
             entry[key] = sums[key]
     for key in (_LENGTH, _SPENT):
@@ -163,7 +170,7 @@ def _appends(problem: BookProblem, tree: Tree, depth: int, order: int) -> bool:
     if problem.own_cost[node.line, order] >= problem.ceiling:
         return False
     copy_state(problem, state, tree.states[depth])
-    made = step(problem, state, node.line, before, order)
+    made = step(problem, state, node.line, before, order, order, None)
     if made.changeover >= problem.ceiling:
         return False
     rounding = LIMIT_TOLERANCE * made.done  # a date that is missed by less is kept
@@ -227,7 +234,7 @@ def _sum_up_line(problem: BookProblem, tree: Tree, depth: int, closed: Floats) -
     if depth == node.first:
         return
     final = problem.lines[node.line].final
-    closing = close_line(problem, tree.states[depth], node.line, tree.path[depth])
+    closing = close_line(problem, tree.states[depth], node.line, tree.path[depth], None)
     closed[_COST] += closing.changeover if closing.changeover < problem.ceiling else np.inf
     closed[_SPENT] += closing.spent
     closed[_LENGTH] = max(closed[_LENGTH], closing.end)

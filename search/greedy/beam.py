@@ -179,7 +179,7 @@ def _add_child(
     """Add a child if it keeps the rules, and tell whether it does."""
     order, before, state = children.orders[place], beam.last[row, line], children.state[child]
     copy_state(problem, state, beam.states[row, line])
-    made = step(problem, state, line, before, order)
+    made = step(problem, state, line, before, order, order, None)
     done, late, is_forbidden = made.done, made.firm_h, made.changeover >= problem.ceiling
     hours = state[problem.stages - 1] - beam.states[row, line, problem.stages - 1]
     loss = beam.loss[row] + (hours - children.quickest[place]) + _LATE_H * late + _FORBIDDEN * is_forbidden

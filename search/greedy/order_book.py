@@ -65,7 +65,7 @@ def after_fixed_orders(context: Context) -> tuple[Floats, Products]:
     last = problem.movable + np.arange(len(book.lines), dtype=np.uint32)
     for line, fixed in enumerate(book.fixed):
         for order in fixed:
-            step(problem, states[line], line, last[line], order)
+            step(problem, states[line], line, last[line], order, order, None)
             last[line] = order
     return states, last
 
@@ -141,7 +141,7 @@ def _pick(problem: BookProblem, state: _Dispatching, line: int, now: float, coun
 @inline
 def _make_or_reject(problem: BookProblem, state: _Dispatching, line: int, order: int) -> None:
     copy_state(problem, state.trial_state, state.states[line])
-    cost = total_cost(problem, step(problem, state.trial_state, line, state.last[line], order))
+    cost = total_cost(problem, step(problem, state.trial_state, line, state.last[line], order, order, None))
     if state.rejects and problem.own_cost[problem.rejects, order] < min(cost, problem.ceiling):
         state.line_of[order] = problem.rejects
         return

@@ -141,7 +141,7 @@ class Plan:
         firm = past_firm > 0
         late = np.where(firm, past_firm, past_due)
         latest = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)].tolist()
-        return tuple(LateOrder(plant.orders[i].name, float(late[i]), bool(firm[i])) for i in latest)
+        return tuple(LateOrder(plant.book.names[i], float(late[i]), bool(firm[i])) for i in latest)
 
     @property
     def late_reasons(self) -> dict[str, str]:
@@ -170,7 +170,7 @@ class Plan:
         """These orders are not made."""
         if self.lines is None:
             return ()
-        return tuple(self.plant.orders[i].name for i in self.plant.book.rejected(self.order).tolist())
+        return tuple(self.plant.book.names[i] for i in self.plant.book.rejected(self.order).tolist())
 
     @property
     def _format(self) -> int:
@@ -216,7 +216,7 @@ class Plan:
                 moment = date_at(plant.start_date, entry[f"{end}_h"])  # type: ignore[arg-type]
                 entry[end] = moment.isoformat() if moment else None
             if run.order:
-                entry["quantity_t"] = plant.orders[plant.book.numbers[run.order]].quantity_t
+                entry["quantity_t"] = plant.book.orders[plant.book.numbers[run.order]].quantity_t
             if before := changeovers.get((run.order, run.stage)):
                 entry["changeover"] = {"from": before.origin, "start_h": before.start_h, "end_h": before.end_h}
                 entry["changeover"] |= {"reason": before.reason} if before.reason else {}

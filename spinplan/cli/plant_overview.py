@@ -13,7 +13,6 @@ from spinplan.plant.cycle import load_range
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.errors import amount
 from spinplan.plant.facts import allowance
-from spinplan.plant.fields import FORMAT_3_FIELDS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import Field, Holds, Line, Order
 from spinplan.plant.tables.parsing.week import spelt_days
@@ -139,7 +138,7 @@ def _stops(plant: Plant) -> list[list[object]]:
 
 def _rules(plant: Plant) -> str:
     """The settings of format 3 that are in use."""
-    values = {key: getattr(plant, key) for key in FORMAT_3_FIELDS if key in plant.features - {"shifts", "stops"}}
+    values = {key: getattr(plant, key) for key in plant.newer_settings if key in plant.features}
     return ", ".join(
         f"{key} {amount(value) if isinstance(value, float) else str(value).lower()}" for key, value in values.items()
     )

@@ -60,7 +60,7 @@ def test_every_delta_is_the_difference_of_two_evaluations(plant):
 @pytest.mark.parametrize("listed", [0, 7, 15])
 @pytest.mark.parametrize("seed", range(4))
 def test_breaks_beyond_those_that_are_listed_are_found_from_their_week(monkeypatch, seed, listed):
-    monkeypatch.setattr("spinplan.kernels.orders.problem._LISTED_BREAKS", listed)
+    monkeypatch.setattr("spinplan.kernels.orders.clocks._LISTED_BREAKS", listed)
     s = Setting(random_book(seed, 40, 1, 1, ["due", "shifts", "stops"]))
     assert s.problem.lines[0].listed_until < s.problem.run[0].sum() or listed > 7
     assert s.tour.sums.cost == pytest.approx(s.before, rel=1e-12)

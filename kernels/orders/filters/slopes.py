@@ -25,7 +25,7 @@ def slope_floor(problem: BookProblem, schedule: Schedule, edit: Record) -> float
         floor = 0.0
         for k in span(start, timed + 1):
             order = schedule.items[k]
-            made = step(problem, state, line, before, order)
+            made = step(problem, state, line, before, order, order, None)
             floor += priced_step(problem, schedule, order, made) - min(problem.early[order] * spread, made.early)
             before = order
         schedule.work.steps += timed + 1 - start
@@ -41,5 +41,5 @@ def slope_floor(problem: BookProblem, schedule: Schedule, edit: Record) -> float
             spread = _UNKNOWN_H
         part.floor = floor
         total += floor
-    edit.end = close_line(problem, state, line, before).end
+    edit.end = close_line(problem, state, line, before, None).end
     return total
