@@ -19,7 +19,7 @@ from spinplan.plant.errors import InputError, shown, unknown
 from spinplan.plant.orders import (
     BY_PRODUCT,
     EARLY,
-    FOR_FIXED_ORDERS,
+    FOR_REVISIONS,
     JUST_IN_TIME,
     Field,
     Holds,
@@ -224,7 +224,7 @@ class PlantFields:
     def columns_of(self, kind: type, with_unused: bool = False) -> list[Field]:
         """Give the fields that a table of orders or lines shows: those of format 2, and the newer ones in use."""
         titled = [field for field in fields_of(kind) if field.title]
-        offered = {field.key for field in titled if with_unused or field.since <= 2}.difference(FOR_FIXED_ORDERS)
+        offered = {field.key for field in titled if with_unused or field.since <= 2}.difference(FOR_REVISIONS)
         return [field for field in titled if field.key in offered | self.features]
 
     @property

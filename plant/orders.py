@@ -17,6 +17,7 @@ MAX_LINES = 50
 ONLY_LINE = "line"
 ITEM_MARK = "/"  # between an order's name and that of one of its items or lots
 FOR_FIXED_ORDERS = ("frozen_start_h", "changeover_left_h")  # no other order may have these fields
+FOR_REVISIONS = (*FOR_FIXED_ORDERS, "waiting_since_h")  # a template does not offer these
 NOT_SET_UP = "(not set up)"  # the current product of a line whose first order needs a setup, whichever it is
 
 

@@ -1,12 +1,16 @@
 """These seeded order books are like a factory's: many orders for a few dozen products, best made in campaigns."""
 
+from dataclasses import replace
+from datetime import datetime
+
 import numpy as np
 from numpy.random import Generator
 
+from spinplan.plant.books.shifts import DAYS, Crew, Shift
 from spinplan.plant.checks import Floats
 from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import Line, Order
+from spinplan.plant.orders import MAX_LINES, Line, Order
 
 _SHADES = 6
 _RINSE_H = 0.5  # for each shade by which the next product is lighter, and the least for any changeover
@@ -17,9 +21,16 @@ _HOLDING_PER_T_H = 0.05
 _SLACK = 1.2  # the last due date, over the hours that the runs take on each line
 
 
-def usual_lines(orders: int) -> int:
-    """Give a number of lines that suits so many orders: 3 for 100, and 15 for 3,000."""
-    return max(round(0.35 * orders**0.47), 1)
+# These are for a nylon plant.
+_MONDAY_MORNING = datetime(2027, 1, 4, 6)
+_DAY_SHIFT = Shift(DAYS[:5], "06:00", "18:00")
+_RUNNING_H = 565  # of each line in the month
+_PACK_H, _PACK_COST, _NYLON_COST_PER_H = 4.0, 1500.0, 120.0
+
+
+def usual_lines(kind: str, orders: int) -> int:
+    """Give a number of lines that suits so many orders. For 100 and 500, a factory has 3 and 6, and nylon 4 and 12."""
+    return max(round(0.35 * orders**0.47 if kind == "factory" else min(0.167 * orders**0.69, MAX_LINES)), 1)
 
 
 def factory_book(random: Generator, name: str, count: int, stages: int, lines: int) -> Plant:
@@ -48,6 +59,54 @@ def factory_book(random: Generator, name: str, count: int, stages: int, lines: i
         orders=[Order(f"O{k + 1}", products[made[k]], *row) for k, row in enumerate(figures)],
         lines=_lines(random, products, rates, lines),
     )
+
+
+def nylon_book(random: Generator, name: str, count: int, stages: int, lines: int) -> Plant:
+    """Draw a month of `count` orders, with packs, minimum campaigns, and a team on day shift for every six lines.
+
+    Products of one family share a pack, and need no crew to change over between them.
+    """
+    size = max(round(2.2 * count**0.5), 2)
+    products = [f"Y{k + 1}" for k in range(size)]
+    rates = random.uniform(0.27, 0.54, (size, stages)).round(3)
+    family = random.integers(max(round(1.3 * size**0.7), 1), size=size)
+    new_pack = family[:, None] != family
+    shade = random.integers(4, size=size)
+    hours = _PACK_H * new_pack + _RINSE_H * (1 + np.maximum(shade[:, None] - shade, 0) + random.integers(2, size=size))
+
+    popularity = 1 / (2 + random.permutation(size))
+    made = random.choice(size, count, p=popularity / popularity.sum())
+    tonnes = random.lognormal(0, 0.65, count)
+    tonnes = np.maximum((tonnes * _RUNNING_H * lines / (tonnes / rates[made].min(axis=1)).sum()).round(1), 0.1)
+    dues = 18 + 24 * random.integers(3, 31, count)  # at the ends of days
+    figures = np.column_stack((tonnes, dues, random.choice((5, 10, 20, 40), count))).tolist()
+    return Plant(
+        name=name,
+        currency="EUR",
+        shipping=TO_ORDER,
+        start_date=_MONDAY_MORNING,
+        stages=["spinning", *(f"stage {m + 1}" for m in range(1, stages))],
+        products=products,
+        max_rate_t_h=rates,
+        holding_per_t_h=np.full(size, 0.06),
+        pack_life_h=24 * random.integers(6, 16, size),
+        min_campaign_t=np.full(size, np.median(tonnes).round(1)),
+        surplus_cost_per_t=np.full(size, 60),
+        changeover_cost=_NYLON_COST_PER_H * hours + _PACK_COST * new_pack,
+        changeover_time_h=np.repeat(hours[None], stages, axis=0),
+        new_pack=new_pack,
+        needs_crew=new_pack,
+        pack_change_h=_PACK_H,
+        pack_change_cost=_NYLON_COST_PER_H * _PACK_H + _PACK_COST,
+        crew=Crew(-(-lines // 6), (_DAY_SHIFT,)),
+        orders=[Order(f"O{k + 1}", products[made[k]], *row) for k, row in enumerate(figures)],
+        lines=[
+            replace(line, pack_worn=round(0.9 * random.random(), 2)) for line in _lines(random, products, rates, lines)
+        ],
+    )
+
+
+FACTORIES = {"factory": factory_book, "nylon": nylon_book}
 
 
 def _changeover_hours(random: Generator, size: int) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from spinplan.experiments.studies.factories import factory_book, usual_lines
+from spinplan.experiments.studies.factories import FACTORIES, usual_lines
 from spinplan.experiments.studies.order_books import SHAPE_KEYS, BookShape, as_order_book, product_count
 from spinplan.plant import checks
 from spinplan.plant.checks import Floats
@@ -85,8 +85,8 @@ GENERATORS: dict[str, Callable[[Generator, int, int], dict[str, Floats]]] = {
     "families": _families,
     "uniform": _uniform,
 }
-ORDERS, FACTORY = "orders", "factory"
-_KINDS = (*GENERATORS, ORDERS, FACTORY)
+ORDERS = "orders"
+_KINDS = (*GENERATORS, ORDERS, *FACTORIES)
 _DECIMALS = {"demand_t": 2, "raw_usage": 3, "max_rate_t_h": 3, "changeover_time_h": 1}
 
 
@@ -99,11 +99,11 @@ def generate(
     holding_rate: float = REALISTIC_HOLDING_RATE,
     **shape: Any,
 ) -> Plant:
-    """Draw a cycle of one of the `GENERATORS`, by default shipped at the period's end, or "orders" or a "factory".
+    """Draw a cycle of one of the `GENERATORS`, or an order book: "orders", "factory" or "nylon".
 
-    `holding_rate` is the share of the price per year. For an order book, `products` counts the
-    orders, and `shape` may hold `lines`, `tightness`, `spread`, `changeover_weight`, `releases`, `calendar` and
-    `stops`. A factory takes only `lines`.
+    A cycle ships at the period's end by default. `holding_rate` is the share of the price per year. For an order book,
+    `products` counts the orders, and `shape` may hold `lines`, `tightness`, `spread`, `changeover_weight`, `releases`,
+    `calendar` and `stops`. "factory" and "nylon" take only `lines`.
     """
     return Recipe.of(kind, products, stages, shipping, seed, holding_rate, **shape).plant()
 
@@ -126,21 +126,21 @@ class Recipe(NamedTuple):
         if checks.text("generator", kind) not in _KINDS:
             raise InputError(unknown("generator", kind, _KINDS))
         check_keys(shape, (), SHAPE_KEYS)
-        is_book = kind in (ORDERS, FACTORY)
+        is_book = kind not in GENERATORS
         modes = (TO_ORDER,) if is_book else CYCLE_MODES
         if shipping is not None and shipping not in SHIPPING_MODES:
             raise InputError(f"shipping: {unknown('mode', shipping, modes)}")
         if shipping not in (None, *modes):
             raise InputError(f"shipping: the generator {kind!r} makes only {' or '.join(modes)} plants")
-        if strangers := [key for key in shape if kind != ORDERS and (kind, key) != (FACTORY, "lines")]:
-            also = f" and {FACTORY!r}" * (strangers[0] == "lines")
+        if strangers := [key for key in shape if kind != ORDERS and not (is_book and key == "lines")]:
+            also = ", 'factory' and 'nylon'" * (strangers[0] == "lines")
             raise InputError(f"{strangers[0]}: is only for the generator {ORDERS!r}{also}")
         checks.whole("products", size, 1, MAX_ORDERS if is_book else 2**63 - 1)
         checks.check_size(1 if is_book else size, checks.whole("stages", stages, 1))
         checks.whole("seed", seed)
         checks.limit("holding_rate", holding_rate)
-        if kind == FACTORY:
-            shape = {"lines": usual_lines(size)} | shape
+        if kind in FACTORIES:
+            shape = {"lines": usual_lines(kind, size)} | shape
         return cls(
             kind, size, stages, shipping or modes[-1], seed, holding_rate, BookShape(**shape) if is_book else None
         )
@@ -148,7 +148,7 @@ class Recipe(NamedTuple):
     @property
     def name(self) -> str:
         rate = "" if self.holding_rate == REALISTIC_HOLDING_RATE else f"-h{self.holding_rate:g}"
-        form = f"l{self.shape.lines}" if self.shape and self.kind == FACTORY else self.shape or self.shipping
+        form = f"l{self.shape.lines}" if self.shape and self.kind in FACTORIES else self.shape or self.shipping
         return f"{self.kind}-n{self.size}-m{self.stages}-{form}{rate}-s{self.seed}"
 
     @property
@@ -160,8 +160,8 @@ class Recipe(NamedTuple):
         if self.shape is None:
             return _cycle(self.name, *self[:-1])
         random = np.random.default_rng([self.seed, self.size])
-        if self.kind == FACTORY:
-            book = factory_book(random, self.name, self.size, self.stages, self.shape.lines)
+        if self.kind in FACTORIES:
+            book = FACTORIES[self.kind](random, self.name, self.size, self.stages, self.shape.lines)
             return book.replace(holding_per_t_h=book.holding_per_t_h * (self.holding_rate / REALISTIC_HOLDING_RATE))
         products = _cycle(
             self.name, "families", product_count(self.size), self.stages, "period-end", self.seed, self.holding_rate

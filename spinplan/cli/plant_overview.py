@@ -11,11 +11,13 @@ from spinplan.plant.books.figures import is_firm
 from spinplan.plant.books.overview import due_date
 from spinplan.plant.cycle import load_range
 from spinplan.plant.dates import date_at, spelt
-from spinplan.plant.errors import amount
+from spinplan.plant.errors import amount, counted
 from spinplan.plant.facts import allowance
+from spinplan.plant.fields import PRODUCT_OPTIONS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import Field, Holds, Line, Order
 from spinplan.plant.tables.parsing.week import spelt_days
+from spinplan.plant.tables.writing.tables import option_header
 from spinplan.search.bounds.order_book import book_floors, book_obstacle
 
 _MOST_ROWS = 30
@@ -30,11 +32,16 @@ def print_overview(plant: Plant, notes: list[str]) -> str | None:
     _print_some(_products(plant))
     if plant.orders:
         _print_some(_orders(plant))
+        if plant.from_stock:
+            _print_some([["Order", f"From stock ({plant.quantity_unit})"], *map(list, plant.from_stock.items())])
         _print_some(_lines(plant))
         for table in (_shifts(plant), _stops(plant)):
             if len(table) > 1:
                 _print_some(table)
     print("", *_changeovers(plant), sep="\n")
+    if plant.crew:
+        hours = "on the shifts above" if plant.crew.shifts else "at any hour"
+        print(f"Crew: {counted(plant.crew.teams, 'team')}, {hours}.")
     if rules := _rules(plant):
         print(f"Settings: {rules}.")
     limits = {name: getattr(plant, name) for name in ("max_cycle_h", "changeover_budget", "first_product")}
@@ -69,8 +76,12 @@ def _products(plant: Plant) -> list[list[object]]:
     for owner, rates in owners:
         for stage, column in zip(plant.stages, rates.T, strict=True):
             columns[f"Rate{f': {stage}' * (len(plant.stages) > 1)}{owner} ({unit}/h)"] = column
-    texts = [["cannot" if np.isnan(value) else f"{value:,.6g}" for value in column] for column in columns.values()]
-    return [["Product", *columns], *map(list, zip(plant.products, *texts, strict=True))]
+    texts = {title: ["cannot" if np.isnan(one) else f"{one:,.6g}" for one in own] for title, own in columns.items()}
+    for field in (field for field in PRODUCT_OPTIONS if field.key in plant.features):
+        texts[option_header(field, unit)] = [
+            f"{one:,.6g}" * (0 < one < np.inf) for one in getattr(plant, field.key).tolist()
+        ]
+    return [["Product", *texts], *map(list, zip(plant.products, *texts.values(), strict=True))]
 
 
 def _when(plant: Plant, hours: float, due_order: str | None = None) -> str:
@@ -83,6 +94,8 @@ def _cell(plant: Plant, field: Field, name: str, value: Any) -> object:
         return {"line": "any", "current_product": "none"}.get(field.key)
     if field.holds in (Holds.BEGINNING, Holds.END):
         return _when(plant, value, name if field.holds == Holds.END else None)
+    if field.holds == Holds.SHARE:
+        return f"{amount(100 * value)}%"
     if isinstance(value, tuple):
         return ", ".join(amount(one) if isinstance(one, float) else one for one in value)
     return value
@@ -96,16 +109,19 @@ def _declared(plant: Plant, kind: type, entries: Sequence[Any]) -> dict[str, lis
 
 
 def _orders(plant: Plant) -> list[list[object]]:
-    columns = _declared(plant, Order, plant.orders)
+    orders = plant.book.orders
+    columns = _declared(plant, Order, orders)
     for i in np.flatnonzero(is_firm(plant)).tolist():
         columns["Late cost (per h)"][i] = "firm"
-    for line, orders in zip(plant.lines, plant.book.fixed, strict=True):
-        for position, i in enumerate(orders, 1):
+    for line, fixed in zip(plant.lines, plant.book.fixed, strict=True):
+        for position, i in enumerate(fixed, 1):
             columns["Line"][i] = f"{line.name}, position {position}"
-    rows = zip(plant.orders, *columns.values(), strict=True)
     return [
         ["Order", "Product", f"Quantity ({plant.quantity_unit})", *columns],
-        *([order.name, order.product, order.quantity_t, *rest] for order, *rest in rows),
+        *(
+            [order.name, order.product, order.quantity_t, *rest]
+            for order, *rest in zip(orders, *columns.values(), strict=True)
+        ),
     ]
 
 
@@ -120,6 +136,7 @@ def _lines(plant: Plant) -> list[list[object]]:
 def _shifts(plant: Plant) -> list[list[object]]:
     shared = "the others" if any(line.shifts for line in plant.lines) else "all"
     owners = [*((line.name, line.shifts or ()) for line in plant.lines), (shared, plant.shifts)]
+    owners += [("the crew", plant.crew.shifts)] if plant.crew else []
     return [
         ["Shifts of line", "Days", "From", "To"],
         *([name, spelt_days(shift.days), shift.start, shift.end] for name, shifts in owners for shift in shifts),
@@ -128,6 +145,7 @@ def _shifts(plant: Plant) -> list[list[object]]:
 
 def _stops(plant: Plant) -> list[list[object]]:
     owners = [("all", plant.stops), *((line.name, line.stops) for line in plant.lines)]
+    owners += [("the crew", plant.crew.stops)] if plant.crew else []
     rows = [(name, stop) for name, stops in owners for stop in stops]
     rows.sort(key=lambda row: row[1].reason == NO_SHIFT)  # dated shifts give many, which would hide the user's own
     return [
@@ -137,7 +155,7 @@ def _stops(plant: Plant) -> list[list[object]]:
 
 
 def _rules(plant: Plant) -> str:
-    """The settings of format 3 that are in use."""
+    """Give the settings beyond format 2 that are in use."""
     values = {key: getattr(plant, key) for key in plant.newer_settings if key in plant.features}
     return ", ".join(
         f"{key} {amount(value) if isinstance(value, float) else str(value).lower()}" for key, value in values.items()
@@ -163,10 +181,20 @@ def _changeovers(plant: Plant) -> Iterator[str]:
             _duration(value) + f" on {stage}" * (len(hours) > 1)
             for stage, value in zip(plant.stages, hours[:, i, j], strict=True)
         ]
-        text = ", ".join(times) + f", at a cost of {amount(costs[i, j])} {plant.currency}".rstrip() * bool(
-            allowed.any()
-        )
+        times += [f"at a cost of {amount(costs[i, j])} {plant.currency}".rstrip()] * bool(allowed.any())
+        text = ", ".join([*times, *_extras(plant, i, j)])
         yield f"  {plant.products[i]} to {plant.products[j]}: {'forbidden' if costs[i, j] == np.inf else text}"
+
+
+def _extras(plant: Plant, i: int, j: int) -> Iterator[str]:
+    """Tell of a changeover's waste, pack and crew, on the first line."""
+    waste_t = plant.book.changeover_waste_t[0] if plant.orders else plant.changeover_waste_t
+    if waste_t is not None and waste_t[i, j]:
+        yield f"with {amount(waste_t[i, j])} {plant.quantity_unit} of waste"
+    if plant.orders and plant.book.new_pack[0][i, j]:
+        yield "with a new pack"
+    if plant.orders and plant.crew:
+        yield "by the crew" if plant.book.needs_crew[0][i, j] else "without the crew"
 
 
 def _duration(hours: float) -> str:

@@ -16,6 +16,7 @@ from spinplan.plant.tables.parsing.headers import Found, Header, Term, bracketed
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import MONEY, QUANTITY, RATE, TIME, Unit, parse_unit, uncoded
 from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.sheets.sheet import DASHES
 
 _ANY_TABLE = texts("currency", "unit")
 _FIELD_CODE = re.compile(r"=?[A-Z]*(?:MEIN[A-Z]?|[A-Z]{3}ME)")  # SAP's names for a column of units, as GMEIN
@@ -56,6 +57,12 @@ def add_columns(
         if is_fitting or table.is_declared(one.column):
             fitting.append(one)
     _assign(table, fitting, layout, is_strict=False)
+
+
+def has_figures(table: Table, column: int, _: Header) -> bool:
+    """Tell whether a column holds a figure, or nothing. One with words alone means something else, as Stock may."""
+    texts = [text for text in table.texts(column) if text not in DASHES]
+    return not texts or any(re.match(r"\W*\d", text) for text in texts)
 
 
 def _candidates(

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from spinplan.plant.errors import some, unknown
+from spinplan.plant.fields import PRODUCT_OPTIONS
 from spinplan.plant.orders import Line, Order, fields_of
 from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN, likely_header_row
 from spinplan.plant.tables.parsing.headers import BY_OPTION, BY_TABLE, IGNORE, term, without_brackets, words
@@ -17,11 +18,13 @@ COLUMN_NAMES = [
     *(field.title.lower() for kind in (Order, Line) for field in fields_of(kind) if field.title),
     *("demand", "rate", "min rate", "time per unit", "speed factor", "allowed lines", "setup time", "setup cost"),
     *("price", "raw price", "raw usage", "holding", "family", "from", "to", "time", "cost", "stage", "attribute"),
+    *(field.title.lower() for field in PRODUCT_OPTIONS),
+    *("pack age", "new pack", "crew", "waste", "teams"),
     *("days", "date", "reason", "duration", "shift", "break from", "break to", "valid from", "valid to"),
 ]
 TABLE_NAMES = [
     *("orders", "products", "rates", "lines", "changeovers", "changeover_time", "changeover_cost"),
-    *("shifts", "stops", "settings", IGNORE),
+    *("shifts", "stops", "crew", "settings", IGNORE),
 ]
 _SPELLINGS = "|".join([*COLUMN_NAMES, *(names for key in VOCABULARY["terms"] for names in term(key).tiers.values())])
 Pairs = Sequence[tuple[str, str]]

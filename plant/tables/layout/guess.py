@@ -26,6 +26,7 @@ DEFAULT_SHIPPING = "period-end"
 _SPEED = {"speed_factor": Term("speed|line speed|速度")}
 # A calendar must have all the columns of one of these sets.
 _SIGNS = {"shifts": [["days", "begin", "finish"], ["date", "begin", "finish"]], "stops": [["begin"], ["date"]]}
+_SIGNS["crew"] = [*_SIGNS["shifts"], ["teams"]]
 _EXAMPLES = {"days": "Days", "begin": "From", "finish": "To"}
 
 
@@ -47,7 +48,7 @@ def guess(found: Chosen, overrides: dict[str, Any], log: Log) -> Layout:
         if layout.is_book:
             _guess_calendar(sheet, role.table, layout)
         else:
-            layout.unused[sheet] = "", "a cycle does not model downtime"
+            layout.unused[sheet] = "", f"a cycle does not model {'a crew' if role.table == 'crew' else 'downtime'}"
     guess_changeovers(found.changeovers, layout)
     _doubt_empty_tables(found, layout)
     _find_start(layout, settings.get("start_date"))
@@ -95,9 +96,11 @@ def _guess_lines(sheet: Sheet, layout: Layout) -> list[str]:
 
 
 def _guess_calendar(sheet: Sheet, kind: str, layout: Layout) -> None:
-    own = terms.SHIFTS if kind == "shifts" else terms.STOPS
+    own = {"shifts": terms.SHIFTS, "stops": terms.STOPS, "crew": terms.CREW}[kind]
     if heading := find_heading(sheet, own, *_SIGNS[kind]):
         add_table(guess_columns(kind, heading, layout), layout, may_be_bare=True)
+    elif kind == "crew" and sheet not in layout.declared:  # it may as well list people
+        layout.unused[sheet] = "", "a table of the crew needs the column Teams, or Days, From and To"
     else:
         heading = heading_of(sheet, own, ())
         missing = [_EXAMPLES[key] for key in _SIGNS[kind][0] if not heading.headed(key)] or ["From"]

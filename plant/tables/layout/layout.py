@@ -9,6 +9,7 @@ from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.tables.layout.groups import Attribute, Group, Groups
 from spinplan.plant.tables.layout.moments import Moments
 from spinplan.plant.tables.layout.table import Table
+from spinplan.plant.tables.layout.terms import CHANGEOVERS, EXTRAS
 from spinplan.plant.tables.parsing.headers import without_brackets
 from spinplan.plant.tables.parsing.labels import find_loosely
 from spinplan.plant.tables.parsing.numbers import Numbers
@@ -96,7 +97,7 @@ class Layout:
 
     def figure_in(self, slot: Slot) -> str:
         """Say in words what a matrix holds."""
-        what = slot.figure.split("_")[1]
+        what = (CHANGEOVERS | EXTRAS)[slot.figure].label.partition(" ")[2]
         what += "" if slot.stage is None else f" on {self.stages[slot.stage]!r}"
         what += "" if slot.line is None else f" of line {self.lines[slot.line]!r}"
         return what + ("" if slot.attribute is None else f" by {self.attributes[slot.attribute].name!r}")

@@ -4,10 +4,11 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from spinplan.plant.errors import InputError, located, some, unknown
 from spinplan.plant.tables.layout import terms
-from spinplan.plant.tables.layout.columns import guess_columns
+from spinplan.plant.tables.layout.columns import add_columns, guess_columns, has_figures
 from spinplan.plant.tables.layout.groups import Group, is_other
 from spinplan.plant.tables.layout.header_rows import HEADER_WITHIN
 from spinplan.plant.tables.layout.layout import Layout, ListLayout, Slot
@@ -15,8 +16,9 @@ from spinplan.plant.tables.layout.matrices import square_labels
 from spinplan.plant.tables.layout.records import add_table
 from spinplan.plant.tables.layout.slots import attribute_of, slot_of
 from spinplan.plant.tables.layout.table import Table, find_heading, heading_of
-from spinplan.plant.tables.layout.terms import CHANGEOVERS, HOURS
-from spinplan.plant.tables.parsing.headers import Term, find_term, unit_and_stage
+from spinplan.plant.tables.layout.terms import CHANGEOVERS, EXTRAS, HOURS, WASTE
+from spinplan.plant.tables.parsing.contents import flag_of
+from spinplan.plant.tables.parsing.headers import Header, Term, find_term, unit_and_stage
 from spinplan.plant.tables.parsing.labels import find_loosely, is_wildcard, line_and_stage
 from spinplan.plant.tables.parsing.vocabulary import WORDS
 from spinplan.plant.tables.sheets.sheet import Sheet
@@ -59,8 +61,10 @@ def guess_list(sheet: Sheet, figure: str | None, rest_of_name: str, layout: Layo
     own = {key: term for key, term in _terms_for(sheet).items() if key != "line" or layout.lines}
     faults = len(layout.log.faults)
     table = guess_columns("changeovers", heading_of(sheet, own, _ENDS), layout)
+    add_columns(table, EXTRAS, layout, partial(_holds_extra, table))
     missing = [end.title() for end in _ENDS if not table.of(end)]
-    if missing := missing + ([] if table.of(*CHANGEOVERS) or len(layout.log.faults) > faults else ["Time"]):
+    missing += ["Time"] * bool(table.rows and not table.of(*CHANGEOVERS, *EXTRAS) and len(layout.log.faults) == faults)
+    if missing:
         advice = "a list needs the columns From, To, and Cost or Time; "
         raise InputError(f"{table.place}: {table.lacking(*missing, advice=advice)}")
     named = ""  # the line or stage in the table's name
@@ -72,7 +76,9 @@ def guess_list(sheet: Sheet, figure: str | None, rest_of_name: str, layout: Layo
     add_table(table, layout)
     slots: dict[tuple[int, str, str, int | None], Slot] = {}
     entries = []
-    for (row, attribute, pair), column in itertools.product(_pairs(table, layout), table.of(*CHANGEOVERS)):
+    for (row, attribute, pair), column in itertools.product(_pairs(table, layout), table.of(*CHANGEOVERS, *EXTRAS)):
+        if table.headers[column].key in EXTRAS and not table.is_filled(row, column):
+            continue
         header, line, stage = table.headers[column], table.text(row, "line"), table.text(row, "stage")
         if (key := (column, line, stage, attribute)) not in slots:
             if find_loosely(line, layout.lines) is None and line and not is_wildcard(line):
@@ -87,6 +93,15 @@ def guess_list(sheet: Sheet, figure: str | None, rest_of_name: str, layout: Layo
         entries.append((slots[key], *pair, (row, column)))
     groups = [group for _, *pair, _ in entries for group in pair]
     return ListLayout(sheet, list(dict.fromkeys(slots.values())), groups, table, entries)
+
+
+def _holds_extra(table: Table, column: int, header: Header) -> bool:
+    """A column Crew may also name people, or count them."""
+    if header.key == WASTE:
+        return has_figures(table, column, header)
+    texts = [table.sheet.text(row, column) for row in table.rows if table.is_filled(row, column)]
+    others = [text for text in texts if flag_of(text) is None]
+    return not any(map(str.isdigit, others)) and (not others or len(others) < len(texts))
 
 
 def _pairs(table: Table, layout: Layout) -> Iterator[tuple[int, int | None, tuple[Group, Group]]]:

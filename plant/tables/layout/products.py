@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 
 from spinplan.plant import checks
 from spinplan.plant.errors import located, some, unknown
 from spinplan.plant.tables.layout import terms
 from spinplan.plant.tables.layout.changeovers import products_named
 from spinplan.plant.tables.layout.choosing import Chosen
-from spinplan.plant.tables.layout.columns import add_columns, guess_columns
+from spinplan.plant.tables.layout.columns import add_columns, guess_columns, has_figures
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.layout.orders import take_deadline_as_due
 from spinplan.plant.tables.layout.records import add_table
@@ -129,13 +130,14 @@ def _add_tentative(table: Table, layout: Layout) -> None:
     lines = Labels(layout.lines)
 
     def is_setup(column: int, _: object) -> bool:
-        has_figures = all(text[:1].isdigit() or len(text) < 2 for text in table.texts(column)[:1])  # unlike a group
-        return bool(pattern(WORDS["changeover"]).search(table.titles[column])) and has_figures
+        is_figures = all(text[:1].isdigit() or len(text) < 2 for text in table.texts(column)[:1])  # unlike a group
+        return bool(pattern(WORDS["changeover"]).search(table.titles[column])) and is_figures
 
     def names_lines(column: int, _: object) -> bool:
         return any(lines.find(name) is not None for text in table.texts(column) for name in (text, *split_names(text)))
 
     add_columns(table, _SETUPS, layout, is_setup)
     if table.kind != "orders":
+        add_columns(table, terms.OPTIONS if layout.is_book else {}, layout, partial(has_figures, table))
         add_columns(table, terms.FACTOR if layout.is_book or table.of("max_rate_t_h") else {}, layout)
         add_columns(table, terms.texts("allowed_lines") if layout.lines else {}, layout, names_lines)

@@ -18,7 +18,7 @@ from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, 
 from spinplan.plant.tables.sheets.regrouping import stacked_tables, tables_abreast
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text
 
-CALENDARS = "shifts", "stops"
+CALENDARS = "shifts", "stops", "crew"
 COPY_MARK = re.compile(rf"(?i)^copy of |[\s_\-(（]*{either(WORDS['copies'])}[\s_\-)）\d.]*|\s*[(（]\d+[)）]$")
 _TABLES = {key: Term(names) for key, names in VOCABULARY["tables"].items() if key != "rates"}
 _NAMED_RATE = {"rate": replace(PRODUCTS["max_rate_t_h"], by_unit=None)}
@@ -62,10 +62,12 @@ def _doubt_name(sheet: Sheet, table: str, log: Log) -> bool:
 
     Many things have days and hours. So the name of a calendar must say what it is, or nothing at all.
     """
-    related = {"products": "by_product", "shifts": "breaks"} | dict.fromkeys(("changeovers", COST, HOURS), "changeover")
+    related = {"products": "by_product", "shifts": "breaks", "crew": "people"} | dict.fromkeys(
+        ("changeovers", COST, HOURS), "changeover"
+    )
     own = "|".join([VOCABULARY["tables"].get(table, ""), WORDS.get(related.get(table, ""), "")])
     is_foreign = pattern(WORDS["other_tables"]).search(sheet.name)
-    if table in CALENDARS and is_foreign:
+    if table in ("shifts", "stops") and is_foreign:
         return True
     says_something = re.search(r"[^\W\d_]", pattern(WORDS["any_table"]).sub("", sheet.name))
     is_own = pattern(own).search(sheet.name)
@@ -107,6 +109,8 @@ def _by_content(sheet: Sheet, is_alone: bool = False) -> Role | None:
         return Role("orders")
     if find_heading(sheet, settings.HEADERS, settings.HEADERS):
         return Role("settings")
+    if find_heading(sheet, terms.CREW, ("teams", "days", "begin", "finish")):
+        return Role("crew")
     if find_heading(sheet, terms.SHIFTS, ("days", "begin", "finish")):
         return Role("shifts")
     stops = find_heading(sheet, terms.STOPS, ("begin", "finish", "reason"), ("begin", "duration", "reason"))

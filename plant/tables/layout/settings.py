@@ -11,13 +11,14 @@ from spinplan.plant.tables.layout.records import tell_note
 from spinplan.plant.tables.layout.terms import texts
 from spinplan.plant.tables.parsing.headers import Found, Term, find_term, header_of, words
 from spinplan.plant.tables.parsing.numbers import Numbers, yearly_share
-from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, RATIO, TIME
+from spinplan.plant.tables.parsing.units import MONEY, PER_HOUR, PRICE, RATIO, TIME
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, Unusable
 
 HEADERS = texts("setting", "value")
 _KINDS = {"holding_rate_per_year": RATIO, "max_cycle_h": TIME, "changeover_budget": MONEY}
 _KINDS |= dict.fromkeys(("time_cost_per_h", "changeover_cost_per_h"), PER_HOUR)
+_KINDS |= {"pack_change_h": TIME, "pack_change_cost": MONEY, "waste_cost_per_t": PRICE}
 # They are read in the vocabulary's order: the later need the earlier.
 _SETTINGS = {key: Term(names, _KINDS.get(key)) for key, names in VOCABULARY["settings"].items()}
 _CHOICES = {

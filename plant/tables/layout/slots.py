@@ -4,7 +4,7 @@ import re
 
 from spinplan.plant.errors import InputError, unknown
 from spinplan.plant.tables.layout.layout import UNNAMED_STAGE, Layout, Slot
-from spinplan.plant.tables.layout.terms import COST
+from spinplan.plant.tables.layout.terms import HOURS
 from spinplan.plant.tables.parsing.headers import words
 from spinplan.plant.tables.parsing.labels import find_loosely, line_and_stage
 from spinplan.plant.tables.parsing.vocabulary import pattern
@@ -33,7 +33,7 @@ def slot_of(figure: str, qualifier: str, attribute: int | None, layout: Layout) 
     parts = [part for part in parts if attribute is None or layout.attribute_named(part.strip()) != attribute]
     line, label = line_and_stage(":".join(parts).strip(), layout.lines)
     stages = layout.stages
-    if label and figure == COST:
+    if label and figure != HOURS:
         raise InputError(unknown("line", label, layout.lines) if layout.lines else f"unknown unit {label!r}")
     stage = find_loosely(label, stages)
     if stage is None and (number := re.fullmatch(r"(?:stage )?(\d{1,2})", words(label))):

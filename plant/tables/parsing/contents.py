@@ -7,7 +7,7 @@ from typing import Any
 
 from spinplan.plant.listing import RUNNING, UNSTARTED
 from spinplan.plant.tables.parsing.date_spellings import is_spelt_as_date
-from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, pattern
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.sheets.sheet import Cell, DateCell, as_text, plain_text
 
 CANCELLED, FINISHED, OPEN = "cancelled", "finished", "open"
@@ -37,3 +37,10 @@ def status_of(text: str) -> str | None:
         if pattern(known["words"]).fullmatch(text) or set(text.split()) & set(known.get("codes", "").split("|")):
             return status
     return None
+
+
+def flag_of(text: str) -> bool | None:
+    """Read yes or no. A tick is a yes."""
+    words = VOCABULARY["choices"]["flag"]
+    is_yes = pattern(f"{words['yes']}|{WORDS['ticked']}").fullmatch(text)
+    return True if is_yes else False if pattern(words["no"]).fullmatch(text) else None

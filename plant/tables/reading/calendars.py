@@ -1,4 +1,4 @@
-"""There may be several tables of shifts and of stops, such as holidays beside maintenance."""
+"""There may be several tables of shifts and of stops, such as holidays beside maintenance, and one of the crew."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,21 +7,23 @@ from functools import partial
 from typing import Any
 
 from spinplan.plant.books.dated_shifts import DatedShift, as_weekly
-from spinplan.plant.books.shifts import DAYS, MAX_STOPS, Shift, Stoppage, check_stop, clock_of
-from spinplan.plant.errors import InputError, some
+from spinplan.plant.books.shifts import DAYS, MAX_STOPS, MAX_TEAMS, Crew, Shift, Stoppage, check_stop, clock_of
+from spinplan.plant.errors import InputError, shown, some
 from spinplan.plant.orders import MAX_LINES, Line
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.layout.moments import is_placeholder
 from spinplan.plant.tables.layout.table import Table
-from spinplan.plant.tables.parsing.vocabulary import WORDS, pattern
+from spinplan.plant.tables.parsing.labels import find_loosely
+from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern
 from spinplan.plant.tables.parsing.week import days_of, minutes_of_day
 from spinplan.plant.tables.reading.cells import Cells
 
 _Lines = tuple[str, ...] | None  # None for every line, and empty where a cell says "other" or the like
+_CREW = " crew"  # it stands among the lines of a stop, and no line has such a name
 
 
 def read_calendars(layout: Layout, lines: list[Line]) -> tuple[dict[str, Any], list[Line], float | None]:
-    """Give the plant's `shifts` and `stops`, the lines with their own, and the hour up to which dates are followed."""
+    """Give the plant's `shifts`, `stops` and `crew`, the lines with their own, and the hour up to which dates hold."""
     shifts = _shifts_in_force(layout)
     stops = [row for table in layout.of("stops") for row in _stops(table, layout)]
     start = layout.moments.start or datetime(2000, 1, 1)  # without one, there is a fault already
@@ -44,8 +46,40 @@ def read_calendars(layout: Layout, lines: list[Line]) -> tuple[dict[str, Any], l
         closed = weekly.get(line.name, weekly[""]).stops if named else ()
         own_stops = (*(stop for stop, names in stops if line.name in (names or ())), *closed)
         lines[number] = replace(line, shifts=weekly[line.name].shifts if line.name in named else None, stops=own_stops)
-    until_h = min((one.until_h for one in weekly.values() if one.until_h is not None), default=None)
-    return {"shifts": weekly[""].shifts, "stops": shared_stops}, lines, until_h
+    crew, crew_until_h = _crew(layout, tuple(stop for stop, names in stops if _CREW in (names or ())), start)
+    ends = (crew_until_h, *(one.until_h for one in weekly.values()))
+    until_h = min((end for end in ends if end is not None), default=None)
+    return {"shifts": weekly[""].shifts, "stops": shared_stops, "crew": crew}, lines, until_h
+
+
+def _crew(layout: Layout, stops: tuple[Stoppage, ...], start: datetime) -> tuple[Crew | None, float | None]:
+    """Give the crew, and the hour up to which the dates of its shifts hold. A row may have its teams alone."""
+    if not (tables := [table for table in layout.of("crew") if table.rows]):
+        if stops:
+            layout.log.fault(layout.of("stops")[0].sheet.place, "the crew has a stop, but there is no table named crew")
+        return None, None
+    place, teams, shifts = some(table.sheet.place for table in tables), set[int](), list[DatedShift]()
+    for table in tables:
+        cells = Cells(table, layout, dict.fromkeys(table.rows, "the crew"))
+        teams.update(cells.each("teams", partial(_teams, cells)).values())
+        timed = [row for row in table.rows if any(table.text(row, key) for key in ("days", "date", "begin", "finish"))]
+        shifts += [shift for shift, _ in _shifts(replace(table, rows=timed), layout)]
+    if len(names := {table.text(row, "crew_name") for table in tables for row in table.rows} - {""}) > 1:
+        problem = f"names the crews {some(map(repr, sorted(names)))}; spinplan does not model several crews or skills"
+        layout.log.doubt(place, f"{problem}, so they are planned as one", "if that is right, give them one name")
+    if len(teams) > 1:
+        layout.log.fault(place, f"all rows must have the same number of Teams, but they have {some(sorted(teams))}")
+    elif not teams:
+        layout.log.warn(place, "there is no number of Teams, so the crew is taken to be one team")
+    weekly = as_weekly(shifts, start)
+    return Crew(max(teams, default=1), weekly.shifts, (*stops, *weekly.stops)), weekly.until_h
+
+
+def _teams(cells: Cells, row: int, column: int) -> int:
+    count, rest = cells.numbers.split(cells.sheet, row, column)
+    if rest or not count.is_integer() or not 1 <= count <= MAX_TEAMS:
+        raise InputError(f"must be a whole number from 1 to {MAX_TEAMS:,}, not {shown(cells.sheet.text(row, column))}")
+    return int(count)
 
 
 def _shifts_in_force(layout: Layout) -> list[tuple[DatedShift, _Lines]]:
@@ -68,8 +102,14 @@ def _cells(table: Table, layout: Layout, shared: str) -> tuple[Cells, dict[int, 
     """Give a table's cells, and each row's lines. The words of `shared` stand for the plant as a whole."""
     if len(table.rows) > MAX_STOPS + MAX_LINES:
         layout.log.refuse(table.sheet.place, f"has more than the limit of {MAX_STOPS:,} rows")
-    cells = Cells(table, layout, dict.fromkeys(table.rows, f"the {table.kind[:-1]}"))
-    lines = cells.each("line", partial(cells.lines, shared=shared))
+    cells = Cells(table, layout, dict.fromkeys(table.rows, f"the {table.kind.removesuffix('s')}"))
+
+    def named(row: int, column: int) -> tuple[str, ...]:
+        text = table.sheet.text(row, column)
+        is_crew = pattern(VOCABULARY["tables"]["crew"]).fullmatch(text) and find_loosely(text, layout.lines) is None
+        return (_CREW,) if is_crew and table.kind == "stops" else cells.lines(row, column, shared)
+
+    lines = cells.each("line", named)
     # "All" includes the lines that have shifts of their own, and so counts as the blank does.
     is_other = pattern(WORDS["other"]).fullmatch
     return cells, {row: lines.get(row) or (() if is_other(table.text(row, "line")) else None) for row in table.rows}

@@ -63,6 +63,7 @@ class Cells(Table):
             Holds.END: partial(self._date_or_none, is_end=True),
             Holds.MONEY: self._price,
             Holds.MONEY_PER_H: self._price,
+            Holds.SHARE: self._share,
             Holds.PRODUCT: self.product,
             Holds.LINES: lambda row, column: self.lines(row, column) or None,
         }
@@ -105,6 +106,13 @@ class Cells(Table):
         value /= 100 if "%" in sign + self.titles[column] else 1
         if sign not in ("", "%") or not 0 < value <= 10:
             raise InputError(f"must be like 0.8 or 80%, not {shown(self.sheet.text(row, column))}")
+        return value
+
+    def _share(self, row: int, column: int) -> float:
+        value, sign = self.numbers.split(self.sheet, row, column)
+        value /= 100 if "%" in sign + self.titles[column] else 1
+        if sign not in ("", "%") or not 0 <= value <= 1:
+            raise InputError(f"must be from 0% to 100%, like 0.8 or 80%, not {shown(self.sheet.text(row, column))}")
         return value
 
     def product(self, row: int, column: int) -> str:

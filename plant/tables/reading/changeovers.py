@@ -5,8 +5,7 @@ from functools import partial
 from spinplan.plant.errors import some
 from spinplan.plant.tables.layout.groups import PRODUCT
 from spinplan.plant.tables.layout.layout import Layout, ListLayout, MatrixLayout, Slot
-from spinplan.plant.tables.layout.terms import CHANGEOVERS
-from spinplan.plant.tables.parsing.units import MONEY
+from spinplan.plant.tables.layout.terms import CHANGEOVERS, EXTRAS
 from spinplan.plant.tables.reading.cells import Cells
 from spinplan.plant.tables.reading.entries import Matrix
 from spinplan.plant.tables.reading.product_cells import Mask
@@ -17,7 +16,7 @@ def read_changeovers(layout: Layout, must_cover: Mask) -> dict[Slot, Matrix]:
     matrices: dict[Slot, Matrix] = {}
     for found in layout.changeovers:
         for slot in (slot for slot in found.slots if slot not in matrices):
-            matrices[slot] = Matrix(slot, CHANGEOVERS[slot.figure].kind or MONEY, found.sheet.place, layout)
+            matrices[slot] = Matrix(slot, (CHANGEOVERS | EXTRAS)[slot.figure].kind, found.sheet.place, layout)
         if isinstance(found, ListLayout):
             cells = Cells(found.table, layout, {})
             for slot, origin, target, cell in found.entries:
@@ -37,7 +36,7 @@ def _read_matrix(found: MatrixLayout, matrix: Matrix, layout: Layout) -> None:
         plain = {group: cell for group, cell in cells.items() if isinstance(cell, float) and group is not origin}
         if unit.is_clock or not (plain and matrix.enter_plain(origin, plain, unit)):
             plain = {}
-        if not unit.text and any(plain.values()):
+        if matrix.kind and not unit.text and any(plain.values()):
             layout.numbers.unitless[sheet.place, matrix.kind] = None
         for target in (target for target in targets if target not in plain):
             matrix.enter(sheet, targets[target], lambda: unit, origin, target)

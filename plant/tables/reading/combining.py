@@ -8,7 +8,7 @@ import numpy as np
 from spinplan.plant.checks import Floats
 from spinplan.plant.orders import Line
 from spinplan.plant.tables.layout.layout import Slot
-from spinplan.plant.tables.layout.terms import COST, HOURS
+from spinplan.plant.tables.layout.terms import COST, EXTRAS, HOURS, NEEDS_CREW, NEW_PACK
 from spinplan.plant.tables.reading.changeovers import read_changeovers
 from spinplan.plant.tables.reading.product_cells import Mask
 from spinplan.plant.tables.reading.products import Products
@@ -32,7 +32,7 @@ class Changeovers:
         self._check_complete()
 
     def of(self, line: int | None) -> dict[str, Floats | None]:
-        """Give the two arrays of the plant or of a line, each None where there is no table."""
+        """Give the arrays of the plant or of a line, each None where there is no table."""
         if line is not None and line not in self.own:
             return {COST: None, HOURS: None}
         forbidden = self._forbidden(line)
@@ -40,7 +40,19 @@ class Changeovers:
         cost, *hours = (np.nan_to_num(self._values(figure, line, stage), posinf=0.0) for figure, stage in self.figures)
         has_cost = COST in given or (forbidden != (line is not None and self._forbidden(None))).any()
         cost = np.where(forbidden, np.inf, cost)
-        return {COST: cost if has_cost else None, HOURS: np.stack(hours) if HOURS in given else None}
+        extras = {figure: self._extra(figure, line) for figure in EXTRAS if figure in given}
+        return {COST: cost if has_cost else None, HOURS: np.stack(hours) if HOURS in given else None, **extras}
+
+    def _extra(self, figure: str, line: int | None) -> Floats:
+        """What no row gives is no and 0. But if some row says no crew, those that say nothing need it."""
+        values = self._values(figure, line, None)
+        values = np.where(np.isnan(values), self._values(figure, None, None), values)
+        np.fill_diagonal(values, np.nan)
+        blank = float(figure == NEEDS_CREW and (values == 0).any())
+        if figure == NEEDS_CREW and np.isnan(values).sum() > len(values):
+            what = "the crew" if blank else "no crew"
+            self.log.warnings.append(f"a changeover for which no row says yes or no under Crew is taken to need {what}")
+        return np.nan_to_num(values, nan=blank)
 
     def _tell_missing(self) -> None:
         """Either figure may be left out. Without both, a cycle has nothing to choose."""
@@ -80,7 +92,9 @@ class Changeovers:
         for slot, matrix in self.matrices.items():
             if slot in needed:
                 matrix.check_complete(needed[slot])
-            elif slot.line is not None or not self.own:  # else it is still the plant's own
+            elif slot.figure not in EXTRAS and (
+                slot.line is not None or not self.own
+            ):  # else it is still the plant's own
                 self.log.warn(matrix.place, f"its {matrix.what} is not used: other tables cover every stage")
 
     def _slots(self, figure: str, line: int | None, stage: int | None) -> list[Slot]:
@@ -116,6 +130,7 @@ class Changeovers:
         values, plain = np.full((len(self.products.names),) * 2, np.nan), None
         combine = self.layout.settings.get("combine")
         takes_largest = combine == "longest" or (combine == "longest time" and figure == HOURS)
+        takes_largest |= figure in (NEW_PACK, NEEDS_CREW)  # one yes is enough
         for slot in self._slots(figure, line, stage):
             if slot.attribute is None:
                 plain = self.matrices[slot]

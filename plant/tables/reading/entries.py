@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.plant.checks import LARGEST
-from spinplan.plant.errors import InputError, some
+from spinplan.plant.errors import InputError, shown, some
 from spinplan.plant.tables.layout.groups import PRODUCT, Group
 from spinplan.plant.tables.layout.layout import Layout, Position, Slot
+from spinplan.plant.tables.layout.terms import CHANGEOVERS
+from spinplan.plant.tables.parsing.contents import flag_of
 from spinplan.plant.tables.parsing.units import Kind, Unit
 from spinplan.plant.tables.reading.product_cells import Mask
 from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARKS, Sheet
@@ -18,7 +20,8 @@ from spinplan.plant.tables.sheets.sheet import DASHES, FORBIDDEN, FORBIDDEN_MARK
 class Matrix:
     """Its sides are products, or an attribute's values. It has NaN where nothing is known, and infinity to forbid."""
 
-    def __init__(self, slot: Slot, kind: Kind, place: str, layout: Layout) -> None:
+    def __init__(self, slot: Slot, kind: Kind | None, place: str, layout: Layout) -> None:
+        """Without a `kind` it holds flags, as 1 and 0."""
         self.names = [group.name for group in layout.groups_of(slot.attribute).items]
         self.slot, self.what, self.kind, self.place = slot, layout.figure_in(slot), kind, place
         self.numbers, self.log = layout.numbers, layout.log
@@ -51,13 +54,21 @@ class Matrix:
             self._blanks.append((sheet, at, origin, target))
             return
         try:
-            is_mark = isinstance(cell, str) and cell.lower() in FORBIDDEN_MARKS
-            value = np.inf if is_mark else self.numbers.read(sheet, *at, self.kind, unit())
+            value = self._read(sheet, at, unit)
         except InputError as error:
             self.log.fault(sheet.at(*at), f"{about}: {error}")
             value = 0.0  # so that it is not reported as missing too
         if self._put(origin, target, value):
             self.log.fault(sheet.at(*at), f"{about} contradicts an earlier entry")
+
+    def _read(self, sheet: Sheet, at: Position, unit: Callable[[], Unit]) -> float:
+        text = sheet.text(*at)
+        if self.kind is None:
+            if (flag := flag_of(text)) is None:
+                raise InputError(f"must be yes or no, not {shown(text)}")
+            return float(flag)
+        is_forbidden = text.lower() in FORBIDDEN_MARKS and self.slot.figure in CHANGEOVERS
+        return np.inf if is_forbidden else self.numbers.read(sheet, *at, self.kind, unit())
 
     def _put(self, origin: Group, target: Group, value: float) -> bool:
         """Enter a value, and tell whether the same two labels had another before."""
@@ -86,7 +97,7 @@ class Matrix:
     def settle(self, is_symmetric: bool) -> None:
         """Mirror it if the settings say so, and tell what was assumed."""
         upper = np.triu(np.ones(self.values.shape, bool), 1)
-        for half in (upper, upper.T) if len(self.names) > 3 else ():
+        for half in (upper, upper.T) if len(self.names) > 3 and self.kind else ():
             if (self.values[half] == 0).all() and (self.values[half.T] > 0).all():
                 if is_symmetric:
                     self.values[half], self.level[half] = np.nan, -1

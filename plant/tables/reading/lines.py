@@ -1,8 +1,11 @@
 """The optional table of lines says what state each is in."""
 
 from dataclasses import replace
+from functools import partial
 
-from spinplan.plant.errors import some
+import numpy as np
+
+from spinplan.plant.errors import InputError, amount, some
 from spinplan.plant.orders import ONLY_LINE, Line
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.parsing.labels import Labels
@@ -30,6 +33,9 @@ def read_lines(layout: Layout, products: Products, rates: Rates) -> tuple[list[L
         cells = Cells(table, layout, {row: f"line {table.text(row, 'line')!r}" for row in table.rows})
         rates.read_speeds(cells, products.is_wanted)
         lines = [Line(name, **own) for name, own in zip(layout.lines, cells.fields(Line).values(), strict=True)]
+        for row, worn in cells.each("pack_age", partial(_worn_by_age, cells, lines, products)).items():
+            number = table.rows.index(row)
+            lines[number] = replace(lines[number], pack_worn=worn)
         for row, line in zip(table.rows, lines, strict=True):
             status = table.text(row, "status")
             if pattern(WORDS["out_of_service"]).fullmatch(status) and status:
@@ -44,3 +50,18 @@ def read_lines(layout: Layout, products: Products, rates: Rates) -> tuple[list[L
     rates.by_line[[line.name in down for line in lines]] = BARRED
     # A line that was free before hour 0 is free at hour 0.
     return [replace(line, available_from_h=max(line.available_from_h, 0.0)) for line in lines], down
+
+
+def _worn_by_age(cells: Cells, lines: list[Line], products: Products, row: int, column: int) -> float:
+    """Turn the hours that a pack has run into a share of its life on the line's current product."""
+    line, age_h = lines[cells.rows.index(row)], cells.figure(row, column)
+    if line.pack_worn is not None:
+        raise InputError("Pack worn says the same; give only one of the two")
+    lives = dict(zip(products.names, products.figures.get("pack_life_h", ()), strict=False))
+    life_h = lives.get(line.current_product or "", np.nan)
+    if age_h and np.isnan(life_h):
+        raise InputError("needs a Current product that has a Pack life; otherwise give Pack worn (%)")
+    if age_h > life_h:
+        problem = f"line {line.name!r}: its pack is older than its life of {amount(life_h)} h, and so is changed first"
+        cells.log.warn(cells.sheet.place, problem)
+    return min(age_h / life_h, 1.0) if age_h else 0.0

@@ -1,15 +1,17 @@
-"""The table of products gives their demand and their money."""
+"""The table of products gives their demand, their money, and what they ask of packs and lots."""
 
+import itertools
 import math
 
 import numpy as np
 
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import some
-from spinplan.plant.fields import HOURS_PER_YEAR, PRODUCT_FIELDS
+from spinplan.plant.fields import HOURS_PER_YEAR, PRODUCT_FIELDS, PRODUCT_OPTIONS
+from spinplan.plant.orders import Holds
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.parsing.labels import Labels, spelt_alike
-from spinplan.plant.tables.reading.product_cells import ProductCells
+from spinplan.plant.tables.reading.product_cells import ProductCells, Series
 
 
 class Products:
@@ -28,6 +30,10 @@ class Products:
         self.tables = [ProductCells(table, layout, self.is_wanted) for table in tables]  # their own comes first
         for cells in self.tables[:1]:
             self._read_money(cells)
+        for cells, field in itertools.product(reversed(self.tables), PRODUCT_OPTIONS):
+            for column in cells.of(field.key):
+                read = cells.rate if field.holds == Holds.PRODUCT_LIMITS else None  # which is above zero
+                self.figures[field.key] = cells.figures(Series(column, None, None, "", list(cells.products)), read)
 
     def _read_demand(self, cells: ProductCells) -> None:
         """The rows of one product add up."""

@@ -11,7 +11,7 @@ from spinplan.plant.fields import PRODUCT_FIELDS
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import NOT_SET_UP
 from spinplan.plant.tables.layout.layout import Layout, Slot
-from spinplan.plant.tables.layout.terms import COST, HOURS
+from spinplan.plant.tables.layout.terms import COST, EXTRAS, HOURS, NEEDS_CREW, OPTIONS
 from spinplan.plant.tables.reading.product_cells import ProductCells
 
 
@@ -69,7 +69,9 @@ class Setups:
 
         def arrays(owner: object, line: int | None) -> dict[str, Any]:
             rates, cost, hours = (getattr(owner, key) for key in ("max_rate_t_h", COST, HOURS))
+            given = (key for key in EXTRAS if getattr(owner, key) is not None)
             return {
+                **{key: np.pad(getattr(owner, key), (0, 1), constant_values=key == NEEDS_CREW) for key in given},
                 "max_rate_t_h": None if rates is None else np.pad(rates, ((0, 1), (0, 0)), constant_values=1.0),
                 COST: None if cost is None else padded(cost[None], COST, line)[0],
                 HOURS: None if hours is None else padded(hours, HOURS, line),
@@ -80,4 +82,5 @@ class Setups:
             for number, line in enumerate(plant.lines)
         ]
         figures = {key: np.append(getattr(plant, key), float(key == "raw_usage")) for key in PRODUCT_FIELDS[1:]}
+        figures |= {key: np.append(getattr(plant, key), np.nan) for key in OPTIONS if key in plant.features}
         return plant.replace(products=[*plant.products, NOT_SET_UP], lines=lines, **figures, **arrays(plant, None))

@@ -1,4 +1,4 @@
-"""These functions lay out orders, lines, shifts and stops as tables."""
+"""These functions lay out orders, lines, shifts, stops and the crew as tables."""
 
 from collections.abc import Sequence
 from datetime import time, timedelta
@@ -12,6 +12,7 @@ from spinplan.plant.tables.sheets.sheet import Rows
 
 _Columns = dict[str, list[object]]
 _FOR_OTHER_LINES = ("Other", "Others", "Default", "其他")
+_FOR_THE_CREW = ("crew", "changeover crew", "班组")
 
 
 def book_tables(plant: Plant, unit: str, with_blanks: bool) -> dict[str, Rows]:
@@ -24,7 +25,9 @@ def book_tables(plant: Plant, unit: str, with_blanks: bool) -> dict[str, Rows]:
         tables["lines"] = rows_of({"Line": names} | _declared(plant, Line, plant.lines, with_blanks))
     if with_blanks or "shifts" in plant.features:
         tables["shifts"] = _shifts(plant)
-    if with_blanks or "stops" in plant.features:
+    if with_blanks or plant.crew:
+        tables["crew"] = _crew(plant)
+    if with_blanks or "stops" in plant.features or (plant.crew and plant.crew.stops):
         tables["stops"] = _stops(plant)
     return tables
 
@@ -63,6 +66,8 @@ def _column(plant: Plant, field: Field, entries: Sequence[Any]) -> _Columns:
             return _moments(plant, field.title, values, is_end=field.holds == Holds.END)
         case Holds.LINES:
             return {field.title: [", ".join(lines_named(entry, field.key)) or None for entry in entries]}
+        case Holds.SHARE if all(share is None or round(100 * share, 9) / 100 == share for share in values):
+            return {f"{field.title} (%)": [share and round(100 * share, 9) for share in values]}
         case Holds.STAGE_HOURS:
             titles = [field.header + (f": {stage}" if len(plant.stages) > 1 else "") for stage in plant.stages]
             return {title: [hours and hours[m] for hours in values] for m, title in enumerate(titles)}
@@ -85,18 +90,28 @@ def _when(plant: Plant, hours: float | None, is_end: bool) -> object:
     return (moment - timedelta(days=1)).date() if is_end and moment.time() == time() else moment
 
 
+def _unlike_lines(plant: Plant, words: Sequence[str]) -> str | None:
+    names = {line.name.lower() for line in plant.lines}
+    return next((word for word in words if word.lower() not in names), None)
+
+
 def _shifts(plant: Plant) -> Rows:
-    shared = None
-    if any(line.shifts for line in plant.lines):
-        names = {line.name.lower() for line in plant.lines}
-        shared = next((word for word in _FOR_OTHER_LINES if word.lower() not in names), None)
+    shared = _unlike_lines(plant, _FOR_OTHER_LINES) if any(line.shifts for line in plant.lines) else None
     owners = [(shared, plant.shifts), *((line.name, line.shifts or ()) for line in plant.lines)]
     rows: Rows = [[name, spelt_days(shift.days), shift.start, shift.end] for name, shifts in owners for shift in shifts]
     return [["Line", "Days", "From", "To"], *rows]
 
 
+def _crew(plant: Plant) -> Rows:
+    shifts = [[spelt_days(shift.days), shift.start, shift.end] for shift in plant.crew.shifts] if plant.crew else []
+    rows: Rows = [[plant.crew.teams, *shift] for shift in shifts or [[]]] if plant.crew else []
+    return [["Teams", "Days", "From", "To"], *rows]
+
+
 def _stops(plant: Plant) -> Rows:
     owners = [(None, plant.stops), *((line.name, line.stops) for line in plant.lines)]
+    if plant.crew:
+        owners.append((_unlike_lines(plant, _FOR_THE_CREW), plant.crew.stops))
     stops = [stop for _, own in owners for stop in own]
     columns: _Columns = {"Line": [name for name, own in owners for _ in own]}
     columns |= _moments(plant, "From", [stop.from_h for stop in stops], is_end=False)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.model import Plant
+from spinplan.plant.tables.layout.terms import CHANGEOVERS, EXTRAS, OPTIONS
 from spinplan.plant.tables.sheets.csv_folder import write_folder
 from spinplan.plant.tables.sheets.sheet import Rows
 from spinplan.plant.tables.storage import read_tables
@@ -14,8 +15,10 @@ from spinplan.plant.tables.writing.tables import tables_of
 
 def write_tables(plant: Plant, path: Path) -> None:
     if len(plant.products) == 1 and plant.lines:  # then there are no changeovers to read back
-        lines = [replace(line, changeover_cost=None, changeover_time_h=None) for line in plant.lines]
+        lines = [replace(line, **dict.fromkeys([*CHANGEOVERS, *EXTRAS])) for line in plant.lines]
         plant = plant.replace(lines=lines)
+    if not plant.orders and (unused := sorted(plant.features.intersection([*OPTIONS, "crew"]))):
+        raise InputError(f"{path}: the tables of a cycle cannot hold {some(unused)}; save it as .json")
     tables = tables_of(plant)
     try:
         # In memory, a date and time at midnight could not be told from a date.

@@ -109,6 +109,8 @@ def cool(problem: BookProblem, annealing: Annealing) -> None:
     affordable = iterations_left(counters) * heat.share / (1 - heat.share * before)
     heat.progress = min(before + 1 / max(min(heat.length, affordable), 1.0), 1.0)
     heat.temperature = heat.first * annealing.settings.final_temperature**heat.progress
+    if problem.has_crew:
+        annealing.schedule.prices.leeway = annealing.settings.leeway * heat.temperature
     pricings = (int(_PRICINGS * heat.progress) - int(_PRICINGS * before)) * (state.phase == COOLING)
     if pricings:
         rise = _RISE if heat.progress < _LAST_CALL else _LAST_RISE
