@@ -242,6 +242,8 @@ class PlantFields:
 
 
 NEWER_FIELDS = _FORMAT_2_FIELDS | {field.key: field.default for field in fields_of(PlantFields)}
+# These are the keys of packs, the crew, waste, minimum campaigns, stock and lots.
+PACK_KEYS = frozenset(field.key for kind in (PlantFields, Line) for field in fields_of(kind) if field.since == 4)
 PRODUCT_OPTIONS = tuple(field for field in fields_of(PlantFields) if field.holds in BY_PRODUCT)
 
 

@@ -1,7 +1,7 @@
 """A plant is immutable, and valid from the moment that it exists."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,7 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import Doubt, counted, legible
 from spinplan.plant.fields import TO_ORDER, PlantFields, checked_cycles
 from spinplan.plant.listing import Listing
-from spinplan.plant.orders import NOT_SET_UP
+from spinplan.plant.orders import NOT_SET_UP, Order
 
 
 class Plant(PlantFields):
@@ -139,17 +139,31 @@ class Plant(PlantFields):
         """Each of these orders gets so many tonnes from stock."""
         return {**self.listing.from_stock, **self.book.lots.from_stock} if self.orders else {}
 
-    @property
+    @cached_property
     def whole_orders(self) -> dict[str, str]:
         """This gives the name of each lot that of its order."""
         return {**self.listing.whole_orders, **self.book.lots.whole_orders} if self.orders else {}
 
     def in_lots(self) -> "Plant":
-        """Give the same plant with its stock used up, and with its lots for orders, so that a lot can be fixed."""
-        if not (self.orders and self.book.orders) or (self.stock_t is None and self.max_lot_t is None):
+        """Give the same plant with its lots for orders, and the stock that they leave, so that a lot can be fixed."""
+        if not self.orders or self.book.orders in ((), self.orders):
             return self
-        listing = dataclasses.replace(self.listing, from_stock=self.from_stock, whole_orders=self.whole_orders)
-        return self.replace(orders=self.book.orders, stock_t=None, max_lot_t=None).with_listing(listing)
+        return self.with_lots(self.book.orders, self.book.lots.whole_orders, self.book.lots.from_stock)
+
+    def with_lots(
+        self, orders: Sequence[Order], whole_orders: Mapping[str, str], from_stock: Mapping[str, float], **changes: Any
+    ) -> "Plant":
+        """Give a copy in which some orders are lots, or have had so much from stock. Progress goes to first lots."""
+        first_lots = {whole: lot for lot, whole in reversed(list(whole_orders.items()))}
+        listing = dataclasses.replace(
+            self.listing,
+            from_stock={**self.listing.from_stock, **from_stock},
+            whole_orders={**self.listing.whole_orders, **whole_orders},
+            progress={first_lots.get(name, name): sign for name, sign in self.listing.progress.items()},
+        )
+        if from_stock:
+            changes["stock_t"] = self.book.lots.stock_left_t
+        return self.replace(orders=orders, **changes).with_listing(listing)
 
     @property
     def margin(self) -> float:

@@ -11,7 +11,7 @@ from spinplan.plant.cycle import cycle_facts
 from spinplan.plant.cycle_timetable import cycle_entries, cycle_runs, cycle_stock
 from spinplan.plant.facts import Facts
 from spinplan.plant.model import Plant
-from spinplan.plant.timetable import Changeover, Idling, Run
+from spinplan.plant.timetable import Changeover, Interval, Run
 
 
 class Model(NamedTuple):
@@ -20,7 +20,7 @@ class Model(NamedTuple):
     length_label: str
     facts: Callable[[Plant, Permutation], Facts]
     runs: Callable[[Plant, Permutation], tuple[Run, ...]]
-    entries: Callable[[Plant, Permutation], Iterable[Run | Changeover | Idling]]  # of the whole timetable
+    entries: Callable[[Plant, Permutation], Iterable[Run | Changeover | Interval]]  # of the whole timetable
     stock: Callable[[Plant, Permutation], tuple[Floats, Floats]]
 
 

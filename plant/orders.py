@@ -7,7 +7,6 @@ tables, and what `spinplan check` shows of it.
 import dataclasses
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache
 from typing import Any, NamedTuple
 
 from spinplan.plant.arrays import are_equal
@@ -124,10 +123,15 @@ class Line:
         return hash(self.name)
 
 
-@cache
+_FIELDS: dict[type, tuple[Field, ...]] = {}
+
+
 def fields_of(kind: type) -> tuple[Field, ...]:
     """Give the declared fields of `Order`, of `Line` or of a plant. All of them are optional."""
-    return tuple(Field(field.name, *field.metadata["declared"]) for field in dataclasses.fields(kind) if field.metadata)
+    if kind not in _FIELDS:
+        fields = (field for field in dataclasses.fields(kind) if field.metadata)
+        _FIELDS[kind] = tuple(Field(field.name, *field.metadata["declared"]) for field in fields)
+    return _FIELDS[kind]
 
 
 def is_set(entry: object, field: Field) -> bool:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-PAUSE, WAITING = "pause", "waiting"
+PAUSE, WAITING, PACK_CHANGE, TOP_UP = "pause", "waiting", "pack change", "top-up"
+FOR_THE_CREW = "for the crew"  # is one reason for waiting
 # A run or a changeover may have begun before hour 0, and a run may keep its start. A saved plan says so by these words.
 UNDER_WAY, FROZEN = "under way", "frozen"
 
@@ -19,6 +20,9 @@ class Run:
     order: str | None = None  # in an order book
     line: str | None = None
     reason: str | None = None  # UNDER_WAY or FROZEN
+    # The first stage has these two where packs wear.
+    pack_worn: float | None = None  # the share of the pack's life that is used before the order and its changeover
+    duration_h: float | None = None  # of running, without pauses and pack changes
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,18 @@ class Changeover:
     order: str | None = None  # in an order book: the one that it leads to, if any
     line: str | None = None
     reason: str | None = None  # UNDER_WAY
+    team: int | None = None  # of the crew, from 1
 
 
 @dataclass(frozen=True)
-class Idling:
-    """This is a line's pause, or working time in which its first stage waits for an order."""
+class Interval:
+    """This is a line's pause. Or its first stage waits, has its pack changed, or makes the top-up at a run's end."""
 
-    kind: str  # PAUSE or WAITING
+    kind: str  # PAUSE, WAITING, PACK_CHANGE or TOP_UP
     start_h: float
     end_h: float
     line: str
-    reason: str
-    order: str | None = None  # that is waited for
+    reason: str | None = None
+    order: str | None = None  # that it belongs to
+    team: int | None = None  # that changes the pack
+    quantity_t: float | None = None  # of a top-up

@@ -188,6 +188,7 @@ def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any, Sav
     if not (isinstance(plan, Result) or is_plan_file(plan) or is_frame(plan)):
         return plant, plan, None
     with located(field):
-        sequences, warnings = whole_plan(saved := read_plan(_saved(plan), plant), plant)
-    plant = as_in_plan(plant, saved) if field == "sequence" else plant
+        saved = read_plan(_saved(plan), plant)
+        plant = as_in_plan(plant, saved) if field == "sequence" else plant
+        sequences, warnings = whole_plan(saved, plant)
     return plant.with_warnings((*plant.warnings, *warnings)), sequences, saved

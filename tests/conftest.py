@@ -49,7 +49,7 @@ FIRST_FILES = {
     ],
 }
 # Of the other files, these take longest. They come next, so that both workers end at about the same time.
-LONG_FILES = ["test_project", "test_web_page", "test_running", "test_tuning", "test_compiling", "test_c8dfe83"]
+LONG_FILES = ["packs", "test_project", "test_web_page", "test_running", "test_tuning", "test_compiling", "test_c8dfe83"]
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -75,8 +75,11 @@ def pytest_collection_modifyitems(items):
 def few_kits():
     """All our tabu searches use the kit of all parts, but for those on a cycle that the kit of ts-vds serves.
 
+    And all books with packs or a crew share the general variant of the kernels.
+
     That spares over a dozen compilations. `.ci/run` sets SPINPLAN_EVERY_KIT, and so tests the kits that users get.
     """
+    from spinplan.kernels.orders.problem import VARIANTS
     from spinplan.search.tabu import design
     from spinplan.search.tabu.kits import Assembly
 
@@ -87,6 +90,8 @@ def few_kits():
 
     is_on = not os.environ.get("SPINPLAN_EVERY_KIT")
     with pytest.MonkeyPatch.context() as patch:
+        if is_on:
+            patch.delitem(VARIANTS, "PlainWithPacks")
         patch.setattr(design, "Assembly", assemble if is_on else Assembly)
         yield is_on
 

@@ -60,7 +60,7 @@ def find_waits(problem: BookProblem, sequence: Products, queue: Records, states:
         team.team_free_h, wait = job_end(problem, line, (entry.ready, entry.hours), entry.begin)
         if entry.position == entry.stop:
             waits[problem.movable + first, 0] = wait
-            entry.begin_h = np.inf
+            entry.since_h = entry.begin_h = np.inf
             continue
         order = sequence[entry.position]
         waits[order, entry.is_within] += wait
@@ -100,7 +100,8 @@ def _go_on(problem: BookProblem, sequence: Products, entry: Record, state: Float
 
 @inline
 def _enqueue(problem: BookProblem, entry: Record, line: int, position: int, ready: float, hours: float) -> None:
-    entry.position, entry.ready, entry.hours, entry.begin_h = position, ready, hours, np.inf
+    entry.position, entry.ready, entry.hours = position, ready, hours
+    entry.since_h = entry.begin_h = np.inf
     if hours:
         entry.since_h = real_end(problem, line, ready)
         entry.begin_h, entry.begin = first_chance(problem, line, entry.since_h)
@@ -129,6 +130,8 @@ def _first_in_queue(problem: BookProblem, queue: Records, free_h: float) -> int:
         soonest_h = min(soonest_h, queue[line].begin_h)
     first = NOTHING
     for line in span(0, problem.real_lines if soonest_h < np.inf else 0):
-        if queue[line].begin_h <= soonest_h + SAME_TIME_H and queue[line].since_h < since_h - SAME_TIME_H:
-            first, since_h = signed(line), queue[line].since_h
+        entry = queue[line]
+        is_next = entry.begin_h <= soonest_h + SAME_TIME_H or entry.since_h == -np.inf  # one under way has its team
+        if is_next and entry.since_h < since_h - SAME_TIME_H:
+            first, since_h = signed(line), entry.since_h
     return first

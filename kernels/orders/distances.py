@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spinplan.kernels.arrays import Floats, Products
+from spinplan.kernels.arrays import Floats
+from spinplan.plant.arrays import Permutation
 
 Distances = NDArray[np.float32]
 _FORBIDDEN = 10  # typical changeovers
 
 
-def distance_matrices(lines: NDArray[Any], arc: Floats, hours: Floats, ceiling: float, products: Products) -> Distances:
+def distance_matrices(
+    lines: NDArray[Any], arc: Floats, hours: Floats, ceiling: float, products: Permutation
+) -> Distances:
     """Give a matrix for each pair of costs and times that some line has, and tell the `lines` which is theirs.
 
     Money and hours are each measured by their mean over the changeovers between the `products`.

@@ -51,9 +51,7 @@ class Packs(Structure):
         self.lines = np.zeros(count, _LINE)
         self.lines["change_h"][real] = book.pack_change_h
         self.lines["change_cost"][real] = for_money * book.pack_change_cost
-        self.lines["waiting_since"][real] = [
-            np.inf if (h := line.waiting_since_h) is None else h for line in plant.lines
-        ]
+        self.lines["waiting_since"][real] = book.waiting_since_h
         self.bits, self.lines["bits"][real] = _bits(plant)
         self.calendars = np.zeros(count, CALENDAR)  # of the hours in which both a line and the crew work
 

@@ -9,7 +9,7 @@ With a crew, a move also shifts the lines that it does not edit, so nothing shor
 import numpy as np
 
 from spinplan.kernels.arrays import Record, signed, unsigned
-from spinplan.kernels.compiling.decorators import helper, inline, span, spliced
+from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.cost import next_marker
 from spinplan.kernels.orders.filters.paid import paid_floor, surely_paid
 from spinplan.kernels.orders.filters.slopes import slope_floor
@@ -26,7 +26,7 @@ from spinplan.kernels.orders.wear import item_after
 _SAME = 1e-12  # times that differ by this share are equal but for rounding
 
 
-@spliced
+@inline
 def price(problem: BookProblem, schedule: Schedule, limit: float) -> float:
     """Give the change in cost that the proposal would make. If that is not below `limit`, it may give infinity."""
     if problem.has_crew:

@@ -115,6 +115,11 @@ class Book:
         self.changeover_time_h = _of_each_line(plant, "changeover_time_h")
         self.changeover_left_h = self.stage_column("changeover_left_h", len(plant.stages), np.nan)
         self.has_begun_changeover = ~np.isnan(self.changeover_left_h[:, 0])
+        # This is each line's place in the crew's queue with a job that is ready at the start. One under way goes first.
+        self.waiting_since_h = np.array([line.waiting_since_h for line in plant.lines], float)
+        is_under_way = [bool(own and self.changeover_left_h[own[0], 0] > 0) for own in self.fixed]
+        is_unsaid = np.isnan(self.waiting_since_h)
+        self.waiting_since_h[is_unsaid] = np.where(is_under_way, -np.inf, np.inf)[is_unsaid]
         keys = "changeover_cost", "changeover_time_h", "changeover_waste_t"
         whole: dict[tuple[int, ...], Floats] = {}  # lines share their matrices
         self.changeover_cost = []
@@ -147,6 +152,7 @@ class Book:
         self.calendars = [calendar_of(*times, Crew()) for times in own]
         # These have the hours in which both the line and the crew work.
         self.crew_calendars = [calendar_of(*times, plant.crew or Crew()) for times in own]
+        self.crew_calendar = calendar_of((), (), plant.crew or Crew())  # its own
         self.has_pauses = any(calendar.has_pauses for calendar in self.calendars)
 
     def _read_places(self, plant: PlantFields) -> None:

@@ -21,6 +21,7 @@ from spinplan.plant.checks import LARGEST, Floats
 ON_PAUSE_H = 1e-7  # a time this near to a pause falls on it, whatever rounding has done
 WEEK_H = 168
 Shifts = tuple[Shift, ...]
+Span = tuple[float, float]
 
 
 class Pauses:
@@ -109,9 +110,11 @@ class Calendar:
         spans = _merged(np.concatenate((breaks, self._stop_spans)).clip(start_h, end_h))
         return spans[(spans[:, 1] > start_h + ON_PAUSE_H) & (spans[:, 0] < end_h - ON_PAUSE_H)]
 
-    def pieces(self, start_h: float, end_h: float) -> list[tuple[float, float]]:
-        """Give the stretches of work between two real hours."""
-        edges = [start_h, *(self.pauses(start_h, end_h).ravel().tolist() if self.has_pauses else ()), end_h]
+    def pieces(self, start_h: float, end_h: float, holes: Sequence[Span] = ()) -> list[Span]:
+        """Give the stretches of work between two real hours, outside the `holes`."""
+        pauses = self.pauses(start_h, end_h) if self.has_pauses else np.zeros((0, 2))
+        pauses = _merged(np.concatenate((pauses, holes)).clip(start_h, end_h)) if holes else pauses
+        edges = [start_h, *pauses.ravel().tolist(), end_h]
         return [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=True) if end > begin + ON_PAUSE_H]
 
     def _paused_before(self, worked: Any) -> Any:

@@ -1,5 +1,6 @@
 """The crew serves the lines' jobs, first come, first served. kernels/orders/crew.py is the compiled twin."""
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
@@ -18,7 +19,7 @@ class Job(NamedTuple):
     hours: float
     start: float
     end: float
-    team: int | None = None  # from 0; None if it needs none
+    team: int | None = None  # from 1; None if it needs none
 
     @property
     def wait(self) -> float:
@@ -56,23 +57,19 @@ def serve(plant: Plant, timings: dict[int, Timing[Outcome]]) -> list[Outcome]:
         ranks = {}
         for line, (job, ready_h, soonest_h) in sorted(waiting.items()):
             start_h = soonest_h if soonest_h >= free_h[team] else begin_h(line, free_h[team])
-            ranks[line] = start_h, _since_h(plant, line, job, ready_h)
+            ranks[line] = start_h, min(ready_h, book.waiting_since_h[line]) if job.ready <= SAME_TIME_H else ready_h
         line = _first(ranks)
         job, own, joint = waiting.pop(line)[0], book.calendars[line], book.crew_calendars[line]
         start_h = ranks[line][0]
         free_h[team] = float(joint.real_end(joint.worked(start_h) + job.hours))
-        go_on(line, job._replace(start=float(own.worked(start_h)), end=float(own.worked(free_h[team])), team=team))
+        go_on(line, job._replace(start=float(own.worked(start_h)), end=float(own.worked(free_h[team])), team=team + 1))
     return [outcomes[line] for line in timings]
-
-
-def _since_h(plant: Plant, line: int, job: Job, ready_h: float) -> float:
-    """Give the hour that is a job's place in the queue. One that is ready at the start may have been so for longer."""
-    earlier_h = plant.lines[line].waiting_since_h
-    return ready_h if earlier_h is None or job.ready > SAME_TIME_H else min(earlier_h, ready_h)
 
 
 def _first(ranks: dict[int, tuple[float, float]]) -> int:
     """Give the line whose job can begin first. Ties go to the job that was ready first, and then to the first line."""
+    if under_way := [line for line in ranks if ranks[line][1] == -math.inf]:
+        return under_way[0]  # it has its team already
     lines = list(ranks)
     for key in range(2):
         least = min(ranks[line][key] for line in lines)

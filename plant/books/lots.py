@@ -18,16 +18,17 @@ class Lots(NamedTuple):
 
     orders: tuple[Order, ...]  # those that are not cut, and the lots of the others
     from_stock: dict[str, float]  # the tonnes, by order
+    stock_left_t: list[float]  # by product
     whole_orders: dict[str, str]  # by lot
 
 
 def lots_of(plant: PlantFields) -> Lots:
     fixed = {name for line in plant.lines for name in line.fixed_orders}
-    from_stock = _served_from_stock(plant, fixed)
+    from_stock, stock_left_t = _served_from_stock(plant, fixed)
     left = [order for order in plant.orders if from_stock.get(order.name) != order.quantity_t]
     left = [part_of(one, one.quantity_t - from_stock[one.name]) if one.name in from_stock else one for one in left]
     if plant.max_lot_t is None:
-        return Lots(tuple(left), from_stock, {})
+        return Lots(tuple(left), from_stock, stock_left_t, {})
     largest = dict(zip(plant.products, plant.max_lot_t.tolist(), strict=True))
     may_cut = (order for order in left if order.name not in fixed and order.reject_cost is None)
     counts = {order.name: math.ceil(order.quantity_t / largest[order.product] - _ROUNDING) for order in may_cut}
@@ -43,12 +44,13 @@ def lots_of(plant: PlantFields) -> Lots:
     whole_orders = {lot.name: name for name, own in lots.items() for lot in own}
     if taken := [order.name for order in plant.orders if order.name in whole_orders]:
         raise InputError(f"order {taken[0]!r}: has the name of a lot of order {whole_orders[taken[0]]!r}; rename one")
-    return Lots(tuple(lot for order in left for lot in lots.get(order.name, [order])), from_stock, whole_orders)
+    orders = tuple(lot for order in left for lot in lots.get(order.name, [order]))
+    return Lots(orders, from_stock, stock_left_t, whole_orders)
 
 
-def _served_from_stock(plant: PlantFields, fixed: set[str]) -> dict[str, float]:
+def _served_from_stock(plant: PlantFields, fixed: set[str]) -> tuple[dict[str, float], list[float]]:
     if plant.stock_t is None:
-        return {}
+        return {}, []
 
     def first_date(order: Order) -> float:
         return min((date for date in (order.due_h, order.deadline_h) if date is not None), default=np.inf)
@@ -60,8 +62,8 @@ def _served_from_stock(plant: PlantFields, fixed: set[str]) -> dict[str, float]:
         if order.name not in fixed and order.quantity_t and stock[order.product] > rounding:
             is_covered = stock[order.product] >= order.quantity_t - rounding
             served[order.name] = order.quantity_t if is_covered else stock[order.product]
-            stock[order.product] -= served[order.name]
-    return served
+            stock[order.product] = max(stock[order.product] - served[order.name], 0.0)
+    return served, list(stock.values())
 
 
 def _equal_lots(order: Order, count: int) -> list[Order]:

@@ -52,6 +52,7 @@ def downtime_of(plant: Plant, line: int) -> list[Stoppage]:
 def due_date(plant: Plant, order: str, hours: float) -> date | None:
     """The end of a day is shown as that day, without a time, unless it was typed as 0:00 of the next."""
     moment = plant.start_date and date_at(plant.start_date, hours)
-    if moment and moment.time() == time() and order not in plant.listing.midnights and moment.date() > date.min:
+    is_midnight = plant.whole_orders.get(order, order) in plant.listing.midnights
+    if moment and moment.time() == time() and not is_midnight and moment.date() > date.min:
         return moment.date() - timedelta(days=1)
     return moment

@@ -145,7 +145,9 @@ def _product(entry: object, number: int, stages: tuple[str, ...], is_book: bool,
     return row
 
 
-def _numbers(field: str, value: object, axes: Sequence[Axis], null: float | None = None, kind: type = float) -> Floats:
+def _numbers(
+    field: str, value: object, axes: Sequence[Axis], null: float | None = None, kind: type[float] = float
+) -> Floats:
     """Turn nested lists of numbers or flags into an array. NumPy alone would take text, true and null for numbers."""
     result = np.empty([len(labels) for _, labels in axes])
 

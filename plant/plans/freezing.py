@@ -12,20 +12,23 @@ from spinplan.plant.plans.running import Draft
 from spinplan.plant.plans.times import ROUNDING_H, Planned
 
 _MINUTE_H = 1 / 60  # a shorter delay is none
+Lines = Mapping[str, Sequence[str]]
 
 
 def with_frozen(
-    plant: Plant, fronts: Mapping[str, Sequence[str]], times: Mapping[str, Planned], stated: Collection[str]
+    plant: Plant, sequences: Lines, fronts: Lines, times: Mapping[str, Planned], stated: Collection[str]
 ) -> Plant:
-    """`fronts` are to open the lines, and to keep their `times`. Those that the tables fix are `stated`."""
+    """The `fronts` of the `sequences` are to be fixed, and to keep their `times`. The tables fix the `stated` ones."""
     draft = Draft(plant)
     draft.lines = [replace(line, fixed_orders=tuple(fronts[line.name])) for line in plant.lines]
-    for run in _fronts(draft.finished()):  # only an order that would start sooner needs to be told its start
-        for name, start_h in zip((plant.book.names[i] for i in run.orders), run.start_h.T, strict=True):
+    schedule = plant.book.join([plant.book.numbers[name] for name in names] for names in sequences.values())
+    # Only an order that would start sooner needs to be told its start.
+    for front, run in zip(fronts.values(), line_runs(draft.finished(), schedule), strict=True):
+        for name, start_h in zip(front, run.start_h.T, strict=False):
             if name in times and (start_h < times[name].runs[:, 0] - ROUNDING_H).any():
                 starts = np.fmax(times[name].runs[:, 0], 0.0)
                 draft.orders[name] = replace(draft.orders[name], frozen_start_h=tuple(starts.tolist()))
-    for number, run in enumerate(_fronts(draft.finished())):
+    for number, run in enumerate(line_runs(draft.finished(), schedule)):
         if (position := _first_held_up(draft, number, run, times)) is not None:
             _set_free(draft, number, position, stated)
         else:
@@ -33,10 +36,6 @@ def with_frozen(
     frozen = {name for line in draft.lines for name in line.fixed_orders}.difference(stated)
     plant = draft.finished()
     return plant.with_listing(replace(plant.listing, frozen=frozenset(frozen)))
-
-
-def _fronts(plant: Plant) -> list[LineRun]:
-    return line_runs(plant, plant.book.join(plant.book.fixed))
 
 
 def _first_held_up(draft: Draft, number: int, run: LineRun, times: Mapping[str, Planned]) -> int | None:
@@ -60,7 +59,7 @@ def _first_held_up(draft: Draft, number: int, run: LineRun, times: Mapping[str, 
 
 def _tell_delays(draft: Draft, number: int, run: LineRun, times: Mapping[str, Planned]) -> None:
     line = draft.lines[number]
-    starts = zip(line.fixed_orders, run.start_h[0].tolist(), strict=True)
+    starts = zip(line.fixed_orders, run.start_h[0].tolist(), strict=False)
     delays = {name: hour - times[name].start_h for name, hour in starts if name in times and name not in draft.running}
     if late := some(repr(name) for name, hours in delays.items() if hours > _MINUTE_H):
         hours = amount(max(delays.values()))

@@ -1,4 +1,4 @@
-"""Each late order has a reason, which may name a stop, and say what it would cost to be on time."""
+"""Each late order has a reason, which may name a stop or the crew, and say what it would cost to be on time."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
@@ -16,6 +16,7 @@ from spinplan.plant.books.timing import LineRun, end_if_at, line_runs
 from spinplan.plant.dates import when
 from spinplan.plant.errors import amount, some
 from spinplan.plant.model import Plant
+from spinplan.plant.orders import EARLY
 from spinplan.plant.plans.trials import Trial, Trials
 from spinplan.plant.profit import SAME_H
 
@@ -25,12 +26,14 @@ WAITS = "waiting for its release"
 FIXED = "fixed in its place"
 BEHIND_FIXED = "too late even if run first after the fixed orders"
 TRADED = "traded against other orders"
+BY_THE_CREW = "held up by waiting for the crew"
 _WORK = 3e5  # orders that are priced, in all trials together; a line counts as 60. It takes about half a second.
+_WITH_CREW = 8  # times the work, since every trial then times all lines
 
 
 class LateReason(NamedTuple):
     kind: str  # one of the six above
-    downtime: str = ""  # that causes most of the lateness
+    downtime: str = ""  # or the crew, where that causes most of the lateness
     price: str = ""  # of making it on time
 
     @property
@@ -46,14 +49,17 @@ def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, flo
     """`missed_h` has the date that each late order misses, by its number. In a large book, the first get the most."""
     actual = _Chances(plant, schedule)
     trials = Trials(plant, schedule)
-    affordable = int(_WORK / (len(plant.orders) + 60 * len(plant.lines)))
+    work = len(plant.book.names) + 60 * len(plant.lines)
+    affordable = int(_WORK / (work * (_WITH_CREW if plant.crew else 1)))
     each = max(affordable // len(missed_h), 3)
     reasons = {}
     for order, date_h in missed_h.items():
         kind = actual.reason(order, date_h)
-        downtime, price = "" if kind == OVERDUE else _downtime(actual, order, date_h, kind), ""
+        downtime = price = ""
+        if kind != OVERDUE:
+            downtime = _downtime(actual, order, date_h, kind) or _crew(actual, order, date_h)
         if kind == TRADED and affordable > 0:
-            tried = [trials.put(order, *place) for place in _promising_places(trials, order, date_h)[:each]]
+            tried = [trials.put([order], *place) for place in _promising_places(trials, order, date_h)[:each]]
             affordable -= len(tried)
             price = _price([trial for trial in tried if trial.done_h <= date_h + SAME_H], plant)
         reasons[order] = LateReason(kind, downtime, price)
@@ -79,6 +85,10 @@ class _Chances:
         lines = [replace(line, available_from_h=0.0, stops=_closed(line.stops)) for line in plant.lines]
         is_same = tuple(lines) == plant.lines and _closed(plant.stops) == plant.stops
         return None if is_same else _Chances(plant.replace(lines=lines, stops=_closed(plant.stops)), self.schedule)
+
+    @cached_property
+    def without_crew(self) -> "_Chances | None":
+        return _Chances(self.plant.replace(crew=None, timing=EARLY), self.schedule) if self.plant.crew else None
 
     def in_time(self, order: int, date_h: float, fronts: list[LineRun], is_released: bool = False) -> Iterator[int]:
         """Give the lines on which an order would keep its date right after these `fronts`."""
@@ -120,6 +130,12 @@ def _downtime(actual: _Chances, order: int, date_h: float, kind: str) -> str:
     stop = max(stops, key=lambda stop: min(stop.to_h, end_h) - max(stop.from_h, 0.0))
     name = "the late start" if stop is stops[-1] else f"the stop {stop.reason!r}" if stop.reason else "a stop"
     return f"held up by {name} of line {line.name!r} until {when(plant.start_date, stop.to_h)}"
+
+
+def _crew(actual: _Chances, order: int, date_h: float) -> str:
+    """Name the crew, if with a team always at hand the order would be on time, or half as late."""
+    ideal = actual.without_crew
+    return BY_THE_CREW if ideal and ideal.ends[order][1] <= (date_h + actual.ends[order][1]) / 2 else ""
 
 
 def _promising_places(trials: Trials, order: int, date_h: float) -> list[tuple[int, int]]:

@@ -9,18 +9,23 @@ from spinplan.plant.checks import Floats
 from spinplan.plant.errors import Doubt, amount
 from spinplan.plant.listing import DELIVERED, UNSTARTED
 from spinplan.plant.model import Plant
+from spinplan.plant.plans.pack_state import carry_pack
 from spinplan.plant.plans.running import SIGNS, Draft
 from spinplan.plant.plans.saved_plan import SavedPlan
-from spinplan.plant.plans.times import ROUNDING_H, Planned
+from spinplan.plant.plans.times import ROUNDING_H, Planned, hours_left, running_left
+from spinplan.plant.timetable import PACK_CHANGE
 
 _ON_PLAN_H = 0.1  # an order that needs this much more or less than the plan has left for it is still on plan
 
 
 def with_line_state(plant: Plant, plan: SavedPlan, times: dict[str, Planned]) -> Plant:
     """What today's tables say wins over the plan, and where the two disagree that is a doubt."""
+    if not plant.book.orders:
+        return plant
     draft = Draft(plant)
     for number in range(len(plant.lines)):
         _LineState(draft, number, plan, times).enter()
+        carry_pack(draft, number, plan, times)
     pairs = zip(draft.lines, plant.lines, strict=True)
     assumed = {new.name: str(new.current_product) for new, old in pairs if new.current_product != old.current_product}
     plant = draft.finished()
@@ -77,7 +82,10 @@ class _LineState:
             )
         else:
             draft.run_first(self.number, first, "the previous plan has begun it")
-            if planned.runs[-1, 0] < -_ON_PLAN_H and abs(planned.quantity_t - draft.orders[first].quantity_t) < 1e-6:
+            i = self.book.numbers[first]
+            left_h = running_left(self.book, self.number, i, planned)[-1]
+            is_behind = planned.runs[-1, 0] < 0 and not left_h > self.book.run_time_h[self.number, i, -1] - _ON_PLAN_H
+            if is_behind and abs(planned.quantity_t - draft.orders[first].quantity_t) < 1e-6:
                 problem = (
                     f"it began {amount(-planned.start_h)} h ago in the previous plan, but all of it is still to be made"
                 )
@@ -88,15 +96,16 @@ class _LineState:
 
     def _take_run(self, position: int, name: str) -> bool:
         """Tell whether a running order is on plan. Each stage then needs just the hours that the plan has left."""
-        left = self._hours_left(self.times[name].runs)
+        left = running_left(self.book, self.number, self.book.numbers[name], self.times[name])
         own = self.book.run_time_h[self.number, self.book.numbers[name]]
         if not abs(left[-1] - own[-1]) <= _ON_PLAN_H or np.isnan(left).any():
             return False
         if (np.abs(left - own)[:-1] > ROUNDING_H).any():
-            hours = np.r_[np.minimum(left, own)[:-1], own[-1]]
+            # Only a pack change can leave an earlier stage with more to make than the last.
+            hours = np.r_[(left if self.book.has_wear else np.minimum(left, own))[:-1], own[-1]]
             self.draft.orders[name] = replace(self.draft.orders[name], run_h=tuple(hours.tolist()))
         if position:
-            self._fix(name)
+            self.draft.fix(self.number, name)
             self.draft.mark_running(name)
         self._take_changeover(position, name)
         return True
@@ -111,7 +120,7 @@ class _LineState:
             return
         if position or left.any():
             draft.orders[name] = replace(order, changeover_left_h=tuple(left.tolist()))
-            self._fix(name)
+            self.draft.fix(self.number, name)
         if position == 0:
             product = planned.origin if left.any() else order.product
             if product in draft.plant.products:
@@ -124,31 +133,26 @@ class _LineState:
 
     def _changeover_left(self, name: str) -> Floats | None:
         """Give its hours on each stage if it has begun. A plan without changeovers has each just before its run."""
-        planned = self.times[name]
+        planned, calendar = self.times[name], self.book.calendars[self.number]
+        products, order = self.draft.plant.products, self.draft.orders[name]
         if self.plan.lists_changeovers:
             has_begun = planned.is_changing or (planned.changeovers[:, 0] < -ROUNDING_H).any()
-            return np.nan_to_num(self._hours_left(planned.changeovers)) if has_begun else None
-        products, order = self.draft.plant.products, self.draft.orders[name]
+            left = hours_left(calendar, planned.changeovers)
+            target = products.index(order.product)
+            origin = products.index(planned.origin) if planned.origin in products else target
+            has_pack = not self.draft.plant.interrupt_runs and any(
+                one.reason == PACK_CHANGE for one in planned.intervals
+            )
+            if self.book.needs_crew[self.number][origin, target] or origin == target or has_pack:
+                left[0] = hours_left(self.book.crew_calendars[self.number], planned.changeovers)[0]
+            return np.nan_to_num(left) if has_begun else None
         sequence = self.plan.lines[self.name]
         before = self._product_of(sequence[sequence.index(name) - 1]) if name != sequence[0] else None
         if before not in products or before == order.product:
             return None
         whole = self.book.changeover_time_h[self.number][:, products.index(before), products.index(order.product)]
-        left = np.fmin(whole, self._hours_left(planned.runs[:, :1] * [0, 1]))
+        left = np.fmin(whole, hours_left(calendar, planned.runs[:, :1] * [0, 1]))
         return left if planned.has_begun or (left < whole - ROUNDING_H).any() else None
-
-    def _hours_left(self, spans: Floats) -> Floats:
-        """Give the working hours of each span from now on. One cannot have ended in a stop, so such a stop is new."""
-        calendar = self.book.calendars[self.number]
-        spans = np.maximum(spans, 0.0)
-        worked = calendar.worked(np.nan_to_num(spans))
-        is_stopped = (calendar.real_end(worked[:, 1]) < spans[:, 1] - ROUNDING_H) & (spans[:, 1] > spans[:, 0])
-        hours = np.where(is_stopped[:, None], calendar.breaks.counted_by(np.nan_to_num(spans)), worked)
-        return np.where(np.isnan(spans).any(axis=1), np.nan, hours[:, 1] - hours[:, 0])
-
-    def _fix(self, name: str) -> None:
-        line = self.draft.lines[self.number]
-        self.draft.lines[self.number] = replace(line, fixed_orders=tuple(dict.fromkeys((*line.fixed_orders, name))))
 
     def _product_of(self, name: str) -> str | None:
         order = self.draft.orders.get(name)
@@ -158,7 +162,7 @@ class _LineState:
         """Take that of the last order that has gone from the line's front, or else the plan's own."""
         draft = self.draft
         front = itertools.takewhile(lambda name: name not in draft.orders, self.plan.lines.get(self.name, ()))
-        made = [name for name in front if name not in draft.plant.listing.cancelled]
+        made = [name for name in front if name not in draft.unmade]
         product = self._product_of(made[-1]) if made else self.plan.current_products.get(self.name)
         source = f"that of order {made[-1]!r}, which has gone from its front" if made else "as in the plan"
         if product in draft.plant.products:

@@ -27,7 +27,7 @@ from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text, folded
-from spinplan.plant.timetable import PAUSE, WAITING
+from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 
 _TERMS = {
     **{key: term(key) for key in ("line", "order", "product", "stage")},
@@ -42,8 +42,9 @@ _TERMS = {
     "quantity_t": Term("quantity|quantity t"),
     "duration_h": Term("duration h"),
     "cost": Term("changeover cost"),
+    "pack_worn": Term("pack worn"),
 }
-_NO_RUNS = ("changeover", PAUSE, WAITING, "rejected", CURRENT_ACTIVITY)
+_NO_RUNS = ("changeover", PAUSE, WAITING, PACK_CHANGE, TOP_UP, "rejected", CURRENT_ACTIVITY)
 _SORTED = 5  # rows that start before the one above them, from which on a table may have been sorted
 
 
@@ -78,7 +79,12 @@ def plan_of_sheets(sheets: list[Sheet], lines: Sequence[str], start: datetime | 
     if SUMMARY in reports:
         plan.current_products = _by_line(reports[SUMMARY], CURRENT_PRODUCT)
     timed = max(tables, key=lambda table: "activity" in table.columns)
-    plan.timetable, plan.lists_changeovers = list(timed.entries()), "activity" in timed.columns
+    plan.lists_changeovers = "activity" in timed.columns
+    for activity, entry in timed.entries():
+        if activity not in _NO_RUNS[1:]:
+            plan.timetable.append(entry)
+        elif activity in (PACK_CHANGE, TOP_UP) or entry.reason == FOR_THE_CREW:
+            plan.intervals.append(entry._replace(reason=activity))
     timed.tell_unread_times()
     plan.current_products |= timed.current_products()
     if all(one.lines == view.lines for one in views) and not view.steps_back:
@@ -177,16 +183,16 @@ class _Table:
         rows = (row for row in range(len(self.sheet.rows)) if self.text(row, "activity") == CURRENT_ACTIVITY)
         return {self.row(row).line: self.text(row, "product") for row in rows}
 
-    def entries(self) -> Iterator[Entry]:
-        """Give the runs that have times, and the changeovers that lead to them."""
+    def entries(self) -> Iterator[tuple[str, Entry]]:
+        """Give the rows that have times, each with its activity."""
         for number in range(self.top + 1, len(self.sheet.rows)):
             row, activity = self.row(number), folded(self.text(number, "activity"))
-            if row.hour is not None and activity not in _NO_RUNS[1:]:
-                figures = [self._hour(number, "end"), *(self.number(number, key) for key in Entry._fields[-3:])]
+            if row.hour is not None:
+                figures = [self._hour(number, "end"), *(self.number(number, key) for key in Entry._fields[-4:])]
                 end_h, *others = (float("nan") if value is None else value for value in figures)
                 place = row.name, row.line, self.text(number, "stage"), activity != "changeover", row.product
                 start = self.dates.get((number, "start"))
-                yield Entry(*place, row.hour, end_h, start, self.text(number, "reason"), *others)
+                yield activity, Entry(*place, row.hour, end_h, start, self.text(number, "reason"), *others)
 
     def tell_unread_times(self) -> None:
         readers = {"start": lambda row, key: self.dates.get((row, key)), "start_h": self.number}

@@ -81,6 +81,7 @@ def _in_own_names(plan: SavedPlan, plant: Plant) -> SavedPlan:
         current_products={renamed.get(line, line): product for line, product in plan.current_products.items()},
         products={own(name): product for name, product in plan.products.items()},
         timetable=[one._replace(order=own(one.order), line=renamed.get(one.line, one.line)) for one in plan.timetable],
+        intervals=[one._replace(order=own(one.order)) for one in plan.intervals],
         late=plan.late and list(map(own, plan.late)),
     )
 
@@ -100,7 +101,9 @@ def _matched(theirs: list[str], ours: list[str]) -> dict[str, str]:
 
 def _matched_items(plan: SavedPlan, strangers: list[str], plant: Plant, taken: set[str]) -> dict[str, str]:
     """An item has its order's name while it is the only one, and a longer one otherwise."""
-    free = {order.name: order.product for order in plant.orders if order.name not in taken}
+    free = {
+        order.name: order.product for order in (plant.book.orders if plant.orders else ()) if order.name not in taken
+    }
     by_stem = {(name.rpartition(ITEM_MARK)[0], product): name for name, product in free.items()}
     matched = {}
     for name in reversed(strangers):  # of two alike, the first is the one that is done

@@ -16,13 +16,13 @@ from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import start_date_of
 from spinplan.plant.errors import Doubt, InputError, shown, some
 from spinplan.plant.model import Plant
-from spinplan.plant.plans.freezing import with_frozen
+from spinplan.plant.plans.freezing import Lines, with_frozen
+from spinplan.plant.plans.kept_lots import with_kept_lots
 from spinplan.plant.plans.line_state import with_line_state
 from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.plant.plans.times import ROUNDING_H, Planned, hours_since, planned_times, times_of
 
 SHIFTED, SHIFTED_H = "shifted by over a day", 24  # an order counts as shifted if its start or its end differs by more
-Lines = Mapping[str, Sequence[str]]
 Freeze = float | str | date
 
 
@@ -90,6 +90,7 @@ def as_in_plan(plant: Plant, plan: SavedPlan) -> Plant:
     """Give the plant with the state of its lines, and with the starts that the plan itself had to keep."""
     if not plant.orders:
         return plant
+    plant = with_kept_lots(plant, plan)
     since_h = hours_since(plan, plant)
     if plant.start_date is None and all(name in plant.book.numbers for name in homes_of(plan.lines)):
         since_h = 0.0  # nothing shows that any time has passed
@@ -101,6 +102,7 @@ def as_in_plan(plant: Plant, plan: SavedPlan) -> Plant:
 def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: float | None) -> Revision:
     until_h = -np.inf if freeze is None else _freeze_hours(plant, freeze)
     move_cost = checks.limit("move_cost", move_cost)
+    plant = with_kept_lots(plant, previous)
     times = planned_times(previous, plant, hours_since(previous, plant))
     today = with_line_state(plant.with_warnings([*plant.warnings, *previous.warnings]), previous, times)
     book, kept = today.book, _kept(today, previous)
@@ -131,14 +133,14 @@ def _frozen(
     stated: Plant, today: Plant, plan: SavedPlan, times: Mapping[str, Planned], early: Collection[str]
 ) -> Plant:
     """Freeze each line up to its last `early` order. Orders that have begun as planned keep their later times too."""
-    fronts = {}
-    for line, names in zip(today.lines, _kept(today, plan).values(), strict=True):
+    fronts, sequences = {}, _kept(today, plan)
+    for line, names in zip(today.lines, sequences.values(), strict=True):
         count = max([len(line.fixed_orders), *(k for k, name in enumerate(names, 1) if name in early)])
         fronts[line.name] = names[:count]
     by_hand = {name for line in stated.lines for name in line.fixed_orders} - today.listing.running
     is_ahead = {name for name in today.listing.running if name in times and not times[name].has_begun}
     kept = {name: times[name] for name in homes_of(fronts) if name in times and name not in by_hand | is_ahead}
-    return with_frozen(today, fronts, kept, by_hand) if kept or early else today
+    return with_frozen(today, sequences, fronts, kept, by_hand) if kept or early else today
 
 
 def _freeze_hours(plant: Plant, freeze: Freeze) -> float:
@@ -172,9 +174,9 @@ def _kept(plant: Plant, previous: SavedPlan) -> dict[str, list[str]]:
 
 def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
     names, homes, places = set(plant.book.names), homes_of(previous.lines), homes_of(kept)
-    if not names & homes.keys():
+    if names and not names & homes.keys():
         yield Doubt("the previous plan has none of today's orders; check that both call them by the same names")
-    elif all(re.search(r"\brow \d+$", name) for name in names):
+    elif names and all(re.search(r"\brow \d+$", name) for name in names):
         yield Doubt("orders that are named after their rows may be others today; name them with --column order=HEADER")
     if strangers := [
         repr(line) for line, own in previous.lines.items() if line not in kept and names.intersection(own)

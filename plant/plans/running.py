@@ -8,7 +8,7 @@ import numpy as np
 from spinplan.plant.errors import Doubt, some
 from spinplan.plant.listing import DELIVERED, MADE, RUNNING
 from spinplan.plant.model import Plant
-from spinplan.plant.orders import NOT_SET_UP
+from spinplan.plant.orders import NOT_SET_UP, Order
 
 # The surest sign comes first.
 SIGNS = {RUNNING: "its status says so", MADE: "some of it is made", DELIVERED: "some of it is delivered"}
@@ -23,6 +23,7 @@ class Draft:
         self.orders = {order.name: order for order in plant.orders}
         self.running = set(plant.listing.running)
         self.told: list[str] = []
+        self.unmade = plant.listing.cancelled.union(plant.from_stock)  # these may have gone without being made
 
     def stated_product(self, line: int) -> str | None:
         product = self.lines[line].current_product
@@ -40,6 +41,11 @@ class Draft:
         fixed = (name, *(other for other in own.fixed_orders if other != name))
         self.lines[line] = replace(own, current_product=order.product, fixed_orders=fixed)
         self.mark_running(name)
+
+    def fix(self, line: int, name: str) -> None:
+        """Add an order to the line's fixed ones, unless it is among them."""
+        own = self.lines[line]
+        self.lines[line] = replace(own, fixed_orders=tuple(dict.fromkeys((*own.fixed_orders, name))))
 
     def mark_running(self, name: str) -> None:
         """Whatever its release says, its material has come."""
@@ -65,7 +71,8 @@ def with_running_orders(plant: Plant) -> Plant:
     """
     if not any(sign in SIGNS for sign in plant.listing.progress.values()):
         return plant
-    draft, book = Draft(plant), plant.book
+    plant = _with_running_lots(plant)
+    draft, book = Draft(plant), (plant.replace(stock_t=None) if plant.from_stock else plant).book
     signs = {name: sign for name, sign in plant.listing.progress.items() if sign in SIGNS}
     claims: dict[int, list[tuple[int, bool, str]]] = {}
     for name, sign in signs.items():
@@ -83,6 +90,18 @@ def with_running_orders(plant: Plant) -> Plant:
         if signs[name] != DELIVERED or deliveries_count:
             draft.run_first(line, name, SIGNS[signs[name]])
     return draft.finished()
+
+
+def _with_running_lots(plant: Plant) -> Plant:
+    """Cut the orders that are running or partly made into their lots, since only the first of these is to be fixed."""
+    if plant.max_lot_t is None:
+        return plant
+    lots, progress = plant.replace(stock_t=None).book.lots, plant.listing.progress
+    begun = {lot: whole for lot, whole in lots.whole_orders.items() if progress.get(whole) in SIGNS}
+    parts: dict[str, list[Order]] = {}
+    for lot in (lot for lot in lots.orders if lot.name in begun):
+        parts.setdefault(begun[lot.name], []).append(lot)
+    return plant.with_lots([lot for order in plant.orders for lot in parts.get(order.name, [order])], begun, {})
 
 
 def _homeless(plant: Plant) -> Iterator[str]:

@@ -11,6 +11,7 @@ from spinplan.plant.files.json_file import FORMAT
 from spinplan.plant.profit import FIGURES
 
 UNNAMED_LINE = ""
+_FIGURES = ("quantity_t", "duration_h", "pack_worn")
 
 
 class Entry(NamedTuple):
@@ -22,12 +23,13 @@ class Entry(NamedTuple):
     is_run: bool
     product: str  # of a changeover: the one before it
     start_h: float
-    end_h: float  # NaN if the file does not say, like the last three
+    end_h: float  # NaN if the file does not say, like the last four
     start: datetime | None = None
     reason: str = ""
     quantity_t: float = float("nan")
     duration_h: float = float("nan")
     cost: float = float("nan")
+    pack_worn: float = float("nan")
 
 
 @dataclass
@@ -39,6 +41,8 @@ class SavedPlan:
     products: dict[str, str] = field(default_factory=dict)  # by order
     current_products: dict[str, str] = field(default_factory=dict)  # by line, where it had them from a plan itself
     timetable: list[Entry] = field(default_factory=list)
+    # These are its pack changes, top-ups and waits for the crew. The `reason` says which.
+    intervals: list[Entry] = field(default_factory=list)
     lists_changeovers: bool = False  # whether the timetable does
     # These two no longer hold once somebody has moved an order, and are then None.
     late: list[str] | None = None
@@ -91,7 +95,11 @@ def _add_runs(plan: SavedPlan, data: Mapping[str, Any]) -> None:
         with suppress(KeyError, TypeError, ValueError):
             start = datetime.fromisoformat(run["start"]).replace(tzinfo=None)
         entry = Entry(order, line, str(run["stage"]), True, run["product"], *_hours(run), start, run.get("reason", ""))
-        plan.timetable.append(entry._replace(quantity_t=float(run.get("quantity_t", "nan"))))
+        figures: dict[str, Any] = {key: float(run[key]) for key in _FIGURES if key in run}
+        plan.timetable.append(entry._replace(**figures))
+        for one in run.get("intervals", ()):
+            tonnes = float(one.get("quantity_t", "nan"))
+            plan.intervals.append(Entry(order, line, "", False, "", *_hours(one), None, one["kind"], tonnes))
         plan.lists_changeovers |= "quantity_t" in run  # a result has both or neither
         if before := run.get("changeover"):
             reason = before.get("reason", "")

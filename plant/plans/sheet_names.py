@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from spinplan.plant.profit import MONEY_LABELS
 
 ORDERS, TIMETABLE, SUMMARY = "orders", "timetable", "summary"
-REPORTS = COSTS, LATE, REJECTED, CHANGES = "costs", "late orders", "rejected orders", "changes"
+COSTS, LATE, REJECTED, CHANGES = "costs", "late orders", "rejected orders", "changes"
+CREW, WHOLE_ORDERS = "crew by day", "whole orders"
+REPORTS = COSTS, LATE, REJECTED, CHANGES, CREW, WHOLE_ORDERS
 CURRENT_PRODUCT = "Current product: "  # begins a row of the summary
 CURRENT_ACTIVITY = "current product"  # says the same in a CSV file
 LABELS = {"Total cost": "profit", "Length": "cycle_time_h", "Cycle time": "cycle_time_h"}  # of the sheet of costs

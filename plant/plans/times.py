@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinplan.plant.books.book import Book
+from spinplan.plant.books.calendar import Calendar
 from spinplan.plant.books.figures import book_facts, firm_dates
 from spinplan.plant.books.timing import LineRun
 from spinplan.plant.checks import Floats
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.saved_plan import Entry, SavedPlan
 from spinplan.plant.profit import priced
-from spinplan.plant.timetable import FROZEN, UNDER_WAY
+from spinplan.plant.timetable import FROZEN, TOP_UP, UNDER_WAY
 
 ROUNDING_H = 1e-5  # files keep six decimals of an hour
 
@@ -27,6 +29,7 @@ class Planned(NamedTuple):
     is_running: bool = False  # these two say that it had begun when the plan was made
     is_changing: bool = False
     is_frozen: bool = False  # and this that it was frozen in a plan with today's start
+    intervals: tuple[Entry, ...] = ()  # its pack changes, its top-up and its waits for the crew
 
     @property
     def start_h(self) -> float:
@@ -39,6 +42,26 @@ class Planned(NamedTuple):
     @property
     def has_begun(self) -> bool:
         return self.is_running or self.start_h < -ROUNDING_H
+
+
+def hours_left(calendar: Calendar, spans: Floats) -> Floats:
+    """Give the working hours of each span from now on. One cannot have ended in a stop, so such a stop is new."""
+    spans = np.maximum(spans, 0.0)
+    worked = calendar.worked(np.nan_to_num(spans))
+    is_stopped = (calendar.real_end(worked[:, 1]) < spans[:, 1] - ROUNDING_H) & (spans[:, 1] > spans[:, 0])
+    hours = np.where(is_stopped[:, None], calendar.breaks.counted_by(np.nan_to_num(spans)), worked)
+    return np.where(np.isnan(spans).any(axis=1), np.nan, hours[:, 1] - hours[:, 0])
+
+
+def running_left(book: Book, line: int, order: int, planned: Planned) -> Floats:
+    """Give the hours that a plan has left on each stage for making what is ordered."""
+    left = hours_left(book.calendars[line], planned.runs)
+    for one in planned.intervals:
+        if one.reason == TOP_UP:
+            left -= one.quantity_t * book.top_up_h_per_t[line, order]
+        elif one.end_h > planned.start_h + ROUNDING_H:
+            left[0] -= hours_left(book.calendars[line], np.array([[one.start_h, one.end_h]]))[0]
+    return np.maximum(left, 0.0)
 
 
 def hours_since(plan: SavedPlan, plant: Plant) -> float | None:
@@ -59,6 +82,10 @@ def planned_times(plan: SavedPlan, plant: Plant, since_h: float | None) -> dict[
     stages = list(dict.fromkeys(one.stage for one in plan.timetable if one.is_run))
     stages = list(plant.stages) if set(stages) == set(plant.stages) else stages
     times = {name: _planned(own, stages, len(plant.stages), since_h or 0.0) for name, own in entries.items() if name}
+    for one in (one for one in plan.intervals if one.order in times):
+        start_h, end_h = (_not_later(one.start_h, one.end_h) - (since_h or 0.0)).tolist()
+        own = times[one.order]
+        times[one.order] = own._replace(intervals=(*own.intervals, one._replace(start_h=start_h, end_h=end_h)))
     kept: dict[str, Planned] = {}
     for line, names in plan.lines.items():
         saved = [name for name in times if entries[name][0].line in (line, "") and not np.isnan(times[name].start_h)]

@@ -1,5 +1,6 @@
 """A trial puts one order in another place of a schedule, and tells what that costs and whom it hurts."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ _LATER_H = 1e-6  # by which an order must be later to count as hurt
 
 class Trial(NamedTuple):
     runs: list[LineRun]
-    line: int
-    done_h: float  # of the order
+    line: int  # of the order, or of its lot that ends last
+    done_h: float
     cost: float  # these two are changes against the schedule as it was
     length_h: float
     hurt: dict[str, float]  # the other orders that end later past a date, each with the hours that this adds
@@ -39,20 +40,21 @@ class Trials:
         """Give the positions of a line that are not taken by its fixed orders."""
         return range(len(self.plant.book.fixed[line]), len(self.runs[line].orders) + 1)
 
-    def put(self, order: int, line: int, position: int) -> Trial:
-        """Try an order before the one that now has this position. Only the lines that it affects are timed anew."""
+    def put(self, lots: Sequence[int], line: int, position: int) -> Trial:
+        """Try an order's lots before the one that now has this position. Lines that this affects are timed anew."""
         sequences = {}
         for number, run in enumerate(self.runs):
-            if number == line or order in run.orders or self.plant.crew:
-                ahead, behind = (part[part != order] for part in np.split(run.orders, [position]))
-                sequences[number] = np.r_[ahead, [order] * (number == line), behind].astype(np.intp)
+            if number == line or self.plant.crew or np.isin(lots, run.orders).any():
+                ahead, behind = (part[~np.isin(part, lots)] for part in np.split(run.orders, [position]))
+                sequences[number] = np.r_[ahead, list(lots) * (number == line), behind].astype(np.intp)
         timed = dict(zip(sequences, timed_lines(self.plant, sequences), strict=True))
-        return self.of(order, [timed.get(number, run) for number, run in enumerate(self.runs)])
+        return self.of(lots, [timed.get(number, run) for number, run in enumerate(self.runs)])
 
-    def of(self, order: int, runs: list[LineRun]) -> Trial:
-        """Judge any other schedule of the same orders and this one."""
+    def of(self, lots: Sequence[int], runs: list[LineRun]) -> Trial:
+        """Judge any other schedule of the same orders and these lots."""
         plant = self.plant
-        line = next(number for number, run in enumerate(runs) if order in run.orders)
+        ends = ((run.done_h[np.isin(run.orders, lots)].max(initial=-np.inf), line) for line, run in enumerate(runs))
+        done_h, line = max(ends)
         figures = priced(plant, facts_of(plant, runs, self._rejected))
         past_due, past_firm = np.maximum(lateness(plant, runs), 0.0) - self._late_h
         added = np.maximum(past_due, past_firm)
@@ -60,10 +62,10 @@ class Trials:
         return Trial(
             runs=runs,
             line=line,
-            done_h=float(runs[line].done_h[runs[line].orders == order][0]),
+            done_h=float(done_h),
             cost=figures.cost - self._figures.cost,
             length_h=figures.facts.length_h - self._figures.facts.length_h,
-            hurt={plant.book.names[i]: float(added[i]) for i in worst if i != order},
+            hurt={plant.book.names[i]: float(added[i]) for i in worst if i not in lots},
             hurts_firm=bool(past_firm.max() > _LATER_H),
             broken=violations(plant, figures),
         )

@@ -13,12 +13,13 @@ from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import firm_dates, lateness
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at
+from spinplan.plant.fields import PACK_KEYS
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.late_reasons import LateReason, late_reasons
 from spinplan.plant.plans.revision import Changes
 from spinplan.plant.profit import COST_TERMS, FIGURES, Breakdown
-from spinplan.plant.timetable import Changeover, Run
+from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, TOP_UP, Changeover, Interval, Run
 
 _USEFUL_GAP = 0.25
 TRACE = np.dtype(
@@ -173,9 +174,14 @@ class Plan:
         return tuple(self.plant.book.names[i] for i in self.plant.book.rejected(self.order).tolist())
 
     @property
+    def from_stock(self) -> dict[str, float]:
+        """Each of these orders gets so many tonnes from stock."""
+        return self.plant.from_stock
+
+    @property
     def _format(self) -> int:
         if self.plant.file_format >= 3:
-            return 3
+            return 4 if self.plant.features & PACK_KEYS else 3
         return 2 if self.plant.orders or self.cycles > 1 else 1
 
     def to_dict(self) -> dict[str, Any]:
@@ -190,6 +196,7 @@ class Plan:
             "lines": self.lines and {line: list(orders) for line, orders in self.lines.items()},
             **{key: getattr(self, key) for key in (*FIGURES, "bound", "length_bound_h", "gap", "aim", "cycles")},
             "rejected": list(self.rejected),
+            "from_stock": self.from_stock,
             "late_orders": list(self._late_entries()),
             "warnings": list(self.warnings),
             "doubts": list(self.doubts),
@@ -206,12 +213,16 @@ class Plan:
             yield late._asdict() | {"reason": reason.kind, "explanation": str(reason)}
 
     def _run_entries(self) -> Iterator[dict[str, Any]]:
-        """An order's run also has its quantity, and the changeover before it."""
+        """An order's run also has its quantity, the changeover before it, and what packs and the crew do to it."""
         plant = self.plant
-        entries = model_of(plant).entries(plant, self.order) if self.lines else ()
+        entries = list(model_of(plant).entries(plant, self.order)) if self.lines else []
+        intervals: dict[str | None, list[dict[str, Any]]] = {}
+        for one in entries:
+            if isinstance(one, Interval) and (one.kind in (PACK_CHANGE, TOP_UP) or one.reason == FOR_THE_CREW):
+                intervals.setdefault(one.order, []).append(_stated(one, but=("line", "order")))
         changeovers = {(one.order, one.stage): one for one in entries if isinstance(one, Changeover)}
         for run in self.runs:
-            entry = {key: value for key, value in vars(run).items() if value is not None}
+            entry = _stated(run)
             for end in ("start", "end") if plant.start_date else ():
                 moment = date_at(plant.start_date, entry[f"{end}_h"])  # type: ignore[arg-type]
                 entry[end] = moment.isoformat() if moment else None
@@ -219,8 +230,14 @@ class Plan:
                 entry["quantity_t"] = plant.book.orders[plant.book.numbers[run.order]].quantity_t
             if before := changeovers.get((run.order, run.stage)):
                 entry["changeover"] = {"from": before.origin, "start_h": before.start_h, "end_h": before.end_h}
-                entry["changeover"] |= {"reason": before.reason} if before.reason else {}
+                entry["changeover"] |= {key: value for key in ("reason", "team") if (value := getattr(before, key))}
+            if run.order in intervals and run.stage == plant.stages[0]:
+                entry["intervals"] = intervals[run.order]
             yield entry
+
+
+def _stated(entry: Run | Interval, but: tuple[str, ...] = ()) -> dict[str, Any]:
+    return {key: value for key, value in vars(entry).items() if value is not None and key not in but}
 
 
 def _plain(changes: Changes) -> dict[str, Any]:

@@ -25,6 +25,7 @@ def summary_text(result: Plan, with_doubts: bool) -> str:
     lines = [("Plant", f"{plant.name} ({plant.describe()})"), ("Status", verdict(result))]
     lines += [("Limit", violation) for violation in result.violations]
     lines += [*_sequences(result), *_rejected(result), *_late_orders(result), *_changes(result), *_figures(result)]
+    lines += losses(result)
     if result.has_useless_bound:
         lines.append(("Bound", NO_BOUND))
     if saved := saving(result):
@@ -85,7 +86,7 @@ def _sequences(result: Plan) -> Iterator[tuple[str, str]]:
         return
     lines = line_figures(result.plant, result.order)
     most = max(_MOST_CAMPAIGNS // len(lines), 3)
-    names_orders = len(result.plant.orders) <= _MOST_ORDERS_NAMED
+    names_orders = len(result.plant.book.orders) <= _MOST_ORDERS_NAMED
     for number, line in enumerate(lines):
         campaigns = [_campaign(campaign, names_orders) for campaign in line.campaigns]
         shown = campaigns if names_orders else _first_few(campaigns, most)
@@ -112,7 +113,7 @@ def line_text(result: Plan, line: LineFigures) -> str:
 
 def _rejected(result: Plan) -> Iterator[tuple[str, str]]:
     if rejected := result.rejected:
-        lead = f"{len(rejected):,} of {len(result.plant.orders):,} orders: "
+        lead = f"{len(rejected):,} of {len(result.plant.book.orders):,} orders: "
         yield from _listed("Rejected", lead, _first_few(rejected))
 
 
@@ -126,7 +127,7 @@ def _late_orders(result: Plan) -> Iterator[tuple[str, str]]:
     if not late:
         yield from [("Late", "none")] * bool(result.lines is not None and result.plant.book.has_date.any())
         return
-    yield "Late", f"{len(late):,} of {len(result.plant.orders):,} orders"
+    yield "Late", f"{len(late):,} of {len(result.plant.book.orders):,} orders"
     by_weight = sorted(late, key=lambda one: not one.firm)
     for one in by_weight[:_MOST_NAMED]:
         yield "", f"{one.order} by {amount(one.late_h)} h{' (firm)' * one.firm}: {reasons[one.order]}"
@@ -204,6 +205,27 @@ def _figures(result: Plan) -> Iterator[tuple[str, str]]:
         yield "Cycles", text
 
 
+def losses(result: Plan) -> Iterator[tuple[str, str]]:
+    """Tell of stock, lots, packs, waste, top-ups and the crew, as far as the plant has them."""
+    plant, unit = result.plant, result.plant.quantity_unit
+    if result.sequence is None:
+        return
+    if served := plant.from_stock:
+        yield "From stock", f"{amount(sum(served.values()))} {unit} for {counted(len(served), 'order')}"
+    if lots := [whole for lot, whole in plant.whole_orders.items() if lot in plant.book.numbers]:
+        yield "Lots", f"{counted(len(set(lots)), 'order')} in {counted(len(lots), 'lot')}, each counted as an order"
+    if plant.orders and (plant.book.has_wear or result.packs_used):
+        text = f"{result.packs_used:,} used, of which {result.pack_changes:,} for wear"
+        lost = f"; {result.pack_life_lost:.0%} of the life of those that they replace is thrown away"
+        yield "Packs", text + lost * bool(result.packs_used and plant.book.has_wear)
+    if "changeover_waste_t" in plant.features:
+        yield "Waste", f"{amount(result.waste_t)} {unit} in changeovers"
+    if plant.orders and "min_campaign_t" in plant.features:
+        yield "Top-ups", f"{amount(result.surplus_t)} {unit} more than ordered, to reach minimum campaigns"
+    if plant.orders and plant.crew:
+        yield "Crew", f"{counted(plant.crew.teams, 'team')}; the lines wait {amount(result.crew_wait_h)} h for it"
+
+
 def headline(result: Plan) -> str:
     """Sum up a result for the title of a chart."""
     plant, late = result.plant, len(result.late_orders)
@@ -211,7 +233,9 @@ def headline(result: Plan) -> str:
     parts = [f"{label.lower()} {value:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []
     parts.append(f"{'length' if plant.orders else 'cycle'} {result.cycle_time_h:,.1f} h")
     parts += [f"one of {result.cycles} cycles"] * (result.cycles > 1)
-    parts.append(f"{late:,} of {len(plant.orders):,} orders late" if plant.orders else f"{plant.shipping} shipping")
+    parts.append(
+        f"{late:,} of {len(plant.book.orders):,} orders late" if plant.orders else f"{plant.shipping} shipping"
+    )
     if result.rejected:
         parts.append(f"{len(result.rejected):,} rejected")
     doubts = f"; {counted(len(result.doubts), 'doubt')}" * bool(result.doubts)

@@ -22,6 +22,7 @@ from spinplan.search.solving.run import run
 
 _MOST_OFFERS = 5
 _MOST_PLACES = 400  # beyond these, a large book is tried only at each line's ends, and at even steps between
+_CREW_WORK = 40_000  # places times orders, where a crew has every trial time all lines
 _WORK = 20_000_000  # evaluations of a search, times the stages. It then takes under a second.
 _MINUTE_H = 1 / 60  # a smaller gain is not worth rearranging a plan
 _HUGE = 20  # times the largest order is more likely a quantity in another unit
@@ -30,26 +31,39 @@ _HUGE = 20  # times the largest order is more likely a quantity in another unit
 def promise(revision: Revision, product: str, quantity_t: float, time_limit: float | None) -> Promise:
     today = revision.plant
     plant = with_remarks(_with_order(today, product, quantity_t))
-    book, order = plant.book, len(today.orders)
+    book = plant.book
+    lots = range(len(today.book.names), len(book.names))
     standing = today.book.split(with_new_orders(revision, np.inf))
+    if not lots:
+        lines = book.named(book.join(standing))
+        return Promise(
+            plant, (Offer((EARLIEST, HARMLESS, CHEAPEST), 0.0, plant.start_date, "", None, 0.0, {}, False, lines),)
+        )
     trials = Trials(plant, book.join(standing))
-    lines = np.flatnonzero(book.may_run[:, order]).tolist()
-    step = -(-sum(len(trials.places(line)) for line in lines) // _MOST_PLACES)
-    places = {line: sorted({*trials.places(line)[::step], trials.places(line)[-1]}) for line in lines}
-    tried = [trials.put(order, line, position) for line in lines for position in places[line]]
+    places = _places(trials, lots[0])
+    tried = [trials.put(lots, line, position) for line in places for position in places[line]]
     found = [trial for trial in tried if not trial.broken]
 
-    soonest_h = min(end_if_at(plant, line, trials.runs[line], order, len(book.fixed[line])) for line in lines)
+    soonest_h = min(end_if_at(plant, line, trials.runs[line], lots[0], len(book.fixed[line])) for line in places)
     for may_hurt in (False, True):
         rivals = [trial for trial in found if may_hurt or not trial.hurt]
         start = min(rivals or tried, key=lambda trial: trial.done_h)
         if not rivals or start.done_h > soonest_h + _MINUTE_H:
-            trial = _searched(trials, start, may_hurt, time_limit)
+            trial = _searched(trials, lots, start, may_hurt, time_limit)
             if trial and (may_hurt or not trial.hurt) and (not rivals or trial.done_h < start.done_h - _MINUTE_H):
                 found.append(trial._replace(rearranges=True))
-    offers = _offers(plant, found)
+    offers = _offers(plant, lots, found)
     doubts = [*beyond_dated_shifts(plant, max((offer.end_h for offer in offers), default=0.0))]
     return Promise(plant.with_warnings((*plant.warnings, *doubts)), offers)
+
+
+def _places(trials: Trials, order: int) -> dict[int, list[int]]:
+    """Give the positions to try on each line that may make the order."""
+    plant = trials.plant
+    places = {line: trials.places(line) for line in np.flatnonzero(plant.book.may_run[:, order]).tolist()}
+    most = min(_MOST_PLACES, _CREW_WORK // len(plant.book.names) + 1) if plant.crew else _MOST_PLACES
+    step = -(-sum(map(len, places.values())) // most)
+    return {line: sorted({*own[::step], own[-1]}) for line, own in places.items()}
 
 
 def _with_order(plant: Plant, product: str, quantity_t: float) -> Plant:
@@ -61,15 +75,17 @@ def _with_order(plant: Plant, product: str, quantity_t: float) -> Plant:
     if not checks.number("quantity", quantity_t):
         raise InputError("quantity: must be above zero")
     names = (f"new order{f' {number}' * (number > 1)}" for number in itertools.count(1))
-    name = next(name for name in names if name not in plant.book.numbers)
+    name = next(
+        name for name in names if name not in {*plant.book.numbers, *plant.whole_orders.values(), *plant.from_stock}
+    )
     asked = plant.replace(orders=[*plant.orders, Order(name, product, quantity_t)])
-    if quantity_t > _HUGE * plant.book.quantity_t.max() > 0:
+    if quantity_t > _HUGE * max(order.quantity_t for order in plant.orders) > 0:
         problem = f"{amount(quantity_t)} {plant.quantity_unit} is far more than any order"
         return asked.with_warnings((*asked.warnings, Doubt(f"quantity: {problem}; if another unit is meant, give it")))
     return asked
 
 
-def _searched(trials: Trials, start: Trial, may_hurt: bool, time_limit: float | None) -> Trial | None:
+def _searched(trials: Trials, lots: range, start: Trial, may_hurt: bool, time_limit: float | None) -> Trial | None:
     """Search for the earliest end. Unless it `may_hurt`, each other order has a firm date that it keeps so far."""
     plant, book = trials.plant, trials.plant.book
     ends = {i: end_h for own in trials.runs for i, end_h in zip(own.orders.tolist(), own.done_h.tolist(), strict=True)}
@@ -77,20 +93,21 @@ def _searched(trials: Trials, start: Trial, may_hurt: bool, time_limit: float | 
     for i, end_h in ends.items():
         dates = [max(date_h, end_h) for date_h in (book.due_h[i], book.deadline_h[i]) if date_h < np.inf]
         firm_h = min(dates) if dates and not may_hurt else None
-        orders.append(replace(plant.orders[i], due_h=firm_h, late_cost_per_h=None, deadline_h=None, reject_cost=None))
+        orders.append(replace(book.orders[i], due_h=firm_h, late_cost_per_h=None, deadline_h=None, reject_cost=None))
     schedule = book.join(own.orders for own in start.runs)
     # An hour sooner is worth as much as the whole plan costs, so that money only breaks ties.
     price = min(breakdown(plant, schedule).cost, checks.LARGEST / 2) + 1.0
-    urgent = plant.replace(orders=[*orders, replace(plant.orders[-1], due_h=0.0, late_cost_per_h=price)], aim="profit")
+    orders += [replace(book.orders[i], due_h=0.0, late_cost_per_h=price / len(lots)) for i in lots]
+    urgent = plant.replace(orders=orders, aim="profit", stock_t=None, max_lot_t=None)
     stop = {"time_limit": time_limit} if time_limit else {"max_evaluations": _WORK // len(plant.stages)}
     result = run(urgent, replace(settings_of(start=book.named(schedule), **stop), revises=True, tightens=False))
     if result.lines is None:
         return None
-    trial = trials.of(len(plant.orders) - 1, line_runs(plant, plant.order_of(result.lines)))
+    trial = trials.of(lots, line_runs(plant, plant.order_of(result.lines)))
     return None if trial.broken else trial
 
 
-def _offers(plant: Plant, found: list[Trial]) -> tuple[Offer, ...]:
+def _offers(plant: Plant, lots: range, found: list[Trial]) -> tuple[Offer, ...]:
     """Offer the best of each kind, and between them some that are cheaper than all sooner ones."""
     by_date = sorted(found, key=lambda trial: (round(trial.done_h / SAME_H), len(trial.hurt), trial.cost))
     if not by_date:
@@ -108,13 +125,13 @@ def _offers(plant: Plant, found: list[Trial]) -> tuple[Offer, ...]:
     count = min(_MOST_OFFERS - len(chosen), len(between))
     chosen.update(between[(2 * k + 1) * len(between) // (2 * count)] for k in range(count))
     kinds = {k: tuple(kind for kind, own in best.items() if k in own) for k in sorted(chosen)}
-    return tuple(_offer(plant, by_date[k], own) for k, own in kinds.items())
+    return tuple(_offer(plant, lots, by_date[k], own) for k, own in kinds.items())
 
 
-def _offer(plant: Plant, trial: Trial, kinds: tuple[str, ...]) -> Offer:
+def _offer(plant: Plant, lots: range, trial: Trial, kinds: tuple[str, ...]) -> Offer:
     lines = plant.book.named(plant.book.join(own.orders for own in trial.runs))
     line = plant.book.lines[trial.line]
-    position = lines[line].index(plant.orders[-1].name)
+    position = int(np.isin(trial.runs[trial.line].orders, lots).argmax())
     end = plant.start_date and date_at(plant.start_date, trial.done_h)
     return Offer(
         kinds,

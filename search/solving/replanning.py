@@ -47,7 +47,7 @@ def replan(
     stop = settings.stop
     limit = stop.time_limit or np.inf
     start = revision.plant.book.named(with_new_orders(revision, _PLACING_SHARE * limit))
-    is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(plant.orders)
+    is_revised = len(revision.unplaced) < _MOSTLY_NEW * len(revision.plant.orders)
     if stop.time_limit:
         stop = replace(stop, time_limit=max(limit - (working_seconds() - started), limit / 2))
     try:

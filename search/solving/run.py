@@ -38,6 +38,8 @@ def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Res
     if (settings.stop.target_length_h if plant.chosen_aim == "profit" else settings.stop.target_profit) is not None:
         unused = "target_length_h" if plant.chosen_aim == "profit" else "target_profit"
         plant = plant.with_warnings((*plant.warnings, f"{unused} is not used, because the aim is {plant.chosen_aim}"))
+    if plant.orders and not plant.book.orders:
+        return _from_stock(plant)
     if plant.cycles == "auto":
         return solve_for_cycles(plant, settings, partial(_run, watcher=watcher))
     return _run(plant, settings, watcher)
@@ -136,6 +138,12 @@ def _plain_result(plant: Plant, order: Permutation) -> Result:
     )
 
 
+def _from_stock(plant: Plant) -> Result:
+    """Give the result for a book in which stock covers every order."""
+    result = _plain_result(plant, plant.book.join([] for _ in plant.lines))
+    return replace(result, status="optimal", algorithm="none", bound=result.profit)
+
+
 def _limits_at_fault(context: Context) -> tuple[str, ...]:
     """Give the limits that fail in an order book while every order is where it may be.
 
@@ -183,6 +191,8 @@ def assess(plant: Plant, sequence: LineSequences, saved: SavedPlan | None = None
     with located("sequence"):
         order = plant.order_of(sequence)
     plant = with_remarks(plant)
+    if plant.orders and not plant.book.orders:
+        return _from_stock(plant)
     check_reach(plant, order)
     if plant.cycles == "auto":
         single = assess(plant.with_cycles(1), sequence)

@@ -1,6 +1,7 @@
 """A result on its way to the terminal and to files. One that fails costs none of the others."""
 
 import sys
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -79,8 +80,10 @@ def _print_json(result: "Result", current: "Result | None") -> None:
 
 
 def _print_summary(result: "Result", current: "Result | None") -> None:
+    from spinplan.export.order_lists import OrderLists
     from spinplan.export.tables import comparison_note, cost_rows
-    from spinplan.export.timetable import brief_rows
+    from spinplan.export.timetable import activities, brief_rows
+    from spinplan.plant.dates import spelt
     from spinplan.search.outcomes.summary import summary_text
 
     print(summary_text(result, with_doubts=False), flush=True)
@@ -88,6 +91,9 @@ def _print_summary(result: "Result", current: "Result | None") -> None:
         print(f"\nThe timetable has {runs:,} runs: --out saves it.")
     elif runs:
         print_table(brief_rows(result), text_columns=4 if result.lines else 2)
+    if result.lines and 0 < len({*result.plant.whole_orders.values(), *result.from_stock}) <= _MOST_RUNS_SHOWN:
+        rows = OrderLists(result, activities(result)).whole_orders()
+        print_table([[spelt(cell) if isinstance(cell, date) else cell for cell in row] for row in rows])
     if current is not None:
         print_table(cost_rows(result, current))
         if text := comparison_note(current):

@@ -193,12 +193,15 @@ class Given(NamedTuple):
 
 def given_plan(texts: list[str], plant: "Plant", option: str, is_file: bool = False) -> Given:
     """A saved plan, or names between commas, checked against `plant`. An order book has a text for each line."""
+    from spinplan.plant.plans.kept_lots import with_kept_lots
     from spinplan.plant.plans.reading import is_plan_file, read_plan, whole_plan
 
     known = plant.book.names if plant.orders else plant.products
     with located(option):
         if is_file or (len(texts) == 1 and is_plan_file(texts[0]) and not set(_names(texts[0], known)) <= set(known)):
-            given = Given(*whole_plan(saved := read_plan(texts[0], plant), plant), [Path(texts[0])], saved)
+            saved = read_plan(texts[0], plant)
+            plant = with_kept_lots(plant, saved) if option in ("--plan", "--sequence") else plant
+            given = Given(*whole_plan(saved, plant), [Path(texts[0])], saved)
         elif len(texts) > 1 and not plant.orders:
             raise InputError(f"is given {len(texts)} times, but the plant has one line")
         else:

@@ -7,6 +7,7 @@ from functools import cache
 from spinplan.search.outcomes.result import Result
 
 COLOURS = {"changeover": "#333333", "late": "#D7191C", "pause": "#E9E9E9", "waiting": "#777777"}
+COLOURS |= {"pack change": "#0B5FA5", "crew": "#E07B00", "top-up": "#333333"}  # the second is for waiting for the crew
 # Light enough for black names, and with no strong red or grey, which mark lateness and pauses.
 _PRODUCTS = (
     "#9ECAE1",

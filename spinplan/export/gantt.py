@@ -19,12 +19,13 @@ from rich.cells import cell_len, set_cell_size
 
 from spinplan.experiments.report.figures.style import BLACK, BLUE, SKY, literal
 from spinplan.export.colours import COLOURS, DISTINCT, product_colours
+from spinplan.export.crew_list import crew_pauses
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, activities
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import date_at
 from spinplan.plant.errors import some
 from spinplan.plant.models import model_of
-from spinplan.plant.timetable import PAUSE, WAITING
+from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import headline
 
@@ -34,6 +35,8 @@ _MOST_ORDERS_NAMED = 15  # on a line
 _STOCK_IN = 1.2
 _BAR = 0.6  # of a row's height
 _MOST_PRODUCTS_LISTED = 150
+_CREW_WAIT = f"{WAITING} {FOR_THE_CREW}"
+_TOP_UP_LOOK: dict[str, Any] = {"facecolor": "none", "edgecolor": COLOURS[TOP_UP], "hatch": "//////", "linewidth": 0}
 Room = Callable[[Activity], float]  # the inches that a run has for its name
 Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
 
@@ -70,7 +73,7 @@ def plot_schedule(result: Result) -> Figure:
     is_numbered = result.lines and DISTINCT < len(colours) <= _MOST_PRODUCTS_LISTED
     is_numbered = is_numbered and max(map(cell_len, colours)) > _SHORT_LABEL
     numbers = {name: str(k) for k, name in enumerate(colours, 1) if is_numbered}
-    keys = _legend(result, colours, numbers, {one["activity"] for row in rows.values() for one in row})
+    keys = _legend(result, colours, numbers, {_kind(one) for row in rows.values() for one in row})
     columns = min(len(keys), int(width / (0.65 + _CHARACTER_IN * max(cell_len(str(key.get_label())) for key in keys))))
     legend_rows = math.ceil(len(keys) / columns)
     columns, legend_in = math.ceil(len(keys) / legend_rows), 0.2 * legend_rows
@@ -102,20 +105,27 @@ def plot_schedule(result: Result) -> Figure:
 
 
 def _rows(result: Result) -> dict[str, list[Activity]]:
-    """By the label of their row. An empty line has its rows too."""
+    """By the label of their row. An empty line has its rows too, and so has each team that works."""
     plant = result.plant
     rows: dict[tuple[str | None, str], list[Activity]] = {
         (line, stage): [] for line in result.lines or [None] for stage in plant.stages
     }
-    for activity in activities(result):
+    found = activities(result)
+    for activity in found:
         stages = plant.stages if activity["activity"] == PAUSE else [activity.get("stage", plant.stages[0])]
         for stage in stages:
             rows[activity.get("line"), stage].append(activity)
     has_lines = len(plant.lines) > 1
-    return {
+    named = {
         ": ".join([*[str(line)] * has_lines, *[stage] * (len(plant.stages) > 1 or not has_lines)]): row
         for (line, stage), row in rows.items()
     }
+    teams = max((one.get("team", 0) for one in found), default=0)
+    pauses = [{"activity": PAUSE, "pieces": [span], "end_h": span[1]} for span in crew_pauses(result)]
+    for team in range(1, teams + 1):
+        label = f" crew: team {team}" if teams > 1 else " crew"  # no line's name begins with a space
+        named[label] = [*pauses, *(one for one in found if one.get("team") == team)]
+    return named
 
 
 def _name(run: Activity) -> str:
@@ -140,7 +150,11 @@ def _joined(pieces: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _of_kind(row: list[Activity], kind: str) -> list[Activity]:
-    return [one for one in row if one["activity"] == kind]
+    return [one for one in row if _kind(one) == kind]
+
+
+def _kind(one: Activity) -> str:
+    return _CREW_WAIT if one.get("reason") == FOR_THE_CREW else str(one["activity"])
 
 
 def _name_span(run: Activity) -> tuple[float, float]:
@@ -185,6 +199,9 @@ def _draw_row(chart: Axes, number: int, row: list[Activity], colours: dict[str, 
     # A short changeover keeps a hairline, or it would vanish.
     switches = [one for one in _of_kind(row, CHANGEOVER) if one["duration_h"]]
     bars(switches, _BAR / 2, color=COLOURS[CHANGEOVER], linewidth=hairline)
+    bars(_of_kind(row, _CREW_WAIT), _BAR / 5, color=COLOURS["crew"], linewidth=0)
+    bars(_of_kind(row, PACK_CHANGE), _BAR, color=COLOURS[PACK_CHANGE], linewidth=hairline)
+    bars(_of_kind(row, TOP_UP), _BAR, **_TOP_UP_LOOK)
     late = [run for run in runs if run.get("late_h")]
     bars(late, _BAR, facecolor="none", edgecolor=COLOURS["late"], linewidth=3 * hairline)
 
@@ -273,8 +290,9 @@ def _dress_axes(chart: Axes, stock: Axes, has_dates: bool) -> None:
 def _legend(result: Result, colours: dict[str, str], numbers: dict[str, str], kinds: set[str]) -> list[Artist]:
     """An order book's products are listed too, with their `numbers`, since not every bar can name its own."""
     keys: list[Artist] = [Patch(color=COLOURS[CHANGEOVER], label=CHANGEOVER)]
-    if PAUSE in kinds:
-        keys.append(Patch(color=COLOURS[PAUSE], label=PAUSE))
+    looks: dict[str, Any] = {kind: {"color": COLOURS[kind]} for kind in (PACK_CHANGE, PAUSE)}
+    looks |= {_CREW_WAIT: {"color": COLOURS["crew"]}, TOP_UP: _TOP_UP_LOOK}
+    keys += [Patch(label=kind, **look) for kind, look in looks.items() if kind in kinds]
     if WAITING in kinds:
         keys.append(Line2D([], [], color=COLOURS[WAITING], linestyle=":", label=WAITING))
     if result.lines and result.plant.book.has_date.any():

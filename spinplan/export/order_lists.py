@@ -35,8 +35,8 @@ class OrderLists:
         ours = {title.casefold() for title in self.titles.values()}
         for title, values in plant.listing.extras.items():  # a column of theirs must not pass for one of ours
             self.titles[f"+{title}"] = f"Your {title}" if title.casefold() in ours or steers(title) else title
-            for name in values.keys() & self.orders.keys():
-                self.orders[name][f"+{title}"] = values[name]
+            for name, order in self.orders.items():
+                order |= {f"+{title}": values[whole]} if (whole := plant.whole_orders.get(name, name)) in values else {}
 
     def _rows(self, keys: list[str], orders: Iterable[Activity]) -> Rows:
         return [[self.titles[key] for key in keys], *([order.get(key) for key in keys] for order in orders)]
@@ -69,6 +69,22 @@ class OrderLists:
     def _moment(self, hours: float) -> object:
         start = self.result.plant.start_date
         return date_at(start, hours) if start else hours
+
+    def whole_orders(self) -> Rows:
+        """Total the lots of each order that is cut or gets some stock. Without any, there is only the header."""
+        plant = self.result.plant
+        lots: dict[str, list[Activity]] = {name: [] for name in plant.from_stock}
+        for name, order in self.orders.items():
+            if name in plant.whole_orders or name in lots:
+                lots.setdefault(plant.whole_orders.get(name, name), []).append(order)
+        unit, keys = plant.quantity_unit, [self.end, *self.dated]
+        rows: Rows = [["Order", f"From stock ({unit})", f"Made ({unit})", "Lots", "Lines", *map(self.titles.get, keys)]]
+        for name, own in lots.items():
+            made = [lot for lot in own if "line" in lot]
+            last = max(made, key=lambda lot: lot["end_h"], default={})
+            figures = plant.from_stock.get(name), sum((lot["quantity_t"] for lot in made), 0.0), len(made)
+            rows.append([name, *figures, ", ".join(dict.fromkeys(lot["line"] for lot in made)), *map(last.get, keys)])
+        return rows
 
     def late(self) -> Rows:
         keys = ["order", "late_h", self.due, "kind", "why", "line", "product", self.end, *self._brief_extras()]
@@ -110,7 +126,7 @@ def _orders(result: Result, found: list[Activity]) -> dict[str, Activity]:
             if one["start_h"] < own.get("setup_start_h", float("inf")):
                 own |= {"setup_start_h": one["start_h"], "setup_start": one.get("start", one["start_h"])}
             own["setup_h"] = max(own.get("setup_h") or 0.0, one["duration_h"]) or None
-    for order, hours in zip(plant.orders, plant.book.first_date_h.tolist(), strict=True):
+    for order, hours in zip(plant.book.orders, plant.book.first_date_h.tolist(), strict=True):
         own = orders[order.name]
         own |= {"order": order.name, "product": order.product, "quantity_t": order.quantity_t}
         own["late_h"] = own.get("late_h") or None

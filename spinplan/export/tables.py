@@ -10,7 +10,16 @@ from spinplan.plant.models import model_of
 from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT
 from spinplan.plant.profit import COST_TERMS, FIGURES, HOURS, MONEY_LABELS
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import NO_BOUND, change_lists, has_prices, line_text, money, money_shown, saving
+from spinplan.search.outcomes.summary import (
+    NO_BOUND,
+    change_lists,
+    has_prices,
+    line_text,
+    losses,
+    money,
+    money_shown,
+    saving,
+)
 
 _LONGEST_CELL = 30_000  # characters; a spreadsheet cuts a cell off at 32,767
 _LONGEST_ROW = 1000  # characters of a sequence, since a row has a greatest height
@@ -94,6 +103,7 @@ def summary_rows(result: Result, current: Result | None, issued: datetime) -> Ro
     rows += [["Cycles", result.cycles], ["Period (h)", result.length_h]] * (result.cycles > 1)
     rows += [["Late orders", len(result.late_orders)]] * bool(plant.orders)
     rows += [["Rejected orders", len(result.rejected)]] if result.rejected else []
+    rows += map(list, losses(result))
     rows += [["Algorithm", result.algorithm], ["Seed", str(result.seed)], ["Issued", issued]]
     if current is not None:
         rows += _sequences("Current sequence", current)
@@ -126,7 +136,7 @@ def rejected_rows(result: Result) -> Rows:
     money = f" ({plant.currency})" if plant.currency else ""
     rows: Rows = [["Order", "Product", f"Quantity ({plant.quantity_unit})", f"Margin{money}", f"Reject cost{money}"]]
     for i in book.rejected(result.order).tolist():
-        order = plant.orders[i]
+        order = book.orders[i]
         margin = float(book.revenue[i] - book.raw_material_cost[i])
         rows.append([order.name, order.product, order.quantity_t, margin, order.reject_cost])
     return rows

@@ -1,11 +1,11 @@
-"""The timetable as a table: a row for each run, changeover, pause and wait."""
+"""The timetable as a table: a row for each run, changeover, pack change, top-up, pause and wait."""
 
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from spinplan.plant.books.calendar import Calendar
+from spinplan.plant.books.calendar import Calendar, Span
 from spinplan.plant.books.figures import lateness
 from spinplan.plant.books.overview import due_date
 from spinplan.plant.books.timing import line_runs
@@ -13,7 +13,7 @@ from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.sheet_names import CURRENT_ACTIVITY
-from spinplan.plant.timetable import PAUSE, Changeover, Idling, Run
+from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, Changeover, Interval, Run
 from spinplan.search.outcomes.result import Result
 
 Rows = list[list[Any]]
@@ -44,6 +44,7 @@ _WORDS = {
     "product": "Product",
     "next_product": "Next product",
     "reason": "Reason",
+    "team": "Team",
     "quantity_t": "Quantity ({unit})",
     "due": "Due",
     "late_h": "Late by (h)",
@@ -52,6 +53,7 @@ _WORDS = {
     "due_h": "Due (h)",
     "duration_h": "Duration (h)",
     "paused_h": "Paused (h)",
+    "pack_worn": "Pack worn",
     "rate_t_h": "Rate ({unit}/h)",
     "changeover_cost": "Changeover cost{currency}",
 }
@@ -64,14 +66,21 @@ def activities(result: Result) -> list[Activity]:
     """
     plant = result.plant
     details = _orders_details(result) if plant.orders else _batches(plant)
-    calendars = dict(zip(plant.book.lines, plant.book.calendars, strict=True)) if plant.orders else {}
+    entries = list(model_of(plant).entries(plant, result.order))
+    holes: dict[str | None, list[Span]] = {}  # in each order's run on the first stage
+    for entry in entries:
+        if isinstance(entry, Interval) and (entry.kind == PACK_CHANGE or entry.reason == FOR_THE_CREW):
+            holes.setdefault(entry.order, []).append((entry.start_h, entry.end_h))
     found = []
-    for entry in model_of(plant).entries(plant, result.order):
+    for entry in entries:
         activity = _activity(plant, entry)
         if isinstance(entry, Run):
             activity |= details[entry.order or entry.product, entry.stage]
-        if entry.line and activity["activity"] != PAUSE and calendars[entry.line].has_pauses:
-            _take_out_pauses(activity, calendars[entry.line])
+        if entry.line and activity["activity"] != PAUSE:
+            calendars = plant.book.crew_calendars if "team" in activity else plant.book.calendars
+            is_making = activity["activity"] == TOP_UP or (isinstance(entry, Run) and entry.stage == plant.stages[0])
+            own = holes.get(entry.order, []) if is_making else []
+            _take_out_pauses(activity, calendars[plant.book.lines.index(entry.line)], own)
         if plant.start_date:
             activity |= {key: date_at(plant.start_date, activity[f"{key}_h"]) for key in ("start", "end")}
         if plant.start_date and "due_h" in activity:
@@ -91,7 +100,7 @@ def _orders_details(result: Result) -> dict[tuple[str, str], Activity]:
     late = np.maximum(*lateness(plant, line_runs(plant, result.order))).tolist()
     dates = book.first_date_h.tolist()
     details = {}
-    for i, order in enumerate(plant.orders):
+    for i, order in enumerate(book.orders):
         for stage in plant.stages:
             details[order.name, stage] = {"quantity_t": order.quantity_t}
         if book.has_date[i]:
@@ -99,8 +108,20 @@ def _orders_details(result: Result) -> dict[tuple[str, str], Activity]:
     return details
 
 
-def _activity(plant: Plant, entry: Run | Changeover | Idling) -> Activity:
-    keys = ("stage", "start_h", "end_h", "line", "order", "reason", "product", "rate_t_h")
+def _activity(plant: Plant, entry: Run | Changeover | Interval) -> Activity:
+    keys = (
+        "stage",
+        "start_h",
+        "end_h",
+        "line",
+        "order",
+        "reason",
+        "product",
+        "rate_t_h",
+        "team",
+        "pack_worn",
+        "quantity_t",
+    )
     activity: Activity = {key: value for key in keys if (value := getattr(entry, key, None)) is not None}
     activity["duration_h"] = entry.end_h - entry.start_h
     activity["pieces"] = [(entry.start_h, entry.end_h)]
@@ -110,8 +131,9 @@ def _activity(plant: Plant, entry: Run | Changeover | Idling) -> Activity:
     return activity | {"activity": RUN if isinstance(entry, Run) else entry.kind}
 
 
-def _take_out_pauses(activity: Activity, own: Calendar) -> None:
-    if len(pieces := own.pieces(activity["start_h"], activity["end_h"])) > 1:
+def _take_out_pauses(activity: Activity, own: Calendar, holes: list[Span]) -> None:
+    pieces = own.pieces(activity["start_h"], activity["end_h"], holes) if own.has_pauses or holes else []
+    if len(pieces) > 1 or (pieces and holes):
         worked = sum(end - start for start, end in pieces)
         activity |= {"pieces": pieces, "paused_h": activity["duration_h"] - worked, "duration_h": worked}
 
@@ -122,6 +144,7 @@ def _keys(result: Result) -> list[str]:
     if plant.orders:
         keys += [*_BOOK_KEYS, *(("due",) if plant.start_date else ())]
         keys += ["paused_h", "reason"] if plant.features else []
+        keys += ["pack_worn"] * plant.book.has_wear + ["team"] * bool(plant.crew)
     return keys
 
 
@@ -131,7 +154,7 @@ def timetable_rows(result: Result) -> Rows:
     rejected = set(result.rejected)
     left_out = [
         {"activity": "rejected", "order": order.name, "product": order.product, "quantity_t": order.quantity_t}
-        for order in result.plant.orders
+        for order in (result.plant.book.orders if rejected else ())
         if order.name in rejected
     ]
     assumed = result.plant.listing.assumed_products

@@ -9,11 +9,13 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from spinplan.export.colours import COLOURS, product_colours
+from spinplan.export.crew_list import crew_pauses, crew_rows
+from spinplan.export.order_lists import OrderLists
 from spinplan.export.tables import comparison_note, cost_rows, rejected_rows
 from spinplan.export.timetable import RUN, activities, titles_of
 from spinplan.plant.dates import spelt
 from spinplan.search.outcomes.result import Result
-from spinplan.search.outcomes.summary import change_lists, headline, saving, verdict
+from spinplan.search.outcomes.summary import change_lists, headline, losses, saving, verdict
 
 _PARTS = Path(__file__).parent / "page"
 
@@ -30,9 +32,8 @@ def _details(result: Result) -> dict[str, dict[str, str]]:
     """The further columns of a run, by title and by order."""
     columns = {"Why late": {name: str(reason) for name, reason in result.why_late.items()}} if result.why_late else {}
     for title, values in result.plant.listing.extras.items():
-        columns[title] = {
-            name: spelt(value) if isinstance(value, date) else str(value) for name, value in values.items()
-        }
+        texts = {name: spelt(value) if isinstance(value, date) else str(value) for name, value in values.items()}
+        columns[title] = texts | {lot: texts[name] for lot, name in result.plant.whole_orders.items() if name in texts}
     return columns
 
 
@@ -64,8 +65,13 @@ def web_page(result: Result, current: Result | None) -> str:
         "keys": list(titles),
         "titles": list(titles.values()),
         "rows": [[activity.get(key) for key in titles] for activity in rows],
-        "pieces": {number: activity["pieces"] for number, activity in enumerate(rows) if len(activity["pieces"]) > 1},
+        "pieces": {k: one["pieces"] for k, one in enumerate(rows) if one.get("paused_h")},
+        "teams": max((one.get("team", 0) for one in rows), default=0),
+        "crewPauses": crew_pauses(result),
+        "losses": [f"{label}: {text}." for label, text in losses(result)],
         "rejected": rejected_rows(result) if result.rejected else [],
+        "crew": crew_rows(plant, rows) if plant.orders and plant.crew else [],
+        "whole": OrderLists(result, rows).whole_orders() if plant.orders else [],
     }
     # Within a script element, only a "<" could begin markup.
     text = json.dumps(data, default=str, separators=(",", ":")).replace("<", "\\u003c")

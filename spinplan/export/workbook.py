@@ -3,6 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
+from spinplan.export.crew_list import crew_rows
 from spinplan.export.order_lists import OrderLists
 from spinplan.export.report_writer import write_report
 from spinplan.export.tables import cost_rows, rejected_rows, summary_rows
@@ -20,6 +21,8 @@ def save_workbook(result: Result, path: Path, current: Result | None) -> None:
         sheets = names.line_sheets(result.plant.book.lines)
         tables[names.ORDERS] = lists.all_orders()
         tables |= {sheets[line]: rows for line, rows in lists.of_lines(issued).items()}
+        tables |= {names.CREW: crew_rows(result.plant, found)} if result.plant.crew else {}
+        tables |= {names.WHOLE_ORDERS: rows} if len(rows := lists.whole_orders()) > 1 else {}
         tables |= {names.CHANGES: lists.changes()} if result.changes else {}
         tables |= {names.LATE: lists.late()} if result.late_orders else {}
         tables |= {names.REJECTED: rejected_rows(result)} if result.rejected else {}

@@ -16,7 +16,7 @@ from spinplan import InputError, Line, Order
 from spinplan.experiments import generate
 from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
 from spinplan.plant.profit import breakdown, objective, violations
-from spinplan.plant.timetable import Idling
+from spinplan.plant.timetable import Interval
 
 CASES = ROOT / "tests" / "working-cases"
 WEEKDAYS = [{"days": ["Mon", "Tue", "Wed", "Thu", "Fri"], "from": "06:00", "to": "22:00"}]
@@ -89,7 +89,7 @@ def test_the_timetable_tells_of_pauses_and_waiting():
         *orders, interrupt_runs=False, timing="just-in-time", stops=[{"from_h": 50, "to_h": 56, "reason": "audit"}]
     )
     entries = book_entries(plant, plant.order_of(["1", "2", "3"]))
-    assert [(one.start_h, one.end_h, one.reason) for one in entries if isinstance(one, Idling)] == [
+    assert [(one.start_h, one.end_h, one.reason) for one in entries if isinstance(one, Interval)] == [
         (0, 6, "no shift"),
         (6, 8, "for its release"),
         (18, 22, "to run without a pause"),

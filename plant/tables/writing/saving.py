@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.model import Plant
@@ -15,8 +16,8 @@ from spinplan.plant.tables.writing.tables import tables_of
 
 def write_tables(plant: Plant, path: Path) -> None:
     if len(plant.products) == 1 and plant.lines:  # then there are no changeovers to read back
-        lines = [replace(line, **dict.fromkeys([*CHANGEOVERS, *EXTRAS])) for line in plant.lines]
-        plant = plant.replace(lines=lines)
+        blanks: dict[str, Any] = dict.fromkeys([*CHANGEOVERS, *EXTRAS])
+        plant = plant.replace(lines=[replace(line, **blanks) for line in plant.lines])
     if not plant.orders and (unused := sorted(plant.features.intersection([*OPTIONS, "crew"]))):
         raise InputError(f"{path}: the tables of a cycle cannot hold {some(unused)}; save it as .json")
     tables = tables_of(plant)

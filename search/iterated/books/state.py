@@ -63,7 +63,6 @@ class Settings(Structure):
         self.population = parameters.population
         self.relinks = "relink" in parameters.operators and relinks.serves(problem)
         self.revises = revises
-        self.leeway = float(__import__("os").environ.get("LEEWAY", "inf"))
         self.candidates = Candidates(problem)
         self.strict = context.strict  # the penalties by which the best schedule is judged
         self.least_temperature = 1e-15 * problem.on_time_ceiling

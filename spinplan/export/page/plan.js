@@ -13,6 +13,7 @@ const colours = new Map(data.colours.products);
 // A schedule may run past the end of the calendar.
 const hasDates = data.keys.includes("end") && data.rows.every((row) => row[data.keys.indexOf("end")] !== null);
 const isRun = (one) => one.activity === "run";
+const isForCrew = (one) => one.reason === "for the crew";
 const shownOfKind = (kind) => shown.filter((one) => one.activity === kind);
 const lateOrders = new Set(activities.filter((one) => one.late_h > 0).map((one) => one.order));
 const isLate = (one) => lateOrders.has(one.order);
@@ -31,6 +32,7 @@ const formatter = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximu
 
 function cellText(key, value) {
   if (value === null || (key === "late_h" && value === 0)) return "";
+  if (["team", "lots", "day"].includes(key)) return String(value);
   if (typeof value === "number") return formatter.format(value);
   return ["start", "end", "due"].includes(key) ? value.slice(0, 16) : value;
 }
@@ -134,6 +136,11 @@ function drawChart(lines) {
   const labels = (lines.length ? lines : [null]).flatMap((line) =>
     data.stages.map((stage) => (data.lines.length < 2 ? stage : data.stages.length > 1 ? `${line}: ${stage}` : line)),
   );
+  const crewLane = labels.length;
+  for (let team = 1; team <= data.teams; team++) labels.push(data.teams > 1 ? `crew: team ${team}` : "crew");
+  const jobs = piecesOf(shown.filter((one) => one.team));
+  const crewPauses = data.teams ? data.crewPauses.map(([from, to]) => ({ ...activities[0], from, to })) : [];
+  const waits = piecesOf(shownOfKind("waiting"));
   const runs = piecesOf(shownOfKind("run"));
   const campaigns = campaignsOf(shownOfKind("run"));
   const atHour = (hours) => (hasDates ? asDate(onAxis(activities[0], hours)) : hours);
@@ -171,7 +178,24 @@ function drawChart(lines) {
         color: dated.map((one) => (isLate(one) ? data.colours.late : "#666666")),
       },
     },
-    bars(piecesOf(shownOfKind("waiting")), laneOf, { width: 0.05, marker: { color: data.colours.waiting } }),
+    bars(waits, laneOf, {
+      width: waits.map((one) => (isForCrew(one) ? 0.12 : 0.05)),
+      marker: { color: waits.map((one) => data.colours[isForCrew(one) ? "crew" : "waiting"]) },
+    }),
+    bars(piecesOf(shownOfKind("pack change")), laneOf, {
+      width: 0.6,
+      marker: { color: data.colours["pack change"], line: { color: data.colours["pack change"], width: 1 } },
+    }),
+    bars(piecesOf(shownOfKind("top-up")), laneOf, {
+      width: 0.6,
+      marker: { color: "rgba(0, 0, 0, 0)", pattern: { shape: "/", fgcolor: data.colours["top-up"], size: 5, solidity: 0.2 } },
+    }),
+    bars(crewPauses, () => crewLane + (data.teams - 1) / 2, {
+      width: data.teams - 0.3,
+      hoverinfo: "skip",
+      marker: { color: data.colours.pause, line: { width: 0 } },
+    }),
+    bars(jobs, (one) => crewLane + one.team - 1, { width: 0.6, marker: { color: jobs.map((one) => data.colours[one.activity]) } }),
     bars(piecesOf(shownOfKind("pause")), (one) => topLaneOf(one) + (data.stages.length - 1) / 2, {
       width: data.stages.length - 0.3,
       marker: { color: data.colours.pause, line: { width: 0 } },
@@ -257,7 +281,7 @@ function applyFilters() {
 
 document.title = byId("headline").textContent = data.headline;
 byId("status").textContent = `The schedule is ${data.status}. ${data.outlook}`.trim();
-for (const id of ["doubts", "changes", "warnings"]) {
+for (const id of ["doubts", "changes", "warnings", "losses"]) {
   byId(id).hidden = !data[id].length;
   for (const text of data[id]) byId(id).querySelector("ul").appendChild(document.createElement("li")).textContent = text;
 }
@@ -266,11 +290,16 @@ data.costs.forEach((row, k) => {
   addRow(byId("costs"), k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 0));
 });
 byId("comparison").textContent = data.comparison;
-byId("rejected").hidden = !data.rejected.length;
-data.rejected.forEach((row, k) => {
-  const table = byId("rejected").querySelector("table");
-  addRow(table, k ? "td" : "th", row.map((value) => cellText("", value)), row.map((_, column) => column > 1));
-});
+for (const id of ["rejected", "whole", "crew"]) {
+  const [titles, ...rows] = data[id];
+  byId(id).hidden = !rows.length;
+  const numbers = titles?.map((_, k) => rows.some((row) => typeof row[k] === "number"));
+  const keyOf = (k) => titles[k].toLowerCase();
+  data[id].forEach((row, k) => {
+    addRow(byId(id).querySelector("table"), k ? "td" : "th", k ? row.map((value, c) => cellText(keyOf(c), value)) : row, numbers);
+  });
+}
+byId("pack-hint").hidden = !activities.some((one) => isForCrew(one) || ["pack change", "top-up"].includes(one.activity));
 byId("idle-hint").hidden = !activities.some((one) => ["pause", "waiting"].includes(one.activity));
 for (const [name] of data.colours.products) byId("product").add(new Option(name));
 for (const name of data.lines) byId("line").add(new Option(name));
