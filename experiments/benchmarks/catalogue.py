@@ -23,6 +23,7 @@ _HERE = Path(__file__).parent
 SETS = {
     "limits": (1.0, ()),
     "factory": (10.0, (".json",)),
+    "nylon": (10.0, (".json",)),
     "atsp": (1.0, (".atsp",)),
     "tsp": (2.0, (".tsp",)),
     "latency": (10.0, (".tsp", ".json")),

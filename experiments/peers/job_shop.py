@@ -2,6 +2,9 @@
 
 PyJobShop's objectives have no changeover costs, holding or rejections. So the book's own cost is set on the CP-SAT
 model that it builds, which also gets what the first changeover of a line needs.
+
+It cannot state wear, top-ups, or a crew that does only some changeovers and is served first come, first served. So it
+plans without these, and its plan is then costed with them.
 """
 
 import itertools

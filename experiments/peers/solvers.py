@@ -48,6 +48,7 @@ PEERS = {
             "parallel-tardiness": 10,
             "makespan": 10,
             "factory": 10,
+            "nylon": 10,
             "acceptance": 2,
             "flow-tardiness": 5,
         },

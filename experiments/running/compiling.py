@@ -22,13 +22,13 @@ def compile_everything(pool: Pool) -> None:
 def _jobs() -> Iterator[Job]:
     """Give the longest jobs first. Searches that share most of their code are in one, so that it is compiled once."""
     tabu = "ts-vds", "ts-ff", "ts-plus", "ts-vds-plus", "sa", "ils"
-    books = [generate("orders", 14, stages, lines=2) for stages in (3, 1)]
+    books = [generate("orders", 14, stages, lines=2) for stages in (3, 1)] + [generate("nylon", 14)]
     cycles = [generate("uniform", 24, 1, shipping) for shipping in ("period-end", "continuous")]
     cycles += [_symmetric(cycles[1]), generate("uniform", 24, 3, "continuous")]
     for book in books:
         yield [(book, "auto"), (_with_tight_dates(book), "auto"), (book.replace(orders=book.orders[:4]), "exact")]
     yield [(plant, "auto") for plant in cycles] + [(plant, "exact") for plant in _small()]
-    for plants in (books[:1], books[1:], cycles[:2]):
+    for plants in (*([book] for book in books), cycles[:2]):
         yield [(plant, search) for plant in plants for search in tabu]
 
 

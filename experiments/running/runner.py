@@ -118,9 +118,9 @@ def kinds_of(studies: Iterable[Study]) -> list[Kind]:
     """List what must be compiled for these studies."""
     kinds = []
     for study in studies:
-        modes = sorted({instance.shipping for instance in study.instances})
+        modes = sorted({(one.shipping, getattr(one.source, "kind", "") == "nylon") for one in study.instances})
         for entrant in study.entrants:
             if entrant.function is None and not isinstance(entrant.code, Search):
                 own = json.dumps({name: value for name, value in entrant.options.items() if name not in COMMON_OPTIONS})
-                kinds += [Kind(entrant.code or entrant.options["algorithm"], own, mode) for mode in modes]
+                kinds += [Kind(entrant.code or entrant.options["algorithm"], own, *mode) for mode in modes]
     return list(dict.fromkeys(kinds))

@@ -35,6 +35,7 @@ class Kind(NamedTuple):
     algorithm: str | OwnCode
     parameters: str  # JSON
     shipping: str
+    has_packs: bool = False
 
 
 def failure(cause: object) -> Outcome:
@@ -67,7 +68,11 @@ def _run_declared(task: Task, plant: Plant) -> Result:
     if settings.stop.time_limit and (kind := (settings.search.name, plant.shipping)) not in _warmed:
         _warmed.add(kind)  # or the first run would spend its time on importing modules
         run(plant, replace(settings, stop=Stop(max_iterations=1, time_limit=1)))
-    return run(plant, replace(settings, clock=_cpu_clock()))
+    if not (ignored := plant.features.intersection(task.entrant.ignoring)):
+        return run(plant, replace(settings, clock=_cpu_clock()))
+    blind = run(plant.replace(**dict.fromkeys(ignored)), replace(settings, clock=_cpu_clock()))
+    effort = {key: getattr(blind, key) for key in ("iterations", "evaluations", "seconds")}
+    return replace(assess(plant, blind.lines or blind.sequence or ()), **effort) if blind.feasible else blind
 
 
 def _cpu_clock() -> Callable[[], float]:
@@ -148,7 +153,7 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
 
 def warm_up(kinds: list[Kind]) -> None:
     """Compile the kernels of each kind, so that other workers find them on disk."""
-    for algorithm, parameters, shipping in kinds:
-        plant = generate(ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
+    for algorithm, parameters, shipping, has_packs in kinds:
+        plant = generate("nylon" if has_packs else ORDERS if shipping == TO_ORDER else "uniform", 6, 1, shipping)
         settings = settings_of(algorithm=algorithm, max_iterations=1, time_limit=10, **json.loads(parameters))
         run(plant, replace(settings, tightens=False))

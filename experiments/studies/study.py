@@ -25,6 +25,7 @@ from spinplan.search.declaring.search import Search
 from spinplan.search.running.settings import STARTS
 
 REPORTS = ("comparison", "lead", "ablation", "table5", "tenure", "stopping", "cycles")
+IGNORABLE = ("pack_life_h", "min_campaign_t", "crew")
 SHORT, FULL = "short", "full"  # the two sizes of a study whose file has both
 
 
@@ -77,6 +78,7 @@ class Entrant:
     reference: bool = False  # runs once an instance under its own rules, only to find the best known
     max_products: int = MAX_ORDERS
     shipping: str = ""  # the only mode that it runs on, if there is one
+    ignoring: tuple[str, ...] = ()  # keys of the plant that it plans without. Its plan is costed with them.
     takes_budget: bool = True  # a plain function may run to its own end
 
     @classmethod
@@ -210,7 +212,7 @@ class Study:
                 if budget.only and entrant.label not in budget.only:
                     continue
                 options = json.dumps(Task("", instance, entrant, budget, 0).options, sort_keys=True)
-                stem = digest(code, instance.digest, options, entrant.version, str(budget.traces))
+                stem = digest(code, instance.digest, options, entrant.version, str(budget.traces), *entrant.ignoring)
                 for seed in self.seeds[:1] if entrant.reference else self.seeds:
                     yield Task(f"{stem}-{seed}", instance, entrant, budget, seed)
 

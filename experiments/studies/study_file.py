@@ -12,7 +12,7 @@ from spinplan.experiments.studies.budgets import Budget, label_of
 from spinplan.experiments.studies.conflicts import check_study
 from spinplan.experiments.studies.generators import REALISTIC_HOLDING_RATE, Recipe
 from spinplan.experiments.studies.order_books import SHAPE_KEYS
-from spinplan.experiments.studies.study import FULL, REPORTS, SHORT, Entrant, Instance, Question, Study, grid
+from spinplan.experiments.studies.study import FULL, IGNORABLE, REPORTS, SHORT, Entrant, Instance, Question, Study, grid
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError, check_keys, located, shown
 from spinplan.plant.files.any_form import BUNDLED, read
@@ -25,10 +25,11 @@ from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS
 
 FORMAT = 1
 _FOLDER = Path(__file__).parent / "built_in"
-BUILT_IN = ("table5", "searches", "parts", "tenure", "stopping", "ablation", "cycles")
+BUILT_IN = ("table5", "searches", "parts", "tenure", "stopping", "ablation", "packs", "cycles")
 # The others run only by name. Those in earlier/ are kept for programs that ask for them.
 BY_NAME = {path.stem: path for path in _FOLDER.rglob("*.toml")}
 _KEYS = ("name", "title", "report", "seeds", "budget", "questions", "margin", "appendix", FULL)
+_ENTRANT_KEYS = ("label", "config", "reference", "max_products", "ignoring")
 _MOST_SEEDS = 1_000_000
 _Item = TypeVar("_Item")
 
@@ -149,6 +150,9 @@ def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator
     label = checks.text("label", table.pop("label", "")).strip()
     reference = _flag(table, "reference")
     most = checks.whole("max_products", table.pop("max_products", MAX_ORDERS), 1)
+    ignoring = checks.names("ignoring", table.pop("ignoring", []))
+    for key in ignoring:
+        checks.choice("ignoring", "key", key, IGNORABLE)
     saved = {}
     if "config" in table:
         path = folder / checks.text("config", table.pop("config"))
@@ -160,13 +164,14 @@ def _entrants(table: dict[str, Any], folder: Path, notes: list[str]) -> Iterator
     algorithms = table.pop("algorithm", saved.get("algorithm"))
     for words, chosen in grid({"algorithm": algorithms}):
         search = find_search(chosen["algorithm"], folder)
-        keys = {*COMMON_OPTIONS, *known_parameters(search), "label", "config", "reference", "max_products"} - {"seed"}
+        keys = {*COMMON_OPTIONS, *known_parameters(search), *_ENTRANT_KEYS} - {"seed"}
         check_keys(table, (), sorted(keys))
         for more_words, options in grid(table, search):
             options = saved | {"algorithm": search} | options
             notes += settings_of(**options).remarks
             parts = label, search.name * bool(words or not label), more_words
-            yield Entrant.of(" ".join(filter(None, parts)), options, reference=reference, max_products=most)
+            name = " ".join(filter(None, parts))
+            yield Entrant.of(name, options, reference=reference, max_products=most, ignoring=ignoring)
 
 
 def _budgets(table: dict[str, Any]) -> Iterator[Budget]:

@@ -412,6 +412,57 @@ def promises(folder):
         print(f"  {name}:", *(f"{one:.2f}" for one in seconds))
 
 
+def nylon(folder):
+    """The listed books played no part in tuning, and nor did the generated ones with these seeds."""
+    print("The default search for 10 s: % above the listed value with each of five seeds, and their mean")
+    for benchmark in find_benchmarks(None, ["nylon"]):
+        costs = np.array([spinplan.solve(benchmark.plant(), time_limit=10, seed=seed).cost for seed in range(5)])
+        above = 100 * (costs / benchmark.known.cost - 1)
+        print(f"  {benchmark.known.instance}:", *(f"{one:.1f}" for one in above), f"{above.mean():.1f}", flush=True)
+
+
+def nylon_unseen(folder):
+    print("Generated books: % above 120 s of `sa`, for the default search in 10 s with each of three seeds")
+    for n, seed in itertools.product((100, 250, 500), (101, 102)):
+        plant = generate("nylon", n, seed=seed)
+        annealed = spinplan.solve(plant, "sa", time_limit=120).cost
+        costs = [spinplan.solve(plant, time_limit=10, seed=seed).cost for seed in range(3)]
+        print(f"  {plant.name}:", *(f"{100 * (cost / annealed - 1):.1f}" for cost in costs), flush=True)
+
+
+def nylon_sizes(folder):
+    print("5,000 orders on 50 lines with packs and a crew, no options: whole s and peak MB, twice")
+    spinplan.write(generate("nylon", 5000, seed=31), folder / "large.json")
+    for _ in range(2):
+        seconds, memory, output = command("solve", folder / "large.json", "--json")
+        print(f"  {json.loads(output)['status']} {seconds:.1f} {memory:.0f}")
+    print("500 orders and a rush order, with 8 h frozen: s (median of three) for a revision, and for a promise")
+    for seed in (31, 32, 33):
+        plant = generate("nylon", 500, seed=seed)
+        spinplan.save(spinplan.solve(plant), folder / "plan.json")
+        today = plant.replace(orders=[*plant.orders, replace(plant.orders[seed], name="rush", due_h=100)])
+        spinplan.write(today, folder / "book.json")
+        given = folder / "book.json", "--previous", folder / "plan.json", "--freeze", 8, "--json"
+        lines = ("solve", *given), ("promise", *given, "--product", plant.orders[seed].product, "--quantity", 6)
+        print(f"  seed {seed}:", *(f"{statistics.median(command(*line)[0] for _ in '123'):.2f}" for line in lines))
+
+
+def nylon_peer(folder):
+    """This needs the Python of `make peers`, and is run only by name."""
+    from spinplan.experiments.peers.answers import score
+    from spinplan.experiments.peers.job_shop import job_shop
+
+    print("Without wear, minimums and the crew, 10 s each: PyJobShop's cost and ours; then PyJobShop's with them")
+    books = [generate("nylon", n, seed=101) for n in (15, 30, 60)] + [find_benchmarks(None, ["nylon"])[0].plant()]
+    for plant in books:
+        plain = plant.replace(pack_life_h=None, min_campaign_t=None, crew=None)
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            answer = process.submit(job_shop, plain, 10).result()
+        ours = [spinplan.solve(one, time_limit=10).cost for one in (plain, plant)]
+        figures = score(plain, answer), ours[0], score(plant, answer), ours[1]
+        print(f"  {plant.name}:", *(f"{cost:,.0f}" for cost in figures), flush=True)
+
+
 def calendars(folder):
     print("2 orders on 50 lines with 96 shifts: whole s and peak MB, with an empty cache and then three times")
     for _ in range(4):
@@ -438,8 +489,10 @@ def runner(folder):
 
 if __name__ == "__main__":
     searches = equal_time, own_parts, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
-    for measure in (*searches, start_up, interrupt, exact, reading, replanning, promises, calendars, runner, long_runs):
-        if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure is not long_runs):
+    others = start_up, interrupt, exact, reading, replanning, promises, nylon, nylon_sizes, calendars, runner
+    by_name = long_runs, nylon_unseen, nylon_peer
+    for measure in (*searches, *others, *by_name):
+        if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure not in by_name):
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))
             sys.stdout.flush()

@@ -75,7 +75,7 @@ def test_a_table_that_is_named_but_empty_is_a_doubt(read, table, text):
 
 def test_the_hours_of_a_crew_are_not_those_of_the_lines(read):
     plant = read(shifts=None, stops=None, crew=TABLES["shifts"])
-    assert (plant.shifts, plant.doubts[0].startswith("crew.csv: the table is not used")) == ((), True)
+    assert (plant.shifts, plant.crew.shifts) == ((), read().shifts)
     assert pauses(read({"tables": {"shifts": "crew"}}, shifts=None, crew=TABLES["shifts"])) == WEEK
 
 
