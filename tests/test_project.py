@@ -61,6 +61,14 @@ def test_the_way_from_an_order_list_to_a_gantt_chart(cli, tmp_path):
     assert min((tmp_path / name).stat().st_size for name in ("orders.png", "shifts.png")) > 10_000
 
 
+@pytest.mark.xdist_group("packs")
+def test_the_way_from_a_workbook_to_the_crew_s_list(cli, tmp_path):
+    assert "warning" not in "".join(follow("docs/packs.md", cli, tmp_path))
+    rows = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["crew by day"].values)[:4]
+    page = (ROOT / "docs/packs.md").read_text(encoding="utf-8")
+    assert all(f"| {' | '.join(map(str, row[:8]))} |" in page for row in rows)
+
+
 @pytest.mark.xdist_group("books")
 def test_a_planners_week(cli, tmp_path):
     doubted = []
@@ -89,8 +97,9 @@ def test_the_readme_has_the_figures_of_the_report():
     assert set(rows) <= set(report.splitlines())
 
 
+@pytest.mark.xdist_group("packs")
 def test_the_plants_and_rules_of_the_manual(tmp_path):
-    for text, cost in zip(blocks("docs/plant-file.md", "json"), (7169.18, 91.76, 160), strict=True):
+    for text, cost in zip(blocks("docs/plant-file.md", "json"), (7169.18, 91.76, 160, 460), strict=True):
         (tmp_path / "plant.json").write_text(text)
         assert spinplan.solve(tmp_path / "plant.json").cost == pytest.approx(cost, abs=0.01)
     (tmp_path / "rules").mkdir()

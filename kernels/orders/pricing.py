@@ -29,7 +29,7 @@ _SAME = 1e-12  # times that differ by this share are equal but for rounding
 @inline
 def price(problem: BookProblem, schedule: Schedule, limit: float) -> float:
     """Give the change in cost that the proposal would make. If that is not below `limit`, it may give infinity."""
-    if problem.has_crew:
+    if problem.has_crew and not schedule.prices.ignores_queue:
         return _price_with_crew(problem, schedule, limit)
     return _price_edits(problem, schedule, limit)
 

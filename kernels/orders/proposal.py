@@ -7,8 +7,9 @@ segments of the present schedule, which are the `parts` from `edit.first` to `ed
 from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.retiming import add_up, load, retime
+from spinplan.kernels.orders.retiming import add_up, load, reprice, retime
 from spinplan.kernels.orders.schedule import Schedule, Segment, row_at, slot_at
+from spinplan.kernels.orders.step import NOT_FOUND
 
 
 @inline
@@ -81,7 +82,7 @@ def exchange_segments(problem: BookProblem, schedule: Schedule, one: Segment, ot
 @helper
 def make_proposal(problem: BookProblem, schedule: Schedule) -> None:
     """Change the rows as the proposal says, and clear it. The view of them as one sequence is left as it was."""
-    if problem.has_crew:  # any line may change
+    if problem.has_crew and not schedule.prices.ignores_queue:  # any line may change
         write_sequence(schedule, schedule.trial_items)
         load(problem, schedule, schedule.trial_items, signed(0), problem.size)
         clear_proposal(schedule)
@@ -96,6 +97,19 @@ def make_proposal(problem: BookProblem, schedule: Schedule) -> None:
         retime(problem, schedule, edit.line, edit.kept)
     add_up(problem, schedule)
     clear_proposal(schedule)
+
+
+@helper
+def set_queue(problem: BookProblem, schedule: Schedule, is_ignored: bool) -> None:
+    """Say whether the lines wait only for the crew's shifts, and not for one another. No cost is then the true one."""
+    if is_ignored != schedule.prices.ignores_queue:
+        schedule.prices.ignores_queue = is_ignored
+        schedule.extras.waits[:] = NOT_FOUND
+        clear_proposal(schedule)
+        if is_ignored:
+            reprice(problem, schedule)
+        else:
+            make_proposal(problem, schedule)
 
 
 @helper

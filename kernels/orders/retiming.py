@@ -14,13 +14,14 @@ from spinplan.kernels.orders.step import Step, close_line, copy_state, step
 from spinplan.kernels.orders.waiting import holding_after_waiting
 from spinplan.kernels.orders.wear import item_after
 
-_STEPS_A_JOB = 5  # the crew takes about as long to serve one
+_STEPS_A_JOB = 5  # serving one takes about as long, and as one more for every eight lines
 
 
 @helper
 def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: int, stop: int) -> None:
     """Take over the lines of `sequence`, from the marker at position `first` until position `stop` is passed."""
-    if problem.has_crew:
+    has_queue = problem.has_crew and not schedule.prices.ignores_queue
+    if problem.has_crew and has_queue:
         first, stop = signed(0), problem.size
         try_crew(problem, schedule, sequence)
     while first < stop:
@@ -30,10 +31,10 @@ def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: in
         offset = row.first - first
         same = first + 1
         while same < until and same + offset < row.stop and schedule.items[same + offset] == sequence[same]:
-            if problem.has_crew and waits_otherwise(schedule, sequence[same]):
+            if problem.has_crew and has_queue and waits_otherwise(schedule, sequence[same]):
                 break
             same += 1
-        if problem.has_crew:
+        if problem.has_crew and has_queue:
             for item in sequence[first:until]:
                 schedule.extras.waits[item, 0] = schedule.extras.trial_waits[item, 0]
                 schedule.extras.waits[item, 1] = schedule.extras.trial_waits[item, 1]
@@ -50,7 +51,7 @@ def try_crew(problem: BookProblem, schedule: Schedule, sequence: Products) -> No
     """Find how long the orders of any sequence would wait for the crew, and keep that as the `trial_waits`."""
     extras = schedule.extras
     jobs = find_waits(problem, sequence, extras.queue, extras.states, extras.trial_waits)
-    schedule.work.steps += problem.movable // 2 + _STEPS_A_JOB * jobs
+    schedule.work.steps += problem.movable // 2 + (_STEPS_A_JOB + problem.real_lines // 8) * jobs
 
 
 @inline

@@ -68,6 +68,7 @@ _PRICES = record_type(
     overrun=np.float64,
     # With a crew, a search may pass over a move that would cost this much too much if the crew had no other lines.
     leeway=np.float64,
+    ignores_queue=np.int64,  # and while this is 1, every line has a team at hand; see `set_queue`
 )
 _WORK = record_type(places=np.int64, steps=np.int64, retimed=np.int64)  # so many have been looked at, made and stored
 # The proposal in hand has an *edit* for each line that it changes; see proposal.py.

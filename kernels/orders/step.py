@@ -18,6 +18,8 @@ from spinplan.kernels.orders.problem import NOTHING, BookProblem
 from spinplan.kernels.orders.runs import first_whole_start, has_begun_changeover, run_stages
 from spinplan.kernels.orders.wear import top_up, wear_pack
 
+NOT_FOUND = -1.0  # in place of a wait
+
 
 class Step(NamedTuple):
     """This is what making one order comes to."""
@@ -53,7 +55,7 @@ def step(
         own += top_up(problem, state, line, origin, order, after)
         changes = wear_pack(problem, state, line, origin, order)
         own += changes * problem.packs.lines[line].change_cost
-        if waits is not None:
+        if waits is not None and waits[order, 0] != NOT_FOUND:
             state[problem.stages + BEFORE] += waits[order, 0]
             state[problem.stages + WITHIN] += waits[order, 1]
         elif problem.has_crew:
@@ -95,7 +97,8 @@ def close_line(problem: BookProblem, state: Floats, line: int, last: int, waits:
             end = max(end, state[m] + problem.hours[own.times, origin, own.final, m])
         if problem.has_crew:
             ready, hours = job = closing_job(problem, state, line, last)
-            wait = least_wait(problem, line, job) if waits is None else waits[problem.movable + signed(line), 0]
+            wait = NOT_FOUND if waits is None else waits[problem.movable + signed(line), 0]
+            wait = least_wait(problem, line, job) if wait == NOT_FOUND else wait
             end = max(end, ready + hours + wait) if hours else end
     return Closing(_real_hour(problem, state, line, end), changeover, spent)
 

@@ -50,6 +50,14 @@ def wear_pack(problem: BookProblem, state: Floats, line: int, origin: int, order
 
 
 @inline
+def renewal_worth(problem: BookProblem, state: Floats, line: int, before: int, product: int) -> float:
+    """Give the share of a pack change's cost that the changeover to `product` spares, if it fits a new pack."""
+    own = problem.packs.lines[line]
+    is_renewed = problem.packs.bits[own.bits, problem.product[before], product] & NEW_PACK
+    return float(own.change_cost * state[problem.stages + WORN]) if is_renewed else 0.0
+
+
+@inline
 def first_stage_hours(problem: BookProblem, state: Floats, line: int, order: int) -> float:
     top_up_h = state[problem.stages + TOP_UP] * problem.packs.hours_per_t[line, order, 0]
     return float(problem.run[line, order, 0] + top_up_h)

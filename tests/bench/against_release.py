@@ -1,7 +1,8 @@
 """The time of a search here, over its time in an earlier commit: `python against_release.py COMMIT [WORDS]`.
 
 Both run in processes of their own, in turns, and the ratio is the median over those rounds. Only the cases whose names
-hold all the WORDS are run. Run it with nothing else running.
+hold all the WORDS are run. With the word `compiling`, first solves with an empty cache are timed instead.
+Run it with nothing else running.
 """
 
 import json
@@ -11,6 +12,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -33,7 +35,7 @@ from spinplan.experiments import generate
 for line in sys.stdin:
     plant, search, evaluations = json.loads(line)
     result = spinplan.solve(generate(**plant), search, max_evaluations=evaluations)
-    print(result.seconds / result.evaluations, flush=True)
+    print(result.seconds / max(result.evaluations, 1), flush=True)
 """
 
 
@@ -56,9 +58,30 @@ def nanoseconds(process, case):
     return 1e9 * float(process.stdout.readline())
 
 
+def compiling(folder):
+    print("Seconds of a first solve with an empty cache: then, now, and their ratio")
+    for name in ("book, 50 orders", "book, 100 orders, shifts"):
+        seconds = []
+        for place in (folder, ROOT) * 6:
+            with (
+                tempfile.TemporaryDirectory() as cache,
+                worker(place, PYTHONPATH=folder if place == folder else "", NUMBA_CACHE_DIR=cache) as one,
+            ):
+                nanoseconds(one, (PLANTS["cycle, period-end"], "greedy", 1))  # imports what both have in common
+                began = time.perf_counter()
+                nanoseconds(one, (PLANTS[name], "hybrid", 1000))
+                seconds.append(time.perf_counter() - began)
+        then, now = seconds[2::2], seconds[3::2]  # the first round also compiles the Python source
+        ratio = statistics.median(after / before for before, after in zip(then, now, strict=True))
+        print(f"  {name:<30}{statistics.median(then):7.1f}{statistics.median(now):7.1f}{ratio:7.3f}", flush=True)
+
+
 def main(commit, *words):
     with tempfile.TemporaryDirectory() as folder:
         unpack(commit, Path(folder))
+        if words == ("compiling",):
+            compiling(folder)
+            return
         with worker(folder, PYTHONPATH=folder) as old, worker(ROOT) as new:
             print(f"Nanoseconds for an evaluation: at {commit}, here, and their ratio")
             for name, plant in PLANTS.items():

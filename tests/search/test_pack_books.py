@@ -1,6 +1,7 @@
 """The kernels and the searches on books with packs, minimum campaigns and a crew, against the plain evaluation."""
 
 import itertools
+import os
 
 import numpy as np
 import pytest
@@ -13,10 +14,11 @@ import spinplan
 from spinplan import kernels
 from spinplan.experiments import generate
 from spinplan.kernels.interface import full_cost
-from spinplan.kernels.orders.proposal import exchange_segments, write_sequence
+from spinplan.kernels.orders.proposal import exchange_segments, set_queue, write_sequence
 from spinplan.plant.profit import breakdown, objective, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import book_floors, least_changeover_hours
 
+IS_THOROUGH = bool(os.environ.get("SPINPLAN_EVERY_KIT"))
 pytestmark = pytest.mark.xdist_group("packs")
 
 
@@ -99,7 +101,11 @@ def test_exact_proves_eight_orders_on_three_lines():
     assert result.cost <= spinplan.solve(plant, "hybrid", max_iterations=300).cost + 1e-6
 
 
-@pytest.mark.parametrize("search", ["hybrid", "ts", "ts-vds", "ts-vds-plus", "sa", f"{ROOT}/examples/annealing.py"])
+# Each of the last three takes long to compile, so only `.ci/run` has them.
+SEARCHES = ["hybrid", "ts", "ts-vds", "ts-vds-plus", *["sa", "ils", f"{ROOT}/examples/annealing.py"] * IS_THOROUGH]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
 def test_every_search_plans_for_packs_and_the_crew(search):
     """Each solve also checks the kernels' cost against the plain one."""
     plant = generate("nylon", 30, seed=1)
@@ -111,6 +117,18 @@ def test_every_search_plans_for_packs_and_the_crew(search):
             seed, 12, 3, 1 + seed, ["due", "firm", "shifts", "release", "reject", "final", "fixed", *PACKS]
         )
         assert spinplan.solve(mixed, search, max_evaluations=5000).feasible
+
+
+def test_without_the_queue_lines_wait_only_for_the_crew_s_shifts():
+    plant = generate("nylon", 40, lines=4)
+    many_teams = kernels.make_problem(plant.replace(crew=plant.crew._replace(teams=4)))
+    problem = kernels.make_problem(plant)
+    tour = kernels.make_tour(problem, schedule := lawful_schedule(plant))
+    true_cost = tour.sums.cost
+    set_queue(problem, tour, True)
+    assert true_cost > tour.sums.cost == pytest.approx(kernels.make_tour(many_teams, schedule).sums.cost)
+    set_queue(problem, tour, False)
+    assert tour.sums.cost == pytest.approx(true_cost)
 
 
 def test_no_shortcut_is_taken_that_does_not_hold():

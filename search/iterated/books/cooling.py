@@ -10,8 +10,10 @@ from spinplan.kernels.arrays import ROUNDING, signed
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.orders.late_shares import adapt_late_shares
 from spinplan.kernels.orders.problem import BookProblem
+from spinplan.kernels.orders.proposal import set_queue
 from spinplan.kernels.orders.retiming import load
 from spinplan.kernels.orders.schedule import Schedule, slot_at
+from spinplan.kernels.orders.wear import renewal_worth
 from spinplan.search.iterated.books.acceptance import SAME_DISTANCE
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
 from spinplan.search.iterated.books.state import COOLING, DESCENDING, Annealing, activate_all
@@ -26,6 +28,8 @@ _FIRST_RELAXED = 3.0  # prices then begin at no more than so many times their le
 _PRICINGS = 100  # in a cooling
 _RISE, _FALL = 1.035, 0.96  # at each, a price is multiplied by these if its rule is broken or kept
 _LAST_CALL, _LAST_RISE = 0.8, 1.3  # from this part of a cooling on, it rises faster
+# For this part of a cooling, lines do not wait for one another. That gains a tenth on 2,000 orders, and nothing on 200.
+_WITHOUT_QUEUE = 0.6
 _LENGTH_PERIOD = 8  # iterations, after which the stand-in for the length follows the lines
 
 
@@ -89,6 +93,9 @@ def _usual_changeover(problem: BookProblem, schedule: Schedule) -> tuple[float, 
             weights += weight
             distance += weight * slot.distance
             cost += weight * slot.changeover
+            if problem.has_packs:  # a new pack takes the place of a worn one, which would have had to be paid for
+                worth = renewal_worth(problem, schedule.states[k - 1], slot.line, schedule.items[k - 1], slot.product)
+                cost -= weight * min(worth, slot.changeover)
     return distance / weights, cost / weights
 
 
@@ -110,6 +117,8 @@ def cool(problem: BookProblem, annealing: Annealing) -> None:
     affordable = iterations_left(counters) * heat.share / (1 - heat.share * before)
     heat.progress = min(before + 1 / max(min(heat.length, affordable), 1.0), 1.0)
     heat.temperature = heat.first * annealing.settings.final_temperature**heat.progress
+    if problem.has_crew:
+        set_queue(problem, annealing.schedule, state.phase == COOLING and heat.progress < _WITHOUT_QUEUE)
     pricings = (int(_PRICINGS * heat.progress) - int(_PRICINGS * before)) * (state.phase == COOLING)
     if pricings:
         rise = _RISE if heat.progress < _LAST_CALL else _LAST_RISE

@@ -56,7 +56,9 @@ def search_book(problem: BookProblem, annealing: Annealing) -> None:
 def _work(problem: BookProblem, annealing: Annealing) -> float:
     """Give the work so far in about nanoseconds. Counting it, and not the time, lets a seed fix the result."""
     work = annealing.schedule.work
-    timing = (10 + 5 * problem.stages + 15 * problem.has_pauses) * (work.steps + 1.5 * work.retimed)
+    timing = (10 + 5 * problem.stages + 15 * problem.has_pauses + 10 * problem.has_packs) * (
+        work.steps + 1.5 * work.retimed
+    )
     return float(annealing.state.work + timing + 3 * work.places)
 
 
@@ -126,6 +128,8 @@ def _offer(problem: BookProblem, annealing: Annealing) -> float:
     """Keep the schedule if it is the best so far, and give its true cost."""
     schedule = annealing.schedule
     cost = true_cost(problem, schedule, annealing.settings.strict)
+    if problem.has_crew and schedule.prices.ignores_queue:
+        return cost
     if is_lower(cost, annealing.tracker.counters.best_cost):
         clear_proposal(schedule)
         write_sequence(schedule, schedule.order)
