@@ -412,16 +412,8 @@ def promises(folder):
         print(f"  {name}:", *(f"{one:.2f}" for one in seconds))
 
 
-def nylon(folder):
-    """The listed books played no part in tuning, and nor did the generated ones with these seeds."""
-    print("The default search for 10 s: % above the listed value with each of five seeds, and their mean")
-    for benchmark in find_benchmarks(None, ["nylon"]):
-        costs = np.array([spinplan.solve(benchmark.plant(), time_limit=10, seed=seed).cost for seed in range(5)])
-        above = 100 * (costs / benchmark.known.cost - 1)
-        print(f"  {benchmark.known.instance}:", *(f"{one:.1f}" for one in above), f"{above.mean():.1f}", flush=True)
-
-
 def nylon_unseen(folder):
+    """These seeds played no part in tuning."""
     print("Generated books: % above 120 s of `sa`, for the default search in 10 s with each of three seeds")
     for n, seed in itertools.product((100, 250, 500), (101, 102)):
         plant = generate("nylon", n, seed=seed)
@@ -489,7 +481,7 @@ def runner(folder):
 
 if __name__ == "__main__":
     searches = equal_time, own_parts, tabu, threads, size, order_books, working_time, ties, factory, planted_plans, gaps
-    others = start_up, interrupt, exact, reading, replanning, promises, nylon, nylon_sizes, calendars, runner
+    others = start_up, interrupt, exact, reading, replanning, promises, nylon_sizes, calendars, runner
     by_name = long_runs, nylon_unseen, nylon_peer
     for measure in (*searches, *others, *by_name):
         if measure.__name__ in sys.argv[1:] or (not sys.argv[1:] and measure not in by_name):
