@@ -108,8 +108,8 @@ def benchmarks(
         list[str] | None,
         typer.Option(
             metavar="SET",
-            help="Run only this set: limits, factory, atsp, tsp, latency, tardiness, parallel-tardiness, makespan, "
-            "time-windows, acceptance or flow-tardiness. May be given several times.",
+            help="Run only this set: limits, factory, nylon, atsp, tsp, latency, tardiness, parallel-tardiness, "
+            "makespan, time-windows, acceptance or flow-tardiness. May be given several times.",
         ),
     ] = None,
     most: Annotated[

@@ -22,7 +22,7 @@ PlantArgument = Annotated[
         metavar="PLANT",
         help="A .json or .xlsx file, a folder of CSV files, one CSV file of changeovers or orders, "
         "a public benchmark file, or a bundled plant: polyamide, polyamide-continuous, "
-        "polyamide-calibrated, polyamide-two-lines.",
+        "polyamide-calibrated, polyamide-two-lines, polyamide-month.",
     ),
 ]
 Shipping = Annotated[

@@ -86,7 +86,8 @@ def generate(
         typer.Argument(
             help="perturbed (the paper's plant, varied), "
             "families (groups with cheap changeovers), uniform (no structure), "
-            "orders (an order book with due dates), or factory (one whose products are made in campaigns)."
+            "orders (an order book with due dates), factory (one whose products are made in campaigns), "
+            "or nylon (one with spin packs and a crew)."
         ),
     ],
     products: Annotated[
@@ -98,7 +99,9 @@ def generate(
     ] = None,
     lines: Annotated[
         int | None,
-        typer.Option(metavar="N", help="How many lines: for orders 2 by default, for a factory more with its size."),
+        typer.Option(
+            metavar="N", help="How many lines: for orders 2 by default, for factory and nylon more with the size."
+        ),
     ] = None,
     tightness: Annotated[
         float | None,

@@ -1,12 +1,13 @@
-"""Fonts in saved figures."""
+"""Fonts and legends in saved figures."""
 
+import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.t2CharStringPen import T2CharStringPen
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 
 from spinplan.experiments.report.figures import fonts
-from spinplan.experiments.report.figures.style import save
+from spinplan.experiments.report.figures.style import legend, panels, save, styles
 
 
 def write_cff_font(path):
@@ -37,3 +38,13 @@ def test_a_pdf_embeds_a_cff_font_as_true_truetype(tmp_path, monkeypatch):
     content = (tmp_path / "figure.pdf").read_bytes()
     assert (b"+Blot" in content, content.count(b"glyf")) == (True, 2)
     assert b"OTTO" not in content and b"/Type3" not in content
+
+
+@pytest.mark.parametrize("name", ["ts", "ignoring the crew"])
+def test_a_legend_fits_the_width_of_its_figure(name):
+    looks = styles({f"{name} {number}": "own" for number in range(5)})
+    figure, _ = panels(1, 1)
+    legend(figure, looks, looks)
+    (box,) = figure.legends
+    assert len(box.get_texts()) == 5
+    assert box.get_window_extent().width <= figure.bbox.width

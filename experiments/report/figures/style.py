@@ -111,10 +111,17 @@ def panels(count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> 
 
 
 def legend(figure: Figure, labels: Collection[str], style: Styles) -> None:
+    """Name the lines above the panels, in as few rows as the figure's width allows."""
     handles = [Line2D([], [], **style[label]) for label in labels]
     # A label that begins with "_" would be left out.
     names = [" " * label.startswith("_") + literal(label) for label in labels]
-    figure.legend(handles, names, loc="outside upper center", ncols=len(names) if len(names) < 8 else 5, frameon=False)
+    for columns in range(len(names) if len(names) < 8 else 5, 0, -1):
+        box = figure.legend(handles, names, loc="outside upper center", ncols=columns, frameon=False)
+        with warnings.catch_warnings(action="ignore"):  # of missing glyphs, whose fonts come when it is saved
+            width = box.get_window_extent().width
+        if columns == 1 or width <= figure.bbox.width:
+            return
+        box.remove()
 
 
 def set_fonts(figure: Figure, as_truetype: bool = False) -> list[str]:
