@@ -29,8 +29,9 @@ def test_every_expected_figure(name, kind):
     assert violations(plant, figures) == ()
 
 
-@pytest.mark.parametrize("name", BUNDLED)
+@pytest.mark.parametrize("name", sorted(set(BUNDLED) - {"polyamide-month"}))
 def test_bundled_plants_are_the_cases(name):
+    """The month is the project's own example, so no case of the contract states it."""
     assert spinplan.read(name) == spinplan.read(next(CASES.parent.glob(f"*cases/{name}.json")))
 
 
