@@ -34,7 +34,7 @@ def experiments(
         typer.Argument(
             metavar="[STUDY]...",
             help="Study files (TOML), or built-in studies: table5, searches, parts, tenure, stopping, ablation, "
-            "cycles. Without any, all built-in studies run.",
+            "cycles, packs. Without any, all built-in studies run.",
         ),
     ] = None,
     out: Annotated[
