@@ -183,6 +183,8 @@ CHECK_THE_CARRIED_FIELD = """
 import dataclasses, itertools, spinplan
 from books import random_book
 from spinplan.plant.profit import breakdown
+from spinplan.search.exact import order_book
+order_book.branch_and_bound = None  # it is not known to hold for the new field, so the proof must try every schedule
 for number, features in enumerate([["due"], ["due", "jit"], ["due", "shifts", "release"]]):
     book = random_book(number, 5, 2, 2, features)
     cleaned = book.replace(lines=[dataclasses.replace(line, cleaning_h=9 + k) for k, line in enumerate(book.lines)])
@@ -193,7 +195,7 @@ for number, features in enumerate([["due"], ["due", "jit"], ["due", "shifts", "r
     for algorithm in ("hybrid", "ts", "exact"):
         result = spinplan.solve(cleaned, algorithm, max_iterations=30 if algorithm == "ts" else 12)
         assert result.profit >= spinplan.evaluate(cleaned, best).profit - 1e-6, (number, algorithm)
-    assert result.stopped_by.endswith("(no proof for these features)")
+    assert result.stopped_by == "proof", result.stopped_by
 """
 BUILT_IN_MOVE = """
 from spinplan.kernels.compiling.decorators import helper
