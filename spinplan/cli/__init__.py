@@ -6,12 +6,13 @@ import io
 import os
 import sys
 import warnings
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
 import typer
 
 import spinplan
 from spinplan.cli import laboratory, plants, promises, schedules, searches
+from spinplan.cli.declaring import flattened, option
 from spinplan.cli.terminal import note, silence
 from spinplan.plant.errors import CostMismatch, InputError
 from spinplan.search.running.signals import handling_signals
@@ -40,7 +41,7 @@ for command in (
     laboratory.tune,
     laboratory.report,
 ):
-    app.command()(command)
+    app.command()(flattened(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -51,9 +52,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _common(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
+    version: bool = option("--version", "Show the version.", False, callback=_print_version, is_eager=True),
 ) -> None:
     pass
 

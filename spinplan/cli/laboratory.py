@@ -1,14 +1,15 @@
-"""`spinplan experiments`, `benchmarks`, `tune` and `report`."""
+"""These are the commands `spinplan experiments`, `benchmarks`, `tune` and `report`."""
 
 import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from spinplan.cli.options import search_options
+from spinplan.cli.declaring import argument, option
+from spinplan.cli.searches import search_options
 from spinplan.cli.terminal import note, print_table, study_progress
 
 if TYPE_CHECKING:
@@ -16,51 +17,32 @@ if TYPE_CHECKING:
     from spinplan.experiments.running.runner import Tally
 
 _WIDTH = 110
-Workers = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N", help="How many processes share the runs: one for each core by default. 0 runs them in this one."
-    ),
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
-Quick = Annotated[
-    bool, typer.Option("--quick", help="A trial run, on a few small plants. It never replaces full results.")
-]
+_WORKERS = option("N", "How many processes share the runs: one for each core by default. 0 runs them in this one.")
+_SCHEDULER = option("ADDRESS", "Send the runs to this Dask scheduler.")
+_QUICK = option("--quick", "A trial run, on a few small plants. It never replaces full results.", False)
 
 
 def experiments(
-    studies: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[STUDY]...",
-            help="Study files (TOML), or built-in studies: table5, searches, parts, tenure, stopping, ablation, "
-            "cycles, packs. Without any, all built-in studies run.",
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="The folder to write to: results by default, or results-quick or results-full."
-        ),
-    ] = None,
-    quick: Quick = False,
-    full: Annotated[
-        bool,
-        typer.Option(
-            "--full", help="Run each study at its full size. The built-in ones then take about an hour on two cores."
-        ),
-    ] = False,
-    scale: Annotated[
-        int,
-        typer.Option(
-            metavar="N",
-            min=1,
-            max=1000,
-            help="Run N times as many generated instances. That takes N times as long, and shows smaller differences.",
-        ),
-    ] = 1,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    studies: list[str] | None = argument(
+        "[STUDY]...",
+        "Study files (TOML), or built-in studies: table5, searches, parts, tenure, stopping, ablation, cycles, packs. "
+        "Without any, all built-in studies run.",
+        None,
+    ),
+    out: Path | None = option("DIR", "The folder to write to: results by default, or results-quick or results-full."),
+    quick: bool = _QUICK,
+    full: bool = option(
+        "--full", "Run each study at its full size. The built-in ones then take about an hour on two cores.", False
+    ),
+    scale: int = option(
+        "N",
+        "Run N times as many generated instances. That takes N times as long, and shows smaller differences.",
+        1,
+        min=1,
+        max=1000,
+    ),
+    workers: int | None = _WORKERS,
+    scheduler: str | None = _SCHEDULER,
 ) -> None:
     """Run studies and write their report. Run it again to resume."""
     from spinplan.experiments.studies import resizing, study_file
@@ -78,7 +60,7 @@ def experiments(
 
 
 def _print_table5(folder: Path) -> None:
-    """If the study that is saved there is that one."""
+    """Print the main table of the study that is saved there, if that is Table 5."""
     from spinplan.experiments.report.table5 import headline_table
     from spinplan.experiments.running.saved_study import load_manifest, load_study
 
@@ -89,42 +71,25 @@ def _print_table5(folder: Path) -> None:
 
 
 def benchmarks(
-    data: Annotated[
-        Path | None,
-        typer.Argument(help="A folder with public instances, in any subfolders. Without it, only our own sets run."),
-    ] = None,
-    algorithms: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--algorithm",
-            metavar="NAME",
-            help="A search to run, hybrid by default; FILE.py:NAME runs that file's code. May be given several times.",
-        ),
-    ] = None,
-    assignments: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter of the searches.")
-    ] = None,
-    only: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="SET",
-            help="Run only this set: limits, factory, nylon, atsp, tsp, latency, tardiness, parallel-tardiness, "
-            "makespan, time-windows, acceptance or flow-tardiness. May be given several times.",
-        ),
-    ] = None,
-    most: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Run at most N instances of each set, evenly spread.")
-    ] = None,
-    seeds: Annotated[
-        int, typer.Option(metavar="N", min=1, max=10_000, help="How many runs of each search on each instance.")
-    ] = 10,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="For each run. By default each set has its own, of 1 to 10 s."),
-    ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("results/benchmarks"),
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    data: Path | None = argument(
+        None, "A folder with public instances, in any subfolders. Without it, only our own sets run.", None
+    ),
+    algorithms: list[str] | None = option(
+        "--algorithm NAME",
+        "A search to run, hybrid by default; FILE.py:NAME runs that file's code. May be given several times.",
+    ),
+    assignments: list[str] | None = option("--set NAME=VALUE", "Set a parameter of the searches."),
+    only: list[str] | None = option(
+        "SET",
+        "Run only this set: limits, factory, nylon, atsp, tsp, latency, tardiness, parallel-tardiness, "
+        "makespan, time-windows, acceptance or flow-tardiness. May be given several times.",
+    ),
+    most: int | None = option("N", "Run at most N instances of each set, evenly spread.", min=1),
+    seeds: int = option("N", "How many runs of each search on each instance.", 10, min=1, max=10_000),
+    time_limit: float | None = option("SECONDS", "For each run. By default each set has its own, of 1 to 10 s."),
+    out: Path = option("DIR", "The folder to write to.", Path("results/benchmarks")),
+    workers: int | None = _WORKERS,
+    scheduler: str | None = _SCHEDULER,
 ) -> None:
     """Run searches on public benchmarks, and report how often and how soon they reach the best known costs."""
     from spinplan.experiments.benchmarks.catalogue import find_benchmarks
@@ -141,49 +106,30 @@ def benchmarks(
 
 
 def tune(
-    plants: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[PLANT]...",
-            help="The plants to tune on, or one study file (TOML) with plants and a budget. "
-            "Without any, generated plants are used.",
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to write to, tuning by default."),
-    ] = None,
-    algorithm: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The search to tune; FILE.py:NAME runs that file's code. By default it is the study's first, or "
-            "ts-vds, whose parts include those of ts and ts-ff.",
-        ),
-    ] = None,
-    trials: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="How many settings race in each shipping mode: 120 by default, or 10 with --quick."
-        ),
-    ] = None,
-    effort: Annotated[
-        float | None,
-        typer.Option(
-            metavar="X",
-            help="Give every setting X times the evaluations that the untuned search makes by its own stopping rules. "
-            "By default each gets the study's budget, or 1 ms of CPU time for each product or order.",
-        ),
-    ] = None,
-    seed: Annotated[
-        int,
-        typer.Option(
-            metavar="N", help="The seed that splits the plants into training and test, and picks the combinations."
-        ),
-    ] = 0,
-    quick: Quick = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    plants: list[str] | None = argument(
+        "[PLANT]...",
+        "The plants to tune on, or one study file (TOML) with plants and a budget. "
+        "Without any, generated plants are used.",
+        None,
+    ),
+    out: Path | None = option("DIR", "The folder to write to, tuning by default."),
+    algorithm: str | None = option(
+        "NAME",
+        "The search to tune; FILE.py:NAME runs that file's code. By default it is the study's first, or ts-vds, "
+        "whose parts include those of ts and ts-ff.",
+    ),
+    trials: int | None = option(
+        "N", "How many settings race in each shipping mode: 120 by default, or 10 with --quick."
+    ),
+    effort: float | None = option(
+        "X",
+        "Give every setting X times the evaluations that the untuned search makes by its own stopping rules. "
+        "By default each gets the study's budget, or 1 ms of CPU time for each product or order.",
+    ),
+    seed: int = option("N", "The seed that splits the plants into training and test, and picks the combinations.", 0),
+    quick: bool = _QUICK,
+    workers: int | None = _WORKERS,
+    scheduler: str | None = _SCHEDULER,
 ) -> None:
     """Find good settings for a search, and write them for `solve --config`."""
     from spinplan.experiments.tuning import procedure
@@ -208,9 +154,7 @@ def tune(
     _conclude(tallies, folder, written, quick)
 
 
-def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `experiments` or `tune` has written.")],
-) -> None:
+def report(folder: Path = argument("DIR", "A folder that `experiments` or `tune` has written.")) -> None:
     """Redraw all tables and figures from the saved rows, without searching."""
     from spinplan.experiments.report.document import studies_in, write_report
     from spinplan.experiments.running.results_folder import locked

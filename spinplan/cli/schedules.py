@@ -1,12 +1,12 @@
-"""`spinplan solve` and `spinplan evaluate`."""
+"""These are the commands `spinplan solve` and `spinplan evaluate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING
 
 from spinplan.cli import options as common
+from spinplan.cli.declaring import option
 from spinplan.cli.delivery import CHARTS, deliver
+from spinplan.cli.searches import SearchOptions, search_options
 from spinplan.cli.terminal import search_progress, warn
 from spinplan.plant.errors import InputError
 from spinplan.search.running.signals import finish_despite_signals
@@ -17,105 +17,35 @@ if TYPE_CHECKING:
 
 
 def solve(
-    plant: common.PlantArgument,
-    algorithm: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The search: auto (the default), exact, greedy, hybrid, ts, ts-vds, ts-ff, ts-plus, "
-            "ts-vds-plus, sa or ils. "
-            "For one of your own write FILE.py:NAME, which runs that file's code.",
-        ),
-    ] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="NAME=VALUE",
-            help="Set a parameter of the search; `spinplan searches` lists them. May be given several times.",
-        ),
-    ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of the random choices, 0 by default.")] = None,
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", help="Run N searches side by side and keep the best; 1 by default.")
-    ] = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            metavar="SECONDS",
-            help="Stop after this long. This limit, or any of the next three, replaces the search's default limits.",
-        ),
-    ] = None,
-    max_iterations: Annotated[int | None, typer.Option(metavar="N", help="Stop after N iterations.")] = None,
-    max_stall: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after N iterations in a row that find no better order.")
-    ] = None,
-    max_evaluations: Annotated[int | None, typer.Option(metavar="N", help="Stop after evaluating N moves.")] = None,
-    target_profit: Annotated[
-        float | None, typer.Option(metavar="X", help="Stop as soon as the profit reaches X.")
-    ] = None,
-    target_length: Annotated[
-        float | None,
-        typer.Option(metavar="HOURS", help="Where the aim is time, stop as soon as the schedule is this short."),
-    ] = None,
-    start: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="ORDER",
-            help="Where the search begins: greedy (the default), random, a saved plan, or a sequence such as A,F,B, "
-            "given once for each line. The result is never worse than this.",
-        ),
-    ] = None,
-    tenure: Annotated[str | None, typer.Option(metavar="N", help="Short for --set tenure=N.")] = None,
-    neighbourhoods: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Short for --set neighbourhoods=LIST.")
-    ] = None,
-    chain_depth: Annotated[int | None, typer.Option(metavar="N", help="Short for --set chain_depth=N.")] = None,
-    aspiration: Annotated[
-        bool | None,
-        typer.Option(
-            "--aspiration/--no-aspiration", help="Short for --set aspiration=true or false.", show_default=False
-        ),
-    ] = None,
-    config: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Read these settings from a file, such as `spinplan tune` writes. Options given here override it.",
-        ),
-    ] = None,
-    shipping: common.Shipping = None,
-    holding_rate: common.HoldingRate = None,
-    max_cycle: common.MaxCycle = None,
-    first: common.First = None,
-    aim: common.Aim = None,
-    timing: common.Timing = None,
-    cycles: common.Cycles = None,
-    start_date: common.StartDate = None,
-    strict: common.Strict = False,
-    columns: common.Columns = None,
-    tables: common.Tables = None,
-    compare: common.Compare = None,
-    previous: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Revise this plan for today's orders, and say what has changed. It is a .json, .csv or .xlsx file "
-            "that --out saved, or any table of Line and Order.",
-        ),
-    ] = None,
-    freeze: common.Freeze = None,
-    move_cost: common.MoveCost = None,
-    watch: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Plot the run of a tabu search to this .png, .svg or .pdf file: its cost, tenure, tabu moves, "
-            "aspirations and chains. Watching slows the search.",
-        ),
-    ] = None,
-    out: common.Outputs = None,
-    as_json: common.AsJson = False,
+    *,
+    search: SearchOptions,
+    assignments: list[str] | None = option(
+        "--set NAME=VALUE", "Set a parameter of the search; `spinplan searches` lists them. May be given several times."
+    ),
+    start: list[str] | None = option(
+        "ORDER",
+        "Where the search begins: greedy (the default), random, a saved plan, or a sequence such as A,F,B, "
+        "given once for each line. The result is never worse than this.",
+    ),
+    config: Path | None = option(
+        "FILE", "Read these settings from a file, such as `spinplan tune` writes. Options given here override it."
+    ),
+    source: common.PlantOptions,
+    compare: list[str] | None = common.COMPARE,
+    previous: Path | None = option(
+        "FILE",
+        "Revise this plan for today's orders, and say what has changed. It is a .json, .csv or .xlsx file "
+        "that --out saved, or any table of Line and Order.",
+    ),
+    freeze: str | None = common.FREEZE,
+    move_cost: float | None = common.MOVE_COST,
+    watch: Path | None = option(
+        "FILE",
+        "Plot the run of a tabu search to this .png, .svg or .pdf file: its cost, tenure, tabu moves, "
+        "aspirations and chains. Watching slows the search.",
+    ),
+    out: list[Path] | None = common.OUTPUTS,
+    as_json: bool = common.AS_JSON,
 ) -> None:
     """Find the best sequence of products or orders."""
     from spinplan.export.files import check_output
@@ -126,29 +56,12 @@ def solve(
     from spinplan.search.solving.replanning import check_replanning, replan
     from spinplan.search.solving.run import assess, run
 
-    given: dict[str, Any] = {
-        "algorithm": algorithm,
-        "seed": seed,
-        "threads": threads,
-        "time_limit": time_limit,
-        "max_iterations": max_iterations,
-        "max_stall": max_stall,
-        "max_evaluations": max_evaluations,
-        "target_profit": target_profit,
-        "target_length_h": target_length,
-        "tenure": tenure,
-        "neighbourhoods": neighbourhoods,
-        "chain_depth": chain_depth,
-        "aspiration": aspiration,
-    }
-    chosen = common.search_options(config, given, assignments or [])
+    chosen = search_options(config, vars(search), assignments or [])
     if watch:
         _check_watch(watch, chosen["algorithm"], out or [])
         chosen["watch"] = True
     settings = settings_of(**chosen)
-    data, files, _ = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
-    )
+    data, files, _ = source.load()
     check_replanning(data, previous is not None, bool(start), freeze=freeze, move_cost=move_cost)
     begin = None
     if start and len(start) == 1 and start[0] in STARTS:
@@ -200,47 +113,29 @@ def _with_warnings_of(plant: "Plant", *plans: common.Given | None) -> "Plant":
 
 
 def evaluate(
-    plant: common.PlantArgument,
-    sequence: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="A,F,B,...",
-            help="The sequence to score. It names every product once. For an order book, give it once for "
-            "each line, with that line's orders; an empty one stands for an empty line. An order with a reject cost "
-            "that is not named is rejected.",
-        ),
-    ] = None,
-    plan: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE",
-            help="The plan to score, in place of --sequence: a .json, .csv or .xlsx file that --out saved, also after "
-            "you have moved its rows; or any table of Line and Order.",
-        ),
-    ] = None,
-    compare: common.Compare = None,
-    shipping: common.Shipping = None,
-    holding_rate: common.HoldingRate = None,
-    max_cycle: common.MaxCycle = None,
-    first: common.First = None,
-    aim: common.Aim = None,
-    timing: common.Timing = None,
-    cycles: common.Cycles = None,
-    start_date: common.StartDate = None,
-    strict: common.Strict = False,
-    columns: common.Columns = None,
-    tables: common.Tables = None,
-    out: common.Outputs = None,
-    as_json: common.AsJson = False,
+    *,
+    sequence: list[str] | None = option(
+        "A,F,B,...",
+        "The sequence to score. It names every product once. For an order book, give it once for "
+        "each line, with that line's orders; an empty one stands for an empty line. An order with a reject cost "
+        "that is not named is rejected.",
+    ),
+    plan: str | None = option(
+        "FILE",
+        "The plan to score, in place of --sequence: a .json, .csv or .xlsx file that --out saved, also after "
+        "you have moved its rows; or any table of Line and Order.",
+    ),
+    compare: list[str] | None = common.COMPARE,
+    source: common.PlantOptions,
+    out: list[Path] | None = common.OUTPUTS,
+    as_json: bool = common.AS_JSON,
 ) -> None:
     """Show the profit and the timetable of a given sequence or a saved plan."""
     from spinplan.export.files import check_output
 
     if (plan is None) == (not sequence):
         raise InputError("give either --plan FILE or --sequence")
-    data, files, _ = common.load_plant(
-        plant, shipping, holding_rate, max_cycle, first, aim, timing, cycles, start_date, strict, columns, tables
-    )
+    data, files, _ = source.load()
     given = common.given_plan(sequence or [plan or ""], data, "--sequence" if sequence else "--plan", not sequence)
     present = common.given_plan(compare, data, "--compare") if compare else None
     for path in out or ():
