@@ -123,38 +123,23 @@ class PlantFields:
         start_date: date | None = None,
         orders: Sequence[Order | Mapping[str, Any]] | None = None,
         lines: Sequence[Line | Mapping[str, Any]] | None = None,
-        changeover_cost_per_h: float | None = 0.0,
-        timing: str = EARLY,
-        interrupt_runs: bool = True,
-        stages_overlap: bool = True,
-        changeover_waits_for_release: bool = False,
-        shifts: Sequence[Shift | Mapping[str, Any]] | None = None,
-        stops: Sequence[Stoppage | Mapping[str, Any]] | None = None,
-        pack_life_h: ArrayLike | None = None,
-        min_campaign_t: ArrayLike | None = None,
-        surplus_cost_per_t: ArrayLike | None = None,
-        stock_t: ArrayLike | None = None,
-        max_lot_t: ArrayLike | None = None,
-        pack_change_h: float | None = 0.0,
-        pack_change_cost: float | None = 0.0,
-        waste_cost_per_t: float | None = 0.0,
-        new_pack: ArrayLike | None = None,
-        needs_crew: ArrayLike | None = None,
-        changeover_waste_t: ArrayLike | None = None,
-        crew: Crew | Mapping[str, Any] | None = None,
+        **newer: Any,
     ) -> None:
-        given = locals()
+        """The fields that are `declared` above are keywords too."""
+        declared_fields = fields_of(PlantFields)
+        if strangers := newer.keys() - {field.key for field in declared_fields}:
+            raise TypeError(f"Plant() got an unexpected keyword argument {min(strangers)!r}")
         stages, products = checks.names("stages", stages), checks.names("products", products)
         checks.check_size(n := len(products), len(stages))
         checks.choice("shipping", "mode", shipping, SHIPPING_MODES)
         figures = dict(zip(PRODUCT_FIELDS[1:], (price_per_t, raw_price_per_t, raw_usage, holding_per_t_h), strict=True))
         fields = _what_is_made(shipping, products, stages, demand_t, orders, lines)
-        fields |= {one.key: _stated(one, given[one.key], Names(products, stages)) for one in fields_of(PlantFields)}
+        for field in declared_fields:
+            fields[field.key] = _stated(field, newer.get(field.key, field.default), Names(products, stages))
         fields["lines"] = _lines_with_shifts(fields["lines"], fields["shifts"])
         for key, values in figures.items():
-            fields[key] = product_array(
-                key, np.full(n, float(key == "raw_usage")) if values is None else values, products
-            )
+            absent = np.full(n, float(key == "raw_usage"))
+            fields[key] = product_array(key, absent if values is None else values, products)
         fastest = rate_array("max_rate_t_h", max_rate_t_h, products, stages)
         slowest = fastest if min_rate_t_h is None else rate_array("min_rate_t_h", min_rate_t_h, products, stages)
         check_slowest(slowest, fastest, products, stages)

@@ -48,7 +48,7 @@ class Plant(PlantFields):
             fields |= {"demand_t": self.demand_t, "orders": None, "lines": None}
         if "orders" in changes:
             fields["demand_t"] = None
-        return Plant(**fields | changes).with_warnings(self.warnings).with_listing(self.listing)
+        return Plant(**fields | changes)._sharing(warnings=self.warnings, listing=self.listing)
 
     def with_cycles(self, cycles: int) -> "Plant":
         """Do as `replace(cycles=...)` does, but share the arrays."""
@@ -59,8 +59,13 @@ class Plant(PlantFields):
         texts = dict.fromkeys(type(text)(legible(text)) for text in warnings)
         return self._sharing(warnings=tuple(sorted(texts, key=lambda text: isinstance(text, Doubt))))
 
-    def with_listing(self, listing: Listing) -> "Plant":
-        return self._sharing(listing=listing)
+    def warned(self, warnings: Iterable[str]) -> "Plant":
+        """Give a copy with these warnings after its own, or itself if none of them is new."""
+        new = [text for text in warnings if text not in self.warnings]
+        return self.with_warnings((*self.warnings, *new)) if new else self
+
+    def with_listing(self, **changes: Any) -> "Plant":
+        return self._sharing(listing=dataclasses.replace(self.listing, **changes))
 
     def _sharing(self, **changes: Any) -> "Plant":
         twin = object.__new__(Plant)
@@ -84,11 +89,9 @@ class Plant(PlantFields):
 
     def order_of(self, sequence: Any) -> Permutation:
         """Give the numbers of `sequence`, which must name each product once, or in an order book each line's orders."""
-        return (
-            self.book.schedule_of(sequence, self.listing.left_out.union(self.from_stock))
-            if self.orders
-            else numbers_of("product", without(sequence, self.listing.left_out), self.products)
-        )
+        if self.orders:
+            return self.book.schedule_of(sequence, self.listing.left_out.union(self.from_stock))
+        return numbers_of("product", without(sequence, self.listing.left_out), self.products)
 
     @cached_property
     def book(self) -> Book:
@@ -155,15 +158,14 @@ class Plant(PlantFields):
     ) -> "Plant":
         """Give a copy in which some orders are lots, or have had so much from stock. Progress goes to first lots."""
         first_lots = {whole: lot for lot, whole in reversed(list(whole_orders.items()))}
-        listing = dataclasses.replace(
-            self.listing,
-            from_stock={**self.listing.from_stock, **from_stock},
-            whole_orders={**self.listing.whole_orders, **whole_orders},
-            progress={first_lots.get(name, name): sign for name, sign in self.listing.progress.items()},
-        )
+        listed = {
+            "from_stock": {**self.listing.from_stock, **from_stock},
+            "whole_orders": {**self.listing.whole_orders, **whole_orders},
+            "progress": {first_lots.get(name, name): sign for name, sign in self.listing.progress.items()},
+        }
         if from_stock:
             changes["stock_t"] = self.book.lots.stock_left_t
-        return self.replace(orders=orders, **changes).with_listing(listing)
+        return self.replace(orders=orders, **changes).with_listing(**listed)
 
     @property
     def margin(self) -> float:
@@ -235,4 +237,4 @@ class Plant(PlantFields):
 
 def _rebuild(fields: dict[str, Any], listing: object = None) -> Plant:
     plant = Plant(**fields)
-    return plant.with_listing(listing) if isinstance(listing, Listing) else plant
+    return plant._sharing(listing=listing) if isinstance(listing, Listing) else plant

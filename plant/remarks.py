@@ -21,8 +21,7 @@ _NEEDS = {
 
 def with_remarks(plant: Plant) -> Plant:
     """Give the plant with all remarks among its warnings, however it was made."""
-    remarks = [remark for remark in (*without_effect(plant), *cautions(plant)) if remark not in plant.warnings]
-    return plant.with_warnings((*plant.warnings, *remarks)) if remarks else plant
+    return plant.warned([*without_effect(plant), *cautions(plant)])
 
 
 def without_effect(plant: Plant) -> Iterator[str]:

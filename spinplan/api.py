@@ -191,4 +191,4 @@ def _sequences(plant: Plant, plan: AnyPlan, field: str) -> tuple[Plant, Any, Sav
         saved = read_plan(_saved(plan), plant)
         plant = as_in_plan(plant, saved) if field == "sequence" else plant
         sequences, warnings = whole_plan(saved, plant)
-    return plant.with_warnings((*plant.warnings, *warnings)), sequences, saved
+    return plant.warned(warnings), sequences, saved

@@ -71,13 +71,8 @@ def read(
     in the plant's `warnings`; with `strict` it is an error.
     """
     start = start_date_of("start_date", start_date) if isinstance(start_date, str) else checked_start(start_date)
-    overrides: dict[str, Any] = {
-        "shipping": shipping,
-        "max_cycle_h": max_cycle_h,
-        "first_product": first_product,
-        "aim": aim,
-    }
-    overrides |= {"cycles": cycles, "start_date": start, "timing": timing}
+    overrides: dict[str, Any] = {"shipping": shipping, "max_cycle_h": max_cycle_h, "first_product": first_product}
+    overrides |= {"aim": aim, "cycles": cycles, "start_date": start, "timing": timing}
     return load(source, holding_rate, strict, _pairs("columns", columns), _pairs("tables", tables), **overrides).plant
 
 
@@ -121,7 +116,7 @@ def load(
         if changes:
             changed = plant.replace(**changes)
             plant = changed.with_warnings((*plant.warnings, *_lost(plant, changed)))
-        plant = plant.with_warnings((*plant.warnings, *without_effect(plant)))
+        plant = plant.warned(without_effect(plant))
         if strict and plant.warnings:
             raise InputError("\n  ".join(["in strict reading, a warning is an error:", *plant.warnings]))
         return Reading(plant, files, notes)

@@ -34,8 +34,7 @@ def with_frozen(
         else:
             _tell_delays(draft, number, run, times)
     frozen = {name for line in draft.lines for name in line.fixed_orders}.difference(stated)
-    plant = draft.finished()
-    return plant.with_listing(replace(plant.listing, frozen=frozenset(frozen)))
+    return draft.finished().with_listing(frozen=frozenset(frozen))
 
 
 def _first_held_up(draft: Draft, number: int, run: LineRun, times: Mapping[str, Planned]) -> int | None:

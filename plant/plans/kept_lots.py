@@ -39,15 +39,14 @@ def with_kept_lots(plant: Plant, plan: SavedPlan) -> Plant:
     lines = [
         replace(one, fixed_orders=tuple(renamed.get(name, name) for name in one.fixed_orders)) for one in plant.lines
     ]
-    listing = replace(
-        plant.listing,
+    plant = plant.with_listing(
         running=frozenset(renamed.get(name, name) for name in plant.listing.running),
         progress={renamed.get(name, name): sign for name, sign in plant.listing.progress.items()},
         whole_orders={**whole_orders, **{lot.name: name for name, lots in kept.items() for lot in lots}},
     )
     told = f"order {some(map(repr, kept))} keeps the lots of the previous plan, less what is made"
     plant = plant.replace(orders=[lot for lots in (today | kept).values() for lot in lots], lines=lines)
-    return plant.with_listing(listing).with_warnings((*plant.warnings, told))
+    return plant.warned([told])
 
 
 def _kept(plant: Plant, plan: SavedPlan, lots: list[Order], planned: Mapping[str, Planned]) -> list[Order]:

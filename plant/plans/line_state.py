@@ -28,8 +28,7 @@ def with_line_state(plant: Plant, plan: SavedPlan, times: dict[str, Planned]) ->
         carry_pack(draft, number, plan, times)
     pairs = zip(draft.lines, plant.lines, strict=True)
     assumed = {new.name: str(new.current_product) for new, old in pairs if new.current_product != old.current_product}
-    plant = draft.finished()
-    return plant.with_listing(replace(plant.listing, assumed_products=assumed))
+    return draft.finished().with_listing(assumed_products=assumed)
 
 
 class _LineState:

@@ -104,7 +104,7 @@ def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: 
     move_cost = checks.limit("move_cost", move_cost)
     plant = with_kept_lots(plant, previous)
     times = planned_times(previous, plant, hours_since(previous, plant))
-    today = with_line_state(plant.with_warnings([*plant.warnings, *previous.warnings]), previous, times)
+    today = with_line_state(plant.warned(previous.warnings), previous, times)
     book, kept = today.book, _kept(today, previous)
     runs = line_runs(today, book.join([book.numbers[name] for name in names] for names in kept.values()))
     times = times_of(today, runs) | times

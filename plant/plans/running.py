@@ -57,7 +57,7 @@ class Draft:
         orders = list(self.orders.values())
         is_same = (tuple(self.lines), tuple(orders)) == (before.lines, before.orders)
         plant = before if is_same else before.replace(lines=self.lines, orders=orders)
-        plant = plant.with_listing(replace(plant.listing, running=frozenset(self.running)))
+        plant = plant.with_listing(running=frozenset(self.running))
         outdated = set(_homeless(before))
         return plant.with_warnings(
             [*(text for text in before.warnings if text not in outdated), *self.told, *_homeless(plant)]

@@ -54,7 +54,7 @@ def promise(revision: Revision, product: str, quantity_t: float, time_limit: flo
                 found.append(trial._replace(rearranges=True))
     offers = _offers(plant, lots, found)
     doubts = [*beyond_dated_shifts(plant, max((offer.end_h for offer in offers), default=0.0))]
-    return Promise(plant.with_warnings((*plant.warnings, *doubts)), offers)
+    return Promise(plant.warned(doubts), offers)
 
 
 def _places(trials: Trials, order: int) -> dict[int, list[int]]:
@@ -81,7 +81,7 @@ def _with_order(plant: Plant, product: str, quantity_t: float) -> Plant:
     asked = plant.replace(orders=[*plant.orders, Order(name, product, quantity_t)])
     if quantity_t > _HUGE * max(order.quantity_t for order in plant.orders) > 0:
         problem = f"{amount(quantity_t)} {plant.quantity_unit} is far more than any order"
-        return asked.with_warnings((*asked.warnings, Doubt(f"quantity: {problem}; if another unit is meant, give it")))
+        return asked.warned([Doubt(f"quantity: {problem}; if another unit is meant, give it")])
     return asked
 
 

@@ -37,7 +37,7 @@ def run(plant: Plant, settings: Settings, watcher: Watcher | None = None) -> Res
     plant = with_remarks(plant)
     if (settings.stop.target_length_h if plant.chosen_aim == "profit" else settings.stop.target_profit) is not None:
         unused = "target_length_h" if plant.chosen_aim == "profit" else "target_profit"
-        plant = plant.with_warnings((*plant.warnings, f"{unused} is not used, because the aim is {plant.chosen_aim}"))
+        plant = plant.warned([f"{unused} is not used, because the aim is {plant.chosen_aim}"])
     if plant.orders and not plant.book.orders:
         return _from_stock(plant)
     if plant.cycles == "auto":
@@ -101,7 +101,7 @@ def _result(context: Context, start: Products) -> Result:
         outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
     firm_penalty = context.cost - objective(plant, figures) if figures.facts.firm_late_h and not broken else 0.0
     result = Result(
-        plant=plant.with_warnings((*plant.warnings, *context.warnings)) if context.warnings else plant,
+        plant=plant.warned(context.warnings),
         algorithm=context.search.name,
         seed=int(context.settings.seed),
         iterations=context.iterations,
@@ -198,7 +198,7 @@ def assess(plant: Plant, sequence: LineSequences, saved: SavedPlan | None = None
         single = assess(plant.with_cycles(1), sequence)
         return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single
     figures = breakdown(plant, order)
-    plant = plant.with_warnings((*plant.warnings, *beyond_dated_shifts(plant, figures.facts.length_h)))
+    plant = plant.warned(beyond_dated_shifts(plant, figures.facts.length_h))
     if violations(plant, figures):
         return _plain_result(plant, order)
     context = Context(plant, settings_of())

@@ -1,6 +1,5 @@
 """A command declares its options as the defaults of its parameters. A dataclass of options is shared as one."""
 
-import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
@@ -24,7 +23,7 @@ def argument(metavar: str | None, help: str, default: Any = ...) -> Any:
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """Give Typer the fields of each dataclass that a command takes, and give the command that dataclass."""
     own = inspect.signature(command).parameters
-    groups = {name: one.annotation for name, one in own.items() if dataclasses.is_dataclass(one.annotation)}
+    groups = {name: one.annotation for name, one in own.items() if hasattr(one.annotation, "__dataclass_fields__")}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)

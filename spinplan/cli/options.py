@@ -78,7 +78,7 @@ class BookOptions:
         from spinplan.plant.files.any_form import load
         from spinplan.plant.remarks import with_remarks
 
-        given = vars(self) | {
+        given: dict[str, Any] = vars(self) | {
             "holding_rate": None if self.holding_rate is None else holding_rate_of(self.holding_rate),
             "columns": _pairs("--column", self.columns, 'due="Basic finish date"'),
             "tables": _pairs("--table", self.tables, "orders=Export"),

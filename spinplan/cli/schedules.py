@@ -109,7 +109,7 @@ def _files_of(*plans: common.Given | None) -> list[Path]:
 
 
 def _with_warnings_of(plant: "Plant", *plans: common.Given | None) -> "Plant":
-    return plant.with_warnings([*plant.warnings, *(text for plan in plans if plan for text in plan.warnings)])
+    return plant.warned(text for plan in plans if plan for text in plan.warnings)
 
 
 def evaluate(

@@ -66,7 +66,7 @@ def assemble(layout: Layout, default_name: str) -> Plant:
         **fields,
     )
     left_out = listing.left_out | (set(layout.products) - set(plant.products))
-    return setups.with_cold_starts(plant).with_listing(replace(listing, left_out=left_out))
+    return setups.with_cold_starts(plant).with_listing(**vars(listing) | {"left_out": left_out})
 
 
 def _only(kept: Permutation, fields: dict[str, Any]) -> dict[str, Any]:
