@@ -16,7 +16,7 @@ from spinplan.kernels.orders.filters.slopes import slope_floor
 from spinplan.kernels.orders.prices import end_charge, overall_cost, priced_changeover, priced_step
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.proposal import write_sequence
-from spinplan.kernels.orders.retiming import is_short, try_crew, waits_otherwise
+from spinplan.kernels.orders.retiming import first_change, has_queue, is_short, try_crew
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.kernels.orders.shifting import dated_floor, is_alike, passed_on, shift_range, shift_state, shifted_cost
 from spinplan.kernels.orders.step import close_line, copy_state, step
@@ -29,7 +29,7 @@ _SAME = 1e-12  # times that differ by this share are equal but for rounding
 @inline
 def price(problem: BookProblem, schedule: Schedule, limit: float) -> float:
     """Give the change in cost that the proposal would make. If that is not below `limit`, it may give infinity."""
-    if problem.has_crew and not schedule.prices.ignores_queue:
+    if problem.has_crew and has_queue(schedule):
         return _price_with_crew(problem, schedule, limit)
     return _price_edits(problem, schedule, limit)
 
@@ -46,11 +46,7 @@ def _price_with_crew(problem: BookProblem, schedule: Schedule, limit: float) -> 
     first = 0
     for line in span(0, len(schedule.rows)):
         row, stop = schedule.rows[line], next_marker(problem, sequence, first)
-        offset, same = row.first - first, first + 1
-        while same < stop and same + offset < row.stop and schedule.items[unsigned(same + offset)] == sequence[same]:
-            if waits_otherwise(schedule, sequence[same]):
-                break
-            same += 1
+        offset, same = row.first - first, first_change(problem, schedule, sequence, first, stop)
         same -= is_short(problem, schedule, same + offset - 1)
         kept = slot_at(schedule, same + offset - 1)
         copy_state(problem, state, schedule.states[unsigned(same + offset - 1)])

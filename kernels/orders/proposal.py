@@ -7,7 +7,7 @@ segments of the present schedule, which are the `parts` from `edit.first` to `ed
 from spinplan.kernels.arrays import Products, Record, signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, span
 from spinplan.kernels.orders.problem import BookProblem
-from spinplan.kernels.orders.retiming import add_up, load, reprice, retime
+from spinplan.kernels.orders.retiming import add_up, has_queue, load, reprice, retime
 from spinplan.kernels.orders.schedule import Schedule, Segment, row_at, slot_at
 from spinplan.kernels.orders.step import NOT_FOUND
 
@@ -82,7 +82,7 @@ def exchange_segments(problem: BookProblem, schedule: Schedule, one: Segment, ot
 @helper
 def make_proposal(problem: BookProblem, schedule: Schedule) -> None:
     """Change the rows as the proposal says, and clear it. The view of them as one sequence is left as it was."""
-    if problem.has_crew and not schedule.prices.ignores_queue:  # any line may change
+    if problem.has_crew and has_queue(schedule):  # any line may change
         write_sequence(schedule, schedule.trial_items)
         load(problem, schedule, schedule.trial_items, signed(0), problem.size)
         clear_proposal(schedule)

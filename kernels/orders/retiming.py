@@ -20,8 +20,8 @@ _STEPS_A_JOB = 5  # serving one takes about as long, and as one more for every e
 @helper
 def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: int, stop: int) -> None:
     """Take over the lines of `sequence`, from the marker at position `first` until position `stop` is passed."""
-    has_queue = problem.has_crew and not schedule.prices.ignores_queue
-    if problem.has_crew and has_queue:
+    # Without packs there are no `extras`. Only a test of the problem's own field keeps Numba from typing their use.
+    if problem.has_crew and has_queue(schedule):
         first, stop = signed(0), problem.size
         try_crew(problem, schedule, sequence)
     while first < stop:
@@ -29,12 +29,8 @@ def load(problem: BookProblem, schedule: Schedule, sequence: Products, first: in
         line = unsigned(sequence[first] - problem.movable)
         row = schedule.rows[line]
         offset = row.first - first
-        same = first + 1
-        while same < until and same + offset < row.stop and schedule.items[same + offset] == sequence[same]:
-            if problem.has_crew and has_queue and waits_otherwise(schedule, sequence[same]):
-                break
-            same += 1
-        if problem.has_crew and has_queue:
+        same = first_change(problem, schedule, sequence, first, until)
+        if problem.has_crew and has_queue(schedule):
             for item in sequence[first:until]:
                 schedule.extras.waits[item, 0] = schedule.extras.trial_waits[item, 0]
                 schedule.extras.waits[item, 1] = schedule.extras.trial_waits[item, 1]
@@ -55,9 +51,23 @@ def try_crew(problem: BookProblem, schedule: Schedule, sequence: Products) -> No
 
 
 @inline
-def waits_otherwise(schedule: Schedule, item: int) -> bool:
-    now, then = schedule.extras.waits, schedule.extras.trial_waits
-    return bool(now[item, 0] != then[item, 0] or now[item, 1] != then[item, 1])
+def has_queue(schedule: Schedule) -> bool:
+    """Tell whether the lines of a book with a crew wait for one another."""
+    return not schedule.prices.ignores_queue
+
+
+@inline
+def first_change(problem: BookProblem, schedule: Schedule, sequence: Products, first: int, stop: int) -> int:
+    """Find where a line of `sequence` first differs from its row, in an order or in its `trial_waits`."""
+    row = schedule.rows[unsigned(sequence[first] - problem.movable)]
+    offset, same = row.first - first, first + 1
+    while same < stop and same + offset < row.stop and schedule.items[unsigned(same + offset)] == sequence[same]:
+        if problem.has_crew and has_queue(schedule):
+            now, then = schedule.extras.waits[sequence[same]], schedule.extras.trial_waits[sequence[same]]
+            if now[0] != then[0] or now[1] != then[1]:
+                break
+        same += 1
+    return same
 
 
 @inline

@@ -31,9 +31,7 @@ class Candidates(Structure):
         self.neighbours = _neighbours(problem, self.dates)  # the orders nearest to it in distance and date, in turn
 
 
-def make_candidates(problem: BookProblem) -> Candidates:
-    """Build the lists that `draw_target` needs. This is for calls from Python."""
-    return Candidates(problem)
+make_candidates = Candidates  # its public name, for calls from Python
 
 
 def _lines(problem: BookProblem) -> Products:

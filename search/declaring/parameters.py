@@ -169,30 +169,33 @@ class Flag(Choice):
 
 @dataclass(frozen=True)
 class Several(Parameter):
-    """This takes one or more of the words in `among`, each of which is a `noun`."""
+    """This takes one or more of the words in `among`, each a `noun`, or else the word `nothing` if there is one."""
 
     among: tuple[str, ...]
     noun: str
+    nothing: str = field(default="", kw_only=True)
     is_tuned = True
 
     def check(self, name: str, value: object) -> tuple[str, ...]:
         chosen = checks.names(name, value.split(",") if isinstance(value, str) else value)
         for word in chosen:
-            if word not in self.among:
-                raise InputError(unknown(self.noun, word, self.among))
+            if word not in (self.nothing, *self.among):
+                raise InputError(unknown(self.noun, word, filter(None, (self.nothing, *self.among))))
+            if word == self.nothing and len(chosen) > 1:
+                raise InputError(f"{name}: {word} cannot be combined with another")
         if not chosen:
             raise InputError(f"{name}: there must be at least one")
         return chosen
 
     def describe(self) -> str:
-        return f"any of {','.join(self.among)}"
+        return f"{self.nothing}, or " * bool(self.nothing) + f"any of {','.join(self.among)}"
 
     def is_grid(self, values: list[Any]) -> bool:
         return any(isinstance(value, list) for value in values)
 
     def suggest(self, trial: Any, name: str) -> list[str]:
         chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
-        return chosen or list(self.default)
+        return chosen or ([self.nothing] if self.nothing else list(self.default))
 
     def as_suggested(self, name: str) -> dict[str, Any]:
         return {f"{name}_{word}": word in self.default for word in self.among}

@@ -17,7 +17,7 @@ from spinplan.plant.errors import InputError, located
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.plant.plans.times import own_figures
-from spinplan.plant.profit import breakdown, objective, violations
+from spinplan.plant.profit import Breakdown, breakdown, objective, violations
 from spinplan.plant.remarks import beyond_dated_shifts, with_remarks
 from spinplan.search.auto.declaration import choose_search
 from spinplan.search.bounds.any_plant import find_bound, find_obstacle
@@ -128,9 +128,9 @@ def _trace(context: Context, firm_penalty: float) -> NDArray[Any]:
     return trace
 
 
-def _plain_result(plant: Plant, order: Permutation) -> Result:
+def _plain_result(plant: Plant, order: Permutation, figures: Breakdown | None = None) -> Result:
     """Give the result of a given sequence, without a bound."""
-    figures = breakdown(plant, order)
+    figures = figures or breakdown(plant, order)
     broken = violations(plant, figures)
     outcome = figures_of(figures) | names_of(plant, order)
     return Result(
@@ -199,15 +199,14 @@ def assess(plant: Plant, sequence: LineSequences, saved: SavedPlan | None = None
         return _beside_one_cycle(with_best_cycles(plant, single)) if single.feasible else single
     figures = breakdown(plant, order)
     plant = plant.warned(beyond_dated_shifts(plant, figures.facts.length_h))
-    if violations(plant, figures):
-        return _plain_result(plant, order)
+    if not (result := _plain_result(plant, order, figures)).feasible:
+        return result
     context = Context(plant, settings_of())
     with compiling_for(f"the evaluation of {kind_of(context.problem)}"):
         context.offer(order)
         check_cost(context, figures)
         find_bound(context, time_share=1.0)
     # The status speaks of the limits alone; a gap of zero shows that the sequence is optimal.
-    outcome = figures_of(figures) | names_of(plant, order) | standing(context, figures)
-    outcome["status"] = "feasible"
-    result = Result(plant=plant, algorithm="given", seconds=context.seconds, **outcome)
+    result = replace(result, **standing(context, figures))
+    result = replace(result, status="feasible", seconds=context.seconds)
     return _beside_one_cycle(_beside_due_dates(result, context))

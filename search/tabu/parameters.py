@@ -1,11 +1,10 @@
 """These are the parameters of the tabu searches: one that chooses the parts for each slot, and those of the parts."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spinplan.plant import checks
-from spinplan.plant.errors import InputError
 from spinplan.search.declaring.parameters import Choice, Flag, Parameter, Several, Whole, unused_on_cycles, words_of
 from spinplan.search.tabu.parts import PAPER_NEIGHBOURHOODS, SLOTS, Catalogue
 from spinplan.search.tabu.tenure.drawn import tenure_range
@@ -60,38 +59,18 @@ class Aspiration(Choice):
         return super().check(name, ("best" if value else NONE) if isinstance(value, bool) else value)
 
 
-@dataclass(frozen=True)
-class Optional(Several):
-    """This takes some of the words in `among`, or else the word `nothing` alone."""
-
-    nothing: str = field(kw_only=True)
-
-    def check(self, name: str, value: object) -> tuple[str, ...]:
-        chosen = Several((), (self.nothing, *self.among), self.noun).check(name, value)
-        if self.nothing in chosen and len(chosen) > 1:
-            raise InputError(f"{name}: {self.nothing} cannot be combined with another")
-        return chosen
-
-    def describe(self) -> str:
-        return f"{self.nothing}, or {super().describe()}"
-
-    def suggest(self, trial: Any, name: str) -> list[str]:
-        chosen = [word for word in self.among if trial.suggest_categorical(f"{name}_{word}", (True, False))]
-        return chosen or [self.nothing]
-
-
 # Given the names of a slot's parts, each of these makes the parameter that chooses among them.
 _CHOOSERS: dict[str, Callable[[tuple[str, ...]], Parameter]] = {
     "neighbourhoods": lambda names: Several(
         PAPER_NEIGHBOURHOODS, names, "neighbourhood", help="The kinds of move to try."
     ),
-    "candidates": lambda names: Optional(
+    "candidates": lambda names: Several(
         (ALL,), names, "candidate list", nothing=ALL, help="Which of those moves are tried."
     ),
     "attribute": lambda names: Choice("changeover", names, help="What becomes tabu when a move is made."),
     "tenure": lambda names: Tenure(PAPER_TENURE, names, help="For how many iterations a move may not be undone."),
     "aspiration": lambda names: Aspiration("best", (*names, NONE), help="What a tabu move must beat to be allowed."),
-    "long_term": lambda names: Optional(
+    "long_term": lambda names: Several(
         (NONE,), names, "long-term memory", nothing=NONE, help="How earlier iterations steer later ones."
     ),
     "chain": lambda names: Choice("displaced", (*names, NONE), help="How further moves follow an iteration's first."),
