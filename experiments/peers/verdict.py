@@ -8,13 +8,11 @@ from statistics import geometric_mean
 import numpy as np
 
 from spinplan.experiments.benchmarks.catalogue import SETS
-from spinplan.experiments.peers.race import EXACT, OURS, OURS_IN_LKH_TIME, OURS_TO_LKH, TOLERANCE, Lap
-from spinplan.experiments.peers.solvers import PEERS
+from spinplan.experiments.peers.race import EXACT, OURS, OURS_IN_LKH_TIME, OURS_TO_LKH, PEERS, TOLERANCE, Lap
 from spinplan.experiments.report.figures.curves import plot_time_to_target
 from spinplan.experiments.report.figures.style import BLACK, GREEN, GREY, RED, SKY, YELLOW, save
 from spinplan.experiments.report.markup import Table, listed, markdown
-from spinplan.experiments.running.environment import processor
-from spinplan.experiments.running.fingerprints import versions
+from spinplan.experiments.running.fingerprints import processor, versions
 from spinplan.plant.files import disk
 from spinplan.plant.files.csv_text import csv_text
 

@@ -1,9 +1,15 @@
-"""A fingerprint stands for all that a run depends on. A saved run is reused only if it is the same."""
+"""A fingerprint stands for all that a run depends on. A saved run is reused only if it is the same.
+
+A study's manifest records that of the code, with the versions and the machine.
+"""
 
 import inspect
+import json
+import os
 import pickle
 import platform
 import secrets
+import subprocess
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields
@@ -22,6 +28,7 @@ from spinplan.plant.orders import stated
 from spinplan.search.tabu.presets import PRESETS_FILE
 
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy", "highspy")
+_ROOT = Path(__file__).parents[2]  # of a clone, or of the installed package
 
 
 def plant_digest(plant: Plant) -> str:
@@ -66,3 +73,34 @@ def function_digest(function: Callable[..., Any]) -> str:
 
 def versions(libraries: Iterable[str] = _LIBRARIES) -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in libraries}
+
+
+def processor() -> str:
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        return next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def commit() -> str | None:
+    """Give the commit of this clone, marked if the source has been edited, or the one that pip installed."""
+    if (_ROOT / ".git").exists():
+        with suppress(OSError, subprocess.SubprocessError):
+            git = partial(subprocess.run, cwd=_ROOT, capture_output=True, text=True, check=True)
+            edited = git(["git", "status", "--porcelain", "--", "plant", "kernels", "search", "experiments"]).stdout
+            return git(["git", "rev-parse", "HEAD"]).stdout.strip() + "-edited" * bool(edited)
+    with suppress(metadata.PackageNotFoundError, ValueError, KeyError):
+        origin = json.loads(metadata.distribution("spinplan").read_text("direct_url.json") or "{}")
+        return str(origin["vcs_info"]["commit_id"])
+    return None
+
+
+def environment() -> dict[str, Any]:
+    return {
+        "versions": versions(),
+        "commit": commit(),
+        "code": code_digest(),
+        "cpu": processor(),
+        "cores": os.cpu_count(),
+        "system": platform.system(),
+    }

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spinplan.experiments.running.environment import environment
+from spinplan.experiments.running.fingerprints import environment
 from spinplan.experiments.running.journal import Journal
 from spinplan.experiments.running.pools import Pool
 from spinplan.experiments.running.results_folder import mark_as

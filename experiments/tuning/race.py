@@ -5,7 +5,7 @@ Optuna's tree-structured Parzen estimator proposes them, and its Wilcoxon pruner
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,6 @@ from spinplan.experiments.running.journal import Journal
 from spinplan.experiments.running.pools import Pool
 from spinplan.experiments.running.runner import Progress
 from spinplan.experiments.studies.study import Entrant, Instance, Study
-from spinplan.experiments.tuning.importance import importance_of
 from spinplan.experiments.tuning.space import Space
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import InputError
@@ -27,6 +26,7 @@ from spinplan.search.running.signals import raise_if_interrupted
 _LEVEL = 0.1  # of the one-sided test by which a setting drops out
 _LAP = 4  # plants between two tests. Losing on all of them is just significant.
 Options = Mapping[str, Any]
+_FEWEST_TRIALS = 10
 
 
 class Track(NamedTuple):
@@ -130,3 +130,25 @@ def save_trials(races: Mapping[str, Race], path: Path) -> None:
         for number, trial in enumerate(own.trials):
             lines.append([number, trial.change, trial.effort, _spelt(trial.options), mode, trial.instances])
     disk.write_text(path, csv_text(lines))
+
+
+def importance_of(search: Any, settings: Collection[str]) -> dict[str, float]:
+    """Give shares that add up to 1, or none if the trials of the Optuna study `search` say nothing.
+
+    The method is PED-ANOVA (Watanabe, Bansal and Hutter, 2023). One of the `settings` may be asked for in several
+    parts, named as `tenure_kind` is. Their importances are added up.
+    """
+    from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
+
+    if len(search.trials) < _FEWEST_TRIALS or len({trial.value for trial in search.trials}) == 1:
+        return {}
+    shares: dict[str, float] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that it is experimental, and of parts that few trials asked for
+        evaluator = PedAnovaImportanceEvaluator()
+        for part in dict.fromkeys(name for trial in search.trials for name in trial.params):
+            found = get_param_importances(search, evaluator=evaluator, params=[part], normalize=False)
+            owner = max((name for name in settings if f"{part}_".startswith(f"{name}_")), key=len, default=part)
+            shares[owner] = shares.get(owner, 0.0) + found.get(part, 0.0)
+    total = sum(shares.values())
+    return {name: round(share / total, 4) for name, share in shares.items()} if total > 0 else {}

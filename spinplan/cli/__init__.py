@@ -11,7 +11,7 @@ from typing import NoReturn
 import typer
 
 import spinplan
-from spinplan.cli import laboratory, plants, promises, schedules, searches
+from spinplan.cli import laboratory, plants, schedules, searches
 from spinplan.cli.declaring import flattened, option
 from spinplan.cli.terminal import note, silence
 from spinplan.plant.errors import CostMismatch, InputError
@@ -29,7 +29,7 @@ app = typer.Typer(
 for command in (
     schedules.solve,
     schedules.evaluate,
-    promises.promise,
+    schedules.promise,
     searches.searches,
     searches.compile,
     plants.check,

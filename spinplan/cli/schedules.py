@@ -1,13 +1,16 @@
-"""These are the commands `spinplan solve` and `spinplan evaluate`."""
+"""These commands give a schedule: `spinplan solve`, `evaluate` and `promise`."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import typer
 
 from spinplan.cli import options as common
 from spinplan.cli.declaring import option
 from spinplan.cli.delivery import CHARTS, deliver
 from spinplan.cli.searches import SearchOptions, search_options
-from spinplan.cli.terminal import search_progress, warn
+from spinplan.cli.terminal import print_doubts, search_progress, warn
 from spinplan.plant.errors import InputError
 from spinplan.search.running.signals import finish_despite_signals
 
@@ -148,3 +151,25 @@ def evaluate(
     warn(planned.warnings, told=data.warnings)
     current = present and assess(planned, present.sequence, present.saved)
     deliver(assess(planned, given.sequence), current, out or [], as_json)
+
+
+def promise(
+    *,
+    previous: Path = option("FILE", "The plan as it stands, as --out saved it.", ...),
+    product: str = option("NAME", "The product that is asked for.", ...),
+    quantity: str = option("Q", "How much of it, as in 6 or '6000 kg'. A bare mass is in tonnes.", ...),
+    freeze: str | None = common.FREEZE,
+    move_cost: float | None = common.MOVE_COST,
+    time_limit: float | None = option("SECONDS", "Search this long for a rearranged plan, instead of about a second."),
+    source: common.BookOptions,
+    as_json: bool = common.AS_JSON,
+) -> None:
+    """Find when a new order can be done, at what cost, and whom that hurts."""
+    from spinplan import api
+
+    data = source.load().plant
+    answer = api.promise(data, previous, product, quantity, freeze=freeze, move_cost=move_cost, time_limit=time_limit)
+    warn(answer.warnings, told=data.warnings)
+    print(json.dumps(answer.to_dict(), indent=2, allow_nan=False) if as_json else answer)
+    print_doubts(answer.doubts, also_in_output=not as_json)
+    raise typer.Exit(0 if answer.offers else 3)

@@ -4,9 +4,9 @@ import pytest
 
 import spinplan
 from spinplan.experiments.benchmarks.catalogue import find_benchmarks
+from spinplan.experiments.peers.__main__ import best_known
 from spinplan.experiments.peers.answers import Answer, score
-from spinplan.experiments.peers.best_known import best_known
-from spinplan.experiments.peers.solvers import PEERS
+from spinplan.experiments.peers.race import PEERS
 
 
 @pytest.mark.parametrize(

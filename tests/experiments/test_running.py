@@ -17,8 +17,7 @@ from studies import SMALL, rows_of, study_of
 
 import spinplan
 from spinplan.experiments import run_studies
-from spinplan.experiments.running import environment
-from spinplan.experiments.running.fingerprints import function_digest
+from spinplan.experiments.running.fingerprints import environment, function_digest
 from spinplan.experiments.running.pools import Pool, open_pool
 from spinplan.experiments.running.results_folder import locked
 from spinplan.experiments.running.runner import run_study

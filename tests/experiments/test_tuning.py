@@ -13,7 +13,7 @@ from plants import ROOT, random_plant
 from studies import SMALL, rows_of, study_of
 
 from spinplan.experiments.report.document import Report
-from spinplan.experiments.tuning.importance import importance_of
+from spinplan.experiments.tuning.race import importance_of
 from spinplan.experiments.tuning.space import Space
 from spinplan.experiments.tuning.training import plan_training, split
 from spinplan.kernels import make_problem

@@ -5,7 +5,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from spinplan.export.report_writer import write_report
+from spinplan.export.workbook import write_report
 
 TEXTS = ["=1+1", "{=A1}", "#N/A", "007", " a & <b> ", "<r>1</r>", "_x0041_", "mailto:a", "纱 😀"]
 
