@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from spinplan.kernels.moves import apply_insert as apply_insert
     from spinplan.kernels.moves import apply_reverse as apply_reverse
     from spinplan.kernels.moves import apply_swap as apply_swap
+    from spinplan.kernels.moves import best_block as best_block
+    from spinplan.kernels.moves import best_swap as best_swap
     from spinplan.kernels.moves import block_delta as block_delta
     from spinplan.kernels.moves import insert_delta as insert_delta
     from spinplan.kernels.moves import reverse_delta as reverse_delta
@@ -40,8 +42,6 @@ if TYPE_CHECKING:
     from spinplan.kernels.orders.targets import make_candidates as make_candidates
     from spinplan.kernels.orders.tour_view import apply_proposal as apply_proposal
     from spinplan.kernels.orders.tour_view import proposal_delta as proposal_delta
-    from spinplan.kernels.scans import best_block as best_block
-    from spinplan.kernels.scans import best_swap as best_swap
 
 
 export_lazily(__name__)

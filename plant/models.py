@@ -7,11 +7,9 @@ from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import book_facts
 from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
 from spinplan.plant.checks import Floats
-from spinplan.plant.cycle import cycle_facts
-from spinplan.plant.cycle_timetable import cycle_entries, cycle_runs, cycle_stock
-from spinplan.plant.facts import Facts
+from spinplan.plant.cycle import cycle_entries, cycle_facts, cycle_runs, cycle_stock
+from spinplan.plant.facts import Changeover, Facts, Interval, Run
 from spinplan.plant.model import Plant
-from spinplan.plant.timetable import Changeover, Interval, Run
 
 
 class Model(NamedTuple):

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from spinplan.search.declaring.parameters import Number as Number
     from spinplan.search.declaring.parameters import Whole as Whole
     from spinplan.search.declaring.search import Search as Search
+    from spinplan.search.declaring.search import Stop as Stop
     from spinplan.search.declaring.search import declare as declare
-    from spinplan.search.declaring.stopping import Stop as Stop
     from spinplan.search.running.driver import drive as drive
     from spinplan.search.running.tracker import below as below
     from spinplan.search.running.tracker import count_evaluations as count_evaluations
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from spinplan.search.tabu.memory import brings as brings
     from spinplan.search.tabu.memory import changeovers as changeovers
     from spinplan.search.tabu.memory import ends as ends
+    from spinplan.search.tabu.memory import mover as mover
     from spinplan.search.tabu.memory import write_outcome as write_outcome
-    from spinplan.search.tabu.moves import mover as mover
     from spinplan.search.tabu.neighbourhoods.insert import weigh_places as weigh_places
     from spinplan.search.tabu.own_parts import Neighbourhood as Neighbourhood
     from spinplan.search.tabu.own_parts import declare_tabu as declare_tabu

@@ -16,7 +16,7 @@ from spinplan.experiments.report.statistics import SAME, WORSE
 from spinplan.experiments.running.saved_study import COST, EVALUATIONS, ITERATION
 from spinplan.experiments.studies.study import Question
 from spinplan.plant.checks import Floats
-from spinplan.search.declaring.stopping import PAPER_STOP
+from spinplan.search.declaring.search import PAPER_STOP
 
 Rule = tuple[float, float]  # the most iterations in all, and without a new best
 _PAPERS, _RUNNING_ON = "the paper's rule", "running on"

@@ -25,7 +25,7 @@ from spinplan.plant.fields import NEWER_FIELDS
 from spinplan.plant.files.any_form import BUNDLED
 from spinplan.plant.model import Plant
 from spinplan.plant.orders import stated
-from spinplan.search.tabu.presets import PRESETS_FILE
+from spinplan.search.tabu.design import PRESETS_FILE
 
 _LIBRARIES = ("spinplan", "numba", "llvmlite", "numpy", "scipy", "highspy")
 _ROOT = Path(__file__).parents[2]  # of a clone, or of the installed package

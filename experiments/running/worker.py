@@ -21,7 +21,7 @@ from spinplan.plant.fields import TO_ORDER
 from spinplan.plant.model import Plant
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import OwnCode
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop
 from spinplan.search.outcomes.result import Result
 from spinplan.search.solving.run import assess, run
 

@@ -4,8 +4,7 @@ from spinplan.experiments.studies.study import Entrant, Study, plant_of
 from spinplan.plant.errors import InputError, counted, located, unknown
 from spinplan.plant.fields import TO_ORDER
 from spinplan.search.choosing.options import settings_of
-from spinplan.search.declaring.search import STOP_OPTIONS
-from spinplan.search.declaring.stopping import PAPER_STOP, Stop
+from spinplan.search.declaring.search import PAPER_STOP, STOP_OPTIONS, Stop
 from spinplan.search.running.context import Context
 from spinplan.search.running.start import start_order
 

@@ -22,7 +22,7 @@ from spinplan.search.choosing.registry import built_in, find_search
 from spinplan.search.declaring.own_code import OwnCode
 from spinplan.search.declaring.parameters import spelt
 from spinplan.search.declaring.search import Search
-from spinplan.search.running.settings import STARTS
+from spinplan.search.running.context import STARTS
 
 REPORTS = ("comparison", "lead", "ablation", "table5", "tenure", "stopping", "cycles")
 IGNORABLE = ("pack_life_h", "min_campaign_t", "crew")

@@ -18,9 +18,8 @@ from spinplan.plant.errors import InputError, check_keys, located, shown
 from spinplan.plant.files.any_form import BUNDLED, read
 from spinplan.plant.files.toml_file import read_toml
 from spinplan.plant.orders import MAX_ORDERS
-from spinplan.search.choosing.options import known_parameters, settings_of
+from spinplan.search.choosing.options import known_parameters, read_config, settings_of
 from spinplan.search.choosing.registry import find_search
-from spinplan.search.choosing.settings_file import read_config
 from spinplan.search.declaring.search import COMMON_OPTIONS, STOP_OPTIONS
 
 FORMAT = 1

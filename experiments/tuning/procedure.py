@@ -26,8 +26,8 @@ from spinplan.kernels.models import make_problem
 from spinplan.plant import checks
 from spinplan.plant.errors import InputError
 from spinplan.plant.files import disk
-from spinplan.search.choosing.settings_file import write_config
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.choosing.options import write_config
+from spinplan.search.declaring.search import Stop
 from spinplan.search.tabu.declaration import ts_vds, ts_vds_plus
 
 _DEPTHS = (1, 2, 3, 4, 10, 20)

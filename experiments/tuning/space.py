@@ -9,7 +9,7 @@ from typing import Any
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.parameters import Choice, Parameter, Several, words_of
-from spinplan.search.running.settings import STARTS
+from spinplan.search.running.context import STARTS
 from spinplan.search.tabu.design import PARTS
 
 

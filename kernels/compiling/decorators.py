@@ -10,7 +10,7 @@ from numba.extending import overload, register_jitable
 from spinplan.kernels.arrays import unsigned
 from spinplan.kernels.compiling.by_reference import Reference
 from spinplan.kernels.compiling.cache import cache_folder, is_ours, keep_in
-from spinplan.kernels.compiling.notice import announce_compiling
+from spinplan.kernels.compiling.clock import announce_compiling
 from spinplan.kernels.compiling.pipelines import HelperCompiler, InlineCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -10,8 +10,7 @@ from spinplan.plant.books.dated_shifts import NO_SHIFT
 from spinplan.plant.books.timing import LineRun, line_runs
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import some
-from spinplan.plant.model import Plant
-from spinplan.plant.timetable import (
+from spinplan.plant.facts import (
     FOR_THE_CREW,
     FROZEN,
     PACK_CHANGE,
@@ -23,6 +22,7 @@ from spinplan.plant.timetable import (
     Interval,
     Run,
 )
+from spinplan.plant.model import Plant
 
 
 def book_runs(plant: Plant, schedule: Permutation) -> tuple[Run, ...]:

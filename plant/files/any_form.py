@@ -13,8 +13,7 @@ from spinplan.plant.errors import InputError, legible, located, shown
 from spinplan.plant.fields import HOURS_PER_YEAR
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
-from spinplan.plant.files.json_file import from_json
-from spinplan.plant.files.json_writer import to_json
+from spinplan.plant.files.json_file import from_json, to_json
 from spinplan.plant.files.public_sets import from_public_set
 from spinplan.plant.files.tsplib import as_latency, from_tsplib, is_tsplib
 from spinplan.plant.model import Plant

@@ -10,7 +10,7 @@ import numpy as np
 
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.dated_shifts import NO_SHIFT
-from spinplan.plant.books.overview import downtime_of
+from spinplan.plant.books.figures import downtime_of
 from spinplan.plant.books.shifts import Stoppage
 from spinplan.plant.books.timing import LineRun, end_if_at, line_runs
 from spinplan.plant.dates import when

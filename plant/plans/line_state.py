@@ -7,13 +7,13 @@ import numpy as np
 
 from spinplan.plant.checks import Floats
 from spinplan.plant.errors import Doubt, amount
+from spinplan.plant.facts import PACK_CHANGE
 from spinplan.plant.listing import DELIVERED, UNSTARTED
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.pack_state import carry_pack
 from spinplan.plant.plans.running import SIGNS, Draft
 from spinplan.plant.plans.saved_plan import SavedPlan
 from spinplan.plant.plans.times import ROUNDING_H, Planned, hours_left, running_left
-from spinplan.plant.timetable import PACK_CHANGE
 
 _ON_PLAN_H = 0.1  # an order that needs this much more or less than the plan has left for it is still on plan
 

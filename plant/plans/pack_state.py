@@ -8,10 +8,10 @@ import numpy as np
 
 from spinplan.plant.books.wear import USED_UP
 from spinplan.plant.errors import Doubt, amount
+from spinplan.plant.facts import PACK_CHANGE, TOP_UP, WAITING
 from spinplan.plant.plans.running import Draft
 from spinplan.plant.plans.saved_plan import Entry, SavedPlan
 from spinplan.plant.plans.times import ROUNDING_H, Planned, hours_left
-from spinplan.plant.timetable import PACK_CHANGE, TOP_UP, WAITING
 
 _ROUNDING = 1e-5  # of a share of a life, in a file
 _SPARED = 6e-7  # so that rounding does not have a pack changed that lasts exactly to the end of a run

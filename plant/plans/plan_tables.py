@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import partial
 
 from spinplan.plant.errors import InputError, some
+from spinplan.plant.facts import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 from spinplan.plant.plans.plan_dates import read_dates
 from spinplan.plant.plans.saved_plan import UNNAMED_LINE, Entry, SavedPlan
 from spinplan.plant.plans.sheet_names import (
@@ -27,7 +28,6 @@ from spinplan.plant.tables.parsing.headers import Term, find_term, term
 from spinplan.plant.tables.parsing.labels import Labels
 from spinplan.plant.tables.parsing.numbers import Numbers
 from spinplan.plant.tables.sheets.sheet import Log, Sheet, as_text, folded
-from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 
 _TERMS = {
     **{key: term(key) for key in ("line", "order", "product", "stage")},

@@ -11,10 +11,10 @@ from spinplan.plant.books.calendar import Calendar
 from spinplan.plant.books.figures import book_facts, firm_dates
 from spinplan.plant.books.timing import LineRun
 from spinplan.plant.checks import Floats
+from spinplan.plant.facts import FROZEN, TOP_UP, UNDER_WAY
 from spinplan.plant.model import Plant
 from spinplan.plant.plans.saved_plan import Entry, SavedPlan
 from spinplan.plant.profit import priced
-from spinplan.plant.timetable import FROZEN, TOP_UP, UNDER_WAY
 
 ROUNDING_H = 1e-5  # files keep six decimals of an hour
 

@@ -9,10 +9,8 @@ from spinplan.plant.errors import InputError, legible, located, some
 from spinplan.plant.files import disk
 from spinplan.plant.files.encoding import decode
 from spinplan.plant.model import Plant
-from spinplan.plant.tables.doubts.columns import doubt_columns
-from spinplan.plant.tables.doubts.dates import doubt_dates
-from spinplan.plant.tables.doubts.plant import doubt_plant
-from spinplan.plant.tables.doubts.tables import doubt_tables
+from spinplan.plant.tables.doubts.columns import doubt_columns, doubt_tables
+from spinplan.plant.tables.doubts.plant import doubt_dates, doubt_plant
 from spinplan.plant.tables.layout.choosing import choose_tables
 from spinplan.plant.tables.layout.declarations import Pairs, declarations, declare_columns, declared_tables, is_named
 from spinplan.plant.tables.layout.guess import guess

@@ -11,7 +11,7 @@ from spinplan.kernels.interface import AnyProblem, AnyTour, real_cost
 from spinplan.search.running.tracker import Tracker, end_iteration, is_lower, may_go_on, uniform
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.progress import advance
-from spinplan.search.tabu.random_moves import draw_position, find_move, make_move
+from spinplan.search.tabu.steps import draw_position, find_move, make_move
 
 HEAT = record_type(first=np.float64, final=np.float64, log_rise=np.float64, rises=np.int64)
 _MOVES = 200  # in an iteration

@@ -12,8 +12,7 @@ from spinplan.kernels.rearranging import copy_into
 from spinplan.search.running.agenda import Agenda, next_position, wake, wake_changed
 from spinplan.search.running.tracker import Tracker, end_iteration, may_go_on
 from spinplan.search.tabu.memory import Memory, changeovers
-from spinplan.search.tabu.random_moves import find_move, kick, make_move
-from spinplan.search.tabu.steps import take_sequence
+from spinplan.search.tabu.steps import find_move, kick, make_move, take_sequence
 
 
 class Descent(Structure):

@@ -13,10 +13,8 @@ from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.tightening import has_solver, has_waiting, tighten
 from spinplan.search.declaring.parameters import Parameter
-from spinplan.search.declaring.search import declare
-from spinplan.search.declaring.stopping import Stop
-from spinplan.search.exact.enumeration import can_enumerate, enumerate_orders
-from spinplan.search.exact.subsets import MOST_FOR_SUBSETS, solve_subsets
+from spinplan.search.declaring.search import Stop, declare
+from spinplan.search.exact.enumeration import MOST_FOR_SUBSETS, can_enumerate, enumerate_orders, solve_subsets
 from spinplan.search.iterated.declaration import hybrid, iterate
 from spinplan.search.iterated.parameters import Parameters
 from spinplan.search.running.context import Context

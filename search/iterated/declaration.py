@@ -7,8 +7,7 @@ from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.bounds.relaxation import Relaxation, relax
 from spinplan.search.bounds.tightening import tighten, usual_effort
-from spinplan.search.declaring.search import declare
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop, declare
 from spinplan.search.exact.enumeration import enumerate_orders
 from spinplan.search.iterated.parameters import FEWEST_PRODUCTS, PARAMETERS, Parameters
 from spinplan.search.iterated.preparation import (

@@ -13,13 +13,13 @@ from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.figures import firm_dates, lateness
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at
+from spinplan.plant.facts import FOR_THE_CREW, PACK_CHANGE, TOP_UP, Changeover, Interval, Run
 from spinplan.plant.fields import PACK_KEYS
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.late_reasons import LateReason, late_reasons
 from spinplan.plant.plans.revision import Changes
 from spinplan.plant.profit import COST_TERMS, FIGURES, Breakdown
-from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, TOP_UP, Changeover, Interval, Run
 
 _USEFUL_GAP = 0.25
 TRACE = np.dtype(

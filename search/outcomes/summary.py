@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from spinplan.plant.books.overview import Campaign, LineFigures, line_figures
+from spinplan.plant.books.figures import Campaign, LineFigures, line_figures
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.errors import amount, counted
 from spinplan.plant.models import model_of

@@ -13,16 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spinplan.kernels.arrays import Products, Record
+from spinplan.kernels.compiling.clock import working_seconds
 from spinplan.kernels.cycle.problem import Problem
 from spinplan.kernels.interface import AnyProblem, Scorer, make_scorer
 from spinplan.kernels.models import checked_order, make_problem
+from spinplan.plant import checks
+from spinplan.plant.books.book import LineSequences
+from spinplan.plant.errors import InputError, shown
 from spinplan.plant.model import Plant
-from spinplan.search.declaring.search import Search
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Search, Stop
 from spinplan.search.outcomes.plan import TRACE
-from spinplan.search.running.settings import Settings
 from spinplan.search.running.signals import raise_if_interrupted
 
+STARTS = ("greedy", "random")
 if TYPE_CHECKING:
     from spinplan.kernels.orders.problem import BookProblem
 
@@ -31,6 +34,32 @@ _TOLERANCE = 1e-11
 
 Watcher = Callable[["Context"], None]
 Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Settings:
+    search: Search
+    seed: int = 0
+    threads: int = 1
+    start: str | LineSequences = "greedy"  # one of STARTS, or names
+    stop: Stop = field(default_factory=Stop)
+    values: Mapping[str, Any] = field(default_factory=dict)  # of those parameters of the search that were given
+    remarks: tuple[str, ...] = ()  # a sentence for each setting that has no effect
+    revises: bool = False  # the start is a plan to mend, which hybrid leaves only once that gains no more
+    tightens: bool = True  # whether hybrid also works on its bound. Studies compare searches, and turn it off.
+    clock: Callable[[], float] = working_seconds  # for `seconds` and the time limit. Studies count CPU time.
+
+    def __post_init__(self) -> None:
+        checks.whole("seed", self.seed)
+        checks.whole("threads", self.threads, 1, 256)
+        if isinstance(self.start, Mapping) or (
+            isinstance(self.start, list | tuple) and self.start and isinstance(self.start[0], list | tuple)
+        ):
+            return  # each line's orders, which only the plant can check
+        if not isinstance(self.start, str):
+            object.__setattr__(self, "start", checks.names("start", self.start))
+        elif self.start not in STARTS:
+            raise InputError(f"start: must be 'greedy', 'random' or a list of products, not {shown(self.start)}")
 
 
 @dataclass

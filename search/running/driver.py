@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from spinplan.kernels.arrays import new_record
 from spinplan.kernels.models import make_tour
 from spinplan.search.bounds.any_plant import find_bound
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop
 from spinplan.search.outcomes.plan import TRACE
 from spinplan.search.running import tracker as tracking
 from spinplan.search.running.context import Context

@@ -14,7 +14,7 @@ from spinplan.plant.model import Plant
 from spinplan.plant.profit import breakdown, objective, violations
 from spinplan.search.outcomes.plan import figures_of
 from spinplan.search.outcomes.result import Interrupted, Result
-from spinplan.search.running.settings import Settings
+from spinplan.search.running.context import Settings
 from spinplan.search.running.signals import name_of
 from spinplan.search.running.tracker import is_lower
 

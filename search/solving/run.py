@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinplan.kernels.arrays import Products
-from spinplan.kernels.compiling.notice import compiling_for
+from spinplan.kernels.compiling.clock import compiling_for
 from spinplan.kernels.models import kind_of
 from spinplan.plant.arrays import Permutation
 from spinplan.plant.books.book import LineSequences
@@ -25,8 +25,7 @@ from spinplan.search.choosing.options import settings_of
 from spinplan.search.declaring.own_code import describe_fault
 from spinplan.search.outcomes.plan import figures_of, names_of
 from spinplan.search.outcomes.result import Interrupted, Result
-from spinplan.search.running.context import Context, Watcher
-from spinplan.search.running.settings import Settings
+from spinplan.search.running.context import Context, Settings, Watcher
 from spinplan.search.running.signals import name_of
 from spinplan.search.running.start import greedy_order, lawful, rotated, start_order
 from spinplan.search.solving.claims import check_cost, profit_bound, standing

@@ -1,6 +1,6 @@
 """These are the tabu searches: the paper's three, and two that are tuned."""
 
-from spinplan.search.declaring.stopping import PAPER_STOP
+from spinplan.search.declaring.search import PAPER_STOP
 from spinplan.search.tabu.design import Design, tuned_stop
 
 _DESIGNS = (

@@ -1,23 +1,37 @@
-"""A *design* says which parts a search may choose from, and which it has by default. It declares that search."""
+"""A *design* says which parts a search may choose from, and which it has by default. It declares that search.
 
+presets.csv holds the defaults that tuning has found. It has a column for each search and shipping mode.
+"""
+
+import csv
 import secrets
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from spinplan.kernels.interface import AnyProblem
 from spinplan.search.declaring.parameters import Parameter, Several
-from spinplan.search.declaring.search import Search, declare
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Presets, Search, Stop, declare
 from spinplan.search.running.context import Context
 from spinplan.search.tabu.kits import Assembly, keys_chosen, search_with
 from spinplan.search.tabu.loop import tabu_search
 from spinplan.search.tabu.parameters import ALL, NONE, parameters_of
 from spinplan.search.tabu.parts import Catalogue, Key, built_in_parts
-from spinplan.search.tabu.presets import read_presets
 
+PRESETS_FILE = Path(__file__).with_name("presets.csv")
 PARTS = built_in_parts()
 _TS_VDS = {name: kind.default for name, kind in parameters_of(PARTS).items()}  # its kit serves `ts` too
+
+
+def read_presets(search: str, parameters: Mapping[str, Parameter]) -> Presets:
+    """Give a search's settings, which are spelt as for `--set`. An empty cell is a parameter that it does not use."""
+    searches, modes, *rows = csv.reader(PRESETS_FILE.read_text(encoding="utf-8").splitlines())
+    return {
+        modes[column]: {row[0]: parameters[row[0]].parse(row[column]) for row in rows if row[column]}
+        for column, name in enumerate(searches)
+        if name == search
+    }
 
 
 def tuned_stop(problem: AnyProblem) -> Stop:

@@ -11,8 +11,7 @@ from spinplan.search.running.context import Context
 from spinplan.search.running.population import Population, admit
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu.memory import Memory
-from spinplan.search.tabu.random_moves import kick
-from spinplan.search.tabu.steps import take_sequence
+from spinplan.search.tabu.steps import kick, take_sequence
 
 PARAMETERS = {
     "elite_size": Whole(5, least=1, most=100, tune=(1, 30), log=True, help="The elite has so many sequences."),

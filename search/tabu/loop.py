@@ -20,10 +20,8 @@ from spinplan.search.running.tracker import (
 )
 from spinplan.search.tabu import hooks
 from spinplan.search.tabu.log import end_row
-from spinplan.search.tabu.memory import Memory
-from spinplan.search.tabu.moves import ADMISSIBLE, NO_MOVE
-from spinplan.search.tabu.random_moves import draw_position
-from spinplan.search.tabu.steps import consider_product, forget_moves, pop_moves, push_move
+from spinplan.search.tabu.memory import ADMISSIBLE, NO_MOVE, Memory
+from spinplan.search.tabu.steps import consider_product, draw_position, forget_moves, pop_moves, push_move
 from spinplan.search.tabu.weighing import clear_choice
 
 

@@ -15,8 +15,7 @@ from spinplan.kernels.rearranging import BLOCK, SWAP, Move, cuts_of
 from spinplan.kernels.rewiring import exchange_rewiring, swap_rewiring
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu import hooks
-from spinplan.search.tabu.memory import CHOSEN, IN_HAND, Memory, changeovers
-from spinplan.search.tabu.moves import ADMISSIBLE, NO_MOVE, STALE, copy_move
+from spinplan.search.tabu.memory import ADMISSIBLE, CHOSEN, IN_HAND, NO_MOVE, STALE, Memory, changeovers, copy_move
 from spinplan.search.tabu.signatures import changeover_key
 
 

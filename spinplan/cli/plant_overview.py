@@ -7,8 +7,7 @@ import numpy as np
 
 from spinplan.cli.terminal import print_table
 from spinplan.plant.books.dated_shifts import NO_SHIFT
-from spinplan.plant.books.figures import is_firm
-from spinplan.plant.books.overview import due_date
+from spinplan.plant.books.figures import due_date, is_firm
 from spinplan.plant.cycle import load_range
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.errors import amount, counted

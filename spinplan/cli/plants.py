@@ -93,13 +93,13 @@ def generate(
 ) -> None:
     """Make a random plant."""
     from spinplan.experiments.studies import generators
-    from spinplan.plant.files import json_writer
     from spinplan.plant.files.any_form import write
+    from spinplan.plant.files.json_file import to_json
 
     given = {name: value for name, value in vars(shape).items() if value is not None}
     plant = generators.generate(kind, products, stages, shipping, seed, holding_rate_of(holding_rate), **given)
     if out is None:
-        print(json_writer.to_json(plant), end="")
+        print(to_json(plant), end="")
     else:
         write(plant, out)
         note(f"wrote {out}")

@@ -55,7 +55,7 @@ def solve(
     from spinplan.plant.plans.reading import read_plan
     from spinplan.search.choosing.options import settings_of
     from spinplan.search.outcomes.result import Interrupted
-    from spinplan.search.running.settings import STARTS
+    from spinplan.search.running.context import STARTS
     from spinplan.search.solving.replanning import check_replanning, replan
     from spinplan.search.solving.run import assess, run
 

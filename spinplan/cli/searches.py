@@ -44,9 +44,8 @@ class SearchOptions:
 
 def search_options(config: Path | None, flags: dict[str, Any], assignments: list[str]) -> dict[str, Any]:
     """Give the options for `settings_of`, from a settings file, the flags that were given, and --set."""
-    from spinplan.search.choosing.options import parameter_of
+    from spinplan.search.choosing.options import parameter_of, read_config
     from spinplan.search.choosing.registry import find_search
-    from spinplan.search.choosing.settings_file import read_config
     from spinplan.search.declaring.search import COMMON_OPTIONS
 
     given = {name: value for name, value in flags.items() if value is not None}

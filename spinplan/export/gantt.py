@@ -24,8 +24,8 @@ from spinplan.export.timetable import CHANGEOVER, RUN, Activity, activities
 from spinplan.plant.checks import Floats
 from spinplan.plant.dates import date_at
 from spinplan.plant.errors import some
+from spinplan.plant.facts import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 from spinplan.plant.models import model_of
-from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, WAITING
 from spinplan.search.outcomes.result import Result
 from spinplan.search.outcomes.summary import headline
 

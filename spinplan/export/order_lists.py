@@ -7,7 +7,7 @@ from datetime import datetime
 from rich.cells import cell_len
 
 from spinplan.export.timetable import CHANGEOVER, RUN, Activity, Rows, titles_of
-from spinplan.plant.books.overview import downtime_of, due_date
+from spinplan.plant.books.figures import downtime_of, due_date
 from spinplan.plant.dates import date_at, spelt
 from spinplan.plant.plans.plan_tables import steers
 from spinplan.plant.tables.parsing.vocabulary import pattern

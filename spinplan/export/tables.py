@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from spinplan.export.timetable import Rows
-from spinplan.plant.books.overview import line_figures
+from spinplan.plant.books.figures import line_figures
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.sheet_names import CURRENT_PRODUCT
 from spinplan.plant.profit import COST_TERMS, FIGURES, HOURS, MONEY_LABELS

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from spinplan.plant.books.calendar import Calendar, Span
-from spinplan.plant.books.figures import lateness
-from spinplan.plant.books.overview import due_date
+from spinplan.plant.books.figures import due_date, lateness
 from spinplan.plant.books.timing import line_runs
 from spinplan.plant.dates import date_at, spelt
+from spinplan.plant.facts import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, Changeover, Interval, Run
 from spinplan.plant.model import Plant
 from spinplan.plant.models import model_of
 from spinplan.plant.plans.sheet_names import CURRENT_ACTIVITY
-from spinplan.plant.timetable import FOR_THE_CREW, PACK_CHANGE, PAUSE, TOP_UP, Changeover, Interval, Run
 from spinplan.search.outcomes.result import Result
 
 Rows = list[list[Any]]

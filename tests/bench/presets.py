@@ -27,8 +27,7 @@ from spinplan.experiments import generate
 from spinplan.kernels import make_problem
 from spinplan.search.choosing.registry import find_search
 from spinplan.search.declaring.parameters import spelt
-from spinplan.search.tabu.design import PARTS
-from spinplan.search.tabu.presets import PRESETS_FILE
+from spinplan.search.tabu.design import PARTS, PRESETS_FILE
 
 SEARCHES = "ts-plus", "ts-vds-plus", "sa", "ils"
 GENERATORS = "perturbed", "families", "uniform"

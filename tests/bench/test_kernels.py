@@ -13,7 +13,7 @@ import pytest
 from spinplan import evaluate as evaluate_order
 from spinplan import kernels, solve
 from spinplan.experiments.studies.generators import generate
-from spinplan.kernels.cycle import scans, vector_loops
+from spinplan.kernels.cycle import scans
 from spinplan.kernels.interface import full_cost
 
 
@@ -124,8 +124,8 @@ def test_time_a_move(per_move, plant, n, measure):
 @pytest.mark.parametrize(
     ("function", "arguments", "instruction"),
     [
-        (vector_loops.block_shares, (3, 1), "mulpd"),
-        (vector_loops.swap_floors, (3, 0, 0.0), "mulpd"),
+        (scans.block_shares, (3, 1), "mulpd"),
+        (scans.swap_floors, (3, 0, 0.0), "mulpd"),
         (scans.block_deltas, (3, 1, 0.0, 0.0), r"cmp(?:lt|gt)pd"),
         (scans.swap_deltas, (3, 0, 0.0, 0.0), r"cmp(?:lt|gt)pd"),
     ],

@@ -17,7 +17,8 @@ from studies import SMALL, rows_of, study_of
 
 import spinplan
 from spinplan.experiments import run_studies
-from spinplan.experiments.running.fingerprints import environment, function_digest
+from spinplan.experiments.running import fingerprints
+from spinplan.experiments.running.fingerprints import function_digest
 from spinplan.experiments.running.pools import Pool, open_pool
 from spinplan.experiments.running.results_folder import locked
 from spinplan.experiments.running.runner import run_study
@@ -231,10 +232,10 @@ def test_a_git_install_records_its_commit(tmp_path, monkeypatch):
     (info := tmp_path / "spinplan-0.1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Name: spinplan\nVersion: 0.1.0\n")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(environment, "_ROOT", tmp_path)
-    assert environment.commit() is None
+    monkeypatch.setattr(fingerprints, "_ROOT", tmp_path)
+    assert fingerprints.commit() is None
     (info / "direct_url.json").write_text('{"url": "file:///x", "vcs_info": {"vcs": "git", "commit_id": "abc123"}}')
-    assert environment.commit() == "abc123"
+    assert fingerprints.commit() == "abc123"
 
 
 @pytest.mark.skipif(os.name != "posix", reason="tests the modes and locks of POSIX")

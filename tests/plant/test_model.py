@@ -10,8 +10,7 @@ from plants import CASES, EXPECTED, plants, random_plant, some_order
 from scipy.optimize import linprog
 
 import spinplan
-from spinplan.plant.cycle import load_range, stage_loads
-from spinplan.plant.cycle_timetable import cycle_changeovers, cycle_runs, cycle_stock
+from spinplan.plant.cycle import cycle_changeovers, cycle_runs, cycle_stock, load_range, stage_loads
 from spinplan.plant.files.any_form import BUNDLED
 from spinplan.plant.profit import breakdown, violations
 

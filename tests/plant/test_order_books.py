@@ -16,7 +16,7 @@ from rules import by_the_rules
 import spinplan
 from spinplan import InputError
 from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
-from spinplan.plant.timetable import Changeover
+from spinplan.plant.facts import Changeover
 
 TABLES = {
     "orders": "Order,Product,Quantity (t),Due (h),Late cost (per h),Line\n1,A,10,2027-01-05,,\n2,B,20,30,5,L2\n",

@@ -13,11 +13,10 @@ from plants import ROOT
 import spinplan
 from spinplan import InputError, Line, Order
 from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
-from spinplan.plant.files.json_file import from_json
-from spinplan.plant.files.json_writer import to_json
+from spinplan.plant.facts import Interval
+from spinplan.plant.files.json_file import from_json, to_json
 from spinplan.plant.profit import breakdown
 from spinplan.plant.remarks import with_remarks
-from spinplan.plant.timetable import Interval
 
 NYLON = ROOT / "experiments" / "benchmarks" / "nylon"
 BY_HAND = spinplan.read(PACK_CASES / "by-hand.json")

@@ -15,8 +15,8 @@ import spinplan
 from spinplan import InputError, Line, Order
 from spinplan.experiments import generate
 from spinplan.plant.books.timetable import book_entries, book_runs, book_stock
+from spinplan.plant.facts import Interval
 from spinplan.plant.profit import breakdown, objective, violations
-from spinplan.plant.timetable import Interval
 
 CASES = ROOT / "tests" / "working-cases"
 WEEKDAYS = [{"days": ["Mon", "Tue", "Wed", "Thu", "Fri"], "from": "06:00", "to": "22:00"}]

@@ -16,8 +16,7 @@ from spinplan.experiments import generate
 from spinplan.search.bounds import linear
 from spinplan.search.bounds.effort import Effort
 from spinplan.search.bounds.one_tree import nearness
-from spinplan.search.bounds.paths.network import Graph, Network
-from spinplan.search.bounds.paths.shortest import shortest_path
+from spinplan.search.bounds.paths.network import Graph, Network, shortest_path
 from spinplan.search.bounds.relaxation import relax
 from spinplan.search.bounds.subtours import subtours
 from spinplan.search.bounds.tightening import tighten

@@ -15,7 +15,7 @@ from spinplan.experiments import generate
 from spinplan.experiments.tuning.space import Space
 from spinplan.kernels import make_candidates, make_problem
 from spinplan.search.choosing.options import settings_of
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop
 from spinplan.search.iterated.books.preparation import offer_starts, prepare_search
 from spinplan.search.iterated.books.state import CALIBRATING, COOLING, DESCENDING, Settings
 from spinplan.search.iterated.declaration import hybrid

@@ -32,7 +32,7 @@ def test_without_a_cache_folder_there_is_nothing_to_compile_for(cli, monkeypatch
 def test_the_notice_names_each_subject_once():
     script = """
 from spinplan.kernels.compiling.decorators import kernel
-from spinplan.kernels.compiling.notice import compiling_for
+from spinplan.kernels.compiling.clock import compiling_for
 for subject in "one thing", "one thing", "another":
     with compiling_for(subject):
         kernel(lambda: 1)()

@@ -21,7 +21,7 @@ from spinplan.experiments import generate
 from spinplan.kernels import insert_delta, make_problem, make_tour
 from spinplan.plant.profit import breakdown, violations
 from spinplan.search import Number, declare
-from spinplan.search.solving.placing import Placer
+from spinplan.search.solving.replanning import Placer
 
 pytestmark = pytest.mark.xdist_group("books")
 LINES = {"North": ["007", "a,b", "=3"], "orders": ["4", "5"], "A/B": []}

@@ -1,4 +1,7 @@
-"""A filled column that is not read is a doubt, unless it plainly only describes an order or a product."""
+"""What is filled and not read is a doubt, unless it is harmless.
+
+A harmless column plainly only describes an order or a product. A harmless table is an old copy, a plan, or mere text.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,15 +10,16 @@ from spinplan.plant.errors import some
 from spinplan.plant.model import Plant
 from spinplan.plant.tables.layout import terms
 from spinplan.plant.tables.layout.layout import Layout
+from spinplan.plant.tables.layout.roles import COPY_MARK, is_a_saved_plan
 from spinplan.plant.tables.layout.table import Table
 from spinplan.plant.tables.parsing import headers
 from spinplan.plant.tables.parsing.contents import CANCELLED, FINISHED, holds, is_clock_time, looks_like_date, status_of
-from spinplan.plant.tables.parsing.headers import IGNORE, option_for, without_brackets
+from spinplan.plant.tables.parsing.headers import IGNORE, option_for, quoted, without_brackets
 from spinplan.plant.tables.parsing.labels import Labels, split_names
 from spinplan.plant.tables.parsing.numbers import looks_numeric
 from spinplan.plant.tables.parsing.units import OWN_UNIT, QUANTITY, SIZES, uncoded
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, pattern, unmodelled
-from spinplan.plant.tables.sheets.sheet import folded, letters_of
+from spinplan.plant.tables.sheets.sheet import as_text, folded, letters_of
 
 Hint = tuple[str, str]  # what follows "the column is not used", and the name that --column would give it, if any
 
@@ -146,3 +150,19 @@ def _doubt_readings(table: Table, layout: Layout) -> None:
             layout.log.doubt(place, f"{title!r} is read as the quantity, but may be money", remedy)
         if header.unit.is_per_period:
             layout.log.warn(place, f"{title!r} is taken as it stands, as all that is to be made")
+
+
+def doubt_tables(layout: Layout) -> None:
+    for sheet, (could_be, reason) in layout.unused.items():
+        heads = " ".join([sheet.name, *(as_text(cell) for row in sheet.rows[:3] for cell in row[:20])])
+        remark = ": it is a plan" if is_a_saved_plan(sheet) else f": {reason}" if reason else unmodelled(heads)
+        problem = f"{'the hidden sheet' if sheet.is_hidden else 'the table'} is not used{remark}"
+        is_prose = all(len(sheet.filled(row)) < 2 for row in range(len(sheet.rows)))
+        is_text = not (remark or could_be) and (is_prose or pattern(WORDS["text_tables"]).search(sheet.name))
+        if is_text or sheet.is_hidden or COPY_MARK.search(sheet.name) or is_a_saved_plan(sheet):
+            layout.log.warn(sheet.place, problem)
+        else:
+            name, table = quoted(sheet.name), could_be.removesuffix("_h")
+            reading = f"if it holds the {table}, give --table {table}={name}; otherwise " * bool(table)
+            remedy = f"{reading}check the plan against it, and give --table {IGNORE}={name}"
+            layout.log.doubt(sheet.place, problem, remedy)

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spinplan.plant.errors import InputError, shown
-from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Unit, parse_unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, QUANTITY, Kind, Measures, Unit, parse_unit
 from spinplan.plant.tables.parsing.vocabulary import VOCABULARY, WORDS, either, pattern
 from spinplan.plant.tables.sheets.sheet import Meanings, folded
 

@@ -1,15 +1,17 @@
-"""Numbers may be written as text, with either decimal mark."""
+"""Numbers may be written as text, with either decimal mark.
+
+A length of time need not be a plain number: it may be 5:00, 1h30, 1 h 30 min or 1小时30分.
+"""
 
 import re
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 
 from spinplan.plant.checks import range_fault
 from spinplan.plant.errors import InputError, shown
-from spinplan.plant.tables.parsing.durations import duration_of
-from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, QUANTITY, TIME, Kind, Unit
+from spinplan.plant.tables.parsing.units import EXAMPLES, MONEY, QUANTITY, SIZES, TIME, Kind, Measures, Unit
 from spinplan.plant.tables.sheets.sheet import Cell, Formatted, Sheet, Unusable, plain_text
 
 _PARTS = re.compile(r"([^\d\s.,+\-]{0,3})\s*([+\-]?[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?(?:[eE][+\-]?\d+)?)\s*(.*)")
@@ -18,6 +20,8 @@ _POINTED = re.compile(r"[+\-]?(?:\d*|[1-9]\d{0,2}(?:,\d{2})*(?:[,'’ ]\d{3})+)(
 _PLAIN = re.compile(r"\d+(?:\.(?:\d{1,2}|\d{4,}))?")  # the usual case, and never ambiguous
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NO_GROUPING = str.maketrans("", "", ",'’ ")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?\s*(?:h|hrs?)?")
+_PART = re.compile(r"(\d+)\s*([^\W\d]*)[\s,]*")
 
 
 def _parts(text: str) -> tuple[str, str, str] | None:
@@ -163,3 +167,30 @@ def yearly_share(value: float, sign: str) -> float:
     if not sign and value > 2:
         raise InputError(f"{value:g} would be {100 * value:g}% a year; write {value:g}% or {100 * value:g}%")
     return value / 100 if sign else value
+
+
+def duration_of(cell: Cell, header: Unit) -> float | None:
+    """Give the hours in `cell`, or None if it holds no such length of time."""
+    if isinstance(cell, timedelta):
+        return cell / timedelta(hours=1)
+    if not isinstance(cell, str) or cell.isdigit():
+        return None
+    text = plain_text(cell).lower()
+    if clock := _CLOCK.fullmatch(text):
+        days, first, second, third = (float(part or 0) for part in clock.groups())
+        if clock[4] is None and ("." in clock[3] or header.hours < 1) and text[-1].isdigit():
+            if not (header.is_clock or "." in clock[3]):
+                remedy = f"put hh:mm or mm:ss in the header, not {header.text}"
+                raise InputError(f"{shown(cell)} may be hours or minutes; {remedy}")
+            return (60 * first + second) / 3600
+        return 24 * days + (3600 * first + 60 * second + third) / 3600
+    parts = _PART.findall(text)
+    if len(parts) < 2 or _PART.sub("", text):
+        return None
+    if not parts[-1][1] and SIZES.get(parts[-2][1]) == SIZES["h"] and int(parts[-1][0]) < 60:
+        parts[-1] = parts[-1][0], "min"
+    sizes = [SIZES.get("min" if word == "m" else word) for _, word in parts]
+    hours = [size.size for size in sizes if size and size.measure == "time"]
+    if len(hours) != len(parts) or hours != sorted(set(hours), reverse=True):
+        return None
+    return float(sum(int(count[:18]) * size for (count, _), size in zip(parts, hours, strict=True)))

@@ -15,8 +15,7 @@ from spinplan.plant.tables.reading.calendars import read_calendars
 from spinplan.plant.tables.reading.combining import Changeovers
 from spinplan.plant.tables.reading.lines import named_product, read_lines
 from spinplan.plant.tables.reading.orders import Orders
-from spinplan.plant.tables.reading.product_cells import ProductCells
-from spinplan.plant.tables.reading.products import Products
+from spinplan.plant.tables.reading.products import ProductCells, Products
 from spinplan.plant.tables.reading.rates import Rates
 from spinplan.plant.tables.reading.setups import Setups
 

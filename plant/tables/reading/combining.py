@@ -10,8 +10,7 @@ from spinplan.plant.orders import Line
 from spinplan.plant.tables.layout.layout import Slot
 from spinplan.plant.tables.layout.terms import COST, EXTRAS, HOURS, NEEDS_CREW, NEW_PACK
 from spinplan.plant.tables.reading.changeovers import read_changeovers
-from spinplan.plant.tables.reading.product_cells import Mask
-from spinplan.plant.tables.reading.products import Products
+from spinplan.plant.tables.reading.products import Mask, Products
 from spinplan.plant.tables.reading.setups import Setups
 
 

@@ -13,7 +13,7 @@ from spinplan.plant.orders import Order
 from spinplan.plant.tables.layout.layout import Layout
 from spinplan.plant.tables.parsing.headers import option_for
 from spinplan.plant.tables.reading.cells import Cells
-from spinplan.plant.tables.reading.product_cells import Mask, ProductCells
+from spinplan.plant.tables.reading.products import Mask, ProductCells
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, FORBIDDEN_MARKS
 
 BARRED = 0.0  # the rate of a product on a line that cannot make it

@@ -12,7 +12,7 @@ from spinplan.plant.model import Plant
 from spinplan.plant.orders import NOT_SET_UP
 from spinplan.plant.tables.layout.layout import Layout, Slot
 from spinplan.plant.tables.layout.terms import COST, EXTRAS, HOURS, NEEDS_CREW, OPTIONS
-from spinplan.plant.tables.reading.product_cells import ProductCells
+from spinplan.plant.tables.reading.products import ProductCells
 
 
 class Setups:

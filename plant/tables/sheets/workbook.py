@@ -1,4 +1,7 @@
-"""An .xlsx workbook is read as sheets, with each cell as it is shown."""
+"""An .xlsx workbook is read as sheets, with each cell as it is shown.
+
+A worksheet's XML says what is hidden, merged or a formula, which openpyxl's quick reader leaves out.
+"""
 
 import io
 import itertools
@@ -6,18 +9,20 @@ import re
 import warnings
 import zipfile
 from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import openpyxl
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import from_excel, to_excel
 
 from spinplan.plant.errors import InputError, some
 from spinplan.plant.files import disk
 from spinplan.plant.tables.sheets.number_format import ASIAN_FORMATS, LOCAL_CURRENCIES, as_shown, shows
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN_MARKS, Cell, DateCell, Log, Sheet, Unusable, clean, letters_of
-from spinplan.plant.tables.sheets.survey import Survey, survey
 
 # A lone cell far out makes every row up to it, and every cell before it in its row.
 _MOST_CELLS = 50_000_000
@@ -38,6 +43,18 @@ _LOOKS = re.compile(
     rb"(?:\s[^>]*?)?(?:/>|>.*?</\1>)",
     re.DOTALL,
 )
+_WORTH_A_LOOK = re.compile(rb"""hidden\s*=\s*["'][1t]|\s(?:ht|width)\s*=\s*["']0["']|mergeCell|[<:]f[\s/>]""")
+_MOST_COLUMNS = 16_384
+
+
+@dataclass
+class Survey:
+    """Rows and columns count from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
+    formulas: dict[tuple[int, int], str | None] = field(default_factory=dict)  # each with its saved value
 
 
 def read_workbook(path: Path, log: Log) -> list[Sheet]:
@@ -180,3 +197,36 @@ def _tell_hidden(sheet: Sheet, found: Survey, log: Log) -> None:
         log.doubt(sheet.place, problem, "delete them to leave them out")
     if letters := some(map(letters_of, sorted(sheet.hidden_columns))):
         log.warn(sheet.place, f"hidden columns ({letters}) are read, unless a visible one holds the same figure")
+
+
+def survey(xml: bytes) -> Survey:
+    found, row = Survey(), -1
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)) if _WORTH_A_LOOK.search(xml) else ():
+        space, _, tag = element.tag.rpartition("}")
+        if tag == "row":
+            row = int(float(element.get("r", row + 2))) - 1
+            if _is_hidden(element, "ht"):
+                found.hidden_rows.add(row)
+            _note_formulas(element, row, f"{space}}}", found)
+            element.clear()
+        elif tag == "col" and _is_hidden(element, "width"):
+            first, last = (int(element.get(end, 1)) for end in ("min", "max"))
+            found.hidden_columns.update(range(first - 1, min(last, _MOST_COLUMNS)))
+        elif tag == "mergeCell":
+            left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.get("ref", "A1")))
+            found.merged.append((range(top - 1, bottom), range(left - 1, right)))
+    return found
+
+
+def _is_hidden(element: ElementTree.Element, size: str) -> bool:
+    return element.get("hidden") in ("1", "true") or element.get(size) == "0"
+
+
+def _note_formulas(cells: ElementTree.Element, row: int, space: str, found: Survey) -> None:
+    place, skipped = "", 0
+    for cell in cells:
+        place, skipped = (own, 0) if (own := cell.get("r")) else (place, skipped + 1)
+        if cell.find(f"{space}f") is not None:
+            column = (coordinate_to_tuple(place)[1] if place else 0) + skipped - 1
+            # A formula may well have been calculated to be an empty text.
+            found.formulas[row, column] = cell.findtext(f"{space}v") or ("" if cell.get("t", "n") != "n" else None)

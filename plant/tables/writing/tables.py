@@ -11,8 +11,7 @@ from spinplan.plant.model import Plant
 from spinplan.plant.orders import Field
 from spinplan.plant.tables.layout.terms import EXTRAS
 from spinplan.plant.tables.parsing.labels import EVERY_LINE, line_and_stage
-from spinplan.plant.tables.parsing.measures import Measures
-from spinplan.plant.tables.parsing.units import QUANTITY
+from spinplan.plant.tables.parsing.units import QUANTITY, Measures
 from spinplan.plant.tables.sheets.sheet import FORBIDDEN, Rows
 from spinplan.plant.tables.writing.book_tables import book_tables, rows_of
 

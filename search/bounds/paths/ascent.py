@@ -9,8 +9,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Floats, Integers
 from spinplan.search.bounds.effort import Effort
-from spinplan.search.bounds.paths.network import Graph, Network
-from spinplan.search.bounds.paths.shortest import shortest_path
+from spinplan.search.bounds.paths.network import Graph, Network, shortest_path
 
 _MOST_REMEMBERED = 7
 _MOST_WORK = 1.5e7  # of one turn: memory stops growing there

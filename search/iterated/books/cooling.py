@@ -1,4 +1,4 @@
-"""These functions measure the first temperature from the book, and lower it.
+"""These functions measure the first temperature from the book, lower it, and tell how much it lets a move cost.
 
 The search begins with a descent, and notes by how much the moves that it refuses would raise the cost. The first
 temperature lets a small rise pass often, and now and then the cost of one more changeover.
@@ -8,15 +8,14 @@ import numpy as np
 
 from spinplan.kernels.arrays import ROUNDING, signed
 from spinplan.kernels.compiling.decorators import helper, inline
-from spinplan.kernels.orders.late_shares import adapt_late_shares
+from spinplan.kernels.orders.prices import adapt_late_shares
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.proposal import set_queue
 from spinplan.kernels.orders.retiming import load
 from spinplan.kernels.orders.schedule import Schedule, slot_at
 from spinplan.kernels.orders.wear import renewal_worth
-from spinplan.search.iterated.books.acceptance import SAME_DISTANCE
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
-from spinplan.search.iterated.books.state import COOLING, DESCENDING, Annealing, activate_all
+from spinplan.search.iterated.books.state import CALIBRATING, COOLING, DESCENDING, Annealing, activate_all
 from spinplan.search.running.tracker import iterations_left
 
 _SMALL = 0.05  # the quantile of the rises that counts as small
@@ -31,6 +30,13 @@ _LAST_CALL, _LAST_RISE = 0.8, 1.3  # from this part of a cooling on, it rises fa
 # For this part of a cooling, lines do not wait for one another. That gains a tenth on 2,000 orders, and nothing on 200.
 _WITHOUT_QUEUE = 0.6
 _LENGTH_PERIOD = 8  # iterations, after which the stand-in for the length follows the lines
+SAME_DISTANCE = 1e-6
+_MOST_DISTANCE = 5  # usual changeovers that a move may add, on average. Longer ones are hardly worth pricing,
+_RARE = 3  # but from this draw on, which is one in twenty, every move is priced
+_LONG_CHANGEOVER = 1.5  # usual ones. A move that makes or ends such a changeover gets the whole temperature.
+_SHUFFLING = 0.35  # a move that changes no distance gets this share of the temperature of small moves
+_SHUFFLING_GAIN = 0.03  # and has to gain up to this share of the temperature
+_SHAKING = 1000  # times the first temperature
 
 
 @inline
@@ -129,3 +135,26 @@ def cool(problem: BookProblem, annealing: Annealing) -> None:
     if heat.progress == 1:
         state.phase = DESCENDING
         state.shakes = 0
+
+
+@inline
+def threshold(problem: BookProblem, annealing: Annealing, draw: float) -> float:
+    """Give the change in cost below which the proposal is made. `draw` is an exponential random number.
+
+    This is Metropolis' rule, except that small moves are colder than large ones. At the temperature at which campaigns
+    move, shuffling their orders would otherwise take most of the time, and undo their sorting by date.
+    """
+    state, heat, proposal = annealing.state, annealing.heat, annealing.schedule.proposal
+    if state.phase == CALIBRATING:
+        return problem.on_time_ceiling
+    if state.shakes:
+        return float(_SHAKING * heat.first)
+    if draw < _RARE and proposal.distance > SAME_DISTANCE + _MOST_DISTANCE * heat.usual_distance * draw:
+        return -np.inf
+    if state.phase == DESCENDING:
+        return float(-ROUNDING * abs(annealing.schedule.sums.cost))
+    small = min(heat.small_rise * annealing.settings.temperature / heat.first, 1.0)
+    if abs(proposal.distance) < SAME_DISTANCE:
+        return float(heat.temperature * (draw * _SHUFFLING * small - _SHUFFLING_GAIN * (1 - small)))
+    size = min(proposal.longest / (_LONG_CHANGEOVER * heat.usual_distance), 1.0)
+    return float(heat.temperature * draw * max(size, small))

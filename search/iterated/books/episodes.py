@@ -1,8 +1,15 @@
 """An *episode* makes one newcomer to the population, and ends with a descent.
 
+A *round* of episodes makes a new population, and breeds it until it gains no more.
+
 A round first cools one schedule for each member. From then on a newcomer is a child of two members, or a member of
 which a window of time is reheated, whichever has lately brought more for its work.
+
+Some books are best solved by many small populations of quickly cooled schedules, and others by one slow cooling. So
+the rounds begin short, and grow. Once one does not end within its share of the budget, the next takes all the rest.
 """
+
+import numpy as np
 
 from spinplan.kernels.arrays import Floats, Products, signed, unsigned
 from spinplan.kernels.compiling.decorators import inline
@@ -12,10 +19,10 @@ from spinplan.kernels.orders.proposal import clear_proposal, write_sequence
 from spinplan.kernels.orders.retiming import load, true_cost
 from spinplan.search.iterated.books.cooling import start_cooling
 from spinplan.search.iterated.books.prices import adapt_prices, apply_prices, relax_prices
-from spinplan.search.iterated.books.rounds import cooling_share, is_over, plan_round
 from spinplan.search.iterated.books.state import COOLING, MOVES, REHEATING, Annealing, activate, activate_all
+from spinplan.search.iterated.parameters import MOST_MEMBERS
 from spinplan.search.running.population import admit, cross, draw_parents, time_span
-from spinplan.search.running.tracker import Tracker, below, uniform
+from spinplan.search.running.tracker import Tracker, below, iterations_left, uniform
 
 _CHILD, _REHEATED = range(2)  # the kinds of newcomer that compete
 _MEMORY = 0.99  # the share of their past gains and work that is kept after an episode
@@ -27,6 +34,11 @@ _SHAKES = 0.4  # moves at any cost for each order, so that the members differ
 _NARROWEST, _WIDEST = 0.03, 0.53  # the window of a crossing, as a share of the time
 _WINDOW = 12  # so many orders are reheated, on average
 _REHEATING_MOVES = 100  # for each of them
+_MORE_MEMBERS, _SLOWER = 1.2, 1.6  # from round to round
+_SHARE = 0.2  # of what is left of the budget
+_PATIENCE = 60  # newcomers for each member that bring no new best, and at least one for each order, end a round
+_SLOW_MOVES = 50  # times the square of the orders. The last round has fewer members rather than quicker coolings.
+_SPARED = 0.1  # coolings, which are left for what follows even a single one
 
 
 @inline
@@ -139,3 +151,37 @@ def _breed(problem: BookProblem, annealing: Annealing) -> None:
         if population.before[one, order] != before != population.before[other, order]:
             activate(problem, annealing, order)
             activate(problem, annealing, unsigned(before))
+
+
+@inline
+def is_over(annealing: Annealing) -> bool:
+    """Tell whether another round should begin. Near the end of the budget, the present one goes on instead."""
+    current, counters = annealing.round, annealing.tracker.counters
+    is_worth_it = iterations_left(counters) > _SHARE * counters.iterations
+    is_stale = annealing.population.state.idle > max(_PATIENCE * current.members, len(annealing.free))
+    return bool(current.number == 0 or counters.iterations > current.end or (is_stale and is_worth_it))
+
+
+@inline
+def plan_round(problem: BookProblem, annealing: Annealing) -> None:
+    """Decide how many members the next round has, and how slowly it cools them."""
+    current, settings, counters = annealing.round, annealing.settings, annealing.tracker.counters
+    left, growth = iterations_left(counters), float(min(current.number, 40))
+    members = min(1 + (settings.population - 1) * _MORE_MEMBERS**growth, MOST_MEMBERS)
+    was_cut_short = counters.iterations > current.end
+    current.length = settings.first_length * _SLOWER**growth
+    current.end = counters.iterations + _SHARE * left
+    if was_cut_short:  # the fewer rounds have come to their end, the slower breeding is on this book
+        members = min(members, 1.0 + current.number)
+    if was_cut_short or 2 * members * current.length > _SHARE * left:
+        members = min(members, left * MOVES / (2 * _SLOW_MOVES * problem.movable**2))
+        current.length = current.end = np.inf
+    current.members = current.coolings = max(int(members), 1)
+    current.number += 1
+    annealing.population.state.count = 0
+
+
+@inline
+def cooling_share(annealing: Annealing) -> float:
+    """Give the most that the next cooling may take of what is left. About half of a round is kept for breeding."""
+    return float(1 / (annealing.round.coolings + annealing.round.members - 1 + _SPARED))

@@ -10,8 +10,7 @@ from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.proposal import clear_proposal, make_proposal, write_sequence
 from spinplan.kernels.orders.retiming import true_cost
 from spinplan.kernels.orders.targets import draw_target
-from spinplan.search.iterated.books.acceptance import threshold
-from spinplan.search.iterated.books.cooling import begin, calibrate, cool, note_rise
+from spinplan.search.iterated.books.cooling import begin, calibrate, cool, note_rise, threshold
 from spinplan.search.iterated.books.episodes import next_episode
 from spinplan.search.iterated.books.selection import learn, propose, select
 from spinplan.search.iterated.books.state import CALIBRATING, DESCENDING, MOVES, Annealing, activate

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from spinplan.search.bounds.any_plant import find_bound
 from spinplan.search.bounds.order_book import must_be_late
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop
 from spinplan.search.iterated.books import tie_breaking
 from spinplan.search.iterated.books.preparation import offer_punctual_start, offer_starts, prepare_search
 from spinplan.search.iterated.books.state import Settings

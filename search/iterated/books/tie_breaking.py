@@ -12,7 +12,7 @@ from spinplan.kernels.models import make_tour
 from spinplan.kernels.orders.problem import BookProblem, transposed
 from spinplan.plant.profit import SAME_H, Rank, breakdown, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import least_changeover_hours
-from spinplan.search.declaring.stopping import Stop
+from spinplan.search.declaring.search import Stop
 from spinplan.search.iterated.books.preparation import prepare_search
 from spinplan.search.iterated.books.state import Settings
 from spinplan.search.iterated.parameters import Parameters

@@ -8,8 +8,7 @@ from spinplan.kernels.arrays import signed
 from spinplan.kernels.compiling.decorators import inline
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.search.running.tracker import Tracker
-from spinplan.search.tabu.memory import Memory, brings, changeovers, ends
-from spinplan.search.tabu.moves import STALE, TABU
+from spinplan.search.tabu.memory import STALE, TABU, Memory, brings, changeovers, ends
 
 
 @inline

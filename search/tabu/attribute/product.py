@@ -3,8 +3,7 @@
 from spinplan.kernels.compiling.decorators import inline
 from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.search.running.tracker import Tracker
-from spinplan.search.tabu.memory import Memory, brings, ends
-from spinplan.search.tabu.moves import mover
+from spinplan.search.tabu.memory import Memory, brings, ends, mover
 
 
 @inline

@@ -13,7 +13,7 @@ from spinplan.search.running.agenda import Agenda, next_position, wake_changed
 from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker
 from spinplan.search.tabu.memory import Memory
-from spinplan.search.tabu.random_moves import draw_position
+from spinplan.search.tabu.steps import draw_position
 from spinplan.search.tabu.weighing import clear_choice
 
 PARAMETERS = {

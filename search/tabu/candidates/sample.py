@@ -10,7 +10,7 @@ from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker, uniform
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.progress import PERIOD, advance, evaluations_of
-from spinplan.search.tabu.random_moves import draw_position
+from spinplan.search.tabu.steps import draw_position
 
 PARAMETERS = {
     "sample_size": Number(3, least=1, most=1e4, tune=(1, 100), log=True, help="So many products are drawn at first."),

@@ -13,8 +13,7 @@ from spinplan.kernels.interface import AnyProblem, AnyTour
 from spinplan.search.running.context import Context
 from spinplan.search.running.tracker import Tracker, is_lower
 from spinplan.search.tabu import hooks
-from spinplan.search.tabu.memory import CHOSEN, Memory
-from spinplan.search.tabu.moves import ADMISSIBLE, NO_MOVE, Moves, copy_move
+from spinplan.search.tabu.memory import ADMISSIBLE, CHOSEN, NO_MOVE, Memory, Moves, copy_move
 from spinplan.search.tabu.steps import consider_product, pop_moves, push_move
 from spinplan.search.tabu.weighing import clear_choice
 

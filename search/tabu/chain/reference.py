@@ -18,8 +18,7 @@ from spinplan.search.declaring.parameters import Whole
 from spinplan.search.running.context import Context
 from spinplan.search.running.near import MOST_NEAR, near_lists
 from spinplan.search.running.tracker import Tracker, count_evaluations
-from spinplan.search.tabu.memory import Memory, changeovers
-from spinplan.search.tabu.moves import ADMISSIBLE
+from spinplan.search.tabu.memory import ADMISSIBLE, Memory, changeovers
 from spinplan.search.tabu.weighing import weigh
 
 SERVES = "cycles"

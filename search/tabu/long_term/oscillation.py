@@ -8,7 +8,7 @@ import numpy as np
 
 from spinplan.kernels.arrays import Record, new_record, record_type
 from spinplan.kernels.compiling.decorators import helper
-from spinplan.kernels.orders.late_shares import adapt_late_shares
+from spinplan.kernels.orders.prices import adapt_late_shares
 from spinplan.kernels.orders.problem import BookProblem
 from spinplan.kernels.orders.retiming import reprice
 from spinplan.kernels.orders.schedule import Schedule

@@ -3,8 +3,8 @@
 from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline, spliced
 from spinplan.kernels.interface import AnyProblem, AnyTour, block_change, block_deltas
+from spinplan.kernels.moves import least_entry, place_after
 from spinplan.kernels.rearranging import BLOCK
-from spinplan.kernels.scans import least_entry, place_after
 from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory
 from spinplan.search.tabu.weighing import to_beat, to_beat_at_home, weigh, weigh_entry

@@ -3,8 +3,8 @@
 from spinplan.kernels.arrays import signed, unsigned
 from spinplan.kernels.compiling.decorators import helper, inline
 from spinplan.kernels.interface import AnyProblem, AnyTour, swap_change, swap_deltas
+from spinplan.kernels.moves import least_entry
 from spinplan.kernels.rearranging import SWAP
-from spinplan.kernels.scans import least_entry
 from spinplan.search.running.tracker import Tracker, count_evaluations
 from spinplan.search.tabu.memory import Memory, must_stay
 from spinplan.search.tabu.weighing import to_beat, to_beat_at_home, weigh, weigh_entry
