@@ -65,6 +65,8 @@ def cycle_facts(plant: Plant, order: Permutation) -> Facts:
     costs = plant.whole_changeover_cost[order, after]
     waste_t = 0.0 if plant.changeover_waste_t is None else plant.changeover_waste_t[order, after].sum()
     is_misplaced = plant.first is not None and order[0] != plant.first
+    misplaced = f"first_product: {plant.products[order[0]]!r} is first, not {plant.first_product!r}"
+    forbidden = np.flatnonzero(costs == np.inf)
     return Facts(
         changeover_costs=cycles * costs,
         changeover_h=cycles * float(gaps.sum()),
@@ -76,11 +78,8 @@ def cycle_facts(plant: Plant, order: Permutation) -> Facts:
         cycle_time_h=float(loads.max()),
         length_h=cycles * float(loads.max()),
         longest=f"stage {plant.stages[int(loads.argmax())]!r}",
-        forbidden=[
-            f"{plant.products[order[k]]!r} to {plant.products[after[k]]!r}" for k in np.flatnonzero(costs == np.inf)
-        ],
-        misplaced=[f"first_product: {plant.products[order[0]]!r} is first, not {plant.first_product!r}"]
-        * bool(is_misplaced),
+        forbidden=[f"{plant.products[order[k]]!r} to {plant.products[after[k]]!r}" for k in forbidden],
+        misplaced=[misplaced] if is_misplaced else [],
         losses=Losses(waste_t=cycles * float(waste_t)),
     )
 

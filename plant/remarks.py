@@ -81,8 +81,6 @@ def _has_free_changeovers(plant: Plant) -> bool:
     book = plant.book
     ordered = np.unique(book.product)
     pairs = np.ix_(ordered, ordered)
-    matrices = {
-        (id(cost), id(hours)): (cost, hours)
-        for cost, hours in zip(book.changeover_cost, book.changeover_time_h, strict=True)
-    }
+    by_line = zip(book.changeover_cost, book.changeover_time_h, strict=True)
+    matrices = {(id(cost), id(hours)): (cost, hours) for cost, hours in by_line}
     return any(((cost == 0) & hours.any(axis=0))[pairs].any() for cost, hours in matrices.values())

@@ -64,9 +64,8 @@ class Benchmark(NamedTuple):
             if plant.shipping != "period-end":
                 return as_latency(plant)
             # A JSON file of this set has runs, and prices that pay for their holding. The latency is what is left.
-            return plant.replace(
-                price_per_t=0 * plant.price_per_t, max_rate_t_h=np.full(plant.max_rate_t_h.shape, checks.LARGEST)
-            )
+            instant = np.full(plant.max_rate_t_h.shape, checks.LARGEST)
+            return plant.replace(price_per_t=0 * plant.price_per_t, max_rate_t_h=instant)
 
 
 @cache
@@ -103,19 +102,13 @@ def find_benchmarks(folder: Path | None, sets: Collection[str] = (), most: int |
         for known, path in evenly(own, most):
             with located(path):
                 content = disk.read_bytes(path)
-            benchmarks.append(
-                Benchmark(
-                    known,
-                    path.name,
-                    content if len(content) < 100_000 or path.suffix == ".gz" else gzip.compress(content, 1, mtime=0),
-                )
-            )
+            if len(content) >= 100_000 and path.suffix != ".gz":
+                content = gzip.compress(content, 1, mtime=0)
+            benchmarks.append(Benchmark(known, path.name, content))
     return benchmarks
 
 
 def evenly(items: list[_Item], most: int | None) -> list[_Item]:
     """Pick at most so many items, evenly spread from the first to the last."""
-    return [
-        items[place]
-        for place in np.linspace(0, len(items) - 1, min(most or len(items), len(items))).round().astype(int)
-    ]
+    places = np.linspace(0, len(items) - 1, min(most or len(items), len(items)))
+    return [items[place] for place in places.round().astype(int)]

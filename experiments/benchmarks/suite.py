@@ -51,14 +51,9 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
     """Score each schedule that beats a published value afresh, and save it. A better one is never replaced."""
     saved = []
     for name in dict.fromkeys(benchmark.known.set for benchmark in benchmarks):
-        rows = sorted(
-            (
-                row
-                for row in load_study(folder / name).rows
-                if row.sequence and row.cost is not None and not row.firm_late_h
-            ),
-            key=lambda row: row.cost or 0.0,
-        )
+        rows = load_study(folder / name).rows
+        rows = [row for row in rows if row.sequence and row.cost is not None and not row.firm_late_h]
+        rows.sort(key=lambda row: row.cost or 0.0)
         for benchmark in (benchmark for benchmark in benchmarks if benchmark.known.set == name):
             known = benchmark.known
             path = folder / name / f"{known.instance}-schedule.json"
@@ -67,15 +62,15 @@ def save_schedules_below(benchmarks: Sequence[Benchmark], folder: Path) -> list[
             names = names_of(plant := benchmark.plant(), np.array(row.sequence.split(), np.intp))
             result = assess(plant, names.get("lines") or names["sequence"])
             cost = (
-                None if result.objective is None or not result.feasible else result.objective - benchmark.offset(plant)
+                result.objective - benchmark.offset(plant)
+                if result.feasible and result.objective is not None
+                else np.inf
             )
-            if cost is not None and cost < min(known.cost, _cost_in(path)) - precision_of(known.cost):
+            if cost < min(known.cost, _cost_in(path)) - precision_of(known.cost):
                 data = {key: value for key, value in result.to_dict().items() if key not in ("runs", "seconds")}
                 head = {"cost": round(cost, 4), "published_cost": known.cost, "source": known.source}
-                disk.write_text(
-                    path,
-                    json.dumps(head | data | {"algorithm": row.label, "seed": row.seed}, ensure_ascii=False) + "\n",
-                )
+                found_by = {"algorithm": row.label, "seed": row.seed}
+                disk.write_text(path, json.dumps(head | data | found_by, ensure_ascii=False) + "\n")
                 saved.append(path)
     return saved
 

@@ -63,11 +63,8 @@ def _course(benchmark: Benchmark) -> Course:
 
 def courses(data: Path, only: list[str], most: int | None) -> Iterator[Course]:
     """Give the known instances under `data`, and whatever else its best-known.csv lists."""
-    listed = (
-        {find(data / name): profit for name, profit in best_known(data).items()}
-        if (data / "best-known.csv").exists()
-        else {}
-    )
+    profits = best_known(data) if (data / "best-known.csv").exists() else {}
+    listed = {find(data / name): profit for name, profit in profits.items()}
     try:
         found = find_benchmarks(data, only, most)
     except InputError:

@@ -25,9 +25,8 @@ def score(plant: Plant, answer: Answer) -> float | None:
     if answer.order is None:
         return None
     order = np.array(answer.order)
-    figures = breakdown(
-        plant, plant.order_of(plant.book.named(order) if plant.orders else [plant.products[i] for i in order])
-    )
+    names = plant.book.named(order) if plant.orders else [plant.products[i] for i in order]
+    figures = breakdown(plant, plant.order_of(names))
     return None if violations(plant, figures) or figures.facts.firm_late_h else round(objective(plant, figures), 4)
 
 

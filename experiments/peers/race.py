@@ -121,9 +121,8 @@ def race(course: Course, seeds: int) -> Iterator[Lap]:
         def lap(seed: int, answer: Answer) -> Lap:
             cost = score(plant, answer)
             published = None if cost is None else round(cost - offset, 4)
-            return Lap(
-                name, kind, size, solver, seed, target - offset, published, round(answer.seconds, 6), answer.proven
-            )
+            seconds = round(answer.seconds, 6)
+            return Lap(name, kind, size, solver, seed, target - offset, published, seconds, answer.proven)
 
         return [lap(seed, answer) for seed, answer in enumerate(answers)]
 

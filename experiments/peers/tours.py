@@ -83,15 +83,11 @@ def routing(plant: Plant, seconds: float) -> Answer:
         model.AddDimension(model.RegisterTransitMatrix(waits.tolist()), 0, int(waits.max(axis=1).sum()), True, "wait")
         dimension = model.GetDimensionOrDie("wait")
         for product, weight in enumerate(whole(plant.holding_per_h * scale).tolist()):
-            dimension.SetCumulVarSoftUpperBound(
-                model.End(0) if product == depot else manager.NodeToIndex(product), 0, weight
-            )
+            index = model.End(0) if product == depot else manager.NodeToIndex(product)
+            dimension.SetCumulVarSoftUpperBound(index, 0, weight)
         # A forbidden changeover must outweigh the holding cost too.
-        arcs = whole(
-            np.minimum(
-                plant.whole_changeover_cost.T * scale**2, 2 * waits.max() * n * plant.holding_per_h.sum() * scale + 1e9
-            )
-        )
+        dearest = 2 * waits.max() * n * plant.holding_per_h.sum() * scale + 1e9
+        arcs = whole(np.minimum(plant.whole_changeover_cost.T * scale**2, dearest))
     else:
         arcs = _distances(plant)
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(arcs.tolist()))

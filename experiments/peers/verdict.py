@@ -65,9 +65,8 @@ def _at_equal_time(kind: str, instances: dict[str, Laps]) -> Iterator[str]:
 
 def _mean_gap(laps: list[Lap]) -> str:
     gaps = [_above(lap) for lap in laps if lap.cost is not None]
-    failed = f" (without {len(laps) - len(gaps)} runs that found nothing feasible and on time)" * (
-        len(gaps) < len(laps)
-    )
+    count = len(laps) - len(gaps)
+    failed = f" (without {count} runs that found nothing feasible and on time)" if count else ""
     return f"{np.mean(gaps):z,.3f}%{failed}" if gaps else "unknown"
 
 
@@ -87,11 +86,8 @@ def _sentences(instances: dict[str, Laps]) -> Iterator[str]:
         counts = [sum(laps[solver][0].proven for laps in timed.values()) for solver in (EXACT, "CP-SAT")]
         yield f"Of {len(timed)} instances, exact proves {counts[0]} and CP-SAT {counts[1]}."
         both = {name: (laps["CP-SAT"][0], laps[EXACT][0]) for name, laps in timed.items()}
-        if ratios := {
-            name: theirs.seconds / ours.seconds
-            for name, (theirs, ours) in both.items()
-            if theirs.proven and ours.proven
-        }:
+        proven = {name: pair for name, pair in both.items() if all(lap.proven for lap in pair)}
+        if ratios := {name: theirs.seconds / ours.seconds for name, (theirs, ours) in proven.items()}:
             yield f"Where both do, exact ends {summed_up(ratios)}."
 
 
@@ -105,14 +101,8 @@ def _section(kind: str, instances: dict[str, Laps]) -> list[str]:
             f"{np.mean(list(map(_above, ours))):z.2f}",
             f"{1000 * median:,.1f}" * (median < np.inf),
         ]
-        lines.append(
-            [
-                name,
-                str(ours[0].products),
-                *figures,
-                *(_peer_cell(laps[solver][0]) if solver in laps else "" for solver in solvers),
-            ]
-        )
+        peers = [_peer_cell(laps[solver][0]) if solver in laps else "" for solver in solvers]
+        lines.append([name, str(ours[0].products), *figures, *peers])
         worst = max(np.inf if lap.cost is None else lap.cost for lap in ours)
         for lap in (laps[peer][0] for peer in PEERS if peer in laps):
             if lap.cost is not None and lap.cost < worst - TOLERANCE:
@@ -139,12 +129,8 @@ def write_verdict(laps: list[Lap], folder: Path) -> None:
     figure = plot_time_to_target(times, "time (s); peers: whole runs", "at the best known", _STYLE)
     for extension in ("png", "pdf"):
         save(figure, folder / f"time-to-target.{extension}")
-    used = ", ".join(
-        f"{name} {version}"
-        for name, version in versions(
-            ("spinplan", "numba", "highspy", "elkai", "pyvrp", "ortools", "pyjobshop")
-        ).items()
-    )
+    libraries = versions(("spinplan", "numba", "highspy", "elkai", "pyvrp", "ortools", "pyjobshop"))
+    used = ", ".join(f"{name} {version}" for name, version in libraries.items())
     blocks = [
         "# spinplan beside its peers",
         f"Written by `make peers`, on {processor()}, with {used}.",

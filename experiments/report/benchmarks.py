@@ -73,16 +73,11 @@ def report_benchmarks(runs: Runs) -> Section:
             )
     times = {label: [outcomes[row.run].seconds for row in own] for label, own in runs.by("label").items()}
     figure = plot_time_to_target({study.folder.name: times}, "time (s)", "at the target", style_of(runs))
+    header = "instance", "search", "source", "target", "our best", "mean", "standard deviation", *_FIGURES
     exhibits: list[Exhibit] = [
         Table("overall", f"All instances together, in at most {budget} a run.", ("search", *_FIGURES), totals),
         Picture("time-to-target", "The share of runs that have reached their target after each time.", figure),
-        Table(
-            "instances",
-            "Instance by instance.",
-            ("instance", "search", "source", "target", "our best", "mean", "standard deviation", *_FIGURES),
-            lines,
-            3,
-        ),
+        Table("instances", "Instance by instance.", header, lines, 3),
     ]
     return Section([answer], remarks, exhibits)
 
@@ -94,8 +89,7 @@ def _as_published(row: Row, offset: float) -> Row:
 
 def _outcome(row: Row, known: float, arrival: float) -> _Outcome:
     if row.cost is None or row.cost > known + precision_of(known):
-        return _Outcome(
-            100 * (row.cost - known) / abs(known) if row.cost is not None and known else NO_ORDER_GAP, np.inf
-        )
+        gap = 100 * (row.cost - known) / abs(known) if row.cost is not None and known else NO_ORDER_GAP
+        return _Outcome(gap, np.inf)
     is_below = known and row.cost < known - precision_of(known)
     return _Outcome(100 * (row.cost - known) / abs(known) if is_below else 0.0, min(arrival, row.seconds or 0.0))

@@ -18,9 +18,8 @@ def cautions(runs: Runs) -> list[str]:
     study = runs.study
     found = [f"{note}." for note in study.manifest.get("notes", [])]
     if failed := [row for row in study.rows if row.status == FAILED]:
-        found.append(
-            f"Left out: {counted(len(failed), 'failed run')}. The first, of {failed[0].label}: {failed[0].error}"
-        )
+        first = f"The first, of {failed[0].label}: {failed[0].error}"
+        found.append(f"Left out: {counted(len(failed), 'failed run')}. {first}")
     if stuck := sum(row.status in ("unknown", "infeasible") for row in study.rows):
         found.append(f"No feasible order was found in {counted(stuck, 'run')}.")
     for own in runs.by("label", "budget").values():

@@ -46,9 +46,8 @@ class Table:
 
     def latex(self, study: str, lead: str = "") -> str:
         """`study` goes into the label, and `lead` in front of the caption. A long table runs over several pages."""
-        label = re.sub(
-            r"[^A-Za-z0-9]+", lambda run: "-" if run[0].isascii() else run[0].encode().hex(), f"{study}-{self.name}"
-        )
+        label = f"{study}-{self.name}"
+        label = re.sub(r"[^A-Za-z0-9]+", lambda run: "-" if run[0].isascii() else run[0].encode().hex(), label)
         caption = " ".join(filter(None, (lead, self.caption, self.key)))
         title = rf"\caption{{{latex(caption)}}}" + "\n" + rf"\label{{tab:{label}}}"
         size = r"\scriptsize\setlength{\tabcolsep}{2pt}" if len(self.header) > 6 else r"\small"

@@ -115,9 +115,8 @@ def _draw(axes: Axes, ranks: Mapping[str, float], difference: float, groups: Seq
     axes.plot([1, reach], [top + 0.45] * 2, "|-", color=RED)
     is_short = reach < 0.7 * count
     words = f"CD = {difference:.2f}"
-    axes.text(
-        reach + 0.02 * count if is_short else 1, top + (0.45 if is_short else -0.05), words, color=RED, va="center"
-    )
+    x, y = (reach + 0.02 * count, top + 0.45) if is_short else (1, top - 0.05)
+    axes.text(x, y, words, color=RED, va="center")
     axes.set_yticks(range(count), [f"{literal(label)} ({mean:.2f})" for label, mean in ranks.items()])
     axes.set_xticks(range(1, count + 1, -(-count // 15)))
     axes.set(xlim=(0.9, count + 0.1), ylim=(count - 0.5, top - 0.5), xlabel="mean rank")

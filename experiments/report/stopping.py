@@ -101,12 +101,10 @@ def _answer(title: str, tests: dict[str, Tests], runs: Runs) -> Answer:
     enough = {}
     for mode, own in runs.by("shipping").items():
         efforts = {rule: one.effort("evaluations") or 0.0 for rule, one in own.by("budget").items()}
-        cheap = [
-            rule for rule in sorted(tests, key=efforts.__getitem__) if efforts[rule] <= _WORTH * efforts[_RUNNING_ON]
-        ]
-        unlike = {
-            rule for rule in tests for at, test in tests[rule].items() if at.shipping == mode and test.verdict != SAME
-        }
+        by_effort = sorted(tests, key=efforts.__getitem__)
+        cheap = [rule for rule in by_effort if efforts[rule] <= _WORTH * efforts[_RUNNING_ON]]
+        verdicts = ((rule, test.verdict) for rule in tests for at, test in tests[rule].items() if at.shipping == mode)
+        unlike = {rule for rule, verdict in verdicts if verdict != SAME}
         enough[mode] = [rule for rule in cheap if rule not in unlike]
     advice = {}
     for (mode, _, _), test in tests[_PAPERS].items():

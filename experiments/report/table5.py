@@ -121,9 +121,8 @@ def _save_beside(study: SavedStudy, groups: dict[str, dict[str, _Line]], tables:
     """Write all the tables beside the study's folder, as CSV and as Markdown."""
     groups = groups | {"as published": _PUBLISHED}
     columns = list(dict.fromkeys(column for lines in groups.values() for column in lines["1"]))
-    rows: list[list[object]] = [
-        ["problem", *(re.sub(r"\W", "_", column.lower().replace("%", "percent")) for column in columns), "table"]
-    ]
+    keys = [re.sub(r"\W", "_", column.lower().replace("%", "percent")) for column in columns]
+    rows: list[list[object]] = [["problem", *keys, "table"]]
     for group, lines in groups.items():
         for problem, line in lines.items():
             texts = [cell(line.get(column), ".2f") for column in columns]

@@ -58,16 +58,12 @@ def function_digest(function: Callable[..., Any]) -> str:
             return digest(function_digest(function.func), pickle.dumps((function.args, function.keywords)))
         source = Path(inspect.getfile(function))
         used = inspect.getclosurevars(function)
-        values = {
-            name: value for name, value in {**used.globals, **used.nonlocals}.items() if not inspect.ismodule(value)
-        }
+        variables = {**used.globals, **used.nonlocals}
+        values = {name: value for name, value in variables.items() if not inspect.ismodule(value)}
         bound = [getattr(value, "__qualname__", None) or pickle.dumps(value) for value in values.values()]
-        return digest(
-            inspect.getsource(function),
-            files_digest({source, *source.parent.glob("*.py")}),
-            pickle.dumps((function.__defaults__, function.__kwdefaults__, getattr(function, "__self__", None))),
-            *bound,
-        )
+        files = files_digest({source, *source.parent.glob("*.py")})
+        defaults = function.__defaults__, function.__kwdefaults__, getattr(function, "__self__", None)
+        return digest(inspect.getsource(function), files, pickle.dumps(defaults), *bound)
     return secrets.token_hex(10)
 
 

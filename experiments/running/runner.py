@@ -56,9 +56,8 @@ def run_study(study: Study, folder: Path, pool: Pool, progress: Progress | None 
                 outcome = journal[task.key]
                 trace = outcome.pop("trace", "")
                 if "error" in outcome:
-                    failures.append(
-                        f"{task.entrant.label} on {task.instance.name}, seed {task.seed}: {outcome['error']}"
-                    )
+                    run = f"{task.entrant.label} on {task.instance.name}, seed {task.seed}"
+                    failures.append(f"{run}: {outcome['error']}")
                 yield _row(number, task)._replace(**outcome), _thinned(trace) if thins else trace
 
         save_rows(folder, rows(), _manifest(study, total, pool.workers), is_packed=study.size == FULL)

@@ -94,11 +94,8 @@ def _run_own(task: Task, plant: Plant, start_profit: float | None) -> Outcome:
     if isinstance(answer, tuple) and len(answer) == 2 and _is_many(answer[0]) and not _is_many(answer[1]):
         answer, evaluations = answer[0], int(answer[1])
     result = assess(plant, _named(plant, answer))
-    outcome = _outcome(task, result, start_profit) | {
-        "seconds": round(seconds, 6),
-        "evaluations": evaluations,
-        "iterations": None,
-    }
+    outcome = _outcome(task, result, start_profit)
+    outcome |= {"seconds": round(seconds, 6), "evaluations": evaluations, "iterations": None}
     return outcome if result.feasible else outcome | {"status": "unknown"}  # one bad order proves nothing
 
 
@@ -135,9 +132,8 @@ def _outcome(task: Task, result: Result, start_profit: float | None) -> Outcome:
         }
     published = task.instance.published or {}
     known = published.get("cost", -np.inf) + published.get("offset", 0.0)
-    if result.sequence and (
-        task.entrant.reference or (result.feasible and outcome["cost"] < known - precision_of(known))
-    ):
+    beats_known = result.feasible and outcome["cost"] < known - precision_of(known)
+    if result.sequence and (task.entrant.reference or beats_known):
         outcome["sequence"] = " ".join(map(str, result.order))
     if task.budget.traces and len(result.trace):
         best = np.fmax(result.trace["best_profit"], -np.inf)

@@ -141,9 +141,8 @@ class Recipe(NamedTuple):
         checks.limit("holding_rate", holding_rate)
         if kind in FACTORIES:
             shape = {"lines": usual_lines(kind, size)} | shape
-        return cls(
-            kind, size, stages, shipping or modes[-1], seed, holding_rate, BookShape(**shape) if is_book else None
-        )
+        book_shape = BookShape(**shape) if is_book else None
+        return cls(kind, size, stages, shipping or modes[-1], seed, holding_rate, book_shape)
 
     @property
     def name(self) -> str:
@@ -163,9 +162,8 @@ class Recipe(NamedTuple):
         if self.kind in FACTORIES:
             book = FACTORIES[self.kind](random, self.name, self.size, self.stages, self.shape.lines)
             return book.replace(holding_per_t_h=book.holding_per_t_h * (self.holding_rate / REALISTIC_HOLDING_RATE))
-        products = _cycle(
-            self.name, "families", product_count(self.size), self.stages, "period-end", self.seed, self.holding_rate
-        )
+        count = product_count(self.size)
+        products = _cycle(self.name, "families", count, self.stages, "period-end", self.seed, self.holding_rate)
         return as_order_book(random, products, self.size, self.shape)
 
 

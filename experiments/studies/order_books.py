@@ -55,9 +55,8 @@ class BookShape:
         return f"BookShape({', '.join(f'{key}={value!r}' for key, value in shown_keys.items())})"
 
     def __str__(self) -> str:
-        more = "".join(
-            f"-{value}" if key == "calendar" else f"-{key}{value:g}" for key, value in self.working_time.items()
-        )
+        options = self.working_time.items()
+        more = "".join(f"-{value}" if key == "calendar" else f"-{key}{value:g}" for key, value in options)
         return f"l{self.lines}-t{self.tightness:g}-r{self.spread:g}-c{self.changeover_weight:g}{more}"
 
 
@@ -83,14 +82,11 @@ def as_order_book(random: Generator, products: Plant, count: int, shape: BookSha
     # A day late costs 0.2 to 2% of the order's value.
     late_costs = tonnes * products.price_per_t[made] * random.uniform(0.002, 0.02, count) / 24
     figures = np.column_stack((tonnes.round(1), dues.round(), late_costs.round())).tolist()
-    lines = [
-        Line(
-            f"line {number + 1}",
-            products.products[random.integers(len(products.products))],
-            max_rate_t_h=(products.max_rate_t_h * random.uniform(0.85, 1.15)).round(3) if number else None,
-        )
-        for number in range(shape.lines)
-    ]
+    lines = []
+    for number in range(shape.lines):
+        current = products.products[random.integers(len(products.products))]
+        rates = (products.max_rate_t_h * random.uniform(0.85, 1.15)).round(3) if number else None
+        lines.append(Line(f"line {number + 1}", current, max_rate_t_h=rates))
     book = products.replace(
         shipping=TO_ORDER,
         orders=[Order(f"O{k + 1}", products.products[made[k]], *row) for k, row in enumerate(figures)],

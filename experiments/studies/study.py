@@ -150,9 +150,8 @@ class Study:
             seen: set[object] = set()
             for name in names:
                 if name in seen:
-                    raise InputError(
-                        f"the {kind} {name!r} is listed twice" + "; give each its own label" * (kind != "seed")
-                    )
+                    advice = "; give each its own label" * (kind != "seed")
+                    raise InputError(f"the {kind} {name!r} is listed twice{advice}")
                 seen.add(name)
 
     def with_search(self, label: str, function: Callable[..., Any] | Search, **settings: Any) -> "Study":

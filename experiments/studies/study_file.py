@@ -119,9 +119,8 @@ def _instances(table: dict[str, Any], folder: Path) -> Iterator[Instance]:
                 stem = source if source in BUNDLED else os.path.relpath(source, folder)
                 yield Instance.of(read(source, **overrides), " ".join([stem, *words]), group)
         return
-    check_keys(
-        table, (), ("plant", "generator", "products", "stages", "shipping", "holding_rate", "seeds", *SHAPE_KEYS)
-    )
+    keys = "plant", "generator", "products", "stages", "shipping", "holding_rate", "seeds", *SHAPE_KEYS
+    check_keys(table, (), keys)
     if "generator" not in table:
         raise InputError("needs a 'plant' or a 'generator'")
     seeds = _seeds(table.pop("seeds", 1))

@@ -62,9 +62,8 @@ def plan_training(sources: Sequence[str], algorithm: str | None, effort: float |
     title = "Do the tuned settings hold on unseen plants?"
     test = replace(training, name="unseen", title=title, instances=unseen, seeds=new_seeds)
     if studies and len(study.entrants) + len(study.budgets) > 2:
-        test = test.with_notes(
-            [f"tuning takes one algorithm and one budget: {search.name}, and {in_words(budget.label)}"]
-        )
+        note = f"tuning takes one algorithm and one budget: {search.name}, and {in_words(budget.label)}"
+        test = test.with_notes([note])
     return Training(options, training, test)
 
 

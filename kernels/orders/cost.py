@@ -40,9 +40,8 @@ def book_cost(problem: BookProblem, penalty: Record, order: Products) -> float:
     if problem.has_crew:
         find_waits(problem, order, np.empty(len(problem.lines), ENTRY), states, waits)
     cost, firm_h, spent, length = sum_up(problem, order, states, waits)
-    return (
-        cost + problem.firm_weight * firm_h + problem.per_hour * length + limits_cost(problem, penalty, spent, length)
-    )
+    penalties = limits_cost(problem, penalty, spent, length)
+    return cost + problem.firm_weight * firm_h + problem.per_hour * length + penalties
 
 
 @helper

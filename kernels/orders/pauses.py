@@ -32,9 +32,8 @@ def worked_by(problem: BookProblem, calendar: Record, hour: float) -> float:
     """Give a calendar's working hours up to a real one."""
     if calendar.breaks:
         weeks = np.floor(hour / WEEK_H)
-        hour = weeks * problem.clocks[calendar.breaks].counted + _counted(
-            problem, calendar.breaks, hour - weeks * WEEK_H
-        )
+        this_week = _counted(problem, calendar.breaks, hour - weeks * WEEK_H)
+        hour = weeks * problem.clocks[calendar.breaks].counted + this_week
     return _counted(problem, calendar.stops, hour) if calendar.stops else hour
 
 

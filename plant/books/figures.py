@@ -59,9 +59,8 @@ def facts_of(plant: Plant, runs: list[LineRun], rejected: Permutation) -> Facts:
     late = lateness(plant, runs)
     own_run = np.zeros(len(plant.book.names))
     forbidden: list[str] = []
-    misplaced = [
-        f"reject_cost: order {book.names[i]!r} may not be rejected" for i in rejected if not book.is_optional[i]
-    ]
+    needed = (book.names[i] for i in rejected if not book.is_optional[i])
+    misplaced = [f"reject_cost: order {name!r} may not be rejected" for name in needed]
     for line, run in enumerate(runs):
         own_run[run.orders] = run.run_h[-1]
         forbidden += _forbidden(plant, line, run)
@@ -120,13 +119,9 @@ def _rejection(plant: Plant, rejected: Permutation) -> Rejection:
     book = plant.book
     if not len(rejected):
         return Rejection(lost_margin=float(book.loss_if_made.sum()))
-    return Rejection(
-        cost=float(book.reject_cost[rejected].sum()),
-        lost_margin=float(
-            (book.loss_if_rejected - book.reject_cost)[rejected].sum() + np.delete(book.loss_if_made, rejected).sum()
-        ),
-        made=(float(np.delete(book.revenue, rejected).sum()), float(np.delete(book.raw_material_cost, rejected).sum())),
-    )
+    lost = (book.loss_if_rejected - book.reject_cost)[rejected].sum() + np.delete(book.loss_if_made, rejected).sum()
+    made = float(np.delete(book.revenue, rejected).sum()), float(np.delete(book.raw_material_cost, rejected).sum())
+    return Rejection(float(book.reject_cost[rejected].sum()), float(lost), made)
 
 
 def _forbidden(plant: Plant, line: int, run: LineRun) -> Iterator[str]:

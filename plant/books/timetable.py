@@ -35,12 +35,9 @@ def book_entries(plant: Plant, schedule: Permutation) -> Iterator[Run | Changeov
     length_h = max(run.length_h for run in runs)
     for line, run in enumerate(runs):
         first = [*_stage_entries(plant, line, run, 0)]
-        if idle := [
-            *_waiting(plant, line, run),
-            *_jobs(plant, line, run),
-            *_top_ups(plant, line, run),
-            *_pauses(plant, line, length_h),
-        ]:
+        idle = [*_waiting(plant, line, run), *_jobs(plant, line, run), *_top_ups(plant, line, run)]
+        idle += _pauses(plant, line, length_h)
+        if idle:
             first = sorted([*first, *idle], key=lambda entry: entry.start_h)  # type: ignore[list-item]
         yield from first
         for stage in range(1, len(plant.stages)):
@@ -54,9 +51,8 @@ def _stage_entries(plant: Plant, line: int, run: LineRun, m: int) -> Iterator[Ru
     products = [plant.products[i] for i in run.products.tolist()]
     orders = [book.names[i] for i in run.orders.tolist()]
     changing = _real_spans(book.calendars[line], run.changeover_start[m], run.changeover_end[m])
-    teams = {
-        job.position: job.team for job in run.jobs if not (m or job.is_within) and run.changeover_h[0, job.position]
-    }
+    opening_jobs = (job for job in run.jobs if not (m or job.is_within))
+    teams = {job.position: job.team for job in opening_jobs if run.changeover_h[0, job.position]}
     costs = np.zeros(len(changing)) if m else run.changeover_costs
     running = np.column_stack((run.start_h[m], run.end_h[m], book.rate_t_h[line, run.orders, m])).tolist()
     for k, order in enumerate([*orders, None]):

@@ -92,9 +92,8 @@ def _changeovers(
         found["changeover_cost"] = cost = _numbers("changeover_cost", data["changeover_cost"], pair, null=math.inf)
     if _is_given(data, "changeover_time_h"):
         axes = [("stage", stages), *pair]
-        found["changeover_time_h"] = time = _numbers(
-            "changeover_time_h", data["changeover_time_h"], axes, null=math.inf
-        )
+        time = _numbers("changeover_time_h", data["changeover_time_h"], axes, null=math.inf)
+        found["changeover_time_h"] = time
         # A changeover that never happens needs no time.
         time[(time == math.inf) & ((cost is not None and cost == math.inf) | np.eye(len(products), dtype=bool))] = 0.0
         if (time == math.inf).any():
@@ -116,9 +115,8 @@ def _line(entry: Any, number: int, products: tuple[str, ...], stages: tuple[str,
         if isinstance(rates := entry.get("max_rate_t_h"), list):
             rates = [[None] * len(stages) if row is None else row for row in rates]
         if rates is not None:
-            arrays["max_rate_t_h"] = _numbers(
-                "max_rate_t_h", rates, [("product", products), ("stage", stages)], null=math.nan
-            )
+            axes = [("product", products), ("stage", stages)]
+            arrays["max_rate_t_h"] = _numbers("max_rate_t_h", rates, axes, null=math.nan)
     return entry | arrays
 
 
@@ -135,11 +133,8 @@ def _product(entry: object, number: int, stages: tuple[str, ...], is_book: bool,
             raise InputError(f"{stray[0]}: is for cycles only; each order has its quantity, and runs at full rate")
         figures = PRODUCT_FIELDS[is_book:]
         defaults = {field: float(field == "raw_usage") for field in PRODUCT_FIELDS[1:] if is_lenient}
-        check_keys(
-            entry,
-            ("name", *(key for key in figures if key not in defaults), "max_rate_t_h"),
-            (*defaults, "min_rate_t_h", *_OPTIONS),
-        )
+        needed = ("name", *(key for key in figures if key not in defaults), "max_rate_t_h")
+        check_keys(entry, needed, (*defaults, "min_rate_t_h", *_OPTIONS))
         row = {field: _numbers(field, (defaults | entry)[field], []) for field in figures}
         row |= {field: _numbers(field, entry.get(field), [], null=math.nan) for field in _OPTIONS}
         for field in ("max_rate_t_h", "min_rate_t_h"):
@@ -190,9 +185,8 @@ def to_json(plant: Plant) -> str:
         fields = [*PRODUCT_FIELDS[bool(plant.orders) :], "max_rate_t_h"]
         if (plant.min_rate_t_h[i] != plant.max_rate_t_h[i]).any():
             fields.append("min_rate_t_h")
-        fields += [
-            one.key for one in PRODUCT_OPTIONS if one.key in plant.features and 0 < getattr(plant, one.key)[i] < np.inf
-        ]
+        options = (one.key for one in PRODUCT_OPTIONS if one.key in plant.features)
+        fields += [key for key in options if 0 < getattr(plant, key)[i] < np.inf]
         products.append({"name": name} | {field: _plain(getattr(plant, field)[i].tolist()) for field in fields})
     entries["products"] = _lines(products)
     entries["changeover_cost"] = _lines(_plain(plant.changeover_cost.tolist()))

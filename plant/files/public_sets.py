@@ -1,6 +1,8 @@
 """Public scheduling instances are read as order books. Where there are setups, each job is a product of its own."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,15 +47,11 @@ def _numbers(what: str, text: str, count: int | None = None) -> Floats:
     return numbers
 
 
-def _book(name: str, count: int, **fields: Any) -> Plant:
-    products = [str(job) for job in range(count)] + fields.pop("more_products", [])
+def _book(name: str, count: int, more_products: Sequence[str] = (), aim: str = "profit", **fields: Any) -> Plant:
+    products = [*map(str, range(count)), *more_products]
+    rates = np.ones((len(products), 1))
     return Plant(
-        name=name,
-        shipping=TO_ORDER,
-        stages=["line"],
-        products=products,
-        max_rate_t_h=np.ones((len(products), 1)),
-        **fields,
+        name=name, shipping=TO_ORDER, stages=["line"], products=products, max_rate_t_h=rates, aim=aim, **fields
     )
 
 
@@ -75,15 +73,7 @@ def _tardiness(text: str, name: str) -> Plant:
         raise InputError(f"Setup Times: jobs must be numbered from 0 to {n - 1}, and -1 stands for the start")
     setups[0, rows[:, 0].astype(int), rows[:, 1].astype(int)] = rows[:, 2]
     lines = [Line("line", "start")]
-    return _book(
-        name,
-        n,
-        more_products=["start"],
-        orders=_dated_orders(*jobs),
-        lines=lines,
-        changeover_time_h=setups,
-        aim="profit",
-    )
+    return _book(name, n, ["start"], orders=_dated_orders(*jobs), lines=lines, changeover_time_h=setups)
 
 
 def _parallel_tardiness(text: str, name: str) -> Plant:
@@ -93,7 +83,7 @@ def _parallel_tardiness(text: str, name: str) -> Plant:
     checks.check_size(n := int(text.split()[0]), 1)
     jobs = _numbers("the jobs", text, 3 * n + 1)[1:].reshape(3, n)
     names = range(min(int(lines[1]), MAX_LINES + 1))
-    return _book(name, n, orders=_dated_orders(*jobs), lines=[Line(f"M{k}") for k in names], aim="profit")
+    return _book(name, n, orders=_dated_orders(*jobs), lines=[Line(f"M{k}") for k in names])
 
 
 def _makespan(text: str, name: str) -> Plant:
@@ -106,14 +96,8 @@ def _makespan(text: str, name: str) -> Plant:
         raise InputError(f"there must be a matrix for each of the {count} machines, but there are {len(matrices)}")
     hours = _numbers("the jobs' times", rest, 1 + 2 * n * count)[2::2].reshape(n, count)
     rates = 1 / np.maximum(hours, 1 / checks.LARGEST)
-    lines = [
-        Line(
-            f"M{k}",
-            max_rate_t_h=rates[:, k : k + 1],
-            changeover_time_h=_numbers(f"M{k}", matrix, n * n).reshape(1, n, n),
-        )
-        for k, matrix in enumerate(matrices)
-    ]
+    setups = [_numbers(f"M{k}", matrix, n * n).reshape(1, n, n) for k, matrix in enumerate(matrices)]
+    lines = [Line(f"M{k}", max_rate_t_h=rates[:, k : k + 1], changeover_time_h=setups[k]) for k in range(count)]
     return _book(name, n, orders=[Order(str(job), str(job), 1.0) for job in range(n)], lines=lines, aim="time")
 
 
@@ -128,8 +112,8 @@ def _time_windows(text: str, name: str) -> Plant:
         for node, (release, deadline) in enumerate(windows, 1)
     ]
     depot = Line("line", current_product="0", available_from_h=opens, final_product="0")
-    changeovers = {"changeover_cost": matrix, "changeover_time_h": matrix[None]}
-    return _book(name, n, orders=orders, lines=[depot], max_cycle_h=closes, aim="profit", **changeovers)
+    changeovers: dict[str, Any] = {"changeover_cost": matrix, "changeover_time_h": matrix[None]}
+    return _book(name, n, orders=orders, lines=[depot], max_cycle_h=closes, **changeovers)
 
 
 def _acceptance(text: str, name: str) -> Plant:
@@ -138,12 +122,10 @@ def _acceptance(text: str, name: str) -> Plant:
     size = len(rows[0].split()) if rows else 0
     checks.check_size(size - 2, 1)
     table = _numbers("the rows", " ".join(rows), (6 + size) * size).reshape(-1, size)[:, :-1]
-    orders = [
-        Order(
-            str(job), str(job), 1.0, due, weight, release_h=release, deadline_h=deadline, reject_cost=0, run_h=(hours,)
-        )
-        for job, (release, hours, due, deadline, _, weight) in enumerate(table[:6, 1:].T.tolist(), 1)
-    ]
+    orders = []
+    for job, (release, hours, due, deadline, _, weight) in enumerate(table[:6, 1:].T.tolist(), 1):
+        order = Order(str(job), str(job), 1.0, due, weight, reject_cost=0, run_h=(hours,))
+        orders.append(replace(order, release_h=release, deadline_h=deadline))
     return _book(
         name,
         size - 1,
@@ -152,7 +134,6 @@ def _acceptance(text: str, name: str) -> Plant:
         price_per_t=table[4],
         changeover_time_h=table[None, 6:-1],
         changeover_waits_for_release=True,
-        aim="profit",
     )
 
 

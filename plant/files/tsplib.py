@@ -53,10 +53,8 @@ def from_tsplib(text: str, default_name: str) -> Plant:
         raise InputError("the file is empty")
     head, *parts = _SECTION.split(text)
     sections = {name.upper(): body for name, body in zip(parts[::2], parts[1::2], strict=True) if name}
-    header = {
-        key.strip().upper(): " ".join(value.split())
-        for key, _, value in (line.partition(":") for line in head.splitlines())
-    }
+    entries = (line.partition(":") for line in head.splitlines())
+    header = {key.strip().upper(): " ".join(value.split()) for key, _, value in entries}
     if (kind := header.get("TYPE", "ATSP").upper().partition(" ")[0]) not in ("TSP", "ATSP"):
         raise InputError(f"TYPE: of TSPLIB's types only TSP and ATSP are read, not {shown(header['TYPE'])}")
     if strangers := [name for name in sections if name not in _KNOWN_SECTIONS]:
@@ -108,13 +106,11 @@ def _explicit(sections: dict[str, str], n: int, layout: str) -> Floats:
         rows, columns = np.divmod(np.arange(n * n), n)
     else:
         raise InputError(f"EDGE_WEIGHT_FORMAT: only FULL_MATRIX and the triangles are read, not {shown(layout)}")
-    numbers = _numbers(
-        sections,
-        "EDGE_WEIGHT_SECTION",
-        len(rows),
-        n,
-        lambda k: f"from product {rows[k] + 1}, to product {columns[k] + 1}",
-    )
+
+    def place(k: int) -> str:
+        return f"from product {rows[k] + 1}, to product {columns[k] + 1}"
+
+    numbers = _numbers(sections, "EDGE_WEIGHT_SECTION", len(rows), n, place)
     weights = np.zeros((n, n))
     weights[columns, rows] = numbers
     weights[rows, columns] = numbers

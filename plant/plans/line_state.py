@@ -139,9 +139,8 @@ class _LineState:
             left = hours_left(calendar, planned.changeovers)
             target = products.index(order.product)
             origin = products.index(planned.origin) if planned.origin in products else target
-            has_pack = not self.draft.plant.interrupt_runs and any(
-                one.reason == PACK_CHANGE for one in planned.intervals
-            )
+            has_pack_change = any(one.reason == PACK_CHANGE for one in planned.intervals)
+            has_pack = has_pack_change and not self.draft.plant.interrupt_runs
             if self.book.needs_crew[self.number][origin, target] or origin == target or has_pack:
                 left[0] = hours_left(self.book.crew_calendars[self.number], planned.changeovers)[0]
             return np.nan_to_num(left) if has_begun else None

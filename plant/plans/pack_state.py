@@ -49,9 +49,8 @@ def _waiting_since(planned: Planned) -> float:
 def _order_in_hand(draft: Draft, line: int, planned: list[str]) -> str:
     """Give the last order that the first stage has begun to work on, or else the next, or the last of all."""
     fixed = draft.lines[line].fixed_orders
-    begun = [
-        name for name in fixed if name in planned and (name in draft.running or draft.orders[name].changeover_left_h)
-    ]
+    in_plan = (name for name in fixed if name in planned)
+    begun = [name for name in in_plan if name in draft.running or draft.orders[name].changeover_left_h]
     ahead = [name for name in planned if name in draft.orders or name in draft.unmade]
     return begun[-1] if begun else ahead[0] if ahead else planned[-1]
 
@@ -63,9 +62,8 @@ def _worn_now(draft: Draft, line: int, run: Entry, plan: SavedPlan, planned: Pla
         return run.pack_worn
     product, order = plant.products.index(run.product), draft.orders.get(name)
     origins = [one.product for one in plan.timetable if one.order == name and not one.is_run]
-    is_renewed = any(
-        book.new_pack[line][plant.products.index(one), product] for one in origins if one in plant.products
-    )
+    known = [plant.products.index(one) for one in origins if one in plant.products]
+    is_renewed = book.new_pack[line][known, product].any()
     is_set_up = order is None or name in draft.running or draft.lines[line].current_product == run.product
     worn = 0.0 if is_renewed and is_set_up else run.pack_worn
     changes = [one for one in (planned.intervals if planned else ()) if one.reason == PACK_CHANGE]

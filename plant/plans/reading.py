@@ -34,9 +34,8 @@ def read_plan(source: Any, plant: Plant) -> SavedPlan:
         if not any(plan.lines.values()) and not plan.rejected:
             raise InputError("holds no schedule")
         plan = _in_own_names(plan, plant)
-    return replace(
-        plan, warnings=[type(text)(f"{name}: {text.removeprefix(Path(name).name + ': ')}") for text in plan.warnings]
-    )
+    own_place = f"{Path(name).name}: "
+    return replace(plan, warnings=[type(text)(f"{name}: {text.removeprefix(own_place)}") for text in plan.warnings])
 
 
 def _read(source: Any, plant: Plant) -> SavedPlan:
@@ -101,9 +100,8 @@ def _matched(theirs: list[str], ours: list[str]) -> dict[str, str]:
 
 def _matched_items(plan: SavedPlan, strangers: list[str], plant: Plant, taken: set[str]) -> dict[str, str]:
     """An item has its order's name while it is the only one, and a longer one otherwise."""
-    free = {
-        order.name: order.product for order in (plant.book.orders if plant.orders else ()) if order.name not in taken
-    }
+    orders = plant.book.orders if plant.orders else ()
+    free = {order.name: order.product for order in orders if order.name not in taken}
     by_stem = {(name.rpartition(ITEM_MARK)[0], product): name for name, product in free.items()}
     matched = {}
     for name in reversed(strangers):  # of two alike, the first is the one that is done

@@ -121,10 +121,8 @@ def revise(plant: Plant, previous: SavedPlan, freeze: Freeze | None, move_cost: 
         today = today.replace(orders=[replace(order, **moving.get(order.name, {})) for order in today.orders])  # type: ignore[arg-type]
     if today.chosen_aim != plant.chosen_aim:
         warnings.append("with a move cost the aim is profit, so the length counts only if time_cost_per_h is set")
-    settled = {
-        *homes_of(kept),
-        *(name for name in previous.rejected if name in book.numbers and book.is_optional[book.numbers[name]]),
-    }
+    rejected = (name for name in previous.rejected if name in book.numbers and book.is_optional[book.numbers[name]])
+    settled = {*homes_of(kept), *rejected}
     unplaced = [name for name in book.names if name not in settled]
     return Revision(today.with_warnings(warnings), kept, unplaced, previous, times, was_late, frozen)
 
@@ -163,13 +161,11 @@ def _freeze_hours(plant: Plant, freeze: Freeze) -> float:
 def _kept(plant: Plant, previous: SavedPlan) -> dict[str, list[str]]:
     book, numbers = plant.book, plant.book.numbers
     is_free = book.may_run & ~book.is_fixed
-    return {
-        line.name: [
-            *line.fixed_orders,
-            *(name for name in previous.lines.get(line.name, ()) if name in numbers and is_free[k, numbers[name]]),
-        ]
-        for k, line in enumerate(plant.lines)
-    }
+    kept = {}
+    for k, line in enumerate(plant.lines):
+        planned = (name for name in previous.lines.get(line.name, ()) if name in numbers)
+        kept[line.name] = [*line.fixed_orders, *(name for name in planned if is_free[k, numbers[name]])]
+    return kept
 
 
 def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
@@ -178,11 +174,9 @@ def _misfits(plant: Plant, previous: SavedPlan, kept: Lines) -> Iterator[str]:
         yield Doubt("the previous plan has none of today's orders; check that both call them by the same names")
     elif names and all(re.search(r"\brow \d+$", name) for name in names):
         yield Doubt("orders that are named after their rows may be others today; name them with --column order=HEADER")
-    if strangers := [
-        repr(line) for line, own in previous.lines.items() if line not in kept and names.intersection(own)
-    ]:
+    strangers = [repr(line) for line, own in previous.lines.items() if line not in kept and names.intersection(own)]
+    if strangers:
         yield Doubt(f"the plant has no line {some(strangers)}, so its orders are placed anew; check the lines' names")
-    if barred := [
-        repr(name) for name, line in homes.items() if name in names and line in kept and places.get(name) != line
-    ]:
+    barred = [repr(name) for name, line in homes.items() if name in names and line in kept and places.get(name) != line]
+    if barred:
         yield f"order {some(barred)} may no longer run where the previous plan has it"

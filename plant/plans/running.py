@@ -59,9 +59,8 @@ class Draft:
         plant = before if is_same else before.replace(lines=self.lines, orders=orders)
         plant = plant.with_listing(running=frozenset(self.running))
         outdated = set(_homeless(before))
-        return plant.with_warnings(
-            [*(text for text in before.warnings if text not in outdated), *self.told, *_homeless(plant)]
-        )
+        still_true = (text for text in before.warnings if text not in outdated)
+        return plant.with_warnings([*still_true, *self.told, *_homeless(plant)])
 
 
 def with_running_orders(plant: Plant) -> Plant:

@@ -104,9 +104,8 @@ def _add_runs(plan: SavedPlan, data: Mapping[str, Any]) -> None:
         if before := run.get("changeover"):
             reason = before.get("reason", "")
             plan.timetable.append(Entry(order, line, entry.stage, False, before["from"], *_hours(before), None, reason))
-    if {line: list(names) for line, names in timed.items()} == {
-        line: names for line, names in plan.lines.items() if names
-    }:
+    listed = {line: names for line, names in plan.lines.items() if names}
+    if {line: list(names) for line, names in timed.items()} == listed:
         plan.late = [late["order"] for late in data.get("late_orders", ())]
         plan.figures = {key: float(data.get(key) or 0.0) for key in FIGURES} if data.get("profit") is not None else None
 

@@ -44,9 +44,8 @@ def _own_search(code: OwnCode) -> Search:
     with located(code.path):
         module, version = run_own_code(code)
         ours = built_in().values()
-        variables = {
-            key: value for key, value in vars(module).items() if isinstance(value, Search) and value not in ours
-        }
+        searches = {key: value for key, value in vars(module).items() if isinstance(value, Search)}
+        variables = {key: search for key, search in searches.items() if search not in ours}
         declared = {search.name: search for search in variables.values()}
         if not declared:
             raise InputError("declares no search; put @declare(...) above its function, as examples/annealing.py does")

@@ -85,9 +85,8 @@ class _Ranged(Parameter):
         return self.tune is not None
 
     def _limits(self) -> str:
-        return "".join(
-            f" {word} {end:,g}" for word, end in (("from", self.least), ("up to", self.most)) if abs(end) < math.inf
-        )
+        ends = {"from": self.least, "up to": self.most}
+        return "".join(f" {word} {end:,g}" for word, end in ends.items() if abs(end) < math.inf)
 
 
 class Number(_Ranged):

@@ -34,9 +34,8 @@ class Stop:
             raise InputError("time_limit: must be above zero")
         checks.limit("target_length_h", self.target_length_h)
         target = self.target_profit
-        if target is not None and (
-            isinstance(target, bool) or not isinstance(target, Real) or not math.isfinite(target)
-        ):
+        is_finite = isinstance(target, Real) and not isinstance(target, bool) and math.isfinite(target)
+        if target is not None and not is_finite:
             raise InputError(f"target_profit: must be a finite number, not {shown(target)}")
 
     @property
@@ -93,11 +92,8 @@ class Search:
     def without_owner(self, given: Mapping[str, Any], problem: AnyProblem) -> list[str]:
         """Give a sentence for each of the `given` parameters that belongs to a part which is not chosen."""
         values = self.arguments(given, problem)
-        return [
-            f"{name} has no effect here: it needs {kind.owners}"
-            for name, kind in self.parameters.items()
-            if name in given and not kind.is_needed(values)
-        ]
+        idle = {name: kind for name, kind in self.parameters.items() if name in given and not kind.is_needed(values)}
+        return [f"{name} has no effect here: it needs {kind.owners}" for name, kind in idle.items()]
 
     def arguments(self, given: Mapping[str, Any], problem: "AnyProblem | None" = None) -> dict[str, Any]:
         """Give the `given` values of its parameters, and for the rest the defaults on this problem."""

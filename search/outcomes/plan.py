@@ -155,9 +155,8 @@ class Plan:
         if not self.late_orders:
             return {}
         book, firm = self.plant.book, firm_dates(self.plant)
-        is_firm = {
-            book.numbers[late.order]: late.firm for late in sorted(self.late_orders, key=lambda one: not one.firm)
-        }
+        firm_first = sorted(self.late_orders, key=lambda one: not one.firm)
+        is_firm = {book.numbers[late.order]: late.firm for late in firm_first}
         missed = {i: float(firm[i] if is_firm[i] else book.due_h[i]) for i in is_firm}
         return {book.names[i]: reason for i, reason in late_reasons(self.plant, self.order, missed).items()}
 

@@ -233,9 +233,8 @@ def headline(result: Plan) -> str:
     parts = [f"{label.lower()} {value:,.0f} {plant.currency}".rstrip()] if money_shown(result) else []
     parts.append(f"{'length' if plant.orders else 'cycle'} {result.cycle_time_h:,.1f} h")
     parts += [f"one of {result.cycles} cycles"] * (result.cycles > 1)
-    parts.append(
-        f"{late:,} of {len(plant.book.orders):,} orders late" if plant.orders else f"{plant.shipping} shipping"
-    )
+    shipping = f"{plant.shipping} shipping"
+    parts.append(f"{late:,} of {len(plant.book.orders):,} orders late" if plant.orders else shipping)
     if result.rejected:
         parts.append(f"{len(result.rejected):,} rejected")
     doubts = f"; {counted(len(result.doubts), 'doubt')}" * bool(result.doubts)

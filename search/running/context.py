@@ -52,9 +52,8 @@ class Settings:
     def __post_init__(self) -> None:
         checks.whole("seed", self.seed)
         checks.whole("threads", self.threads, 1, 256)
-        if isinstance(self.start, Mapping) or (
-            isinstance(self.start, list | tuple) and self.start and isinstance(self.start[0], list | tuple)
-        ):
+        first = self.start[0] if isinstance(self.start, list | tuple) and self.start else None
+        if isinstance(self.start, Mapping) or isinstance(first, list | tuple):
             return  # each line's orders, which only the plant can check
         if not isinstance(self.start, str):
             object.__setattr__(self, "start", checks.names("start", self.start))

@@ -234,7 +234,6 @@ class Race:
         context.stopped_by = _REASONS[counters.stopped]
         if counters.stopped == tracking.TARGET and context.plant.chosen_aim == "time":
             context.stopped_by = "target length"
-        context.evaluations += sum(
-            min(int(tracker.counters.evaluations), self.finish_line) for tracker in self.trackers
-        )
+        made = (int(tracker.counters.evaluations) for tracker in self.trackers)
+        context.evaluations += sum(min(count, self.finish_line) for count in made)
         context.trace += self.traces[winner]

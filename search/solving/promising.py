@@ -36,9 +36,8 @@ def promise(revision: Revision, product: str, quantity_t: float, time_limit: flo
     standing = today.book.split(with_new_orders(revision, np.inf))
     if not lots:
         lines = book.named(book.join(standing))
-        return Promise(
-            plant, (Offer((EARLIEST, HARMLESS, CHEAPEST), 0.0, plant.start_date, "", None, 0.0, {}, False, lines),)
-        )
+        at_once = Offer((EARLIEST, HARMLESS, CHEAPEST), 0.0, plant.start_date, "", None, 0.0, {}, False, lines)
+        return Promise(plant, (at_once,))
     trials = Trials(plant, book.join(standing))
     places = _places(trials, lots[0])
     tried = [trials.put(lots, line, position) for line in places for position in places[line]]
@@ -75,9 +74,8 @@ def _with_order(plant: Plant, product: str, quantity_t: float) -> Plant:
     if not checks.number("quantity", quantity_t):
         raise InputError("quantity: must be above zero")
     names = (f"new order{f' {number}' * (number > 1)}" for number in itertools.count(1))
-    name = next(
-        name for name in names if name not in {*plant.book.numbers, *plant.whole_orders.values(), *plant.from_stock}
-    )
+    taken = {*plant.book.numbers, *plant.whole_orders.values(), *plant.from_stock}
+    name = next(name for name in names if name not in taken)
     asked = plant.replace(orders=[*plant.orders, Order(name, product, quantity_t)])
     if quantity_t > _HUGE * max(order.quantity_t for order in plant.orders) > 0:
         problem = f"{amount(quantity_t)} {plant.quantity_unit} is far more than any order"
@@ -133,14 +131,5 @@ def _offer(plant: Plant, lots: range, trial: Trial, kinds: tuple[str, ...]) -> O
     line = plant.book.lines[trial.line]
     position = int(np.isin(trial.runs[trial.line].orders, lots).argmax())
     end = plant.start_date and date_at(plant.start_date, trial.done_h)
-    return Offer(
-        kinds,
-        trial.done_h,
-        end,
-        line,
-        lines[line][position - 1] if position else None,
-        trial.cost,
-        trial.hurt,
-        trial.rearranges,
-        lines,
-    )
+    after = lines[line][position - 1] if position else None
+    return Offer(kinds, trial.done_h, end, line, after, trial.cost, trial.hurt, trial.rearranges, lines)

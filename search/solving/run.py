@@ -132,9 +132,8 @@ def _plain_result(plant: Plant, order: Permutation, figures: Breakdown | None = 
     figures = figures or breakdown(plant, order)
     broken = violations(plant, figures)
     outcome = figures_of(figures) | names_of(plant, order)
-    return Result(
-        plant=plant, status="infeasible" if broken else "feasible", algorithm="given", violations=broken, **outcome
-    )
+    status = "infeasible" if broken else "feasible"
+    return Result(plant=plant, status=status, algorithm="given", violations=broken, **outcome)
 
 
 def _from_stock(plant: Plant) -> Result:

@@ -74,9 +74,8 @@ class Part:
         elif name in hooks_of(self.slot):
             arguments, keywords = arguments_of(name) + ["state"] * ("prepare" in self.functions), {}
         else:
-            raise InputError(
-                f"a part for {self.slot} has no function {name}; it may have {', '.join(hooks_of(self.slot))}"
-            )
+            allowed = ", ".join(hooks_of(self.slot))
+            raise InputError(f"a part for {self.slot} has no function {name}; it may have {allowed}")
         try:
             inspect.signature(getattr(function, "py_func", function)).bind(*arguments, **keywords)
         except (TypeError, ValueError):

@@ -44,11 +44,8 @@ def print_overview(plant: Plant, notes: list[str]) -> str | None:
     if rules := _rules(plant):
         print(f"Settings: {rules}.")
     limits = {name: getattr(plant, name) for name in ("max_cycle_h", "changeover_budget", "first_product")}
-    spelt = [
-        f"{name} {value if isinstance(value, str) else amount(value)}"
-        for name, value in limits.items()
-        if value is not None
-    ]
+    limits = {name: value for name, value in limits.items() if value is not None}
+    spelt = [f"{name} {value if isinstance(value, str) else amount(value)}" for name, value in limits.items()]
     print(f"Limits: {', '.join(spelt) or 'none'}.")
     return _print_least_length(plant) if plant.orders else _print_loads(plant)
 
@@ -77,9 +74,8 @@ def _products(plant: Plant) -> list[list[object]]:
             columns[f"Rate{f': {stage}' * (len(plant.stages) > 1)}{owner} ({unit}/h)"] = column
     texts = {title: ["cannot" if np.isnan(one) else f"{one:,.6g}" for one in own] for title, own in columns.items()}
     for field in (field for field in PRODUCT_OPTIONS if field.key in plant.features):
-        texts[option_header(field, unit)] = [
-            f"{one:,.6g}" * (0 < one < np.inf) for one in getattr(plant, field.key).tolist()
-        ]
+        values = getattr(plant, field.key).tolist()
+        texts[option_header(field, unit)] = [f"{one:,.6g}" * (0 < one < np.inf) for one in values]
     return [["Product", *texts], *map(list, zip(plant.products, *texts.values(), strict=True))]
 
 
@@ -115,13 +111,9 @@ def _orders(plant: Plant) -> list[list[object]]:
     for line, fixed in zip(plant.lines, plant.book.fixed, strict=True):
         for position, i in enumerate(fixed, 1):
             columns["Line"][i] = f"{line.name}, position {position}"
-    return [
-        ["Order", "Product", f"Quantity ({plant.quantity_unit})", *columns],
-        *(
-            [order.name, order.product, order.quantity_t, *rest]
-            for order, *rest in zip(orders, *columns.values(), strict=True)
-        ),
-    ]
+    rows = zip(orders, *columns.values(), strict=True)
+    header: list[object] = ["Order", "Product", f"Quantity ({plant.quantity_unit})", *columns]
+    return [header, *([order.name, order.product, order.quantity_t, *rest] for order, *rest in rows)]
 
 
 def _lines(plant: Plant) -> list[list[object]]:
@@ -165,21 +157,16 @@ def _changeovers(plant: Plant) -> Iterator[str]:
     """Both ways round, so that a table that was read the wrong way shows."""
     n = len(plant.products)
     book = plant.book if plant.orders else None
-    costs, hours = (
-        (book.changeover_cost[0], book.changeover_time_h[0])
-        if book
-        else (plant.whole_changeover_cost, plant.changeover_time_h)
-    )
+    costs = book.changeover_cost[0] if book else plant.whole_changeover_cost
+    hours = book.changeover_time_h[0] if book else plant.changeover_time_h
     allowed = costs[np.isfinite(costs) & ~np.eye(n, dtype=bool)]
     if n > 1:
         whose = f" on {plant.lines[0].name}" if len(plant.lines) > 1 else ""
         yield f"Of the {n * (n - 1):,} changeovers{whose}, {n * (n - 1) - len(allowed):,} are forbidden. Some, as read:"
     pairs = dict.fromkeys(pair for j in (1, n - 1) for pair in ((0, j), (j, 0)) if n > 1)
     for i, j in list(pairs)[:_CHANGEOVERS_SHOWN]:
-        times = [
-            _duration(value) + f" on {stage}" * (len(hours) > 1)
-            for stage, value in zip(plant.stages, hours[:, i, j], strict=True)
-        ]
+        by_stage = zip(plant.stages, hours[:, i, j], strict=True)
+        times = [_duration(value) + f" on {stage}" * (len(hours) > 1) for stage, value in by_stage]
         times += [f"at a cost of {amount(costs[i, j])} {plant.currency}".rstrip()] * bool(allowed.any())
         text = ", ".join([*times, *_extras(plant, i, j)])
         yield f"  {plant.products[i]} to {plant.products[j]}: {'forbidden' if costs[i, j] == np.inf else text}"
@@ -211,9 +198,8 @@ def _print_loads(plant: Plant) -> str | None:
     rows = zip(plant.stages, runs.tolist(), least.tolist(), most.tolist(), strict=True)
     print_table([["Stage", "Runs (h)", "Load at least (h)", "Load at most (h)"], *rows])
     bottleneck = plant.stages[least.argmax()]
-    others = [
-        stage for stage, load in zip(plant.stages, most, strict=True) if load >= least.max() and stage != bottleneck
-    ]
+    loads = zip(plant.stages, most, strict=True)
+    others = [stage for stage, load in loads if load >= least.max() and stage != bottleneck]
     print(f"\nBottleneck: {bottleneck}" + (f"; with some orders perhaps {' or '.join(others)}." if others else "."))
     if plant.max_cycle_h is not None and least.max() > allowance(plant.max_cycle_h):
         return f"it needs at least {amount(least.max())} h of max_cycle_h, {amount(plant.max_cycle_h)} h"

@@ -61,9 +61,8 @@ def search_options(config: Path | None, flags: dict[str, Any], assignments: list
             if not (name and equals):
                 raise InputError(f"must be NAME=VALUE, as in tenure=5, not {shown(assignment)}")
             if name in COMMON_OPTIONS:
-                raise InputError(
-                    f"{name} is no parameter of a search, and has an option of its own: --{name.replace('_', '-')}"
-                )
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(f"{name} is no parameter of a search, and has an option of its own: {flag}")
             if name in given:
                 raise InputError(f"{name} is given twice")
             given[name] = parameter_of(search, name).parse(text)
@@ -92,11 +91,9 @@ def _lines_of(search: "Search", in_full: bool) -> Iterator[str]:
         yield search.stop.__doc__ or "Its default stop depends on the plant."
     elif search.stop is not None:
         yield f"Stops by default at {search.stop}."
-    shown = {
-        name: kind
-        for name, kind in search.parameters.items()
-        if in_full or (kind.is_needed(search.arguments({})) and not search.presets)
-    }
+    usual = search.arguments({})
+    needed = {name: kind for name, kind in search.parameters.items() if kind.is_needed(usual) and not search.presets}
+    shown = search.parameters if in_full else needed
     for mode, preset in search.presets.items():
         yield f"On {mode} plants its defaults are: {' '.join(f'{key}={spelt(one)}' for key, one in preset.items())}"
     for name, kind in shown.items():

@@ -33,12 +33,8 @@ def warn(warnings: Sequence[str], told: Collection[str] = ()) -> None:
 def print_doubts(doubts: Sequence[str], also_in_output: bool = True) -> None:
     """To standard error. Where the output goes elsewhere, as to a file, it must not lack them either."""
     if doubts:
-        text = "\n".join(
-            [
-                f"\n{counted(len(doubts), 'doubt')} could make the plan wrong:",
-                *(f"warning: {doubt}" for doubt in doubts),
-            ]
-        )
+        text = f"\n{counted(len(doubts), 'doubt')} could make the plan wrong:"
+        text += "".join(f"\nwarning: {doubt}" for doubt in doubts)
         with suppress(OSError):
             print(f"{text}\n" * (also_in_output and not _shares_one_stream()), end="", flush=True)
         note(text)
@@ -69,12 +65,8 @@ def print_table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> None
     print()
     for row in texts:
         gaps = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
-        print(
-            "  ".join(
-                text + gap if k < text_columns else gap + text
-                for k, (text, gap) in enumerate(zip(row, gaps, strict=True))
-            ).rstrip()
-        )
+        cells = (text + gaps[k] if k < text_columns else gaps[k] + text for k, text in enumerate(row))
+        print("  ".join(cells).rstrip())
 
 
 def _best_so_far(context: "Context") -> str:
@@ -121,10 +113,7 @@ def search_progress() -> Iterator[Callable[["Context"], None]]:
         if context.seconds >= due:
             due = context.seconds + 0.1
             live.start()
-            live.update(
-                Text(f"{_progress(context)} (Ctrl-C stops and keeps it)"),
-                refresh=True,
-            )
+            live.update(Text(f"{_progress(context)} (Ctrl-C stops and keeps it)"), refresh=True)
 
     try:
         yield watch

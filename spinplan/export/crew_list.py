@@ -39,9 +39,8 @@ def _job(plant: Plant, job: Activity) -> str:
     if job["activity"] != CHANGEOVER or job["product"] == job["next_product"]:
         return "pack change"
     pair = plant.products.index(job["product"]), plant.products.index(job["next_product"])
-    return (
-        "changeover with a new pack" if plant.book.new_pack[plant.book.lines.index(job["line"])][pair] else CHANGEOVER
-    )
+    new_pack = plant.book.new_pack[plant.book.lines.index(job["line"])]
+    return "changeover with a new pack" if new_pack[pair] else CHANGEOVER
 
 
 def _clock(moment: datetime, day: date) -> str:

@@ -27,9 +27,8 @@ def json_text(result: Result, current: Result | None, escaped: bool = False) -> 
     data = result.to_dict()
     if current is not None:
         given = current.to_dict()
-        data["current"] = {
-            key: given[key] for key in ("status", "sequence", "lines", "rejected", *FIGURES, "violations")
-        }
+        keys = "status", "sequence", "lines", "rejected", *FIGURES, "violations"
+        data["current"] = {key: given[key] for key in keys}
         data["saving"] = savings(result, given)
         if current.as_saved is not None:
             data["as_saved"] = dict(current.as_saved)

@@ -36,6 +36,7 @@ _STOCK_IN = 1.2
 _BAR = 0.6  # of a row's height
 _MOST_PRODUCTS_LISTED = 150
 _CREW_WAIT = f"{WAITING} {FOR_THE_CREW}"
+_POINTER = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
 _TOP_UP_LOOK: dict[str, Any] = {"facecolor": "none", "edgecolor": COLOURS[TOP_UP], "hatch": "//////", "linewidth": 0}
 Room = Callable[[Activity], float]  # the inches that a run has for its name
 Clock = Callable[[Floats], Floats]  # from hours to the axis' own numbers
@@ -258,13 +259,7 @@ def _name_above(chart: Axes, names: list[str], middles: Floats, width_in: float)
     steps = pitch * np.arange(len(shown))
     places = np.minimum(np.maximum.accumulate(places - steps), right - steps[-1]) + steps
     for k, place in zip(shown, places, strict=True):
-        chart.annotate(
-            "",
-            (middles[k], -0.3),
-            (place, -0.52),
-            arrowprops={"arrowstyle": "-", "color": "#999999", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
-            annotation_clip=False,
-        )
+        chart.annotate("", (middles[k], -0.3), (place, -0.52), arrowprops=_POINTER, annotation_clip=False)
         chart.text(place, -0.53, literal(names[k]), rotation=90, ha="center", va="bottom", size=8)
 
 
@@ -297,9 +292,8 @@ def _legend(result: Result, colours: dict[str, str], numbers: dict[str, str], ki
         keys.append(Line2D([], [], color=COLOURS[WAITING], linestyle=":", label=WAITING))
     if result.lines and result.plant.book.has_date.any():
         keys.append(Line2D([], [], marker="^", color="#666666", linewidth=0.5, label="due date"))
-        keys += [Patch(facecolor="none", edgecolor=COLOURS["late"], linewidth=1.5, label="late")] * bool(
-            result.late_orders
-        )
+        if result.late_orders:
+            keys.append(Patch(facecolor="none", edgecolor=COLOURS["late"], linewidth=1.5, label="late"))
     for name, colour in colours.items() if result.lines and len(colours) <= _MOST_PRODUCTS_LISTED else ():
         keys.append(Patch(color=colour, label=f"{numbers.get(name, '')}  {name[:40]}".strip()))
     return keys

@@ -83,10 +83,8 @@ def summary_rows(result: Result, current: Result | None, issued: datetime) -> Ro
     of_what = "length" if result.aim == "time" else "controllable cost"
     rows: Rows = [["Item", "Value"], ["Plant", plant.name], ["Shipping", plant.shipping], ["Status", result.status]]
     rows += [["Doubts", f"{len(result.doubts):,}, listed at the end"]] if result.doubts else []
-    rows += [
-        ["Aim", "cost" if result.aim == "profit" and not has_prices(result) else result.aim],
-        *_sequences("Sequence", result),
-    ]
+    rows.append(["Aim", "cost" if result.aim == "profit" and not has_prices(result) else result.aim])
+    rows += _sequences("Sequence", result)
     if result.lines:
         rows += [[f"Line: {line.name}", line_text(result, line)] for line in line_figures(plant, result.order)]
     rows += [[CURRENT_PRODUCT + line, product] for line, product in plant.listing.assumed_products.items()]
@@ -108,9 +106,8 @@ def summary_rows(result: Result, current: Result | None, issued: datetime) -> Ro
     if current is not None:
         rows += _sequences("Current sequence", current)
         key, unit = ("profit", "") if result.aim == "profit" else ("cycle_time_h", " (h)")
-        rows += [
-            [_saving_title(title) + unit, savings(result, own)[key]] for title, own in compared_plans(current).items()
-        ]
+        for title, own in compared_plans(current).items():
+            rows.append([_saving_title(title) + unit, savings(result, own)[key]])
         rows += [text.split(": ") for text in comparison_note(current).splitlines()]
         rows += [["The current sequence breaks", violation] for violation in current.violations]
     return rows + [["Doubt" if text in result.doubts else "Warning", text[:_LONGEST_CELL]] for text in result.warnings]

@@ -108,20 +108,7 @@ def _orders_details(result: Result) -> dict[tuple[str, str], Activity]:
 
 
 def _activity(plant: Plant, entry: Run | Changeover | Interval) -> Activity:
-    keys = (
-        "stage",
-        "start_h",
-        "end_h",
-        "line",
-        "order",
-        "reason",
-        "product",
-        "rate_t_h",
-        "team",
-        "pack_worn",
-        "quantity_t",
-    )
-    activity: Activity = {key: value for key in keys if (value := getattr(entry, key, None)) is not None}
+    activity: Activity = {key: value for key, value in vars(entry).items() if key in _WORDS and value is not None}
     activity["duration_h"] = entry.end_h - entry.start_h
     activity["pieces"] = [(entry.start_h, entry.end_h)]
     if isinstance(entry, Changeover):

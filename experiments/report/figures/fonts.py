@@ -34,9 +34,8 @@ def _characters(path: str) -> frozenset[int]:
 def _system_fonts() -> list[str]:
     """List them from the disk, since Matplotlib's own list lacks any font that was installed after its first run."""
     paths = sorted(font_manager.findSystemFonts())
-    return sorted(
-        paths, key=lambda path: (not any(name in path.lower() for name in _PREFERRED), "bold" in path.lower())
-    )
+    paths.sort(key=lambda path: (not any(name in path.lower() for name in _PREFERRED), "bold" in path.lower()))
+    return paths
 
 
 @cache

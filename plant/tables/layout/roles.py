@@ -62,9 +62,8 @@ def _doubt_name(sheet: Sheet, table: str, log: Log) -> bool:
 
     Many things have days and hours. So the name of a calendar must say what it is, or nothing at all.
     """
-    related = {"products": "by_product", "shifts": "breaks", "crew": "people"} | dict.fromkeys(
-        ("changeovers", COST, HOURS), "changeover"
-    )
+    related = {"products": "by_product", "shifts": "breaks", "crew": "people"}
+    related |= dict.fromkeys(("changeovers", COST, HOURS), "changeover")
     own = "|".join([VOCABULARY["tables"].get(table, ""), WORDS.get(related.get(table, ""), "")])
     is_foreign = pattern(WORDS["other_tables"]).search(sheet.name)
     if table in ("shifts", "stops") and is_foreign:

@@ -91,9 +91,7 @@ class Changeovers:
         for slot, matrix in self.matrices.items():
             if slot in needed:
                 matrix.check_complete(needed[slot])
-            elif slot.figure not in EXTRAS and (
-                slot.line is not None or not self.own
-            ):  # else it is still the plant's own
+            elif slot.figure not in EXTRAS and (slot.line is not None or not self.own):  # else it is the plant's own
                 self.log.warn(matrix.place, f"its {matrix.what} is not used: other tables cover every stage")
 
     def _slots(self, figure: str, line: int | None, stage: int | None) -> list[Slot]:

@@ -55,9 +55,8 @@ def search_book(problem: BookProblem, annealing: Annealing) -> None:
 def _work(problem: BookProblem, annealing: Annealing) -> float:
     """Give the work so far in about nanoseconds. Counting it, and not the time, lets a seed fix the result."""
     work = annealing.schedule.work
-    timing = (10 + 5 * problem.stages + 15 * problem.has_pauses + 10 * problem.has_packs) * (
-        work.steps + 1.5 * work.retimed
-    )
+    step_ns = 10 + 5 * problem.stages + 15 * problem.has_pauses + 10 * problem.has_packs
+    timing = step_ns * (work.steps + 1.5 * work.retimed)
     return float(annealing.state.work + timing + 3 * work.places)
 
 

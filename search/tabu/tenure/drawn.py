@@ -37,7 +37,6 @@ def tenure_range(tenure: object, n: int) -> tuple[int, int]:
     sizes = [float(text.removesuffix("n") or 1) for text in ends]
     if ends[0].endswith("n") == ends[-1].endswith("n") and sizes[0] > sizes[-1]:
         raise InputError(f"tenure: the range {tenure!r} runs backwards")
-    values = [
-        max(round(size * n), 1) if text.endswith("n") else int(size) for text, size in zip(ends, sizes, strict=True)
-    ]
+    pairs = zip(ends, sizes, strict=True)
+    values = [max(round(size * n), 1) if text.endswith("n") else int(size) for text, size in pairs]
     return min(values), max(values)
