@@ -25,8 +25,8 @@ benchmarks: .venv/.base ## Run the public instances under DATA=folder, into resu
 tune: .venv/.tune ## Tune the paper's TS/VDS into tuning/ (ARGS=plant.xlsx or ARGS=study.toml for your own plants)
 	$(BIN)/spinplan tune $(ARGS)
 
-test: .venv/.dev ## Run the tests
-	$(BIN)/pytest -p no:benchmark --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+test: .venv/.dev ## Run the tests, but for the few that are marked slow; SLOW=1 runs those too
+	$(BIN)/pytest -p no:benchmark --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(if $(SLOW),,-m "not slow") $(ARGS)
 
 oldest: ## Install the package with the oldest libraries that it allows, and try its main jobs
 	PYTHON=$(PYTHON) bash .ci/oldest

@@ -116,6 +116,7 @@ def test_the_study_of_the_manual_is_valid(tmp_path):
 
 
 @pytest.mark.xdist_group("books")  # it tunes on them too
+@pytest.mark.slow
 def test_adding_a_search(cli, tmp_path, no_figures):
     search, script, *_ = blocks(EXTENDING, "python")
     (tmp_path / "mine.py").write_text(search)
@@ -137,6 +138,7 @@ def test_adding_a_search(cli, tmp_path, no_figures):
 
 
 @pytest.mark.xdist_group("cycles")
+@pytest.mark.slow
 def test_from_an_idea_to_a_table(cli, tmp_path, no_pdfs):
     page = "docs/own-parts.md"
     (tmp_path / "busy.py").write_text(blocks(page, "python")[0])
@@ -239,6 +241,7 @@ def clone(tmp_path):
     return edited
 
 
+@pytest.mark.slow
 def test_adding_a_cost_term_and_a_built_in_move(clone, tmp_path):
     run = clone(blocks(EXTENDING, "diff")[0])
     (tmp_path / "spinplan/search/tabu/neighbourhoods/pair.py").write_text(BUILT_IN_MOVE)
@@ -249,6 +252,7 @@ def test_adding_a_cost_term_and_a_built_in_move(clone, tmp_path):
     run("-c", CHECK_THE_NEW_TERM)
 
 
+@pytest.mark.slow
 def test_adding_a_field_of_an_order(clone):
     diff = blocks(EXTENDING, "diff")[1]
     assert diff.count("--- ") <= 6
@@ -257,6 +261,7 @@ def test_adding_a_field_of_an_order(clone):
     assert "Wait (h)" in run("-m", "spinplan", "check", "book.json")
 
 
+@pytest.mark.slow
 def test_adding_a_field_that_a_line_carries_along(clone):
     diff = blocks(EXTENDING, "diff")[2]
     assert diff.count("--- kernels/") == 3
@@ -264,6 +269,7 @@ def test_adding_a_field_that_a_line_carries_along(clone):
 
 
 @pytest.mark.xdist_group("books")
+@pytest.mark.slow
 def test_searching_with_the_operators(cli, tmp_path):
     (tmp_path / "campaigns.py").write_text(blocks(EXTENDING, "python")[3])
     making, *solving = (shlex.split(line)[1:] for line in blocks(EXTENDING, "sh")[2].splitlines())
@@ -273,6 +279,7 @@ def test_searching_with_the_operators(cli, tmp_path):
         assert json.loads(cli(*command, "--json")[1])["profit"] > start.profit + 0.1 * start.cost
 
 
+@pytest.mark.slow
 def test_adding_moves(cli, tmp_path):
     (tmp_path / "moves.py").write_text(blocks(EXTENDING, "python")[2])
     command = shlex.split(blocks(EXTENDING, "sh")[1])[1:]

@@ -132,6 +132,7 @@ def test_a_failed_run_is_reported_and_fails_the_command(cli, tmp_path):
     assert "1 failed run" in (tmp_path / "results/README.md").read_text()
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_rows_though_a_worker_is_killed(tmp_path, local_rows, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")  # or it may wait 30 s for the dead worker
     with socket.socket() as probe:

@@ -176,6 +176,7 @@ def test_the_studies_of_earlier_releases_are_still_found_by_name(name):
     assert read_study(name).name == name not in BUILT_IN
 
 
+@pytest.mark.slow
 def test_table_5_is_computed_and_redrawn_without_a_search(cli, tmp_path, monkeypatch):
     status, output, _ = cli("experiments", "table5", "--quick", "--workers", 0, "--out", "out")
     assert status == 0

@@ -74,6 +74,7 @@ def test_a_kernel_cannot_allocate():
         numba.njit(**_OPTIONS)(lambda: np.zeros(3).sum())()
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again_and_mended(package):
     damages = [
         ("*.nbi", lambda data: b""),

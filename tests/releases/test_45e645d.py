@@ -13,6 +13,7 @@ FLAGS = {"solve": "--previous --freeze --move-cost --timing --column --table", "
 pytestmark = pytest.mark.xdist_group("books")
 
 
+@pytest.mark.slow
 def test_a_program_that_uses_its_new_names_runs():
     names = runpy.run_path(str(RELEASE / "program.py"))
     assert names["seen"] == ((), ("rush",), (), {}, "its-vds")

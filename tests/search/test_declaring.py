@@ -56,6 +56,7 @@ def edit(path, old, new):
 EDITS = [("helper.py", "return 1", "return 2", 2), ("factor.txt", "1", "3", 6), ("mine.py", "+ 0", "+ 1", 7)]
 
 
+@pytest.mark.slow
 def test_compiled_code_is_kept_but_never_stale(tmp_path):
     def run():
         line = [sys.executable, "-m", "spinplan", "solve", "polyamide", "--algorithm", "mine.py", "--json"]

@@ -53,10 +53,13 @@ def test_exact_and_the_bounds_agree_with_enumeration(plant):
             assert floor <= min(one[key] for one in schedules) + 1e-7
 
 
+@pytest.mark.parametrize(
+    "others", [["greedy"], pytest.param(["ts", "ts-vds", "ts-ff", ANNEALING], marks=pytest.mark.slow)]
+)
 @given(books(most=8) | working_books(most=8))
-def test_every_search_tells_the_truth_and_hybrid_finds_the_optimum(plant):
+def test_every_search_tells_the_truth_and_hybrid_finds_the_optimum(others, plant):
     optimum = spinplan.solve(plant, "exact")
-    for algorithm in ("greedy", "ts", "ts-vds", "ts-ff", ANNEALING, "hybrid"):
+    for algorithm in (*others, "hybrid"):
         result = spinplan.solve(plant, algorithm, max_iterations=3000 if algorithm == "hybrid" else 30)
         json.dumps(result.to_dict(), allow_nan=False)
         assert result.status != ("infeasible" if optimum.feasible else "feasible")

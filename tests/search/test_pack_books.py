@@ -1,7 +1,6 @@
 """The kernels and the searches on books with packs, minimum campaigns and a crew, against the plain evaluation."""
 
 import itertools
-import os
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from spinplan.kernels.orders.proposal import exchange_segments, set_queue, write
 from spinplan.plant.profit import breakdown, objective, rank_of, ranks_before, violations
 from spinplan.search.bounds.order_book import book_floors, least_changeover_hours
 
-IS_THOROUGH = bool(os.environ.get("SPINPLAN_EVERY_KIT"))
 pytestmark = pytest.mark.xdist_group("packs")
 
 
@@ -101,8 +99,8 @@ def test_exact_proves_eight_orders_on_three_lines():
     assert result.cost <= spinplan.solve(plant, "hybrid", max_iterations=300).cost + 1e-6
 
 
-# Each of the last three takes long to compile, so only `.ci/run` has them.
-SEARCHES = ["hybrid", "ts", "ts-vds", "ts-vds-plus", *["sa", "ils", f"{ROOT}/examples/annealing.py"] * IS_THOROUGH]
+OTHERS = "ts", "ts-vds", "ts-vds-plus", "sa", "ils", f"{ROOT}/examples/annealing.py"
+SEARCHES = ["hybrid", *(pytest.param(search, marks=pytest.mark.slow) for search in OTHERS)]
 
 
 @pytest.mark.parametrize("search", SEARCHES)

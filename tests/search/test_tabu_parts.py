@@ -87,6 +87,7 @@ def test_a_part_takes_the_steps_of_its_twin_on_books(settings, events):
 
 
 @on_books
+@pytest.mark.slow
 def test_rejections_take_the_steps_of_their_twin():
     book = generate("orders", 8, seed=1, lines=2)
     book = book.replace(orders=[replace(order, reject_cost=1000 * k) for k, order in enumerate(book.orders)])
@@ -187,6 +188,7 @@ def test_a_preset_solves_small_cycles_with_any_limits(algorithm):
 
 
 @on_books
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", PRESETS)
 def test_a_preset_solves_small_books_with_any_features(algorithm):
     features = [[], ["due"], ["due", "unequal", "pinned", "forbidden"], ["firm"], ["due", "fixed", "reject"]]

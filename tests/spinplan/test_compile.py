@@ -10,6 +10,7 @@ from spinplan.experiments import generate
 
 
 @pytest.mark.xdist_group("books")
+@pytest.mark.slow
 def test_after_compiling_a_new_process_compiles_nothing(cli, few_kits):
     status, output, _ = cli("compile", "--workers", 0)
     assert (status, "are compiled, and kept in" in output) == (0, True)

@@ -10,7 +10,7 @@ import spinplan
 from spinplan.experiments import generate
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(BROWSER is None, reason="needs Chromium")]
 MARKUP = '</script><img src=x onerror="window.ran=1"><b>$x$ &amp; %{y}'
 
 
