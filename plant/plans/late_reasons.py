@@ -32,7 +32,7 @@ _WITH_CREW = 8  # times the work, since every trial then times all lines
 
 
 class LateReason(NamedTuple):
-    kind: str  # one of the six above
+    kind: str  # one of the first six above
     downtime: str = ""  # or the crew, where that causes most of the lateness
     price: str = ""  # of making it on time
 
@@ -61,7 +61,8 @@ def late_reasons(plant: Plant, schedule: Permutation, missed_h: Mapping[int, flo
         if kind == TRADED and affordable > 0:
             tried = [trials.put([order], *place) for place in _promising_places(trials, order, date_h)[:each]]
             affordable -= len(tried)
-            price = _price([trial for trial in tried if trial.done_h <= date_h + SAME_H], plant)
+            in_time = (trial for trial in tried if trial.done_h <= date_h + SAME_H)
+            price = _price([trial for trial in in_time if not _delays_own_lot(plant, order, trial)], plant)
         reasons[order] = LateReason(kind, downtime, price)
     return reasons
 
@@ -149,6 +150,12 @@ def _promising_places(trials: Trials, order: int, date_h: float) -> list[tuple[i
         is_beside = is_alike[positions] | is_alike[positions + 1]
         places += [(False, -int(k), line) for k in positions[is_beside][-1:]] + [(True, -int(positions[-1]), line)]
     return list(dict.fromkeys((line, -position) for _, position, line in sorted(places)))
+
+
+def _delays_own_lot(plant: Plant, order: int, trial: Trial) -> bool:
+    """Tell whether a lot is on time only because another of its order is late instead."""
+    whole = plant.whole_orders.get(plant.book.names[order])
+    return whole is not None and whole in map(plant.whole_orders.get, trial.hurt)
 
 
 def _price(in_time: list[Trial], plant: Plant) -> str:

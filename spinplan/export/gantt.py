@@ -112,7 +112,8 @@ def _rows(result: Result) -> dict[str, list[Activity]]:
         (line, stage): [] for line in result.lines or [None] for stage in plant.stages
     }
     found = activities(result)
-    for activity in found:
+    breaks = [one | {"reason": FOR_THE_CREW, "pieces": one["crew_breaks"]} for one in found if one.get("crew_breaks")]
+    for activity in (*found, *breaks):
         stages = plant.stages if activity["activity"] == PAUSE else [activity.get("stage", plant.stages[0])]
         for stage in stages:
             rows[activity.get("line"), stage].append(activity)

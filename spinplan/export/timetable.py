@@ -62,6 +62,7 @@ def activities(result: Result) -> list[Activity]:
     """Line by line and stage by stage, in the order of time. Each has the keys that apply to it.
 
     `pieces` lists the spans of hours to draw. For a run or a changeover those are the ones in which the line works.
+    In the `crew_breaks` of a job the line would work too, but the crew is away.
     """
     plant = result.plant
     details = _orders_details(result) if plant.orders else _batches(plant)
@@ -79,7 +80,12 @@ def activities(result: Result) -> list[Activity]:
             calendars = plant.book.crew_calendars if "team" in activity else plant.book.calendars
             is_making = activity["activity"] == TOP_UP or (isinstance(entry, Run) and entry.stage == plant.stages[0])
             own = holes.get(entry.order, []) if is_making else []
-            _take_out_pauses(activity, calendars[plant.book.lines.index(entry.line)], own)
+            line = plant.book.lines.index(entry.line)
+            _take_out_pauses(activity, calendars[line], own)
+            if "team" in activity:
+                activity["crew_breaks"] = plant.book.calendars[line].pieces(
+                    entry.start_h, entry.end_h, activity["pieces"]
+                )
         if plant.start_date:
             activity |= {key: date_at(plant.start_date, activity[f"{key}_h"]) for key in ("start", "end")}
         if plant.start_date and "due_h" in activity:

@@ -66,6 +66,7 @@ def web_page(result: Result, current: Result | None) -> str:
         "titles": list(titles.values()),
         "rows": [[activity.get(key) for key in titles] for activity in rows],
         "pieces": {k: one["pieces"] for k, one in enumerate(rows) if one.get("paused_h")},
+        "crewBreaks": {k: one["crew_breaks"] for k, one in enumerate(rows) if one.get("crew_breaks")},
         "teams": max((one.get("team", 0) for one in rows), default=0),
         "crewPauses": crew_pauses(result),
         "losses": [f"{label}: {text}." for label, text in losses(result)],

@@ -7,12 +7,14 @@ import numpy as np
 import openpyxl
 import pytest
 from days import DAY, MONDAY, TUESDAY, book, later
+from matplotlib.colors import to_hex
 from packs import PACK_CASES, pack_book
 from plants import scaled
 
 import spinplan
 from spinplan import Line, Order
 from spinplan.experiments import generate
+from spinplan.export.colours import COLOURS
 from spinplan.export.timetable import activities
 
 pytestmark = pytest.mark.xdist_group("packs")
@@ -161,6 +163,22 @@ def test_the_workbook_lists_the_crew_s_days_and_totals_the_lots(tmp_path):
         ("Tue 2027-01-05", 1, "08:00", "11:00", "L2", "changeover with a new pack"),
     ]
     assert [row[:5] for row in sheets["whole orders"]] == [("3", 1, 3, 1, "L2"), ("4", None, 6, 2, "L2")]
+
+
+def test_a_lot_is_not_offered_the_place_of_its_own_order_s_other_lot():
+    line = {"shipping": "to-order", "stages": ["spinning"], "products": ["A"], "max_rate_t_h": [[1]]}
+    lots = spinplan.Plant(**line, max_lot_t=[5], orders=[Order("1", "A", 10, due_h=5, late_cost_per_h=2)])
+    apart = spinplan.Plant(**line, orders=lots.book.orders)
+    assert "it would cost 0 and delay 1/1" in str(spinplan.evaluate(apart, ["1/1", "1/2"]).why_late["1/2"])
+    assert str(spinplan.evaluate(lots, ["1/1", "1/2"]).why_late["1/2"]) == "traded against other orders"
+
+
+def test_the_chart_shows_all_waiting_for_the_crew_also_while_a_job_is_left_for_the_night():
+    result = spinplan.evaluate(BY_HAND, PLAN)
+    bars = spinplan.plot(result).axes[0].collections
+    orange = [one for one in bars if any(to_hex(colour) == COLOURS["crew"].lower() for colour in one.get_facecolor())]
+    days = sum(path.get_extents().width for one in orange for path in one.get_paths())
+    assert 24 * days == pytest.approx(result.crew_wait_h)
 
 
 def test_the_chart_has_a_row_for_the_crew():

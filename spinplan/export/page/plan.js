@@ -9,6 +9,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const activities = data.rows.map((row) => Object.fromEntries(data.keys.map((key, k) => [key, row[k]])));
 activities.forEach((one, k) => (one.pieces = data.pieces[k] ?? [[one.start_h, one.end_h]]));
+activities.forEach((one, k) => (one.crewBreaks = data.crewBreaks[k] ?? []));
 const colours = new Map(data.colours.products);
 // A schedule may run past the end of the calendar.
 const hasDates = data.keys.includes("end") && data.rows.every((row) => row[data.keys.indexOf("end")] !== null);
@@ -140,7 +141,8 @@ function drawChart(lines) {
   for (let team = 1; team <= data.teams; team++) labels.push(data.teams > 1 ? `crew: team ${team}` : "crew");
   const jobs = piecesOf(shown.filter((one) => one.team));
   const crewPauses = data.teams ? data.crewPauses.map(([from, to]) => ({ ...activities[0], from, to })) : [];
-  const waits = piecesOf(shownOfKind("waiting"));
+  const breaks = shown.map((one) => ({ ...one, reason: "for the crew", pieces: one.crewBreaks }));
+  const waits = piecesOf([...shownOfKind("waiting"), ...breaks]);
   const runs = piecesOf(shownOfKind("run"));
   const campaigns = campaignsOf(shownOfKind("run"));
   const atHour = (hours) => (hasDates ? asDate(onAxis(activities[0], hours)) : hours);
