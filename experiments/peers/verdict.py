@@ -31,7 +31,9 @@ their limit. They may have held their answer sooner, so a ratio of such times is
 CP-SAT has one worker and `linearization_level = 2`. PyJobShop starts from the schedule by due date. It runs once so,
 once with eight workers, and once with two that only search neighbourhoods after a short presolve; the best of these
 and the start counts. PyVRP has its default settings. LKH's time includes handing the matrix to it. Each peer has one
-seed. Every order is scored by `plant/`. An instance that is too large for a peer's model is left out for that peer."""
+seed. Every order is scored by `plant/`. An instance that is too large for a peer's model is left out for that peer.
+PyJobShop cannot state the packs, the top-ups or the crew of the set `nylon`. It plans without them, and its plan is
+costed with them, so its gaps there mostly show what that costs."""
 
 
 def _median_time(laps: list[Lap]) -> float:
