@@ -1,6 +1,6 @@
 """These functions tell what one move would change in the cost, make it, or find the best of its kind, on any model.
 
-Positions are not checked. A negative delta is a gain in profit.
+Positions are not checked. A negative delta is a gain in profit. A best move leaves a pinned first product in place.
 """
 
 import numpy as np

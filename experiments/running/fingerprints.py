@@ -1,6 +1,6 @@
 """A fingerprint stands for all that a run depends on. A saved run is reused only if it is the same.
 
-A study's manifest records that of the code, with the versions and the machine.
+A study's manifest records the code's fingerprint, with the versions and the machine.
 """
 
 import inspect

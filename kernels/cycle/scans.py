@@ -1,10 +1,8 @@
 """A scan weighs all the moves of one block, or all the swaps of one product, on a cycle.
 
-Walking the sequence would jump about in the matrices. These loops run over the products by number
-instead, so every matrix row is read front to back.
-
-Their figures are wrong for the few moves that touch the mover's own changeovers, or take a
-block to an end of the sequence. `scans` takes those from the scalar deltas.
+Walking the sequence would jump about in the matrices. So `block_shares` and `swap_floors` run over the products by
+number, which reads every matrix row front to back, and vectorises. They leave out the coupling, and are wrong for the
+few moves that touch the mover's own changeovers or take a block to an end. Those come from the scalar deltas.
 """
 
 import numpy as np

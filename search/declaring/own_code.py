@@ -1,8 +1,7 @@
 """A user's Python file is read once, with the modules beside it that it imports, and run wherever it is needed.
 
-Its *version* is a digest that changes with anything that could change what it does.
-
-The code travels as text, so a worker needs no shared disk, and an edit during a study changes nothing.
+The code travels as text, so a worker needs no shared disk, and an edit during a study changes nothing. Its *version*
+is a digest that changes with anything that could change what it does.
 """
 
 import ast

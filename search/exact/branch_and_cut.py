@@ -1,9 +1,7 @@
 """Branch and cut on the paper's MILP, depth first, gives a proof for a cycle of any size.
 
-Its root is the linear relaxation with all subtour cuts, which changeovers enter as their prices ask for them.
-
-A branch ends only on a bound that holds whatever the solver's tolerances, and a sequence counts only as
-the kernels score it.
+Its root is the linear relaxation with all subtour cuts, which changeovers enter as their prices ask for them. A branch
+ends only on a bound that holds whatever the solver's tolerances, and a sequence counts only as the kernels score it.
 """
 
 import itertools

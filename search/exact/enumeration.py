@@ -1,9 +1,8 @@
 """A small cycle is proven by trying every sequence if it has limits, and otherwise every subset of its products.
 
-The second is Held and Karp's dynamic programming, which minimises the cost without the coupling.
-
-The stock during a changeover depends only on which products are made, not on their order, so
-the cheapest way to make a set of products and end with a given one is all there is to keep.
+The second is Held and Karp's dynamic programming, which minimises the cost without the coupling. The stock during a
+changeover depends only on which products are made, not on their order. So the cheapest way to make a set of products
+and end with a given one is all there is to keep.
 """
 
 import numpy as np

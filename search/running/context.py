@@ -38,6 +38,8 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Settings:
+    """These say how to search."""
+
     search: Search
     seed: int = 0
     threads: int = 1

@@ -1,7 +1,4 @@
-"""In a previous plan, new orders go where they fit best, the search mends, and needless moves are undone.
-
-The tabu scans would be quicker, but a planner's first revision would then wait some seconds for them to compile.
-"""
+"""In a previous plan, new orders go where they fit best, the search mends, and needless moves are undone."""
 
 import itertools
 from collections.abc import Iterator
@@ -145,6 +142,11 @@ def _traded_back(plant: Plant, schedule: Permutation, home: Permutation) -> Perm
 
 
 class Placer:
+    """This finds the best place for a single order, by scoring whole schedules.
+
+    The tabu scans would be quicker, but a planner's first revision would then wait some seconds for them to compile.
+    """
+
     def __init__(self, plant: Plant, count: int, seconds: float) -> None:
         """Prepare to place so many orders within so many seconds."""
         self.book, self.problem = plant.book, cast(BookProblem, make_problem(plant))

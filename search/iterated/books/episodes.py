@@ -1,9 +1,7 @@
-"""An *episode* makes one newcomer to the population, and ends with a descent.
-
-A *round* of episodes makes a new population, and breeds it until it gains no more.
+"""An *episode* makes one newcomer to the population, and ends with a descent. A *round* makes a new population.
 
 A round first cools one schedule for each member. From then on a newcomer is a child of two members, or a member of
-which a window of time is reheated, whichever has lately brought more for its work.
+which a window of time is reheated, whichever has lately brought more for its work. It ends when that gains no more.
 
 Some books are best solved by many small populations of quickly cooled schedules, and others by one slow cooling. So
 the rounds begin short, and grow. Once one does not end within its share of the budget, the next takes all the rest.
