@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from spinplan.plant.books.shifts import DAYS, Crew, Shift
 from spinplan.plant.checks import Floats
@@ -40,8 +41,7 @@ def factory_book(random: Generator, name: str, count: int, stages: int, lines: i
     rates = random.uniform(0.75, 1.25, (size, stages)).round(2)
     hours = _changeover_hours(random, size)
 
-    popularity = 1 / (2 + random.permutation(size))
-    made = random.choice(size, count, p=popularity / popularity.sum())
+    made = _ordered_products(random, size, count)
     tonnes = np.ceil(random.lognormal(1.9, 0.8, count))
     last_due = _SLACK * (tonnes / rates[made].min(axis=1)).sum() / lines
     dues = 24 * np.ceil(last_due * random.uniform(0.05, 1.0, count) / 24)
@@ -74,8 +74,7 @@ def nylon_book(random: Generator, name: str, count: int, stages: int, lines: int
     shade = random.integers(4, size=size)
     hours = _PACK_H * new_pack + _RINSE_H * (1 + np.maximum(shade[:, None] - shade, 0) + random.integers(2, size=size))
 
-    popularity = 1 / (2 + random.permutation(size))
-    made = random.choice(size, count, p=popularity / popularity.sum())
+    made = _ordered_products(random, size, count)
     tonnes = random.lognormal(0, 0.65, count)
     tonnes = np.maximum((tonnes * _RUNNING_H * lines / (tonnes / rates[made].min(axis=1)).sum()).round(1), 0.1)
     dues = 18 + 24 * random.integers(3, 31, count)  # at the ends of days
@@ -107,6 +106,12 @@ def nylon_book(random: Generator, name: str, count: int, stages: int, lines: int
 
 
 FACTORIES = {"factory": factory_book, "nylon": nylon_book}
+
+
+def _ordered_products(random: Generator, size: int, count: int) -> NDArray[np.int64]:
+    """Draw the product of each of `count` orders, so that a few products get most of them."""
+    popularity = 1 / (2 + random.permutation(size))
+    return random.choice(size, count, p=popularity / popularity.sum())
 
 
 def _changeover_hours(random: Generator, size: int) -> Floats:

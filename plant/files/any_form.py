@@ -114,7 +114,7 @@ def load(
             changes["holding_per_t_h"] = plant.price_per_t * holding_rate / HOURS_PER_YEAR
         if changes:
             changed = plant.replace(**changes)
-            plant = changed.with_warnings((*plant.warnings, *_lost(plant, changed)))
+            plant = changed.warned(_lost(plant, changed))
         plant = plant.warned(without_effect(plant))
         if strict and plant.warnings:
             raise InputError("\n  ".join(["in strict reading, a warning is an error:", *plant.warnings]))

@@ -103,9 +103,11 @@ def _shifts(plant: Plant) -> Rows:
 
 
 def _crew(plant: Plant) -> Rows:
-    shifts = [[spelt_days(shift.days), shift.start, shift.end] for shift in plant.crew.shifts] if plant.crew else []
-    rows: Rows = [[plant.crew.teams, *shift] for shift in shifts or [[]]] if plant.crew else []
-    return [["Teams", "Days", "From", "To"], *rows]
+    rows: Rows = [["Teams", "Days", "From", "To"]]
+    if plant.crew:
+        shifts = [[spelt_days(shift.days), shift.start, shift.end] for shift in plant.crew.shifts]
+        rows += [[plant.crew.teams, *shift] for shift in shifts or [[]]]
+    return rows
 
 
 def _stops(plant: Plant) -> Rows:
